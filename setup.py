@@ -1,0 +1,33 @@
+"""What pyproject.toml cannot say: which modules are compiled, and where the knowledge folders go in the wheel."""
+
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, find_packages, setup
+
+KNOWLEDGE = ["hierarchy", "transfer"]
+
+# A module is compiled if it has a .pxd file beside it. `cells` is the exception: its .pxd replaces it.
+COMPILED = sorted(path for path in Path("tfs").rglob("*.pxd") if path.stem != "cells")
+
+DIRECTIVES = {
+    "language_level": 3,
+    "annotation_typing": False,
+    "boundscheck": True,
+    "wraparound": True,
+    "cdivision": True,
+}
+
+extensions = cythonize(
+    [Extension(".".join(path.with_suffix("").parts), [path.with_suffix(".py").as_posix()]) for path in COMPILED],
+    compiler_directives=DIRECTIVES,
+    build_dir="build/cython",
+)
+for extension in extensions:
+    extension.optional = True  # without a compiler, the same source runs interpreted
+
+setup(
+    packages=find_packages(include=["tfs", "tfs.*"]) + [f"tfs.library.{folder}" for folder in KNOWLEDGE],
+    package_dir={"tfs": "tfs"} | {f"tfs.library.{folder}": folder for folder in KNOWLEDGE},
+    ext_modules=extensions,
+)

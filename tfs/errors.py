@@ -1,0 +1,215 @@
+"""Errors as data: a message, the places in the source that contributed, and a hint."""
+
+from __future__ import annotations
+
+import difflib
+import unicodedata
+from collections.abc import Iterable, Sequence
+from typing import Any, Literal
+
+from attrs import field, frozen
+
+_EXCERPT_WIDTH = 160
+_DIAGNOSTICS_SHOWN = 25
+
+
+@frozen(eq=False)
+class Source:
+    """A text that positions point into. `first_line` is for a text cut out of a longer stream."""
+
+    name: str
+    text: str = field(repr=False)
+    first_line: int = 1
+
+    def at(self, offset: int) -> Position:
+        """The position of the character at `offset`."""
+        return Position(self, offset)
+
+    def at_line(self, line: int, column: int = 1) -> Position:
+        """The position of a line and column of `text`, both counted from 1."""
+        before = self.text.split("\n", line - 1)[: line - 1]
+        return Position(self, min(len(self.text), sum(len(text) + 1 for text in before) + column - 1))
+
+
+@frozen(repr=False)
+class Position:
+    """A place in a source. It prints as `file:line:column`.
+
+    >>> str(Source("sorts.tfs", "a < b.\\nc < d.").at(11))
+    'sorts.tfs:2:5'
+    """
+
+    source: Source
+    offset: int
+
+    @property
+    def file(self) -> str:
+        """The name of the source."""
+        return self.source.name
+
+    @property
+    def line(self) -> int:
+        """The line, counted from 1."""
+        return self.source.first_line + self.source.text.count("\n", 0, self.offset)
+
+    @property
+    def column(self) -> int:
+        """The column in characters, counted from 1."""
+        return self.offset - self.source.text.rfind("\n", 0, self.offset)
+
+    def excerpt(self) -> str:
+        """The line, shortened around the position if it is long, with a caret below."""
+        text = self.source.text
+        start = self.offset - self.column + 1
+        end = text.find("\n", self.offset)
+        before, after = text[start : self.offset], text[self.offset : len(text) if end < 0 else end]
+        if len(before) + len(after) > _EXCERPT_WIDTH:
+            half = _EXCERPT_WIDTH // 2
+            before = before if len(before) <= half else "..." + before[-half:]
+            after = after if len(after) <= half else after[:half] + "..."
+        before, after = _printable(before), _printable(after)
+        return f"    {before}{after}".rstrip() + f"\n    {' ' * _display_width(before)}^"
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}:{self.column}"
+
+    def __repr__(self) -> str:
+        return f"<Position {self}>"
+
+
+def _printable(text: str) -> str:
+    return "".join(char if char.isprintable() else " " for char in text)
+
+
+def _display_width(text: str) -> int:
+    return sum(
+        0 if unicodedata.combining(char) else 2 if unicodedata.east_asian_width(char) in "WF" else 1 for char in text
+    )
+
+
+@frozen
+class Note:
+    """A further place that bears on a diagnostic."""
+
+    message: str
+    position: Position | None = None
+
+    def __str__(self) -> str:
+        if self.position is None:
+            return f"  {self.message}"
+        return f"  {self.position}: {self.message}\n{self.position.excerpt()}"
+
+
+@frozen
+class Diagnostic:
+    """One finding about a text.
+
+    >>> print(Diagnostic("unknown type nown", Source("g.tfs", "a :: [F nown].").at(8), hint="did you mean noun?"))
+    g.tfs:1:9: error: unknown type nown
+        a :: [F nown].
+                ^
+      hint: did you mean noun?
+    """
+
+    message: str
+    position: Position | None = None
+    hint: str | None = None
+    notes: tuple[Note, ...] = ()
+    severity: Literal["error", "warning", "note"] = "error"
+    code: str | None = None
+
+    def __str__(self) -> str:
+        head = f"{self.severity}: {self.message}" + (f" [{self.code}]" if self.code else "")
+        lines = [head] if self.position is None else [f"{self.position}: {head}", self.position.excerpt()]
+        lines += map(str, self.notes)
+        if self.hint:
+            lines.append(f"  hint: {self.hint}")
+        return "\n".join(lines)
+
+
+class Error(Exception):
+    """The base of every error that a user's input can cause."""
+
+
+class ReadError(Error):
+    """A text that cannot be read. `diagnostics` holds every fault that was found in it."""
+
+    def __init__(self, *diagnostics: Diagnostic) -> None:
+        super().__init__(*diagnostics)
+        self.diagnostics = diagnostics
+
+    def __str__(self) -> str:
+        shown = [str(diagnostic) for diagnostic in self.diagnostics[:_DIAGNOSTICS_SHOWN]]
+        if len(self.diagnostics) > len(shown):
+            shown.append(f"and {len(self.diagnostics) - len(shown)} more")
+        return "\n".join(shown)
+
+
+class GrammarError(ReadError):
+    """A grammar that does not load."""
+
+
+class NotFoundError(Error, KeyError):
+    """A name or path that is not there."""
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
+class UnificationError(Error):
+    """A clash: the `path` to it, the two `types`, and for each type the `sources` it came from."""
+
+    def __init__(
+        self,
+        message: str,
+        path: tuple[str, ...] = (),
+        types: tuple[str, ...] = (),
+        sources: tuple[tuple[Position, ...], ...] = (),
+        notes: tuple[Note, ...] = (),
+    ) -> None:
+        super().__init__(message)
+        self.message = message
+        self.path = path
+        self.types = types
+        self.sources = sources
+        self.notes = notes
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.message, self.path, self.types, self.sources, self.notes)
+
+    def __str__(self) -> str:
+        return "\n".join([self.message, *map(str, self.notes)])
+
+
+class LimitError(Error):
+    """A search or a structure outgrew the limit named by `limit`, a field of `tfs.Limits`."""
+
+    def __init__(self, limit: str, value: float, what: str) -> None:
+        super().__init__(limit, value, what)
+        self.limit = limit
+        self.value = value
+        self.what = what
+
+    def __str__(self) -> str:
+        flag = "--timeout SECONDS" if self.limit == "seconds" else f"--limit {self.limit}=N"
+        return (
+            f"{self.what}: stopped at the limit {self.limit}={self.value}; "
+            f"raise it with {flag} or tfs.Limits({self.limit}=...)"
+        )
+
+
+def suggestion(name: str, known: Iterable[str]) -> str | None:
+    """A hint with the known names that are closest to `name`, if any is close.
+
+    >>> suggestion("dynamik", ["static", "dynamic"])
+    'did you mean dynamic?'
+    """
+    close = difflib.get_close_matches(name, list(known), n=3, cutoff=0.6)
+    scores = [difflib.SequenceMatcher(None, name, other).ratio() for other in close]
+    best = [other for other, score in zip(close, scores, strict=True) if score >= max(scores) - 0.05]
+    return f"did you mean {enumeration(best, 'or')}?" if best else None
+
+
+def enumeration(items: Sequence[str], conjunction: str = "and") -> str:
+    """`a`, `a and b`, or `a, b and c`."""
+    return "".join(items) if len(items) < 2 else f"{', '.join(items[:-1])} {conjunction} {items[-1]}"

@@ -1,0 +1,38 @@
+"""The bundled `.tfs` files. The wheel holds the repository's knowledge folders as subpackages of this one."""
+
+from __future__ import annotations
+
+from importlib import resources
+from pathlib import Path
+
+FOLDERS = ("hierarchy", "transfer")
+
+
+def _folder(name: str) -> Path:
+    return Path(str(resources.files(f"{__name__}.{name}")))
+
+
+def find(name: str) -> Path | None:
+    """The bundled file that a name such as `transfer/de-en` stands for."""
+    folder, _, rest = name.removesuffix(".tfs").partition("/")
+    if folder not in FOLDERS or not rest or ".." in rest:
+        return None
+    path = _folder(folder) / f"{rest}.tfs"
+    return path if path.is_file() else None
+
+
+def names() -> list[str]:
+    """The names of all bundled files."""
+    return sorted(
+        f"{folder}/{path.relative_to(_folder(folder)).with_suffix('').as_posix()}"
+        for folder in FOLDERS
+        for path in _folder(folder).rglob("*.tfs")
+    )
+
+
+def name_of(path: Path) -> str | None:
+    """What messages call a bundled file, wherever the package is installed; None for another file."""
+    for folder in FOLDERS:
+        if path.is_relative_to(_folder(folder)):
+            return f"{folder}/{path.relative_to(_folder(folder)).as_posix()}"
+    return None

@@ -1,0 +1,55 @@
+"""The limits that every search and structure observes."""
+
+from __future__ import annotations
+
+import time
+
+from attrs import frozen
+
+from tfs.errors import LimitError
+
+
+@frozen(kw_only=True)
+class Limits:
+    """Bounds on work. Passing one raises `tfs.LimitError`, which names it.
+
+    >>> Limits(steps=10**6).steps
+    1000000
+    """
+
+    steps: int = 200_000
+    """Steps that transfer may take to find its next result."""
+    nodes: int = 10_000_000
+    """Nodes that one operation may hold, the intermediate ones included."""
+    copies: int = 4096
+    """Copies that the alternatives of one statement may stand for."""
+    diagram: int = 1_000_000
+    """Nodes in the decision diagram behind the types."""
+    seconds: float | None = None
+    """Time that a search may take to find its next result."""
+
+
+class Budget:
+    """Counts the steps of one search against a limit, and watches the clock."""
+
+    __slots__ = ("_deadline", "_left", "_limit", "_name", "_seconds", "_what")
+
+    def __init__(self, limits: Limits, name: str, what: str) -> None:
+        self._name = name
+        self._what = what
+        self._limit: int = getattr(limits, name)
+        self._seconds = limits.seconds
+        self.renew()
+
+    def renew(self) -> None:
+        """Start afresh: a lazy search gets the whole budget for each result that it is asked for."""
+        self._left = self._limit
+        self._deadline = None if self._seconds is None else time.monotonic() + self._seconds
+
+    def spend(self, steps: int = 1) -> None:
+        """Count steps; raise `LimitError` if they or the time have run out."""
+        self._left -= steps
+        if self._left < 0:
+            raise LimitError(self._name, self._limit, self._what)
+        if self._deadline is not None and time.monotonic() > self._deadline:
+            raise LimitError("seconds", self._seconds or 0, self._what)
