@@ -1,0 +1,1 @@
+"""Types as sets: meet, join, complement and subsumption."""

@@ -1,0 +1,69 @@
+"""The type axioms of CUF (Dörre and Dorna 1993) and STUF, with their names resolved."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+from attrs import frozen
+
+from tfs.errors import Position
+
+
+class Name(NamedTuple):
+    """A declared type. It is shared if `language` is None."""
+
+    text: str
+    language: str | None = None
+
+
+@frozen
+class Formula:
+    """An intersection, union or complement, or the part of its one operand that lies in `language`."""
+
+    operator: Literal["&", ";", "~", "/"]
+    operands: tuple[Expression, ...] = ()
+    language: str | None = None
+
+
+Expression = Name | Formula
+TOP = Formula("&")
+
+Kind = Literal["subtype", "member", "equal", "partition", "disjoint"]
+
+
+@frozen(eq=False)
+class Axiom:
+    """One fact about types, which holds within `language` if that is given.
+
+    | kind      | says                              |
+    |-----------|-----------------------------------|
+    | subtype   | `whole < parts[0]`                |
+    | member    | `whole : parts[0]`                |
+    | equal     | `whole = parts[0]`                |
+    | partition | `whole` = the disjoint `parts`    |
+    | disjoint  | `parts` are disjoint; no `whole`  |
+    """
+
+    kind: Kind
+    whole: Expression
+    parts: tuple[Expression, ...]
+    language: str | None = None
+    position: Position | None = None
+
+    def names(self) -> list[Name]:
+        """Every name in the axiom, in order."""
+        return [name for expression in (self.whole, *self.parts) for name in names_in(expression)]
+
+
+def names_in(expression: Expression) -> Iterator[Name]:
+    """Every name in an expression, in order."""
+    if isinstance(expression, Name):
+        yield expression
+    else:
+        for operand in expression.operands:
+            yield from names_in(operand)
+
+
+STRING, INTEGER, LIST, CONS, NULL = map(Name, ["string", "integer", "list", "cons", "null"])
+BUILT_IN = (STRING, INTEGER, LIST, CONS, NULL)
