@@ -1,0 +1,1 @@
+"""Feature structures: unification, subsumption, generalisation, constraints and printing."""

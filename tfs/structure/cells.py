@@ -1,0 +1,21 @@
+"""Arrays of 32-bit integers, for the interpreted kernel. The compiled kernel inlines cells.pxd instead."""
+
+from typing import TypeAlias
+
+Cells: TypeAlias = "memoryview[int]"
+
+
+def of_graph(graph: bytes) -> Cells:
+    return memoryview(graph).cast("i")
+
+
+def of_buffer(buffer: bytearray) -> Cells:
+    return memoryview(buffer).cast("i")
+
+
+def copy(target: Cells, start: int, source: Cells, count: int) -> None:
+    target[start : start + count] = source[:count]
+
+
+def freeze(source: Cells, count: int) -> bytes:
+    return source[:count].tobytes()

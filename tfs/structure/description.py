@@ -1,0 +1,137 @@
+"""Descriptions: what a term says, as a flat list of steps. Every notation is read into these."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+from attrs import frozen
+
+from tfs.errors import Position, Source
+from tfs.structure.kernel import Workspace
+
+TYPE, ARC, TAG, NEW, CALL, WITH = range(6)
+
+Step = tuple[int, int, Any, Any, int]
+"""`(kind, node, what, other, offset)`. Nodes are numbered from 0, the root; `offset` is the place in the source.
+
+| kind | says                                                                                     |
+|------|------------------------------------------------------------------------------------------|
+| TYPE | `node` has the type `what`                                                               |
+| ARC  | the feature `what` of `node` has the value `other`, a node not mentioned before          |
+| TAG  | `node` bears the tag `what`                                                              |
+| NEW  | `node` is not mentioned before, and no arc leads to it                                   |
+| CALL | `node` is the result of the relation `what` on the nodes `other`                         |
+| WITH | `node` is like the node `other`, but for the features `what`                             |
+"""
+
+Tags = dict[Hashable, int]
+
+
+@frozen(eq=False)
+class Description:
+    """The steps of one term, over `size` nodes."""
+
+    steps: tuple[Step, ...]
+    size: int
+    source: Source
+    offset: int
+
+    @property
+    def position(self) -> Position:
+        return self.source.at(self.offset)
+
+
+class Call(NamedTuple):
+    """A call of a relation, on nodes of a workspace."""
+
+    relation: tuple[str, int]
+    arguments: tuple[int, ...]
+    result: int
+    position: Position
+
+
+class Revision(NamedTuple):
+    """A `with`, on nodes of a workspace: `new` is like `old`, but for `features`."""
+
+    old: int
+    new: int
+    features: tuple[int, ...]
+    position: Position
+
+
+class Mention(NamedTuple):
+    """A place that gives a node a type, or else a feature that only `type` bears."""
+
+    node: int
+    type: int
+    position: Position
+    feature: int | None = None
+
+
+class ClashError(Exception):
+    """A description cannot be satisfied. The workspace is as the failure left it."""
+
+    def __init__(self, position: Position, impossible_type: int | None = None) -> None:
+        self.position = position
+        self.impossible_type = impossible_type
+        """Set if nothing was unified, since this type's own constraints clash."""
+
+
+class Builder:
+    """Carries out descriptions in a workspace, and collects their calls and revisions."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self.workspace = workspace
+        self.calls: list[Call] = []
+        self.revisions: list[Revision] = []
+        self.roots: list[int] = []
+        self.mentions: list[Mention] | None = None
+        """Kept only by the run that explains a clash."""
+
+    def build(self, description: Description, tags: Tags, root: int = -1) -> int:
+        """Make the root, a new node unless given, satisfy the description. Raises `ClashError`."""
+        workspace, source = self.workspace, description.source
+        nodes = [0] * description.size
+        nodes[0] = workspace.create(0) if root < 0 else root
+        self.roots.append(nodes[0])
+        for kind, number, what, other, offset in description.steps:
+            node = nodes[number]
+            if kind == ARC:
+                value = workspace.value(node, what)
+                if value < 0:
+                    self._narrow(node, workspace.signature.bearers[what], source, offset, what)
+                    value = workspace.value(node, what)
+                nodes[other] = value
+            elif kind == TYPE:
+                self._narrow(node, what, source, offset, None)
+            elif kind == TAG:
+                if not workspace.unify(tags.setdefault(what, node), node):
+                    raise ClashError(source.at(offset))
+            elif kind == NEW:
+                nodes[number] = workspace.create(0)
+                self.roots.append(nodes[number])
+            elif kind == CALL:
+                self.calls.append(Call(what, tuple(nodes[argument] for argument in other), node, source.at(offset)))
+            else:
+                self.revisions.append(Revision(nodes[other], node, what, source.at(offset)))
+        return nodes[0]
+
+    def unify(self, a: int, b: int, position: Position) -> None:
+        """Unify two nodes for a reason that stands at `position`. Raises `ClashError`."""
+        if not self.workspace.unify(a, b):
+            raise ClashError(position)
+
+    def _narrow(self, node: int, type_: int, source: Source, offset: int, feature: int | None) -> None:
+        workspace = self.workspace
+        if workspace.includes(type_, workspace.type_of(node)):
+            if self.mentions is not None:
+                self.mentions.append(Mention(node, type_, source.at(offset), feature))
+            return
+        other = workspace.create(type_)
+        if other < 0:
+            raise ClashError(source.at(offset), type_)
+        if self.mentions is not None:
+            self.mentions.append(Mention(other, type_, source.at(offset), feature))
+        if not workspace.unify(node, other):
+            raise ClashError(source.at(offset))

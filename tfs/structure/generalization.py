@@ -1,0 +1,35 @@
+"""Generalisation: the most specific graph that subsumes two others (Carpenter 1992)."""
+
+from __future__ import annotations
+
+from tfs.errors import LimitError
+from tfs.structure.graph import Node, decode, encode
+from tfs.structure.kernel import ATOM
+from tfs.structure.signature import Signature
+
+
+def generalize_graphs(signature: Signature, a: bytes, b: bytes) -> bytes | None:
+    """The part of the product of two graphs that is reached from their roots."""
+    left, right = decode(a), decode(b)
+    numbers: dict[tuple[int, int], int] = {}
+    pairs: list[tuple[Node, Node]] = []
+
+    def number(x: int, y: int) -> int:
+        # Equal strings are one node, wherever the graph has written them.
+        key = (-left[x].type if left[x].type >= ATOM else x, -right[y].type if right[y].type >= ATOM else y)
+        if key not in numbers:
+            numbers[key] = len(pairs)
+            pairs.append((left[x], right[y]))
+        return numbers[key]
+
+    number(0, 0)
+    nodes = []
+    with signature.workspace() as workspace:
+        for x, y in pairs:
+            if len(pairs) > signature.limits.nodes:
+                raise LimitError("nodes", signature.limits.nodes, "a generalisation grew too large")
+            type_ = x.type
+            if x.type != y.type:
+                type_ = signature.hierarchy.join(signature.proper_type(x.type), signature.proper_type(y.type))
+            nodes.append(Node(type_, {f: number(value, y.arcs[f]) for f, value in x.arcs.items() if f in y.arcs}))
+        return workspace.extract(workspace.mount(encode(nodes)))

@@ -1,0 +1,73 @@
+"""Graphs as Python objects, for the code that reads whole structures and need not be fast."""
+
+from __future__ import annotations
+
+from array import array
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+Path = tuple[int, ...]
+
+
+class Node(NamedTuple):
+    """A type, and for each feature the key of its value."""
+
+    type: int
+    arcs: dict[int, int]
+
+
+def decode(graph: bytes) -> dict[int, Node]:
+    """The nodes by their offsets, in depth-first order. The root is at 0; each string or integer is a node apart."""
+    cells = memoryview(graph).cast("i").tolist()
+    nodes = {}
+    offset = 0
+    while offset < len(cells):
+        end = offset + 2 + cells[offset + 1]
+        nodes[offset] = Node(cells[offset], {cells[arc]: offset + cells[arc + 1] for arc in range(offset + 2, end, 2)})
+        offset = end
+    return nodes
+
+
+def encode(nodes: Sequence[Node]) -> bytes:
+    """Cells for nodes that name their values by index, the root first. Mount and extract them to get a graph."""
+    offsets = [0]
+    for node in nodes:
+        offsets.append(offsets[-1] + 2 + 2 * len(node.arcs))
+    cells = array("i")
+    for node, offset in zip(nodes, offsets, strict=False):
+        cells.extend((node.type, 2 * len(node.arcs)))
+        for feature in sorted(node.arcs):
+            cells.extend((feature, offsets[node.arcs[feature]] - offset))
+    return cells.tobytes()
+
+
+def root_type(graph: bytes) -> int:
+    """The type of a graph's root."""
+    return memoryview(graph).cast("i")[0]
+
+
+def with_root_type(graph: bytes, type_: int) -> bytes:
+    """The same graph with another type at its root."""
+    return array("i", [type_]).tobytes() + graph[4:]
+
+
+def shortest_path(
+    roots: Iterable[int], goals: set[int], arcs: Callable[[int], Iterable[tuple[int, int]]]
+) -> Path | None:
+    """The features that lead from one of the roots to one of the goals."""
+    reached: dict[int, tuple[int, int] | None] = dict.fromkeys(roots)
+    queue = deque(reached)
+    while queue:
+        node = queue.popleft()
+        if node in goals:
+            path = []
+            while (step := reached[node]) is not None:
+                node, feature = step
+                path.append(feature)
+            return tuple(reversed(path))
+        for feature, value in arcs(node):
+            if value not in reached:
+                reached[value] = (node, feature)
+                queue.append(value)
+    return None

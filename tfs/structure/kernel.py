@@ -1,0 +1,574 @@
+"""The unifier. Cython compiles this file with the declarations in kernel.pxd; it also runs as it is.
+
+A *graph* is an immutable `bytes` of 32-bit cells. A node is its type, the number of cells in its arcs, and for each
+arc, in order of features, the feature and the distance to its value. Nodes stand in depth-first order from the root,
+so equal structures are equal bytes.
+
+Since arcs are relative, a graph is *mounted* in a workspace by copying it as a block. Unification then works on the
+copy, destructively, and records each write on a trail, as in Warren's (1983) machine. A result is extracted only after
+success (Tomabechi 1991), and a search backtracks by undoing the trail. No method recurses.
+
+In a workspace, a negative type cell forwards to the node that replaced this one, and the low bit of the second cell
+marks a *fixed* node: one that belongs to the input of a match, and that may not be merged with another such node.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from tfs.errors import LimitError
+from tfs.structure import cells
+
+if TYPE_CHECKING:
+    from tfs.structure.cells import Cells
+    from tfs.structure.signature import Signature
+
+ATOM = 1 << 29
+"""Types from this number on stand for one string or integer each."""
+
+_ATOM = ATOM
+_CELLS_PER_NODE = 4
+_MOST_CELLS = 1 << 29
+_LARGEST_MEET_CACHE = 1 << 17
+
+
+class Workspace:
+    """Scratch space for one thread. Nodes are addresses in its heap; a missing node is -1."""
+
+    heap: Cells
+    seen: Cells
+    trail: Cells
+    stack: Cells
+    output: Cells
+    meets: Cells
+
+    def __init__(self, signature: Signature) -> None:
+        self.signature = signature
+        self.constraints = signature.constraints
+        self.acyclic = signature.acyclic
+        self.limit = min(signature.limits.nodes * _CELLS_PER_NODE, _MOST_CELLS)
+        self.top = self.trail_top = self.generation = self.misses = 0
+        self.capacity = self.trail_capacity = self.stack_capacity = self.output_capacity = 0
+        self.heap_buffer = self.trail_buffer = self.stack_buffer = self.output_buffer = bytearray()
+        self.clash_left = self.clash_right = -1
+        self.log: list[tuple[int, int]] | None = None
+        self._grow_heap(0)
+        self._grow_trail()
+        self._grow_stack(0)
+        self._grow_output(0)
+        self._new_meet_cache(256)
+
+    # ---- memory. A method that may grow an array invalidates local copies of the pointer to it.
+
+    def _larger(self, buffer: bytearray, needed: int) -> bytearray:
+        if needed > self.limit:
+            raise LimitError("nodes", self.signature.limits.nodes, "a structure grew too large")
+        return buffer + bytes(4 * min(max(2 * needed, 512), self.limit + 8) - len(buffer))
+
+    def _grow_heap(self, needed: int) -> None:
+        buffer = self._larger(self.heap_buffer, needed)
+        self.seen_buffer = bytearray(len(buffer))
+        self.seen = cells.of_buffer(self.seen_buffer)
+        self.heap_buffer = buffer
+        self.heap = cells.of_buffer(buffer)
+        self.capacity = len(buffer) // 4
+
+    def _grow_trail(self) -> None:
+        self.trail_buffer = self._larger(self.trail_buffer, self.trail_top + 2)
+        self.trail = cells.of_buffer(self.trail_buffer)
+        self.trail_capacity = len(self.trail_buffer) // 4
+
+    def _grow_stack(self, needed: int) -> None:
+        self.stack_buffer = self._larger(self.stack_buffer, needed)
+        self.stack = cells.of_buffer(self.stack_buffer)
+        self.stack_capacity = len(self.stack_buffer) // 4
+
+    def _grow_output(self, needed: int) -> None:
+        self.output_buffer = self._larger(self.output_buffer, needed)
+        self.output = cells.of_buffer(self.output_buffer)
+        self.output_capacity = len(self.output_buffer) // 4
+
+    def _allocate(self, count: int) -> int:
+        node = self.top
+        if node + count > self.capacity:
+            self._grow_heap(node + count)
+        self.top = node + count
+        return node
+
+    def _next_generation(self) -> int:
+        """A stamp that no cell of `seen` bears yet, which spares clearing it."""
+        self.generation += 1
+        if self.generation == _MOST_CELLS:
+            self.seen_buffer = bytearray(4 * self.capacity)
+            self.seen = cells.of_buffer(self.seen_buffer)
+            self.generation = 1
+        return self.generation
+
+    # ---- the trail
+
+    def _write(self, address: int, value: int, refines: bool) -> None:
+        """Change a cell so that `undo` restores it. The refinement of a fixed node is recorded as `~address`."""
+        if self.trail_top + 2 > self.trail_capacity:
+            self._grow_trail()
+        self.trail[self.trail_top] = ~address if refines else address
+        self.trail[self.trail_top + 1] = self.heap[address]
+        self.trail_top += 2
+        self.heap[address] = value
+
+    def mark(self) -> int:
+        """The present state, to return to with `undo`, any number of times."""
+        state = self.trail_top
+        return state << 32 | self.top
+
+    def undo(self, mark: int) -> None:
+        """Forget all that was mounted and unified since `mark`. The mark 0 empties the workspace."""
+        keep = mark >> 32
+        self.top = mark & 0x7FFFFFFF
+        entry = self.trail_top if self.top else keep
+        while entry > keep:
+            entry -= 2
+            address = self.trail[entry]
+            self.heap[~address if address < 0 else address] = self.trail[entry + 1]
+        self.trail_top = keep
+
+    def refined_since(self, mark: int) -> list[int]:
+        """The fixed nodes that have become more specific since `mark`, by the addresses that they had then."""
+        found = []
+        entry = mark >> 32
+        top = mark & 0x7FFFFFFF
+        while entry < self.trail_top:
+            address = self.trail[entry]
+            if address < 0 and ~address < top:
+                found.append(~address)
+            entry += 2
+        return found
+
+    # ---- types
+
+    def _new_meet_cache(self, slots: int) -> None:
+        """Zeros are right as they are: they say that top and top meet in top."""
+        self.meets_buffer = bytearray(12 * slots)
+        self.meets = cells.of_buffer(self.meets_buffer)
+        self.meet_mask = slots - 1
+        self.misses = 0
+
+    def _meet(self, a: int, b: int) -> int:
+        """`Signature.meet_code`, through a direct-mapped cache that grows when it misses often."""
+        slot = 3 * ((((a & 0xFFFFF) * 1021) + (b & 0xFFFFF) * 7) & self.meet_mask)
+        if self.meets[slot] == a and self.meets[slot + 1] == b:
+            return self.meets[slot + 2]
+        code = self.signature.meet_code(a, b)
+        self.meets[slot] = a
+        self.meets[slot + 1] = b
+        self.meets[slot + 2] = code
+        self.misses += 1
+        if 2 * self.misses > self.meet_mask and self.meet_mask + 1 < _LARGEST_MEET_CACHE:
+            self._new_meet_cache(8 * (self.meet_mask + 1))
+        return code
+
+    def meet(self, a: int, b: int) -> int:
+        """The meet of two types, or -1."""
+        return a if a == b else self._meet(a, b) >> 1
+
+    def includes(self, general: int, specific: int) -> bool:
+        """Whether one type subsumes another."""
+        return general == specific or general == 0 or self._meet(general, specific) >> 1 == specific
+
+    # ---- nodes
+
+    def mount(self, graph: bytes) -> int:
+        """A fresh copy of a graph. The node at offset n of the graph is at the returned address plus n."""
+        count = len(graph) >> 2
+        node = self._allocate(count)
+        cells.copy(self.heap, node, cells.of_graph(graph), count)
+        return node
+
+    def bare(self, type_: int, features: tuple[int, ...]) -> int:
+        """A node with these features, in ascending order, and nothing known of their values. No constraint applies."""
+        width = 2 * len(features)
+        node = self._allocate(2 + 2 * width)
+        heap = self.heap
+        heap[node] = type_
+        heap[node + 1] = width
+        for arc in range(0, width, 2):
+            heap[node + 2 + arc] = features[arc >> 1]
+            heap[node + 3 + arc] = 2 + width + arc
+            heap[node + 2 + width + arc] = heap[node + 3 + width + arc] = 0
+        return node
+
+    def create(self, type_: int) -> int:
+        """The most general node of a type, or -1 if the type's constraints clash."""
+        if type_ >= _ATOM or type_ == 0:
+            return self.bare(type_, ())
+        graph = self.constraints.get(type_)
+        if graph is None:
+            graph = self.signature.constraint(type_)
+            if graph is None:
+                return -1
+        node = self.mount(graph)
+        if self.log is not None:
+            self.log.append((node, type_))
+        return node
+
+    def find(self, node: int) -> int:
+        """The node that stands for `node` now."""
+        while self.heap[node] < 0:
+            node = ~self.heap[node]
+        return node
+
+    def type_of(self, node: int) -> int:
+        return self.heap[self.find(node)]
+
+    def is_fixed(self, node: int) -> bool:
+        return self.heap[self.find(node) + 1] & 1 != 0
+
+    def _slot(self, node: int, feature: int) -> int:
+        """The address of the cell that leads from a node, which must be current, to a feature's value, or -1."""
+        slot = node + 2
+        end = slot + (self.heap[node + 1] & ~1)
+        while slot < end:
+            if self.heap[slot] == feature:
+                return slot + 1
+            slot += 2
+        return -1
+
+    def value(self, node: int, feature: int) -> int:
+        """The value of a feature, or -1."""
+        node = self.find(node)
+        slot = self._slot(node, feature)
+        return -1 if slot < 0 else self.find(node + self.heap[slot])
+
+    def follow(self, node: int, path: tuple[int, ...]) -> int:
+        """The value at a path, or -1."""
+        for feature in path:
+            node = self.value(node, feature)
+            if node < 0:
+                return -1
+        return self.find(node)
+
+    def arcs(self, node: int) -> list[tuple[int, int]]:
+        """The features of a node with their values."""
+        node = self.find(node)
+        found = []
+        for slot in range(node + 2, node + 2 + (self.heap[node + 1] & ~1), 2):
+            found.append((self.heap[slot], self.find(node + self.heap[slot + 1])))
+        return found
+
+    def narrow(self, node: int, type_: int) -> bool:
+        """Unify a node with a type."""
+        if self.includes(type_, self.type_of(node)):
+            return True
+        other = self.create(type_)
+        return other >= 0 and self.unify(node, other)
+
+    def descend(self, node: int, feature: int) -> int:
+        """The value of a feature, after narrowing the node to the types that bear it; -1 if it cannot be."""
+        found = self.value(node, feature)
+        if found < 0:
+            other = self.create(self.signature.bearers[feature])
+            if other >= 0 and self.unify(node, other):
+                found = self.value(node, feature)
+        return found
+
+    def replace(self, node: int, feature: int, value: int) -> None:
+        """Give a feature that the node has another value, without unifying."""
+        node = self.find(node)
+        slot = self._slot(node, feature)
+        if slot >= 0:
+            self._write(slot, value - node, False)
+
+    def redirect(self, node: int, successor: int) -> None:
+        """Let `successor` stand wherever `node` does, without unifying."""
+        node = self.find(node)
+        successor = self.find(successor)
+        if node != successor:
+            self._write(node, ~successor, False)
+
+    # ---- unification and subsumption
+
+    def unify(self, left: int, right: int) -> bool:
+        """Merge two nodes, and apply the constraint of each type that this narrows a node to.
+
+        After a failure, `clash_left` and `clash_right` are the nodes at fault, and the caller must undo.
+        """
+        self.stack[0] = left
+        self.stack[1] = right
+        depth = 2
+        while depth:
+            depth -= 2
+            heap = self.heap
+            a = self.stack[depth]
+            b = self.stack[depth + 1]
+            while heap[a] < 0:
+                a = ~heap[a]
+            while heap[b] < 0:
+                b = ~heap[b]
+            if a == b:
+                continue
+            a_fixed = heap[a + 1] & 1
+            b_fixed = heap[b + 1] & 1
+            code = 2 * heap[a] if heap[a] == heap[b] else self._meet(heap[a], heap[b])
+            if code < 0 or (a_fixed and b_fixed and (heap[a] != heap[b] or heap[a] < _ATOM)):
+                return self._clash(a, b)
+            constraint = -1
+            if code & 1:
+                constraint = self.create(code >> 1)
+                if constraint < 0:
+                    return self._clash(a, b)
+                heap = self.heap
+
+            i = a + 2
+            j = b + 2
+            a_end = i + heap[a + 1] - a_fixed
+            b_end = j + heap[b + 1] - b_fixed
+            if depth + a_end - i + 2 > self.stack_capacity:
+                self._grow_stack(depth + a_end - i + 2)
+            stack = self.stack
+            if constraint >= 0:
+                stack[depth] = a
+                stack[depth + 1] = constraint
+                depth += 2
+            common = 0
+            while i < a_end and j < b_end:
+                if heap[i] == heap[j]:
+                    stack[depth] = a + heap[i + 1]
+                    stack[depth + 1] = b + heap[j + 1]
+                    depth += 2
+                    common += 2
+                    i += 2
+                    j += 2
+                elif heap[i] < heap[j]:
+                    i += 2
+                else:
+                    j += 2
+
+            # A fixed node keeps its address if it can, so that a match that refines nothing changes nothing.
+            if common == b_end - b - 2 and not b_fixed:
+                merged = a
+            elif common == a_end - a - 2 and (b_fixed or not a_fixed):
+                merged = b
+            else:
+                merged = self._merge_arcs(a, b, a_end - a + b_end - b - 4 - common)
+            if merged != a:
+                self._write(a, ~merged, a_fixed != 0 and merged != b)
+            if merged != b:
+                self._write(b, ~merged, b_fixed != 0)
+            if self.heap[merged] != code >> 1:
+                self._write(merged, code >> 1, self.heap[merged + 1] & 1 != 0)
+        return True
+
+    def _clash(self, left: int, right: int) -> bool:
+        self.clash_left = left
+        self.clash_right = right
+        return False
+
+    def _merge_arcs(self, a: int, b: int, width: int) -> int:
+        """A new node with the arcs of both."""
+        node = self._allocate(2 + width)
+        heap = self.heap
+        heap[node] = 0
+        heap[node + 1] = width | ((heap[a + 1] | heap[b + 1]) & 1)
+        i = a + 2
+        j = b + 2
+        a_end = i + (heap[a + 1] & ~1)
+        b_end = j + (heap[b + 1] & ~1)
+        for slot in range(node + 2, node + 2 + width, 2):
+            if j >= b_end or (i < a_end and heap[i] <= heap[j]):
+                if j < b_end and heap[i] == heap[j]:
+                    j += 2
+                heap[slot] = heap[i]
+                heap[slot + 1] = a + heap[i + 1] - node
+                i += 2
+            else:
+                heap[slot] = heap[j]
+                heap[slot + 1] = b + heap[j + 1] - node
+                j += 2
+        return node
+
+    def entailed(self, pattern: int, node: int) -> bool:
+        """Whether `pattern` subsumes `node`. Its nodes are bound to those they stand for, which become fixed.
+
+        A node of the pattern that is fixed, or bound by an earlier call, stands for itself alone. After a failure,
+        `clash_left` and `clash_right` are the nodes at fault, and the caller must undo.
+        """
+        self.stack[0] = pattern
+        self.stack[1] = node
+        depth = 2
+        heap = self.heap
+        while depth:
+            depth -= 2
+            a = self.find(self.stack[depth])
+            b = self.find(self.stack[depth + 1])
+            if a == b or (heap[a] >= _ATOM and heap[a] == heap[b]):
+                continue
+            if heap[a + 1] & 1 or not self.includes(heap[a], heap[b]):
+                return self._clash(a, b)
+            if depth + heap[a + 1] > self.stack_capacity:
+                self._grow_stack(depth + heap[a + 1])
+            for i in range(a + 2, a + 2 + heap[a + 1], 2):
+                slot = self._slot(b, heap[i])
+                if slot < 0:
+                    return self._clash(a, b)
+                self.stack[depth] = a + heap[i + 1]
+                self.stack[depth + 1] = b + heap[slot]
+                depth += 2
+            self._write(a, ~b, False)
+            if not heap[b + 1] & 1:
+                self._write(b + 1, heap[b + 1] | 1, False)
+        return True
+
+    def mismatch(self, general: bytes, specific: bytes) -> int:
+        """The offset of the first node of `general` that `specific` does not live up to, or -1 if it is subsumed."""
+        count = len(general) >> 2
+        if count > self.output_capacity:
+            self._grow_output(count)
+        image = self.output
+        g = cells.of_graph(general)
+        s = cells.of_graph(specific)
+        for a in range(count):
+            image[a] = -1
+        a = image[0] = 0
+        while a < count:  # a node comes after the one that it is first reached from, so its image is known
+            b = image[a]
+            if not self.includes(g[a], s[b]):
+                return a
+            j = b + 2
+            b_end = j + s[b + 1]
+            for i in range(a + 2, a + 2 + g[a + 1], 2):
+                while j < b_end and s[j] < g[i]:
+                    j += 2
+                if j == b_end or s[j] != g[i]:
+                    return a
+                value = b + s[j + 1]
+                known = image[a + g[i + 1]]
+                if known < 0:
+                    image[a + g[i + 1]] = value
+                elif known != value and (s[known] != s[value] or s[known] < _ATOM):
+                    return a + g[i + 1]
+            a += 2 + g[a + 1]
+        return -1
+
+    # ---- walks
+
+    def _gather(self, root: int, generation: int, label: int) -> int:
+        """Put on the stack the nodes below `root` that have no stamp of this generation; stamp them with `label`."""
+        heap = self.heap
+        seen = self.seen
+        root = self.find(root)
+        if seen[root] == generation:
+            return 0
+        seen[root] = generation
+        seen[root + 1] = label
+        self.stack[0] = root
+        done = 0
+        count = 1
+        while done < count:
+            node = self.stack[done]
+            done += 1
+            if count + heap[node + 1] > self.stack_capacity:
+                self._grow_stack(count + heap[node + 1])
+            for slot in range(node + 3, node + 3 + (heap[node + 1] & ~1), 2):
+                value = self.find(node + heap[slot])
+                if seen[value] != generation:
+                    seen[value] = generation
+                    seen[value + 1] = label
+                    self.stack[count] = value
+                    count += 1
+        return count
+
+    def below(self, root: int) -> list[int]:
+        """`root` and every node that it leads to, strings and integers aside."""
+        found = []
+        for entry in range(self._gather(root, self._next_generation(), 0)):
+            if self.heap[self.stack[entry]] < _ATOM:
+                found.append(self.stack[entry])
+        return found
+
+    def fix(self, roots: list[int]) -> None:
+        """Fix the roots and every node below them."""
+        generation = self._next_generation()
+        for root in roots:
+            for entry in range(self._gather(root, generation, 0)):
+                node = self.stack[entry]
+                if not self.heap[node + 1] & 1:
+                    self._write(node + 1, self.heap[node + 1] | 1, False)
+
+    def components(self, roots: list[int]) -> list[int]:
+        """For each root, the index of the first root that shared nodes connect it to. Strings and integers do not."""
+        generation = self._next_generation()
+        leaders = list(range(len(roots)))
+        for label in range(len(roots)):
+            count = self._gather(roots[label], generation, label)
+            _unite(leaders, label, self.seen[self.find(roots[label]) + 1])
+            for entry in range(count):
+                node = self.stack[entry]
+                for slot in range(node + 3, node + 3 + (self.heap[node + 1] & ~1), 2):
+                    value = self.find(node + self.heap[slot])
+                    if self.heap[value] < _ATOM and self.seen[value + 1] != label:
+                        _unite(leaders, label, self.seen[value + 1])
+        for label in range(len(roots)):
+            leaders[label] = leaders[leaders[label]]
+        return leaders
+
+    def extract(self, root: int) -> bytes | None:
+        """The graph below a node. None if it has a cycle and the signature allows none."""
+        generation = self._next_generation()
+        heap = self.heap
+        seen = self.seen
+        size = 0
+        depth = 0
+        node = self.find(root)
+        while True:
+            # Write the node; its arcs are filled in as the walk reaches their values. An odd image is an open node.
+            width = heap[node + 1] & ~1
+            if size + 2 + width > self.output_capacity:
+                self._grow_output(size + 2 + width)
+            if depth + 3 > self.stack_capacity:
+                self._grow_stack(depth + 3)
+            output = self.output
+            stack = self.stack
+            output[size] = heap[node]
+            output[size + 1] = width
+            if heap[node] < _ATOM:
+                seen[node] = generation
+                seen[node + 1] = size + (width != 0)
+            if width:
+                stack[depth] = node
+                stack[depth + 1] = size
+                stack[depth + 2] = 2
+                depth += 3
+            size += 2 + width
+
+            node = -1
+            while depth and node < 0:
+                parent = stack[depth - 3]
+                image = stack[depth - 2]
+                arc = stack[depth - 1]
+                if arc == 2 + output[image + 1]:
+                    seen[parent + 1] = image
+                    depth -= 3
+                    continue
+                stack[depth - 1] = arc + 2
+                output[image + arc] = heap[parent + arc]
+                value = parent + heap[parent + arc + 1]
+                while heap[value] < 0:
+                    value = ~heap[value]
+                if seen[value] != generation:
+                    output[image + arc + 1] = size - image
+                    node = value
+                elif seen[value + 1] & 1 and self.acyclic:
+                    self._clash(value, value)
+                    return None
+                else:
+                    output[image + arc + 1] = (seen[value + 1] & ~1) - image
+            if node < 0:
+                return cells.freeze(output, size)
+
+
+def _unite(leaders: list[int], a: int, b: int) -> None:
+    """Union-find in which the smaller index leads."""
+    while leaders[a] != a:
+        leaders[a] = a = leaders[leaders[a]]
+    while leaders[b] != b:
+        leaders[b] = b = leaders[leaders[b]]
+    leaders[max(a, b)] = min(a, b)

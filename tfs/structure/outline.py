@@ -1,0 +1,62 @@
+"""What a reader needs to see of a graph: its shared nodes, its lists, and the values that go beyond their types."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from tfs.structure.graph import Node, decode
+from tfs.structure.lists import FIRST, REST
+from tfs.structure.signature import Signature
+
+
+class Outline:
+    """A decoded graph for printing and drawing. Unless `full`, it hides what the types' constraints imply."""
+
+    def __init__(self, signature: Signature, graph: bytes, full: bool = False) -> None:
+        self.signature = signature
+        self.nodes = decode(graph)
+        self._full = full
+        counts = Counter(value for node in self.nodes.values() for value in node.arcs.values())
+        counts[0] += 1
+        self.shared = {offset for offset, count in counts.items() if count > 1}
+        self._defaults: dict[int, dict[int, int]] = {}
+        self._shown: dict[int, dict[int, int]] = {}
+        for offset, node in reversed(self.nodes.items()):  # an unshared value stands after the node that has it
+            self._shown[offset] = {f: value for f, value in node.arcs.items() if not self._is_implied(node, f, value)}
+
+    def _is_implied(self, node: Node, feature: int, value: int) -> bool:
+        return value not in self.shared and not self._shown[value] and self.has_implied_type(node, feature)
+
+    def has_implied_type(self, node: Node, feature: int) -> bool:
+        """Whether the type of a feature's value is just what the node's constraint gives it."""
+        if self._full:
+            return False
+        if node.type not in self._defaults:
+            graph = self.signature.constraint(node.type)
+            constraint = {0: Node(node.type, {})} if graph is None else decode(graph)
+            self._defaults[node.type] = {f: constraint[value].type for f, value in constraint[0].arcs.items()}
+        return self._defaults[node.type].get(feature) == self.nodes[node.arcs[feature]].type
+
+    def arcs(self, offset: int) -> dict[int, int]:
+        """The arcs of a node that are worth showing."""
+        return self._shown[offset]
+
+    def as_list(self, offset: int) -> tuple[list[int], int | None] | None:
+        """The cells and the open tail, if any, of a node that list notation can write."""
+        hierarchy = self.signature.hierarchy
+        cells: list[int] = []
+        while not cells or offset not in self.shared:
+            node = self.nodes[offset]
+            if node.type == hierarchy.null and not self._shown[offset]:
+                return cells, None
+            if (
+                node.type != hierarchy.cons
+                or not self._shown[offset]
+                or not {FIRST, REST} >= self._shown[offset].keys()
+            ):
+                break
+            if FIRST not in node.arcs or REST not in node.arcs:
+                break
+            cells.append(offset)
+            offset = node.arcs[REST]
+        return (cells, offset) if cells else None

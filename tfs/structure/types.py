@@ -1,0 +1,75 @@
+"""Types as users hold them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from tfs.errors import Error
+from tfs.hierarchy.base import BOTTOM
+from tfs.structure.signature import Owner, Signature
+
+
+class Type:
+    """A set of objects. `&`, `|` and `~` are intersection, union and complement; the empty type is false.
+
+    >>> import tfs
+    >>> g = tfs.loads("mood = ind | subj | imp.")
+    >>> print(g.type("mood") & ~g.type("imp") & ~g.type("ind"))
+    subj
+    >>> g.type("mood").subsumes(g.type("ind")), bool(g.type("ind") & g.type("imp"))
+    (True, False)
+    """
+
+    __slots__ = ("number", "signature")
+
+    def __init__(self, signature: Signature, number: int) -> None:
+        self.signature = signature
+        self.number = number
+
+    def _number_of(self, other: Type) -> int:
+        if other.signature is not self.signature:
+            raise Error(f"the types {self} and {other} belong to different grammars")
+        return other.number
+
+    def subsumes(self, other: Type) -> bool:
+        """Whether everything of the other type is of this one."""
+        return self.signature.hierarchy.subsumes(self.number, self._number_of(other))
+
+    @property
+    def features(self) -> tuple[str, ...]:
+        """The features that are appropriate to the type."""
+        return self.signature.path_names(self.signature.appropriate(self.number)) if self else ()
+
+    def __and__(self, other: Type) -> Type:
+        return Type(self.signature, self.signature.hierarchy.meet(self.number, self._number_of(other)))
+
+    def __or__(self, other: Type) -> Type:
+        return Type(self.signature, self.signature.hierarchy.join(self.number, self._number_of(other)))
+
+    def __invert__(self) -> Type:
+        return Type(self.signature, self.signature.hierarchy.complement(self.number))
+
+    def __bool__(self) -> bool:
+        return self.number != BOTTOM
+
+    def __eq__(self, other: object) -> bool:
+        """A type also equals the string that it prints as."""
+        if isinstance(other, Type):
+            return self.signature is other.signature and self.number == other.number
+        return str(self) == other if isinstance(other, str) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(str(self))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _revive, (self.signature.owner, str(self))
+
+    def __str__(self) -> str:
+        return self.signature.describe(self.number)
+
+    def __repr__(self) -> str:
+        return f"<Type {self}>"
+
+
+def _revive(owner: Owner, text: str) -> Type:
+    return owner.type(text)
