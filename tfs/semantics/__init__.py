@@ -1,0 +1,1 @@
+"""Semantic representations: flat bags of relations."""

@@ -1,0 +1,94 @@
+"""A semantic representation: a bag of relations that share nodes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from tfs.errors import Error
+from tfs.semantics.isomorphism import Bag
+from tfs.structure.graph import decode
+from tfs.structure.lists import elements
+from tfs.structure.signature import Signature
+from tfs.structure.structure import FeatureStructure
+
+
+class Representation:
+    """An immutable bag of relations. Get one from `Grammar.read`. Equality ignores order and the names of tags.
+
+    >>> import tfs
+    >>> g = tfs.loads("handle < top.  relation :: [HD handle].  quick, date : relation.")
+    >>> source = g.read("< quick[HD #h], date[HD #h] >")
+    >>> [str(relation.type) for relation in source]
+    ['quick', 'date']
+    >>> source == g.read("< date[HD #1], quick[HD #1] >"), source == g.read("< quick, date >")
+    (True, False)
+    """
+
+    __slots__ = ("_bag", "structure")
+
+    def __init__(self, structure: FeatureStructure) -> None:
+        self.structure = structure
+        """The relations as one list, with the nodes that they share."""
+        self._bag: Bag | None = None
+
+    @property
+    def signature(self) -> Signature:
+        return self.structure.signature
+
+    @property
+    def graph(self) -> bytes:
+        return self.structure.graph
+
+    def within(self, signature: Signature) -> Representation:
+        """The same representation in `signature`, which may stem from another load of the same files."""
+        if signature is self.signature:
+            return self
+        ours, theirs = self.signature.owner, signature.owner
+        if ours is None or theirs is None or ours.fingerprint != theirs.fingerprint:
+            raise Error("the representation belongs to another grammar; pass its text to this grammar's read()")
+        return Representation(theirs.term(str(self)))
+
+    def _coloured(self) -> Bag:
+        if self._bag is None:
+            self._bag = Bag(self.signature, self.graph)
+        return self._bag
+
+    def __iter__(self) -> Iterator[FeatureStructure]:
+        return iter(self.structure.elements())
+
+    def __len__(self) -> int:
+        return len(elements(decode(self.graph))[0])
+
+    def __bool__(self) -> bool:
+        return True
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Representation):
+            return NotImplemented
+        try:
+            other = other.within(self.signature)
+        except Error:
+            return False
+        return self.graph == other.graph or self._coloured().same(other._coloured())
+
+    def __hash__(self) -> int:
+        return self._coloured().fingerprint()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Representation, (self.structure,)
+
+    def format(self, *, full: bool = False, width: int | None = 100) -> str:
+        """The list in lines of about `width` characters. `full` also prints what the constraints imply."""
+        return self.structure.format(full=full, width=width)
+
+    def __str__(self) -> str:
+        return str(self.structure)
+
+    def __repr__(self) -> str:
+        return f"<Representation {self}>"
+
+    def _repr_svg_(self) -> str:
+        from tfs import draw
+
+        return draw.svg(self)

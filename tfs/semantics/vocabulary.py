@@ -1,0 +1,57 @@
+"""The few names of a semantics that the engine knows. A grammar declares those that it needs."""
+
+from __future__ import annotations
+
+from tfs.hierarchy.axioms import Name
+from tfs.hierarchy.base import BOTTOM
+from tfs.structure.kernel import Workspace
+from tfs.structure.signature import Signature
+
+
+class Vocabulary:
+    """Finds the handle and the instance of a relation, under their names in UMRS or in MRS. -1 stands for none."""
+
+    def __init__(self, signature: Signature) -> None:
+        features, types = signature.features, signature.hierarchy.types
+        self.handles = tuple(features[name] for name in ("hd", "lbl") if name in features)
+        self.instances = tuple(features[name] for name in ("inst", "arg0") if name in features)
+        self.pairs = features.get("pairs", -1)
+        self.high = features.get("hi", -1)
+        self.low = features.get("lo", -1)
+        self.qeq = types.get(Name("qeq"), BOTTOM)
+        self.outscopes = types.get(Name("outscopes"), BOTTOM)
+        self.undeclared = types.get(Name("undeclared_relation"), BOTTOM)
+        """The type of a relation whose predicate the grammar does not know. It keeps the predicate as a string."""
+        self.predicate = features.get("pred", -1)
+        self._not_embedding = {*self.handles, *self.instances, self.pairs}
+
+    def handle(self, workspace: Workspace, relation: int) -> int:
+        return _first_value(workspace, relation, self.handles)
+
+    def instance(self, workspace: Workspace, relation: int) -> int:
+        return _first_value(workspace, relation, self.instances)
+
+    def arguments(self, workspace: Workspace, relation: int) -> list[tuple[int, int]]:
+        """The features by which a relation can embed a handle, with their values."""
+        return [arc for arc in workspace.arcs(relation) if arc[0] not in self._not_embedding]
+
+    def is_a(self, workspace: Workspace, relation: int, type_: int) -> bool:
+        """Whether a relation has one of the types above, which the grammar may lack."""
+        return type_ != BOTTOM and workspace.includes(type_, workspace.type_of(relation))
+
+    def name(self, workspace: Workspace, relation: int) -> str:
+        """The predicate of a relation, for messages."""
+        if self.is_a(workspace, relation, self.undeclared):
+            predicate = workspace.value(relation, self.predicate)
+            text = None if predicate < 0 else workspace.signature.value_of(workspace.type_of(predicate))
+            if text is not None:
+                return str(text)
+        return workspace.signature.describe(workspace.type_of(relation))
+
+
+def _first_value(workspace: Workspace, relation: int, features: tuple[int, ...]) -> int:
+    for feature in features:
+        value = workspace.value(relation, feature)
+        if value >= 0:
+            return value
+    return -1

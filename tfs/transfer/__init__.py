@@ -1,0 +1,1 @@
+"""Transfer after MinT (Abb, Buschbeck-Wolf and Tschernitschek 1996): index, match, select, build."""

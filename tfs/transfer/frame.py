@@ -1,0 +1,90 @@
+"""One pass on one input: its matches, and the output that a choice among them makes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from tfs.limits import Budget
+from tfs.semantics.isomorphism import Bag
+from tfs.structure.kernel import Workspace
+from tfs.structure.lists import make_list
+from tfs.transfer.matching import Match, Matcher
+from tfs.transfer.rule_set import Direction
+from tfs.transfer.selection import Group, partition, ranking
+
+
+class Application(NamedTuple):
+    """A match that has been applied, and where the copy of its rule is mounted."""
+
+    match: Match
+    base: int
+
+    def targets(self) -> list[int]:
+        return [self.base + offset for offset in self.match.rule.targets]
+
+
+class Frame:
+    """The input of the pass numbered `level`, which `made_by` produced from the frame before."""
+
+    def __init__(
+        self,
+        direction: Direction,
+        workspace: Workspace,
+        budget: Budget,
+        relations: list[int],
+        previous: Frame | None = None,
+        parents: Sequence[int] = (),
+        made_by: Sequence[Application] = (),
+    ) -> None:
+        self.direction = direction
+        self.workspace = workspace
+        self.relations = relations
+        self.previous = previous
+        self.parents = parents
+        """For each relation, the set of the previous frame's relations that it came of."""
+        self.made_by = made_by
+        self.level: int = 0 if previous is None else previous.level + 1
+        self.rules = direction.passes[self.level]
+        self.matcher = Matcher(workspace, relations, budget)
+        self.matches = self.matcher.matches(self.rules)
+        self.due = {n for n, own in enumerate(self.matcher.predicates) if direction.last_chance(own) <= self.level}
+        """The relations of the source language that no later pass could consume."""
+        self._colours: list[int] | None = None
+        self.forced: list[Match] = []
+        """The matches that have no rival and leave no choice."""
+        self.groups: list[Group] = []
+        outranks = ranking(self.matcher, self.rules)
+        for matches in partition(self.matches):
+            if len(matches) == 1 and len(matches[0].prospect.bindings) == 1:
+                self.forced += matches
+            else:
+                self.groups.append(Group(self._in_order(matches), outranks))
+        self.groups.sort(key=lambda group: group.matches[0].rule.heading.number)
+
+    @property
+    def is_last(self) -> bool:
+        return self.level + 1 == len(self.direction.passes)
+
+    def lineage(self) -> list[Frame]:
+        """The frames from the first to this one."""
+        frames = [self]
+        while frames[-1].previous is not None:
+            frames.append(frames[-1].previous)
+        return frames[::-1]
+
+    def _in_order(self, matches: list[Match]) -> list[Match]:
+        if len({match.rule for match in matches}) == len(matches):
+            return sorted(matches, key=lambda match: match.rule.heading.number)
+        return sorted(matches, key=lambda match: (match.rule.heading.number, self.tie_break(match)))
+
+    def tie_break(self, match: Match) -> list[int]:
+        """An order on the matches of one rule that does not depend on the order of the input."""
+        if self._colours is None:
+            workspace = self.workspace
+            mark = workspace.mark()
+            graph = workspace.extract(make_list(workspace, self.relations))
+            workspace.undo(mark)
+            bag = None if graph is None else Bag(workspace.signature, graph)
+            self._colours = [0] * len(self.relations) if bag is None else [bag.colours[one] for one in bag.relations]
+        return [self._colours[number] for number in match.relations]

@@ -1,0 +1,253 @@
+"""Rules against a bag: relations are matched by unification, conditions tested by subsumption."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from tfs.limits import Budget
+from tfs.structure.kernel import Workspace
+from tfs.structure.lists import items_of
+from tfs.transfer.compile import share_unrevised
+from tfs.transfer.rule import Condition, Rule
+from tfs.transfer.rule_set import Pass
+
+Binding = tuple[int, ...]
+"""The input nodes that a rule's conditions hand to its target side."""
+
+_NOTHING: frozenset[int] = frozenset()
+_UNCONDITIONAL: tuple[Binding, ...] = ((),)
+
+
+class Prospect(NamedTuple):
+    """How a match stands in the present state of the input."""
+
+    bindings: Sequence[Binding]
+    """One for each way in which the conditions hold. Empty if they do not, or not yet."""
+    refines: frozenset[int]
+    """The input nodes that applying it would make more specific."""
+    undecided: frozenset[int] = _NOTHING
+    """The input nodes whose refinement could decide a condition."""
+
+
+class Match:
+    """A rule with the input relations, by number, that its source side unifies with."""
+
+    __slots__ = ("mask", "prospect", "relations", "rule")
+
+    def __init__(self, rule: Rule, relations: tuple[int, ...], prospect: Prospect) -> None:
+        self.rule = rule
+        self.relations = relations
+        self.prospect = prospect
+        """As it stood before anything was applied."""
+        self.mask = mask_of(relations)
+
+
+def mask_of(numbers: Sequence[int]) -> int:
+    """A set of small numbers as the bits of one integer."""
+    mask = 0
+    for number in numbers:
+        mask |= 1 << number
+    return mask
+
+
+def bits(mask: int) -> Iterator[int]:
+    """The members of such a set, in ascending order."""
+    while mask:
+        lowest = mask & -mask
+        yield lowest.bit_length() - 1
+        mask ^= lowest
+
+
+def assignments(
+    workspace: Workspace,
+    fit: Callable[[int, int], bool],
+    patterns: Sequence[int],
+    options: Sequence[Sequence[int]],
+    relations: Sequence[int],
+    taken: Sequence[int],
+    budget: Budget,
+) -> Iterator[tuple[int, ...]]:
+    """Each way to fit every pattern to another one of its options. The workspace holds that way until the next."""
+    if not patterns:
+        yield ()
+        return
+    chosen: list[int] = []
+    levels = [(iter(options[0]), workspace.mark())]
+    while levels:
+        remaining, mark = levels[-1]
+        level = len(levels) - 1
+        del chosen[level:]
+        budget.spend()
+        for number in remaining:
+            workspace.undo(mark)
+            if number not in chosen and number not in taken and fit(patterns[level], relations[number]):
+                chosen.append(number)
+                break
+        else:
+            workspace.undo(mark)
+            levels.pop()
+            continue
+        if len(chosen) == len(patterns):
+            yield tuple(chosen)
+        else:
+            levels.append((iter(options[level + 1]), workspace.mark()))
+
+
+class Matcher:
+    """The input of one pass. Its nodes are fixed, so that no match can merge two of them."""
+
+    def __init__(self, workspace: Workspace, relations: list[int], budget: Budget) -> None:
+        self.workspace = workspace
+        self.relations = relations
+        self.predicates = list(map(workspace.type_of, relations))
+        self.budget = budget
+        self._fitting: dict[int, list[int]] = {}
+
+    def fitting(self, predicate: int) -> list[int]:
+        """The relations whose predicates a rule's predicate subsumes."""
+        found = self._fitting.get(predicate)
+        if found is None:
+            includes = self.workspace.includes
+            found = self._fitting[predicate] = [n for n, own in enumerate(self.predicates) if includes(predicate, own)]
+        return found
+
+    def matches(self, rules: Pass) -> list[Match]:
+        """All matches whose conditions hold, or might come to hold once another match has refined the input."""
+        workspace, relations = self.workspace, self.relations
+        candidates = [(number, entry) for number, own in enumerate(self.predicates) for entry in rules.to_try(own)]
+        if not candidates:
+            return []
+        workspace.fix(relations)
+        mark = workspace.mark()
+        found = []
+        for number, (rule, key) in candidates:
+            if len(rule.sources) == 1:
+                if workspace.unify(workspace.mount(rule.graph) + rule.sources[0], relations[number]):
+                    refines = workspace.refined_since(mark)
+                    found.append(
+                        Match(rule, (number,), Prospect(_UNCONDITIONAL, frozenset(refines) if refines else _NOTHING))
+                    )
+            else:
+                for numbers in self._complete(rule, key, number):
+                    found.append(
+                        Match(rule, numbers, Prospect(_UNCONDITIONAL, frozenset(workspace.refined_since(mark))))
+                    )
+            workspace.undo(mark)
+
+        involved = [match for match in found if match.rule.condition is not None or match.rule.changes]
+        for match in involved:
+            match.prospect = self.assess(match, foresee=False)
+        if involved and any(match.prospect.refines for match in found):
+            for match in involved:
+                if match.rule.exceptions or not match.prospect.bindings:
+                    match.prospect = self.assess(match, foresee=True)
+        refinable = _NOTHING.union(*[match.prospect.refines for match in found]) if involved else _NOTHING
+        return [match for match in found if match.prospect.bindings or match.prospect.undecided & refinable]
+
+    def _complete(self, rule: Rule, key: int, number: int) -> Iterator[tuple[int, ...]]:
+        """The matches in which one relation takes the place `key`."""
+        workspace = self.workspace
+        others = [place for place in range(len(rule.sources)) if place != key]
+        options = [self.fitting(rule.predicates[place]) for place in others]
+        if all(options):
+            base = workspace.mount(rule.graph)
+            if workspace.unify(base + rule.sources[key], self.relations[number]):
+                patterns = [base + rule.sources[place] for place in others]
+                for rest in assignments(
+                    workspace, workspace.unify, patterns, options, self.relations, (number,), self.budget
+                ):
+                    yield (*rest[:key], number, *rest[key:])
+
+    def assess(self, match: Match, foresee: bool) -> Prospect:
+        """How a match stands now. Without `foresee`, what is undecided is not worked out."""
+        workspace = self.workspace
+        mark = workspace.mark()
+        bindings, undecided = (_UNCONDITIONAL, _NOTHING) if match.rule.condition is None else self._test(match, foresee)
+        workspace.undo(mark)
+        viable, refines = [], set()
+        for binding in bindings or (_UNCONDITIONAL if undecided else ()):
+            if self.apply(match, binding) >= 0:
+                viable.append(binding)
+                refines.update(workspace.refined_since(mark))
+            workspace.undo(mark)
+        return Prospect(viable if bindings else (), frozenset(refines), undecided if viable else _NOTHING)
+
+    def apply(self, match: Match, binding: Binding) -> int:
+        """Unify a copy of the rule with the input. Returns where the copy is mounted, or -1."""
+        workspace, rule = self.workspace, match.rule
+        base = workspace.mount(rule.graph)
+        for offset, number in zip(rule.sources, match.relations, strict=True):
+            if not workspace.unify(base + offset, self.relations[number]):
+                return -1
+        for (offset, _), node in zip(rule.bindings, binding, strict=False):
+            if not workspace.unify(base + offset, node):
+                return -1
+        for change in rule.changes:
+            if not share_unrevised(workspace, base + change.old, base + change.new, change.features):
+                return -1
+        return base
+
+    def _test(self, match: Match, foresee: bool) -> tuple[Sequence[Binding], frozenset[int]]:
+        """Conditions see the input without the match's own refinements, or its target side could make them true."""
+        workspace, rule = self.workspace, match.rule
+        assert rule.condition is not None
+        if not all(map(self.fitting, rule.condition.predicates)):
+            return (), _NOTHING
+        start = workspace.mark()
+        base = workspace.mount(rule.graph)
+        undecided: set[int] = set()
+        for offset, place, path in rule.anchors:
+            node = workspace.follow(self.relations[match.relations[place]], path)
+            if node < 0:  # the input does not bear this feature yet
+                node = workspace.create(0)
+                undecided.update(workspace.below(self.relations[match.relations[place]]))
+            if not workspace.is_fixed(node):
+                workspace.fix([node])
+            workspace.redirect(base + offset, node)
+
+        def foresee_for(condition: Condition) -> None:
+            for _ in self._ways(condition, base, match, workspace.unify):
+                undecided.update(workspace.refined_since(start))
+
+        bindings: dict[Binding, None] = {}
+        for _ in self._ways(rule.condition, base, match, workspace.entailed):
+            if not any(self._holds(exception, base, match) for exception in rule.exceptions):
+                bindings[tuple([workspace.find(base + pattern) for _, pattern in rule.bindings])] = None
+                for exception in rule.exceptions if foresee else ():
+                    foresee_for(exception)
+                if not rule.bindings:
+                    break
+        else:
+            if foresee and not bindings:
+                foresee_for(rule.condition)
+        return tuple(bindings), frozenset(undecided) if foresee else _NOTHING
+
+    def _holds(self, condition: Condition, base: int, match: Match) -> bool:
+        mark = self.workspace.mark()
+        holds = next(self._ways(condition, base, match, self.workspace.entailed), None) is not None
+        self.workspace.undo(mark)
+        return holds
+
+    def _ways(self, condition: Condition, base: int, match: Match, fit: Callable[[int, int], bool]) -> Iterator[object]:
+        """Each way in which a condition fits the input. Run to its end, it leaves the workspace as it was."""
+        workspace = self.workspace
+        mark = workspace.mark()
+        if all(fit(base + pattern, base + node) for node, pattern in condition.tests):
+            patterns = [base + offset for offset in condition.relations]
+            options = list(map(self.fitting, condition.predicates))
+            yield from assignments(workspace, fit, patterns, options, self.relations, match.relations, self.budget)
+        workspace.undo(mark)
+
+
+def source_side_subsumes(workspace: Workspace, general: Rule, specific: Rule, budget: Budget) -> bool:
+    """Whether one rule's relations and `if` conditions subsume another's, in whatever order they are written."""
+    mark = workspace.mark()
+    ours = [items_of(workspace, part) for part in items_of(workspace, workspace.mount(general.source_side))]
+    theirs = [items_of(workspace, part) for part in items_of(workspace, workspace.mount(specific.source_side))]
+    relations, split = [*theirs[0], *theirs[1]], len(theirs[0])
+    workspace.fix(relations)
+    options = [range(split)] * len(ours[0]) + [range(split, len(relations))] * len(ours[1])
+    way = next(assignments(workspace, workspace.entailed, [*ours[0], *ours[1]], options, relations, (), budget), None)
+    workspace.undo(mark)
+    return way is not None

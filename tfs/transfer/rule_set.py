@@ -1,0 +1,120 @@
+"""The rules of a grammar, arranged in directions and passes, and indexed by predicate through the hierarchy."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+
+from tfs.errors import Error, enumeration
+from tfs.hierarchy.base import BOTTOM
+from tfs.semantics.vocabulary import Vocabulary
+from tfs.structure.kernel import ATOM
+from tfs.structure.signature import Signature
+from tfs.transfer.notation import Notation
+from tfs.transfer.rule import Rule
+
+
+class Pass:
+    """The monolingual or the bilingual rules of one stage, in one direction."""
+
+    def __init__(self, signature: Signature, rules: Sequence[Rule]) -> None:
+        self.rules = rules
+        self.comparisons: dict[tuple[Rule, Rule], bool] = {}
+        """Whether one rule's source side is more specific than another's, as far as that has been asked."""
+        self._users: dict[int, list[Rule]] = defaultdict(list)
+        self._keyed: dict[int, list[tuple[Rule, int]]] = defaultdict(list)
+        uses = Counter(predicate for rule in rules for predicate in rule.predicates)
+        for rule in rules:
+            # A rule is tried only where its rarest predicate occurs, however many rules share its other ones.
+            key = min(rule.predicates, key=uses.__getitem__)
+            self._keyed[key].append((rule, rule.predicates.index(key)))
+            for predicate in dict.fromkeys(rule.predicates):
+                self._users[predicate].append(rule)
+        self._index = signature.hierarchy.index(predicate for predicate in uses if predicate < ATOM)
+        self._to_try: dict[int, list[tuple[Rule, int]]] = {}
+
+    def _above(self, predicate: int) -> Sequence[int]:
+        return self._index.above(predicate) if predicate < ATOM else ()
+
+    def to_try(self, predicate: int) -> list[tuple[Rule, int]]:
+        """The rules to try on a relation, each with the place on its source side that the relation would take."""
+        found = self._to_try.get(predicate)
+        if found is None:
+            found = [entry for above in self._above(predicate) for entry in self._keyed.get(above, ())]
+            self._to_try[predicate] = found
+        return found
+
+    def takers(self, predicate: int) -> list[Rule]:
+        """The rules that could consume a relation, as far as its predicate tells."""
+        return [rule for above in self._above(predicate) for rule in self._users[above]]
+
+    def takes(self, predicate: int) -> bool:
+        return bool(self._above(predicate))
+
+
+class Direction:
+    """The passes from one language to another. The last is empty: what stands before it is the result."""
+
+    def __init__(self, signature: Signature, languages: tuple[str, str] | None, passes: Sequence[Pass]) -> None:
+        self.signature = signature
+        self.languages = languages
+        self.passes = [*passes, Pass(signature, [])]
+        self.vocabulary = Vocabulary(signature)
+        self._foreign = [self.vocabulary.undeclared]
+        if languages is not None and languages[0] != languages[1]:
+            self._foreign.append(signature.hierarchy.languages[languages[0]])
+        self._last_chance: dict[int, int] = {}
+
+    def last_chance(self, predicate: int) -> int:
+        """The number of the pass by which a relation must be consumed; beyond all passes if it need not be."""
+        found = self._last_chance.get(predicate)
+        if found is None:
+            subsumes, found = self.signature.hierarchy.subsumes, len(self.passes)
+            if predicate < ATOM and any(type_ != BOTTOM and subsumes(type_, predicate) for type_ in self._foreign):
+                found = max((n for n, one in enumerate(self.passes) if one.takes(predicate)), default=0)
+            self._last_chance[predicate] = found
+        return found
+
+
+class RuleSet:
+    """All rules of a grammar. `pairs` are the languages of its `transfer` statements, the default pair first."""
+
+    def __init__(
+        self,
+        signature: Signature,
+        notation: Notation,
+        rules: Sequence[Rule],
+        pairs: Sequence[tuple[str, str]],
+        stages: Sequence[str | None],
+    ) -> None:
+        self.signature = signature
+        self.notation = notation
+        self.rules = rules
+        self.pairs = pairs
+        self.stages = stages
+        self._directions: dict[tuple[str, str] | None, Direction] = {}
+
+    def __len__(self) -> int:
+        """The number of `rule` statements."""
+        return len({rule.position for rule in self.rules})
+
+    def named(self, name: str | None) -> list[Rule]:
+        return [rule for rule in self.rules if name in (None, rule.name)]
+
+    def direction(self, languages: tuple[str, str] | None = None, reverse: bool = False) -> Direction:
+        """The passes between two languages, by default those of the first pair."""
+        if languages is None and self.pairs:
+            languages = self.pairs[0]
+        if languages is not None and reverse:
+            languages = languages[1], languages[0]
+        if languages not in self._directions:
+            if languages is not None and languages not in self.pairs and languages[::-1] not in self.pairs:
+                known = enumeration([f"{left} <=> {right}" for left, right in self.pairs]) or "none"
+                raise Error(f"the grammar has no transfer between {' and '.join(languages)}; it has {known}")
+            by_pass: dict[tuple[int, bool], list[Rule]] = defaultdict(list)
+            for rule in self.rules:
+                if rule.heading.languages == languages:
+                    by_pass[self.stages.index(rule.heading.stage), not rule.heading.monolingual].append(rule)
+            passes = [Pass(self.signature, by_pass[key]) for key in sorted(by_pass)]
+            self._directions[languages] = Direction(self.signature, languages, passes)
+        return self._directions[languages]

@@ -1,0 +1,246 @@
+"""The search for results: depth first through the passes and their groups, in one workspace, with backjumping."""
+
+from __future__ import annotations
+
+import enum
+import itertools
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from tfs.errors import LimitError
+from tfs.limits import Budget, Limits
+from tfs.semantics.representation import Representation
+from tfs.structure.kernel import Workspace
+from tfs.structure.lists import items_of, make_list
+from tfs.structure.structure import FeatureStructure
+from tfs.transfer import checks
+from tfs.transfer.conflict import Conflict
+from tfs.transfer.frame import Application, Frame
+from tfs.transfer.matching import bits, mask_of
+from tfs.transfer.output import next_frame
+from tfs.transfer.results import Record, Result
+from tfs.transfer.rule_set import Direction
+from tfs.transfer.selection import Standing
+
+
+class _Demand(enum.Enum):
+    COMPLETE = enum.auto()
+    SOUND = enum.auto()
+    """Complete but for the relations that no match wants."""
+    ANY = enum.auto()
+
+
+class _State(NamedTuple):
+    frame: Frame
+    applied: tuple[Application, ...]
+    group: int
+    standing: Standing | None
+    """None once all groups are solved."""
+
+
+class _Choice:
+    """A point to come back to. `branches` sets the workspace up for each alternative in turn."""
+
+    def __init__(self, frame: Frame, relations: int, causes: int) -> None:
+        self.relations = relations
+        self.conflict = Conflict(frame, causes)
+        self.succeeded = False
+        self.branches: Iterator[_State | Conflict] = iter(())
+
+
+class _Search:
+    def __init__(self, direction: Direction, workspace: Workspace, budget: Budget, demand: _Demand) -> None:
+        self._direction, self._workspace, self._budget, self._demand = direction, workspace, budget, demand
+        self._components: list[int] = []
+        self.met_dead_end = False
+
+    def results(self, source: Representation) -> Iterator[Result]:
+        workspace = self._workspace
+        workspace.undo(0)
+        relations = list(dict.fromkeys(items_of(workspace, workspace.mount(source.graph))))
+        self._components = workspace.components(relations)
+        stack: list[_Choice] = []
+        outcome: _State | _Choice | Conflict | Result | None
+        outcome = self._enter(Frame(self._direction, workspace, self._budget, relations))
+        while True:
+            while isinstance(outcome, _State):
+                outcome = self._advance(outcome)
+            if isinstance(outcome, _Choice):
+                stack.append(outcome)
+            elif isinstance(outcome, Result):
+                yield outcome
+                for choice in stack:
+                    choice.succeeded = True
+            elif outcome is not None:
+                self.met_dead_end = True
+                self._jump_back(stack, outcome)
+            if not stack:
+                return
+            self._budget.spend()
+            outcome = next(stack[-1].branches, None)
+            if outcome is None:
+                exhausted = stack.pop()
+                outcome = None if exhausted.succeeded else exhausted.conflict
+
+    @staticmethod
+    def _jump_back(stack: list[_Choice], conflict: Conflict) -> None:
+        """Drop the latest choices that have no part in a conflict."""
+        while stack and not stack[-1].succeeded:
+            choice = stack[-1]
+            level = choice.conflict.frame.level
+            conflict.trace_back(level)
+            if conflict.masks[level] & choice.relations:
+                choice.conflict.absorb(conflict)
+                return
+            stack.pop()
+
+    def _enter(self, frame: Frame) -> _State | Conflict | Result:
+        """Begin a pass. A relation that must go and that no match wants is a dead end before anything is chosen."""
+        if frame.due and self._demand is _Demand.COMPLETE:
+            hopeless = frame.due.difference(*[match.relations for match in frame.matches])
+            if hopeless:
+                return Conflict(frame, 1 << min(hopeless))
+        if frame.is_last:
+            return self._finish(frame)
+        applied = []
+        for match in frame.forced:
+            applied.append(Application(match, frame.matcher.apply(match, match.prospect.bindings[0])))
+            if applied[-1].base < 0:
+                return Conflict(frame, mask_of(range(len(frame.relations))))
+        return self._at_group(frame, tuple(applied), 0)
+
+    @staticmethod
+    def _at_group(frame: Frame, applied: tuple[Application, ...], group: int) -> _State:
+        return _State(frame, applied, group, frame.groups[group].start if group < len(frame.groups) else None)
+
+    def _advance(self, state: _State) -> _State | _Choice | Conflict | Result:
+        frame, standing = state.frame, state.standing
+        if standing is None:
+            self._budget.spend(len(state.applied) // 4)
+            following = next_frame(frame, state.applied)
+            return (
+                Conflict(frame, mask_of(range(len(frame.relations)))) if following is None else self._enter(following)
+            )
+        group = frame.groups[state.group]
+        options = group.options(standing) if standing.alive else []
+        if options:
+            rivals = 0
+            for number in options:
+                rivals |= group.rivals[number]
+            choice = _Choice(frame, group.relations_of(mask_of(options)), group.causes(rivals))
+            choice.branches = self._branches(state, standing, options, choice)
+            return choice
+        # A rule that matches must be applied, unless a rival takes its relations.
+        for number in bits(standing.alive & standing.ready & standing.barred):
+            return Conflict(frame, group.causes(group.rivals[number]))
+        stranded = self._stranded(state, standing._replace(alive=0), standing.alive) if standing.alive else None
+        return stranded or self._at_group(frame, state.applied, state.group + 1)
+
+    def _branches(
+        self, state: _State, standing: Standing, options: list[int], choice: _Choice
+    ) -> Iterator[_State | Conflict]:
+        frame, workspace = state.frame, self._workspace
+        group, mark = frame.groups[state.group], workspace.mark()
+        for number in options:
+            match = group.matches[number]
+            for binding in standing.prospects[number].bindings:
+                workspace.undo(mark)
+                base = frame.matcher.apply(match, binding)
+                if base < 0:
+                    yield Conflict(frame, mask_of(range(len(frame.relations))))
+                    continue
+                refined = group.is_dynamic and bool(workspace.refined_since(mark))
+                after = group.after(standing, number, frame.matcher, refined)
+                yield self._stranded(state, after, standing.alive & ~after.alive) or _State(
+                    frame, (*state.applied, Application(match, base)), state.group, after
+                )
+        if not choice.succeeded:
+            workspace.undo(mark)
+            after = standing._replace(barred=standing.barred | mask_of(options))
+            if group.is_dynamic or all(group.rivals[number] & after.alive & ~after.barred for number in options):
+                yield self._stranded(state, after, mask_of(options)) or state._replace(standing=after)
+
+    def _stranded(self, state: _State, standing: Standing, lost: int) -> Conflict | None:
+        """The conflict, if losing some matches leaves a relation that must go without any."""
+        if self._demand is not _Demand.ANY:
+            group, open_ = state.frame.groups[state.group], standing.alive & ~standing.barred
+            for relation in bits(group.relations_of(lost) & ~standing.consumed):
+                takers = group.takers[relation]
+                excused = self._demand is _Demand.SOUND and not takers & group.start.ready
+                if relation in state.frame.due and not takers & open_ and not excused:
+                    return Conflict(state.frame, group.causes(takers))
+        return None
+
+    def _finish(self, last: Frame) -> Conflict | Result:
+        workspace, conflict = self._workspace, Conflict(last)
+        problems = checks.damage(last, self._components, conflict)
+        if problems and self._demand is not _Demand.ANY:
+            return conflict
+        graph = workspace.extract(make_list(workspace, last.relations))
+        if graph is None:
+            return Conflict(last, mask_of(range(len(last.relations))))
+        target = Representation(FeatureStructure(workspace.signature, graph))
+        return Result(target, _records(last), checks.untranslated(last) + problems if last.due else problems)
+
+
+def _records(last: Frame) -> list[Record]:
+    frames, type_of = last.lineage(), last.workspace.type_of
+    return [
+        (
+            match.rule,
+            tuple([frame.matcher.predicates[number] for number in match.relations]),
+            tuple([type_of(base + offset) for offset in match.rule.targets]),
+        )
+        for frame, after in itertools.pairwise(frames)
+        for match, base in sorted(after.made_by, key=lambda one: one.match.mask & -one.match.mask)
+    ]
+
+
+class _Seen:
+    """The targets so far. Most differ in their predicates, which spares comparing their graphs."""
+
+    def __init__(self) -> None:
+        self._by_predicates: dict[tuple[int, ...], list[Representation]] = defaultdict(list)
+        self._crowded: set[Representation] = set()
+
+    def add(self, target: Representation) -> bool:
+        """Whether the target is new."""
+        with target.signature.workspace() as workspace:
+            key = tuple(sorted(map(workspace.type_of, items_of(workspace, workspace.mount(target.graph)))))
+        alike = self._by_predicates[key]
+        if not alike:
+            alike.append(target)
+            return True
+        self._crowded.add(alike[0])
+        size = len(self._crowded)
+        self._crowded.add(target)
+        return len(self._crowded) > size
+
+
+def transfer(direction: Direction, source: Representation, partial: bool, limits: Limits) -> Iterator[Result]:
+    """The distinct results, the best first. With `partial`, the incomplete ones follow the complete ones."""
+    budget, seen = Budget(limits, "steps", "the search for a transfer result"), _Seen()
+    found = False
+    with direction.signature.workspace() as workspace:
+        for demand in _Demand if partial else (_Demand.COMPLETE,):
+            if demand is _Demand.SOUND and found:
+                continue
+            search = _Search(direction, workspace, budget, demand)
+            try:
+                for result in search.results(source):
+                    if not found:  # most callers want only this one, and should not pay for the comparison
+                        found = True
+                        yield result
+                        seen.add(result.target)
+                        budget.renew()
+                    elif seen.add(result.target):
+                        yield result
+                        budget.renew()
+            except LimitError as error:
+                if demand is not _Demand.SOUND or error.limit != "steps":
+                    raise
+                budget.renew()  # no complete result exists, and any incomplete one is better than none
+                continue
+            if not search.met_dead_end:
+                return
