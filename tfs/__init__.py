@@ -1,0 +1,81 @@
+"""Typed feature structures, and semantic transfer built on them.
+
+>>> import tfs
+>>> g = tfs.loads("num = sg | pl.  per = first | third.  agr :: [NUM num, PER per].")
+>>> print(g.term("[NUM sg]") & g.term("[PER third]"))
+agr[NUM sg, PER third]
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from tfs.load import load, loads
+from tfs.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from tfs.errors import (
+        Diagnostic,
+        Error,
+        GrammarError,
+        LimitError,
+        NotFoundError,
+        Position,
+        ReadError,
+        UnificationError,
+    )
+    from tfs.limits import Limits
+    from tfs.load.grammar import Grammar
+    from tfs.semantics.representation import Representation
+    from tfs.structure.structure import FeatureStructure, generalize, unify
+    from tfs.structure.types import Type
+    from tfs.transfer.results import Problem, Result, Step
+
+__all__ = [
+    "Diagnostic",
+    "Error",
+    "FeatureStructure",
+    "Grammar",
+    "GrammarError",
+    "LimitError",
+    "Limits",
+    "NotFoundError",
+    "Position",
+    "Problem",
+    "ReadError",
+    "Representation",
+    "Result",
+    "Step",
+    "Type",
+    "UnificationError",
+    "__version__",
+    "generalize",
+    "load",
+    "loads",
+    "unify",
+]
+
+# Each name is imported when it is first used, so that `import tfs` and `tfs --help` stay quick.
+_HOMES = {
+    "errors": "Diagnostic Error GrammarError LimitError NotFoundError Position ReadError UnificationError",
+    "limits": "Limits",
+    "load.grammar": "Grammar",
+    "semantics.representation": "Representation",
+    "structure.structure": "FeatureStructure generalize unify",
+    "structure.types": "Type",
+    "transfer.results": "Problem Result Step",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        for module, names in _HOMES.items():
+            if name in names.split():
+                value = globals()[name] = getattr(importlib.import_module(f"tfs.{module}"), name)
+                return value
+        raise AttributeError(f"module 'tfs' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

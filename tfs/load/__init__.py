@@ -1,0 +1,36 @@
+"""Grammar files into a `Grammar`. The work is imported on the first call, so that `import tfs` stays quick."""
+
+from __future__ import annotations
+
+from os import PathLike
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from tfs.limits import Limits
+    from tfs.load.grammar import Grammar
+
+
+def load(path: str | PathLike[str], *, limits: Limits | None = None) -> Grammar:
+    """Load a `.tfs` file, or a bundled one by its name. Raises `tfs.GrammarError` with every fault found.
+
+    >>> import tfs
+    >>> print(tfs.load("hierarchy/umrs").term("qeq[HI #h]"))
+    qeq
+    """
+    from tfs.load.compiler import compile_grammar
+    from tfs.load.files import Files
+
+    return compile_grammar(Files.from_path(path), limits)
+
+
+def loads(text: str, *, name: str = "<string>", limits: Limits | None = None) -> Grammar:
+    """Load a grammar from a string, which errors call `name`. `use` looks in the working directory.
+
+    >>> import tfs
+    >>> print(tfs.loads("mood = ind | subj | imp.").term("mood & ~imp & ~ind"))
+    subj
+    """
+    from tfs.load.compiler import compile_grammar
+    from tfs.load.files import Files
+
+    return compile_grammar(Files.from_text(text, name), limits)

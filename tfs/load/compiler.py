@@ -1,0 +1,41 @@
+"""From files to a grammar, in stages: syntax, types, constraints, rules."""
+
+from __future__ import annotations
+
+from tfs.errors import Diagnostic, GrammarError, LimitError
+from tfs.limits import Limits
+from tfs.load import rules
+from tfs.load.axioms import Axioms
+from tfs.load.constraints import check_constraints, declare_features
+from tfs.load.files import Files
+from tfs.load.grammar import Grammar
+from tfs.load.program import Program, Report
+from tfs.load.spelling import likely_misspellings
+from tfs.structure.signature import Signature
+from tfs.transfer.notation import Notation
+
+
+def compile_grammar(files: Files, limits: Limits | None = None) -> Grammar:
+    """Raises `GrammarError` with the faults of every stage that the earlier faults let run."""
+    report = Report()
+    try:
+        return _compile(files, limits or Limits(), report)
+    except LimitError as error:
+        raise GrammarError(*report.found("error"), Diagnostic(str(error), files.sources[0].at(0))) from error
+
+
+def _compile(files: Files, limits: Limits, report: Report) -> Grammar:
+    program = Program(files, report)
+    axioms = Axioms(program, report)
+    notation = Notation({name.text for name in axioms.names})
+    signature = Signature(axioms.hierarchy(notation.names, limits), limits)
+    declarations = declare_features(program, signature, report)
+    notation.declare(signature)
+    signature.declare_constraints(declarations)
+    check_constraints(signature, report)
+    rule_set = rules.read_rules(program, signature, notation, report)
+    report.stop_on_errors()
+    warnings, members = report.found("warning", "note"), axioms.members()
+    return Grammar(
+        files, signature, rule_set, lambda: warnings + likely_misspellings(files, signature.hierarchy, members)
+    )

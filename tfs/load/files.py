@@ -1,0 +1,88 @@
+"""The files of a grammar: finding them, reading each once, and keeping their texts."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from os import PathLike
+from pathlib import Path
+
+from tfs import library
+from tfs.errors import Diagnostic, GrammarError, NotFoundError, ReadError, Source, suggestion
+from tfs.text import decode, tidy
+
+
+class Files:
+    """Sources by number; the first is the root. Once read, they rebuild the grammar on a machine without them."""
+
+    def __init__(self, root: Source, path: Path | None = None) -> None:
+        self.sources = [root]
+        self.links: dict[tuple[int, str], int] = {}
+        """For a source and a name that it uses, the source that the name led to."""
+        self._paths = [path]
+
+    @classmethod
+    def from_text(cls, text: str, name: str) -> Files:
+        return cls(Source(name, tidy(text)))
+
+    @classmethod
+    def from_path(cls, name: str | PathLike[str]) -> Files:
+        try:
+            path, shown = _locate(Path(), str(name))
+            return cls(_read(path, shown), path)
+        except NotFoundError as error:
+            raise GrammarError(Diagnostic(error.args[0], hint=error.args[1])) from None
+        except ReadError as error:
+            raise GrammarError(*error.diagnostics) from None
+
+    def used(self, user: int, name: str) -> int:
+        """The source that `name` stands for in the source `user`. Raises `NotFoundError` or `ReadError`."""
+        if (user, name) not in self.links:
+            own = self._paths[user]
+            path, shown = _locate(own.parent if own else Path(), name)
+            known = [n for n, other in enumerate(self._paths) if other and other.resolve() == path.resolve()]
+            if not known:
+                self.sources.append(_read(path, shown))
+                self._paths.append(path)
+            self.links[user, name] = known[0] if known else len(self.sources) - 1
+        return self.links[user, name]
+
+    def fingerprint(self) -> str:
+        """A digest of all that was read."""
+        content = [[source.text for source in self.sources], sorted(self.links.items())]
+        return hashlib.sha256(json.dumps(content).encode()).hexdigest()
+
+    def to_json(self) -> str:
+        return json.dumps({"sources": [[one.name, one.text] for one in self.sources], "links": [*self.links.items()]})
+
+    @classmethod
+    def from_json(cls, text: str) -> Files:
+        content = json.loads(text)
+        files = cls(Source(*content["sources"][0]))
+        files.sources += [Source(*one) for one in content["sources"][1:]]
+        files._paths *= len(files.sources)
+        files.links = {(user, name): used for (user, name), used in content["links"]}
+        return files
+
+
+def _locate(folder: Path, name: str) -> tuple[Path, str]:
+    """The file beside its user, else in the library, and what messages call it."""
+    try:
+        for path in (folder / f"{name}.tfs", folder / name):
+            if path.exists() and not path.is_dir():
+                return path, library.name_of(path) or str(path)
+        bundled = library.find(name)
+        if bundled is not None:
+            return bundled, library.name_of(bundled) or str(bundled)
+        neighbours = [str(Path(name).parent / path.stem) for path in (folder / name).parent.glob("*.tfs")]
+    except (OSError, ValueError):
+        neighbours = []
+    hint = suggestion(name.removesuffix(".tfs"), dict.fromkeys([*neighbours, *library.names()]))
+    raise NotFoundError(f"there is no file or bundled grammar {name!r}", hint)
+
+
+def _read(path: Path, shown: str) -> Source:
+    try:
+        return Source(shown, decode(path.read_bytes(), shown))
+    except OSError as error:
+        raise NotFoundError(f"cannot read {shown}: {error.strerror}", None) from None

@@ -1,0 +1,136 @@
+"""A loaded grammar: what users hold."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from tfs.errors import Diagnostic, NotFoundError, ReadError, Source, suggestion
+from tfs.hierarchy.base import BOTTOM, Hierarchy
+from tfs.limits import Limits
+from tfs.load import pickling, reading
+from tfs.load.files import Files
+from tfs.semantics.representation import Representation
+from tfs.structure.explain import explain_type
+from tfs.structure.signature import Signature
+from tfs.structure.structure import FeatureStructure
+from tfs.structure.types import Type
+from tfs.text import fold, tidy
+from tfs.transfer.results import Result
+from tfs.transfer.rule import Rule
+from tfs.transfer.rule_set import RuleSet
+from tfs.transfer.search import transfer
+
+
+class Grammar:
+    """Types, constraints and rules. Get one from `tfs.load` or `tfs.loads`. Threads can share it.
+
+    >>> import tfs
+    >>> g = tfs.loads('''
+    ...     relation :: [HD top].
+    ...     language de.  büro : relation.
+    ...     language en.  office : relation.
+    ...     transfer de <=> en.
+    ...     rule büro <=> office.''')
+    >>> print(next(g.transfer(g.read("< büro >"))).target)
+    < office >
+    """
+
+    def __init__(self, files: Files, signature: Signature, rule_set: RuleSet, lint: Callable[[], list[Diagnostic]]):
+        self.files = files
+        self.signature = signature
+        self.rule_set = rule_set
+        self._lint = lint
+        self.token = pickling.register(self)
+        signature.owner = self
+
+    @property
+    def name(self) -> str:
+        """The name of the root file."""
+        return self.files.sources[0].name
+
+    @property
+    def hierarchy(self) -> Hierarchy:
+        """The types. It draws itself in a notebook."""
+        return self.signature.hierarchy
+
+    @property
+    def limits(self) -> Limits:
+        """The limits that the grammar was loaded with."""
+        return self.signature.limits
+
+    @functools.cached_property
+    def fingerprint(self) -> str:
+        """A digest of the grammar's files. Structures of two grammars with the same one can be mixed."""
+        return self.files.fingerprint()
+
+    def counts(self) -> dict[str, int]:
+        """How many types, lexical entries and rules the grammar declares."""
+        return {"types": len(self.hierarchy.positions), "entries": 0, "rules": len(self.rule_set)}
+
+    def check(self) -> list[Diagnostic]:
+        """Warnings about what loads but is probably a mistake."""
+        return self._lint()
+
+    def type(self, text: str) -> Type:
+        """The type that a type expression denotes. Raises `tfs.ReadError`."""
+        return Type(self.signature, reading.read_type_expression(self.signature, _source(text, "<type>")))
+
+    def term(self, text: str | Source) -> FeatureStructure:
+        """The most general structure that a term describes. Raises `tfs.ReadError`."""
+        return reading.read_term(self.signature, _source(text, "<term>"))
+
+    def constraint(self, type: str | Type) -> FeatureStructure:
+        """The most general structure of a type, with all that it inherits."""
+        number = self.type(str(type)).number
+        if number == BOTTOM:
+            raise ReadError(Diagnostic(f"the type {type} is empty"))
+        graph = self.signature.constraint(number)
+        if graph is None:
+            raise explain_type(self.signature, number)
+        return FeatureStructure(self.signature, graph)
+
+    def rules(self, name: str | None = None) -> list[Rule]:
+        """The compiled rules, or those of one name: one for each direction and alternative, left to right first."""
+        return self.rule_set.named(None if name is None else fold(name))
+
+    def instance(self, name: str) -> FeatureStructure:
+        """A named rule as a feature structure; the first, if it compiles to several. Raises `tfs.NotFoundError`."""
+        found = self.rules(name)
+        if not found:
+            hint = suggestion(fold(name), {rule.name for rule in self.rules()})
+            raise NotFoundError(f"there is no rule or entry {name}" + (f"; {hint}" if hint else ""))
+        return found[0].structure
+
+    def read(self, text: str | Source) -> Representation:
+        """A representation from its list notation. Raises `tfs.ReadError`."""
+        return reading.read_representation(self.signature, _source(text, "<input>"))
+
+    def transfer(
+        self,
+        source: Representation | str,
+        *,
+        reverse: bool = False,
+        partial: bool = False,
+        languages: tuple[str, str] | None = None,
+        limits: Limits | None = None,
+    ) -> Iterator[Result]:
+        """The results of transfer, lazily, the best first. With `partial`, the incomplete ones follow.
+
+        The direction is that of the grammar's `transfer` statement; `languages` picks one of several.
+        Raises `tfs.LimitError` if the next result is not found within the limits.
+        """
+        representation = source if isinstance(source, Representation) else self.read(source)
+        direction = self.rule_set.direction(languages, reverse)
+        return transfer(direction, representation.within(self.signature), partial, limits or self.limits)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickling.reduce(self)
+
+    def __repr__(self) -> str:
+        return f"<Grammar {self.name}: {', '.join(f'{count} {kind}' for kind, count in self.counts().items())}>"
+
+
+def _source(text: str | Source, name: str) -> Source:
+    return text if isinstance(text, Source) else Source(name, tidy(text))

@@ -1,0 +1,176 @@
+"""The syntax tree of the rule language. Each `at` is an offset into the file's text.
+
+The `depth` of a term is 0 unless it is a type expression, and then says how deeply that is nested.
+"""
+
+from __future__ import annotations
+
+from typing import Literal
+
+from attrs import define
+
+
+@define
+class Word:
+    """A folded name."""
+
+    text: str
+    at: int
+
+
+@define
+class Named:
+    text: str
+    language: str | None
+    at: int
+    depth: int = 1
+
+
+@define
+class Compound:
+    """A conjunction, alternatives, or a complement."""
+
+    operator: Literal["&", ";", "~"]
+    operands: list[Term]
+    at: int
+    depth: int
+
+
+@define
+class Tag:
+    """`#name`, or `_` if the name is None."""
+
+    name: str | None
+    at: int
+    depth: int = 0
+
+
+@define
+class Value:
+    value: str | int
+    at: int
+    depth: int = 0
+
+
+@define
+class Pair:
+    path: list[Word]
+    value: Term
+
+
+@define
+class Matrix:
+    pairs: list[Pair]
+    at: int
+    depth: int = 0
+
+
+@define
+class List:
+    items: list[Term]
+    tail: Term | None
+    at: int
+    depth: int = 0
+
+
+@define
+class Call:
+    name: str
+    arguments: list[Term]
+    at: int
+    depth: int = 0
+
+
+@define
+class Revised:
+    """`base with [...]`."""
+
+    base: Term
+    pairs: list[Pair]
+    at: int
+    depth: int = 0
+
+
+@define
+class Conditions:
+    """Conjunctions of conditions, joined by `or`."""
+
+    alternatives: list[list[Term]]
+    at: int
+    depth: int = 0
+
+
+Term = Named | Compound | Tag | Value | Matrix | List | Call | Revised | Conditions
+
+
+@define
+class Use:
+    file: str
+    at: int
+
+
+@define
+class Language:
+    name: str
+    at: int
+
+
+@define
+class Transfer:
+    left: Word
+    right: Word
+    at: int
+
+
+@define
+class Stage:
+    name: str
+    language: Word | None
+    at: int
+
+
+@define
+class Axiom:
+    """`left < right`, `left : right`, `left = right` with `|` between the right ones, or `right` with `|` alone."""
+
+    operator: Literal["<", ":", "=", "|"]
+    left: list[Term]
+    right: list[Term]
+    at: int
+
+
+@define
+class Constraint:
+    type: Term
+    body: Term
+    at: int
+
+
+@define
+class Clause:
+    name: str
+    arguments: list[Term]
+    result: Term
+    where: list[Term]
+    at: int
+
+
+@define
+class Side:
+    relations: list[Term]
+    conditions: Term | None = None
+    exceptions: Term | None = None
+    where: list[Term] | None = None
+
+
+@define
+class Rule:
+    name: str | None
+    left: Side
+    arrow: str
+    right: Side
+    at: int
+    is_law: bool = False
+
+
+Statement = Use | Language | Transfer | Stage | Axiom | Constraint | Clause | Rule

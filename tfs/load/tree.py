@@ -1,0 +1,148 @@
+"""Builds the syntax tree while Lark parses. Each method is named for a rule of language.lark."""
+
+from __future__ import annotations
+
+import builtins
+from typing import Any, Literal
+
+from lark import Token, Transformer
+
+from tfs.load import syntax
+from tfs.text import fold, unquote
+
+Children = list[Any]
+
+_LONGEST_INTEGER = 4000
+
+
+class MalformedError(Exception):
+    """Text that the grammar lets pass, but that means nothing."""
+
+    def __init__(self, message: str, at: int, hint: str | None = None) -> None:
+        self.message, self.at, self.hint = message, at, hint
+
+
+def _at(token: Token) -> int:
+    return token.start_pos or 0
+
+
+def _text(token: Token) -> str:
+    return fold(unquote(token) if token[0] == "`" else token.value)
+
+
+def _word(token: Token) -> syntax.Word:
+    return syntax.Word(_text(token), _at(token))
+
+
+def _compound(operator: Literal["&", ";", "~"], operands: Children, at: int) -> syntax.Compound:
+    depths = [operand.depth for operand in operands]
+    return syntax.Compound(operator, operands, at, 1 + max(depths) if all(depths) else 0)
+
+
+class TreeBuilder(Transformer[Token, Any]):
+    def __init__(self) -> None:
+        super().__init__(visit_tokens=False)
+
+    def file(self, children: Children) -> Children:
+        return children
+
+    sequence = file
+
+    def lone_term(self, children: Children) -> Any:
+        return children[0]
+
+    def use(self, children: Children) -> syntax.Use:
+        return syntax.Use(unquote(children[1]), _at(children[1]))
+
+    def language(self, children: Children) -> syntax.Language:
+        return syntax.Language(_text(children[1]), _at(children[0]))
+
+    def transfer(self, children: Children) -> syntax.Transfer:
+        return syntax.Transfer(_word(children[1]), _word(children[3]), _at(children[0]))
+
+    def stage(self, children: Children) -> syntax.Stage:
+        keyword, name, language = children
+        return syntax.Stage(_text(name), language and _word(language), _at(keyword))
+
+    def subtypes(self, children: Children) -> syntax.Axiom:
+        return syntax.Axiom("<", children[0], children[1:], children[0][0].at)
+
+    def members(self, children: Children) -> syntax.Axiom:
+        return syntax.Axiom(":", children[0], children[1:], children[0][0].at)
+
+    def equation(self, children: Children) -> syntax.Axiom:
+        return syntax.Axiom("=", children[:1], children[1:], children[0].at)
+
+    def disjointness(self, children: Children) -> syntax.Axiom:
+        return syntax.Axiom("|", [], children, children[0].at)
+
+    def constraint(self, children: Children) -> syntax.Constraint:
+        return syntax.Constraint(children[0], children[1], children[0].at)
+
+    def name(self, children: Children) -> syntax.Named:
+        last = children[-1]
+        if len(children) == 1 and (last == "_" or (last.isascii() and last.isdigit())):
+            meaning = "any node" if last == "_" else "an integer"
+            raise MalformedError(f"{last} is {meaning}, not a type", _at(last), f"as a name, write it `{last}`")
+        return syntax.Named(_text(last), _text(children[0]) if len(children) > 1 else None, _at(children[0]))
+
+    def alternatives(self, children: Children) -> syntax.Compound:
+        return _compound(";", children, children[0].at)
+
+    def conjunction(self, children: Children) -> syntax.Compound:
+        return _compound("&", children, children[0].at)
+
+    def complement(self, children: Children) -> syntax.Compound:
+        if not children[1].depth:
+            raise MalformedError("~ applies to types only", _at(children[0]), "in a rule, `unless` negates a structure")
+        return _compound("~", children[1:], _at(children[0]))
+
+    def revised(self, children: Children) -> syntax.Revised:
+        return syntax.Revised(children[0], children[2].pairs, _at(children[1]))
+
+    def call(self, children: Children) -> syntax.Call:
+        return syntax.Call(_text(children[0]), children[1] or [], _at(children[0]))
+
+    def tag(self, children: Children) -> syntax.Tag:
+        return syntax.Tag(fold(children[0][1:]), _at(children[0]))
+
+    def anything(self, children: Children) -> syntax.Tag:
+        return syntax.Tag(None, _at(children[0]))
+
+    def string(self, children: Children) -> syntax.Value:
+        return syntax.Value(unquote(children[0]), _at(children[0]))
+
+    def integer(self, children: Children) -> syntax.Value:
+        if len(children[0]) > _LONGEST_INTEGER:
+            raise MalformedError(f"an integer may have at most {_LONGEST_INTEGER} digits", _at(children[0]))
+        return syntax.Value(int(children[0]), _at(children[0]))
+
+    def empty_list(self, children: Children) -> syntax.List:
+        return syntax.List([], None, _at(children[0]))
+
+    def list(self, children: Children) -> syntax.List:
+        return syntax.List(children[1], children[2], _at(children[0]))
+
+    def matrix(self, children: Children) -> syntax.Matrix:
+        return syntax.Matrix(children[1:], _at(children[0]))
+
+    def pair(self, children: Children) -> syntax.Pair:
+        return syntax.Pair(builtins.list(map(_word, children[:-1])), children[-1])
+
+    def conditions(self, children: Children) -> Any:
+        first = children[0][0]
+        return first if len(children) == len(children[0]) == 1 else syntax.Conditions(children, first.at)
+
+    def clause(self, children: Children) -> syntax.Clause:
+        name, arguments, result, where = children
+        return syntax.Clause(_text(name), arguments or [], result, where or [], _at(name))
+
+    def side(self, children: Children) -> syntax.Side:
+        return syntax.Side(*children)
+
+    def rule(self, children: Children) -> syntax.Rule:
+        keyword, name, left, arrow, right = children
+        sides = left or syntax.Side([]), right or syntax.Side([])
+        return syntax.Rule(name and _text(name), sides[0], arrow.value, sides[1], _at(keyword), keyword.type == "LAW")
+
+    law = rule
