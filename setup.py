@@ -5,7 +5,7 @@ from pathlib import Path
 from Cython.Build import cythonize
 from setuptools import Extension, find_packages, setup
 
-KNOWLEDGE = ["hierarchy", "transfer"]
+KNOWLEDGE = ["grammar", "hierarchy", "transfer"]
 
 # A module is compiled if it has a .pxd file beside it. `cells` is the exception: its .pxd replaces it.
 COMPILED = sorted(path for path in Path("tfs").rglob("*.pxd") if path.stem != "cells")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from importlib import resources
 from pathlib import Path
 
-FOLDERS = ("hierarchy", "transfer")
+FOLDERS = ("grammar", "hierarchy", "transfer")
 
 
 def _folder(name: str) -> Path:

@@ -1,0 +1,1 @@
+"""Bundled grammars of single languages."""
