@@ -1,0 +1,65 @@
+"""The command `tfs`: arguments and output only. A command imports the engine when it runs, so that help is quick."""
+
+from __future__ import annotations
+
+from importlib.machinery import ExtensionFileLoader
+from importlib.util import find_spec
+from typing import Any
+
+import click
+
+from tfs.cli import console
+from tfs.cli.draw import draw
+from tfs.cli.grammar import check, show
+from tfs.cli.terms import subsumes, unify
+from tfs.cli.transfer import transfer
+from tfs.version import VERSION
+
+
+class _Program(click.Group):
+    """Ends every command without a traceback, unless the fault is the program's own."""
+
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        console.use_utf8()
+        return super().main(*arguments, **options)
+
+    def invoke(self, context: click.Context) -> Any:
+        from tfs.errors import Error
+
+        try:
+            return super().invoke(context)
+        except KeyboardInterrupt:
+            context.exit(console.INTERRUPTED)
+        except BrokenPipeError:
+            console.discard_output()
+            context.exit(console.PIPE_CLOSED)
+        except (Error, OSError) as error:
+            console.tell(console.describe(error))
+            context.exit(console.WRONG_CALL)
+
+
+def _print_version(context: click.Context, _: click.Parameter, wanted: bool) -> None:
+    if wanted and not context.resilient_parsing:
+        kernel = find_spec("tfs.structure.kernel")
+        compiled = kernel is not None and isinstance(kernel.loader, ExtensionFileLoader)
+        console.write(f"tfs {VERSION} ({'compiled' if compiled else 'interpreted'})")
+        context.exit()
+
+
+@click.group(
+    "tfs",
+    cls=_Program,
+    commands=[check, draw, show, subsumes, transfer, unify],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog="Exit status: 0 if every input had a result, 1 if some had none, 2 for a wrong call or a faulty grammar.",
+)
+@click.option(
+    "--version",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_print_version,
+    help="Show the version, and whether the kernel is compiled.",
+)
+def main() -> None:
+    """Typed feature structures, and semantic transfer built on them."""

@@ -1,0 +1,86 @@
+"""The loop of every command that takes many inputs. The command supplies a task and a way to split its input."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator, Sequence
+
+import attrs
+
+from tfs.cli import console, inputs
+from tfs.cli.deadline import Deadline
+from tfs.cli.records import Answer, Printer, Record
+from tfs.errors import Error, Source
+from tfs.limits import Limits
+
+Task = Callable[[Source], Iterator[Answer]]
+"""The results of one input, lazily, the best first. It may raise a `tfs.Error` to say why there are none or no more.
+
+A task should be picklable, so that it can be sent to another process.
+"""
+
+
+def process(
+    task: Task,
+    source: Source,
+    count: int | None = None,
+    timeout: float | None = None,
+    on_answer: Callable[[Answer], None] | None = None,
+) -> Record:
+    """Run a task on one input, for at most `count` results. Whatever goes wrong ends up in the record."""
+    record = Record(inputs.legible(source.text).strip(), source.name, source.first_line)
+    deadline, answers = Deadline(timeout), _answers(task, source)
+    failure: Exception | None = None
+    while count is None or len(record.answers) < count:
+        try:
+            with deadline.running():
+                answer = next(answers, None)
+        except Exception as error:  # even a fault of the program must not cost the other inputs
+            failure = error
+            break
+        if answer is None:
+            break
+        record.answers.append(answer)
+        if on_answer is not None:
+            on_answer(answer)
+    if failure is None and not record.succeeded:
+        failure = incomplete(record.answers[0].problems) if record.answers else Error("no result")
+    if failure is not None:
+        record.error = console.describe(failure, f"{record.file}:{record.line}")
+    return record
+
+
+def _answers(task: Task, source: Source) -> Iterator[Answer]:
+    yield from task(inputs.checked(source))
+
+
+def incomplete(problems: Sequence[object]) -> Error:
+    """The error for an input whose best result has these problems."""
+    return Error(f"no complete result: {'; '.join(map(str, problems))}")
+
+
+@attrs.frozen
+class Batch:
+    """Where the inputs come from, how much work each gets, and how its results are written."""
+
+    texts: Sequence[str]
+    files: Sequence[str]
+    count: int | None
+    as_json: bool
+    timeout: float | None
+
+    def bound(self, limits: Limits) -> Limits:
+        """The limits for a task's searches, which observe the timeout too."""
+        if self.timeout is None:
+            return limits
+        return attrs.evolve(limits, seconds=min(self.timeout, limits.seconds or self.timeout))
+
+    def run(self, task: Task, split: inputs.Splitter = inputs.each_line, keys: Sequence[str] = ()) -> None:
+        """Process and print each input in turn; exit if one has no result. `keys` name the answers' details."""
+        printer, failed = Printer(self.as_json, keys), False
+        for source in inputs.stream(self.texts, self.files, split):
+            record = process(task, source, self.count, self.timeout, printer.answer)
+            printer.finish(record)
+            failed |= not record.succeeded
+        if failed:
+            sys.exit(console.NO_RESULT)

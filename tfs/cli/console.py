@@ -1,0 +1,65 @@
+"""Standard output for results, standard error for messages, and the exit statuses."""
+
+from __future__ import annotations
+
+import io
+import os
+import re
+import sys
+
+import click
+
+NO_RESULT = 1
+WRONG_CALL = 2
+# What a shell reports for a process that SIGINT or SIGPIPE has ended.
+INTERRUPTED = 130
+PIPE_CLOSED = 141
+
+_COLOURS = {"error": "red", "warning": "yellow", "note": "cyan", "hint": "cyan"}
+# Quoted source lines are indented by four spaces, and stay as they are.
+_LABEL = re.compile(rf"^(?! {{4}})(.*?)\b({'|'.join(_COLOURS)}):", re.MULTILINE)
+
+
+def use_utf8() -> None:
+    """Write UTF-8 whatever the locale."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+
+
+def write(text: str) -> None:
+    """Print a result at once: another program may be waiting for it."""
+    print(text, flush=True)
+
+
+def tell(message: str) -> None:
+    """Print a message, in colour on a terminal."""
+    if sys.stderr.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb":
+        message = _LABEL.sub(lambda found: found[1] + click.style(f"{found[2]}:", _COLOURS[found[2]]), message)
+    click.echo(message, err=True)
+
+
+def discard_output() -> None:
+    """Keep Python from complaining at exit about output that a closed pipe did not take."""
+    nowhere = os.open(os.devnull, os.O_WRONLY)
+    for stream in (sys.stdout, sys.stderr):
+        os.dup2(nowhere, stream.fileno())
+
+
+def describe(error: Exception, place: str | None = None) -> str:
+    """An error as a message, which starts with `place` unless the error knows its own position."""
+    from tfs.errors import Error, ReadError
+
+    if isinstance(error, ReadError):
+        if error.diagnostics[0].position is not None:
+            return str(error)
+        message = str(error)
+    elif isinstance(error, Error):
+        message = f"error: {error}"
+    elif isinstance(error, OSError):
+        message = f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}"
+    elif isinstance(error, MemoryError):
+        message = "error: out of memory"
+    else:
+        message = f"error: a fault in tfs itself, please report it: {error!r}"
+    return message if place is None else f"{place}: {message}"

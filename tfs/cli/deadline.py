@@ -1,0 +1,72 @@
+"""The time that one input may take."""
+
+from __future__ import annotations
+
+import contextlib
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from types import FrameType
+
+from tfs.errors import LimitError
+
+# Searches watch the clock themselves. The alarm is for work that does not, so it leaves them time to stop first.
+_GRACE = 0.25
+_LONGEST_ALARM = 10**8
+# These modules fill tables that later inputs read, so the alarm waits until they have returned.
+_SHARED_TABLES = ("tfs.hierarchy.", "tfs.structure.signature", "importlib.")
+_SNOOZE = 0.002
+
+
+class _Alarm(BaseException):
+    """Not an `Exception`, so that no handler on the way mistakes it for a fault of the input."""
+
+
+class Deadline:
+    """Seconds to spend over several stretches of work, or None for no bound. The time between them is free."""
+
+    def __init__(self, seconds: float | None) -> None:
+        self._seconds = seconds
+        self._spent = 0.0
+
+    @contextlib.contextmanager
+    def running(self) -> Iterator[None]:
+        """A stretch of work. Raises `tfs.LimitError` if the time has run out, or does so during it."""
+        if self._seconds is None:
+            yield
+            return
+        exceeded = LimitError("seconds", self._seconds, "the work on this input")
+        if self._spent >= self._seconds:
+            raise exceeded
+        start = time.monotonic()
+        try:
+            with _alarm(self._seconds - self._spent + _GRACE):
+                yield
+        except _Alarm:
+            raise exceeded from None
+        finally:
+            self._spent += time.monotonic() - start
+
+
+@contextlib.contextmanager
+def _alarm(seconds: float) -> Iterator[None]:
+    if not hasattr(signal, "setitimer") or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGALRM, _ring)
+    try:
+        signal.setitimer(signal.ITIMER_REAL, min(seconds, _LONGEST_ALARM))
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)
+
+
+def _ring(_: int, frame: FrameType | None) -> None:
+    while frame is not None:
+        if frame.f_globals.get("__name__", "").startswith(_SHARED_TABLES):
+            signal.setitimer(signal.ITIMER_REAL, _SNOOZE)
+            return
+        frame = frame.f_back
+    raise _Alarm

@@ -1,0 +1,96 @@
+"""`tfs check` and `tfs show`."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import click
+
+from tfs.cli import console
+from tfs.cli.options import with_grammar
+
+if TYPE_CHECKING:
+    from tfs.errors import Position, Source
+    from tfs.load.grammar import Grammar
+    from tfs.structure.structure import FeatureStructure
+
+_SINGULAR = {"types": "type", "entries": "entry", "rules": "rule"}
+
+
+@click.command()
+@with_grammar
+@click.option("--strict", is_flag=True, help="Exit with status 1 if there is a warning.")
+def check(grammar: Grammar, strict: bool) -> None:
+    """Load a grammar and report its faults.
+
+    Prints how many types, entries and rules it has, and warns of what is probably a mistake.
+    """
+    findings = grammar.check()
+    for finding in findings:
+        console.tell(str(finding))
+    counts = [f"{n} {_SINGULAR.get(kind, kind) if n == 1 else kind}" for kind, n in grammar.counts().items()]
+    console.write(f"{grammar.name}: {', '.join(counts)}")
+    if strict and any(finding.severity != "note" for finding in findings):
+        sys.exit(console.NO_RESULT)
+
+
+@click.command()
+@with_grammar
+@click.argument("name")
+@click.option("--compact", is_flag=True, help="Leave out what the type constraints imply.")
+def show(grammar: Grammar, name: str, compact: bool) -> None:
+    """Print a type or a rule, fully expanded.
+
+    NAME may also be a type expression. A rule is printed once for each direction and alternative.
+    """
+    from tfs.cli.inputs import argument, checked
+
+    source = checked(argument(name, "<name>"))
+    found = [*_types(grammar, source.text), *_rules(grammar, source.text)] or [_expression(grammar, source)]
+    console.write("\n\n".join(f"% {label}\n{structure.format(full=not compact)}" for label, structure in found))
+
+
+def _types(grammar: Grammar, text: str) -> Iterator[tuple[str, FeatureStructure]]:
+    from tfs.text import fold
+
+    hierarchy = grammar.hierarchy
+    for name in hierarchy.homonyms(fold(text)):
+        spelling = hierarchy.spelling(name)
+        yield f"type {spelling}{_place(hierarchy.positions.get(name))}", grammar.constraint(spelling)
+
+
+def _rules(grammar: Grammar, name: str) -> Iterator[tuple[str, FeatureStructure]]:
+    rules = grammar.rules(name)
+    for rule in rules:
+        heading, parts = rule.heading, [f"rule {rule.name}"]
+        if heading.languages is not None:
+            source, target = heading.languages
+            parts.append(f"within {source}, on the way to {target}" if heading.monolingual else f"{source} -> {target}")
+        if heading.stage is not None:
+            parts.append(f"stage {heading.stage}")
+        variants = [one for one in rules if (one.position, one.heading.languages) == (rule.position, heading.languages)]
+        if len(variants) > 1:
+            parts.append(f"alternative {variants.index(rule) + 1} of {len(variants)}")
+        yield ", ".join(parts) + _place(rule.position), rule.structure
+
+
+def _expression(grammar: Grammar, source: Source) -> tuple[str, FeatureStructure]:
+    """A type expression. A single word that is none may be a misspelt type or a misspelt rule."""
+    from tfs.errors import Diagnostic, ReadError, suggestion
+    from tfs.text import fold, spell
+
+    name = fold(source.text)
+    try:
+        type_ = grammar.type(source.text)
+    except ReadError:
+        if spell(name) != name and not name.isdigit():
+            raise
+        known = {*(one.text for one in grammar.hierarchy.types), *(rule.name for rule in grammar.rules())}
+        raise ReadError(Diagnostic(f"there is no type or rule {name}", hint=suggestion(name, known))) from None
+    return f"type {type_}", grammar.constraint(source.text)
+
+
+def _place(position: Position | None) -> str:
+    return "" if position is None else f" ({position.file}:{position.line})"

@@ -1,0 +1,104 @@
+"""Options that several commands share."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import click
+
+if TYPE_CHECKING:
+    from tfs.limits import Limits
+
+Command = Callable[..., None]
+
+
+class _Seconds(click.ParamType):  # type: ignore[type-arg]
+    name = "seconds"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        seconds: float = click.FLOAT.convert(value, param, ctx)
+        if not 0 < seconds < math.inf:
+            self.fail(f"{value} is not a positive number of seconds", param, ctx)
+        return seconds
+
+
+def _read_limits(context: click.Context, parameter: click.Parameter, settings: tuple[str, ...]) -> Limits:
+    import attrs
+
+    from tfs.errors import enumeration
+    from tfs.limits import Limits
+
+    names = list(attrs.fields_dict(Limits))
+    values: dict[str, Any] = {}
+    for setting in settings:
+        name, _, value = setting.partition("=")
+        if name not in names or not value:
+            raise click.BadParameter(f"expected NAME=N, where NAME is {enumeration(names, 'or')}, not {setting!r}")
+        kind: Any = _Seconds() if name == "seconds" else click.IntRange(1, 2**31 - 1)
+        values[name] = kind.convert(value, parameter, context)
+    return Limits(**values)
+
+
+limit_option = click.option(
+    "--limit",
+    "limits",
+    metavar="NAME=N",
+    multiple=True,
+    callback=_read_limits,
+    help="Set a field of tfs.Limits, such as steps=1000000. Repeatable.",
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Write one line of JSON for each input.")
+full_option = click.option("--full", is_flag=True, help="Include all that the type constraints imply.")
+
+
+def with_grammar(command: Command) -> Command:
+    """Add `-g` and `--limit`. The command gets the loaded `grammar`."""
+
+    @click.option(
+        "-g", "--grammar", metavar="G", required=True, help="A .tfs file, or a bundled one such as transfer/de-en."
+    )
+    @limit_option
+    @functools.wraps(command)
+    def load_and_run(grammar: str, limits: Limits, **options: Any) -> None:
+        from tfs.load import load
+
+        command(grammar=load(grammar, limits=limits), **options)
+
+    return load_and_run
+
+
+def with_batch(command: Command) -> Command:
+    """Add the arguments and options of a command that takes many inputs. The command gets them as one `batch`."""
+
+    @click.argument("texts", metavar="[INPUT]...", nargs=-1)
+    @click.option(
+        "-i",
+        "--input",
+        "files",
+        metavar="FILE",
+        multiple=True,
+        type=click.Path(exists=True, dir_okay=False, allow_dash=True),
+        help="Read inputs from a file; - is standard input. Repeatable.",
+    )
+    @click.option("--all", "every", is_flag=True, help="Print all results, the best first.")
+    @click.option("-n", "count", metavar="N", type=click.IntRange(min=1), help="Print the best N results.")
+    @json_option
+    @click.option("--timeout", type=_Seconds(), help="Give up on an input after this time.")
+    @functools.wraps(command)
+    def gather_and_run(
+        texts: tuple[str, ...],
+        files: tuple[str, ...],
+        every: bool,
+        count: int | None,
+        as_json: bool,
+        timeout: float | None,
+        **options: Any,
+    ) -> None:
+        from tfs.cli.batch import Batch
+
+        command(batch=Batch(texts, files, count or (None if every else 1), as_json, timeout), **options)
+
+    return gather_and_run

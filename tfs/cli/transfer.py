@@ -1,0 +1,99 @@
+"""`tfs transfer`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import click
+
+from tfs.cli.formats import LIST_NOTATION, Formats, input_format_option, output_format_options, should_indent
+from tfs.cli.options import with_batch, with_grammar
+
+if TYPE_CHECKING:
+    from tfs.cli.batch import Batch
+    from tfs.cli.records import Answer
+    from tfs.errors import Source
+    from tfs.limits import Limits
+    from tfs.load.grammar import Grammar
+    from tfs.semantics.representation import Representation
+    from tfs.transfer.results import Result
+
+
+@click.command()
+@with_grammar
+@click.option("--reverse", is_flag=True, help="Transfer in the opposite direction.")
+@click.option("--from", "source", metavar="LANGUAGE", help="The source language.")
+@click.option("--to", "target", metavar="LANGUAGE", help="The target language.")
+@click.option("--partial", is_flag=True, help="List incomplete results too, after the complete ones.")
+@click.option("--trace", is_flag=True, help="Show the rules that made each result.")
+@with_batch
+@input_format_option
+@output_format_options
+def transfer(
+    grammar: Grammar,
+    batch: Batch,
+    reverse: bool,
+    source: str | None,
+    target: str | None,
+    partial: bool,
+    trace: bool,
+    input_format: str | None,
+    output_format: str | None,
+    indent: bool | None,
+) -> None:
+    """Transfer representations to another language.
+
+    Each INPUT is a list of relations, such as '< buero[HD #h, INST #i] >', or an MRS. Without any, they are read from
+    --input or from standard input, where a list ends with a full stop.
+    """
+    languages = grammar.rule_set.direction(_pair(grammar, source, target), reverse).languages
+    formats = Formats(input_format, output_format, should_indent(indent, batch.as_json))
+    task = Transfer(grammar, languages, batch.bound(grammar.limits), formats, partial, trace)
+    batch.run(task, formats.split, keys=["trace"] if trace else [])
+
+
+def _pair(grammar: Grammar, source: str | None, target: str | None) -> tuple[str, str] | None:
+    """The one direction of the grammar that fits the languages given, or None if none is given."""
+    from tfs.errors import Error, enumeration
+    from tfs.text import fold
+
+    if source is None and target is None:
+        return None
+    directions = list(dict.fromkeys(one for pair in grammar.rule_set.pairs for one in (pair, pair[::-1])))
+    fitting = [(a, b) for a, b in directions if fold(source or a) == a and fold(target or b) == b]
+    if len(fitting) == 1:
+        return fitting[0]
+    wanted = " ".join(f"{word} {name}" for word, name in (("from", source), ("to", target)) if name)
+    choices = enumeration([f"--from {a} --to {b}" for a, b in fitting or directions], "or")
+    hint = f"; use {choices}" if choices else ""
+    raise Error(f"the grammar has {'more than one' if fitting else 'no'} transfer {wanted}{hint}")
+
+
+@dataclass(frozen=True)
+class Transfer:
+    """The task of transferring one input."""
+
+    grammar: Grammar
+    languages: tuple[str, str] | None
+    limits: Limits
+    formats: Formats
+    partial: bool
+    trace: bool
+
+    def __call__(self, source: Source) -> Iterator[Answer]:
+        from tfs.cli.batch import incomplete
+
+        format_ = self.formats.of(source.text)
+        language = None if self.languages is None or format_ == LIST_NOTATION else self.languages[0]
+        representation = self.grammar.read(source, format=format_, language=language)
+        result = None
+        for result in self._results(representation, self.partial):
+            details = {"trace": [str(step) for step in result.trace]} if self.trace else {}
+            yield self.formats.answer(result.target, format_, [str(one) for one in result.problems], **details)
+        if result is None and not self.partial and (best := next(self._results(representation, True), None)):
+            raise incomplete(best.problems)
+
+    def _results(self, source: Representation, partial: bool) -> Iterator[Result]:
+        return self.grammar.transfer(source, partial=partial, languages=self.languages, limits=self.limits)
