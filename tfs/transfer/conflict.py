@@ -45,6 +45,8 @@ class Conflict:
             for rule in {
                 rule for number in bits(mask) for rule in frame.rules.takers(frame.matcher.predicates[number])
             }:
+                if not _could_match(rule, frame):
+                    continue
                 self.values_matter = True
                 looked_for = _looked_for(rule)
                 for predicate in looked_for if len(looked_for) > 1 else ():
@@ -86,6 +88,17 @@ class Conflict:
                 if any(meet(predicate, type_) >= 0 for type_ in (*rule.products, *rule.predicates)):
                     for source in _looked_for(rule):
                         self._want(source, min(reach + _reach(frame.workspace, rule), _ANYWHERE))
+
+
+def _could_match(rule: Rule, frame: Frame) -> bool:
+    """False if the rule needs a predicate that is in no frame so far, and that no rule of an earlier pass makes."""
+    needed = [*rule.predicates, *(rule.condition.predicates if rule.condition else ())]
+    earlier, meet = frame.lineage()[:-1], frame.workspace.meet
+    return all(
+        any(one.matcher.fitting(predicate) for one in (frame, *earlier))
+        or any(meet(predicate, made) >= 0 for one in earlier for other in one.rules.rules for made in other.products)
+        for predicate in needed
+    )
 
 
 def _looked_for(rule: Rule) -> list[int]:

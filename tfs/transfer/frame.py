@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from tfs.limits import Budget
 from tfs.semantics.isomorphism import Bag
 from tfs.structure.kernel import Workspace
 from tfs.structure.lists import make_list
-from tfs.transfer.matching import Match, Matcher
+from tfs.transfer.matching import Binding, Match, Matcher
 from tfs.transfer.rule_set import Direction
 from tfs.transfer.selection import Group, partition, ranking
 
@@ -60,7 +61,10 @@ class Frame:
                 self.forced += matches
             else:
                 self.groups.append(Group(self._in_order(matches), outranks))
-        self.groups.sort(key=lambda group: group.matches[0].rule.heading.number)
+        if len(self.groups) > 1:
+            # A later pass can tie groups together, and then the one that chooses first has its way.
+            firsts = {group.matches[next(iter(group.options(group.start)), 0)]: group for group in self.groups}
+            self.groups = [firsts[match] for match in self._in_order(list(firsts))]
 
     @property
     def is_last(self) -> bool:
@@ -78,8 +82,25 @@ class Frame:
             return sorted(matches, key=lambda match: match.rule.heading.number)
         return sorted(matches, key=lambda match: (match.rule.heading.number, self.tie_break(match)))
 
+    def bindings_in_order(self, match: Match, bindings: Sequence[Binding]) -> Sequence[Binding]:
+        """The ways in which a match's conditions hold, in an order that does not depend on that of the input."""
+        if len(bindings) < 2:
+            return bindings
+        workspace, rule = self.workspace, match.rule
+        places: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        for number in {n for predicate in rule.conditions[0].predicates for n in self.matcher.fitting(predicate)}:
+            for place, node in enumerate(workspace.below(self.relations[number])):
+                places[node].append((self._colour(number), place))
+        describe = workspace.signature.describe
+        return sorted(
+            bindings, key=lambda one: [(sorted(places[workspace.find(n)]), describe(workspace.type_of(n))) for n in one]
+        )
+
     def tie_break(self, match: Match) -> list[int]:
         """An order on the matches of one rule that does not depend on the order of the input."""
+        return [*map(self._colour, match.relations)]
+
+    def _colour(self, number: int) -> int:
         if self._colours is None:
             workspace = self.workspace
             mark = workspace.mark()
@@ -87,4 +108,4 @@ class Frame:
             workspace.undo(mark)
             bag = None if graph is None else Bag(workspace.signature, graph)
             self._colours = [0] * len(self.relations) if bag is None else [bag.colours[one] for one in bag.relations]
-        return [self._colours[number] for number in match.relations]
+        return self._colours[number]

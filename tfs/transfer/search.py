@@ -6,7 +6,7 @@ import enum
 import itertools
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from tfs.errors import LimitError
 from tfs.limits import Budget, Limits
@@ -22,6 +22,7 @@ from tfs.transfer.output import next_frame
 from tfs.transfer.results import Record, Result
 from tfs.transfer.rule_set import Direction
 from tfs.transfer.selection import Standing
+from tfs.transfer.symmetry import Explored
 
 
 class _Demand(enum.Enum):
@@ -46,6 +47,8 @@ class _Choice:
         self.relations = relations
         self.conflict = Conflict(frame, causes)
         self.succeeded = False
+        self.state: _State | None = None
+        """Where it was reached, if its outcome holds for every like state."""
         self.branches: Iterator[_State | Conflict] = iter(())
 
 
@@ -53,6 +56,8 @@ class _Search:
     def __init__(self, direction: Direction, workspace: Workspace, budget: Budget, demand: _Demand) -> None:
         self._direction, self._workspace, self._budget, self._demand = direction, workspace, budget, demand
         self._components: list[int] = []
+        self._explored: dict[int, Explored] = {}
+        """For the present frame of each level."""
         self.met_dead_end = False
 
     def results(self, source: Representation) -> Iterator[Result]:
@@ -61,15 +66,16 @@ class _Search:
         relations = list(dict.fromkeys(items_of(workspace, workspace.mount(source.graph))))
         self._components = workspace.components(relations)
         stack: list[_Choice] = []
-        outcome: _State | _Choice | Conflict | Result | None
+        outcome: _State | _Choice | Conflict | Result | Literal[True] | None
         outcome = self._enter(Frame(self._direction, workspace, self._budget, relations))
         while True:
             while isinstance(outcome, _State):
                 outcome = self._advance(outcome)
             if isinstance(outcome, _Choice):
                 stack.append(outcome)
-            elif isinstance(outcome, Result):
-                yield outcome
+            elif isinstance(outcome, Result) or outcome is True:  # True: its results have been given already
+                if outcome is not True:
+                    yield outcome
                 for choice in stack:
                     choice.succeeded = True
             elif outcome is not None:
@@ -82,6 +88,8 @@ class _Search:
             if outcome is None:
                 exhausted = stack.pop()
                 outcome = None if exhausted.succeeded else exhausted.conflict
+                if (state := exhausted.state) is not None:
+                    self._explored[state.frame.level].record(state.group, state.applied, outcome)
 
     @staticmethod
     def _jump_back(stack: list[_Choice], conflict: Conflict) -> None:
@@ -103,6 +111,8 @@ class _Search:
                 return Conflict(frame, 1 << min(hopeless))
         if frame.is_last:
             return self._finish(frame)
+        if frame.groups:
+            self._explored[frame.level] = Explored(frame, self._components)
         applied = []
         for match in frame.forced:
             applied.append(Application(match, frame.matcher.apply(match, match.prospect.bindings[0])))
@@ -114,7 +124,7 @@ class _Search:
     def _at_group(frame: Frame, applied: tuple[Application, ...], group: int) -> _State:
         return _State(frame, applied, group, frame.groups[group].start if group < len(frame.groups) else None)
 
-    def _advance(self, state: _State) -> _State | _Choice | Conflict | Result:
+    def _advance(self, state: _State) -> _State | _Choice | Conflict | Result | Literal[True]:
         frame, standing = state.frame, state.standing
         if standing is None:
             self._budget.spend(len(state.applied) // 4)
@@ -125,15 +135,19 @@ class _Search:
         group = frame.groups[state.group]
         options = group.options(standing) if standing.alive else []
         if options:
+            unbarred = not standing.alive & standing.barred
+            if unbarred and (known := self._explored[frame.level].recall(state.group, state.applied)):
+                return known
             rivals = 0
             for number in options:
                 rivals |= group.rivals[number]
             choice = _Choice(frame, group.relations_of(mask_of(options)), group.causes(rivals))
+            choice.state = state if unbarred else None
             choice.branches = self._branches(state, standing, options, choice)
             return choice
         # A rule that matches must be applied, unless a rival takes its relations.
         for number in bits(standing.alive & standing.ready & standing.barred):
-            return Conflict(frame, group.causes(group.rivals[number]))
+            return Conflict(frame, group.causes(group.start.alive if group.is_dynamic else group.rivals[number]))
         stranded = self._stranded(state, standing._replace(alive=0), standing.alive) if standing.alive else None
         return stranded or self._at_group(frame, state.applied, state.group + 1)
 
@@ -144,7 +158,8 @@ class _Search:
         group, mark = frame.groups[state.group], workspace.mark()
         for number in options:
             match = group.matches[number]
-            for binding in standing.prospects[number].bindings:
+            workspace.undo(mark)
+            for binding in frame.bindings_in_order(match, standing.prospects[number].bindings):
                 workspace.undo(mark)
                 base = frame.matcher.apply(match, binding)
                 if base < 0:

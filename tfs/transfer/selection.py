@@ -46,6 +46,16 @@ class Group:
         self._better: list[int | None] = [None] * len(matches)
         self.is_dynamic = len(matches) > 1 and any(match.prospect.refines for match in matches)
         """Whether applying one match can change how another stands."""
+        self._testers = 0
+        """The matches that a refinement can bring about or give a further binding, and not only rule out."""
+        self._concerned: dict[int, int] = defaultdict(int)
+        """For each node, the matches that refine or test it."""
+        for number, match in enumerate(matches) if self.is_dynamic else ():
+            if match.prospect.undecided or match.rule.bindings:
+                self._testers |= 1 << number
+            for node in match.prospect.refines | match.prospect.undecided:
+                self._concerned[node] |= 1 << number
+        self._relations = mask_of(list(self.takers))
         prospects = [match.prospect for match in matches]
         self.start = Standing((1 << len(matches)) - 1, _ready(prospects), 0, 0, prospects)
 
@@ -62,7 +72,13 @@ class Group:
 
     def causes(self, matches: int) -> int:
         """The relations whose treatment decides whether some matches are alive."""
-        return self.relations_of(self.start.alive if self.is_dynamic else matches)
+        if self.is_dynamic:
+            matches |= _union(map(self._neighbours, bits(matches)))
+        return self._relations if matches & self._testers else self.relations_of(matches)
+
+    def _neighbours(self, number: int) -> int:
+        """The matches that refine or test a node which this one refines."""
+        return _union(self._concerned[node] for node in self.matches[number].prospect.refines)
 
     def options(self, standing: Standing) -> list[int]:
         """The earliest match that is not outranked and need not wait, then its rivals that are not outranked."""
@@ -80,7 +96,7 @@ class Group:
     def _waiting(self, standing: Standing) -> int:
         """The matches with a condition that another match could still decide, and their rivals."""
         open_, prospects, waiting = standing.alive & ~standing.barred, standing.prospects, 0
-        for number in bits(open_):
+        for number in bits(open_ & self._testers):
             undecided = prospects[number].undecided
             if undecided and any(undecided & prospects[other].refines for other in bits(open_ & ~self.rivals[number])):
                 waiting |= self.rivals[number]
@@ -92,11 +108,15 @@ class Group:
         if not (refined and alive):
             return Standing(alive, standing.ready, standing.barred, consumed, standing.prospects)
         prospects = list(standing.prospects)
-        for other in bits(alive):
+        affected = alive if self._testers >> number & 1 else alive & (self._neighbours(number) | self._testers)
+        ready = standing.ready & ~affected
+        for other in bits(affected):
             prospects[other] = matcher.assess(self.matches[other], foresee=True)
-            if not prospects[other].bindings and not prospects[other].undecided:
+            if prospects[other].bindings:
+                ready |= 1 << other
+            elif not prospects[other].undecided:
                 alive &= ~(1 << other)
-        return Standing(alive, _ready(prospects), standing.barred, consumed, prospects)
+        return Standing(alive, ready, standing.barred, consumed, prospects)
 
 
 def _union(masks: Iterable[int]) -> int:
