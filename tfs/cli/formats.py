@@ -12,6 +12,8 @@ from tfs.cli.options import Command
 
 if TYPE_CHECKING:
     from tfs.cli.records import Answer
+    from tfs.errors import Source
+    from tfs.load.grammar import Grammar
     from tfs.semantics.representation import Representation
 
 LIST_NOTATION = "tfs"
@@ -22,8 +24,8 @@ def _read_format(context: click.Context, parameter: click.Parameter, name: str |
         return None
     from tfs.semantics import codecs
 
-    choice = click.Choice(list(dict.fromkeys([LIST_NOTATION, *codecs.FORMATS])), case_sensitive=False)
-    return choice.convert(name, parameter, context)
+    known = codecs.READABLE if parameter.name == "input_format" else codecs.FORMATS
+    return click.Choice([LIST_NOTATION, *known], case_sensitive=False).convert(name, parameter, context)
 
 
 input_format_option = click.option(
@@ -69,6 +71,16 @@ class Formats(NamedTuple):
         from tfs.semantics import codecs
 
         return self.input or codecs.recognise(text) or LIST_NOTATION
+
+    def read(self, grammar: Grammar, source: Source, language: str | None = None) -> Representation:
+        """An input's representation. The predicates of an MRS are read in `language`."""
+        from tfs.errors import Source
+        from tfs.text import tidy
+
+        format_ = self.of(source.text)
+        if format_ == LIST_NOTATION:  # the constants of an MRS, unlike names, must leave exactly as they came
+            return grammar.read(Source(source.name, tidy(source.text), source.first_line), format_)
+        return grammar.read(source, format_, language)
 
     def answer(
         self, result: Representation, default: str, problems: Sequence[str] = (), **details: Sequence[str]

@@ -6,6 +6,7 @@ import codecs
 import io
 import re
 import sys
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import BinaryIO
 
@@ -17,6 +18,8 @@ Splitter = Callable[[Iterable[str]], Iterable[tuple[int, str]]]
 
 # Bytes that are not UTF-8 travel as lone surrogates, so that they spoil only the input in which they stand.
 _UNDECODED = re.compile("[\ud800-\udfff]")
+# A whole corpus on one line would otherwise take quadratic time.
+_WIDEST_PADDING = 10_000
 
 
 def each_line(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
@@ -31,17 +34,41 @@ def each_line(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
 def stream(texts: Sequence[str], files: Sequence[str], split: Splitter) -> Iterator[Source]:
     """The arguments, then the inputs of each file; those of standard input if there are neither."""
     for number, text in enumerate(texts, 1):
-        yield argument(text, f"<argument {number}>")
+        yield Source(f"<argument {number}>", _as_utf8(text))
     for path in files if texts or files else ["-"]:
-        for first_line, text in split(lines_of(path)):
-            yield Source("<stdin>" if path == "-" else path, tidy(text), first_line)
+        yield from _sources("<stdin>" if path == "-" else path, lines_of(path), split)
+
+
+def _sources(name: str, lines: Iterable[str], split: Splitter) -> Iterator[Source]:
+    """An input that starts within a line is padded, so that errors give the column that it has in the file."""
+    pending: deque[tuple[int, str]] = deque()
+
+    def remembered() -> Iterator[str]:
+        for number, line in enumerate(lines, 1):
+            pending.append((number, line))
+            yield line
+
+    searched = 0
+    for first_line, text in split(remembered()):
+        while pending[0][0] < first_line:
+            pending.popleft()
+            searched = 0
+        opening = text.partition("\n")[0]
+        column = max(0, pending[0][1].find(opening, searched))
+        searched = column + len(opening)
+        yield Source(name, " " * min(column, _WIDEST_PADDING) + text, first_line)
 
 
 def argument(text: str, name: str) -> Source:
-    """A command-line argument, read as UTF-8 where the locale could not decode it."""
+    """A command-line argument in the rule language."""
+    return Source(name, tidy(_as_utf8(text)))
+
+
+def _as_utf8(text: str) -> str:
+    """An argument, read as UTF-8 where the locale could not decode it."""
     if _UNDECODED.search(text):
-        text = text.encode("utf-8", "surrogateescape").decode("utf-8", "surrogateescape")
-    return Source(name, tidy(text))
+        return text.encode("utf-8", "surrogateescape").decode("utf-8", "surrogateescape")
+    return text
 
 
 def lines_of(path: str) -> Iterator[str]:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from tfs.cli.formats import LIST_NOTATION, Formats, input_format_option, output_format_options, should_indent
+from tfs.cli.formats import Formats, input_format_option, output_format_options, should_indent
 from tfs.cli.options import with_batch, with_grammar
 
 if TYPE_CHECKING:
@@ -86,8 +86,7 @@ class Transfer:
         from tfs.cli.batch import incomplete
 
         format_ = self.formats.of(source.text)
-        language = None if self.languages is None or format_ == LIST_NOTATION else self.languages[0]
-        representation = self.grammar.read(source, format=format_, language=language)
+        representation = self.formats.read(self.grammar, source, self.languages[0] if self.languages else None)
         result = None
         for result in self._results(representation, self.partial):
             details = {"trace": [str(step) for step in result.trace]} if self.trace else {}
