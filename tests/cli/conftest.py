@@ -7,7 +7,7 @@ RULES = """\
 num = sg | pl.
 handle < top.
 pair :: [L num, R num].
-relation :: [HD handle].
+relation :: [HD handle, N integer].
 language de.  büro, termin, okay, tisch, gut : relation.
 language en.  office, date, appointment, okay, good : relation.
 language fr.  bureau : relation.

@@ -79,7 +79,7 @@ def test_a_limit_is_named(run):
 
 
 def test_a_timeout_keeps_the_results_so_far(run):
-    endless = f"< {'termin, ' * 40}büro >"
+    endless = "< " + ", ".join(f"termin[N {n}]" for n in range(40)) + " >"
     done = run("transfer", endless, "< büro >", "--all", "--json", "--timeout", "0.5")
     first, second = records(done)
     assert first["results"] and "--timeout" in first["error"]
