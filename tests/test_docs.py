@@ -1,0 +1,103 @@
+"""Runs the examples in README.md and docs/*.md, and follows their links.
+
+A page runs from top to bottom in a fresh folder that holds a copy of `examples/`. The line that opens a fenced block
+says what happens to it:
+
+    ```tfs pets.tfs           is written to that file; so is a block of any other language with a file name
+    ```tfs pets.tfs append    is added to the end of that file
+    ```console                each `$ command` runs in bash, and must print the lines below it
+    ```pycon                  runs as a doctest; the blocks of a page share their variables
+
+Other blocks, such as ```sh for set-up commands, are not run. In expected output `...` stands for any text, and
+standard error counts as output. A command without expected output must succeed, and may print anything.
+"""
+
+import doctest
+import os
+import re
+import shutil
+import subprocess
+import sys
+import textwrap
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FENCE = re.compile(r"^(?P<fence> *`{3,})(?P<info>[^`\n]*)\n(?P<body>.*?)^(?P=fence)$", re.MULTILINE | re.DOTALL)
+COMMAND = re.compile(r"^\$ (?P<command>(?:.*\\\n)*.*)\n(?P<output>(?:(?!\$ ).*\n)*)", re.MULTILINE)
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+def run_commands(body, place):
+    """Yields a report for each command that does not do as the page says."""
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    environment = os.environ | {"PATH": path, "PYTHONUTF8": "1", "PYTHONUNBUFFERED": "1"}
+    assert body.startswith("$ "), f"{place}: a console block begins with a command"
+    for command, expected in COMMAND.findall(body):
+        done = subprocess.run(
+            ["bash", "-o", "pipefail", "-c", command],
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            env=environment,
+            timeout=120,
+        )
+        matches = doctest.OutputChecker().check_output(expected, done.stdout, FLAGS)
+        if not (matches if expected.strip() else done.returncode == 0):
+            yield f"{place}: $ {command}\nExpected:\n{expected}Got, with status {done.returncode}:\n{done.stdout}"
+
+
+def run_python(body, variables, page, line):
+    """The reports of the examples that fail."""
+    test, reports = doctest.DocTestParser().get_doctest(body, variables, page.name, str(page), line), []
+    doctest.DocTestRunner(optionflags=FLAGS, verbose=False).run(test, out=reports.append, clear_globs=False)
+    variables.update(test.globs)
+    return reports
+
+
+@each_page
+def test_examples_do_as_the_page_says(page, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    text, variables, failures = page.read_text(encoding="utf-8"), {}, []
+    for block in FENCE.finditer(text):
+        language, *words = block["info"].split() or [""]
+        body, line = textwrap.dedent(block["body"]), text.count("\n", 0, block.start()) + 1
+        if language == "console":
+            failures += run_commands(body, f"{page.name}:{line}")
+        elif language == "pycon":
+            failures += run_python(body, variables, page, line)
+        elif words:
+            with open(words[0], "a" if words[1:] == ["append"] else "w", encoding="utf-8") as file:
+                file.write(body)
+    if failures:
+        pytest.fail("\n".join(failures), pytrace=False)
+
+
+def prose(page):
+    return FENCE.sub("", page.read_text(encoding="utf-8"))
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@each_page
+def test_links_lead_somewhere(page):
+    broken = []
+    for link in re.findall(r"\]\((?!\w+:)([^)\s]+)\)", re.sub(r"(`+).*?\1", "", prose(page))):
+        name, _, anchor = link.partition("#")
+        target = page.parent / name if name else page
+        if not target.exists() or (anchor and anchor not in anchors(target)):
+            broken.append(link)
+    assert broken == []
+
+
+def test_the_readme_lists_every_page():
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in prose(PAGES[0])] == []
