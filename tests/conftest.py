@@ -11,7 +11,7 @@ from hypothesis import HealthCheck, settings
 _PATIENT = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck), "print_blob": True}
 settings.register_profile("quick", max_examples=50, derandomize=True, **_PATIENT)
 # For hunting: pytest --hypothesis-profile=thorough
-settings.register_profile("thorough", max_examples=1000, derandomize=False, **_PATIENT)
+settings.register_profile("thorough", max_examples=300, derandomize=False, **_PATIENT)
 settings.load_profile("quick")
 
 

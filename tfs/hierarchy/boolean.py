@@ -56,6 +56,10 @@ class BooleanHierarchy(Hierarchy):
         """One error for each cause: a type that is empty only because another one is gets none."""
         causes: list[set[Axiom]] = []
         empty = [name for name in self._general_first if self.types[name] == BOTTOM]
+        # Subtypes of an empty type go last, so that they do not use up the searches that other causes need.
+        doomed = set(empty)
+        heirs = {axiom.whole for axiom in axioms if axiom.kind in ("subtype", "member") and axiom.parts[0] in doomed}
+        empty.sort(key=heirs.__contains__)
         for name in empty[:_EMPTY_TYPES_EXPLAINED]:
             guilty = culprits(name, components, axioms, languages, limit)
             if any(cause <= set(guilty) for cause in causes):

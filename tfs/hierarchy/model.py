@@ -18,6 +18,8 @@ from tfs.hierarchy.axioms import INTEGER, LIST, STRING, TOP, Axiom, Expression, 
 from tfs.hierarchy.diagram import FALSE, TRUE
 from tfs.hierarchy.sets import EVERYTHING, Algebra, Set
 
+_DEEP = 64
+
 
 def connect(names: Iterable[Name], axioms: Iterable[Axiom]) -> dict[Name, int]:
     """Number the components: two names are in one if a chain of axioms connects them."""
@@ -53,7 +55,8 @@ class Model:
         self.sets: dict[Name, Set] = {}
         self.members: dict[Name, int] = {}
         self._components = components
-        self._variables = 0
+        self._variables = range(0)
+        self._depths: dict[Name, int] = {}
         # One code more than there are components: nothing exhausts `top`. Likewise some objects have no language.
         self._component_variables = self._fresh(max(components.values(), default=0) + 2)
         language_variables = self._fresh(len(languages) + 1)
@@ -66,11 +69,18 @@ class Model:
         violations = [*map(self._violations, self._left_over), self._built_in_overlap()]
         self.universe = self.algebra.without(EVERYTHING, self.algebra.join_all(violations))
 
-    def _fresh(self, codes: int) -> range:
-        """Enough new variables to tell `codes` cases apart."""
-        start = self._variables
-        self._variables += (codes - 1).bit_length()
-        return range(start, self._variables)
+    def _fresh(self, codes: int, depth: int = 0) -> range:
+        """Enough new variables to tell `codes` cases apart.
+
+        Below the older variables, they keep unions of types small, but each type then repeats the diagram of its
+        parent. Deep in a hierarchy that costs more, so there they go above.
+        """
+        start, stop, count = self._variables.start, self._variables.stop, (codes - 1).bit_length()
+        if depth > _DEEP:
+            self._variables = range(start - count, stop)
+            return range(start - count, start)
+        self._variables = range(start, stop + count)
+        return range(stop, stop + count)
 
     def _home(self, name: Name, language: str | None) -> Set:
         """Where an axiom about `name` holds: in the name's component, and in the axiom's language."""
@@ -133,7 +143,14 @@ class Model:
         return names if len(names) == len(expressions) else []
 
     def _define_in_order(self, definitions: list[_Definition]) -> None:
-        """Depth first from the roots, which keeps the variables of a subtree together and the diagrams small."""
+        """Depth first from the roots, which keeps the variables of a subtree together and the diagrams small.
+
+        The names of a left-over axiom are defined together too: the universe can double with each such axiom that
+        has variables both above and below some level.
+        """
+        owners = {name: definition for definition in definitions for name in definition.names}
+        ties = self._ties(owners)
+        hurried: set[_Definition] = set()
         users: dict[Name, list[_Definition]] = defaultdict(list)
         for definition in definitions:
             definition.needs = {name for expression in self._inputs(definition) for name in names_in(expression)}
@@ -146,6 +163,11 @@ class Model:
                 definition = ready.pop()
                 if definition.names[0] in self.sets:
                     continue
+                if definition.needs:
+                    if definition not in hurried:
+                        hurried.add(definition)
+                        ready += (owners[name] for one in self._inputs(definition) for name in names_in(one))
+                    continue
                 self._define(definition)
             else:
                 definition = next(one for one in waiting if one.names[0] not in self.sets)
@@ -155,6 +177,24 @@ class Model:
                     user.needs.discard(name)
                     if not user.needs:
                         ready.append(user)
+            for name in definition.names:
+                for tied in ties.pop(name, []):
+                    ready += (owners[other] for other in reversed(tied))
+                    tied.clear()
+
+    def _ties(self, owners: dict[Name, _Definition]) -> dict[Name, list[list[Name]]]:
+        """For each name, the names of each left-over axiom that it is in, or that will be left over."""
+        axioms = list(self._left_over)
+        for name, bounds in self._bounds.items():
+            defining = owners[name].axiom
+            if defining is not None and defining.kind != "disjoint":
+                axioms += bounds
+        ties: dict[Name, list[list[Name]]] = defaultdict(list)
+        for axiom in axioms:
+            names = axiom.names()
+            for name in names:
+                ties[name].append(names)
+        return ties
 
     def _inputs(self, definition: _Definition) -> list[Expression]:
         axiom = definition.axiom
@@ -172,13 +212,16 @@ class Model:
 
     def _define(self, definition: _Definition) -> None:
         axiom, names, algebra = definition.axiom, definition.names, self.algebra
+        above = (self._depths.get(name, 0) for one in self._inputs(definition) for name in names_in(one))
+        depth = 1 + max(above, default=0)
+        self._depths.update(dict.fromkeys(names, depth))
         if axiom is None and names[0] in self._true_members:
             selections = [Set(FALSE, {self.members[names[0]]: TRUE})]
         elif axiom is None or axiom.kind == "disjoint":
-            variables = self._fresh(len(names) + 1)
+            variables = self._fresh(len(names) + 1, depth)
             selections = [Set(algebra.diagrams.code(variables, n + 1)) for n in range(len(names))]
         elif axiom.kind == "partition":
-            variables, whole = self._fresh(len(names)), self._evaluate(axiom.whole)
+            variables, whole = self._fresh(len(names), depth), self._evaluate(axiom.whole)
             codes = [algebra.diagrams.code(variables, n, or_more=n == len(names) - 1) for n in range(len(names))]
             selections = [algebra.meet(whole, Set(code)) for code in codes]
         else:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from tfs.hierarchy.axioms import Name
@@ -12,6 +13,7 @@ from tfs.hierarchy.sets import Algebra, Point, Set
 from tfs.text import spell
 
 _MOST_ALTERNATIVES = 32
+_MOST_CANDIDATES = 200  # choosing among the names that are true of an object costs the square of their number
 
 
 class _Literal(NamedTuple):
@@ -45,9 +47,12 @@ class Namer:
                     self._by_member[member].append(literal)
 
     def describe(self, objects: Set) -> str | None:
-        """The shorter of a union, and of supertypes without a union. None if both would be long."""
+        """The shorter of a union, and of supertypes without a union. None if both would be long or costly."""
         algebra = self._algebra
-        above = [one for one in self._true_at(algebra.witness(objects)) if algebra.includes(one.objects, objects)]
+        candidates = self._true_at(algebra.witness(objects))
+        if candidates is None:
+            return None
+        above = [one for one in candidates if algebra.includes(one.objects, objects)]
         frame = self._meet(above)
         above = self._essential(above, frame, self._universe)
         options: list[tuple[int, str]] = []
@@ -60,11 +65,11 @@ class Namer:
             options.append((len(above) + sum(map(len, excluded)), " & ".join(parts)))
         return min(options, key=lambda option: option[0])[1] if options else None
 
-    def _true_at(self, point: Point) -> list[_Literal]:
+    def _true_at(self, point: Point) -> list[_Literal] | None:
+        """The names that are true of an object, unless they are too many."""
         candidates = self._general + self._by_member.get(point.member, [])
-        return sorted(
-            (one for one in candidates if self._algebra.contains(one.objects, point)), key=lambda one: one.rank
-        )
+        true = list(islice((one for one in candidates if self._algebra.contains(one.objects, point)), _MOST_CANDIDATES))
+        return sorted(true, key=lambda one: one.rank) if len(true) < _MOST_CANDIDATES else None
 
     def _meet(self, literals: Sequence[_Literal]) -> Set:
         return self._algebra.meet_all([self._universe, *(literal.objects for literal in literals)])
@@ -104,13 +109,16 @@ class Namer:
         """The names true of `point`, and the complement of one name for each intruder that they let in."""
         algebra = self._algebra
         literals = self._true_at(point)
+        if literals is None:
+            return None
         intruders = algebra.without(algebra.meet(frame, self._meet(literals)), goal)
         for _ in range(4 * _MOST_ALTERNATIVES):
             if intruders.is_empty:
                 return self._essential(literals, goal, frame)
-            other = next(
-                one for one in self._true_at(algebra.witness(intruders)) if not algebra.contains(one.objects, point)
-            )
+            others = self._true_at(algebra.witness(intruders))
+            if others is None:
+                return None
+            other = next(one for one in others if not algebra.contains(one.objects, point))
             literals.append(_Literal(other.rank, f"~{other.text}", algebra.without(self._universe, other.objects)))
             intruders = algebra.without(intruders, other.objects)
         return None

@@ -54,7 +54,10 @@ class Explainer(Builder):
         if clash is not None and clash.impossible_type is not None:
             return explain_type(signature, clash.impossible_type)
         nodes = workspace.clash_left, workspace.clash_right
-        features = shortest_path(map(workspace.find, self.roots), set(nodes), workspace.arcs) or ()
+        # A later root may lie inside the first, as with `at`, and the path starts at the outermost.
+        features = shortest_path(map(workspace.find, self.roots[:1]), set(nodes), workspace.arcs)
+        if features is None:
+            features = shortest_path(map(workspace.find, self.roots), set(nodes), workspace.arcs) or ()
         path = signature.path_names(features)
         types = workspace.type_of(nodes[0]), workspace.type_of(nodes[1])
         names = signature.describe(types[0]), signature.describe(types[1])

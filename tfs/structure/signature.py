@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import threading
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -13,7 +14,7 @@ from tfs.limits import Limits
 from tfs.structure.description import Builder, ClashError, Description
 from tfs.structure.graph import Node, Path, encode, with_root_type
 from tfs.structure.kernel import ATOM, Workspace
-from tfs.text import capitals, fold, quote, spell
+from tfs.text import capitals, fold, quote, spell, unquote
 
 if TYPE_CHECKING:
     from tfs.structure.structure import FeatureStructure
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 _DEEPEST_EXPANSION = 24
 _LARGEST_IDLE_WORKSPACE = 1 << 20
 _PATHS_REMEMBERED = 4096
+_QUOTED = r"`(?:[^`\\]|\\.)*`"
 
 
 class Owner(Protocol):
@@ -85,6 +87,12 @@ class Signature:
         self.declarations = declarations
         self._constrained = self.hierarchy.index([*declarations, *self.bearers])
 
+    def is_like(self, other: Signature) -> bool:
+        """Whether the two signatures are one, or loads of the same files."""
+        if self is other:
+            return True
+        return self.owner is not None and other.owner is not None and self.owner.fingerprint == other.owner.fingerprint
+
     # ---- names
 
     def feature(self, name: str) -> int:
@@ -97,9 +105,9 @@ class Signature:
 
     def path(self, path: str | Sequence[str]) -> Path:
         """The features of a path such as `"ARGS.FIRST"` or `["ARGS", "FIRST"]`."""
-        names = path.replace(".", " ").split() if isinstance(path, str) else path
+        names = re.findall(rf"{_QUOTED}|[^.\s]+", path) if isinstance(path, str) else path
         try:
-            features = tuple(self.feature(name.strip("`")) for name in names)
+            features = tuple(self.feature(unquote(name) if re.fullmatch(_QUOTED, name) else name) for name in names)
         except NotFoundError as error:
             raise NotFoundError("; ".join(filter(None, error.args))) from None
         if isinstance(path, str) and len(self.paths) < _PATHS_REMEMBERED:

@@ -125,7 +125,7 @@ class FeatureStructure:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, FeatureStructure):
             return NotImplemented
-        return _same_grammar(self.signature, other.signature) and self.graph == _beside(self, other).graph
+        return self.signature.is_like(other.signature) and self.graph == _beside(self, other).graph
 
     def __hash__(self) -> int:
         # Two loads of one grammar number their types differently, and their structures can be equal.
@@ -225,18 +225,16 @@ def _release(workspace: kernel.Workspace) -> None:
         workspace.signature.idle.append(workspace)
 
 
-def _same_grammar(a: Signature, b: Signature) -> bool:
-    return a is b or (a.owner is not None and b.owner is not None and a.owner.fingerprint == b.owner.fingerprint)
-
-
 def _beside(a: FeatureStructure, b: FeatureStructure) -> FeatureStructure:
     """`b` in the signature of `a`, which may stem from another load of the same files."""
     if a is None or b is None:
         raise TypeError("expected a FeatureStructure, not None (which tfs.unify returns for a clash)")
+    if not isinstance(a, FeatureStructure) or not isinstance(b, FeatureStructure):
+        raise TypeError("expected a FeatureStructure; Grammar.term makes one from a text")
     if a.signature is b.signature:
         return b
     owner = a.signature.owner
-    if owner is None or not _same_grammar(a.signature, b.signature):
+    if owner is None or not a.signature.is_like(b.signature):
         raise Error("the two structures belong to different grammars")
     return owner.term(str(b))
 

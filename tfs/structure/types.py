@@ -27,9 +27,15 @@ class Type:
         self.number = number
 
     def _number_of(self, other: Type) -> int:
-        if other.signature is not self.signature:
+        """The number of a type here. It may stem from another load of the same files."""
+        if not isinstance(other, Type):
+            raise TypeError(f"expected a Type, not {type(other).__name__}")
+        if other.signature is self.signature:
+            return other.number
+        owner = self.signature.owner
+        if owner is None or not self.signature.is_like(other.signature):
             raise Error(f"the types {self} and {other} belong to different grammars")
-        return other.number
+        return owner.type(str(other)).number
 
     def subsumes(self, other: Type) -> bool:
         """Whether everything of the other type is of this one."""
@@ -55,7 +61,7 @@ class Type:
     def __eq__(self, other: object) -> bool:
         """A type also equals the string that it prints as."""
         if isinstance(other, Type):
-            return self.signature is other.signature and self.number == other.number
+            return self.signature.is_like(other.signature) and self.number == self._number_of(other)
         return str(self) == other if isinstance(other, str) else NotImplemented
 
     def __hash__(self) -> int:
