@@ -11,6 +11,8 @@ from tfs.hierarchy.base import BOTTOM, Hierarchy
 from tfs.limits import Limits
 from tfs.load import pickling, reading
 from tfs.load.files import Files
+from tfs.semantics import codecs
+from tfs.semantics.mrs_reader import read_mrs
 from tfs.semantics.representation import Representation
 from tfs.structure.explain import explain_type
 from tfs.structure.signature import Signature
@@ -103,13 +105,40 @@ class Grammar:
             raise NotFoundError(f"there is no rule or entry {name}" + (f"; {hint}" if hint else ""))
         return found[0].structure
 
-    def read(self, text: str | Source) -> Representation:
-        """A representation from its list notation. Raises `tfs.ReadError`."""
-        return reading.read_representation(self.signature, _source(text, "<input>"))
+    def read(
+        self, text: str | Source | codecs.MRS, format: str | None = None, language: str | None = None
+    ) -> Representation:
+        """A representation from its list notation, from the text of an MRS, or from a PyDelphin MRS.
+
+        The format is recognised unless `format` names it: `tfs`, `simplemrs`, `mrsjson` or `mrx`. A predicate of an
+        MRS that several languages declare is read in `language`, by default the source language.
+        Raises `tfs.ReadError`.
+
+        >>> import tfs
+        >>> g = tfs.loads('use "hierarchy/mrs".  _rain_v_1 : relation.')
+        >>> [str(member.type) for member in g.read("[ TOP: h0 RELS: < [ _rain_v_1 LBL: h0 ARG0: e1 ] > ]")]
+        ['mrs_top', '_rain_v_1']
+        """
+        mrs, source = text, None
+        if isinstance(text, str | Source):
+            # Unlike names, the constants of an MRS are not normalised: they leave as they came.
+            source = text if isinstance(text, Source) else Source("<input>", text.replace("\r\n", "\n"))
+            format = format or codecs.recognise(source.text)
+            if format in (None, "tfs"):
+                return reading.read_representation(self.signature, _source(text, "<input>"))
+            mrs = codecs.decode(source, str(format))
+        elif not hasattr(text, "hcons"):
+            raise TypeError(f"expected a text or a PyDelphin MRS, not {type(text).__name__}")
+        if language is None:
+            language = self.rule_set.pairs[0][0] if self.rule_set.pairs else None
+        else:
+            language = fold(language)
+            self.hierarchy.find("top", language)  # refuses an unknown language
+        return Representation(read_mrs(self.signature, mrs, language, source))
 
     def transfer(
         self,
-        source: Representation | str,
+        source: Representation | str | codecs.MRS,
         *,
         reverse: bool = False,
         partial: bool = False,
@@ -121,8 +150,9 @@ class Grammar:
         The direction is that of the grammar's `transfer` statement; `languages` picks one of several.
         Raises `tfs.LimitError` if the next result is not found within the limits.
         """
-        representation = source if isinstance(source, Representation) else self.read(source)
         direction = self.rule_set.direction(languages, reverse)
+        language = direction.languages[0] if direction.languages else None
+        representation = source if isinstance(source, Representation) else self.read(source, language=language)
         return transfer(direction, representation.within(self.signature), partial, limits or self.limits)
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -21,6 +21,9 @@ class Bag:
     def __init__(self, signature: Signature, graph: bytes) -> None:
         self._signature = signature
         self.nodes = decode(graph)
+        if (name := signature.features.get("var-name")) is not None:
+            for node in self.nodes.values():  # the name of an MRS variable counts no more than that of a tag
+                node.arcs.pop(name, None)
         self.relations, _ = elements(self.nodes)
         self._users: dict[int, list[tuple[int, int]]] = {relation: [] for relation in self.relations}
         for relation in self.relations:

@@ -6,7 +6,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from tfs.errors import Error
+from tfs.semantics.codecs import MRS
 from tfs.semantics.isomorphism import Bag
+from tfs.semantics.mrs_writer import write_mrs
 from tfs.structure.graph import decode
 from tfs.structure.lists import elements
 from tfs.structure.signature import Signature
@@ -81,6 +83,17 @@ class Representation:
     def format(self, *, full: bool = False, width: int | None = 100) -> str:
         """The list in lines of about `width` characters. `full` also prints what the constraints imply."""
         return self.structure.format(full=full, width=width)
+
+    def to_mrs(self) -> MRS:
+        """The representation as a PyDelphin MRS. Raises `tfs.Error` unless its grammar uses `hierarchy/mrs`.
+
+        >>> import tfs
+        >>> g = tfs.loads('use "hierarchy/mrs".  _rain_v_1 : relation.')
+        >>> mrs = g.read("< _rain_v_1[ARG0.TENSE past] >").to_mrs()
+        >>> mrs.rels[0].args, mrs.variables["e1"]
+        ({'ARG0': 'e1'}, {'TENSE': 'past'})
+        """
+        return write_mrs(self.signature, self.graph)
 
     def __str__(self) -> str:
         return str(self.structure)

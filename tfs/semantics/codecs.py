@@ -1,0 +1,146 @@
+"""MRS formats: telling them apart, and reading and writing them with PyDelphin's codecs.
+
+Nothing here knows feature structures. PyDelphin is imported on first use, since that takes a while.
+"""
+
+from __future__ import annotations
+
+import copy
+import importlib
+import json
+import re
+import warnings
+from typing import Any, TypeAlias
+
+from tfs.errors import Diagnostic, Error, Position, ReadError, Source, enumeration, suggestion
+from tfs.semantics.mrs_stream import recognise, split
+
+__all__ = ["FORMATS", "MRS", "READABLE", "decode", "encode", "recognise", "split"]
+
+MRS: TypeAlias = Any
+"""A `delphin.mrs.MRS`."""
+
+READABLE = ("simplemrs", "mrsjson", "mrx")
+"""The formats that can be read as well as written."""
+_DMRS = ("simpledmrs", "dmrsjson", "dmrx", "dmrspenman", "dmrstikz")
+_EDS = ("eds", "edsjson", "edspenman")
+FORMATS: tuple[str, ...] = (*READABLE, "mrsprolog", *_DMRS, *_EDS)
+"""The formats that can be written, by the names of PyDelphin's codecs."""
+
+_STRING = r'"(?:[^"\\]|\\.)*"'
+# PyDelphin's lexer stops after a part of speech, so that it takes `_dot_conj` for `_dot_c` and `onj`.
+_SAFE_UNQUOTED = re.compile(r"[^_].*|_[^_]+_[nvajrscpqxud](?:_[^_]+)?")
+_UNQUOTED_PREDICATE = re.compile(rf'{_STRING}|(\[\s*)(_[^\s"]+?)(?=(?:<[-\d:#@ ]+>)?\s+(?:{_STRING}\s+)?LBL:)')
+_VARIABLE = re.compile(r"[-\w]*[^\s\d]\d+")
+
+
+def decode(source: Source, format: str) -> MRS:
+    """The one MRS in a text. Raises `tfs.ReadError`.
+
+    >>> decode(Source("<input>", "[ TOP: h0 RELS: < [ _rain_v_1 LBL: h1 ARG0: e2 ] > ]"), "simplemrs").rels[0].iv
+    'e2'
+    """
+    _check_format(format, READABLE, "read")
+    text, start = source.text, len(source.text) - len(source.text.lstrip())
+    inputs = [one for _, one in split(text.split("\n"), format)]
+    if not inputs:
+        raise ReadError(Diagnostic(f"there is no MRS in this {format}", source.at(start)))
+    start = max(0, text.find(inputs[0].partition("\n")[0]))
+    try:
+        mrs = _decode(inputs[0], format)
+        _check_names(mrs)
+    except Exception as error:  # the codecs check little, and fail on bad input with errors of every kind
+        message, position = _explain(error, source, start, inputs[0])
+        raise ReadError(Diagnostic(f"this is not {format}: {message}", position)) from None
+    if len(inputs) > 1:
+        position = source.at(max(0, text.find(inputs[1].partition("\n")[0], start + len(inputs[0]))))
+        raise ReadError(Diagnostic("expected one MRS, but the text goes on", position))
+    return mrs
+
+
+def _decode(text: str, format: str) -> MRS:
+    codec = importlib.import_module(f"delphin.codecs.{format}")
+    if format != "simplemrs":
+        return codec.decode(text)
+    try:
+        return codec.decode(text)
+    except Exception as error:
+        try:  # the text may be from PyDelphin's own writer
+            return codec.decode(_UNQUOTED_PREDICATE.sub(lambda at: f'{at[1]}"{at[2]}"' if at[2] else at[0], text))
+        except Exception:
+            raise error from None
+
+
+def _check_names(mrs: MRS) -> None:
+    """Refuse what a codec lets through but could not write."""
+    for name, properties in mrs.variables.items():
+        if not isinstance(name, str) or not _VARIABLE.fullmatch(name):
+            raise ValueError(f"expected a variable such as x3, found: {name}")
+        if not all(isinstance(value, str) for value in properties.values()):
+            raise ValueError(f"a property of {name} is not a string")
+    for relation in mrs.rels:
+        texts = (relation.carg, relation.surface, relation.base)
+        if not isinstance(relation.predicate, str) or not all(isinstance(text, str | None) for text in texts):
+            raise ValueError("a predicate, constant or surface form is not a string")
+
+
+def _explain(error: Exception, source: Source, start: int, text: str) -> tuple[str, Position]:
+    """What a codec's error says, and where in `source` it is. The codec was given `text`, which is at `start`."""
+
+    def at(line: int, column: int) -> Position:
+        return source.at(start + Source("", text).at_line(line, column).offset)
+
+    if isinstance(error, json.JSONDecodeError):
+        return error.msg.lower().removesuffix(" at"), source.at(start + error.pos)
+    if isinstance(error, StopIteration):
+        return "it ends before its closing ]", source.at(start + len(text))
+    if isinstance(error, SyntaxError) and hasattr(error, "position"):  # from the XML parser
+        return str(error).rpartition(": line")[0], at(error.position[0], error.position[1] + 1)
+    if getattr(error, "lineno", None):
+        return getattr(error, "message", ""), at(getattr(error, "lineno", 1), getattr(error, "offset", 0) + 1)
+    if isinstance(error, KeyError):
+        return f"the key {error} is missing", source.at(start)
+    if isinstance(error, ValueError):
+        culprit = re.search(rf"(?<!\w){re.escape(str(error).rpartition(': ')[2])}(?!\w)", text, re.IGNORECASE)
+        return str(error), source.at(start + (culprit.start() if culprit else 0))
+    return "a part is missing or of the wrong kind", source.at(start)
+
+
+def encode(mrs: MRS, format: str, indent: bool = False) -> str:
+    """An MRS as text, on one line unless `indent` is set. Raises `tfs.Error` if the format cannot hold it.
+
+    >>> text = '[ TOP: h0 RELS: < [ "_dot_conj" LBL: h1 ARG0: x2 ] > ]'
+    >>> encode(decode(Source("<input>", text), "simplemrs"), "simplemrs") == text
+    True
+    """
+    _check_format(format, FORMATS, "written")
+    codec = importlib.import_module(f"delphin.codecs.{format}")
+    if format == "simplemrs":
+        return _encode_simple(codec, mrs, indent)
+    try:
+        if format in _DMRS or format in _EDS:
+            with warnings.catch_warnings(action="ignore"):  # that these formats drop parts of an MRS is their purpose
+                mrs = importlib.import_module("delphin.dmrs" if format in _DMRS else "delphin.eds").from_mrs(mrs)
+        return str(codec.encode(mrs, indent=indent))
+    except Exception as error:  # the conversions assume a well-formed MRS, and do not check it
+        raise Error(f"this MRS cannot be written as {format} ({error!r}); simplemrs can hold any") from None
+
+
+def _encode_simple(codec: Any, mrs: MRS, indent: bool) -> str:
+    text = str(codec.encode(mrs, indent=indent))
+    if all(_SAFE_UNQUOTED.fullmatch(relation.predicate) for relation in mrs.rels):
+        return text
+    # The writer quotes a predicate that has a space in it, so such a mark is added and then taken out of the text.
+    mark = " " + "\0" * (text.count("\0") + 1)
+    relations = [copy.copy(relation) for relation in mrs.rels]
+    marked = type(mrs)(mrs.top, mrs.index, relations, mrs.hcons, mrs.icons, mrs.variables, mrs.lnk, mrs.surface)
+    for relation in relations:
+        if not _SAFE_UNQUOTED.fullmatch(relation.predicate):
+            relation.predicate += mark
+    return str(codec.encode(marked, indent=indent)).replace(mark, "")
+
+
+def _check_format(format: str, known: tuple[str, ...], verb: str) -> None:
+    if format not in known:
+        hint = (format not in FORMATS and suggestion(format, known)) or f"choose {enumeration(known, 'or')}"
+        raise Error(f"the format {format} cannot be {verb}; {hint}")

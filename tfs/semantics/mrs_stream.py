@@ -1,0 +1,147 @@
+"""Cutting a stream of lines into inputs, in the list notation or in an MRS format, by their brackets alone."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+_STRING = r'"(?:[^"\\]|\\.)*"'
+_XML_WRAPPING = r"<\?xml\b[^>]*>|<!DOCTYPE\b[^>]*>|<!--.*?-->|</?mrs-list\b[^>]*>"
+_XML_OPENER = r"<mrs(?=/?>|\s+\w+\s*=|\s*$)"
+
+
+class _Syntax(NamedTuple):
+    opener: re.Pattern[str]
+    """What an input begins with."""
+    brackets: re.Pattern[str]
+    """Finds the groups `open` and `close`, and the strings and comments in which they do not count."""
+    fresh_start: re.Pattern[str]
+    """What begins an input, but hardly a line inside one."""
+
+
+def _syntax(opener: str, brackets: str, fresh_start: str) -> _Syntax:
+    return _Syntax(re.compile(opener), re.compile(brackets), re.compile(fresh_start))
+
+
+_LIST = "tfs"
+_SYNTAXES = {
+    "mrx": _syntax(_XML_OPENER, rf"<!--.*?-->|(?P<open>{_XML_OPENER})|(?P<close></mrs\s*>)", _XML_OPENER),
+    "mrsjson": _syntax(
+        r"\{", rf"{_STRING}|(?P<open>\{{)|(?P<close>\}})", r'\{\s*(?:"(?:top|index|relations|constraints)"|$)'
+    ),
+    "simplemrs": _syntax(
+        r"\[",
+        rf"{_STRING}|(?P<open>\[)|(?P<close>\])",
+        rf"\[\s*(?:<[^<>]*>\s*)?(?:{_STRING}\s*)?(?i:L?TOP|INDEX|RELS):",
+    ),
+    _LIST: _syntax("<", rf"{_STRING}|`(?:[^`\\]|\\.)*`|%.*|(?P<open><)|(?P<close>>(?:\s*\.)?)", "<"),
+}
+_BETWEEN_INPUTS = re.compile(rf"(?:[\s\ufeff]+|%.*|{_XML_WRAPPING}|\[\])*")
+_LEADING = re.compile(r"(?:[\s\ufeff]+|%.*)*")
+_SIMPLEMRS = re.compile(r'\[\s*(?:[<"\]]|[^\s:<>\[\]]+:)')
+_EMPTY_XML = re.compile(r"<mrs\b[^<>]*/>")
+
+
+def recognise(text: str) -> str | None:
+    """The MRS format that a text is in, or None for the list notation.
+
+    >>> recognise("[ TOP: h0 RELS: < > ]"), recognise('{"top": "h0"}'), recognise("< date[HD #h] >")
+    ('simplemrs', 'mrsjson', None)
+    """
+    text = text[_skip(_LEADING, text, 0) :]
+    if re.match(r"\{|\[\s*\{", text):
+        return "mrsjson"
+    if re.match(f"{_XML_WRAPPING}|{_XML_OPENER}", text):
+        return "mrx"
+    return "simplemrs" if _SIMPLEMRS.match(text) else None
+
+
+def split(lines: Iterable[str], format: str | None = None) -> Iterator[tuple[int, str]]:
+    """Each input with the number of its first line, as soon as it is complete. `format` rules out the other formats.
+
+    An input whose brackets stay open ends where another begins: in column 1, or after a blank line. Text that opens
+    no input is an input up to the end of its line, for the reader to refuse.
+
+    >>> list(split(["< a,", "  b >. < c >", "< broken[", "[ TOP: h0 ]"]))
+    [(1, '< a,\\n  b >.'), (2, '< c >'), (3, '< broken['), (4, '[ TOP: h0 ]')]
+    """
+    splitter = _Splitter(format)
+    for number, line in enumerate(lines, 1):
+        yield from splitter.feed(number, line.rstrip("\r\n"))
+    if splitter.pieces:
+        yield splitter.take()
+
+
+class _Splitter:
+    def __init__(self, format: str | None) -> None:
+        self.pieces: list[str] = []
+        """The lines of the input that is open."""
+        self._formats = [*_SYNTAXES] if format is None else [format if format in _SYNTAXES else _LIST]
+        self._format = _LIST
+        self._first_line = self._depth = 0
+        self._punctuation = ""
+        """What may follow the last input without being part of the next: a full stop, or what a JSON array has."""
+
+    def take(self) -> tuple[int, str]:
+        text, self.pieces = "\n".join(self.pieces).rstrip(), []
+        return self._first_line, text
+
+    def feed(self, number: int, line: str) -> Iterator[tuple[int, str]]:
+        if self.pieces and self._opens_array(line):
+            self.pieces = []
+        elif self.pieces and self._starts_afresh(line):
+            yield self.take()
+        at = 0
+        while True:
+            if not self.pieces:
+                at = self._next_input(line, at)
+                if at == len(line):
+                    return
+                self._first_line, self._depth = number, 0
+                format = next((one for one in self._formats if _SYNTAXES[one].opener.match(line, at)), None)
+                if format is None and line[at:].strip() == "[" and "mrsjson" in self._formats:
+                    return
+                if format is None:
+                    yield number, line[at:].rstrip()
+                    return
+                self._format = format
+            end = self._end(line, at)
+            self.pieces.append(line[at:end])
+            if end is None:
+                return
+            self._punctuation = {_LIST: ".", "mrsjson": ",]"}.get(self._format, "")
+            yield self.take()
+            at = end
+
+    def _next_input(self, line: str, at: int) -> int:
+        while (at := _skip(_BETWEEN_INPUTS, line, at)) < len(line):
+            opens_array = line[at] == "[" and line[at + 1 :].lstrip().startswith("{")
+            if line[at] not in self._punctuation and not opens_array:
+                break
+            at += 1
+        return at
+
+    def _end(self, line: str, at: int) -> int | None:
+        if self._format == "mrx" and not self._depth and (empty := _EMPTY_XML.match(line, at)):
+            return empty.end()
+        for bracket in _SYNTAXES[self._format].brackets.finditer(line, at):
+            self._depth += {"open": 1, "close": -1, None: 0}[bracket.lastgroup]
+            if not self._depth:
+                return bracket.end()
+        return None
+
+    def _opens_array(self, line: str) -> bool:
+        """A lone `[` is taken for SimpleMRS until the next line shows that it opened a JSON array."""
+        return line.lstrip().startswith("{") and "".join(self.pieces).strip() == "["
+
+    def _starts_afresh(self, line: str) -> bool:
+        if not self.pieces[-1].strip():
+            line = line.lstrip()
+        formats = (one for one in self._formats if (one, self._format) != (_LIST, "mrx") or line.startswith("< "))
+        return any(_SYNTAXES[one].fresh_start.match(line) for one in formats)
+
+
+def _skip(pattern: re.Pattern[str], text: str, at: int) -> int:
+    found = pattern.match(text, at)
+    return found.end() if found else at
