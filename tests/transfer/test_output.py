@@ -39,7 +39,7 @@ def test_a_feature_whose_tag_is_a_value_on_the_other_side_is_not_shared():
 
 
 def test_a_tag_of_the_target_side_alone_is_new_in_each_application():
-    rules = Rules("rule essen -> eat[ARG2 #x], object[INST #x].", "")
+    rules = Rules("rule essen -> eat[ARG2 #x], object[INST #x].")
     rules.check("essen, essen", "eat[ARG2 #a], object[INST #a], eat[ARG2 #b], object[INST #b]")
 
 

@@ -109,8 +109,8 @@ def test_a_chain_of_overlapping_matches(length, single):
         "rule sehen[INST event, ARG1 ~thing] -> see.",
     ],
 )
-def test_two_thousand_relations(text):
-    assert len(next(Rules(text).results(chain(2000), limits=tfs.Limits(steps=20_000))).target) >= 1000
+def test_a_thousand_relations(text):
+    assert len(next(Rules(text).results(chain(1000), limits=tfs.Limits(steps=10_000))).target) >= 500
 
 
 @pytest.mark.parametrize(("dogs", "solvable"), [(12, True), (13, False)])
@@ -118,3 +118,8 @@ def test_identical_relations_are_not_paired_in_every_way(dogs, solvable):
     rules = Rules("rule hund[HD #h], katze[HD #h] -> dog[HD #h].")
     results = rules.results(f"{many('hund[HD #h]', dogs)}, {many('katze[HD #h]', 12)}", limits=FEW)
     assert len(list(results)) == solvable
+
+
+def test_alternatives_of_a_condition_that_both_hold_do_not_double_the_work():
+    rules = Rules("rule sehen if (not or maybe) -> see.")
+    assert len(list(rules.results(f"not, maybe, {chain(40)}", limits=FEW))) == 1

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from tfs.limits import Budget
-from tfs.structure.kernel import Workspace
+from tfs.structure.kernel import ATOM, Workspace
 from tfs.structure.lists import items_of
 from tfs.transfer.compile import share_unrevised
 from tfs.transfer.rule import Condition, Rule
@@ -17,6 +17,7 @@ Binding = tuple[int, ...]
 
 _NOTHING: frozenset[int] = frozenset()
 _UNCONDITIONAL: tuple[Binding, ...] = ((),)
+_FEW = 24  # so many relations are tried faster than they are indexed
 
 
 class Prospect(NamedTuple):
@@ -103,6 +104,9 @@ class Matcher:
         self.predicates = list(map(workspace.type_of, relations))
         self.budget = budget
         self._fitting: dict[int, list[int]] = {}
+        self._arcs = [dict(workspace.arcs(relation)) for relation in relations] if len(relations) > _FEW else []
+        self._values = {value for arcs in self._arcs for value in arcs.values()}
+        self._by_value: dict[tuple[int, int], dict[int, list[int]]] = {}
 
     def fitting(self, predicate: int) -> list[int]:
         """The relations whose predicates a rule's predicate subsumes."""
@@ -111,6 +115,20 @@ class Matcher:
             includes = self.workspace.includes
             found = self._fitting[predicate] = [n for n, own in enumerate(self.predicates) if includes(predicate, own)]
         return found
+
+    def _candidates(self, predicate: int, pattern: int) -> list[int]:
+        """The fitting relations, less some that lack a node of the input which the pattern already has as a value."""
+        workspace, best = self.workspace, self.fitting(predicate)
+        for feature, value in workspace.arcs(pattern) if self._arcs and len(best) > 1 else ():
+            if value in self._values and workspace.type_of(value) < ATOM:
+                index = self._by_value.get((predicate, feature))
+                if index is None:
+                    index = self._by_value[predicate, feature] = {}
+                    for number in self.fitting(predicate):
+                        index.setdefault(self._arcs[number].get(feature, -1), []).append(number)
+                if -1 not in index:  # a relation without the feature could still take any value
+                    best = min(best, index.get(value, []), key=len)
+        return best
 
     def matches(self, rules: Pass) -> list[Match]:
         """All matches whose conditions hold, or might come to hold once another match has refined the input."""
@@ -154,6 +172,7 @@ class Matcher:
             base = workspace.mount(rule.graph)
             if workspace.unify(base + rule.sources[key], self.relations[number]):
                 patterns = [base + rule.sources[place] for place in others]
+                options = list(map(self._candidates, [rule.predicates[place] for place in others], patterns))
                 for rest in assignments(
                     workspace, workspace.unify, patterns, options, self.relations, (number,), self.budget
                 ):
@@ -235,7 +254,7 @@ class Matcher:
         mark = workspace.mark()
         if all(fit(base + pattern, base + node) for node, pattern in condition.tests):
             patterns = [base + offset for offset in condition.relations]
-            options = list(map(self.fitting, condition.predicates))
+            options = list(map(self._candidates, condition.predicates, patterns))
             yield from assignments(workspace, fit, patterns, options, self.relations, match.relations, self.budget)
         workspace.undo(mark)
 

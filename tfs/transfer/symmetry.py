@@ -9,9 +9,11 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
 
+from tfs.structure.lists import make_list
 from tfs.transfer.conflict import Conflict
 from tfs.transfer.frame import Application, Frame
 from tfs.transfer.matching import bits
+from tfs.transfer.rule import Rule
 
 
 class Explored:
@@ -22,6 +24,18 @@ class Explored:
         self._twins = _twins(frame, components)
         self._outcomes: dict[tuple[int, int], dict[Hashable, Conflict | None]] = defaultdict(dict)
         self._held: dict[int, Application] = {}
+        self._effects: dict[Rule, Hashable] = {}
+
+    def _effect(self, rule: Rule) -> Hashable:
+        """A rule without its conditions, so that the alternatives of an `or` count as one."""
+        if rule not in self._effects:
+            workspace, mark = self._frame.workspace, self._frame.workspace.mark()
+            parts = rule.notation.read(workspace, "rule", workspace.mount(rule.graph)) or []
+            graph = workspace.extract(make_list(workspace, [part for part in (parts[0], *parts[3:]) if part >= 0]))
+            workspace.undo(mark)
+            # Among wrappers and changed indices, it also matters which rule is the better.
+            self._effects[rule] = graph, (rule.heading.rank, rule.position) if rule.moves_scope or rule.changes else ()
+        return self._effects[rule]
 
     def _key(self, applied: Sequence[Application]) -> Hashable:
         """What the applications come to, whatever their order. One that binds tags is like no other."""
@@ -31,7 +45,7 @@ class Explored:
             Counter(
                 id(one)
                 if one.match.rule.bindings
-                else (one.match.rule, *[twins.get(n, 1 << n) for n in one.match.relations])
+                else (self._effect(one.match.rule), *[twins.get(n, 1 << n) for n in one.match.relations])
                 for one in applied
             ).items()
         )
