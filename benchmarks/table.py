@@ -1,6 +1,7 @@
 """Timing, and the table that every benchmark prints."""
 
 import math
+import time
 import timeit
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
@@ -35,8 +36,8 @@ def duration(seconds: float) -> str:
 
 
 def once(call: Callable[[], object]) -> float:
-    """The time of one long call, with the garbage collector on, as users have it."""
-    return timeit.timeit(call, "gc.enable()", number=1)
+    """The processor time of one long call, with the garbage collector on, as users have it."""
+    return timeit.timeit(call, "gc.enable()", timer=time.process_time, number=1)
 
 
 def race(*calls: Callable[[], object]) -> list[float]:

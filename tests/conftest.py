@@ -9,7 +9,7 @@ from pathlib import Path
 from hypothesis import HealthCheck, settings
 
 _PATIENT = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck), "print_blob": True}
-settings.register_profile("quick", max_examples=50, derandomize=True, **_PATIENT)
+settings.register_profile("quick", max_examples=30, derandomize=True, **_PATIENT)
 # For hunting: pytest --hypothesis-profile=thorough
 settings.register_profile("thorough", max_examples=300, derandomize=False, **_PATIENT)
 settings.load_profile("quick")

@@ -100,5 +100,5 @@ def test_a_failure_and_only_a_failure_is_explained(sample):
         with pytest.raises(tfs.UnificationError, match="do not unify") as caught:
             a & b
         assert unify(*map(grammar.term, caught.value.types)) is None
-        if a in structures and b in structures:
+        if a.origins and b.origins:  # a generalisation has no source text
             assert all(caught.value.sources)
