@@ -56,6 +56,11 @@ def test_a_clash_is_traced_through_sharing(grammar):
     assert [str(side[0]) for side in error.sources] == ["a:1:14", "b:1:11"]
 
 
+def test_a_shared_integer_is_traced_to_where_it_is_written(grammar):
+    error = clash(grammar, "< #x & 7, #x >", "< _, sg >")
+    assert (error.types, [str(side[0]) for side in error.sources]) == (("7", "sg"), ["a:1:8", "b:1:6"])
+
+
 def test_sources_survive_unification_and_selection(grammar):
     whole = grammar.term("sign").unified(grammar.term(Source("first", "[NUM sg]")), at="AGR") & grammar.term("noun")
     with pytest.raises(tfs.UnificationError) as caught:

@@ -91,9 +91,13 @@ class Explainer(Builder):
         """One mention that alone rules out the other type, or else those that together do."""
         workspace = self.workspace
         own = {one.position: one for one in mentions if one.type and workspace.find(one.node) == node}.values()
+        type_ = workspace.type_of(node)
+        if type_ >= ATOM and not any(one.type == type_ for one in own):
+            # A graph repeats a shared string or integer at each of its paths, and only one of them has the mention.
+            return [one for one in mentions if one.type == type_][:1]
         decisive = [one for one in own if workspace.meet(one.type, other_type) < 0]
         if decisive:
-            exact = [one for one in decisive if one.type == workspace.type_of(node)]
+            exact = [one for one in decisive if one.type == type_]
             return (exact or decisive)[:1]
         narrowing = [one for one in own if not workspace.includes(one.type, other_type)]
         return (narrowing or list(own))[:_SOURCES_SHOWN]
