@@ -19,6 +19,10 @@ class Limits:
 
     steps: int = 200_000
     """Steps that transfer may take to find its next result."""
+    resolutions: int = 500_000
+    """Goals that a query may try to find its next solution, or the calls of rules to find transfer's next result."""
+    law_depth: int = 8
+    """Applications of laws in one chain. A longer chain is not looked for."""
     nodes: int = 10_000_000
     """Nodes that one operation may hold, the intermediate ones included."""
     copies: int = 4096
@@ -45,6 +49,10 @@ class Budget:
         """Start afresh: a lazy search gets the whole budget for each result that it is asked for."""
         self._left = self._limit
         self._deadline = None if self._seconds is None else time.monotonic() + self._seconds
+
+    @property
+    def spent(self) -> int:
+        return self._limit - self._left
 
     def spend(self, steps: int = 1) -> None:
         """Count steps; raise `LimitError` if they or the time have run out."""

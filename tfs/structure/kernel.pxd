@@ -40,6 +40,8 @@ cdef class Workspace:
     cpdef void undo(self, long long mark) noexcept
     @cython.locals(found=list, entry=int, top=int, address=int)
     cpdef list refined_since(self, long long mark)
+    @cython.locals(found=list, entry=int, top=int, address=int)
+    cpdef list touched_since(self, long long mark)
 
     cdef void _new_meet_cache(self, int slots) except *
     @cython.locals(slot=int, code=int)

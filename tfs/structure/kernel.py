@@ -143,6 +143,20 @@ class Workspace:
             entry += 2
         return found
 
+    def touched_since(self, mark: int) -> list[int]:
+        """The nodes from before `mark` that have changed since, and those of them that others were merged into."""
+        found = []
+        top = mark & 0x7FFFFFFF
+        for entry in range(mark >> 32, self.trail_top, 2):
+            address = self.trail[entry]
+            if address < 0:
+                address = ~address
+            if address < top:
+                found.append(address)
+                if 0 <= ~self.heap[address] < top:
+                    found.append(~self.heap[address])
+        return found
+
     # ---- types
 
     def _new_meet_cache(self, slots: int) -> None:

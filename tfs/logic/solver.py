@@ -1,0 +1,284 @@
+"""Resolution: depth first and in clause order, but goals that leave no choice come first (the Andorra principle).
+
+A goal that more than one clause fits is suspended. It watches the nodes that those clauses would change, since only a
+change there can rule one of them out, so a step never scans the other goals.
+"""
+
+from __future__ import annotations
+
+from collections import Counter, deque
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Literal, NamedTuple
+
+from attrs import frozen
+
+from tfs.bitsets import bits
+from tfs.errors import LimitError, Position
+from tfs.limits import Budget
+from tfs.logic.agenda import Agenda, Goal
+from tfs.logic.clauses import SUBSUMES, Clause, Key, Relation
+from tfs.structure.description import Call
+from tfs.structure.kernel import Workspace
+from tfs.structure.lists import make_list
+from tfs.structure.printing import format_graph
+from tfs.text import spell
+
+_RECENT_GOALS = 200
+_LONGEST_GOAL_SHOWN = 200
+_LARGEST_GRAPH_SHOWN = 1 << 16
+
+
+@frozen
+class Event:
+    """One step of a proof, for a trace.
+
+    `resolve` uses the only clause that fits, `choose` one of several, and `position` is then the clause's.
+    `wait` and `fail` have the position of the call.
+    """
+
+    kind: Literal["resolve", "choose", "wait", "fail"]
+    goal: str
+    depth: int
+    position: Position | None
+
+    def __str__(self) -> str:
+        place = f"  ({self.position.file}:{self.position.line})" if self.position else ""
+        return f"{'  ' * min(self.depth, 30)}{self.kind} {self.goal}{place}"
+
+
+class _ChoicePoint(NamedTuple):
+    goal: Goal
+    clauses: Iterator[Clause]
+    workspace_mark: int
+    agenda_mark: int
+
+
+class Solver:
+    """Proves calls on the nodes of a workspace."""
+
+    def __init__(
+        self,
+        workspace: Workspace,
+        relations: Mapping[Key, Relation],
+        budget: Budget,
+        trace: Callable[[Event], object] | None = None,
+    ) -> None:
+        self._workspace, self._relations, self._budget, self._trace = workspace, relations, budget, trace
+        self._agenda = Agenda()
+        self._choices: list[_ChoicePoint] = []
+        self._recent: deque[Goal] = deque(maxlen=_RECENT_GOALS)
+        self._start = workspace.mark()
+        self.undecided: set[int] = set()
+        """The fixed nodes whose refinement could make a `subsumes` true that has failed."""
+
+    def solutions(self, calls: Sequence[Call], base: int = 0) -> Iterator[None]:
+        """Yields with each solution standing in the workspace. The calls' nodes are counted from `base`."""
+        fresh: list[Goal] | None = self._goals(calls, base, 0)
+        self._agenda.replace(None, fresh or ())
+        try:
+            while True:
+                if fresh is not None and self._propagate(fresh[::-1]):
+                    goal = self._next_choice()
+                    if goal is not None:
+                        clauses = self._candidates(goal)
+                        self._choices.append(_ChoicePoint(goal, clauses, self._workspace.mark(), self._agenda.mark()))
+                    elif all(map(self._is_entailed, self._agenda)):
+                        yield
+                if not self._choices:
+                    return
+                fresh = self._try_next_clause()
+        except LimitError as error:
+            raise LimitError(error.limit, error.value, self._loop() or error.what) from None
+
+    def _goals(self, calls: Sequence[Call], base: int, depth: int) -> list[Goal]:
+        return [
+            Goal(
+                None if call.relation == SUBSUMES else self._relations[call.relation],
+                tuple([base + node for node in (*call.arguments, call.result)]),
+                call.position,
+                depth,
+            )
+            for call in calls
+        ]
+
+    def _candidates(self, goal: Goal) -> Iterator[Clause]:
+        assert goal.relation is not None
+        clauses, mask = goal.relation.clauses, goal.relation.candidates(self._workspace, goal.nodes)
+        return (clauses[number] for number in bits(mask))
+
+    def _propagate(self, fresh: list[Goal]) -> bool:
+        """Run goals, the last of the list first, until each that is left has a choice or waits."""
+        queue = deque(fresh)
+        while queue:
+            # Mostly depth first; now and then the oldest, so that an endless goal cannot starve one that fails.
+            goal = queue.pop() if self._budget.spent & 63 else queue.popleft()
+            if not goal.pending:
+                continue
+            self._budget.spend()
+            successors = (
+                self._check_test(goal) if goal.relation is None else self._run_if_determinate(goal, goal.relation)
+            )
+            if successors is None:
+                self._report("fail", goal, goal.position)
+                return False
+            queue += reversed(successors)
+            if not self._choices:
+                self._agenda.forget()
+        return True
+
+    def _run_if_determinate(self, goal: Goal, relation: Relation) -> list[Goal] | None:
+        """The goals to look at next, or None if this one fails."""
+        workspace = self._workspace
+        mask = relation.candidates(workspace, goal.nodes)
+        if not mask:
+            return None
+        if relation.triggers and not any(self._is_triggered(goal, trigger) for trigger in relation.triggers):
+            self._report("wait", goal, goal.position)
+            touched = [node for trigger in relation.triggers for node in self._trial(goal, trigger) or ()]
+            self._agenda.suspend(goal, touched, waits=True)
+            return []
+        if mask & (mask - 1) == 0:
+            return self._resolve(goal, relation.clauses[mask.bit_length() - 1], "resolve")
+        fitting, watched = [], []
+        for number in bits(mask):
+            changes = self._trial(goal, relation.clauses[number])
+            if changes is not None:
+                fitting.append(relation.clauses[number])
+                watched += changes
+                if len(fitting) == 2:
+                    self._agenda.suspend(goal, watched, waits=False)
+                    return []
+        return self._resolve(goal, fitting[0], "resolve") if fitting else None
+
+    def _unify_head(self, goal: Goal, clause: Clause) -> int:
+        workspace = self._workspace
+        base = workspace.mount(clause.graph)
+        for node, offset in zip(goal.nodes, clause.head, strict=True):
+            if not workspace.unify(node, base + offset):
+                return -1
+        return base
+
+    def _trial(self, goal: Goal, clause: Clause) -> list[int] | None:
+        """The nodes that a clause would change, or None if it does not fit."""
+        mark = self._workspace.mark()
+        changes = self._workspace.touched_since(mark) if self._unify_head(goal, clause) >= 0 else None
+        self._workspace.undo(mark)
+        return changes
+
+    def _is_triggered(self, goal: Goal, trigger: Clause) -> bool:
+        workspace = self._workspace
+        mark = workspace.mark()
+        base = workspace.mount(trigger.graph)
+        holds = all(
+            workspace.entailed(base + offset, node) for node, offset in zip(goal.nodes, trigger.head, strict=True)
+        )
+        workspace.undo(mark)
+        return holds
+
+    def _resolve(self, goal: Goal, clause: Clause, kind: Literal["resolve", "choose"]) -> list[Goal] | None:
+        workspace, agenda = self._workspace, self._agenda
+        self._recent.append(goal)
+        mark = workspace.mark()
+        if self._trace is not None and self._trial(goal, clause) is not None:
+            self._report(kind, goal, clause.position)
+        base = self._unify_head(goal, clause)
+        if base < 0:
+            workspace.undo(mark)
+            return None
+        body = self._goals(clause.goals, base, goal.depth + 1)
+        agenda.replace(goal, body)
+        return agenda.woken(workspace.touched_since(mark)) + body if agenda.is_watching else body
+
+    def _next_choice(self) -> Goal | None:
+        """The first goal that does not wait. If all wait, none does."""
+        first = None
+        for goal in self._agenda:
+            if goal.relation is not None:
+                if not goal.waits:
+                    return goal
+                first = first or goal
+        return first
+
+    def _try_next_clause(self) -> list[Goal] | None:
+        choice = self._choices[-1]
+        self._workspace.undo(choice.workspace_mark)
+        self._agenda.undo(choice.agenda_mark)
+        clause = next(choice.clauses, None)
+        if clause is None:
+            self._choices.pop()
+            return None
+        self._budget.spend()
+        return self._resolve(choice.goal, clause, "choose")
+
+    # ---- the built-in `subsumes`. It fails as soon as it is refuted, and is otherwise decided when all else is.
+
+    def _check_test(self, goal: Goal) -> list[Goal] | None:
+        workspace = self._workspace
+        general, specific, result = goal.nodes
+        before = workspace.mark()
+        if not workspace.unify(result, specific):
+            workspace.undo(before)
+            return None
+        woken = [other for other in self._agenda.woken(workspace.touched_since(before)) if other is not goal]
+        mark = workspace.mark()
+        watched = workspace.touched_since(mark) if self._assume(general, specific) else None
+        workspace.undo(mark)
+        if watched is None:
+            return None
+        self._agenda.suspend(goal, watched, waits=True)
+        return woken
+
+    def _assume(self, general: int, specific: int) -> bool:
+        graph = self._workspace.extract(general)
+        return graph is not None and self._workspace.unify(specific, self._workspace.mount(graph))
+
+    def _is_entailed(self, goal: Goal) -> bool:
+        workspace = self._workspace
+        general, specific = workspace.extract(goal.nodes[0]), workspace.extract(goal.nodes[1])
+        if general is not None and specific is not None and workspace.mismatch(general, specific) < 0:
+            return True
+        self._report("fail", goal, goal.position)
+        mark = workspace.mark()
+        if self._assume(goal.nodes[0], goal.nodes[1]):
+            self.undecided.update(workspace.refined_since(self._start))
+        workspace.undo(mark)
+        return False
+
+    # ---- messages
+
+    def _report(
+        self, kind: Literal["resolve", "choose", "wait", "fail"], goal: Goal, position: Position | None
+    ) -> None:
+        if self._trace is not None:
+            self._trace(Event(kind, self._show(goal), goal.depth, position))
+
+    def _show(self, goal: Goal) -> str:
+        workspace, name = self._workspace, spell((goal.relation.key if goal.relation else SUBSUMES)[0])
+        mark = workspace.mark()
+        graph = workspace.extract(make_list(workspace, goal.nodes[:-1]))
+        workspace.undo(mark)
+        shown = (
+            "..."
+            if graph is None or len(graph) > _LARGEST_GRAPH_SHOWN
+            else format_graph(workspace.signature, graph)[2:-2]
+        )
+        return f"{name}({shown if len(shown) <= _LONGEST_GOAL_SHOWN else shown[:_LONGEST_GOAL_SHOWN] + '...'})"
+
+    def _loop(self) -> str | None:
+        """The call that the last steps were mostly spent on, the deepest winning a tie."""
+        if not self._recent:
+            return None
+        counts = Counter(goal.position for goal in self._recent)
+        goal = max(self._recent, key=lambda goal: (counts[goal.position], goal.depth))
+        name, arity = goal.relation.key if goal.relation else SUBSUMES
+        return f"{goal.position}: the goal {spell(name)}/{arity} does not end (at depth {goal.depth})"
+
+
+class Prover(NamedTuple):
+    """What the calls of one search share."""
+
+    relations: Mapping[Key, Relation]
+    budget: Budget
+
+    def solver(self, workspace: Workspace) -> Solver:
+        return Solver(workspace, self.relations, self.budget)
