@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     )
     from tfs.limits import Limits
     from tfs.load.grammar import Grammar
+    from tfs.logic.solver import Event
     from tfs.semantics.representation import Representation
     from tfs.structure.structure import FeatureStructure, generalize, unify
     from tfs.structure.types import Type
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Diagnostic",
     "Error",
+    "Event",
     "FeatureStructure",
     "Grammar",
     "GrammarError",
@@ -61,6 +63,7 @@ _HOMES = {
     "errors": "Diagnostic Error GrammarError LimitError NotFoundError Position ReadError UnificationError",
     "limits": "Limits",
     "load.grammar": "Grammar",
+    "logic.solver": "Event",
     "semantics.representation": "Representation",
     "structure.structure": "FeatureStructure generalize unify",
     "structure.types": "Type",

@@ -10,7 +10,7 @@ from tfs.hierarchy.boolean import BooleanHierarchy
 from tfs.limits import Limits
 from tfs.load import syntax
 from tfs.load.program import Context, Program, Report
-from tfs.load.terms import is_shallow
+from tfs.load.type_expressions import is_shallow
 
 
 def _names_in(term: syntax.Term) -> Iterator[syntax.Named]:

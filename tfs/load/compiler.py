@@ -6,11 +6,14 @@ from tfs.errors import Diagnostic, GrammarError, LimitError
 from tfs.limits import Limits
 from tfs.load import rules
 from tfs.load.axioms import Axioms
+from tfs.load.clauses import read_relations
 from tfs.load.constraints import check_constraints, declare_features
 from tfs.load.files import Files
 from tfs.load.grammar import Grammar
 from tfs.load.program import Program, Report
+from tfs.load.reading import Reader
 from tfs.load.spelling import likely_misspellings
+from tfs.load.templates import Definitions
 from tfs.structure.signature import Signature
 from tfs.transfer.notation import Notation
 
@@ -29,13 +32,13 @@ def _compile(files: Files, limits: Limits, report: Report) -> Grammar:
     axioms = Axioms(program, report)
     notation = Notation({name.text for name in axioms.names})
     signature = Signature(axioms.hierarchy(notation.names, limits), limits)
-    declarations = declare_features(program, signature, report)
+    definitions = Definitions(program)
+    declarations = declare_features(program, signature, definitions, report)
     notation.declare(signature)
     signature.declare_constraints(declarations)
     check_constraints(signature, report)
-    rule_set = rules.read_rules(program, signature, notation, report)
+    reader = Reader(signature, definitions, read_relations(program, signature, definitions, report))
+    rule_set = rules.read_rules(program, reader, notation, report)
     report.stop_on_errors()
     warnings, members = report.found("warning", "note"), axioms.members()
-    return Grammar(
-        files, signature, rule_set, lambda: warnings + likely_misspellings(files, signature.hierarchy, members)
-    )
+    return Grammar(files, reader, rule_set, lambda: warnings + likely_misspellings(files, signature.hierarchy, members))

@@ -9,7 +9,9 @@ from tfs.errors import Diagnostic, GrammarError, Position, Source
 from tfs.hierarchy.base import BOTTOM, TOP
 from tfs.load import syntax
 from tfs.load.program import Context, Program, Report
-from tfs.load.terms import TermReader, forbid, read_type
+from tfs.load.templates import Definitions
+from tfs.load.terms import TermReader, forbid
+from tfs.load.type_expressions import read_type
 from tfs.structure.description import ARC, CALL, TYPE, WITH, Description
 from tfs.structure.explain import explain_type
 from tfs.structure.lists import REST
@@ -18,17 +20,21 @@ from tfs.structure.signature import Signature
 _CLASHES_EXPLAINED = 25
 
 
-def _conjuncts(term: syntax.Term) -> Iterator[syntax.Term]:
+def _conjuncts(term: syntax.Term, definitions: Definitions) -> Iterator[syntax.Term]:
     todo = [term]
     while todo:
         term = todo.pop()
         if isinstance(term, syntax.Compound) and term.operator == "&":
             todo += reversed(term.operands)
+        elif isinstance(term, syntax.Call) and (key := (term.name, len(term.arguments))) in definitions.templates:
+            todo.append(definitions.clauses[key][0][0].result)
         else:
             yield term
 
 
-def declare_features(program: Program, signature: Signature, report: Report) -> dict[int, list[Description]]:
+def declare_features(
+    program: Program, signature: Signature, definitions: Definitions, report: Report
+) -> dict[int, list[Description]]:
     """Declare the program's features in the signature, and return what each type says of its nodes."""
     hierarchy = signature.hierarchy
     bearers: dict[str, list[int]] = {"first": [hierarchy.cons], "rest": [hierarchy.cons]}
@@ -37,7 +43,7 @@ def declare_features(program: Program, signature: Signature, report: Report) -> 
         type_ = _constrained_type(statement, context, signature, report)
         if type_ is not None:
             constrained.append((type_, statement, context))
-        for part in _conjuncts(statement.body):
+        for part in _conjuncts(statement.body, definitions):
             for pair in part.pairs if isinstance(part, syntax.Matrix) else ():
                 if type_ is None:
                     report.lost_names.add(pair.path[0].text)
@@ -53,9 +59,9 @@ def declare_features(program: Program, signature: Signature, report: Report) -> 
     )
     for type_, statement, context in constrained:
         errors = report.errors
-        reader = TermReader(signature, context.source, report, "a constraint")
-        description = reader.describe(statement.body, [context.language] if context.language else [])
-        forbid(description, CALL, "a constraint cannot call a relation", report)
+        reader = TermReader(signature, definitions, context.source, report, "a constraint")
+        description = reader.describe(statement.body, context.reading)
+        forbid(description, CALL, "a constraint can use templates, but no other relation", report)
         forbid(description, WITH, "`with` can stand only in a rule", report)
         for kind, node, what, _, offset in description.steps:
             if kind == TYPE and node == 0 and signature.meet_code(type_, what) >> 1 != type_:
@@ -72,7 +78,7 @@ def _constrained_type(
     statement: syntax.Constraint, context: Context, signature: Signature, report: Report
 ) -> int | None:
     hierarchy, position, errors = signature.hierarchy, context.source.at(statement.at), report.errors
-    type_ = read_type(hierarchy, statement.type, [context.language] if context.language else [], context.source, report)
+    type_ = read_type(hierarchy, statement.type, context.reading, context.source, report)
     if context.language is not None:
         type_ = hierarchy.meet(type_, hierarchy.languages[context.language])
     if errors != report.errors:

@@ -9,13 +9,14 @@ from typing import Any
 from tfs.errors import Diagnostic, NotFoundError, ReadError, Source, suggestion
 from tfs.hierarchy.base import BOTTOM, Hierarchy
 from tfs.limits import Limits
-from tfs.load import pickling, reading
+from tfs.load import pickling
 from tfs.load.files import Files
+from tfs.load.reading import Reader
+from tfs.logic.solver import Event
 from tfs.semantics import codecs
 from tfs.semantics.mrs_reader import read_mrs
 from tfs.semantics.representation import Representation
 from tfs.structure.explain import explain_type
-from tfs.structure.signature import Signature
 from tfs.structure.structure import FeatureStructure
 from tfs.structure.types import Type
 from tfs.text import fold, tidy
@@ -39,13 +40,14 @@ class Grammar:
     < office >
     """
 
-    def __init__(self, files: Files, signature: Signature, rule_set: RuleSet, lint: Callable[[], list[Diagnostic]]):
+    def __init__(self, files: Files, reader: Reader, rule_set: RuleSet, lint: Callable[[], list[Diagnostic]]):
         self.files = files
-        self.signature = signature
+        self.signature = reader.signature
+        self._reader = reader
         self.rule_set = rule_set
         self._lint = lint
         self.token = pickling.register(self)
-        signature.owner = self
+        self.signature.owner = self
 
     @property
     def name(self) -> str:
@@ -77,11 +79,23 @@ class Grammar:
 
     def type(self, text: str) -> Type:
         """The type that a type expression denotes. Raises `tfs.ReadError`."""
-        return Type(self.signature, reading.read_type_expression(self.signature, _source(text, "<type>")))
+        return Type(self.signature, self._reader.type(_source(text, "<type>")))
 
     def term(self, text: str | Source) -> FeatureStructure:
         """The most general structure that a term describes. Raises `tfs.ReadError`."""
-        return reading.read_term(self.signature, _source(text, "<term>"))
+        return self._reader.term(_source(text, "<term>"))
+
+    def query(
+        self, text: str | Source, *, limits: Limits | None = None, trace: Callable[[Event], object] | None = None
+    ) -> Iterator[FeatureStructure]:
+        """The solutions of a term with calls, lazily. `trace`, which may be `print`, gets each step of the proof.
+
+        >>> import tfs
+        >>> g = tfs.loads("append(< >, #l) := #l.  append(< #x | #r >, #l) := < #x | append(#r, #l) >.")
+        >>> [str(solution) for solution in g.query("append(< 1 >, < 2 >)")]
+        ['< 1, 2 >']
+        """
+        return self._reader.query(_source(text, "<query>"), limits or self.limits, trace)
 
     def constraint(self, type: str | Type) -> FeatureStructure:
         """The most general structure of a type, with all that it inherits."""
@@ -125,7 +139,7 @@ class Grammar:
             source = text if isinstance(text, Source) else Source("<input>", text.replace("\r\n", "\n"))
             format = format or codecs.recognise(source.text)
             if format in (None, "tfs"):
-                return reading.read_representation(self.signature, _source(text, "<input>"))
+                return self._reader.representation(_source(text, "<input>"))
             mrs = codecs.decode(source, str(format))
         elif not hasattr(text, "hcons"):
             raise TypeError(f"expected a text or a PyDelphin MRS, not {type(text).__name__}")

@@ -26,6 +26,11 @@ class Context:
     """None for the first stage."""
     stage_language: str | None = None
 
+    @property
+    def reading(self) -> list[str]:
+        """The languages that names outside rules are read in."""
+        return [self.language] if self.language else []
+
 
 class Report:
     """Collects diagnostics, so that a load shows several faults at a time."""

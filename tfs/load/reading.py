@@ -1,14 +1,24 @@
-"""Single terms and representations, read under a finished grammar."""
+"""Single terms, representations and queries, read under a finished grammar."""
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+
+from attrs import frozen
+
 from tfs.errors import Diagnostic, ReadError, Source
+from tfs.limits import Budget, Limits
 from tfs.load import syntax
 from tfs.load.parser import parse_term
 from tfs.load.program import Report
-from tfs.load.terms import TermReader, forbid, read_type
+from tfs.load.templates import Definitions
+from tfs.load.terms import TermReader, forbid
+from tfs.load.type_expressions import read_type
+from tfs.logic.clauses import Key, Relation
+from tfs.logic.solver import Event, Solver
 from tfs.semantics.representation import Representation
-from tfs.structure.description import CALL, WITH, Builder, ClashError
+from tfs.structure.description import CALL, WITH, Builder, ClashError, Description
 from tfs.structure.explain import Origin, diagnose
 from tfs.structure.signature import Signature
 from tfs.structure.structure import FeatureStructure
@@ -19,42 +29,85 @@ def _stop_on_errors(report: Report) -> None:
         raise ReadError(*report.found("error"))
 
 
-def read_type_expression(signature: Signature, source: Source) -> int:
-    """The type that a text denotes, which may be empty."""
-    term, report = parse_term(source), Report()
-    if not term.depth:
-        raise ReadError(Diagnostic("expected a type expression", source.at(term.at)))
-    type_ = read_type(signature.hierarchy, term, (), source, report)
-    _stop_on_errors(report)
-    return type_
+def _build_one(description: Description, builder: Builder) -> int:
+    return builder.build(description, {})
 
 
-def read_term(signature: Signature, source: Source) -> FeatureStructure:
-    return _build(signature, parse_term(source), source)
+@frozen
+class Reader:
+    """Each method raises `ReadError` for a faulty text."""
 
+    signature: Signature
+    definitions: Definitions
+    relations: Mapping[Key, Relation]
 
-def read_representation(signature: Signature, source: Source) -> Representation:
-    term = parse_term(source)
-    if not isinstance(term, syntax.List) or term.tail is not None:
-        hint = "write it as < relation[...], relation[...] >"
-        raise ReadError(Diagnostic("a representation is a closed list of relations", source.at(term.at), hint))
-    for item in term.items:
-        if isinstance(item, syntax.Value | syntax.List):
-            raise ReadError(Diagnostic("expected a relation", source.at(item.at)))
-    return Representation(_build(signature, term, source))
+    def type(self, source: Source) -> int:
+        """The type that a text denotes, which may be empty."""
+        term, report = parse_term(source), Report()
+        if not term.depth:
+            raise ReadError(Diagnostic("expected a type expression", source.at(term.at)))
+        type_ = read_type(self.signature.hierarchy, term, (), source, report)
+        _stop_on_errors(report)
+        return type_
 
+    def term(self, source: Source) -> FeatureStructure:
+        return self._build(parse_term(source), source)
 
-def _build(signature: Signature, term: syntax.Term, source: Source) -> FeatureStructure:
-    report = Report()
-    description = TermReader(signature, source, report, "a single structure").describe(term)
-    forbid(description, WITH, "`with` can stand only in a rule", report)
-    forbid(description, CALL, "a single structure cannot call a relation", report)
-    _stop_on_errors(report)
-    with signature.workspace() as workspace:
-        try:
-            graph = workspace.extract(Builder(workspace).build(description, {}))
-        except ClashError:
-            graph = None
-    if graph is None:
-        raise ReadError(diagnose(signature, lambda builder: builder.build(description, {}), "", description.position))
-    return FeatureStructure(signature, graph, (Origin(description),))
+    def representation(self, source: Source) -> Representation:
+        term = parse_term(source)
+        if not isinstance(term, syntax.List) or term.tail is not None:
+            hint = "write it as < relation[...], relation[...] >"
+            raise ReadError(Diagnostic("a representation is a closed list of relations", source.at(term.at), hint))
+        for item in term.items:
+            if isinstance(item, syntax.Value | syntax.List):
+                raise ReadError(Diagnostic("expected a relation", source.at(item.at)))
+        return Representation(self._build(term, source))
+
+    def _build(self, term: syntax.Term, source: Source) -> FeatureStructure:
+        report, signature = Report(), self.signature
+        description = TermReader(signature, self.definitions, source, report, "a single structure").describe(term)
+        forbid(description, WITH, "`with` can stand only in a rule", report)
+        forbid(
+            description, CALL, "a single structure can use templates, but no other relation", report, "make it a query"
+        )
+        _stop_on_errors(report)
+        with signature.workspace() as workspace:
+            try:
+                graph = workspace.extract(Builder(workspace).build(description, {}))
+            except ClashError:
+                graph = None
+        if graph is None:
+            raise ReadError(diagnose(signature, partial(_build_one, description), "", description.position))
+        return FeatureStructure(signature, graph, (Origin(description),))
+
+    def query(
+        self, source: Source, limits: Limits, trace: Callable[[Event], object] | None
+    ) -> Iterator[FeatureStructure]:
+        """The text is read at once; the solutions come lazily."""
+        term, report = parse_term(source), Report()
+        reader = TermReader(self.signature, self.definitions, source, report, unfold_alternatives=False)
+        copies = list(reader.copies(lambda: reader.describe(term)))
+        for description in copies:
+            forbid(description, WITH, "`with` can stand only in a rule", report)
+        _stop_on_errors(report)
+        return self._solve(copies, Budget(limits, "resolutions", "the query"), trace)
+
+    def _solve(
+        self, copies: Sequence[Description], budget: Budget, trace: Callable[[Event], object] | None
+    ) -> Iterator[FeatureStructure]:
+        with self.signature.workspace() as workspace:
+            for description in copies:
+                workspace.undo(0)
+                builder = Builder(workspace)
+                try:
+                    root = builder.build(description, {})
+                except ClashError as clash:
+                    if trace is not None:
+                        found = diagnose(self.signature, partial(_build_one, description), "", clash.position)
+                        trace(Event("fail", f"the query itself: {found.message}", 0, clash.position))
+                    continue
+                for _ in Solver(workspace, self.relations, budget, trace).solutions(builder.calls):
+                    graph = workspace.extract(root)
+                    if graph is not None:
+                        yield FeatureStructure(self.signature, graph, (Origin(description),))
+                        budget.renew()

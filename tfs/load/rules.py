@@ -1,12 +1,14 @@
-"""The `rule` statements of a program into a rule set."""
+"""The `rule` and `law` statements of a program into a rule set."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from tfs.errors import Diagnostic, LimitError, Position, suggestion
 from tfs.load import syntax
 from tfs.load.program import Context, Program, Report
+from tfs.load.reading import Reader
+from tfs.load.templates import Definitions
 from tfs.load.terms import TermReader, forbid
 from tfs.semantics.vocabulary import Vocabulary
 from tfs.structure.description import CALL, WITH, Builder, ClashError, Description
@@ -18,9 +20,9 @@ from tfs.transfer.rule import Heading, Rule
 from tfs.transfer.rule_set import RuleSet
 
 
-def read_rules(program: Program, signature: Signature, notation: Notation, report: Report) -> RuleSet:
+def read_rules(program: Program, reader: Reader, notation: Notation, report: Report) -> RuleSet:
     """Compile every rule, once for each direction and alternative."""
-    compiler = _Compiler(signature, notation, report)
+    compiler = _Compiler(reader.signature, reader.definitions, notation, report)
     stages: dict[str | None, str | None] = {None: None}
     for statement, context in program.statements:
         if isinstance(statement, syntax.Stage):
@@ -31,11 +33,12 @@ def read_rules(program: Program, signature: Signature, notation: Notation, repor
     root = program.files.sources[0]
     transfers = sorted(program.each(syntax.Transfer), key=lambda found: found[1].source is not root)
     pairs = list(dict.fromkeys((statement.left.text, statement.right.text) for statement, _ in transfers))
-    return RuleSet(signature, notation, compiler.rules, pairs, list(stages))
+    return RuleSet(reader.signature, notation, compiler.rules, pairs, list(stages), reader.relations)
 
 
 class _Compiler:
-    def __init__(self, signature: Signature, notation: Notation, report: Report) -> None:
+    def __init__(self, signature: Signature, definitions: Definitions, notation: Notation, report: Report) -> None:
+        self._definitions = definitions
         self.rules: list[Rule] = []
         self._signature, self._notation, self._report = signature, notation, report
         self._vocabulary = Vocabulary(signature)
@@ -68,7 +71,7 @@ class _Compiler:
         if not directions:
             self._report.error("a rule needs at least one relation on its source side", position)
         for languages, (source, target) in directions:
-            reader = TermReader(self._signature, context.source, self._report)
+            reader = TermReader(self._signature, self._definitions, context.source, self._report)
             errors = self._report.errors
             try:
                 texts = list(reader.copies(_Sides(reader, position, source, target, statement.arrow == "<=>").read))
@@ -94,7 +97,14 @@ class _Compiler:
                 if graph is not None and built.source_side is not None:
                     monolingual = statement.arrow == "=>"
                     heading = Heading(
-                        name, text.position, len(self.rules), text.rank, languages, context.stage, monolingual
+                        name,
+                        text.position,
+                        len(self.rules),
+                        text.rank,
+                        languages,
+                        context.stage,
+                        monolingual,
+                        statement.is_law,
                     )
                     self.rules.append(
                         Rule(heading, graph, built.source_side, workspace, self._notation, self._vocabulary)
@@ -140,26 +150,21 @@ class _Sides:
         """One copy of the rule."""
         reader, side, languages, report = self._reader, self._source, self._source_languages, self._reader.report
         source = [reader.describe(term, languages) for term in side.relations]
-        conditions = self._conditions(side.conditions)
+        conditions, tests = [], []
+        for term in reader.conjuncts(side.conditions):
+            condition, calls = reader.describe_condition(term, languages)
+            conditions.append(condition)
+            tests += calls
         # `unless` as a whole must not hold, so its alternatives stay in one copy.
         exceptions = list(reader.copies(lambda: self._conditions(side.exceptions))) if side.exceptions else []
-        where = [reader.describe(term, languages) for term in side.where or ()]
+        where = [reader.describe(term, languages) for term in [*(side.where or ()), *tests]]
         target = [reader.describe(term, self._target_languages) for term in self._target.relations]
         tested = [*conditions, *(description for one in exceptions for description in one)]
         for description in [*tested, *where, *([] if self._reversible else source)]:
             forbid(description, WITH, "`with` can stand only in the relations of a target side", report)
-        for description in [*source, *tested, *where, *target]:
-            forbid(description, CALL, "unknown relation", report)
+        for description in tested:
+            forbid(description, CALL, "only a template can be called here", report, "put the call after `where`")
         return RuleText(self._position, source, conditions, exceptions, where, target)
 
     def _conditions(self, term: syntax.Term | None) -> list[Description]:
-        return [self._reader.describe(one, self._source_languages) for one in self._conjuncts(term)]
-
-    def _conjuncts(self, term: syntax.Term | None) -> Iterator[syntax.Term]:
-        todo = [] if term is None else [term]
-        while todo:
-            term = todo.pop()
-            if isinstance(term, syntax.Conditions):
-                todo += reversed(self._reader.choose(term.alternatives))
-            else:
-                yield term
+        return [self._reader.describe(one, self._source_languages) for one in self._reader.conjuncts(term)]

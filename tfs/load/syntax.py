@@ -156,6 +156,15 @@ class Clause:
 
 
 @define
+class Delay:
+    name: str
+    arguments: list[Term]
+    result: Term | None
+    until: Term
+    at: int
+
+
+@define
 class Side:
     relations: list[Term]
     conditions: Term | None = None
@@ -173,4 +182,4 @@ class Rule:
     is_law: bool = False
 
 
-Statement = Use | Language | Transfer | Stage | Axiom | Constraint | Clause | Rule
+Statement = Use | Language | Transfer | Stage | Axiom | Constraint | Clause | Delay | Rule

@@ -1,67 +1,66 @@
-"""Terms into descriptions: names are looked up, and alternatives between structures are multiplied out."""
+"""Terms into descriptions: names are looked up, templates unfolded, and alternatives multiplied out."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from tfs.errors import LimitError, NotFoundError, Source
-from tfs.hierarchy.base import BOTTOM, TOP, Hierarchy
+from tfs.hierarchy.base import BOTTOM
 from tfs.load import syntax
 from tfs.load.program import Report
+from tfs.load.templates import Definitions
+from tfs.load.type_expressions import read_type
+from tfs.logic.clauses import SUBSUMES
 from tfs.structure.description import ARC, CALL, NEW, TAG, TYPE, WITH, Description, Step
 from tfs.structure.lists import FIRST, REST
 from tfs.structure.signature import Signature
 
 T = TypeVar("T")
 
-DEEPEST_TYPE_EXPRESSION = 100
-
 _Task = tuple[syntax.Term, int] | Step
 """A term to describe at a node, or a finished step that waits for its turn."""
 
-
-def is_shallow(term: syntax.Term, source: Source, report: Report) -> bool:
-    """Whether a type expression may be read by recursion. Reports one that may not."""
-    if term.depth > DEEPEST_TYPE_EXPRESSION:
-        message = f"a type expression may be nested at most {DEEPEST_TYPE_EXPRESSION} deep"
-        report.error(message, source.at(term.at), "name a part of it with an axiom")
-    return term.depth <= DEEPEST_TYPE_EXPRESSION
+# A step costs far more than a node of the kernel, so unfolding stops well before the limit on nodes.
+_NODES_PER_STEP = 20
 
 
-def read_type(hierarchy: Hierarchy, term: syntax.Term, languages: Sequence[str], source: Source, report: Report) -> int:
-    """The type that a type expression denotes. After an error, which is reported, any type."""
-    if isinstance(term, syntax.Named):
-        try:
-            return hierarchy.find(term.text, term.language, languages)
-        except NotFoundError as error:
-            report.unknown(term.text, error, source.at(term.at))
-            return TOP
-    if not isinstance(term, syntax.Compound) or not is_shallow(term, source, report):
-        return TOP
-    operands = [read_type(hierarchy, operand, languages, source, report) for operand in term.operands]
-    if term.operator == "~":
-        return hierarchy.complement(operands[0])
-    if term.operator == ";":
-        return hierarchy.join(*operands)
-    result = TOP
-    for operand in operands:
-        result = hierarchy.meet(result, operand)
-    return result
+class _Scope(NamedTuple):
+    """The statement being read, or one unfolding of a template, which has tags of its own."""
+
+    languages: Sequence[str]
+    source: Source
+    unfolding: int = 0
+    call_site: int | None = None
+    """Stands in for every offset if the template is in another file than the statement."""
 
 
 class TermReader:
     """Reads the terms of one statement. Faults go to the report, and leave the description incomplete."""
 
-    def __init__(self, signature: Signature, source: Source, report: Report, place: str | None = None) -> None:
-        """`place` names where the terms stand, if that is a place without alternatives between structures."""
+    def __init__(
+        self,
+        signature: Signature,
+        definitions: Definitions,
+        source: Source,
+        report: Report,
+        place: str | None = None,
+        unfold_alternatives: bool = True,
+    ) -> None:
+        """`place` names where the terms stand, if that is a place without alternatives between structures.
+
+        Without `unfold_alternatives`, a template of several clauses is left to the solver, which needs no copies.
+        """
         self.signature = signature
+        self.definitions = definitions
         self.source = source
         self.report = report
         self._place = place
+        self._unfold_alternatives = unfold_alternatives
         self._choices: list[list[int]] = []
-        self._made = 0
-        self._size = 0
+        self._made = self._size = self._unfoldings = 0
+        self._scope = _Scope((), source)
+        self._tests: list[syntax.Term] | None = None
 
     def copies(self, read: Callable[[], T]) -> Iterator[T]:
         """Call `read` once for each way through the alternatives that it meets."""
@@ -89,31 +88,57 @@ class TermReader:
         self._made += 1
         return options[self._choices[self._made - 1][0]]
 
+    def conjuncts(self, conditions: syntax.Term | None) -> Iterator[syntax.Term]:
+        """The conditions of the present copy, which takes one way through each `or`."""
+        todo = [] if conditions is None else [conditions]
+        while todo:
+            term = todo.pop()
+            if isinstance(term, syntax.Conditions):
+                todo += reversed(self.choose(term.alternatives))
+            else:
+                yield term
+
     def describe(self, term: syntax.Term, languages: Sequence[str] = ()) -> Description:
         """The steps of a term whose names are read in `languages`."""
         steps: list[Step] = []
         self._size = 1
-        todo: list[_Task] = [(term, 0)]
+        self._scope = _Scope(languages, self.source)
+        todo: list[_Task | _Scope] = [(term, 0)]
         while todo:
             task = todo.pop()
-            if len(task) == 2:
-                todo += reversed(self._parts(task[0], task[1], languages))
+            if isinstance(task, _Scope):
+                self._scope = task
+            elif len(task) == 2:
+                todo += reversed(self._parts(task[0], task[1]))
             else:
-                steps.append(task)
+                steps.append(task if self._scope.call_site is None else (*task[:4], self._scope.call_site))
         return Description(tuple(steps), self._size, self.source, term.at)
+
+    def describe_condition(self, term: syntax.Term, languages: Sequence[str]) -> tuple[Description, list[syntax.Term]]:
+        """A condition, and for each call in it a `subsumes` test, since a condition must not refine what it finds."""
+        tests: list[syntax.Term] = []
+        self._tests = tests
+        description = self.describe(term, languages)
+        self._tests = None
+        return description, tests
 
     def _new(self) -> int:
         self._size += 1
         return self._size - 1
 
-    def _parts(self, term: syntax.Term, node: int, languages: Sequence[str]) -> list[_Task]:
+    def _error(self, message: str, at: int, hint: str | None = None) -> list[_Task]:
+        self.report.error(message, self._scope.source.at(at), hint)
+        return []
+
+    def _parts(self, term: syntax.Term, node: int) -> Sequence[_Task | _Scope]:
         if isinstance(term, syntax.Tag):
-            return [] if term.name is None else [(TAG, node, term.name, None, term.at)]
+            tag = (self._scope.unfolding, term.name) if self._scope.unfolding else term.name
+            return [] if term.name is None else [(TAG, node, tag, None, term.at)]
         if isinstance(term, syntax.Compound) and term.operator == "&":
             # Tags first, so that `t :: #x & [F t & #x]` is a cycle rather than an endless expansion.
             return [(part, node) for part in sorted(term.operands, key=lambda part: not isinstance(part, syntax.Tag))]
         if term.depth:
-            return self._type(term, node, languages)
+            return self._type(term, node)
         if isinstance(term, syntax.Matrix):
             return [task for pair in term.pairs for task in self._pair(pair.path, pair.value, node)]
         if isinstance(term, syntax.Value):
@@ -123,30 +148,24 @@ class TermReader:
         if isinstance(term, syntax.Compound):
             return self._alternatives(term, node)
         if isinstance(term, syntax.Call):
-            arguments = tuple(self._new() for _ in term.arguments)
-            tasks: list[_Task] = [(NEW, argument, None, None, term.at) for argument in arguments]
-            tasks += zip(term.arguments, arguments, strict=True)
-            return [*tasks, (CALL, node, (term.name, len(arguments)), arguments, term.at)]
+            return self._call(term, node)
         if isinstance(term, syntax.Revised):
             old = self._new()
             return [(NEW, old, None, None, term.at), (term.base, old), *self._revision(term.pairs, old, node, term.at)]
-        self.report.error(
-            "`or` and `,` join conditions, not the parts of a term", self.source.at(term.at), "use ; and &"
-        )
-        return []
+        return self._error("`or` and `,` join conditions, not the parts of a term", term.at, "use ; and &")
 
-    def _type(self, term: syntax.Term, node: int, languages: Sequence[str]) -> list[_Task]:
+    def _type(self, term: syntax.Term, node: int) -> list[_Task]:
         errors = self.report.errors
-        type_ = read_type(self.signature.hierarchy, term, languages, self.source, self.report)
-        if type_ == BOTTOM and errors == self.report.errors:
-            self.report.error("this type is empty", self.source.at(term.at))
-        return [] if type_ == BOTTOM else [(TYPE, node, type_, None, term.at)]
+        type_ = read_type(self.signature.hierarchy, term, self._scope.languages, self._scope.source, self.report)
+        if type_ == BOTTOM:
+            return self._error("this type is empty", term.at) if errors == self.report.errors else []
+        return [(TYPE, node, type_, None, term.at)]
 
     def _feature(self, word: syntax.Word) -> int | None:
         try:
             return self.signature.feature(word.text)
         except NotFoundError as error:
-            self.report.unknown(word.text, error, self.source.at(word.at))
+            self.report.unknown(word.text, error, self._scope.source.at(word.at))
             return None
 
     def _pair(self, path: list[syntax.Word], value: syntax.Term, node: int) -> list[_Task]:
@@ -167,19 +186,54 @@ class TermReader:
             node = rest
         return [*tasks, (TYPE, node, hierarchy.null, None, term.at) if term.tail is None else (term.tail, node)]
 
+    def _refuse_alternatives(self, at: int) -> list[_Task]:
+        hint = "only rules, clauses and queries may have them; between types, `;` makes one type"
+        return self._error(f"{self._place} cannot have alternatives between structures", at, hint)
+
     def _alternatives(self, term: syntax.Compound, node: int) -> list[_Task]:
         if self._place is not None:
-            hint = "only rules and clauses may have them; between types, `;` makes one type"
-            self.report.error(
-                f"{self._place} cannot have alternatives between structures", self.source.at(term.at), hint
-            )
-            return []
+            return self._refuse_alternatives(term.at)
         types = [operand for operand in term.operands if operand.depth]
         options = [operand for operand in term.operands if not operand.depth or operand is types[0]]
         chosen = self.choose(options)
         if chosen.depth:
             chosen = syntax.Compound(";", types, chosen.at, 1 + max(operand.depth for operand in types))
         return [(chosen, node)]
+
+    def _call(self, term: syntax.Call, node: int) -> Sequence[_Task | _Scope]:
+        key, scope = (term.name, len(term.arguments)), self._scope
+        if self._tests is not None and node and not scope.unfolding and key not in self.definitions.templates:
+            found = syntax.Tag(f"value at {term.at}", term.at)
+            self._tests.append(syntax.Call(SUBSUMES[0], [term, found], term.at))
+            return [(found, node)]
+        arguments = tuple(self._new() for _ in term.arguments)
+        tasks: list[_Task | _Scope] = [(NEW, argument, None, None, term.at) for argument in arguments]
+        tasks += zip(term.arguments, arguments, strict=True)
+        try:
+            self.definitions.check(key)
+        except NotFoundError as error:
+            self.report.unknown(term.name, error, scope.source.at(term.at))
+            return tasks
+        clauses = self.definitions.clauses.get(key, [])
+        if key not in self.definitions.templates or (len(clauses) > 1 and not self._unfold_alternatives):
+            return [*tasks, (CALL, node, key, arguments, term.at)]
+        if len(clauses) > 1 and self._place is not None:
+            return self._refuse_alternatives(term.at)
+        if self._size * _NODES_PER_STEP > self.signature.limits.nodes:
+            raise LimitError(
+                "nodes", self.signature.limits.nodes, f"the template {term.name} unfolds to too large a term"
+            )
+        clause, context = self.choose(clauses)
+        self._unfoldings += 1
+        site = term.at if scope.call_site is None else scope.call_site
+        tasks.append(
+            _Scope(context.reading, context.source, self._unfoldings, None if context.source is self.source else site)
+        )
+        tasks += [*zip(clause.arguments, arguments, strict=True), (clause.result, node)]
+        for condition in clause.where:
+            own = self._new()
+            tasks += [(NEW, own, None, None, condition.at), (condition, own)]
+        return [*tasks, scope]
 
     def _revision(self, pairs: list[syntax.Pair], old: int, new: int, at: int) -> list[_Task]:
         """A longer path revises the node on its way, and leaves that node's other features alone."""

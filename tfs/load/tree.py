@@ -137,6 +137,10 @@ class TreeBuilder(Transformer[Token, Any]):
         name, arguments, result, where = children
         return syntax.Clause(_text(name), arguments or [], result, where or [], _at(name))
 
+    def delay(self, children: Children) -> syntax.Delay:
+        _, name, arguments, result, until = children
+        return syntax.Delay(_text(name), arguments or [], result, until, _at(name))
+
     def side(self, children: Children) -> syntax.Side:
         return syntax.Side(*children)
 

@@ -6,17 +6,20 @@ import itertools
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from tfs.bitsets import bits
 from tfs.errors import enumeration
 from tfs.transfer.conflict import Conflict
 from tfs.transfer.frame import Application, Frame
-from tfs.transfer.matching import bits
 from tfs.transfer.results import Problem
 
 
 def untranslated(last: Frame) -> list[Problem]:
     """A problem for each predicate of the source language that is left."""
     names = (last.direction.vocabulary.name(last.workspace, last.relations[number]) for number in sorted(last.due))
-    return [Problem("untranslated", f"no rule translates {name}", (name,)) for name in dict.fromkeys(names)]
+    limit = ""
+    if any(frame.law_depth_reached for frame in last.lineage()):
+        limit = f" (chains of laws were tried up to the limit law_depth={last.run.limits.law_depth})"
+    return [Problem("untranslated", f"no rule translates {name}{limit}", (name,)) for name in dict.fromkeys(names)]
 
 
 def damage(last: Frame, components: Sequence[int], conflict: Conflict) -> list[Problem]:

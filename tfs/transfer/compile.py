@@ -42,6 +42,10 @@ class _Writing:
         for kind, node, what, _, _ in steps:
             if kind == TAG:
                 tags[node].add(what)
+        for names in [names for names in tags.values() if len(names) > 1]:  # as in the argument of a template
+            for others in tags.values():
+                if others & names:
+                    others |= names
         for kind, node, _, other, _ in sorted(steps, key=lambda step: step[1]):
             if kind in (ARC, WITH) and node in values:
                 values.add(other)

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections import defaultdict
 
+from tfs.bitsets import bits
 from tfs.structure.kernel import Workspace
 from tfs.transfer.frame import Frame
-from tfs.transfer.matching import Match, bits
+from tfs.transfer.matching import Match
 from tfs.transfer.rule import Rule
 
 _ANYWHERE = 1 << 30
@@ -54,7 +55,7 @@ class Conflict:
             for number in bits(mask):
                 self.masks[previous.level] |= frame.parents[number]
             self.frame = previous
-            if self.values_matter and previous.groups:
+            if self.values_matter and (previous.groups or previous.under_laws):
                 self._add_suppliers(previous)
             if self.wanted and previous.previous is not None:
                 self._want_their_sources(previous)
@@ -77,13 +78,15 @@ class Conflict:
 
         for match in filter(matters, frame.matches):
             self.masks[frame.level] |= match.mask
+        if any(distances.get(number, _ANYWHERE) <= horizon for number in bits(frame.under_laws)):
+            self.masks[frame.level] |= frame.under_laws
 
     def _want_their_sources(self, frame: Frame) -> None:
         """A pass before this frame could supply what makes one of its rules give or take a wanted predicate."""
         meet = frame.workspace.meet
         wanted = dict(self.wanted)
         frame.matcher.budget.spend(len(frame.rules.rules) // 100)
-        for rule in frame.rules.rules:
+        for rule in frame.rules.makers:
             for predicate, reach in wanted.items():
                 if any(meet(predicate, type_) >= 0 for type_ in (*rule.products, *rule.predicates)):
                     for source in _looked_for(rule):
@@ -91,12 +94,12 @@ class Conflict:
 
 
 def _could_match(rule: Rule, frame: Frame) -> bool:
-    """False if the rule needs a predicate that is in no frame so far, and that no rule of an earlier pass makes."""
+    """False if the rule needs a predicate that is in no frame so far, and that no earlier rule or law makes."""
     needed = [*rule.predicates, *(rule.condition.predicates if rule.condition else ())]
-    earlier, meet = frame.lineage()[:-1], frame.workspace.meet
+    earlier, meet = frame.lineage()[: None if frame.rules.laws else -1], frame.workspace.meet
     return all(
         any(one.matcher.fitting(predicate) for one in (frame, *earlier))
-        or any(meet(predicate, made) >= 0 for one in earlier for other in one.rules.rules for made in other.products)
+        or any(meet(predicate, made) >= 0 for one in earlier for other in one.rules.makers for made in other.products)
         for predicate in needed
     )
 

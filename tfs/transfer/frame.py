@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from tfs.limits import Budget
+from tfs.errors import Position
+from tfs.limits import Budget, Limits
+from tfs.logic.solver import Prover
 from tfs.semantics.isomorphism import Bag
 from tfs.structure.kernel import Workspace
 from tfs.structure.lists import make_list
@@ -25,50 +27,93 @@ class Application(NamedTuple):
         return [self.base + offset for offset in self.match.rule.targets]
 
 
+Link = tuple[Position, frozenset[int]]
+"""A law, and the relations that it is applied to, as those that they count as."""
+
+
+class History(NamedTuple):
+    """What laws have done so far. Relations are named by their nodes."""
+
+    new: frozenset[int] = frozenset()
+    identities: Mapping[int, frozenset[int]] = {}
+    links: frozenset[Link] = frozenset()
+
+    def identity_of(self, relation: int) -> frozenset[int]:
+        """The relations that one counts as: itself, unless a law made it."""
+        return self.identities.get(relation) or frozenset([relation])
+
+
+class Run(NamedTuple):
+    """What all frames of one search share."""
+
+    direction: Direction
+    workspace: Workspace
+    limits: Limits
+    budget: Budget
+    prover: Prover
+
+
 class Frame:
-    """The input of the pass numbered `level`, which `made_by` produced from the frame before."""
+    """An input of the pass numbered `turn`, which `made_by` produced from the frame before: by a pass, or by a law."""
 
     def __init__(
         self,
-        direction: Direction,
-        workspace: Workspace,
-        budget: Budget,
+        run: Run,
         relations: list[int],
+        turn: int = 0,
+        history: History | None = None,
         previous: Frame | None = None,
         parents: Sequence[int] = (),
         made_by: Sequence[Application] = (),
     ) -> None:
-        self.direction = direction
-        self.workspace = workspace
+        self.run = run
+        self.direction = direction = run.direction
+        self.workspace = run.workspace
         self.relations = relations
+        self.turn = turn
+        self.history = history or History()
         self.previous = previous
         self.parents = parents
         """For each relation, the set of the previous frame's relations that it came of."""
         self.made_by = made_by
         self.level: int = 0 if previous is None else previous.level + 1
-        self.rules = direction.passes[self.level]
-        self.matcher = Matcher(workspace, relations, budget)
-        self.matches = self.matcher.matches(self.rules)
-        self.due = {n for n, own in enumerate(self.matcher.predicates) if direction.last_chance(own) <= self.level}
+        self.rules = direction.passes[turn]
+        self.matcher = Matcher(run.workspace, relations, run.budget, run.prover)
+        self.due = {n for n, own in enumerate(self.matcher.predicates) if direction.last_chance(own) <= turn}
         """The relations of the source language that no later pass could consume."""
-        self._colours: list[int] | None = None
+        self.matches: list[Match] = []
         self.forced: list[Match] = []
         """The matches that have no rival and leave no choice."""
         self.groups: list[Group] = []
+        self.under_laws = 0
+        """The relations for which a law has been chosen."""
+        self.law_depth_reached = False
+        self._colours: list[int] | None = None
+
+    def successor(
+        self, output: dict[int, int], made_by: Sequence[Application], after_law: History | None = None
+    ) -> Frame:
+        """The frame of some relations, given with their parents: for the next pass, or after a law for this one."""
+        turn = self.turn + (after_law is None)
+        return Frame(self.run, list(output), turn, after_law or self.history, self, list(output.values()), made_by)
+
+    def plan(self) -> None:
+        """Sort the matches into those that are forced and groups."""
+        self.forced, self.groups = [], []
         outranks = ranking(self.matcher, self.rules)
         for matches in partition(self.matches):
-            if len(matches) == 1 and len(matches[0].prospect.bindings) == 1:
+            if len(matches) == 1 and len(matches[0].prospect.bindings) == 1 and not matches[0].rule.calls:
                 self.forced += matches
             else:
-                self.groups.append(Group(self._in_order(matches), outranks))
+                self.groups.append(Group(self.in_order(matches), outranks))
         if len(self.groups) > 1:
             # A later pass can tie groups together, and then the one that chooses first has its way.
             firsts = {group.matches[next(iter(group.options(group.start)), 0)]: group for group in self.groups}
-            self.groups = [firsts[match] for match in self._in_order(list(firsts))]
+            self.groups = [firsts[match] for match in self.in_order(list(firsts))]
 
     @property
     def is_last(self) -> bool:
-        return self.level + 1 == len(self.direction.passes)
+        return self.turn + 1 == len(self.direction.passes)
 
     def lineage(self) -> list[Frame]:
         """The frames from the first to this one."""
@@ -77,7 +122,7 @@ class Frame:
             frames.append(frames[-1].previous)
         return frames[::-1]
 
-    def _in_order(self, matches: list[Match]) -> list[Match]:
+    def in_order(self, matches: list[Match]) -> list[Match]:
         if len({match.rule for match in matches}) == len(matches):
             return sorted(matches, key=lambda match: match.rule.heading.number)
         return sorted(matches, key=lambda match: (match.rule.heading.number, self.tie_break(match)))

@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
+from tfs.bitsets import mask_of
 from tfs.limits import Budget
+from tfs.logic.solver import Prover
 from tfs.structure.kernel import ATOM, Workspace
 from tfs.structure.lists import items_of
 from tfs.transfer.compile import share_unrevised
@@ -29,6 +31,8 @@ class Prospect(NamedTuple):
     """The input nodes that applying it would make more specific."""
     undecided: frozenset[int] = _NOTHING
     """The input nodes whose refinement could decide a condition."""
+    proved: bool = False
+    """Whether the rule's calls have been found to have a solution. Until they are run, any of their nodes may change."""
 
 
 class Match:
@@ -42,22 +46,6 @@ class Match:
         self.prospect = prospect
         """As it stood before anything was applied."""
         self.mask = mask_of(relations)
-
-
-def mask_of(numbers: Sequence[int]) -> int:
-    """A set of small numbers as the bits of one integer."""
-    mask = 0
-    for number in numbers:
-        mask |= 1 << number
-    return mask
-
-
-def bits(mask: int) -> Iterator[int]:
-    """The members of such a set, in ascending order."""
-    while mask:
-        lowest = mask & -mask
-        yield lowest.bit_length() - 1
-        mask ^= lowest
 
 
 def assignments(
@@ -98,8 +86,9 @@ def assignments(
 class Matcher:
     """The input of one pass. Its nodes are fixed, so that no match can merge two of them."""
 
-    def __init__(self, workspace: Workspace, relations: list[int], budget: Budget) -> None:
+    def __init__(self, workspace: Workspace, relations: list[int], budget: Budget, prover: Prover) -> None:
         self.workspace = workspace
+        self.prover = prover
         self.relations = relations
         self.predicates = list(map(workspace.type_of, relations))
         self.budget = budget
@@ -132,8 +121,11 @@ class Matcher:
 
     def matches(self, rules: Pass) -> list[Match]:
         """All matches whose conditions hold, or might come to hold once another match has refined the input."""
+        return self.matches_of([(n, entry) for n, own in enumerate(self.predicates) for entry in rules.to_try(own)])
+
+    def matches_of(self, candidates: Sequence[tuple[int, tuple[Rule, int]]]) -> list[Match]:
+        """The matches in which a given relation takes a given place on a rule's source side."""
         workspace, relations = self.workspace, self.relations
-        candidates = [(number, entry) for number, own in enumerate(self.predicates) for entry in rules.to_try(own)]
         if not candidates:
             return []
         workspace.fix(relations)
@@ -153,7 +145,9 @@ class Matcher:
                     )
             workspace.undo(mark)
 
-        involved = [match for match in found if match.rule.condition is not None or match.rule.changes]
+        involved = [
+            match for match in found if match.rule.condition is not None or match.rule.changes or match.rule.calls
+        ]
         for match in involved:
             match.prospect = self.assess(match, foresee=False)
         if involved and any(match.prospect.refines for match in found):
@@ -186,11 +180,45 @@ class Matcher:
         workspace.undo(mark)
         viable, refines = [], set()
         for binding in bindings or (_UNCONDITIONAL if undecided else ()):
-            if self.apply(match, binding) >= 0:
+            base = self.apply(match, binding)
+            if base >= 0:
                 viable.append(binding)
                 refines.update(workspace.refined_since(mark))
+                for call in match.rule.calls:
+                    nodes = (node for root in (*call.arguments, call.result) for node in workspace.below(base + root))
+                    refines.update(node for node in nodes if node < base)
             workspace.undo(mark)
         return Prospect(viable if bindings else (), frozenset(refines), undecided if viable else _NOTHING)
+
+    def prove(self, match: Match, prospect: Prospect) -> Prospect:
+        """How a match stands once its calls have been run as far as their first solution."""
+        if not match.rule.calls or not prospect.bindings:
+            return prospect
+        mark = self.workspace.mark()
+        undecided: set[int] = set()
+        holds = next(self.applications(match, prospect.bindings, undecided), None) is not None
+        self.workspace.undo(mark)
+        if holds:
+            return prospect._replace(proved=True)
+        return Prospect((), prospect.refines, prospect.undecided | undecided if undecided else _NOTHING)
+
+    def applications(
+        self, match: Match, bindings: Sequence[Binding], undecided: set[int] | None = None
+    ) -> Iterator[int]:
+        """Apply a match under each binding and each solution of its calls in turn. Yields where the rule is mounted."""
+        workspace = self.workspace
+        mark = workspace.mark()
+        for binding in bindings:
+            workspace.undo(mark)
+            base = self.apply(match, binding)
+            if base >= 0 and not match.rule.calls:
+                yield base
+            elif base >= 0:
+                solver = self.prover.solver(workspace)
+                for _ in solver.solutions(match.rule.calls, base):
+                    yield base
+                if undecided is not None:
+                    undecided.update(solver.undecided)
 
     def apply(self, match: Match, binding: Binding) -> int:
         """Unify a copy of the rule with the input. Returns where the copy is mounted, or -1."""

@@ -9,8 +9,11 @@ from tfs.transfer.frame import Application, Frame
 from tfs.transfer.scope import keep_scope
 
 
-def next_frame(frame: Frame, applications: Sequence[Application]) -> Frame | None:
-    """The next pass's frame. None if a changed index cannot take what other rules have since said of it."""
+def output_of(frame: Frame, applications: Sequence[Application]) -> dict[int, int] | None:
+    """The relations that are left, each with the set of those that it came of.
+
+    None if a changed index cannot take what other rules have since said of it.
+    """
     workspace = frame.workspace
     by_first_relation = {min(one.match.relations): one for one in applications}
     consumed = {number for one in applications for number in one.match.relations}
@@ -30,8 +33,7 @@ def next_frame(frame: Frame, applications: Sequence[Application]) -> Frame | Non
             return None
         for dropped in keep_scope(frame, list(parents), [one for one in special if one.match.rule.moves_scope]):
             del parents[dropped]
-    budget = frame.matcher.budget
-    return Frame(frame.direction, workspace, budget, list(parents), frame, list(parents.values()), applications)
+    return parents
 
 
 def _best_first(frame: Frame, applications: list[Application]) -> list[Application]:

@@ -18,7 +18,7 @@ Record = tuple[Rule, tuple[int, ...], tuple[int, ...]]
 
 @frozen
 class Step:
-    """One application of a rule: the predicates that it consumed, and those that it produced."""
+    """One application of a rule or a law: the predicates that it consumed, and those that it produced."""
 
     rule: str
     position: Position
@@ -26,11 +26,16 @@ class Step:
     monolingual: bool
     source: tuple[str, ...]
     target: tuple[str, ...]
+    is_law: bool = False
+    calls: tuple[str, ...] = ()
+    """The relations that the rule called."""
 
     def __str__(self) -> str:
         sides = f"{', '.join(self.source)} {'=>' if self.monolingual else '->'} {', '.join(self.target) or '(nothing)'}"
         stage = "" if self.stage is None else f", stage {self.stage}"
-        return f"{sides}  (rule {self.rule}{stage}, {self.position.file}:{self.position.line})"
+        calls = f", calling {', '.join(self.calls)}" if self.calls else ""
+        kind = "law" if self.is_law else "rule"
+        return f"{sides}  ({kind} {self.rule}{stage}{calls}, {self.position.file}:{self.position.line})"
 
 
 @frozen
@@ -74,6 +79,8 @@ class Result:
                 rule.heading.monolingual,
                 tuple(map(describe, consumed)),
                 tuple(map(describe, produced)),
+                rule.heading.is_law,
+                tuple(dict.fromkeys(call.relation[0] for call in rule.calls)),
             )
             for rule, consumed, produced in self._records
         )

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from attrs import frozen
 
 from tfs.errors import Position
 from tfs.semantics.vocabulary import Vocabulary
+from tfs.structure.description import Call
 from tfs.structure.graph import Path, shortest_path
 from tfs.structure.kernel import Workspace
 from tfs.structure.lists import items_of
@@ -31,6 +32,7 @@ class Heading:
     """The source and the target language of the direction that it serves."""
     stage: str | None
     monolingual: bool
+    is_law: bool = False
 
 
 class Condition(NamedTuple):
@@ -60,10 +62,10 @@ class Change(NamedTuple):
 
 
 class Rule:
-    """One direction and one alternative of a `rule` statement. Nodes are offsets in `graph`."""
+    """One direction and one alternative of a `rule` or `law` statement. Nodes are offsets in `graph`."""
 
     __slots__ = (
-        "anchors", "bindings", "changes", "condition", "exceptions", "graph", "heading", "moves_scope", "notation",
+        "anchors", "bindings", "calls", "changes", "condition", "exceptions", "graph", "heading", "moves_scope", "notation",
         "predicates", "products", "signature", "source_side", "sources", "targets",
     )  # fmt: skip
 
@@ -88,6 +90,7 @@ class Rule:
         self.predicates = tuple(map(workspace.type_of, sources))
         self.products = tuple(map(workspace.type_of, targets))
         self.changes = tuple(self._changes(workspace, work))
+        self.calls = tuple(self._calls(workspace, work))
         handles = [{vocabulary.handle(workspace, relation) for relation in side} - {-1} for side in (sources, targets)]
         self.moves_scope = handles[0] != handles[1]
         """Whether the rule may empty a handle or bring a new one."""
@@ -105,6 +108,12 @@ class Rule:
             path = [str(self.signature.value_of(workspace.type_of(name))) for name in items_of(workspace, names)]
             changes.append(Change(old, new, self.signature.path(path), new in self.targets))
         return changes
+
+    def _calls(self, workspace: Workspace, work: Sequence[int]) -> Iterator[Call]:
+        for name, values, result in filter(None, (self.notation.read(workspace, "call", item) for item in work)):
+            arguments = tuple(items_of(workspace, values))
+            key = str(self.signature.value_of(workspace.type_of(name))), len(arguments)
+            yield Call(key, arguments, result, self.heading.position)
 
     def _read_conditions(
         self, workspace: Workspace, conditions: list[int], exceptions: list[list[int]], work: list[int]

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from tfs.errors import Error, enumeration
 from tfs.hierarchy.base import BOTTOM
+from tfs.logic.clauses import Key, Relation
 from tfs.semantics.vocabulary import Vocabulary
 from tfs.structure.kernel import ATOM
 from tfs.structure.signature import Signature
@@ -17,8 +18,11 @@ from tfs.transfer.rule import Rule
 class Pass:
     """The monolingual or the bilingual rules of one stage, in one direction."""
 
-    def __init__(self, signature: Signature, rules: Sequence[Rule]) -> None:
+    def __init__(self, signature: Signature, rules: Sequence[Rule], laws: Pass | None = None) -> None:
         self.rules = rules
+        self.laws = laws
+        """The laws of the stage, indexed in the same way."""
+        self.makers = rules if laws is None else [*rules, *laws.rules]
         self.comparisons: dict[tuple[Rule, Rule], bool] = {}
         """Whether one rule's source side is more specific than another's, as far as that has been asked."""
         self._users: dict[int, list[Rule]] = defaultdict(list)
@@ -45,18 +49,26 @@ class Pass:
         return found
 
     def takers(self, predicate: int) -> list[Rule]:
-        """The rules that could consume a relation, as far as its predicate tells."""
-        return [rule for above in self._above(predicate) for rule in self._users[above]]
+        """The rules and laws that could consume a relation, as far as its predicate tells."""
+        rules = [rule for above in self._above(predicate) for rule in self._users[above]]
+        return rules if self.laws is None else rules + self.laws.takers(predicate)
 
     def takes(self, predicate: int) -> bool:
-        return bool(self._above(predicate))
+        return bool(self._above(predicate)) or (self.laws is not None and self.laws.takes(predicate))
 
 
 class Direction:
     """The passes from one language to another. The last is empty: what stands before it is the result."""
 
-    def __init__(self, signature: Signature, languages: tuple[str, str] | None, passes: Sequence[Pass]) -> None:
+    def __init__(
+        self,
+        signature: Signature,
+        languages: tuple[str, str] | None,
+        passes: Sequence[Pass],
+        relations: Mapping[Key, Relation],
+    ) -> None:
         self.signature = signature
+        self.relations = relations
         self.languages = languages
         self.passes = [*passes, Pass(signature, [])]
         self.vocabulary = Vocabulary(signature)
@@ -86,7 +98,9 @@ class RuleSet:
         rules: Sequence[Rule],
         pairs: Sequence[tuple[str, str]],
         stages: Sequence[str | None],
+        relations: Mapping[Key, Relation],
     ) -> None:
+        self.relations = relations
         self.signature = signature
         self.notation = notation
         self.rules = rules
@@ -95,7 +109,7 @@ class RuleSet:
         self._directions: dict[tuple[str, str] | None, Direction] = {}
 
     def __len__(self) -> int:
-        """The number of `rule` statements."""
+        """The number of `rule` and `law` statements."""
         return len({rule.position for rule in self.rules})
 
     def named(self, name: str | None) -> list[Rule]:
@@ -111,10 +125,15 @@ class RuleSet:
             if languages is not None and languages not in self.pairs and languages[::-1] not in self.pairs:
                 known = enumeration([f"{left} <=> {right}" for left, right in self.pairs]) or "none"
                 raise Error(f"the grammar has no transfer between {' and '.join(languages)}; it has {known}")
-            by_pass: dict[tuple[int, bool], list[Rule]] = defaultdict(list)
-            for rule in self.rules:
-                if rule.heading.languages == languages:
-                    by_pass[self.stages.index(rule.heading.stage), not rule.heading.monolingual].append(rule)
-            passes = [Pass(self.signature, by_pass[key]) for key in sorted(by_pass)]
-            self._directions[languages] = Direction(self.signature, languages, passes)
+            self._directions[languages] = Direction(self.signature, languages, self._passes(languages), self.relations)
         return self._directions[languages]
+
+    def _passes(self, languages: tuple[str, str] | None) -> list[Pass]:
+        rules: dict[tuple[int, bool], list[Rule]] = defaultdict(list)
+        laws: dict[int, list[Rule]] = defaultdict(list)
+        for rule in self.rules:
+            if rule.heading.languages == languages:
+                stage = self.stages.index(rule.heading.stage)
+                (laws[stage] if rule.heading.is_law else rules[stage, not rule.heading.monolingual]).append(rule)
+        indexed = {stage: Pass(self.signature, found) for stage, found in laws.items()}
+        return [Pass(self.signature, rules[key], indexed.get(key[0])) for key in sorted(rules)]

@@ -8,24 +8,25 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
+from tfs.bitsets import bits, mask_of, union
 from tfs.errors import LimitError
 from tfs.limits import Budget, Limits
+from tfs.logic.solver import Prover
 from tfs.semantics.representation import Representation
-from tfs.structure.kernel import Workspace
 from tfs.structure.lists import items_of, make_list
 from tfs.structure.structure import FeatureStructure
 from tfs.transfer import checks
 from tfs.transfer.conflict import Conflict
-from tfs.transfer.frame import Application, Frame
-from tfs.transfer.matching import bits, mask_of
-from tfs.transfer.output import next_frame
+from tfs.transfer.frame import Application, Frame, Link, Run
+from tfs.transfer.laws import Demand, Laws
+from tfs.transfer.output import output_of
 from tfs.transfer.results import Record, Result
 from tfs.transfer.rule_set import Direction
 from tfs.transfer.selection import Standing
 from tfs.transfer.symmetry import Explored
 
 
-class _Demand(enum.Enum):
+class _Standard(enum.Enum):
     COMPLETE = enum.auto()
     SOUND = enum.auto()
     """Complete but for the relations that no match wants."""
@@ -49,12 +50,15 @@ class _Choice:
         self.succeeded = False
         self.state: _State | None = None
         """Where it was reached, if its outcome holds for every like state."""
-        self.branches: Iterator[_State | Conflict] = iter(())
+        self.branches: Iterator[_Outcome] = iter(())
+
+
+_Outcome = _State | _Choice | Conflict | Result | Literal[True]
 
 
 class _Search:
-    def __init__(self, direction: Direction, workspace: Workspace, budget: Budget, demand: _Demand) -> None:
-        self._direction, self._workspace, self._budget, self._demand = direction, workspace, budget, demand
+    def __init__(self, run: Run, standard: _Standard) -> None:
+        self._run, self._workspace, self._budget, self._standard = run, run.workspace, run.budget, standard
         self._components: list[int] = []
         self._explored: dict[int, Explored] = {}
         """For the present frame of each level."""
@@ -66,8 +70,8 @@ class _Search:
         relations = list(dict.fromkeys(items_of(workspace, workspace.mount(source.graph))))
         self._components = workspace.components(relations)
         stack: list[_Choice] = []
-        outcome: _State | _Choice | Conflict | Result | Literal[True] | None
-        outcome = self._enter(Frame(self._direction, workspace, self._budget, relations))
+        outcome: _Outcome | None
+        outcome = self._enter(Frame(self._run, relations))
         while True:
             while isinstance(outcome, _State):
                 outcome = self._advance(outcome)
@@ -103,14 +107,49 @@ class _Search:
                 return
             stack.pop()
 
-    def _enter(self, frame: Frame) -> _State | Conflict | Result:
+    def _enter(self, frame: Frame) -> _Outcome:
+        frame.matches = frame.matcher.matches(frame.rules)
+        return self._begin(frame) if frame.rules.laws is None else self._consult_laws(frame, frozenset())
+
+    def _consult_laws(self, frame: Frame, barred: frozenset[Link]) -> _Outcome:
+        if self._standard is _Standard.COMPLETE:
+            for number in frame.due:
+                if not frame.rules.takes(frame.matcher.predicates[number]):
+                    return Conflict(frame, 1 << number)
+        laws = Laws(frame, barred)
+        demands = laws.demands()
+        if not demands:
+            return self._begin(frame)
+        relations = union(demand.relations for demand in demands)
+        frame.under_laws |= relations
+        choice = _Choice(frame, relations, relations)
+        choice.branches = self._law_branches(frame, laws, demands, barred, choice)
+        return choice
+
+    def _law_branches(
+        self, frame: Frame, laws: Laws, demands: list[Demand], barred: frozenset[Link], choice: _Choice
+    ) -> Iterator[_Outcome]:
+        """Like rules, laws give way to the lesser alternatives, and at last to none, if they lead to no result."""
+        mark = self._workspace.mark()
+        for demand in demands:
+            if not (choice.succeeded and laws.is_outranked(demand, demands)):
+                self._workspace.undo(mark)
+                after = laws.apply(demand)
+                if after is not None:
+                    yield self._enter(after)
+        if not choice.succeeded:
+            self._workspace.undo(mark)
+            yield self._consult_laws(frame, barred.union(demand.links[0] for demand in demands))
+
+    def _begin(self, frame: Frame) -> _Outcome:
         """Begin a pass. A relation that must go and that no match wants is a dead end before anything is chosen."""
-        if frame.due and self._demand is _Demand.COMPLETE:
+        if frame.due and self._standard is _Standard.COMPLETE:
             hopeless = frame.due.difference(*[match.relations for match in frame.matches])
             if hopeless:
                 return Conflict(frame, 1 << min(hopeless))
         if frame.is_last:
             return self._finish(frame)
+        frame.plan()
         if frame.groups:
             self._explored[frame.level] = Explored(frame, self._components)
         applied = []
@@ -124,15 +163,19 @@ class _Search:
     def _at_group(frame: Frame, applied: tuple[Application, ...], group: int) -> _State:
         return _State(frame, applied, group, frame.groups[group].start if group < len(frame.groups) else None)
 
-    def _advance(self, state: _State) -> _State | _Choice | Conflict | Result | Literal[True]:
+    def _advance(self, state: _State) -> _Outcome:
         frame, standing = state.frame, state.standing
         if standing is None:
             self._budget.spend(len(state.applied) // 4)
-            following = next_frame(frame, state.applied)
-            return (
-                Conflict(frame, mask_of(range(len(frame.relations)))) if following is None else self._enter(following)
-            )
+            output = output_of(frame, state.applied)
+            if output is None:
+                return Conflict(frame, mask_of(range(len(frame.relations))))
+            return self._enter(frame.successor(output, state.applied))
         group = frame.groups[state.group]
+        if group.has_calls and standing.alive:
+            alive, standing = standing.alive, group.settle(standing, frame.matcher)
+            if (stranded := self._stranded(state, standing, alive & ~standing.alive)) is not None:
+                return stranded
         options = group.options(standing) if standing.alive else []
         if options:
             unbarred = not standing.alive & standing.barred
@@ -159,12 +202,8 @@ class _Search:
         for number in options:
             match = group.matches[number]
             workspace.undo(mark)
-            for binding in frame.bindings_in_order(match, standing.prospects[number].bindings):
-                workspace.undo(mark)
-                base = frame.matcher.apply(match, binding)
-                if base < 0:
-                    yield Conflict(frame, mask_of(range(len(frame.relations))))
-                    continue
+            bindings = frame.bindings_in_order(match, standing.prospects[number].bindings)
+            for base in frame.matcher.applications(match, bindings):
                 refined = group.is_dynamic and bool(workspace.refined_since(mark))
                 after = group.after(standing, number, frame.matcher, refined)
                 yield self._stranded(state, after, standing.alive & ~after.alive) or _State(
@@ -178,19 +217,20 @@ class _Search:
 
     def _stranded(self, state: _State, standing: Standing, lost: int) -> Conflict | None:
         """The conflict, if losing some matches leaves a relation that must go without any."""
-        if self._demand is not _Demand.ANY:
+        if self._standard is not _Standard.ANY:
             group, open_ = state.frame.groups[state.group], standing.alive & ~standing.barred
             for relation in bits(group.relations_of(lost) & ~standing.consumed):
                 takers = group.takers[relation]
-                excused = self._demand is _Demand.SOUND and not takers & group.start.ready
-                if relation in state.frame.due and not takers & open_ and not excused:
-                    return Conflict(state.frame, group.causes(takers))
+                if relation in state.frame.due and not takers & open_:
+                    had_match = any(not group.matches[n].rule.calls for n in bits(takers & group.start.ready))
+                    if had_match or self._standard is _Standard.COMPLETE:
+                        return Conflict(state.frame, group.causes(takers))
         return None
 
     def _finish(self, last: Frame) -> Conflict | Result:
         workspace, conflict = self._workspace, Conflict(last)
         problems = checks.damage(last, self._components, conflict)
-        if problems and self._demand is not _Demand.ANY:
+        if problems and self._standard is not _Standard.ANY:
             return conflict
         graph = workspace.extract(make_list(workspace, last.relations))
         if graph is None:
@@ -237,23 +277,26 @@ def transfer(direction: Direction, source: Representation, partial: bool, limits
     """The distinct results, the best first. With `partial`, the incomplete ones follow the complete ones."""
     budget, seen = Budget(limits, "steps", "the search for a transfer result"), _Seen()
     found = False
+    prover = Prover(direction.relations, Budget(limits, "resolutions", "the calls of a rule"))
     with direction.signature.workspace() as workspace:
-        for demand in _Demand if partial else (_Demand.COMPLETE,):
-            if demand is _Demand.SOUND and found:
+        for standard in _Standard if partial else (_Standard.COMPLETE,):
+            if standard is _Standard.SOUND and found:
                 continue
-            search = _Search(direction, workspace, budget, demand)
+            search = _Search(Run(direction, workspace, limits, budget, prover), standard)
             try:
                 for result in search.results(source):
                     if not found:  # most callers want only this one, and should not pay for the comparison
                         found = True
                         yield result
                         seen.add(result.target)
-                        budget.renew()
                     elif seen.add(result.target):
                         yield result
-                        budget.renew()
+                    else:
+                        continue
+                    budget.renew()
+                    prover.budget.renew()
             except LimitError as error:
-                if demand is not _Demand.SOUND or error.limit != "steps":
+                if standard is not _Standard.SOUND or error.limit != "steps":
                     raise
                 budget.renew()  # no complete result exists, and any incomplete one is better than none
                 continue

@@ -8,10 +8,11 @@ and a set of them is a bit mask.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from tfs.transfer.matching import Match, Matcher, Prospect, bits, mask_of, source_side_subsumes
+from tfs.bitsets import bits, mask_of, union
+from tfs.transfer.matching import Match, Matcher, Prospect, source_side_subsumes
 from tfs.transfer.rule import Rule
 from tfs.transfer.rule_set import Pass
 
@@ -40,18 +41,19 @@ class Group:
         for number, match in enumerate(matches):
             for relation in match.relations:
                 self.takers[relation] |= 1 << number
-        self.rivals = [_union(self.takers[relation] for relation in match.relations) for match in matches]
+        self.rivals = [union(self.takers[relation] for relation in match.relations) for match in matches]
         """For each match, the matches that want one of its relations; it is among them."""
         self._outranks = outranks
         self._better: list[int | None] = [None] * len(matches)
         self.is_dynamic = len(matches) > 1 and any(match.prospect.refines for match in matches)
         """Whether applying one match can change how another stands."""
+        self.has_calls = any(match.rule.calls for match in matches)
         self._testers = 0
         """The matches that a refinement can bring about or give a further binding, and not only rule out."""
         self._concerned: dict[int, int] = defaultdict(int)
         """For each node, the matches that refine or test it."""
         for number, match in enumerate(matches) if self.is_dynamic else ():
-            if match.prospect.undecided or match.rule.bindings:
+            if match.prospect.undecided or match.rule.bindings or match.rule.calls:
                 self._testers |= 1 << number
             for node in match.prospect.refines | match.prospect.undecided:
                 self._concerned[node] |= 1 << number
@@ -68,17 +70,36 @@ class Group:
         return found
 
     def relations_of(self, matches: int) -> int:
-        return _union(self.matches[number].mask for number in bits(matches))
+        return union(self.matches[number].mask for number in bits(matches))
 
     def causes(self, matches: int) -> int:
         """The relations whose treatment decides whether some matches are alive."""
         if self.is_dynamic:
-            matches |= _union(map(self._neighbours, bits(matches)))
+            matches |= union(map(self._neighbours, bits(matches)))
         return self._relations if matches & self._testers else self.relations_of(matches)
 
     def _neighbours(self, number: int) -> int:
         """The matches that refine or test a node which this one refines."""
-        return _union(self._concerned[node] for node in self.matches[number].prospect.refines)
+        return union(self._concerned[node] for node in self.matches[number].prospect.refines)
+
+    def settle(self, standing: Standing, matcher: Matcher) -> Standing:
+        """Run the calls that decide what is applied next, and no others: those of the options, and of their betters."""
+        while True:
+            ready, options = standing.alive & standing.ready & ~standing.barred, self.options(standing)
+            # A rival that only unproved matches outrank may yet turn out to be an option, and even the earliest.
+            unproved = mask_of(
+                n for n in bits(ready) if self.matches[n].rule.calls and not standing.prospects[n].proved
+            )
+            rivals = union(self.rivals[number] for number in options) & ready
+            doubtful = [self.better(n) & ready for n in bits(rivals) if not self.better(n) & ready & ~unproved]
+            due = unproved & mask_of(options) or unproved & union(doubtful)
+            if not due:
+                return standing
+            number = next(n for n in bits(due) if not self.better(n) & due)
+            prospects = list(standing.prospects)
+            prospects[number] = matcher.prove(self.matches[number], prospects[number])
+            refuted = 0 if prospects[number].bindings or prospects[number].undecided else 1 << number
+            standing = standing._replace(alive=standing.alive & ~refuted, ready=_ready(prospects), prospects=prospects)
 
     def options(self, standing: Standing) -> list[int]:
         """The earliest match that is not outranked and need not wait, then its rivals that are not outranked."""
@@ -117,13 +138,6 @@ class Group:
             elif not prospects[other].undecided:
                 alive &= ~(1 << other)
         return Standing(alive, ready, standing.barred, consumed, prospects)
-
-
-def _union(masks: Iterable[int]) -> int:
-    result = 0
-    for mask in masks:
-        result |= mask
-    return result
 
 
 def _ready(prospects: Sequence[Prospect]) -> int:

@@ -9,10 +9,10 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
 
+from tfs.bitsets import bits
 from tfs.structure.lists import make_list
 from tfs.transfer.conflict import Conflict
 from tfs.transfer.frame import Application, Frame
-from tfs.transfer.matching import bits
 from tfs.transfer.rule import Rule
 
 
@@ -38,13 +38,13 @@ class Explored:
         return self._effects[rule]
 
     def _key(self, applied: Sequence[Application]) -> Hashable:
-        """What the applications come to, whatever their order. One that binds tags is like no other."""
-        self._held.update((id(one), one) for one in applied if one.match.rule.bindings)
+        """What the applications come to, whatever their order. One that binds tags or calls is like no other."""
+        self._held.update((id(one), one) for one in applied if one.match.rule.bindings or one.match.rule.calls)
         twins = self._twins
         return frozenset(
             Counter(
                 id(one)
-                if one.match.rule.bindings
+                if id(one) in self._held
                 else (self._effect(one.match.rule), *[twins.get(n, 1 << n) for n in one.match.relations])
                 for one in applied
             ).items()

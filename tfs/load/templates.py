@@ -1,0 +1,70 @@
+"""The clauses of a program as written, and which of its relations are templates."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+from tfs.errors import NotFoundError, enumeration, suggestion
+from tfs.load import syntax
+from tfs.load.program import Context, Program
+from tfs.logic.clauses import SUBSUMES, Key
+from tfs.text import spell
+
+
+class Definitions:
+    """A template has no arguments or one clause, is not recursive and has no delay. Its calls are unfolded."""
+
+    def __init__(self, program: Program | None = None) -> None:
+        self.clauses: dict[Key, list[tuple[syntax.Clause, Context]]] = defaultdict(list)
+        for clause, context in program.each(syntax.Clause) if program else ():
+            self.clauses[clause.name, len(clause.arguments)].append((clause, context))
+        delayed = {(delay.name, len(delay.arguments)) for delay, _ in program.each(syntax.Delay)} if program else set()
+        calls = {
+            key: {
+                called for clause, _ in clauses for called in _calls([*clause.arguments, clause.result, *clause.where])
+            }
+            for key, clauses in self.clauses.items()
+        }
+        self.templates = {
+            key
+            for key, clauses in self.clauses.items()
+            if (key[1] == 0 or len(clauses) == 1) and key not in delayed and not _reaches_itself(key, calls)
+        }
+
+    def check(self, key: Key) -> None:
+        """Raises `NotFoundError`, whose arguments are a message and a hint or None, for an undefined relation."""
+        if key not in self.clauses and key != SUBSUMES:
+            known = [SUBSUMES, *self.clauses]
+            arities = [str(arity) for name, arity in sorted(known) if name == key[0]]
+            if arities:
+                plural = "" if arities == ["1"] else "s"
+                raise NotFoundError(
+                    f"{spell(key[0])} takes {enumeration(arities, 'or')} argument{plural}, not {key[1]}", None
+                )
+            raise NotFoundError(f"unknown relation {spell(key[0])}", suggestion(key[0], {name for name, _ in known}))
+
+
+def _calls(terms: Iterable[syntax.Term]) -> Iterator[Key]:
+    todo = list(terms)
+    while todo:
+        term = todo.pop()
+        if isinstance(term, syntax.Call):
+            yield term.name, len(term.arguments)
+            todo += term.arguments
+        elif isinstance(term, syntax.Compound) and not term.depth:
+            todo += term.operands
+        elif isinstance(term, syntax.Matrix | syntax.Revised):
+            todo += [pair.value for pair in term.pairs]
+            todo += [term.base] if isinstance(term, syntax.Revised) else []
+        elif isinstance(term, syntax.List):
+            todo += [*term.items, *([term.tail] if term.tail else [])]
+
+
+def _reaches_itself(key: Key, calls: dict[Key, set[Key]]) -> bool:
+    queue, seen = list(calls[key]), set(calls[key])
+    for current in queue:
+        new = calls.get(current, set()) - seen
+        seen |= new
+        queue += new
+    return key in seen
