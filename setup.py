@@ -8,7 +8,8 @@ from setuptools import Extension, find_packages, setup
 KNOWLEDGE = ["grammar", "hierarchy", "transfer"]
 
 # A module is compiled if it has a .pxd file beside it. `cells` is the exception: its .pxd replaces it.
-COMPILED = sorted(path for path in Path("tfs").rglob("*.pxd") if path.stem != "cells")
+DECLARATIONS = sorted(Path("tfs").rglob("*.pxd"))
+COMPILED = [path for path in DECLARATIONS if path.stem != "cells"]
 
 DIRECTIVES = {
     "language_level": 3,
@@ -17,6 +18,11 @@ DIRECTIVES = {
     "wraparound": True,
     "cdivision": True,
 }
+
+# Cython does not see what a .py module takes from another's .pxd, and a stale build of it would crash.
+for stale in Path("build/cython").rglob("*.c"):
+    if any(path.stat().st_mtime > stale.stat().st_mtime for path in DECLARATIONS):
+        stale.unlink()
 
 extensions = cythonize(
     [Extension(".".join(path.with_suffix("").parts), [path.with_suffix(".py").as_posix()]) for path in COMPILED],
