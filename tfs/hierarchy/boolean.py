@@ -5,7 +5,9 @@ from __future__ import annotations
 import threading
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import islice
 
+from tfs.bitsets import bits
 from tfs.errors import Diagnostic, GrammarError, Note, Position, enumeration
 from tfs.hierarchy import axioms as built_in
 from tfs.hierarchy.axioms import Axiom, Name
@@ -151,6 +153,9 @@ class BooleanHierarchy(Hierarchy):
         return _Index(self, self._algebra, self._sets, self._lock, types)
 
 
+_LITERALS_INDEXED = 64
+
+
 class _Index(TypeIndex):
     """Files each type under the members that it singles out, so that a large lexicon is never scanned."""
 
@@ -164,6 +169,7 @@ class _Index(TypeIndex):
         for type_ in self._types:
             for member in sets[type_].exceptions:
                 self._by_member[member].append(type_)
+        self._forcing: dict[tuple[int, bool], int] | None = None
         self._above_diagram: dict[int, list[int]] = {}
         self._above: dict[int, Sequence[int]] = {}
         self._overlapping: dict[int, Sequence[int]] = {}
@@ -197,6 +203,26 @@ class _Index(TypeIndex):
             one, candidates = self._sets[type_], self._types
             if one.default == FALSE:
                 special = [other for member in one.exceptions for other in self._by_member.get(member, ())]
-                candidates = list(dict.fromkeys(self._general + special))
+                candidates = list(dict.fromkeys(self._general_near(one) + special))
+            elif not one.exceptions:
+                special = [other for others in self._by_member.values() for other in others]
+                near = {*self._general_near(one), *special}
+                candidates = [other for other in self._types if other in near]
             self._overlapping[type_] = [other for other in candidates if self._hierarchy.meet(other, type_) != BOTTOM]
         return self._overlapping[type_]
+
+    def _general_near(self, one: Set) -> list[int]:
+        """The general types, less those whose default forces a variable the other way than the set's one diagram."""
+        if len(one.exceptions) > 1:
+            return self._general
+        forced = self._algebra.diagrams.forced
+        if self._forcing is None:
+            forcing: dict[tuple[int, bool], int] = defaultdict(int)
+            for number, type_ in enumerate(self._general):
+                for literal in islice(forced(self._sets[type_].default), _LITERALS_INDEXED):
+                    forcing[literal] |= 1 << number
+            self._forcing = forcing
+        near = (1 << len(self._general)) - 1
+        for variable, value in forced(next(iter(one.exceptions.values()), one.default)):
+            near &= ~self._forcing.get((variable, not value), 0)
+        return [self._general[number] for number in bits(near)]

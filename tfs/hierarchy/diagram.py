@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterator, Sequence
 
 from tfs.errors import LimitError
 
@@ -103,6 +103,15 @@ class Diagrams:
                 true.append(variable)
             function = high if low == FALSE else low
         return frozenset(true)
+
+    def forced(self, function: int) -> Iterator[tuple[int, bool]]:
+        """The variables that `function` leaves only one value, with that value, as far as its first real choice."""
+        while function > TRUE:
+            variable, low, high = self._nodes[function]
+            if FALSE not in (low, high):
+                return
+            yield variable, low == FALSE
+            function = high if low == FALSE else low
 
     def holds(self, function: int, true: Container[int]) -> bool:
         """The value of `function` when just the variables in `true` are true."""
