@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from tfs.load.grammar import Grammar
     from tfs.structure.structure import FeatureStructure
 
-_SINGULAR = {"types": "type", "entries": "entry", "rules": "rule"}
+_SINGULAR = {"types": "type", "entries": "entry", "rules": "rule", "relations": "relation"}
 
 
 @click.command()
@@ -25,12 +25,13 @@ _SINGULAR = {"types": "type", "entries": "entry", "rules": "rule"}
 def check(grammar: Grammar, strict: bool) -> None:
     """Load a grammar and report its faults.
 
-    Prints how many types, entries and rules it has, and warns of what is probably a mistake.
+    Prints how many types, entries, rules and relations it has, and warns of what is probably a mistake.
     """
     findings = grammar.check()
     for finding in findings:
         console.tell(str(finding))
-    counts = [f"{n} {_SINGULAR.get(kind, kind) if n == 1 else kind}" for kind, n in grammar.counts().items()]
+    shown = [(kind, n) for kind, n in grammar.counts().items() if n or kind != "relations"]
+    counts = [f"{n} {_SINGULAR.get(kind, kind) if n == 1 else kind}" for kind, n in shown]
     console.write(f"{grammar.name}: {', '.join(counts)}")
     if strict and any(finding.severity != "note" for finding in findings):
         sys.exit(console.NO_RESULT)
@@ -41,15 +42,30 @@ def check(grammar: Grammar, strict: bool) -> None:
 @click.argument("name")
 @click.option("--compact", is_flag=True, help="Leave out what the type constraints imply.")
 def show(grammar: Grammar, name: str, compact: bool) -> None:
-    """Print a type or a rule, fully expanded.
+    """Print a type, a rule or a relation, fully expanded.
 
     NAME may also be a type expression. A rule is printed once for each direction and alternative.
     """
     from tfs.cli.inputs import argument, checked
 
     source = checked(argument(name, "<name>"))
-    found = [*_types(grammar, source.text), *_rules(grammar, source.text)] or [_expression(grammar, source)]
-    console.write("\n\n".join(f"% {label}\n{structure.format(full=not compact)}" for label, structure in found))
+    found = [*_types(grammar, source.text), *_rules(grammar, source.text)]
+    relations = list(_relations(grammar, source.text, not compact))
+    if not found and not relations:
+        found = [_expression(grammar, source)]
+    blocks = [f"% {label}\n{structure.format(full=not compact)}" for label, structure in found]
+    console.write("\n\n".join([*blocks, *relations]))
+
+
+def _relations(grammar: Grammar, text: str, full: bool) -> Iterator[str]:
+    from tfs.logic.printing import format_clause
+    from tfs.text import spell
+
+    for relation in grammar.relations(text):
+        name, arity = relation.key
+        place = _place(relation.clauses[0].position) if relation.clauses else ", which never holds"
+        clauses = [format_clause(grammar.signature, name, clause, full) for clause in relation.clauses]
+        yield "\n".join([f"% relation {spell(name)}/{arity}{place}", *clauses])
 
 
 def _types(grammar: Grammar, text: str) -> Iterator[tuple[str, FeatureStructure]]:
@@ -88,6 +104,7 @@ def _expression(grammar: Grammar, source: Source) -> tuple[str, FeatureStructure
         if spell(name) != name and not name.isdigit():
             raise
         known = {*(one.text for one in grammar.hierarchy.types), *(rule.name for rule in grammar.rules())}
+        known.update(relation.key[0] for relation in grammar.relations())
         raise ReadError(Diagnostic(f"there is no type or rule {name}", hint=suggestion(name, known))) from None
     return f"type {type_}", grammar.constraint(source.text)
 

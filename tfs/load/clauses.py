@@ -12,6 +12,7 @@ from tfs.load import syntax
 from tfs.load.program import Context, Program, Report
 from tfs.load.templates import Definitions
 from tfs.load.terms import TermReader, forbid
+from tfs.logic.builtins import builtins
 from tfs.logic.clauses import SUBSUMES, Clause, Key, Relation, make_clause
 from tfs.structure.description import CALL, NEW, WITH, Builder, ClashError, Description, Tags
 from tfs.structure.explain import diagnose
@@ -32,11 +33,13 @@ def read_relations(
         except NotFoundError as error:
             report.unknown(delay.name, error, position)
             continue
+        if key not in definitions.clauses:
+            report.error(f"{spell(delay.name)} is built in, and can have no delay", position)
         head = [*delay.arguments, delay.result or syntax.Tag(None, delay.at)]
         triggers[key] += compiler.compile(
             head, delay.until, context, position, f"the delay of {spell(delay.name)}", False
         )
-    relations = {}
+    relations = builtins(signature)
     for key, written in definitions.clauses.items():
         clauses = []
         for clause, context in written:

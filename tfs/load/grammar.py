@@ -12,6 +12,7 @@ from tfs.limits import Limits
 from tfs.load import pickling
 from tfs.load.files import Files
 from tfs.load.reading import Reader
+from tfs.logic.clauses import Relation
 from tfs.logic.solver import Event
 from tfs.semantics import codecs
 from tfs.semantics.mrs_reader import read_mrs
@@ -70,8 +71,13 @@ class Grammar:
         return self.files.fingerprint()
 
     def counts(self) -> dict[str, int]:
-        """How many types, lexical entries and rules the grammar declares."""
-        return {"types": len(self.hierarchy.positions), "entries": 0, "rules": len(self.rule_set)}
+        """How many types, lexical entries, rules and relations the grammar declares."""
+        return {
+            "types": len(self.hierarchy.positions),
+            "entries": 0,
+            "rules": len(self.rule_set),
+            "relations": len(self.relations()),
+        }
 
     def check(self) -> list[Diagnostic]:
         """Warnings about what loads but is probably a mistake."""
@@ -110,6 +116,11 @@ class Grammar:
     def rules(self, name: str | None = None) -> list[Rule]:
         """The compiled rules, or those of one name: one for each direction and alternative, left to right first."""
         return self.rule_set.named(None if name is None else fold(name))
+
+    def relations(self, name: str | None = None) -> list[Relation]:
+        """The relations that the grammar's clauses define, or those of one name: one for each number of arguments."""
+        keys = self._reader.definitions.clauses
+        return [self._reader.relations[key] for key in keys if name is None or key[0] == fold(name)]
 
     def instance(self, name: str) -> FeatureStructure:
         """A named rule as a feature structure; the first, if it compiles to several. Raises `tfs.NotFoundError`."""

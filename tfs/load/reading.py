@@ -95,6 +95,7 @@ class Reader:
     def _solve(
         self, copies: Sequence[Description], budget: Budget, trace: Callable[[Event], object] | None
     ) -> Iterator[FeatureStructure]:
+        stuck = None
         with self.signature.workspace() as workspace:
             for description in copies:
                 workspace.undo(0)
@@ -106,8 +107,12 @@ class Reader:
                         found = diagnose(self.signature, partial(_build_one, description), "", clash.position)
                         trace(Event("fail", f"the query itself: {found.message}", 0, clash.position))
                     continue
-                for _ in Solver(workspace, self.relations, budget, trace).solutions(builder.calls):
+                solver = Solver(workspace, self.relations, budget, trace)
+                for _ in solver.solutions(builder.calls):
                     graph = workspace.extract(root)
                     if graph is not None:
                         yield FeatureStructure(self.signature, graph, (Origin(description),))
                         budget.renew()
+                stuck = stuck or solver.stuck
+        if stuck is not None:  # ending in silence would claim that there are no further solutions
+            raise ReadError(stuck)

@@ -8,7 +8,8 @@ from collections.abc import Iterable, Iterator
 from tfs.errors import NotFoundError, enumeration, suggestion
 from tfs.load import syntax
 from tfs.load.program import Context, Program
-from tfs.logic.clauses import SUBSUMES, Key
+from tfs.logic.builtins import BUILT_IN
+from tfs.logic.clauses import Key
 from tfs.text import spell
 
 
@@ -29,13 +30,18 @@ class Definitions:
         self.templates = {
             key
             for key, clauses in self.clauses.items()
-            if (key[1] == 0 or len(clauses) == 1) and key not in delayed and not _reaches_itself(key, calls)
+            if (key[1] == 0 or len(clauses) == 1) and key not in delayed and key not in _reached(key, calls)
         }
+        self._calls = calls
+
+    def leaves_calls(self, key: Key) -> bool:
+        """Whether something remains to be run once a call has been unfolded as far as it can be."""
+        return not {key, *_reached(key, self._calls)} <= self.templates
 
     def check(self, key: Key) -> None:
         """Raises `NotFoundError`, whose arguments are a message and a hint or None, for an undefined relation."""
-        if key not in self.clauses and key != SUBSUMES:
-            known = [SUBSUMES, *self.clauses]
+        if key not in self.clauses and key not in BUILT_IN:
+            known = {*BUILT_IN, *self.clauses}
             arities = [str(arity) for name, arity in sorted(known) if name == key[0]]
             if arities:
                 plural = "" if arities == ["1"] else "s"
@@ -61,10 +67,11 @@ def _calls(terms: Iterable[syntax.Term]) -> Iterator[Key]:
             todo += [*term.items, *([term.tail] if term.tail else [])]
 
 
-def _reaches_itself(key: Key, calls: dict[Key, set[Key]]) -> bool:
-    queue, seen = list(calls[key]), set(calls[key])
+def _reached(key: Key, calls: dict[Key, set[Key]]) -> set[Key]:
+    seen = set(calls.get(key, ()))
+    queue = list(seen)
     for current in queue:
         new = calls.get(current, set()) - seen
         seen |= new
         queue += new
-    return key in seen
+    return seen

@@ -17,6 +17,8 @@ Key = tuple[str, int]
 """A relation's name and its number of arguments."""
 
 SUBSUMES: Key = ("subsumes", 2)
+UNREFINED: Key = ("UNREFINED", 1)
+"""Guards an argument of a call in a rule's condition. Names are folded, so nobody can write this one."""
 
 _DEEPEST_INDEX_PATH = 5
 _NODES_CONSIDERED = 64
@@ -87,6 +89,7 @@ class Relation:
         self.key = key
         self.clauses = clauses
         self.triggers = triggers
+        self.called = {goal.relation for clause in clauses for goal in clause.goals}
         self._signature = signature
         self._discriminators: list[_Discriminator] | None = None
 

@@ -8,24 +8,23 @@ from __future__ import annotations
 
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import islice
 from typing import Literal, NamedTuple
 
 from attrs import frozen
 
 from tfs.bitsets import bits
-from tfs.errors import LimitError, Position
+from tfs.errors import Diagnostic, LimitError, Position
 from tfs.limits import Budget
 from tfs.logic.agenda import Agenda, Goal
-from tfs.logic.clauses import SUBSUMES, Clause, Key, Relation
+from tfs.logic.builtins import Builtin
+from tfs.logic.clauses import SUBSUMES, UNREFINED, Clause, Key, Relation
+from tfs.logic.printing import format_goal
 from tfs.structure.description import Call
 from tfs.structure.kernel import Workspace
-from tfs.structure.lists import make_list
-from tfs.structure.printing import format_graph
 from tfs.text import spell
 
 _RECENT_GOALS = 200
-_LONGEST_GOAL_SHOWN = 200
-_LARGEST_GRAPH_SHOWN = 1 << 16
 
 
 @frozen
@@ -69,11 +68,14 @@ class Solver:
         self._recent: deque[Goal] = deque(maxlen=_RECENT_GOALS)
         self._start = workspace.mark()
         self.undecided: set[int] = set()
-        """The fixed nodes whose refinement could make a `subsumes` true that has failed."""
+        """The fixed nodes whose refinement could make a built-in true that has failed."""
+        self.stuck: Diagnostic | None = None
+        """The first goal on integers or strings that was given up since its values never became known."""
 
     def solutions(self, calls: Sequence[Call], base: int = 0) -> Iterator[None]:
         """Yields with each solution standing in the workspace. The calls' nodes are counted from `base`."""
-        fresh: list[Goal] | None = self._goals(calls, base, 0)
+        guarded = [base + call.result for call in calls if call.relation == UNREFINED]
+        fresh: list[Goal] | None = self._goals([call for call in calls if call.relation != UNREFINED], base, 0)
         self._agenda.replace(None, fresh or ())
         try:
             while True:
@@ -82,7 +84,7 @@ class Solver:
                     if goal is not None:
                         clauses = self._candidates(goal)
                         self._choices.append(_ChoicePoint(goal, clauses, self._workspace.mark(), self._agenda.mark()))
-                    elif all(map(self._is_entailed, self._agenda)):
+                    elif self._rest_holds() and self._are_unrefined(guarded):
                         yield
                 if not self._choices:
                     return
@@ -103,6 +105,8 @@ class Solver:
 
     def _candidates(self, goal: Goal) -> Iterator[Clause]:
         assert goal.relation is not None
+        if isinstance(goal.relation, Builtin):
+            return self._facts(goal, goal.relation) or iter(())
         clauses, mask = goal.relation.clauses, goal.relation.candidates(self._workspace, goal.nodes)
         return (clauses[number] for number in bits(mask))
 
@@ -128,6 +132,8 @@ class Solver:
 
     def _run_if_determinate(self, goal: Goal, relation: Relation) -> list[Goal] | None:
         """The goals to look at next, or None if this one fails."""
+        if isinstance(relation, Builtin):
+            return self._compute(goal, relation)
         workspace = self._workspace
         mask = relation.candidates(workspace, goal.nodes)
         if not mask:
@@ -190,13 +196,14 @@ class Solver:
         return agenda.woken(workspace.touched_since(mark)) + body if agenda.is_watching else body
 
     def _next_choice(self) -> Goal | None:
-        """The first goal that does not wait. If all wait, none does."""
+        """The first goal that does not wait. If all wait, none does, but for the built-ins, which cannot guess."""
         first = None
         for goal in self._agenda:
             if goal.relation is not None:
                 if not goal.waits:
                     return goal
-                first = first or goal
+                if first is None and not isinstance(goal.relation, Builtin):
+                    first = goal
         return first
 
     def _try_next_clause(self) -> list[Goal] | None:
@@ -210,13 +217,66 @@ class Solver:
         self._budget.spend()
         return self._resolve(choice.goal, clause, "choose")
 
+    def _rest_holds(self) -> bool:
+        """Decide the built-ins that are left when no other goal is."""
+        waiting = [(goal, goal.relation) for goal in self._agenda if isinstance(goal.relation, Builtin)]
+        for goal, relation in waiting:
+            self._give_up(goal, relation)
+        return not waiting and all(map(self._is_entailed, self._agenda))
+
+    def _are_unrefined(self, roots: list[int]) -> bool:
+        """Whether the calls have left all fixed nodes below the roots as they were."""
+        if not roots:
+            return True
+        workspace = self._workspace
+        below = {workspace.find(root) for root in roots}
+        below.update([value for root in roots for node in workspace.below(root) for _, value in workspace.arcs(node)])
+        refined = workspace.refined_since(self._start)
+        if below.isdisjoint(map(workspace.find, refined)):
+            return True
+        self.undecided.update(refined)
+        return False
+
+    # ---- the built-ins on integers and strings
+
+    def _facts(self, goal: Goal, relation: Builtin) -> Iterator[Clause] | None:
+        assert goal.position is not None
+        return relation.facts(self._workspace, goal.nodes, goal.position, self._budget)
+
+    def _compute(self, goal: Goal, relation: Builtin) -> list[Goal] | None:
+        workspace, mark = self._workspace, self._workspace.mark()
+        if not relation.constrain(workspace, goal.nodes):
+            workspace.undo(mark)
+            return None
+        woken = [other for other in self._agenda.woken(workspace.touched_since(mark)) if other is not goal]
+        facts = self._facts(goal, relation)
+        if facts is None:
+            self._report("wait", goal, goal.position)
+        elif len(first := list(islice(facts, 2))) < 2:
+            successors = self._resolve(goal, first[0], "resolve") if first else None
+            return None if successors is None else woken + successors
+        self._agenda.suspend(goal, map(workspace.find, goal.nodes), waits=facts is None)
+        return woken
+
+    def _give_up(self, goal: Goal, relation: Builtin) -> None:
+        workspace = self._workspace
+        self._report("fail", goal, goal.position)
+        if self.stuck is None:
+            message = f"too little is known to decide {self._show(goal)}"
+            self.stuck = Diagnostic(message, goal.position, "give more of its values")
+        for node in goal.nodes:  # any value shows whether the node belongs to the input
+            mark = workspace.mark()
+            workspace.narrow(node, relation.some_value)
+            self.undecided.update(workspace.refined_since(self._start))
+            workspace.undo(mark)
+
     # ---- the built-in `subsumes`. It fails as soon as it is refuted, and is otherwise decided when all else is.
 
     def _check_test(self, goal: Goal) -> list[Goal] | None:
         workspace = self._workspace
         general, specific, result = goal.nodes
         before = workspace.mark()
-        if not workspace.unify(result, specific):
+        if not workspace.unify(specific, result):
             workspace.undo(before)
             return None
         woken = [other for other in self._agenda.woken(workspace.touched_since(before)) if other is not goal]
@@ -253,25 +313,28 @@ class Solver:
             self._trace(Event(kind, self._show(goal), goal.depth, position))
 
     def _show(self, goal: Goal) -> str:
-        workspace, name = self._workspace, spell((goal.relation.key if goal.relation else SUBSUMES)[0])
-        mark = workspace.mark()
-        graph = workspace.extract(make_list(workspace, goal.nodes[:-1]))
-        workspace.undo(mark)
-        shown = (
-            "..."
-            if graph is None or len(graph) > _LARGEST_GRAPH_SHOWN
-            else format_graph(workspace.signature, graph)[2:-2]
-        )
-        return f"{name}({shown if len(shown) <= _LONGEST_GOAL_SHOWN else shown[:_LONGEST_GOAL_SHOWN] + '...'})"
+        return format_goal(self._workspace, (goal.relation.key if goal.relation else SUBSUMES)[0], goal.nodes)
 
     def _loop(self) -> str | None:
-        """The call that the last steps were mostly spent on, the deepest winning a tie."""
+        """The recursive call that the last steps were mostly spent on, the deepest winning a tie."""
         if not self._recent:
             return None
         counts = Counter(goal.position for goal in self._recent)
-        goal = max(self._recent, key=lambda goal: (counts[goal.position], goal.depth))
+        goal = max(self._recent, key=lambda goal: (_recurs(goal, self._relations), counts[goal.position], goal.depth))
         name, arity = goal.relation.key if goal.relation else SUBSUMES
         return f"{goal.position}: the goal {spell(name)}/{arity} does not end (at depth {goal.depth})"
+
+
+def _recurs(goal: Goal, relations: Mapping[Key, Relation]) -> bool:
+    """Whether a goal's relation can call itself."""
+    if goal.relation is None:
+        return False
+    queue, seen = [goal.relation], {SUBSUMES}
+    for relation in queue:
+        new = relation.called - seen
+        seen |= new
+        queue += [relations[key] for key in new]
+    return goal.relation.key in seen
 
 
 class Prover(NamedTuple):

@@ -1,0 +1,108 @@
+"""Relations on integers and strings. Each stands for an endless table of facts, of which a goal gets those that fit."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
+
+from tfs.errors import Diagnostic, Position, ReadError
+from tfs.limits import Budget
+from tfs.logic.clauses import SUBSUMES, Clause, Key, Relation
+from tfs.structure.kernel import Workspace
+from tfs.structure.signature import Signature
+
+Facts = Iterable[tuple[Any, Any, Any]] | None
+"""Both arguments and the result, for each solution. None while too little is known."""
+
+_MOST_DIGITS = 4000  # as many as the language reads
+_TOO_LARGE = 10**_MOST_DIGITS
+# A value is kept as long as its grammar, so a long one counts as several steps.
+_BYTES_PER_STEP = 64
+
+
+def _plus(a: int | None, b: int | None, total: int | None) -> Facts:
+    if a is not None and b is not None:
+        return [(a, b, a + b)]
+    if total is not None and a is not None:
+        return [(a, total - a, total)]
+    if total is not None and b is not None:
+        return [(total - b, b, total)]
+    return None
+
+
+def _times(a: int | None, b: int | None, product: int | None) -> Facts:
+    if a is not None and b is not None:
+        return [(a, b, a * b)]
+    if a == 0 or b == 0:
+        return [(a, b, 0)]
+    if product is not None and a is not None:
+        return [] if product % a else [(a, product // a, product)]
+    if product is not None and b is not None:
+        return [] if product % b else [(product // b, b, product)]
+    return None
+
+
+def _less(a: int | None, b: int | None, _: int | None) -> Facts:
+    if a is None or b is None:
+        return None
+    return [(a, b, a)] if a < b else []
+
+
+def _concat(a: str | None, b: str | None, whole: str | None) -> Facts:
+    if a is not None and b is not None:
+        return [(a, b, a + b)]
+    if whole is None:
+        return None
+    if a is not None:
+        return [(a, whole.removeprefix(a), whole)] if whole.startswith(a) else []
+    if b is not None:
+        return [(whole.removesuffix(b), b, whole)] if whole.endswith(b) else []
+    return ((whole[:cut], whole[cut:], whole) for cut in range(len(whole) + 1))
+
+
+_TABLES: dict[Key, Callable[[Any, Any, Any], Facts]] = {
+    ("plus", 2): _plus,
+    ("times", 2): _times,
+    ("less", 2): _less,
+    ("concat", 2): _concat,
+}
+BUILT_IN = (SUBSUMES, *_TABLES)
+
+
+class Builtin(Relation):
+    """`plus`, `times`, `less` or `concat`."""
+
+    def __init__(self, signature: Signature, key: Key) -> None:
+        super().__init__(signature, key, ())
+        self._table = _TABLES[key]
+        self.some_value = signature.atom("" if self._table is _concat else 0)
+        self._type = signature.proper_type(self.some_value)
+
+    def constrain(self, workspace: Workspace, nodes: Sequence[int]) -> bool:
+        """Say of a goal's nodes what holds whatever their values are."""
+        if self._table is _less and not workspace.unify(nodes[0], nodes[2]):
+            return False
+        return all(workspace.narrow(node, self._type) for node in nodes)
+
+    def facts(
+        self, workspace: Workspace, nodes: Sequence[int], position: Position, budget: Budget
+    ) -> Iterator[Clause] | None:
+        """The solutions of a goal that has been constrained, or None if it must wait."""
+        facts = self._table(*[self._signature.value_of(workspace.type_of(node)) for node in nodes])
+        return None if facts is None else (self._clause(fact, position, budget) for fact in facts)
+
+    def _clause(self, fact: Sequence[str | int | None], position: Position, budget: Budget) -> Clause:
+        cells = array("i")
+        for value in fact:
+            if isinstance(value, int) and abs(value) >= _TOO_LARGE:
+                raise ReadError(Diagnostic(f"{self.key[0]} makes an integer of over {_MOST_DIGITS} digits", position))
+            if value:
+                budget.spend((len(value) if isinstance(value, str) else value.bit_length() // 8) // _BYTES_PER_STEP)
+            cells.extend((self._type if value is None else self._signature.atom(value), 0))
+        return Clause(cells.tobytes(), (0, 2, 4), (), position)
+
+
+def builtins(signature: Signature) -> dict[Key, Relation]:
+    """The relations that a grammar has unless it defines its own."""
+    return {key: Builtin(signature, key) for key in _TABLES}
