@@ -6,9 +6,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from tfs.errors import Error
+from tfs.limits import Budget, Limits
 from tfs.semantics.codecs import MRS
 from tfs.semantics.isomorphism import Bag
 from tfs.semantics.mrs_writer import write_mrs
+from tfs.semantics.readings import readings
 from tfs.structure.graph import decode
 from tfs.structure.lists import elements
 from tfs.structure.signature import Signature
@@ -83,6 +85,26 @@ class Representation:
     def format(self, *, full: bool = False, width: int | None = 100) -> str:
         """The list in lines of about `width` characters. `full` also prints what the constraints imply."""
         return self.structure.format(full=full, width=width)
+
+    def readings(self, limits: Limits | None = None) -> Iterator[Representation]:
+        """The distinct readings, lazily: every `PAIRS` is resolved and emptied, and every hole is plugged.
+
+        Raises `tfs.LimitError` if the next one is not found within `limits.steps`.
+
+        >>> import tfs
+        >>> g = tfs.loads("relation :: [HD top, PAIRS list].  quick, meet, date : relation.")
+        >>> for reading in g.read("< meet[HD #v], date[HD #n], quick[PAIRS < < #v >, < #n > >] >").readings():
+        ...     print(reading)
+        < meet[HD #1], date, quick[HD #1, PAIRS < >] >
+        < meet, date[HD #1], quick[HD #1, PAIRS < >] >
+        """
+        budget, seen = Budget(limits or self.signature.limits, "steps", "the search for a reading"), set()
+        for graph in readings(self.signature, self.graph, budget):
+            reading = Representation(FeatureStructure(self.signature, graph))
+            if reading not in seen:
+                seen.add(reading)
+                yield reading
+                budget.renew()
 
     def to_mrs(self) -> MRS:
         """The representation as a PyDelphin MRS. Raises `tfs.Error` unless its grammar uses `hierarchy/mrs`.

@@ -20,6 +20,15 @@ class Vocabulary:
         self.low = features.get("lo", -1)
         self.qeq = types.get(Name("qeq"), BOTTOM)
         self.outscopes = types.get(Name("outscopes"), BOTTOM)
+        self.lheq = types.get(Name("lheq"), BOTTOM)
+        self.sentence_mood = types.get(Name("sentence_mood"), BOTTOM)
+        self.scope = features.get("hd_arg", features.get("body", -1))
+        """The feature that holds the scope of an operator or a quantifier."""
+        self.is_mrs = "lbl" in features and "hd" not in features
+        self.top = features.get("top", -1) if self.is_mrs else -1
+        self._restriction = features.get("rstr", -1)
+        self._quantifier = types.get(Name("quantifier"), BOTTOM)
+        self._mrs_handle = types.get(Name("h"), BOTTOM) if self.is_mrs else BOTTOM
         self.undeclared = types.get(Name("undeclared_relation"), BOTTOM)
         """The type of a relation whose predicate the grammar does not know. It keeps the predicate as a string."""
         self.predicate = features.get("pred", -1)
@@ -38,6 +47,19 @@ class Vocabulary:
     def is_a(self, workspace: Workspace, relation: int, type_: int) -> bool:
         """Whether a relation has one of the types above, which the grammar may lack."""
         return type_ != BOTTOM and workspace.includes(type_, workspace.type_of(relation))
+
+    def is_hole(self, workspace: Workspace, feature: int, value: int) -> bool:
+        """Whether a value that is no relation's handle must become one. In an MRS, a role may just be absent."""
+        if feature not in (self.scope, self._restriction):
+            return feature == self.top
+        return self._mrs_handle == BOTTOM or self.is_a(workspace, value, self._mrs_handle)
+
+    def is_quantifier(self, workspace: Workspace, relation: int) -> bool:
+        """Whether a relation binds its instance: it is a `quantifier`, or has a restriction."""
+        restriction = workspace.value(relation, self._restriction)
+        return self.is_a(workspace, relation, self._quantifier) or (
+            restriction >= 0 and self.is_hole(workspace, self._restriction, restriction)
+        )
 
     def name(self, workspace: Workspace, relation: int) -> str:
         """The predicate of a relation, for messages."""
