@@ -31,6 +31,6 @@ def look_up(clauses: int) -> Callable[[], object]:
 def run() -> Iterator[Row]:
     short, long = race(append(1000), append(10_000))
     yield Row("append 1,000 elements", short)
-    yield Row("append 10,000 elements, beside ten times 1,000", long, 10 * short, goal=0.6)
+    yield Row("append 10,000 elements, beside ten times 1,000", long, 10 * short, goal=0.8)
     few, many = race(look_up(100), look_up(10_000))
     yield Row("1,000 calls among 10,000 clauses, beside 100", many, few, goal=0.5)

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 # Expansions nest on Python's stack up to this depth; a deeper one is postponed and started from the top.
 _DEEPEST_EXPANSION = 24
-_LARGEST_IDLE_WORKSPACE = 1 << 20
+_LARGEST_IDLE_WORKSPACE = 1 << 22
 _PATHS_REMEMBERED = 4096
 _QUOTED = r"`(?:[^`\\]|\\.)*`"
 
