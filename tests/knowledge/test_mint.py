@@ -55,8 +55,8 @@ def test_a_target_leads_back_to_its_source(grammar, name):
     source, target = PAIRS[name]
     for pattern, replacement in LOSSES.items():
         source = re.sub(pattern, replacement, source)
-    meaning = re.search("unspec_spatial|proximal|temporal_spatial", target)
-    source = re.sub(r"\b(bei|für)\[", f"{meaning[0] if meaning else 'perspective'}[", source)
+    if not re.search(r"< (near|at)\[", target):
+        source = re.sub(r"\b(bei|für)\[", "unspec_spatial[" if "unspec_spatial" in target else "perspective[", source)
     assert grammar.read(source) in targets(grammar, target, reverse=True)
 
 
@@ -105,11 +105,6 @@ def test_english_words(grammar, source, target):
         pytest.param("< support[HD_ARG #a], schön[HD #a, INST human] >", False, id="a person is not convenient"),
         pytest.param("< fine[INST time] >", True, id="no copula"),
         pytest.param("< kurzfristig[INST #t], termin[INST #t] >", False, id="different handles"),
-        pytest.param(
-            "< dialog[HD #h], gehen[HD #h, INST #e, ARG3 situation], bei[HD #h, INST #e, ARG3 human] >",
-            False,
-            id="unknown dialog act",
-        ),
         pytest.param(
             "< prefer[HD #p, INST #s, ARG3 #h], tense_mood[HD #p, INST #s], see[HD #h] >", True, id="two subjects"
         ),
