@@ -23,6 +23,10 @@ class Limits:
     """Goals that a query may try to find its next solution, or the calls of rules to find transfer's next result."""
     law_depth: int = 8
     """Applications of laws in one chain. A longer chain is not looked for."""
+    edges: int = 100_000
+    """Edges in the chart of one input, and derivations that may be tried to find its next result."""
+    words: int = 500
+    """Tokens in a sentence to be parsed, or relations in a representation to be realised."""
     nodes: int = 10_000_000
     """Nodes that one operation may hold, the intermediate ones included."""
     copies: int = 4096
@@ -59,5 +63,9 @@ class Budget:
         self._left -= steps
         if self._left < 0:
             raise LimitError(self._name, self._limit, self._what)
+        if self._deadline is not None:
+            self.check_time()
+
+    def check_time(self) -> None:
         if self._deadline is not None and time.monotonic() > self._deadline:
             raise LimitError("seconds", self._seconds or 0, self._what)

@@ -13,6 +13,10 @@ cdef inline int* of_buffer(bytearray buffer) noexcept:
     return <int*>PyByteArray_AS_STRING(buffer)
 
 
+cdef inline char* of_flags(bytes flags) noexcept:
+    return PyBytes_AS_STRING(flags)
+
+
 cdef inline void copy(int* target, int start, int* source, int count) noexcept:
     memcpy(target + start, source, count * sizeof(int))
 

@@ -13,6 +13,10 @@ def of_buffer(buffer: bytearray) -> Cells:
     return memoryview(buffer).cast("i")
 
 
+def of_flags(flags: bytes) -> bytes:
+    return flags
+
+
 def copy(target: Cells, start: int, source: Cells, count: int) -> None:
     target[start : start + count] = source[:count]
 

@@ -4,7 +4,7 @@ cimport cython
 
 from tfs.structure cimport cells
 
-cdef int _ATOM, _CELLS_PER_NODE, _MOST_CELLS, _LARGEST_MEET_CACHE
+cdef int _ATOM, _SKOLEM, _CELLS_PER_NODE, _MOST_CELLS, _LARGEST_MEET_CACHE
 
 
 @cython.final
@@ -98,11 +98,21 @@ cdef class Workspace:
     cpdef void fix(self, list roots) except *
     @cython.locals(generation=int, leaders=list, label=int, count=int, entry=int, node=int, slot=int, value=int)
     cpdef list components(self, list roots)
+    cpdef bytes extract(self, int root)
     @cython.locals(
         generation=int, heap=cython.p_int, seen=cython.p_int, output=cython.p_int, stack=cython.p_int, size=int,
-        depth=int, node=int, width=int, parent=int, image=int, arc=int, value=int,
+        hidden=cython.p_char, known=int, depth=int, node=int, end=int, slot=int, image=int, arc=int, value=int,
     )
-    cpdef bytes extract(self, int root)
+    cpdef bytes extract_restricted(self, int root, bytes restrictor)
+
+    @cython.locals(copy=int, heap=cython.p_int, slot=int, arc=int)
+    cpdef int without(self, int node, tuple features) except -1
+    @cython.locals(count=int, steps=cython.p_int, size=int, step=int, node=int, end=int)
+    cpdef bytes types_at(self, int root, bytes paths)
+    @cython.locals(a=cython.p_int, b=cython.p_int, n=int)
+    cpdef bint compatible(self, bytes left, bytes right) except -1
+    @cython.locals(found=list, nodes=cython.p_int, node=int)
+    cpdef list skolems(self, bytes graph)
 
 
 cdef void _unite(list leaders, int a, int b) except *

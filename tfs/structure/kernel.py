@@ -26,7 +26,11 @@ if TYPE_CHECKING:
 ATOM = 1 << 29
 """Types from this number on stand for one string or integer each."""
 
+SKOLEM = ATOM + (1 << 28)
+"""Types from this number on tell the variables of a generator's input apart. As a feature, it holds one of them."""
+
 _ATOM = ATOM
+_SKOLEM = SKOLEM
 _CELLS_PER_NODE = 4
 _MOST_CELLS = 1 << 29
 _LARGEST_MEET_CACHE = 1 << 17
@@ -526,57 +530,126 @@ class Workspace:
 
     def extract(self, root: int) -> bytes | None:
         """The graph below a node. None if it has a cycle and the signature allows none."""
+        return self.extract_restricted(root, b"")
+
+    def extract_restricted(self, root: int, restrictor: bytes) -> bytes | None:
+        """The same without the features whose bytes in `restrictor` are not zero (Shieber 1985)."""
         generation = self._next_generation()
         heap = self.heap
         seen = self.seen
+        hidden = cells.of_flags(restrictor)
+        known = len(restrictor)
         size = 0
         depth = 0
         node = self.find(root)
         while True:
-            # Write the node; its arcs are filled in as the walk reaches their values. An odd image is an open node.
-            width = heap[node + 1] & ~1
-            if size + 2 + width > self.output_capacity:
-                self._grow_output(size + 2 + width)
+            # Write the node with the heap addresses of its values, which the walk replaces as it reaches them.
+            end = node + 2 + (heap[node + 1] & ~1)
+            if size + end - node > self.output_capacity:
+                self._grow_output(size + end - node)
             if depth + 3 > self.stack_capacity:
                 self._grow_stack(depth + 3)
             output = self.output
             stack = self.stack
+            slot = size + 2
+            for arc in range(node + 2, end, 2):
+                if heap[arc] >= known or not hidden[heap[arc]]:
+                    output[slot] = heap[arc]
+                    output[slot + 1] = node + heap[arc + 1]
+                    slot += 2
             output[size] = heap[node]
-            output[size + 1] = width
+            output[size + 1] = slot - size - 2
             if heap[node] < _ATOM:
                 seen[node] = generation
-                seen[node + 1] = size + (width != 0)
-            if width:
+                seen[node + 1] = size + (slot > size + 2)  # odd while the walk is below the node
+            if slot > size + 2:
                 stack[depth] = node
                 stack[depth + 1] = size
-                stack[depth + 2] = 2
+                stack[depth + 2] = size + 3
                 depth += 3
-            size += 2 + width
+            size = slot
 
             node = -1
             while depth and node < 0:
-                parent = stack[depth - 3]
                 image = stack[depth - 2]
-                arc = stack[depth - 1]
-                if arc == 2 + output[image + 1]:
-                    seen[parent + 1] = image
+                slot = stack[depth - 1]
+                if slot > image + 2 + output[image + 1]:
+                    seen[stack[depth - 3] + 1] = image
                     depth -= 3
                     continue
-                stack[depth - 1] = arc + 2
-                output[image + arc] = heap[parent + arc]
-                value = parent + heap[parent + arc + 1]
+                stack[depth - 1] = slot + 2
+                value = output[slot]
                 while heap[value] < 0:
                     value = ~heap[value]
                 if seen[value] != generation:
-                    output[image + arc + 1] = size - image
+                    output[slot] = size - image
                     node = value
                 elif seen[value + 1] & 1 and self.acyclic:
                     self._clash(value, value)
                     return None
                 else:
-                    output[image + arc + 1] = (seen[value + 1] & ~1) - image
+                    output[slot] = (seen[value + 1] & ~1) - image
             if node < 0:
                 return cells.freeze(output, size)
+
+    # ---- for charts
+
+    def without(self, node: int, features: tuple[int, ...]) -> int:
+        """A node like this one, with the same values, that lacks some features."""
+        node = self.find(node)
+        if not features:
+            return node
+        copy = self._allocate(2 + (self.heap[node + 1] & ~1))
+        heap = self.heap
+        slot = copy + 2
+        for arc in range(node + 2, node + 2 + (heap[node + 1] & ~1), 2):
+            if heap[arc] not in features:
+                heap[slot] = heap[arc]
+                heap[slot + 1] = node + heap[arc + 1] - copy
+                slot += 2
+        heap[copy] = heap[node]
+        heap[copy + 1] = slot - copy - 2
+        return copy
+
+    def types_at(self, root: int, paths: bytes) -> bytes:
+        """The type at each path, or top. `paths` has cells for each path's length and features."""
+        count = len(paths) >> 2
+        if count > self.output_capacity:
+            self._grow_output(count)
+        steps = cells.of_graph(paths)
+        size = 0
+        step = 0
+        while step < count:
+            node = self.find(root)
+            end = step + 1 + steps[step]
+            step += 1
+            while step < end and node >= 0:
+                node = self.value(node, steps[step])
+                step += 1
+            self.output[size] = 0 if node < 0 else self.heap[node]
+            size += 1
+            step = end
+        return cells.freeze(self.output, size)
+
+    def compatible(self, left: bytes, right: bytes) -> bool:
+        """Whether two results of `types_at`, for the same paths, have a meet at each."""
+        a = cells.of_graph(left)
+        b = cells.of_graph(right)
+        for n in range(min(len(left), len(right)) >> 2):
+            if a[n] != b[n] and a[n] != 0 and b[n] != 0 and self._meet(a[n], b[n]) < 0:
+                return False
+        return True
+
+    def skolems(self, graph: bytes) -> list[int]:
+        """The numbers of the variables that a graph holds."""
+        found = []
+        nodes = cells.of_graph(graph)
+        node = 0
+        while node < len(graph) >> 2:
+            if nodes[node] >= _SKOLEM:
+                found.append(nodes[node] - _SKOLEM)
+            node += 2 + nodes[node + 1]
+        return found
 
 
 def _unite(leaders: list[int], a: int, b: int) -> None:

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Protocol
 
 from tfs.errors import Diagnostic, GrammarError, Note, NotFoundError, suggestion
-from tfs.hierarchy.base import BOTTOM, Hierarchy, TypeIndex
+from tfs.hierarchy.base import BOTTOM, TOP, Hierarchy, TypeIndex
 from tfs.limits import Limits
 from tfs.structure.description import Builder, ClashError, Description
 from tfs.structure.graph import Node, Path, encode, with_root_type
@@ -151,7 +151,7 @@ class Signature:
         """Twice the meet, plus 1 if it has a constraint or a feature that neither operand has. Negative for none."""
         if a >= ATOM or b >= ATOM:
             type_, atom = min(a, b), max(a, b)
-            fits = type_ == atom or (type_ < ATOM and self.hierarchy.subsumes(type_, self.proper_type(atom)))
+            fits = type_ in (TOP, atom) or (type_ < ATOM and self.hierarchy.subsumes(type_, self.proper_type(atom)))
             return 2 * atom if fits else -2
         key = (a, b) if a < b else (b, a)
         code = self._meets.get(key)
