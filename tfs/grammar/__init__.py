@@ -1,0 +1,1 @@
+"""One chart parser and one chart generator, for grammars in any notation."""

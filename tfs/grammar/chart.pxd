@@ -1,0 +1,73 @@
+# C types for chart.py.
+
+cimport cython
+
+from tfs.structure cimport kernel
+
+
+@cython.final
+cdef class ChartRule:
+    cdef readonly object item, calls, covered
+    cdef readonly bytes graph, vector
+    cdef readonly int mother
+    cdef readonly tuple order, offsets, refused
+
+
+@cython.final
+cdef class Edge:
+    cdef readonly bytes graph, vector
+    cdef readonly int start, end, empties, solution, chain
+    cdef readonly object covered, word, item, production
+    cdef readonly tuple daughters
+    cdef readonly list packed
+    cdef readonly bint taken_up, is_packed
+
+
+@cython.final
+cdef class Active:
+    cdef readonly ChartRule rule
+    cdef readonly tuple found
+    cdef readonly int start, end, empties
+    cdef readonly object covered
+    cdef readonly bytes vector
+    cdef readonly frozenset refused
+
+
+cdef class Chart:
+    cdef readonly object deriver, filters, budget
+    cdef readonly kernel.Workspace workspace
+    cdef readonly dict cells
+    cdef public bint drops_cycles
+    cdef bytes _paths, _restrictor
+    cdef int _lessons
+    cdef list _clashes, _sizes, _rules
+    cdef dict _agenda
+    cdef long long _floor
+    cdef bint _by_subsumption
+
+    @cython.locals(workspace=kernel.Workspace)
+    cdef void _prepare(self, item) except *
+    @cython.locals(workspace=kernel.Workspace, edge=Edge)
+    cpdef void add_word(self, word, int start, int end, int empties) except *
+    @cython.locals(edge=Edge)
+    cpdef void fill(self) except *
+    @cython.locals(
+        workspace=kernel.Workspace, node=int, waiting=list, mark=cython.longlong, active=Active, rule=ChartRule,
+        base=int, place=int, daughter=Edge, empty=Active,
+    )
+    cdef void _take_up(self, Edge edge) except *
+    cdef bint _may_extend(self, Active active, Edge edge) except -1
+    @cython.locals(
+        workspace=kernel.Workspace, rule=ChartRule, place=int, start=int, end=int, after=Active, mark=cython.longlong,
+        partner=Edge,
+    )
+    cdef void _extend(self, Active active, int base, Edge edge, int node) except *
+    cdef void _complete(self, Active active, int base) except *
+    @cython.locals(rule=ChartRule, graph=bytes, edge=Edge, key=int, daughter=Edge)
+    cdef void _add_phrase(self, Active active, int base, int solution) except *
+    @cython.locals(workspace=kernel.Workspace, cell=list, other=Edge, hosts_some=bint)
+    cdef void _add(self, Edge edge) except *
+
+
+@cython.locals(todo=list, seen=set, current=Edge, way=Edge)
+cdef bint _is_below(Edge host, Edge edge) except -1

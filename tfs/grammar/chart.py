@@ -1,0 +1,304 @@
+"""The chart that parsing and generation share. Compiled with chart.pxd.
+
+Edges are built bottom up, each rule from its key daughter. An active edge keeps no structure, only its daughters and a
+quick check for the next: unifying them again costs less than copying. Edges over the same part of the input are packed
+by subsumption (Oepen and Carroll 2000). They are taken up in order of size, so an edge is packed before anything has
+been built on it, and nothing is ever retracted.
+"""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Sequence
+
+from tfs.errors import Error
+from tfs.grammar.derivation import Derivation, Deriver, Item
+from tfs.grammar.filters import Filters, Shape
+from tfs.grammar.productions import Production
+from tfs.limits import Budget
+from tfs.structure import kernel
+from tfs.structure.graph import Path
+
+LONGEST_UNARY_CHAIN = 40
+
+
+class SelfFeedingError(Error):
+    """Rules that apply to their own output without end."""
+
+    def __init__(self, rules: Sequence[Production]) -> None:
+        names = list(dict.fromkeys(rule.name for rule in rules))
+        subject = (
+            f"the rule {names[0]} feeds itself" if len(names) == 1 else f"the rules {', '.join(names)} feed each other"
+        )
+        place = f"{rules[0].position}: " if rules[0].position else ""
+        super().__init__(f"{place}{subject}: stopped at the limit of {LONGEST_UNARY_CHAIN} applications in a row")
+
+    def __reduce__(self) -> tuple[type[Error], tuple[str]]:
+        return Error, (str(self),)
+
+
+class ChartRule:
+    """A rule made ready for one chart. `order` lists its daughters as they are looked for, and so do `refused`."""
+
+    def __init__(self, item: Item, shape: Shape, refused: Sequence[frozenset[Production]], vector: bytes) -> None:
+        key, count = item.production.key, len(shape.parts.daughters)
+        self.item = item
+        self.graph = shape.graph
+        self.mother = shape.parts.mother
+        self.calls = shape.parts.calls
+        self.order = (*range(key, count), *range(key - 1, -1, -1))
+        self.offsets = tuple([shape.parts.daughters[place] for place in self.order])
+        self.refused = tuple([refused[place] for place in self.order])
+        self.vector = vector
+        self.covered = item.covered
+
+
+class Edge:
+    """A sign over the vertices `start` to `end`, or over the input relations `covered` with `empties` empty words."""
+
+    def __init__(self, graph: bytes, start: int, end: int, covered: int, empties: int) -> None:
+        self.graph = graph
+        self.start = start
+        self.end = end
+        self.covered = covered
+        self.empties = empties
+        self.word: Derivation | None = None
+        self.item: Item | None = None
+        self.production: Production | None = None
+        self.daughters: tuple[Edge, ...] = ()
+        self.solution = 0
+        self.packed: list[Edge] = []
+        """Other ways to build this sign or a more specific one."""
+        self.vector = b""
+        self.chain = 0
+        self.taken_up = False
+        self.is_packed = False
+
+
+class Active:
+    """A rule with its first daughters, in the order in which they were looked for."""
+
+    def __init__(self, rule: ChartRule, found: tuple[Edge, ...], start: int, end: int, covered: int, empties: int):
+        self.rule = rule
+        self.found = found
+        self.start = start
+        self.end = end
+        self.covered = covered
+        self.empties = empties
+        self.vector = b""
+        self.refused: frozenset[Production] = frozenset()
+
+    @property
+    def looks_right(self) -> bool:
+        return bool(self.rule.order[len(self.found)] > self.rule.order[0])
+
+
+class Chart:
+    """Subclasses say which edges may meet. The chart works above whatever its workspace already holds."""
+
+    def __init__(self, deriver: Deriver, filters: Filters, items: Sequence[Item], budget: Budget) -> None:
+        self.deriver = deriver
+        self.workspace: kernel.Workspace = deriver.workspace
+        self.filters = filters
+        self.budget = budget
+        self.cells: dict[tuple[int, int, int, int], list[Edge]] = {}
+        self.drops_cycles = False
+        """Whether an edge that adds nothing to one of its own descendants is dropped, rather than an error."""
+        self._paths = filters.paths
+        self._restrictor = filters.restrictor
+        self._lessons = filters.lessons_wanted()
+        self._clashes: list[Path | None] = []
+        self._agenda: dict[int, list[Edge]] = {}
+        self._sizes: list[int] = []
+        self._rules: list[ChartRule] = []
+        self._floor = self.workspace.mark()
+        for item in items:
+            self._prepare(item)
+        # The solutions of a call are told apart by number, which holds only if packed daughters are equal.
+        self._by_subsumption = not any(item.production.parts.calls for item in items)
+
+    def _prepare(self, item: Item) -> None:
+        workspace, filters = self.workspace, self.filters
+        is_plain = item.instance is item.production
+        shape = filters.shape(workspace, item.production) if is_plain else filters.restrict(workspace, item.instance)
+        if shape is not None:
+            key = workspace.mount(shape.graph) + shape.parts.daughters[item.production.key]
+            vector = workspace.types_at(key, self._paths)
+            workspace.undo(self._floor)
+            self._rules.append(ChartRule(item, shape, filters.refused(workspace, item.production), vector))
+
+    # ---- for subclasses
+
+    def size_of(self, edge: Edge) -> int:
+        """A measure that is greater for a mother than for any of two or more daughters."""
+        raise NotImplementedError
+
+    def admits(self, edge: Edge) -> bool:
+        """Whether a new edge could be part of a result."""
+        return True
+
+    def file_passive(self, edge: Edge, node: int) -> list[Active]:
+        """File an edge, whose sign is at `node`. Returns a new list of the active edges that it might extend."""
+        raise NotImplementedError
+
+    def file_active(self, active: Active, node: int) -> list[Edge]:
+        """File an active edge, whose next daughter is at `node`. Returns the edges that might extend it."""
+        raise NotImplementedError
+
+    # ---- filling
+
+    def add_word(self, word: Derivation, start: int, end: int, empties: int) -> None:
+        workspace = self.workspace
+        graph = workspace.extract_restricted(workspace.mount(word.graph), self._restrictor)
+        workspace.undo(self._floor)
+        if graph is not None:
+            edge = Edge(graph, start, end, word.covered, empties)
+            edge.word = word
+            self._add(edge)
+
+    def fill(self) -> None:
+        try:
+            while self._sizes:
+                size = heapq.heappop(self._sizes)
+                for edge in self._agenda[size]:
+                    if not edge.is_packed:
+                        self._take_up(edge)
+                del self._agenda[size]
+        finally:
+            self.workspace.undo(self._floor)
+            if self._clashes:
+                self.filters.learn(self._clashes)
+
+    def _take_up(self, edge: Edge) -> None:
+        workspace = self.workspace
+        edge.taken_up = True
+        workspace.undo(self._floor)
+        node = workspace.mount(edge.graph)
+        edge.vector = workspace.types_at(node, self._paths)
+        waiting = self.file_passive(edge, node)
+        mark = workspace.mark()
+        for active in waiting:
+            if self._may_extend(active, edge):
+                rule = active.rule
+                base = workspace.mount(rule.graph)
+                place = 0
+                for daughter in active.found:
+                    workspace.unify(base + rule.offsets[place], workspace.mount(daughter.graph))
+                    place += 1  # noqa: SIM113 (a C integer)
+                self._extend(active, base, edge, node)
+                workspace.undo(mark)
+        for rule in self._rules:
+            if edge.production in rule.refused[0] or not workspace.compatible(rule.vector, edge.vector):
+                continue
+            if not rule.covered & edge.covered:
+                empty = Active(rule, (), edge.start, edge.end, rule.covered, 0)
+                self._extend(empty, workspace.mount(rule.graph), edge, node)
+                workspace.undo(mark)
+
+    def _may_extend(self, active: Active, edge: Edge) -> bool:
+        return (
+            self.workspace.compatible(active.vector, edge.vector)
+            and not active.covered & edge.covered
+            and edge.production not in active.refused
+        )
+
+    def _extend(self, active: Active, base: int, edge: Edge, node: int) -> None:
+        """Make the edge, whose sign is at `node`, the next daughter of a rule that is mounted at `base`."""
+        workspace, rule, place = self.workspace, active.rule, len(active.found)
+        if not workspace.unify(base + rule.offsets[place], node):
+            if len(self._clashes) < self._lessons:
+                self._clashes.append(self.filters.path_of_clash(workspace, base + rule.offsets[place]))
+            return
+        start, end = min(active.start, edge.start), max(active.end, edge.end)
+        after = Active(
+            rule, (*active.found, edge), start, end, active.covered | edge.covered, active.empties + edge.empties
+        )
+        if place + 1 == len(rule.offsets):
+            self._complete(after, base)
+            return
+        self.budget.check_time()
+        node = base + rule.offsets[place + 1]
+        after.vector = workspace.types_at(node, self._paths)
+        after.refused = rule.refused[place + 1]
+        mark = workspace.mark()
+        for partner in self.file_active(after, node):
+            if self._may_extend(after, partner):
+                self._extend(after, base, partner, workspace.mount(partner.graph))
+                workspace.undo(mark)
+
+    def _complete(self, active: Active, base: int) -> None:
+        if not active.rule.calls:
+            self._add_phrase(active, base, 0)
+            return
+        for solution, _ in enumerate(self.deriver.prover.solver(self.workspace).solutions(active.rule.calls, base)):
+            self._add_phrase(active, base, solution)
+
+    def _add_phrase(self, active: Active, base: int, solution: int) -> None:
+        rule = active.rule
+        graph = self.workspace.extract_restricted(base + rule.mother, self._restrictor)
+        if graph is None:
+            return
+        edge = Edge(graph, active.start, active.end, active.covered, active.empties)
+        edge.item = rule.item
+        edge.production = rule.item.production
+        edge.solution = solution
+        key = rule.order[0]
+        edge.daughters = active.found if key == 0 else active.found[: -key - 1 : -1] + active.found[:-key]
+        if len(edge.daughters) == 1 and not rule.covered:
+            daughter = edge.daughters[0]
+            edge.chain = daughter.chain + 1
+            if edge.chain > LONGEST_UNARY_CHAIN:
+                raise SelfFeedingError(_rules_below(edge))
+        self._add(edge)
+
+    def _add(self, edge: Edge) -> None:
+        if not self.admits(edge):
+            return
+        self.budget.spend()
+        workspace = self.workspace
+        cell = self.cells.setdefault((edge.start, edge.end, edge.covered, edge.empties), [])
+        hosts_some = False
+        for other in cell:
+            if other.graph == edge.graph or (self._by_subsumption and workspace.mismatch(other.graph, edge.graph) < 0):
+                if not (edge.chain and _is_below(other, edge)):
+                    other.packed.append(edge)
+                    other.packed += edge.packed
+                    edge.packed = []
+                    edge.is_packed = True
+                    break
+                if self.drops_cycles and not hosts_some:
+                    return
+            elif self._by_subsumption and not other.taken_up and workspace.mismatch(edge.graph, other.graph) < 0:
+                edge.packed.append(other)
+                edge.packed += other.packed
+                other.packed = []
+                other.is_packed = hosts_some = True
+        if hosts_some:
+            cell[:] = [other for other in cell if not other.is_packed]
+        if not edge.is_packed:
+            cell.append(edge)
+            size = self.size_of(edge)
+            if size not in self._agenda:
+                self._agenda[size] = []
+                heapq.heappush(self._sizes, size)
+            self._agenda[size].append(edge)
+
+
+def _is_below(host: Edge, edge: Edge) -> bool:
+    """Whether unary rules lead from `host` to `edge`, so that packing one into the other would make a cycle."""
+    todo = [edge]
+    seen = set()
+    for current in todo:
+        for way in (current, *current.packed):
+            if way.chain and way.daughters[0] not in seen:
+                seen.add(way.daughters[0])
+                todo.append(way.daughters[0])
+    return host in seen
+
+
+def _rules_below(edge: Edge) -> list[Production]:
+    rules: list[Production] = []
+    while edge.production is not None and len(rules) < LONGEST_UNARY_CHAIN // 2:
+        rules.append(edge.production)
+        edge = edge.daughters[0]
+    return rules

@@ -1,0 +1,184 @@
+"""Derivations: built bottom up from productions, and settled as a whole once they are finished."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from tfs.grammar.productions import Production
+from tfs.grammar.syntax import Syntax, Token
+from tfs.logic.solver import Prover
+from tfs.structure.kernel import Workspace
+
+
+class Item(NamedTuple):
+    """A production as one input uses it. In generation, `instance` is bound to some relations of the input."""
+
+    production: Production
+    instance: Production
+    realises: tuple[tuple[int, int] | None, ...] = ()
+    """For each of its relations, the input relation and the node for it, by their numbers."""
+    covered: int = 0
+    """The set of those input relations."""
+
+    @classmethod
+    def plain(cls, production: Production) -> Item:
+        return cls(production, production)
+
+
+class Derivation:
+    """An item with its daughters. `graph` is the sign that they make."""
+
+    __slots__ = ("covered", "daughters", "form", "graph", "item", "solution", "tokens", "weight")
+
+    def __init__(
+        self,
+        item: Item,
+        daughters: Sequence[Derivation],
+        graph: bytes,
+        solution: int = 0,
+        form: tuple[str, ...] = (),
+        tokens: Sequence[Token] = (),
+    ) -> None:
+        self.item = item
+        self.daughters = daughters
+        self.graph = graph
+        self.solution = solution
+        """Which solution of the production's calls it takes."""
+        self.form = form
+        """The spelling of a word, with the lexical rules so far applied. Empty for a phrase."""
+        self.tokens = tokens
+        self.weight: float = item.instance.weight
+        self.covered: int = item.covered
+        for daughter in daughters:
+            self.weight += daughter.weight
+            self.covered |= daughter.covered
+        for token in () if daughters else tokens:
+            self.weight += token.weight
+
+    def words(self) -> list[Derivation]:
+        """The finished words, from left to right."""
+        found, todo = [], [self]
+        while todo:
+            node = todo.pop()
+            if node.form:
+                found.append(node)
+            else:
+                todo += reversed(node.daughters)
+        return found
+
+
+class Deriver:
+    """Applies productions to finished signs. Each call leaves the workspace as it found it."""
+
+    def __init__(self, syntax: Syntax, workspace: Workspace, prover: Prover) -> None:
+        self.syntax, self.workspace, self.prover = syntax, workspace, prover
+
+    def signs(self, production: Production, daughters: Sequence[Derivation]) -> list[tuple[int, bytes]]:
+        """The mother for each solution of the production's calls, with the number of that solution."""
+        workspace, parts = self.workspace, production.parts
+        mark = workspace.mark()
+        base = workspace.mount(production.graph)
+        found = []
+        for offset, daughter in zip(parts.daughters, daughters, strict=True):
+            if not workspace.unify(base + offset, workspace.mount(daughter.graph)):
+                break
+        else:
+            for solution, _ in enumerate(self.solutions(production, base)):
+                graph = workspace.extract(workspace.without(base + parts.mother, self.syntax.deleted_daughters))
+                if graph is not None:
+                    found.append((solution, graph))
+        workspace.undo(mark)
+        return found
+
+    def solutions(self, production: Production, base: int) -> Iterator[None]:
+        calls = production.parts.calls
+        return self.prover.solver(self.workspace).solutions(calls, base) if calls else iter((None,))
+
+    def derive(self, item: Item, daughters: Sequence[Derivation], solution: int) -> Derivation | None:
+        """The phrase that a rule makes of its daughters."""
+        for number, graph in self.signs(item.instance, daughters):
+            if number == solution:
+                return Derivation(item, daughters, graph, solution)
+        return None
+
+    def start_of(self, graph: bytes, starts: Sequence[Production]) -> Production | None:
+        """The heaviest start symbol that a sign satisfies, the first among equals."""
+        workspace, best = self.workspace, None
+        mark = workspace.mark()
+        for start in starts:
+            if best is None or start.weight > best.weight:
+                if workspace.unify(workspace.mount(graph), workspace.mount(start.graph) + start.parts.mother):
+                    best = start
+                workspace.undo(mark)
+        return best
+
+
+class Settled(NamedTuple):
+    """A derivation whose productions are all unified in a workspace, so that each node shows what the whole says."""
+
+    derivation: Derivation
+    base: int
+    daughters: list[Settled]
+    passed_on: int
+    """The sign without its deleted daughters."""
+
+    @property
+    def production(self) -> Production:
+        return self.derivation.item.production
+
+    @property
+    def sign(self) -> int:
+        return self.base + self.production.parts.mother
+
+    @property
+    def relations(self) -> list[int]:
+        return [self.base + offset for offset in self.production.parts.relations]
+
+    def walk(self) -> list[Settled]:
+        """All nodes, each before its daughters, from left to right."""
+        found, todo = [], [self]
+        while todo:
+            found.append(todo.pop())
+            todo += reversed(found[-1].daughters)
+        return found
+
+
+def settle(deriver: Deriver, derivation: Derivation, start: Production | None) -> Settled | None:
+    """Unify a whole derivation afresh, from the grammar's own productions. It stays in the workspace."""
+    workspace, todo = deriver.workspace, [derivation]
+    order: list[Derivation] = []
+    done: list[Settled] = []
+    while todo:
+        order.append(todo.pop())
+        todo += order[-1].daughters
+    for node in reversed(order):
+        production = node.item.production
+        daughters = done[len(done) - len(node.daughters) :]
+        del done[len(done) - len(node.daughters) :]
+        base = workspace.mount(production.graph)
+        for offset, daughter in zip(production.parts.daughters, daughters, strict=True):
+            if not workspace.unify(base + offset, daughter.passed_on):
+                return None
+        if production.parts.calls and not _solve(deriver, node, base):
+            return None
+        passed_on = workspace.without(base + production.parts.mother, deriver.syntax.deleted_daughters)
+        done.append(Settled(node, base, daughters, passed_on))
+    if start is not None and not workspace.unify(done[0].passed_on, workspace.mount(start.graph) + start.parts.mother):
+        return None
+    return done[0]
+
+
+def _solve(deriver: Deriver, node: Derivation, base: int) -> bool:
+    """Find the solution that a derivation took. In generation the input narrowed them, so their numbers differ."""
+    workspace, production = deriver.workspace, node.item.production
+    for number, _ in enumerate(deriver.solutions(production, base)):
+        mark = workspace.mark()
+        if node.item.instance is production and not node.covered:
+            fits = number == node.solution
+        else:
+            fits = workspace.unify(base + production.parts.mother, workspace.mount(node.graph))
+        workspace.undo(mark)
+        if fits:
+            return True
+    return False

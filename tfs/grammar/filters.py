@@ -1,0 +1,102 @@
+"""Cheap ways to see that a unification will fail: the rule filter and the quick check (Kiefer et al. 1999)."""
+
+from __future__ import annotations
+
+from array import array
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from tfs.grammar.productions import Parts, Production, freeze
+from tfs.grammar.syntax import Syntax
+from tfs.structure.graph import Path, shortest_path
+from tfs.structure.kernel import Workspace
+
+# Finding the path of a clash is slow, so only a sample is studied: some in each chart, and so many in all.
+_LESSONS_PER_CHART = 150
+_LESSONS = 1500
+_MOST_PATHS = 40
+
+
+class Shape(NamedTuple):
+    """A rule as the chart uses it: without its relations and the restricted features."""
+
+    graph: bytes
+    parts: Parts
+
+
+class Filters:
+    """What is worked out once for all charts of a grammar. It affects speed alone."""
+
+    def __init__(self, syntax: Syntax, restrictor: Sequence[int]) -> None:
+        self._syntax = syntax
+        hidden = {*restrictor, *syntax.deleted_daughters}
+        self.restrictor = bytes(feature in hidden for feature in range(max(hidden, default=-1) + 1))
+        self.paths = encode_paths(syntax.quick_check[:_MOST_PATHS])
+        self._clashes: Counter[Path] = Counter()
+        self._lessons = 0
+        self._shapes: dict[Production, Shape | None] = {}
+        self._refused: dict[Production, tuple[frozenset[Production], ...]] = {}
+
+    @classmethod
+    def of(cls, syntax: Syntax, generating: bool, restricted: bool = True) -> Filters:
+        if (generating, restricted) not in syntax.filters:
+            restrictor = syntax.generation_restrictor if generating else syntax.parsing_restrictor
+            syntax.filters[generating, restricted] = cls(syntax, restrictor if restricted else ())
+        return syntax.filters[generating, restricted]
+
+    def restrict(self, workspace: Workspace, rule: Production) -> Shape | None:
+        mark = workspace.mark()
+        parts = rule.parts._replace(relations=(), links=()).at(workspace.mount(rule.graph))
+        found = freeze(workspace, parts, self.restrictor)
+        workspace.undo(mark)
+        return found and Shape(*found)
+
+    def shape(self, workspace: Workspace, rule: Production) -> Shape | None:
+        """`restrict`, remembered, for a rule of the grammar."""
+        if rule not in self._shapes:
+            self._shapes[rule] = self.restrict(workspace, rule)
+        return self._shapes[rule]
+
+    def refused(self, workspace: Workspace, rule: Production) -> tuple[frozenset[Production], ...]:
+        """For each daughter of a rule, the phrase rules whose mothers cannot be it."""
+        if rule not in self._refused:
+            self._refused[rule] = tuple(
+                frozenset(
+                    other for other in self._syntax.phrase_rules if not self._feeds(workspace, other, rule, place)
+                )
+                for place in range(len(rule.parts.daughters))
+            )
+        return self._refused[rule]
+
+    def _feeds(self, workspace: Workspace, lower: Production, upper: Production, place: int) -> bool:
+        below, above = self.shape(workspace, lower), self.shape(workspace, upper)
+        if below is None or above is None:
+            return False
+        mark = workspace.mark()
+        daughter = workspace.mount(above.graph) + above.parts.daughters[place]
+        fits = workspace.unify(daughter, workspace.mount(below.graph) + below.parts.mother)
+        workspace.undo(mark)
+        return fits
+
+    def lessons_wanted(self) -> int:
+        """How many clashes the next chart should report."""
+        return max(0, min(_LESSONS_PER_CHART, _LESSONS - self._lessons))
+
+    @staticmethod
+    def path_of_clash(workspace: Workspace, daughter: int) -> Path | None:
+        clashing = {workspace.clash_left, workspace.clash_right}
+        return shortest_path([workspace.find(daughter)], clashing, workspace.arcs)
+
+    def learn(self, clashes: Sequence[Path | None]) -> None:
+        """Add to the quick check the paths of clashes that it has let through."""
+        self._lessons += len(clashes)
+        counts = self._clashes + Counter(path for path in clashes if path is not None)
+        self._clashes = counts
+        paths = dict.fromkeys([*self._syntax.quick_check, *(path for path, _ in counts.most_common())])
+        self.paths = encode_paths(list(paths)[:_MOST_PATHS])
+
+
+def encode_paths(paths: Sequence[Path]) -> bytes:
+    """Paths as `Workspace.types_at` takes them."""
+    return array("i", [number for path in paths for number in (len(path), *path)]).tobytes()

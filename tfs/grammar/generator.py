@@ -1,0 +1,172 @@
+"""The generator: a chart over the sets of an input's relations (Kay 1996; Carroll et al. 1999)."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from tfs.bitsets import mask_of, union
+from tfs.errors import Error, enumeration
+from tfs.grammar.chart import Active, Chart, Edge
+from tfs.grammar.derivation import Derivation, Deriver, Item, settle
+from tfs.grammar.filters import Filters
+from tfs.grammar.forest import Forest
+from tfs.grammar.modifiers import Series, find_series, in_order, rearrangements
+from tfs.grammar.productions import Production
+from tfs.grammar.syntax import Syntax
+from tfs.grammar.task import Task
+from tfs.grammar.trees import Analysis, Sentence
+from tfs.limits import Budget, Limits
+from tfs.logic.solver import Prover
+from tfs.semantics.representation import Representation
+
+# Words without meaning could pile up for ever. A phrase may have this many, and as many again for each relation.
+_EMPTY_WORDS = 2
+_KEPT_FOR_REARRANGING = 1000
+
+
+class GenerationError(Error):
+    """Why a representation has no sentence. `predicates` are those that nothing realised."""
+
+    def __init__(self, message: str, predicates: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.predicates = tuple(predicates)
+
+
+class _GenerationChart(Chart):
+    """Edges are filed by their semantic index; None stands for one that is not known yet."""
+
+    def __init__(self, deriver: Deriver, task: Task, rules: Sequence[Item], series: Sequence[Series], budget: Budget):
+        super().__init__(deriver, Filters.of(deriver.syntax, True), rules, budget)
+        self.drops_cycles = True
+        self._task, self._series = task, series
+        self._index_path = deriver.syntax.index_path
+        self._edges: list[Edge] = []
+        self._actives: list[Active] = []
+        self._edges_by_index: dict[int | None, list[Edge]] = defaultdict(list)
+        self._actives_by_index: dict[int | None, list[Active]] = defaultdict(list)
+        self._needed: dict[int, int] = {}
+
+    def size_of(self, edge: Edge) -> int:
+        return edge.covered.bit_count() << 16 | edge.empties
+
+    def admits(self, edge: Edge) -> bool:
+        if edge.empties > _EMPTY_WORDS * (1 + edge.covered.bit_count()):
+            return False
+        if self._series and not all(in_order(series, edge.daughters) for series in self._series):
+            return False
+        needed = self._needed.get(edge.covered)
+        if needed is None:
+            needed = self._needed[edge.covered] = self._task.must_stay_accessible(edge.covered)
+        return not needed or not needed & ~mask_of(self.workspace.skolems(edge.graph))
+
+    def _index(self, node: int) -> int | None:
+        return None if self._index_path is None else self._task.variable(self.workspace.follow(node, self._index_path))
+
+    def file_passive(self, edge: Edge, node: int) -> list[Active]:
+        index = self._index(node)
+        self._edges.append(edge)
+        self._edges_by_index[index].append(edge)
+        return self._actives[:] if index is None else self._actives_by_index[index] + self._actives_by_index[None]
+
+    def file_active(self, active: Active, node: int) -> list[Edge]:
+        index = self._index(node)
+        self._actives.append(active)
+        self._actives_by_index[index].append(active)
+        return self._edges if index is None else self._edges_by_index[index] + self._edges_by_index[None]
+
+
+class Sentences(Iterator[Sentence]):
+    """The distinct sentences that say a representation, lazily, the best first. If there is none, `error()` says why."""
+
+    def __init__(self, syntax: Syntax, representation: Representation, limits: Limits) -> None:
+        self._syntax, self._representation, self._limits = syntax, representation, limits
+        self._budget = Budget(limits, "edges", "generation")
+        self._prover = Prover(syntax.relations, Budget(limits, "resolutions", "the calls of a rule"))
+        self._error = GenerationError("no sentence")
+        self._found = False
+        self._sentences = self._generate()
+
+    def __next__(self) -> Sentence:
+        return next(self._sentences)
+
+    def error(self) -> GenerationError:
+        """What to tell the user if the sentences have run out without any."""
+        return self._error
+
+    def _generate(self) -> Iterator[Sentence]:
+        syntax, seen = self._syntax, set()
+        with syntax.signature.workspace() as workspace:
+            deriver = Deriver(syntax, workspace, self._prover)
+            task = Task(deriver, self._representation, self._limits, self._budget)
+            for derivation, start in self._derivations(deriver, task):
+                text = syntax.lexicon.write([token for word in derivation.words() for token in word.form])
+                if text in seen:
+                    continue
+                mark = workspace.mark()
+                tree = settle(deriver, derivation, start)
+                is_exact = tree is not None and task.is_realised_by(tree)
+                workspace.undo(mark)
+                if is_exact:
+                    seen.add(text)
+                    self._found = True
+                    sentence = Sentence(text)
+                    sentence.analysis = Analysis(syntax, derivation, start, text)
+                    yield sentence
+                    self._budget.renew()
+                    self._prover.budget.renew()
+
+    def _derivations(self, deriver: Deriver, task: Task) -> Iterator[tuple[Derivation, Production]]:
+        words, starts = task.words(), self._syntax.generation_starts
+        rules = [item for rule in self._syntax.phrase_rules for item in task.items(rule)]
+        unsaid = task.everything & ~union([word.covered for word in words] + [rule.covered for rule in rules])
+        if unsaid or not task.everything:
+            names = task.names(unsaid)
+            message = f"no word or rule realises {enumeration(names)}" if names else "there are no relations to realise"
+            self._error = GenerationError(message, names)
+            return
+
+        def fill(relations: int, series: Sequence[Series]) -> _GenerationChart:
+            chart = _GenerationChart(
+                deriver, task, [r for r in rules if not r.covered & ~relations], series, self._budget
+            )
+            for word in words:
+                if not word.covered & ~relations:
+                    chart.add_word(word, 0, 0, int(not word.covered))
+            chart.fill()
+            return chart
+
+        alike = find_series(task, deriver, lambda relations, series: _covering(fill(relations, series), relations))
+        for series in (alike, []) if alike else ([],):
+            chart = fill(task.everything, series)
+            kept: list[Iterator[Derivation | None]] = []
+            self._error = _explain(task, chart)
+            self._budget.renew()
+            for found in Forest(deriver, self._budget).derivations(_covering(chart, task.everything), starts):
+                yield found
+                if series and len(kept) < _KEPT_FOR_REARRANGING:
+                    kept.append(rearrangements(deriver, found[0], series))
+            while kept:  # one order of each derivation in turn, so that the first sentences are not all alike
+                for orders in list(kept):
+                    self._budget.spend()
+                    derivation = next(orders, False)
+                    if derivation is False:
+                        kept.remove(orders)
+                    elif isinstance(derivation, Derivation) and (start := deriver.start_of(derivation.graph, starts)):
+                        yield derivation, start
+            if self._found:
+                return
+
+
+def _covering(chart: Chart, relations: int) -> list[Edge]:
+    return [edge for (_, _, covered, _), edges in chart.cells.items() if covered == relations for edge in edges]
+
+
+def _explain(task: Task, chart: Chart) -> GenerationError:
+    """Name what the largest phrase leaves out."""
+    phrases = [covered for (_, _, covered, _), edges in chart.cells.items() if edges]
+    never = task.everything & ~union(phrases)
+    names = task.names(never or task.everything & ~max(phrases, key=int.bit_count))
+    if not names:
+        return GenerationError("phrases cover all relations, but none is a sentence that says exactly the input")
+    return GenerationError(f"no sentence; the largest phrase does not realise {enumeration(names)}", names)

@@ -1,0 +1,201 @@
+"""The parser: a chart over the vertices of a lattice."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from tfs.errors import Diagnostic, LimitError, Note, ReadError, Source
+from tfs.grammar.chart import Active, Chart, Edge, SelfFeedingError
+from tfs.grammar.derivation import Derivation, Deriver, Item
+from tfs.grammar.filters import Filters
+from tfs.grammar.forest import Forest
+from tfs.grammar.syntax import Lattice, Syntax, Token
+from tfs.grammar.trees import Parse
+from tfs.grammar.words import Analyser
+from tfs.limits import Budget, Limits
+from tfs.logic.solver import Prover
+from tfs.text import quote
+
+
+class Piece(NamedTuple):
+    """A stretch of a sentence that has no parse as a whole. `parse` is None for a word that is in no piece."""
+
+    text: str
+    first: int
+    last: int
+    parse: Parse | None
+
+
+class ParseError(ReadError):
+    """Why a sentence has no parse: its `unknown` words, or else the longest pieces that were found."""
+
+    unknown: tuple[str, ...] = ()
+
+
+class _ParseChart(Chart):
+    def __init__(self, deriver: Deriver, filters: Filters, final: int, budget: Budget) -> None:
+        super().__init__(deriver, filters, [Item.plain(rule) for rule in deriver.syntax.phrase_rules], budget)
+        self._final = final
+        self._starting: list[list[Edge]] = [[] for _ in range(final + 1)]
+        self._ending: list[list[Edge]] = [[] for _ in range(final + 1)]
+        self._looking_right: list[list[Active]] = [[] for _ in range(final + 1)]
+        self._looking_left: list[list[Active]] = [[] for _ in range(final + 1)]
+
+    def size_of(self, edge: Edge) -> int:
+        return edge.end - edge.start
+
+    def admits(self, edge: Edge) -> bool:
+        return edge.production is None or not edge.production.spanning or edge.end - edge.start == self._final
+
+    def file_passive(self, edge: Edge, node: int) -> list[Active]:
+        self._starting[edge.start].append(edge)
+        self._ending[edge.end].append(edge)
+        return self._looking_right[edge.start] + self._looking_left[edge.end]
+
+    def file_active(self, active: Active, node: int) -> list[Edge]:
+        if active.looks_right:
+            self._looking_right[active.end].append(active)
+            return self._starting[active.end]
+        self._looking_left[active.start].append(active)
+        return self._ending[active.start]
+
+
+class Parses(Iterator[Parse]):
+    """The readings of a sentence, lazily, the best first. If there is none, `error()` says why."""
+
+    def __init__(self, syntax: Syntax, source: Source, limits: Limits) -> None:
+        self._syntax, self._source, self._limits = syntax, source, limits
+        self._lattice: Lattice = syntax.lexicon.tokenize(source.text)
+        self._words: list[Derivation] | None = None
+        self._guessed: frozenset[int] = frozenset()
+        self._cells: dict[tuple[int, int, int, int], list[Edge]] | None = None
+        self._budget = Budget(limits, "edges", "parsing")
+        self._prover = Prover(syntax.relations, Budget(limits, "resolutions", "the calls of a rule"))
+        self._readings = self._unpack(None)
+
+    def __next__(self) -> Parse:
+        return next(self._readings)
+
+    def _look_up(self, deriver: Deriver) -> list[Derivation]:
+        if self._words is None:
+            tokens = self._lattice.tokens
+            if len({token.first for token in tokens}) > self._limits.words:
+                raise LimitError("words", self._limits.words, "the sentence is too long")
+            analyser = Analyser(deriver, self._lattice, self._budget)
+            words = [word for token in tokens for word in analyser.words(token)]
+            unknown = _uncovered(tokens, words)
+            guesses = [
+                word for token in tokens if (token.first, token.last) in unknown for word in analyser.guesses(token)
+            ]
+            self._words, self._guessed = words + guesses, frozenset(map(id, guesses))
+        return self._words
+
+    def _fill(self, deriver: Deriver) -> dict[tuple[int, int, int, int], list[Edge]]:
+        # A rule may seem to feed itself only because the restrictor hides what stops it.
+        for restricted in (True, False) if self._cells is None else ():
+            chart = _ParseChart(deriver, Filters.of(self._syntax, False, restricted), self._lattice.final, self._budget)
+            for word in self._look_up(deriver):
+                chart.add_word(word, word.tokens[0].start, word.tokens[-1].end, 0)
+            try:
+                chart.fill()
+            except SelfFeedingError:
+                if not restricted or not self._syntax.parsing_restrictor:
+                    raise
+            else:
+                self._cells = chart.cells
+                break
+        return self._cells or {}
+
+    def _unpack(self, span: tuple[int, int] | None) -> Iterator[Parse]:
+        syntax, final = self._syntax, self._lattice.final
+        with syntax.signature.workspace() as workspace:
+            deriver = Deriver(syntax, workspace, self._prover)
+            if span is None and not _reaches(self._look_up(deriver), final):
+                return
+            roots = self._fill(deriver).get((*(span or (0, final)), 0, 0), [])
+            self._budget.renew()
+            for derivation, start in Forest(deriver, self._budget).derivations(roots, syntax.starts):
+                yield Parse(syntax, derivation, start, self._source.text, self._guessed)
+                self._budget.renew()
+                self._prover.budget.renew()
+
+    def pieces(self) -> list[Piece]:
+        """The fewest pieces that make up the sentence, each satisfying a start symbol, and the words left between."""
+        with self._syntax.signature.workspace() as workspace:
+            deriver = Deriver(self._syntax, workspace, self._prover)
+            cells, starts = self._fill(deriver), self._syntax.starts
+            spans = {key[:2] for key, edges in cells.items() if any(deriver.start_of(e.graph, starts) for e in edges)}
+        while True:
+            cover = _cover(self._lattice, spans)
+            parses = {span: next(self._unpack(span), None) for span, _, _ in cover if span in spans}
+            if all(parses.values()):
+                return [
+                    Piece(self._source.text[first:last], first, last, parses.get(span)) for span, first, last in cover
+                ]
+            spans -= {span for span, parse in parses.items() if parse is None}
+
+    def error(self) -> ParseError:
+        """What to tell the user if there is no reading."""
+        source, tokens = self._source, self._lattice.tokens
+        if not tokens:
+            return ParseError(Diagnostic("there are no words to parse", source.at(0)))
+        with self._syntax.signature.workspace() as workspace:
+            deriver = Deriver(self._syntax, workspace, self._prover)
+            words = self._look_up(deriver)
+            unknown = sorted(_uncovered(tokens, words)) if not _reaches(words, self._lattice.final) else []
+            if unknown:
+                names = tuple(source.text[first:last] for first, last in unknown)
+                positions = (source.at(first) for first, _ in unknown)
+                error = ParseError(
+                    *(Diagnostic(f"unknown word {quote(n)}", at) for n, at in zip(names, positions, strict=True))
+                )
+                error.unknown = names
+                return error
+            cells = self._fill(deriver)
+        cover = _cover(self._lattice, {key[:2] for key, edges in cells.items() if edges})
+        pieces = " ".join(f"[{source.text[first:last]}]" for _, first, last in cover)
+        notes = (Note("the whole is a phrase, but satisfies no start symbol"),) if len(cover) == 1 else ()
+        return ParseError(Diagnostic(f"no parse; the longest pieces are {pieces}", source.at(cover[0][1]), notes=notes))
+
+
+def _uncovered(tokens: Sequence[Token], words: Sequence[Derivation]) -> set[tuple[int, int]]:
+    """The longest stretches of text, among those of the tokens, in which no word lies. Passed-over tokens are none."""
+    stretches = {(token.first, token.last) for token in tokens}
+    for word in words:
+        stretches.difference_update((token.first, token.last) for token in word.tokens)
+    covered = {(token.first, token.last) for word in words for token in word.tokens}
+    return {(a, b) for a, b in stretches if not any(a < last and first < b for first, last in covered)}
+
+
+def _reaches(words: Sequence[Derivation], final: int) -> bool:
+    reached = {0}
+    for start, end in sorted({(word.tokens[0].start, word.tokens[-1].end) for word in words}):
+        if start in reached:
+            reached.add(end)
+    return final in reached and final > 0
+
+
+def _cover(lattice: Lattice, spans: set[tuple[int, int]]) -> list[tuple[tuple[int, int], int, int]]:
+    """A path of spans and single tokens, with their characters: the fewest tokens left over, then the fewest spans."""
+    firsts: dict[int, int] = {}
+    lasts: dict[int, int] = {}
+    arcs: dict[int, list[tuple[int, int]]] = defaultdict(list)
+    for token in lattice.tokens:
+        firsts[token.start] = min(token.first, firsts.get(token.start, token.first))
+        lasts[token.end] = max(token.last, lasts.get(token.end, token.last))
+        arcs[token.start].append((token.end, lattice.final + 1))
+    for start, end in sorted(spans, reverse=True):
+        arcs[start].append((end, 1))
+    best: dict[int, tuple[int, int]] = {0: (0, 0)}
+    for start in sorted(arcs):
+        for end, cost in arcs[start] if start in best else ():
+            if end not in best or best[start][0] + cost <= best[end][0]:
+                best[end] = (best[start][0] + cost, start)
+    path, end = [], lattice.final if lattice.final in best else 0
+    while end:
+        start = best[end][1]
+        path.append(((start, end), firsts[start], lasts[end]))
+        end = start
+    return path[::-1]

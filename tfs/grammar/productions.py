@@ -1,0 +1,102 @@
+"""Word forms, lexical rules, phrase rules and start symbols: each is one graph with some marked nodes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Literal, NamedTuple, Protocol
+
+from attrs import evolve, frozen
+
+from tfs.errors import Position
+from tfs.structure.description import Call
+from tfs.structure.kernel import Workspace
+from tfs.structure.lists import items_of, make_list
+
+
+class Spelling(Protocol):
+    """What a lexical rule does to the spelling of a word."""
+
+    def forms(self, stem: str) -> Sequence[str]:
+        """The spellings that it gives a stem."""
+
+    def stems(self, form: str) -> Sequence[str]:
+        """The stems that it gives this spelling."""
+
+
+class Parts(NamedTuple):
+    """The marked nodes of a production: addresses in a workspace, or offsets in its graph."""
+
+    mother: int
+    daughters: Sequence[int] = ()
+    relations: Sequence[int] = ()
+    """The relations that the production itself adds to the semantics."""
+    links: Sequence[tuple[int, int]] = ()
+    """The two handles of each of its qeqs, which generation treats as one."""
+    calls: Sequence[Call] = ()
+
+    def nodes(self) -> list[int]:
+        links = [node for link in self.links for node in link]
+        calls = [node for call in self.calls for node in (*call.arguments, call.result)]
+        return [self.mother, *self.daughters, *self.relations, *links, *calls]
+
+    def on(self, nodes: Iterator[int]) -> Parts:
+        """The same parts, on other nodes given in the order of `nodes()`."""
+        return Parts(
+            next(nodes),
+            tuple([next(nodes) for _ in self.daughters]),
+            tuple([next(nodes) for _ in self.relations]),
+            tuple([(next(nodes), next(nodes)) for _ in self.links]),
+            tuple(
+                [
+                    c._replace(arguments=tuple([next(nodes) for _ in c.arguments]), result=next(nodes))
+                    for c in self.calls
+                ]
+            ),
+        )
+
+    def at(self, base: int) -> Parts:
+        """The addresses of these offsets in a graph that is mounted at `base`."""
+        return self.on(iter([base + offset for offset in self.nodes()]))
+
+
+def freeze(workspace: Workspace, parts: Parts, restrictor: bytes = b"") -> tuple[bytes, Parts] | None:
+    """One graph of some nodes, and their offsets in it. None for a forbidden cycle. The workspace is unchanged."""
+    mark = workspace.mark()
+    graph = workspace.extract_restricted(make_list(workspace, parts.nodes()), restrictor)
+    workspace.undo(mark)
+    if graph is None:
+        return None
+    base = workspace.mount(graph)
+    offsets = [node - base for node in items_of(workspace, base)]
+    workspace.undo(mark)
+    return graph, parts.on(iter(offsets))
+
+
+@frozen(eq=False, repr=False, kw_only=True)
+class Production:
+    """Make `graph` and `parts` with `freeze`. A start symbol is its mother alone."""
+
+    name: str
+    kind: Literal["word", "lexical", "phrase", "start"]
+    position: Position | None
+    graph: bytes
+    parts: Parts
+    weight: float = 0
+    """Added to the weight of each derivation that uses it. The heaviest derivation is the best."""
+    words: tuple[str, ...] = ()
+    """The spelling of a word form, token by token. Lexical rules change the last."""
+    spelling: Spelling | None = None
+    key: int = 0
+    """The daughter that is looked for first."""
+    spanning: bool = False
+    """Whether a parser may apply the rule only to the whole input."""
+    generated: bool = True
+    """Whether the generator uses it too."""
+
+    def instance(self, workspace: Workspace, base: int, extra_weight: float = 0) -> Production | None:
+        """The production as its copy at `base` has become."""
+        found = freeze(workspace, self.parts.at(base))
+        return found and evolve(self, graph=found[0], parts=found[1], weight=self.weight + extra_weight)
+
+    def __repr__(self) -> str:
+        return f"<Production {self.name}>"

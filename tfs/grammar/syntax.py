@@ -1,0 +1,155 @@
+"""What the parser and the generator know of a grammar, whichever notation it was written in."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from attrs import Factory, define
+
+from tfs.grammar.productions import Production
+from tfs.logic.clauses import Key, Relation
+from tfs.semantics.representation import Representation
+from tfs.structure.graph import Path
+from tfs.structure.kernel import Workspace
+from tfs.structure.signature import Signature
+
+if TYPE_CHECKING:
+    from tfs.grammar.derivation import Settled
+    from tfs.grammar.filters import Filters
+
+
+class Token(NamedTuple):
+    """An arc of the input lattice, from the vertex `start` to the later vertex `end`."""
+
+    start: int
+    end: int
+    form: str
+    """As the lexicon compares it: see `Lexicon.normalise`."""
+    first: int
+    last: int
+    """The characters `first:last` of the text that it stands for."""
+    weight: float = 0
+
+
+class Lattice(NamedTuple):
+    """The ways to read a text as tokens: the paths from the vertex 0 to `final`."""
+
+    text: str
+    tokens: Sequence[Token]
+    final: int
+
+
+class Goal(NamedTuple):
+    """A representation to be realised, as nodes of a workspace."""
+
+    relations: Sequence[Sequence[int]]
+    """For each relation that must be said, the nodes that may stand for it, the preferred one first."""
+    variables: Sequence[Sequence[int]]
+    """The nodes that stand for each variable. The two handles of a qeq are one variable."""
+    root: Sequence[tuple[Path, int]] = ()
+    """Variables that the whole sign must have at these paths."""
+    constraints: Sequence[int] = ()
+    """Further members of the input, for `Semantics.conforms` and trigger rules."""
+
+
+class Lexicon(ABC):
+    """The words of a language and its orthography."""
+
+    @abstractmethod
+    def tokenize(self, text: str) -> Lattice: ...
+
+    def normalise(self, form: str) -> str:
+        """The form in which the words of productions are compared with tokens."""
+        return form.lower()
+
+    @abstractmethod
+    def ending_in(self, form: str) -> Iterable[Production]:
+        """The word forms whose last token is this normalised one."""
+
+    def weight_of_spelling(self, listed: str, written: str) -> float:
+        """What it counts against a word that a token, inside a sentence, is not written as the word is listed."""
+        return 0
+
+    def matching(self, text: str) -> Iterable[Production]:
+        """The forms of entries whose spelling is a pattern, for one token as it is written."""
+        return ()
+
+    def guesses(self, text: str) -> Iterable[Production]:
+        """What a token, as it is written, may be if nothing else covers it."""
+        return ()
+
+    @abstractmethod
+    def realising(self, workspace: Workspace, relation: int) -> Iterable[Production]:
+        """The word forms that have a relation whose predicate may be this one's, the most ordinary word first."""
+
+    @abstractmethod
+    def empty_words(self, workspace: Workspace, goal: Goal) -> Iterable[Production]:
+        """The word forms without relations that are worth trying. The workspace must be left as it is."""
+
+    def write(self, words: Sequence[str]) -> str:
+        """The sentence that some tokens make."""
+        return " ".join(words)
+
+
+class Semantics(ABC):
+    """How a grammar's signs hold their meaning."""
+
+    @abstractmethod
+    def of_tree(self, workspace: Workspace, tree: Settled) -> Representation:
+        """The meaning of a parse."""
+
+    @abstractmethod
+    def pose(self, workspace: Workspace, representation: Representation) -> Goal:
+        """Mount a representation for generation."""
+
+    @abstractmethod
+    def predicate(self, workspace: Workspace, relation: int) -> int:
+        """The type or string that is a relation's predicate."""
+
+    @abstractmethod
+    def name(self, workspace: Workspace, relation: int) -> str:
+        """The predicate of a relation, for messages."""
+
+    @abstractmethod
+    def handle(self, workspace: Workspace, relation: int) -> int:
+        """The handle of a relation, or -1."""
+
+    def is_constraint(self, workspace: Workspace, member: int) -> bool:
+        """Whether one of a production's relations only constrains scope, and so realises nothing of the input."""
+        return False
+
+    def sites(self, workspace: Workspace, relation: int) -> Sequence[Mapping[int, int]]:
+        """For a relation whose attachment is open, the values that each candidate would give its features."""
+        return ()
+
+    def conforms(self, workspace: Workspace, goal: Goal, tree: Settled, variables: Mapping[int, int]) -> bool:
+        """Further checks on a realisation. `variables` maps nodes of the goal to those of the tree."""
+        return True
+
+
+@define(eq=False, kw_only=True)
+class Syntax:
+    """The grammar of one language."""
+
+    signature: Signature
+    lexicon: Lexicon
+    semantics: Semantics
+    lexical_rules: Sequence[Production]
+    phrase_rules: Sequence[Production]
+    starts: Sequence[Production]
+    generation_starts: Sequence[Production]
+    relations: Mapping[Key, Relation] = Factory(dict)
+    deleted_daughters: tuple[int, ...] = ()
+    """Features that a finished sign loses at its root."""
+    parsing_restrictor: tuple[int, ...] = ()
+    generation_restrictor: tuple[int, ...] = ()
+    """Features that the chart does without, so that more edges pack. Unpacking checks them."""
+    index_path: Path | None = None
+    """Where a sign has the semantic variable by which the generator files it."""
+    quick_check: Sequence[Path] = ()
+    """Paths where unification often fails. More are learnt while parsing."""
+    most_affixes: int = 20
+    filters: dict[tuple[bool, bool], Filters] = Factory(dict)
+    """A cache, by whether it is for the generator and whether it uses the restrictor."""

@@ -1,0 +1,187 @@
+"""One input of the generator: its variables made distinct, and the productions bound to its relations."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from tfs.bitsets import bits, mask_of, union
+from tfs.errors import LimitError
+from tfs.grammar.derivation import Derivation, Deriver, Item, Settled
+from tfs.grammar.productions import Production
+from tfs.grammar.words import close, word_forms
+from tfs.limits import Budget, Limits
+from tfs.semantics.representation import Representation
+from tfs.structure.kernel import ATOM, SKOLEM
+from tfs.transfer.matching import assignments
+
+# Grammars state weights as integers. These order what they leave equal: attachments, then brevity, then words.
+_LATER_SITE = -0.05
+_EMPTY_WORD = -0.005
+_LATER_WORD = -0.0001
+
+
+class Task:
+    """Each variable bears a constant of its own, under a feature that no grammar has, so no two can be merged."""
+
+    def __init__(self, deriver: Deriver, representation: Representation, limits: Limits, budget: Budget) -> None:
+        self._deriver, self._budget = deriver, budget
+        self._syntax, self._semantics = deriver.syntax, deriver.syntax.semantics
+        self._workspace = workspace = deriver.workspace
+        self.goal = goal = self._semantics.pose(workspace, representation)
+        if len(goal.relations) > limits.words:
+            raise LimitError("words", limits.words, "the representation has too many relations")
+        self.everything = (1 << len(goal.relations)) - 1
+        for number, nodes in enumerate(goal.variables):
+            for node in nodes:
+                workspace.unify(node, self._marker(workspace.create(SKOLEM + number)))
+        self._nodes = [
+            (number, variant) for number, nodes in enumerate(goal.relations) for variant in range(len(nodes))
+        ]
+        self._addresses = [goal.relations[number][variant] for number, variant in self._nodes]
+        self._predicates = [self._semantics.predicate(workspace, node) for node in self._addresses]
+        self.variables = [[mask_of(self.variables_of(node).values()) for node in nodes] for nodes in goal.relations]
+        """For each relation, the set of the variables of each node that may stand for it."""
+        self.certain = [_intersection(masks) for masks in self.variables]
+
+    def _marker(self, constant: int) -> int:
+        marker = self._workspace.bare(0, (SKOLEM,))
+        self._workspace.replace(marker, SKOLEM, constant)
+        return marker
+
+    def variable(self, node: int) -> int | None:
+        """The number of the input variable that a node is."""
+        constant = self._workspace.value(node, SKOLEM) if node >= 0 else -1
+        type_ = self._workspace.type_of(constant) if constant >= 0 else 0
+        return type_ - SKOLEM if type_ >= SKOLEM else None
+
+    def variables_of(self, relation: int) -> dict[int, int]:
+        found = ((feature, self.variable(value)) for feature, value in self._workspace.arcs(relation))
+        return {feature: variable for feature, variable in found if variable is not None}
+
+    def names(self, relations: int) -> list[str]:
+        return [self._semantics.name(self._workspace, self.goal.relations[n][0]) for n in bits(relations)]
+
+    # ---- productions
+
+    def items(self, production: Production, extra_weight: float = 0) -> list[Item]:
+        """The production bound to the input in each way. One without relations is itself."""
+        workspace, semantics, parts = self._workspace, self._semantics, production.parts
+        if not production.generated:
+            return []
+        if not parts.relations and not parts.links and not extra_weight:
+            return [Item.plain(production)]
+        mark = workspace.mark()
+        base = workspace.mount(production.graph)
+        places = [
+            n for n, offset in enumerate(parts.relations) if not semantics.is_constraint(workspace, base + offset)
+        ]
+        patterns = [base + parts.relations[place] for place in places]
+        options = [self._fitting(semantics.predicate(workspace, pattern)) for pattern in patterns]
+        found = []
+        if all(options) and all(self._link(base + high, base + low) for high, low in parts.links):
+            for chosen in assignments(workspace, workspace.unify, patterns, options, self._addresses, (), self._budget):
+                realised = dict(zip(places, [self._nodes[n] for n in chosen], strict=True))
+                covered = mask_of([number for number, _ in realised.values()])
+                later = sum([variant for _, variant in realised.values()])
+                instance = production.instance(workspace, base, extra_weight + later * _LATER_SITE)
+                if instance is not None and covered.bit_count() == len(chosen):
+                    found.append(
+                        Item(production, instance, tuple(map(realised.get, range(len(parts.relations)))), covered)
+                    )
+        workspace.undo(mark)
+        return found
+
+    def _fitting(self, predicate: int) -> list[int]:
+        includes = self._workspace.includes
+        return [n for n, own in enumerate(self._predicates) if includes(own, predicate) or includes(predicate, own)]
+
+    def _link(self, high: int, low: int) -> bool:
+        constant = self._workspace.create(0)
+        return self._workspace.unify(high, self._marker(constant)) and self._workspace.unify(
+            low, self._marker(constant)
+        )
+
+    def words(self) -> list[Derivation]:
+        """The finished words that may take part."""
+        lexicon, workspace = self._syntax.lexicon, self._workspace
+        weights: dict[Production, float] = {}
+        for nodes in self.goal.relations:
+            ranks: dict[str, int] = {}
+            for production in lexicon.realising(workspace, nodes[0]):
+                weights.setdefault(production, _LATER_WORD * ranks.setdefault(production.name, len(ranks)))
+        for production in lexicon.empty_words(workspace, self.goal):
+            weights.setdefault(production, _EMPTY_WORD)
+        items = [item for production, weight in weights.items() for item in self.items(production, weight)]
+        words = [word for item in items for word in word_forms(self._deriver, item)]
+        rules = [item for rule in self._syntax.lexical_rules for item in self.items(rule)]
+        return close(self._deriver, words, rules, _spellings, self._budget, drop_cycles=True)
+
+    def must_stay_accessible(self, covered: int) -> int:
+        """The variables that a phrase shares with the rest of the input (Kay 1996)."""
+        inside = union(self.certain[number] for number in bits(covered))
+        return inside & union(self.certain[number] for number in bits(self.everything & ~covered))
+
+    # ---- the final check
+
+    def is_realised_by(self, tree: Settled) -> bool:
+        """Whether a tree, unified without the input, says all that the input does.
+
+        The constants only keep distinct variables apart. They cannot show that a shared one is shared in the tree too.
+        """
+        workspace, semantics, nodes = self._workspace, self._semantics, tree.walk()
+        for node in nodes:
+            for high, low in node.production.parts.links:
+                workspace.redirect(node.base + high, node.base + low)
+        pairs = [(given, workspace.follow(tree.sign, path)) for path, given in self.goal.root]
+        open_attachments = []
+        for wanted, said in self._aligned(nodes):
+            if not workspace.includes(semantics.predicate(workspace, wanted), semantics.predicate(workspace, said)):
+                return False
+            sites = semantics.sites(workspace, said)
+            if sites:
+                open_attachments.append((wanted, sites))
+            for feature, value in workspace.arcs(wanted):
+                own = workspace.value(said, feature)
+                if workspace.type_of(value) >= ATOM and (own < 0 or workspace.type_of(own) < ATOM):
+                    return False
+                if not sites or feature not in sites[0]:
+                    pairs.append((value, own))
+        images: dict[int, int] = {}
+        for given, own in pairs:
+            variable = self.variable(given)
+            if variable is not None and own >= 0 and images.setdefault(variable, own) != own:
+                return False
+        if len(set(images.values())) < len(images):
+            return False
+        uses: dict[int | None, list[int]] = defaultdict(list)
+        for given, own in pairs:
+            uses[self.variable(given)].append(own)
+        if any(variable is not None and len(found) > 1 and -1 in found for variable, found in uses.items()):
+            return False
+        for wanted, sites in open_attachments:
+            variables = self.variables_of(wanted)
+            if not any(
+                all(images.get(variables.get(f, -1), node) == node for f, node in site.items()) for site in sites
+            ):
+                return False
+        mapping = {workspace.find(node): own for number, own in images.items() for node in self.goal.variables[number]}
+        return semantics.conforms(workspace, self.goal, tree, mapping)
+
+    def _aligned(self, nodes: Sequence[Settled]) -> Iterator[tuple[int, int]]:
+        """Each relation of the input with the one of the tree that realises it."""
+        for node in nodes:
+            for realised, said in zip(node.derivation.item.realises, node.relations, strict=False):
+                if realised is not None:
+                    yield self.goal.relations[realised[0]][realised[1]], said
+
+
+def _spellings(rule: Production, stem: str) -> Sequence[str]:
+    return rule.spelling.forms(stem) if rule.spelling else ()
+
+
+def _intersection(masks: Sequence[int]) -> int:
+    result = masks[0]
+    for mask in masks:
+        result &= mask
+    return result

@@ -1,0 +1,187 @@
+"""Parses and realisations as users hold them."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+
+from attrs import field, frozen
+
+from tfs.errors import Error
+from tfs.grammar.derivation import Derivation, Deriver, Settled, settle
+from tfs.grammar.productions import Production
+from tfs.grammar.syntax import Syntax
+from tfs.limits import Budget
+from tfs.logic.solver import Prover
+from tfs.semantics.representation import Representation
+from tfs.structure.kernel import Workspace
+from tfs.structure.structure import FeatureStructure
+from tfs.text import quote
+
+
+@frozen(eq=False)
+class Tree:
+    """A node of a derivation tree: a rule, or an entry with its `form`. `sign` shows all that the whole tree settled."""
+
+    name: str
+    sign: FeatureStructure = field(repr=False)
+    daughters: tuple[Tree, ...] = field(repr=False)
+    form: str | None
+    """For an entry, the word as it stands in the sentence."""
+    start: int
+    end: int
+    """The tokens that it spans."""
+    weight: float
+
+    def walk(self) -> Iterator[Tree]:
+        """This node and all below it, each before its daughters."""
+        todo = [self]
+        while todo:
+            yield todo[-1]
+            todo += reversed(todo.pop().daughters)
+
+    def _bracket(self, numbered: bool, indent: bool) -> str:
+        pieces: list[str] = []
+        todo: list[tuple[Tree, int] | str] = [(self, 0)]
+        for number in itertools.count(1):
+            while todo and isinstance(closing := todo[-1], str):
+                pieces.append(closing)
+                todo.pop()
+            if not todo or isinstance(task := todo.pop(), str):
+                break
+            node, depth = task
+            label = f"{number} {node.name} {node.weight:g} {node.start} {node.end}" if numbered else node.name
+            word = "" if node.form is None else f" ({quote(node.form)})" if numbered else f" {quote(node.form)}"
+            pieces.append(("" if not depth else "\n" + "  " * depth if indent else " ") + f"({label}{word}")
+            todo += [")", *((daughter, depth + 1) for daughter in reversed(node.daughters))]
+        return "".join(pieces)
+
+    def format(self, indent: bool = True) -> str:
+        """The names of the rules and entries in brackets, with the words."""
+        return self._bracket(False, indent)
+
+    def to_udf(self, indent: bool = False) -> str:
+        """The derivation in the format of [incr tsdb()], which `delphin.derivation` reads."""
+        return self._bracket(True, indent)
+
+    def __str__(self) -> str:
+        return self.format(indent=False)
+
+    def _repr_svg_(self) -> str:
+        from tfs import draw
+
+        return draw.svg(self)
+
+
+class Analysis:
+    """A finished derivation. Its tree and its semantics are worked out when they are first asked for."""
+
+    def __init__(self, syntax: Syntax, derivation: Derivation, start: Production | None, text: str) -> None:
+        self.syntax, self.derivation, self._start = syntax, derivation, start
+        self._text = text
+        self.weight = derivation.weight + (start.weight if start else 0)
+
+    @contextmanager
+    def settled(self) -> Iterator[tuple[Workspace, Settled]]:
+        """The whole derivation, unified in a workspace."""
+        signature = self.syntax.signature
+        prover = Prover(self.syntax.relations, Budget(signature.limits, "resolutions", "the calls of a rule"))
+        with signature.workspace() as workspace:
+            tree = settle(Deriver(self.syntax, workspace, prover), self.derivation, self._start)
+            if tree is None:
+                raise Error("the calls of a rule gave other solutions for the whole derivation than for its parts")
+            yield workspace, tree
+
+    @cached_property
+    def semantics(self) -> Representation:
+        """The meaning."""
+        with self.settled() as (workspace, tree):
+            return self.syntax.semantics.of_tree(workspace, tree)
+
+    @property
+    def sign(self) -> FeatureStructure:
+        """The sign of the whole, with its daughters if the grammar has features for them."""
+        return self.tree.sign
+
+    @cached_property
+    def tree(self) -> Tree:
+        """The derivation tree."""
+        with self.settled() as (workspace, root):
+            nodes = root.walk()
+            for node in nodes:  # give each sign its daughters back
+                mark = workspace.mark()
+                if not workspace.unify(node.passed_on, node.sign):
+                    workspace.undo(mark)
+            forms: dict[int, tuple[str, int, int]] = {}
+            position = 0
+            for node in nodes:
+                if node.derivation.form and id(node) not in forms:
+                    tokens, start = node.derivation.tokens, position
+                    position += len(node.derivation.form)
+                    form = self._text[tokens[0].first : tokens[-1].last] if tokens else " ".join(node.derivation.form)
+                    forms.update((id(below), (form, start, position)) for below in node.walk())
+            trees: dict[int, Tree] = {}
+            for node in reversed(nodes):
+                daughters = tuple(trees[id(daughter)] for daughter in node.daughters)
+                form, start, end = forms.get(id(node)) or ("", daughters[0].start, daughters[-1].end)
+                # The daughters may hold a cycle that deleting them hid from the parser.
+                graph = workspace.extract(node.sign) or node.derivation.graph
+                sign = FeatureStructure(workspace.signature, graph)
+                name, weight = node.production.name, node.derivation.weight
+                trees[id(node)] = Tree(name, sign, daughters, None if daughters else form, start, end, weight)
+            return trees[id(root)]
+
+    def _repr_svg_(self) -> str:
+        return self.tree._repr_svg_()
+
+
+class Parse(Analysis):
+    """One reading of a sentence: its `tree`, its `sign`, its `semantics` and its `weight`."""
+
+    def __init__(
+        self, syntax: Syntax, derivation: Derivation, start: Production | None, text: str, guessed: frozenset[int]
+    ) -> None:
+        super().__init__(syntax, derivation, start, text)
+        self._guessed = guessed
+
+    @cached_property
+    def span(self) -> tuple[int, int]:
+        """The characters of the input that it covers."""
+        words = self.derivation.words()
+        return words[0].tokens[0].first, words[-1].tokens[-1].last
+
+    @property
+    def text(self) -> str:
+        """The part of the input that it covers."""
+        return self._text[self.span[0] : self.span[1]]
+
+    @cached_property
+    def guessed(self) -> tuple[str, ...]:
+        """The words that are not in the lexicon, and that this reading guesses at."""
+        tokens = (word.tokens[0] for word in self.derivation.words() if id(word) in self._guessed)
+        return tuple(self._text[token.first : token.last] for token in tokens)
+
+    def __str__(self) -> str:
+        return str(self.tree)
+
+    def __repr__(self) -> str:
+        return f"<Parse {self}>"
+
+
+class Sentence(str):
+    """A sentence from the generator. It is a string that also has the `tree` and the `weight` of its derivation."""
+
+    analysis: Analysis
+
+    @property
+    def tree(self) -> Tree:
+        return self.analysis.tree
+
+    @property
+    def weight(self) -> float:
+        return self.analysis.weight
+
+    def __reduce__(self) -> tuple[type[str], tuple[str]]:
+        return str, (str(self),)

@@ -1,0 +1,118 @@
+"""From entries to finished words, by lexical rules: along a token's spelling, or freely for the generator."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+from tfs.grammar.chart import LONGEST_UNARY_CHAIN, SelfFeedingError
+from tfs.grammar.derivation import Derivation, Deriver, Item
+from tfs.grammar.productions import Production
+from tfs.grammar.syntax import Lattice, Token
+from tfs.limits import Budget
+
+
+def word_forms(deriver: Deriver, item: Item, tokens: Sequence[Token] = ()) -> list[Derivation]:
+    form = item.production.words
+    return [Derivation(item, (), graph, solution, form, tokens) for solution, graph in deriver.signs(item.instance, ())]
+
+
+def close(
+    deriver: Deriver,
+    words: Sequence[Derivation],
+    rules: Sequence[Item],
+    respell: Callable[[Production, str], Sequence[str]],
+    budget: Budget,
+    drop_cycles: bool = False,
+) -> list[Derivation]:
+    """The words, and all that lexical rules make of them. `respell` gives the spellings that a rule may lead to."""
+    found = [(word, 0, 0) for word in words]
+    for word, affixes, chain in found if rules else ():
+        for item in rules:
+            rule = item.production
+            if item.covered & word.covered or (rule.spelling is not None and affixes >= deriver.syntax.most_affixes):
+                continue
+            spellings = word.form[-1:] if rule.spelling is None else respell(rule, word.form[-1])
+            for solution, graph in deriver.signs(item.instance, (word,)) if spellings else ():
+                if drop_cycles and not item.covered and any(graph == below.graph for below in _descent(word)):
+                    continue
+                for spelling in spellings:
+                    budget.spend()
+                    new = Derivation(item, (word,), graph, solution, (*word.form[:-1], spelling), word.tokens)
+                    if chain == LONGEST_UNARY_CHAIN:
+                        raise SelfFeedingError(
+                            [one.item.production for one in _descent(new)][: LONGEST_UNARY_CHAIN // 2]
+                        )
+                    found.append((new, affixes + (rule.spelling is not None), 0 if rule.spelling else chain + 1))
+    return [word for word, _, _ in found]
+
+
+def _descent(word: Derivation) -> Iterator[Derivation]:
+    yield word
+    while word.daughters:
+        word = word.daughters[0]
+        yield word
+
+
+class Analyser:
+    """Finds the words of a lattice."""
+
+    def __init__(self, deriver: Deriver, lattice: Lattice, budget: Budget) -> None:
+        self._deriver, self._lattice, self._budget = deriver, lattice, budget
+        self._syntax = deriver.syntax
+        self._rules = [Item.plain(rule) for rule in self._syntax.lexical_rules]
+        self._ending_at: dict[int, list[Token]] = defaultdict(list)
+        for token in lattice.tokens:
+            self._ending_at[token.end].append(token)
+
+    def words(self, token: Token) -> list[Derivation]:
+        """The words that end with a token."""
+        lexicon, steps = self._syntax.lexicon, self._strip_affixes(token.form)
+        found = [
+            word
+            for stem in steps
+            for production in lexicon.ending_in(stem)
+            for tokens in self._spans(production.words[:-1], token)
+            for word in word_forms(self._deriver, Item.plain(production), tokens)
+        ]
+        for word in found if token.start else ():
+            word.weight += lexicon.weight_of_spelling(word.form[-1], self._lattice.text[token.first : token.last])
+        self._budget.spend(len(found))
+        if self._rules:
+            normal = lexicon.normalise
+            found = close(
+                self._deriver, found, self._rules, lambda rule, stem: steps[normal(stem)].get(rule, ()), self._budget
+            )
+            found = [word for word in found if normal(word.form[-1]) == token.form]
+        return found + self._unlisted(token, lexicon.matching)
+
+    def guesses(self, token: Token) -> list[Derivation]:
+        return self._unlisted(token, self._syntax.lexicon.guesses)
+
+    def _unlisted(self, token: Token, look_up: Callable[[str], Iterable[Production]]) -> list[Derivation]:
+        text = self._lattice.text[token.first : token.last]
+        if self._syntax.lexicon.normalise(text) != token.form:  # a part of a compound, or the result of a rewriting
+            text = token.form
+        found = [word for one in look_up(text) for word in word_forms(self._deriver, Item.plain(one), (token,))]
+        return close(self._deriver, found, self._rules, lambda rule, stem: (), self._budget)
+
+    def _strip_affixes(self, form: str) -> dict[str, dict[Production, list[str]]]:
+        """For each stem that a form may have, the spelling rules that lead from it towards the form."""
+        steps: dict[str, dict[Production, list[str]]] = {form: {}}
+        queue = [(form, 0)]
+        for current, depth in queue:
+            for rule in self._syntax.lexical_rules if depth < self._syntax.most_affixes else ():
+                for stem in dict.fromkeys(rule.spelling.stems(current)) if rule.spelling else ():
+                    if stem not in steps:
+                        self._budget.spend()
+                        steps[stem] = {}
+                        queue.append((stem, depth + 1))
+                    steps[stem].setdefault(rule, []).append(current)
+        return steps
+
+    def _spans(self, before: Sequence[str], last: Token) -> list[tuple[Token, ...]]:
+        """The paths through the lattice that spell the earlier words of an entry and lead to its last."""
+        spans: list[tuple[Token, ...]] = [(last,)]
+        for word in map(self._syntax.lexicon.normalise, reversed(before)):
+            spans = [(token, *span) for span in spans for token in self._ending_at[span[0].start] if token.form == word]
+        return spans
