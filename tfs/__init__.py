@@ -25,6 +25,9 @@ if TYPE_CHECKING:
         ReadError,
         UnificationError,
     )
+    from tfs.grammar.generator import GenerationError
+    from tfs.grammar.parser import ParseError
+    from tfs.grammar.trees import Parse, Sentence, Tree
     from tfs.limits import Limits
     from tfs.load.grammar import Grammar
     from tfs.logic.solver import Event
@@ -38,17 +41,22 @@ __all__ = [
     "Error",
     "Event",
     "FeatureStructure",
+    "GenerationError",
     "Grammar",
     "GrammarError",
     "LimitError",
     "Limits",
     "NotFoundError",
+    "Parse",
+    "ParseError",
     "Position",
     "Problem",
     "ReadError",
     "Representation",
     "Result",
+    "Sentence",
     "Step",
+    "Tree",
     "Type",
     "UnificationError",
     "__version__",
@@ -61,6 +69,9 @@ __all__ = [
 # Each name is imported when it is first used, so that `import tfs` and `tfs --help` stay quick.
 _HOMES = {
     "errors": "Diagnostic Error GrammarError LimitError NotFoundError Position ReadError UnificationError",
+    "grammar.generator": "GenerationError",
+    "grammar.parser": "ParseError",
+    "grammar.trees": "Parse Sentence Tree",
     "limits": "Limits",
     "load.grammar": "Grammar",
     "logic.solver": "Event",

@@ -40,6 +40,13 @@ class Axioms:
         self._shared.update(
             named.text for named, context in mentions if context.language is None and named.language is None
         )
+        predicates = self._predicates_of_words(program)
+        mentions += [
+            (term, context) for axiom, context in predicates for term in axiom.left if isinstance(term, syntax.Named)
+        ]
+        self._shared.update(
+            named.text for named, context in mentions if context.language is None and named.language is None
+        )
         self.names: dict[Name, Position | None] = dict.fromkeys(BUILT_IN)
         for named, context in mentions:
             if named.language is not None and named.language not in self.languages:
@@ -49,9 +56,30 @@ class Axioms:
                 name = self._name(named, context)
                 if name not in self.names:
                     self.names[name] = context.source.at(named.at)
-        self._axioms = [
-            one for statement, context in program.each(syntax.Axiom) for one in self._read(statement, context)
-        ]
+        statements = [*program.each(syntax.Axiom), *predicates]
+        self._axioms = [one for statement, context in statements for one in self._read(statement, context)]
+
+    def _predicates_of_words(self, program: Program) -> list[tuple[syntax.Axiom, Context]]:
+        """`word name : class` says `name : class`, unless the name is shared. Its class must be declared elsewhere."""
+        declared = {
+            named.text
+            for axiom, _ in program.each(syntax.Axiom)
+            for term in (*axiom.left, *axiom.right)
+            for named in _names_in(term)
+        }
+        found = []
+        for entry, context in program.each(syntax.Entry):
+            if (
+                entry.of_class is None
+                or entry.name == "top"
+                or (context.language is not None and entry.name in self._shared)
+            ):
+                continue
+            if all(named.text in declared or named.text in self._shared for named in _names_in(entry.of_class)):
+                found.append(
+                    (syntax.Axiom(":", [syntax.Named(entry.name, None, entry.at)], [entry.of_class], entry.at), context)
+                )
+        return found
 
     def members(self) -> frozenset[Name]:
         """The names that are declared with `:`."""
@@ -83,6 +111,9 @@ class Axioms:
         terms, report, position = [*statement.left, *statement.right], self._report, context.source.at(statement.at)
         if not all(is_shallow(term, context.source, report) for term in terms):
             return []
+        unknown = (named for term in terms for named in _names_in(term) if named.text != "top")
+        if any(self._name(named, context) not in self.names for named in unknown):
+            return []  # the class of a word, in another language; reading the word reports it
         if any(named.language not in (None, *self.languages) for term in terms for named in _names_in(term)):
             return []
         left = [self._expression(term, context) for term in statement.left]

@@ -12,6 +12,7 @@ from tfs.load.files import Files
 from tfs.load.grammar import Grammar
 from tfs.load.program import Program, Report
 from tfs.load.reading import Reader
+from tfs.load.signs import read_syntaxes
 from tfs.load.spelling import likely_misspellings
 from tfs.load.templates import Definitions
 from tfs.structure.signature import Signature
@@ -39,6 +40,9 @@ def _compile(files: Files, limits: Limits, report: Report) -> Grammar:
     check_constraints(signature, report)
     reader = Reader(signature, definitions, read_relations(program, signature, definitions, report))
     rule_set = rules.read_rules(program, reader, notation, report)
+    syntaxes = read_syntaxes(program, reader, report)
     report.stop_on_errors()
     warnings, members = report.found("warning", "note"), axioms.members()
-    return Grammar(files, reader, rule_set, lambda: warnings + likely_misspellings(files, signature.hierarchy, members))
+    return Grammar(
+        files, reader, rule_set, syntaxes, lambda: warnings + likely_misspellings(files, signature.hierarchy, members)
+    )

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from tfs.errors import Diagnostic, NotFoundError, ReadError, Source, suggestion
+from tfs.errors import Diagnostic, Error, NotFoundError, ReadError, Source, enumeration, suggestion
+from tfs.grammar.generator import Sentences
+from tfs.grammar.parser import Parses
+from tfs.grammar.syntax import Syntax
 from tfs.hierarchy.base import BOTTOM, Hierarchy
 from tfs.limits import Limits
 from tfs.load import pickling
@@ -41,11 +44,19 @@ class Grammar:
     < office >
     """
 
-    def __init__(self, files: Files, reader: Reader, rule_set: RuleSet, lint: Callable[[], list[Diagnostic]]):
+    def __init__(
+        self,
+        files: Files,
+        reader: Reader,
+        rule_set: RuleSet,
+        syntaxes: Mapping[str | None, Syntax],
+        lint: Callable[[], list[Diagnostic]],
+    ):
         self.files = files
         self.signature = reader.signature
         self._reader = reader
         self.rule_set = rule_set
+        self.syntaxes = syntaxes
         self._lint = lint
         self.token = pickling.register(self)
         self.signature.owner = self
@@ -179,6 +190,46 @@ class Grammar:
         language = direction.languages[0] if direction.languages else None
         representation = source if isinstance(source, Representation) else self.read(source, language=language)
         return transfer(direction, representation.within(self.signature), partial, limits or self.limits)
+
+    def syntax(self, language: str | None = None, generating: bool = False) -> Syntax:
+        """The words and rules of a language: by default the only one, else the source or the target of transfer."""
+        usable = {name: syntax for name, syntax in self.syntaxes.items() if syntax.starts}
+        if not usable:
+            raise Error(f"{self.name} has no start symbol, so it can neither parse nor generate")
+        if language is None:
+            preferred = self.rule_set.pairs[0][generating] if self.rule_set.pairs else None
+            return usable.get(preferred) or next(iter(usable.values()))
+        found = usable.get(fold(language)) or usable.get(None)
+        if found is None:
+            raise Error(f"{self.name} has no grammar of {language}, only of {enumeration([*map(str, usable)])}")
+        return found
+
+    def parse(self, text: str | Source, *, language: str | None = None, limits: Limits | None = None) -> Parses:
+        """The readings of a sentence, lazily, the best first. If there is none, the iterator's `error()` says why.
+
+        >>> import tfs
+        >>> g = tfs.loads('''
+        ...     s | np | vp.
+        ...     word Kim = np.  word sleeps = vp.
+        ...     phrase clause: s -> np, vp.
+        ...     start sentence: s.''')
+        >>> print(next(g.parse("Kim sleeps.")))
+        (clause (kim "Kim") (sleeps "sleeps"))
+        """
+        return Parses(self.syntax(language), _source(text, "<input>"), limits or self.limits)
+
+    def generate(
+        self, meaning: Representation | str | codecs.MRS, *, language: str | None = None, limits: Limits | None = None
+    ) -> Sentences:
+        """The sentences that say just this, lazily, the best first. If there is none, the iterator's `error()` says why.
+
+        >>> import tfs
+        >>> g = tfs.loads('s :: [RELS list].  rain < top.  word "it rains" = s[RELS < rain >].  start sentence: s.')
+        >>> list(g.generate("< rain >"))
+        ['it rains']
+        """
+        representation = meaning if isinstance(meaning, Representation) else self.read(meaning, language=language)
+        return Sentences(self.syntax(language, True), representation.within(self.signature), limits or self.limits)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return pickling.reduce(self)

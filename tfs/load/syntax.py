@@ -182,4 +182,85 @@ class Rule:
     is_law: bool = False
 
 
-Statement = Use | Language | Transfer | Stage | Axiom | Constraint | Clause | Delay | Rule
+@define
+class Rank:
+    """`weight N` and `parse-only`."""
+
+    weight: int = 0
+    generated: bool = True
+
+
+@define
+class Cell:
+    """One form, or the forms of another paradigm for some stems."""
+
+    paradigm: str | None
+    strings: list[Value]
+    term: Term | None
+    rank: Rank
+    at: int
+
+
+@define
+class Table:
+    cells: list[Cell]
+    exceptions: list[Cell]
+
+
+@define
+class Paradigm:
+    name: str
+    patterns: list[Value]
+    table: Table
+    at: int
+
+
+@define
+class Entry:
+    """With `of_class`, the entry's name is also declared as its predicate."""
+
+    name: str
+    spelling: Value
+    of_class: Term | None
+    term: Term
+    rank: Rank
+    table: Table | None
+    is_guess: bool
+    at: int
+
+
+@define
+class SignRule:
+    kind: Literal["phrase", "lexical", "start"]
+    name: str
+    mother: Term
+    daughters: list[Term]
+    key: int
+    spellings: list[tuple[Value, Value]]
+    where: list[Term]
+    rank: Rank
+    at: int
+
+
+@define
+class Setting:
+    name: str
+    values: list[tuple[Value, Value | None]]
+    at: int
+
+
+Statement = (
+    Use
+    | Language
+    | Transfer
+    | Stage
+    | Axiom
+    | Constraint
+    | Clause
+    | Delay
+    | Rule
+    | Entry
+    | Paradigm
+    | SignRule
+    | Setting
+)

@@ -13,6 +13,7 @@ from tfs.text import fold, unquote
 Children = list[Any]
 
 _LONGEST_INTEGER = 4000
+_LONGEST_WEIGHT = 7
 
 
 class MalformedError(Exception):
@@ -150,3 +151,54 @@ class TreeBuilder(Transformer[Token, Any]):
         return syntax.Rule(name and _text(name), sides[0], arrow.value, sides[1], _at(keyword), keyword.type == "LAW")
 
     law = rule
+
+    def entry(self, children: Children) -> syntax.Entry:
+        keyword, spelling, name, of_class, term, rank, table = children
+        text = unquote(spelling) if spelling[0] in '"`' else spelling.value
+        label, is_guess = _text(name) if name else fold(text), keyword.type == "GUESS"
+        return syntax.Entry(
+            label, syntax.Value(text, _at(spelling)), of_class, term, rank, table, is_guess, _at(spelling)
+        )
+
+    def paradigm(self, children: Children) -> syntax.Paradigm:
+        return syntax.Paradigm(_text(children[1]), children[2], children[3], _at(children[1]))
+
+    def table(self, children: Children) -> syntax.Table:
+        return syntax.Table(children[0], children[1] or [])
+
+    def form(self, children: Children) -> syntax.Cell:
+        return syntax.Cell(None, children[:1], children[1], children[2], children[0].at)
+
+    def inflection(self, children: Children) -> syntax.Cell:
+        return syntax.Cell(_text(children[0]), children[1] or [], children[2], children[3], _at(children[0]))
+
+    def rank(self, children: Children) -> syntax.Rank:
+        if children[0] and len(children[0]) > _LONGEST_WEIGHT:
+            raise MalformedError(f"a weight may have at most {_LONGEST_WEIGHT} characters", _at(children[0]))
+        return syntax.Rank(int(children[0] or 0), children[1] is None)
+
+    def phrase(self, children: Children) -> syntax.SignRule:
+        _, name, mother, _, *daughters, where, rank = children
+        keys = [number for number, (mark, _) in enumerate(daughters) if mark]
+        if len(keys) > 1:
+            raise MalformedError("a rule has one key daughter", _at(daughters[keys[1]][0]))
+        terms, key = [term for _, term in daughters], keys[0] if keys else 0
+        return syntax.SignRule("phrase", _text(name), mother, terms, key, [], where or [], rank, _at(name))
+
+    daughter = file
+
+    def lexical(self, children: Children) -> syntax.SignRule:
+        _, name, mother, _, daughter, *spellings, where, rank = children
+        pairs = [pair for pair in spellings if pair]
+        return syntax.SignRule("lexical", _text(name), mother, [daughter], 0, pairs, where or [], rank, _at(name))
+
+    def respelling(self, children: Children) -> tuple[syntax.Value, syntax.Value | None]:
+        return children[0], children[-1]
+
+    value = respelling
+
+    def start_symbol(self, children: Children) -> syntax.SignRule:
+        return syntax.SignRule("start", _text(children[1]), children[2], [], 0, [], [], children[3], _at(children[1]))
+
+    def setting(self, children: Children) -> syntax.Setting:
+        return syntax.Setting(_text(children[1]), children[2:], _at(children[1]))
