@@ -10,7 +10,9 @@ import click
 
 from tfs.cli import console
 from tfs.cli.draw import draw
+from tfs.cli.generate import generate
 from tfs.cli.grammar import check, show
+from tfs.cli.parse import parse
 from tfs.cli.query import query
 from tfs.cli.terms import subsumes, unify
 from tfs.cli.transfer import transfer
@@ -50,7 +52,7 @@ def _print_version(context: click.Context, _: click.Parameter, wanted: bool) -> 
 @click.group(
     "tfs",
     cls=_Program,
-    commands=[check, draw, query, show, subsumes, transfer, unify],
+    commands=[check, draw, generate, parse, query, show, subsumes, transfer, unify],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="Exit status: 0 if every input had a result, 1 if some had none, 2 for a wrong call or a faulty grammar.",
 )

@@ -31,6 +31,9 @@ def _read_format(context: click.Context, parameter: click.Parameter, name: str |
 input_format_option = click.option(
     "--input-format", metavar="FORMAT", callback=_read_format, help="The format of the input. Default: recognised."
 )
+indent_option = click.option(
+    "--indent/--no-indent", default=None, help="Spread a result over lines. Default: on a terminal."
+)
 
 
 def output_format_options(command: Command) -> Command:
@@ -41,9 +44,6 @@ def output_format_options(command: Command) -> Command:
         metavar="FORMAT",
         callback=_read_format,
         help="tfs for the list notation, or an MRS format such as simplemrs. Default: that of the input.",
-    )
-    indent_option = click.option(
-        "--indent/--no-indent", default=None, help="Spread a result over lines. Default: on a terminal."
     )
     return format_option(indent_option(command))
 

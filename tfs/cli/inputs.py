@@ -31,6 +31,11 @@ def each_line(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
     return ((number, line.rstrip("\n")) for number, line in enumerate(lines, 1) if line.strip())
 
 
+def each_line_even_blank(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
+    """The splitter for output that has to stay line for line with the input."""
+    return ((number, line.rstrip("\n")) for number, line in enumerate(lines, 1) if line)
+
+
 def stream(texts: Sequence[str], files: Sequence[str], split: Splitter) -> Iterator[Source]:
     """The arguments, then the inputs of each file; those of standard input if there are neither."""
     for number, text in enumerate(texts, 1):

@@ -51,6 +51,7 @@ limit_option = click.option(
     help="Set a field of tfs.Limits, such as steps=1000000. Repeatable.",
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Write one line of JSON for each input.")
+language_option = click.option("--language", metavar="LANGUAGE", help="The language, if the grammar has several.")
 full_option = click.option("--full", is_flag=True, help="Include all that the type constraints imply.")
 
 

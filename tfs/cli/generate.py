@@ -1,0 +1,56 @@
+"""`tfs generate`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import click
+
+from tfs.cli.formats import Formats, input_format_option
+from tfs.cli.options import language_option, with_batch, with_grammar
+
+if TYPE_CHECKING:
+    from tfs.cli.batch import Batch
+    from tfs.cli.records import Answer
+    from tfs.errors import Source
+    from tfs.limits import Limits
+    from tfs.load.grammar import Grammar
+
+
+@click.command()
+@with_grammar
+@language_option
+@with_batch
+@input_format_option
+def generate(grammar: Grammar, language: str | None, batch: Batch, input_format: str | None) -> None:
+    """Generate the sentences that say a representation.
+
+    Each INPUT is a list of relations or an MRS. Without any, they are read from --input or from standard input, where
+    a list ends with a full stop.
+    """
+    syntax = grammar.syntax(language, generating=True)
+    language = next(name for name, one in grammar.syntaxes.items() if one is syntax)
+    formats = Formats(input_format)
+    batch.run(Generation(grammar, language, batch.bound(grammar.limits), formats), formats.split)
+
+
+@dataclass(frozen=True)
+class Generation:
+    """The task of generating from one input."""
+
+    grammar: Grammar
+    language: str | None
+    limits: Limits
+    formats: Formats
+
+    def __call__(self, source: Source) -> Iterator[Answer]:
+        from tfs.cli.records import Answer
+
+        meaning = self.formats.read(self.grammar, source, self.language)
+        sentences, sentence = self.grammar.generate(meaning, language=self.language, limits=self.limits), None
+        for sentence in sentences:
+            yield Answer(str(sentence))
+        if sentence is None:
+            raise sentences.error()

@@ -1,0 +1,85 @@
+"""`tfs parse`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import click
+
+from tfs.cli.formats import LIST_NOTATION, Formats, indent_option, should_indent
+from tfs.cli.options import language_option, with_batch, with_grammar
+
+if TYPE_CHECKING:
+    from tfs.cli.batch import Batch
+    from tfs.cli.records import Answer
+    from tfs.errors import Source
+    from tfs.grammar.trees import Parse
+    from tfs.limits import Limits
+    from tfs.load.grammar import Grammar
+
+
+def _read_format(context: click.Context, parameter: click.Parameter, name: str | None) -> str | None:
+    from tfs.semantics import codecs
+
+    known = click.Choice(["tree", "derivation", "sign", LIST_NOTATION, *codecs.FORMATS], case_sensitive=False)
+    return None if name is None else known.convert(name, parameter, context)
+
+
+@click.command()
+@with_grammar
+@language_option
+@with_batch
+@click.option(
+    "--format",
+    "output_format",
+    metavar="FORMAT",
+    callback=_read_format,
+    help="tree, derivation or sign; for the semantics, tfs or an MRS format. Default: tfs, or simplemrs under TDL.",
+)
+@indent_option
+def parse(grammar: Grammar, language: str | None, batch: Batch, output_format: str | None, indent: bool | None) -> None:
+    """Parse sentences, with one result for each derivation.
+
+    Each INPUT is a sentence. Without any, each line of --input or of standard input is one.
+    """
+    from tfs.cli.inputs import each_line, each_line_even_blank
+
+    grammar.syntax(language)  # a grammar that cannot parse is a wrong call, not a fault of each input
+    format_ = output_format or ("simplemrs" if getattr(grammar, "is_tdl", False) else LIST_NOTATION)
+    indent = should_indent(indent, batch.as_json)
+    task = Parsing(grammar, language, batch.bound(grammar.limits), format_, indent, batch.as_json)
+    batch.run(task, each_line_even_blank if batch.as_json else each_line, keys=["guessed"])
+
+
+@dataclass(frozen=True)
+class Parsing:
+    """The task of parsing one input."""
+
+    grammar: Grammar
+    language: str | None
+    limits: Limits
+    format: str
+    indent: bool
+    as_json: bool
+
+    def __call__(self, source: Source) -> Iterator[Answer]:
+        from tfs.cli.records import Answer
+        from tfs.text import quote
+
+        parses, found = self.grammar.parse(source, language=self.language, limits=self.limits), None
+        for found in parses:
+            guessed = [word if self.as_json else f"guessed at the unknown word {quote(word)}" for word in found.guessed]
+            yield Answer(self._text(found), details={"guessed": guessed})
+        if found is None:
+            raise parses.error()
+
+    def _text(self, found: Parse) -> str:
+        if self.format == "tree":
+            return found.tree.format(self.indent)
+        if self.format == "derivation":
+            return found.tree.to_udf(self.indent)
+        if self.format == "sign":
+            return found.sign.format() if self.indent else str(found.sign)
+        return Formats(indent=self.indent).answer(found.semantics, self.format).text
