@@ -11,7 +11,9 @@ if TYPE_CHECKING:
 
 
 def load(path: str | PathLike[str], *, limits: Limits | None = None) -> Grammar:
-    """Load a `.tfs` file, or a bundled one by its name. Raises `tfs.GrammarError` with every fault found.
+    """Load a `.tfs` file, a bundled one by its name, or a TDL grammar by its `config.tdl`.
+
+    Raises `tfs.GrammarError` with every fault found.
 
     >>> import tfs
     >>> print(tfs.load("hierarchy/umrs").term("qeq[HI #h]"))

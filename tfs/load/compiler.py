@@ -23,6 +23,10 @@ def compile_grammar(files: Files, limits: Limits | None = None) -> Grammar:
     """Raises `GrammarError` with the faults of every stage that the earlier faults let run."""
     report = Report()
     try:
+        if files.sources[0].name.lower().endswith(".tdl"):
+            from tfs.load.tdl.grammar import TdlGrammar
+
+            return TdlGrammar(files, limits or Limits())
         return _compile(files, limits or Limits(), report)
     except LimitError as error:
         raise GrammarError(*report.found("error"), Diagnostic(str(error), files.sources[0].at(0))) from error

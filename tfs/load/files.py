@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+import os
 from os import PathLike
 from pathlib import Path
 
@@ -45,6 +46,16 @@ class Files:
                 self.sources.append(_read(path, shown))
                 self._paths.append(path)
             self.links[user, name] = known[0] if known else len(self.sources) - 1
+        return self.links[user, name]
+
+    def beside(self, user: int, name: str) -> int:
+        """The source at exactly the path `name` from the source `user`. Raises `NotFoundError` or `ReadError`."""
+        if (user, name) not in self.links:
+            path = Path(os.path.normpath((self._paths[user] or Path(self.sources[user].name)).parent / name))
+            if path not in self._paths:
+                self.sources.append(_read(path, str(path)))
+                self._paths.append(path)
+            self.links[user, name] = self._paths.index(path)
         return self.links[user, name]
 
     def fingerprint(self) -> str:

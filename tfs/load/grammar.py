@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from tfs.errors import Diagnostic, Error, NotFoundError, ReadError, Source, enumeration, suggestion
+from tfs.grammar.catalogue import Catalogue
 from tfs.grammar.generator import Sentences
 from tfs.grammar.parser import Parses
 from tfs.grammar.syntax import Syntax
@@ -77,6 +78,11 @@ class Grammar:
         return self.signature.limits
 
     @functools.cached_property
+    def catalogue(self) -> Catalogue:
+        """The entries and rules by name."""
+        return Catalogue(self.syntaxes.values())
+
+    @functools.cached_property
     def fingerprint(self) -> str:
         """A digest of the grammar's files. Structures of two grammars with the same one can be mixed."""
         return self.files.fingerprint()
@@ -85,8 +91,8 @@ class Grammar:
         """How many types, lexical entries, rules and relations the grammar declares."""
         return {
             "types": len(self.hierarchy.positions),
-            "entries": 0,
-            "rules": len(self.rule_set),
+            "entries": self.catalogue.count_entries(),
+            "rules": len(self.rule_set) + self.catalogue.count_rules(),
             "relations": len(self.relations()),
         }
 
@@ -134,10 +140,10 @@ class Grammar:
         return [self._reader.relations[key] for key in keys if name is None or key[0] == fold(name)]
 
     def instance(self, name: str) -> FeatureStructure:
-        """A named rule as a feature structure; the first, if it compiles to several. Raises `tfs.NotFoundError`."""
-        found = self.rules(name)
+        """A named rule or entry as a feature structure; the first, if there are several. Raises `tfs.NotFoundError`."""
+        found = self.rules(name) or self.catalogue.named(fold(name))
         if not found:
-            hint = suggestion(fold(name), {rule.name for rule in self.rules()})
+            hint = suggestion(fold(name), {rule.name for rule in self.rules()} | self.catalogue.names())
             raise NotFoundError(f"there is no rule or entry {name}" + (f"; {hint}" if hint else ""))
         return found[0].structure
 

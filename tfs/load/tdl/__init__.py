@@ -1,0 +1,1 @@
+"""DELPH-IN grammars: TDL files and the `config.tdl` that ACE reads."""

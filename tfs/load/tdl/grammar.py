@@ -1,0 +1,107 @@
+"""A TDL grammar as users hold it."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Iterator, Mapping
+
+from tfs.errors import Diagnostic, GrammarError
+from tfs.grammar.catalogue import Catalogue, Listing
+from tfs.grammar.syntax import Syntax
+from tfs.limits import Limits
+from tfs.load.constraints import check_constraints
+from tfs.load.files import Files
+from tfs.load.grammar import Grammar
+from tfs.load.program import Report
+from tfs.load.reading import Reader
+from tfs.load.tdl.model import Instance, TdlModel
+from tfs.load.templates import Definitions
+from tfs.structure.explain import Origin
+from tfs.structure.structure import FeatureStructure
+from tfs.transfer.rule_set import RuleSet
+
+
+class _Syntaxes(Mapping[str | None, Syntax]):
+    """The one syntax of a grammar with `parsing-roots`, which is built when it is first asked for."""
+
+    def __init__(self, model: TdlModel) -> None:
+        self._model = model
+        self._keys = [None] if model.config.values("parsing-roots") else []
+
+    @functools.cached_property
+    def _syntax(self) -> Syntax:
+        from tfs.load.tdl.syntax import build_syntax
+
+        return build_syntax(self._model)
+
+    def __getitem__(self, language: str | None) -> Syntax:
+        if language not in self._keys:
+            raise KeyError(language)
+        return self._syntax
+
+    def __iter__(self) -> Iterator[str | None]:
+        return iter(self._keys)
+
+    def __len__(self) -> int:
+        return len(self._keys)
+
+
+class _Instances(Catalogue):
+    def __init__(self, model: TdlModel) -> None:
+        super().__init__(())
+        self._model = model
+        self._named: dict[str, list[Instance]] = {}
+        # A tree label often has the name of an entry, which then comes first.
+        for instance in sorted(model.instances, key=lambda instance: instance.status is None):
+            self._named.setdefault(instance.name, []).append(instance)
+
+    def _count(self, kind: str) -> int:
+        return sum((instance.status or "").endswith(kind) for instance in self._model.instances)
+
+    def count_entries(self) -> int:
+        return self._count("entry")
+
+    def count_rules(self) -> int:
+        return self._count("rule")
+
+    def names(self) -> set[str]:
+        return set(self._named)
+
+    def named(self, name: str) -> list[Listing]:
+        """Raises `GrammarError` for an instance that does not expand."""
+        model, found = self._model, []
+        for instance in self._named.get(name, ()):
+            graph = model.expand(instance)
+            if graph is None:
+                raise GrammarError(*model.faults(instance))
+            structure = FeatureStructure(model.signature, graph, (Origin(instance.description),))
+            found.append(Listing(f"{instance.status or 'instance'} {name}", instance.position, structure))
+        return found
+
+
+class TdlGrammar(Grammar):
+    """Loading reads every file and builds the hierarchy. Types and instances are expanded when they are used."""
+
+    def __init__(self, files: Files, limits: Limits) -> None:
+        self.model = model = TdlModel(files, limits)
+        rule_set = RuleSet(model.signature, model.notation, [], [], [None], {})
+        reader = Reader(model.signature, Definitions(), {})
+        super().__init__(files, reader, rule_set, _Syntaxes(model), self._expand_everything)
+
+    @functools.cached_property
+    def catalogue(self) -> Catalogue:
+        return _Instances(self.model)
+
+    def _expand_everything(self) -> list[Diagnostic]:
+        """The instances wait until the types are sound, or each fault of a type would be repeated for them all."""
+        model = self.model
+        found = list(model.diagnostics)
+        try:
+            check_constraints(self.signature, Report())
+            triggers = model.config.file("generation-trigger-rules")
+            for instance in [*model.instances, *(model.read_instances(triggers) if triggers else ())]:
+                found += model.faults(instance)
+            self.syntaxes.get(None)
+        except GrammarError as error:
+            found += error.diagnostics
+        return list(dict.fromkeys(found))

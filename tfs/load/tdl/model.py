@@ -1,0 +1,107 @@
+"""A TDL grammar as it is read: its settings, its signature and its instances, which are expanded on demand."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from tfs.errors import Diagnostic, GrammarError, Position, Source
+from tfs.limits import Limits
+from tfs.load.files import Files
+from tfs.load.tdl.config import Config
+from tfs.load.tdl.contents import Contents, Folder, InstanceText
+from tfs.load.tdl.reader import Term, read_term
+from tfs.load.tdl.settings import read_named_files, review
+from tfs.load.tdl.types import Types
+from tfs.structure.description import Builder, ClashError, Description
+from tfs.structure.explain import diagnose
+from tfs.structure.signature import Signature
+from tfs.transfer.notation import Notation
+
+
+class Instance:
+    """A lexical entry, a rule or another named structure.
+
+    `affix` is None, or `"prefix"` or `"suffix"` with pairs of patterns as they are written, backslashes included.
+    """
+
+    def __init__(self, text: InstanceText, describe: Callable[[Iterable[Term]], Description]) -> None:
+        self.name, self.status, self.position, self.affix = text.name, text.status, text.position, text.affix
+        self._terms, self._describe = text.terms, describe
+
+    @property
+    def description(self) -> Description:
+        """What its TDL says, read anew each time. Raises `GrammarError` if it has an unknown type or feature."""
+        return self._describe(map(read_term, self._terms))
+
+    def __repr__(self) -> str:
+        return f"<Instance {self.name}>"
+
+
+class TdlModel:
+    """The grammar whose configuration, or only TDL file, is the first of `files`. Raises `GrammarError`."""
+
+    def __init__(self, files: Files, limits: Limits) -> None:
+        self._folder = Folder(files, 0)
+        self.config = Config(files.sources[0])
+        contents = Contents(self._folder)
+        contents.read_grammar(self.config)
+        contents.diagnostics += read_named_files(self.config, self._folder)
+        contents.stop_on_errors()
+
+        self.notation = Notation(contents.types)
+        types = Types(contents.types, self.config, [name.text for name in self.notation.names])
+        self.signature = Signature(types.hierarchy, limits, acyclic=True)
+        types.declare_features(self.signature)
+        constraints = types.constraints(self.signature)
+        self.notation.declare(self.signature)
+        self.signature.declare_constraints(constraints)
+
+        self._describe = functools.partial(types.describe, self.signature)
+        self._graphs: dict[Instance, bytes | None] = {}
+        self.instances = [Instance(text, self._describe) for text in contents.instances.values()]
+        self.letter_sets = {one.name: one.characters for one in contents.letters if one.kind == "letter-set"}
+        self.wild_cards = {one.name: one.characters for one in contents.letters if one.kind == "wild-card"}
+        """The keys of these two include the `!` or `?`."""
+        self.diagnostics = [*review(self.config, contents.instances.values()), *contents.diagnostics]
+        """Warnings and notes."""
+
+    def read(self, path: Path, position: Position | None = None) -> Source:
+        """A further file of the grammar. Raises `GrammarError`, at `position` if it is missing."""
+        return self._folder.read(path, position)
+
+    def read_instances(self, path: Path) -> list[Instance]:
+        """The instances of a further file, such as the trigger rules. Raises `GrammarError`."""
+        contents = Contents(self._folder)
+        contents.read(self.read(path), [":instance"])
+        contents.stop_on_errors()
+        return [Instance(text, self._describe) for text in contents.instances.values()]
+
+    def expand(self, instance: Instance) -> bytes | None:
+        """The graph of an instance, with all that its types require. None if it has a fault."""
+        if instance not in self._graphs:
+            self._graphs[instance] = self._expand(instance)
+        return self._graphs[instance]
+
+    def _expand(self, instance: Instance) -> bytes | None:
+        try:
+            description = instance.description
+        except GrammarError:
+            return None
+        with self.signature.workspace() as workspace:
+            try:
+                return workspace.extract(Builder(workspace).build(description, {}))
+            except ClashError:
+                return None
+
+    def faults(self, instance: Instance) -> list[Diagnostic]:
+        """Why an instance does not expand, if it does not. No graph is kept."""
+        if self._graphs.get(instance) or self._expand(instance):
+            return []
+        try:
+            description = instance.description
+        except GrammarError as error:
+            return list(error.diagnostics)
+        subject = f"{instance.name} does not expand: "
+        return [diagnose(self.signature, lambda builder: builder.build(description, {}), subject, instance.position)]
