@@ -33,6 +33,8 @@ def check(grammar: Grammar, strict: bool) -> None:
     shown = [(kind, n) for kind, n in grammar.counts().items() if n or kind != "relations"]
     counts = [f"{n} {_SINGULAR.get(kind, kind) if n == 1 else kind}" for kind, n in shown]
     console.write(f"{grammar.name}: {', '.join(counts)}")
+    if any(finding.severity == "error" for finding in findings):
+        sys.exit(console.WRONG_CALL)
     if strict and any(finding.severity != "note" for finding in findings):
         sys.exit(console.NO_RESULT)
 
@@ -42,14 +44,14 @@ def check(grammar: Grammar, strict: bool) -> None:
 @click.argument("name")
 @click.option("--compact", is_flag=True, help="Leave out what the type constraints imply.")
 def show(grammar: Grammar, name: str, compact: bool) -> None:
-    """Print a type, a rule or a relation, fully expanded.
+    """Print a type, an entry, a rule or a relation, fully expanded.
 
     NAME may also be a type expression. A rule is printed once for each direction and alternative.
     """
     from tfs.cli.inputs import argument, checked
 
     source = checked(argument(name, "<name>"))
-    found = [*_types(grammar, source.text), *_rules(grammar, source.text)]
+    found = [*_types(grammar, source.text), *_rules(grammar, source.text), *_signs(grammar, source.text)]
     relations = list(_relations(grammar, source.text, not compact))
     if not found and not relations:
         found = [_expression(grammar, source)]
@@ -92,6 +94,13 @@ def _rules(grammar: Grammar, name: str) -> Iterator[tuple[str, FeatureStructure]
         yield ", ".join(parts) + _place(rule.position), rule.structure
 
 
+def _signs(grammar: Grammar, name: str) -> Iterator[tuple[str, FeatureStructure]]:
+    from tfs.text import fold
+
+    for listing in grammar.catalogue.named(fold(name)):
+        yield listing.label + _place(listing.position), listing.structure
+
+
 def _expression(grammar: Grammar, source: Source) -> tuple[str, FeatureStructure]:
     """A type expression. A single word that is none may be a misspelt type or a misspelt rule."""
     from tfs.errors import Diagnostic, ReadError, suggestion
@@ -105,6 +114,7 @@ def _expression(grammar: Grammar, source: Source) -> tuple[str, FeatureStructure
             raise
         known = {*(one.text for one in grammar.hierarchy.types), *(rule.name for rule in grammar.rules())}
         known.update(relation.key[0] for relation in grammar.relations())
+        known.update(grammar.catalogue.names())
         raise ReadError(Diagnostic(f"there is no type or rule {name}", hint=suggestion(name, known))) from None
     return f"type {type_}", grammar.constraint(source.text)
 

@@ -1,4 +1,4 @@
-"""Pictures of structures, representations, rules and hierarchies. Graphviz is imported when the first is drawn."""
+"""Pictures of structures, representations, rules, trees and hierarchies. Graphviz is imported on first use."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, TypeAlias
 
 if TYPE_CHECKING:
+    from tfs.grammar.trees import Parse, Sentence, Tree
     from tfs.hierarchy.base import Hierarchy
     from tfs.semantics.representation import Representation
     from tfs.structure.structure import FeatureStructure
@@ -16,7 +17,9 @@ if TYPE_CHECKING:
 
 __all__ = ["dot", "save", "svg"]
 
-Subject: TypeAlias = "FeatureStructure | Representation | Result | Rule | Sequence[Rule] | Hierarchy | Type"
+Subject: TypeAlias = (
+    "FeatureStructure | Representation | Result | Rule | Sequence[Rule] | Tree | Parse | Sentence | Hierarchy | Type"
+)
 
 
 def dot(subject: Subject, *, full: bool = False) -> str:

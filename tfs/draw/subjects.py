@@ -9,6 +9,8 @@ from graphviz import Digraph
 from tfs.draw.hierarchies import draw_hierarchy
 from tfs.draw.rules import draw_rules
 from tfs.draw.structures import draw_representation, draw_structure
+from tfs.draw.trees import draw_tree
+from tfs.grammar.trees import Parse, Sentence, Tree
 from tfs.hierarchy.base import TOP, Hierarchy
 from tfs.load.grammar import Grammar
 from tfs.semantics.representation import Representation
@@ -32,12 +34,16 @@ def picture(subject: object, full: bool) -> Digraph:
             return draw_rules([subject], full)
         case Sequence() if not isinstance(subject, str) and all(isinstance(item, Rule) for item in subject):
             return draw_rules(subject, full)
+        case Tree():
+            return draw_tree(subject)
+        case Parse() | Sentence():
+            return draw_tree(subject.tree)
         case Hierarchy():
             return draw_hierarchy(subject, TOP, full)
         case Type():
             return draw_hierarchy(subject.signature.hierarchy, subject.number, full)
     raise TypeError(
-        "expected a structure, representation, result, rule, list of rules, hierarchy or type, "
+        "expected a structure, representation, result, rule, list of rules, tree, parse, sentence, hierarchy or type, "
         f"not {type(subject).__name__}"
     )
 

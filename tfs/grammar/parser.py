@@ -74,9 +74,12 @@ class Parses(Iterator[Parse]):
         self._budget = Budget(limits, "edges", "parsing")
         self._prover = Prover(syntax.relations, Budget(limits, "resolutions", "the calls of a rule"))
         self._readings = self._unpack(None)
+        self._found = False
 
     def __next__(self) -> Parse:
-        return next(self._readings)
+        reading = next(self._readings)
+        self._found = True
+        return reading
 
     def _look_up(self, deriver: Deriver) -> list[Derivation]:
         if self._words is None:
@@ -139,6 +142,8 @@ class Parses(Iterator[Parse]):
     def error(self) -> ParseError:
         """What to tell the user if there is no reading."""
         source, tokens = self._source, self._lattice.tokens
+        if self._found:
+            return ParseError(Diagnostic("there is no error: a reading was found"))
         if not tokens:
             return ParseError(Diagnostic("there are no words to parse", source.at(0)))
         with self._syntax.signature.workspace() as workspace:

@@ -171,6 +171,9 @@ class Grammar:
             mrs = codecs.decode(source, str(format))
         elif not hasattr(text, "hcons"):
             raise TypeError(f"expected a text or a PyDelphin MRS, not {type(text).__name__}")
+        return self._read_mrs(mrs, language, source)
+
+    def _read_mrs(self, mrs: codecs.MRS, language: str | None, source: Source | None) -> Representation:
         if language is None:
             language = self.rule_set.pairs[0][0] if self.rule_set.pairs else None
         else:

@@ -25,27 +25,23 @@ from tfs.structure.graph import Path
 from tfs.structure.lists import FIRST
 from tfs.text import spell
 
+_LEVELS_COMPARED = 6
 
-def _shape(term: syntax.Term) -> Hashable:
+
+def _shape(term: syntax.Term, levels: int = _LEVELS_COMPARED) -> Hashable:
     """A key that equal short terms share. A lexicon repeats a few of them, and unfolding each anew would be slow."""
-    if isinstance(term, syntax.Named):
-        return term.text, term.language
-    if isinstance(term, syntax.Value):
-        return (term.value,)
-    if isinstance(term, syntax.Call | syntax.Compound):
-        label, parts = (term.name, term.arguments) if isinstance(term, syntax.Call) else (term.operator, term.operands)
-        if all(
-            not isinstance(part, syntax.Call | syntax.Compound) or part.depth in (1, 2, 3) or _is_flat(part)
-            for part in parts
-        ):
-            return label, isinstance(term, syntax.Call), tuple(map(_shape, parts))
-    return None if isinstance(term, syntax.Tag) and term.name is None else id(term)
-
-
-def _is_flat(term: syntax.Term) -> bool:
-    return isinstance(term, syntax.Call) and all(
-        part.depth in (1, 2, 3) or isinstance(part, syntax.Value | syntax.Tag) for part in term.arguments
-    )
+    match term:
+        case syntax.Named():
+            return "name", term.text, term.language
+        case syntax.Value():
+            return "value", term.value
+        case syntax.Tag():
+            return "tag", term.name
+        case syntax.Call() if levels:
+            return "call", term.name, *(_shape(argument, levels - 1) for argument in term.arguments)
+        case syntax.Compound() if levels:
+            return term.operator, *(_shape(operand, levels - 1) for operand in term.operands)
+    return id(term)
 
 
 class WordCompiler:

@@ -1,0 +1,32 @@
+"""Pictures of derivation trees."""
+
+from __future__ import annotations
+
+from graphviz import Digraph
+
+from tfs.draw import style
+from tfs.grammar.trees import Tree
+
+
+def draw_tree(tree: Tree) -> Digraph:
+    """The root on top and the words in a row below. Each node has its rule or entry, and the type of its sign."""
+    graph, words = style.canvas(), Digraph(graph_attr={"rank": "same"})
+    graph.graph_attr.update(rankdir="TB", ranksep="0.3", ordering="out", splines="polyline")
+    graph.edge_attr.update(arrowhead="none", tailport="s", headport="n")
+    names = {node: f"n{number}" for number, node in enumerate(tree.walk())}
+    previous = None
+    for node, name in names.items():
+        tone = style.BLUE if node.daughters else style.GREEN
+        type_ = style.text(str(node.sign.type), style.MUTED, size=9)
+        style.pill(graph, name, f"{style.text(node.name, tone.dark, bold=True)}<br/>{type_}", tone, group=name)
+        for daughter in node.daughters:
+            graph.edge(name, names[daughter], weight="3")
+        if node.form is not None:
+            word = f"{name}_word"
+            words.node(word, f"<{style.text(node.form, size=13)}>", group=name)
+            graph.edge(name, word, style="dotted")
+            if previous is not None:
+                words.edge(previous, word, style="invis", tailport="e", headport="w")
+            previous = word
+    graph.subgraph(words)
+    return graph
