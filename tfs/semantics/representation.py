@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from tfs.errors import Error
@@ -29,11 +29,13 @@ class Representation:
     (True, False)
     """
 
-    __slots__ = ("_bag", "structure")
+    __slots__ = ("_bag", "spans", "structure")
 
-    def __init__(self, structure: FeatureStructure) -> None:
+    def __init__(self, structure: FeatureStructure, spans: Sequence[tuple[int, int] | None] = ()) -> None:
         self.structure = structure
         """The relations as one list, with the nodes that they share."""
+        self.spans = tuple(spans)
+        """Under a TDL grammar, the characters that each member stems from, where they are known."""
         self._bag: Bag | None = None
 
     @property
@@ -51,7 +53,7 @@ class Representation:
         ours, theirs = self.signature.owner, signature.owner
         if ours is None or theirs is None or ours.fingerprint != theirs.fingerprint:
             raise Error("the representation belongs to another grammar; pass its text to this grammar's read()")
-        return Representation(theirs.term(str(self)))
+        return Representation(theirs.term(str(self)), self.spans)
 
     def _coloured(self) -> Bag:
         if self._bag is None:
@@ -80,7 +82,7 @@ class Representation:
         return self._coloured().fingerprint()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Representation, (self.structure,)
+        return Representation, (self.structure, self.spans)
 
     def format(self, *, full: bool = False, width: int | None = 100) -> str:
         """The list in lines of about `width` characters. `full` also prints what the constraints imply."""
@@ -107,7 +109,7 @@ class Representation:
                 budget.renew()
 
     def to_mrs(self) -> MRS:
-        """The representation as a PyDelphin MRS. Raises `tfs.Error` unless its grammar uses `hierarchy/mrs`.
+        """The representation as a PyDelphin MRS. Raises `tfs.Error` unless its grammar is TDL or uses `hierarchy/mrs`.
 
         >>> import tfs
         >>> g = tfs.loads('use "hierarchy/mrs".  _rain_v_1 : relation.')
@@ -115,7 +117,8 @@ class Representation:
         >>> mrs.rels[0].args, mrs.variables["e1"]
         ({'ARG0': 'e1'}, {'TENSE': 'past'})
         """
-        return write_mrs(self.signature, self.graph)
+        own_way = getattr(self.signature.owner, "write_mrs", None)
+        return own_way(self) if own_way else write_mrs(self.signature, self.graph)
 
     def __str__(self) -> str:
         return str(self.structure)

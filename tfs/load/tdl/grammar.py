@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 from collections.abc import Iterator, Mapping
 
-from tfs.errors import Diagnostic, GrammarError
+from tfs.errors import Diagnostic, GrammarError, Source
 from tfs.grammar.catalogue import Catalogue, Listing
 from tfs.grammar.syntax import Syntax
 from tfs.limits import Limits
@@ -16,6 +16,8 @@ from tfs.load.program import Report
 from tfs.load.reading import Reader
 from tfs.load.tdl.model import Instance, TdlModel
 from tfs.load.templates import Definitions
+from tfs.semantics.codecs import MRS
+from tfs.semantics.representation import Representation
 from tfs.structure.explain import Origin
 from tfs.structure.structure import FeatureStructure
 from tfs.transfer.rule_set import RuleSet
@@ -82,6 +84,8 @@ class _Instances(Catalogue):
 class TdlGrammar(Grammar):
     """Loading reads every file and builds the hierarchy. Types and instances are expanded when they are used."""
 
+    is_tdl = True
+
     def __init__(self, files: Files, limits: Limits) -> None:
         self.model = model = TdlModel(files, limits)
         rule_set = RuleSet(model.signature, model.notation, [], [], [None], {})
@@ -92,6 +96,13 @@ class TdlGrammar(Grammar):
     def catalogue(self) -> Catalogue:
         return _Instances(self.model)
 
+    def _read_mrs(self, mrs: MRS, language: str | None, source: Source | None) -> Representation:
+        return self.model.codec.read(mrs, source)
+
+    def write_mrs(self, representation: Representation) -> MRS:
+        """What `Representation.to_mrs` gives under this grammar."""
+        return self.model.codec.write(representation)
+
     def _expand_everything(self) -> list[Diagnostic]:
         """The instances wait until the types are sound, or each fault of a type would be repeated for them all."""
         model = self.model
@@ -100,7 +111,8 @@ class TdlGrammar(Grammar):
             check_constraints(self.signature, Report())
             triggers = model.config.file("generation-trigger-rules")
             for instance in [*model.instances, *(model.read_instances(triggers) if triggers else ())]:
-                found += model.faults(instance)
+                # The OUTPUT of a transfer rule overrides its INPUT, so the rule need not be one consistent structure.
+                found += model.faults(instance, names_only=model.config.is_on("transfer"))
             self.syntaxes.get(None)
         except GrammarError as error:
             found += error.diagnostics

@@ -11,10 +11,12 @@ from tfs.limits import Limits
 from tfs.load.files import Files
 from tfs.load.tdl.config import Config
 from tfs.load.tdl.contents import Contents, Folder, InstanceText
+from tfs.load.tdl.geometry import Geometry
+from tfs.load.tdl.mrs import MrsCodec
 from tfs.load.tdl.reader import Term, read_term
 from tfs.load.tdl.settings import read_named_files, review
 from tfs.load.tdl.types import Types
-from tfs.structure.description import Builder, ClashError, Description
+from tfs.structure.description import Builder, ClashError, Description, Step
 from tfs.structure.explain import diagnose
 from tfs.structure.signature import Signature
 from tfs.transfer.notation import Notation
@@ -35,6 +37,13 @@ class Instance:
         """What its TDL says, read anew each time. Raises `GrammarError` if it has an unknown type or feature."""
         return self._describe(map(read_term, self._terms))
 
+    def steps(self) -> tuple[Step, ...]:
+        """The steps of its description, for indexing. There are none if it is faulty."""
+        try:
+            return self.description.steps
+        except GrammarError:
+            return ()
+
     def __repr__(self) -> str:
         return f"<Instance {self.name}>"
 
@@ -47,6 +56,7 @@ class TdlModel:
         self.config = Config(files.sources[0])
         contents = Contents(self._folder)
         contents.read_grammar(self.config)
+        contents.attach_addenda()
         contents.diagnostics += read_named_files(self.config, self._folder)
         contents.stop_on_errors()
 
@@ -67,6 +77,11 @@ class TdlModel:
         self.diagnostics = [*review(self.config, contents.instances.values()), *contents.diagnostics]
         """Warnings and notes."""
 
+    @functools.cached_property
+    def codec(self) -> MrsCodec:
+        """The reader and writer of this grammar's MRSs."""
+        return MrsCodec(self, Geometry(self))
+
     def read(self, path: Path, position: Position | None = None) -> Source:
         """A further file of the grammar. Raises `GrammarError`, at `position` if it is missing."""
         return self._folder.read(path, position)
@@ -81,27 +96,26 @@ class TdlModel:
     def expand(self, instance: Instance) -> bytes | None:
         """The graph of an instance, with all that its types require. None if it has a fault."""
         if instance not in self._graphs:
-            self._graphs[instance] = self._expand(instance)
+            try:
+                self._graphs[instance] = self._build(instance.description)
+            except GrammarError:
+                self._graphs[instance] = None
         return self._graphs[instance]
 
-    def _expand(self, instance: Instance) -> bytes | None:
-        try:
-            description = instance.description
-        except GrammarError:
-            return None
+    def _build(self, description: Description) -> bytes | None:
         with self.signature.workspace() as workspace:
             try:
                 return workspace.extract(Builder(workspace).build(description, {}))
             except ClashError:
                 return None
 
-    def faults(self, instance: Instance) -> list[Diagnostic]:
+    def faults(self, instance: Instance, names_only: bool = False) -> list[Diagnostic]:
         """Why an instance does not expand, if it does not. No graph is kept."""
-        if self._graphs.get(instance) or self._expand(instance):
-            return []
         try:
             description = instance.description
         except GrammarError as error:
             return list(error.diagnostics)
+        if names_only or self._graphs.get(instance) or self._build(description):
+            return []
         subject = f"{instance.name} does not expand: "
         return [diagnose(self.signature, lambda builder: builder.build(description, {}), subject, instance.position)]

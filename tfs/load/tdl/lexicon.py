@@ -1,0 +1,186 @@
+"""The lexicon of a TDL grammar. Entries are indexed from their descriptions, and expanded when they are first used."""
+
+from __future__ import annotations
+
+import re
+import warnings
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+from tfs.errors import Diagnostic, GrammarError
+from tfs.grammar.productions import Production, freeze
+from tfs.grammar.syntax import Goal, Lattice, Lexicon, Token
+from tfs.load.tdl.mrs import MrsCodec
+from tfs.load.tdl.triggers import Triggers
+from tfs.semantics.vpm import name_of
+from tfs.structure.description import ARC, TYPE, Step
+from tfs.structure.kernel import ATOM, Workspace
+from tfs.structure.lists import FIRST, REST
+from tfs.text import fold
+
+if TYPE_CHECKING:
+    from tfs.load.tdl.model import TdlModel
+
+_Tokenizer = Callable[[str], Sequence[tuple[str, int, int]]]
+
+
+class _Key(NamedTuple):
+    """What one relation of an entry is known to have."""
+
+    predicate: int
+    constant: int
+
+
+def _tokenizer(model: TdlModel) -> _Tokenizer:
+    """A function from a text to its tokens with their characters."""
+    path = model.config.file("preprocessor")
+    if path is None:
+        return lambda text: [(found[0], *found.span()) for found in re.finditer(r"\S+", text)]
+    modules = [path.with_name(name.rpartition("/")[2]).stem for name in model.config.values("preprocessor-modules")]
+    try:
+        with warnings.catch_warnings(action="ignore"):  # PyDelphin advertises an optional package
+            from delphin.repp import REPP
+
+            repp = REPP.from_file(path, active=modules)
+    except Exception as error:  # from PyDelphin, the file system or either library of regular expressions
+        message = f"the preprocessor cannot be read: {error}"
+        raise GrammarError(Diagnostic(message, model.config.position("preprocessor"))) from None
+    return lambda text: [(token.form, *token.lnk.data) for token in repp.tokenize(text).tokens]
+
+
+class TdlLexicon(Lexicon):
+    def __init__(self, model: TdlModel, codec: MrsCodec, ungenerated: Collection[str]) -> None:
+        self._model, self._geometry, self._ungenerated = model, codec.geometry, ungenerated
+        self._signature = model.signature
+        self.entries = [instance for instance in model.instances if instance.status == "lex-entry"]
+        self._triggers = Triggers(model, codec)
+        self._tokenizer = _tokenizer(model)
+        self._productions: dict[int, Production | None] = {}
+
+    def production(self, number: int) -> Production | None:
+        """An entry, expanded. None if its constraints clash or it has no spelling."""
+        if number not in self._productions:
+            self._productions[number] = self._expand(number)
+        return self._productions[number]
+
+    def _expand(self, number: int) -> Production | None:
+        entry, geometry = self.entries[number], self._geometry
+        graph = self._model.expand(entry)
+        if graph is None:
+            return None
+        with self._signature.workspace() as workspace:
+            sign = workspace.mount(graph)
+            words = [workspace.type_of(node) for node in geometry.members(workspace, sign, geometry.orthography)]
+            found = freeze(workspace, geometry.parts(workspace, sign, ()))
+        if found is None or not words or min(words) < ATOM:
+            return None
+        return Production(
+            name=entry.name,
+            kind="word",
+            position=entry.position,
+            graph=found[0],
+            parts=found[1],
+            words=tuple([name_of(self._signature, word) for word in words]),
+            generated=fold(entry.name) not in self._ungenerated,
+        )
+
+    def _expanded(self, numbers: Iterable[int]) -> list[Production]:
+        return [production for production in map(self.production, numbers) if production is not None]
+
+    # ---- for the parser
+
+    def tokenize(self, text: str) -> Lattice:
+        tokens = [
+            Token(number, number + 1, self.normalise(form), max(first, 0), min(last, len(text)))
+            for number, (form, first, last) in enumerate(self._tokenizer(text))
+        ]
+        return Lattice(text, tokens, len(tokens))
+
+    def _last_word(self, steps: Sequence[Step]) -> str | None:
+        """The end of the spelling, if the description itself gives it as a closed list."""
+        arcs = {(node, what): other for kind, node, what, other, _ in steps if kind == ARC}
+        types = {node: what for kind, node, what, _, _ in steps if kind == TYPE}
+        cell, word = 0, 0
+        for feature in self._geometry.orthography:
+            cell = arcs.get((cell, feature), -1)
+        while (cell, FIRST) in arcs:
+            word, cell = types.get(arcs[cell, FIRST], 0), arcs.get((cell, REST), -1)
+        is_closed = types.get(cell) == self._signature.hierarchy.null
+        return name_of(self._signature, word) if word >= ATOM and is_closed else None
+
+    @cached_property
+    def _by_last_word(self) -> dict[str, list[int]]:
+        table = defaultdict(list)
+        for number, entry in enumerate(self.entries):
+            word = self._last_word(entry.steps())
+            if word is None and (production := self.production(number)) is not None:
+                word = production.words[-1]
+            if word is not None:
+                table[self.normalise(word)].append(number)
+        return dict(table)
+
+    def ending_in(self, form: str) -> Iterable[Production]:
+        return self._expanded(self._by_last_word.get(form, ()))
+
+    # ---- for the generator
+
+    def _keys(self, workspace: Workspace, number: int, lexical_types: dict[int, int]) -> list[_Key]:
+        """The relations of an entry: its description is laid over the constraint of its type, without unifying."""
+        geometry, steps = self._geometry, self.entries[number].steps()
+        type_ = next((what for kind, node, what, _, _ in steps if kind == TYPE and node == 0), 0)
+        if type_ not in lexical_types:
+            lexical_types[type_] = workspace.create(type_)
+        if lexical_types[type_] < 0:
+            return []
+        relations, is_closed = geometry.cells(workspace, lexical_types[type_], geometry.word_relations)
+        nodes, own = {0: lexical_types[type_]}, {}
+        for kind, node, what, other, _ in steps if is_closed else ():
+            if kind == ARC and nodes.get(node, -1) >= 0:
+                nodes[other] = workspace.value(nodes[node], what)
+            elif kind == TYPE and nodes.get(node, -1) >= 0:
+                own[nodes[node]] = what
+        mark = workspace.mark()
+        if not is_closed and (production := self.production(number)) is not None:
+            relations = production.parts.at(workspace.mount(production.graph)).relations
+
+        def type_at(relation: int, feature: int) -> int:
+            node = workspace.value(relation, feature)
+            return 0 if node < 0 else max(0, workspace.meet(workspace.type_of(node), own.get(node, 0)))
+
+        keys = [_Key(type_at(one, geometry.predicate), type_at(one, geometry.constant)) for one in relations]
+        workspace.undo(mark)
+        return keys
+
+    @cached_property
+    def _by_predicate(self) -> dict[int | None, list[tuple[int, int]]]:
+        """Entries with their constants. All relations of a word must be in the input, so any one serves as its key."""
+        table: dict[int | None, list[tuple[int, int]]] = defaultdict(list)
+        lexical_types: dict[int, int] = {}
+        with self._signature.workspace() as workspace:
+            for number in range(len(self.entries)):
+                keys = self._keys(workspace, number, lexical_types)
+                key = max(keys, key=lambda key: (key.constant >= ATOM, key.predicate >= ATOM), default=(None, 0))
+                table[key[0]].append((number, key[1]))
+        return dict(table)
+
+    @cached_property
+    def _type_keys(self) -> list[int]:
+        return [key for key in self._by_predicate if key is not None and key < ATOM]
+
+    def realising(self, workspace: Workspace, relation: int) -> Iterable[Production]:
+        geometry, table, includes = self._geometry, self._by_predicate, workspace.includes
+        predicate = workspace.type_of(workspace.value(relation, geometry.predicate))
+        node = workspace.value(relation, geometry.constant)
+        constant = 0 if node < 0 else workspace.type_of(node)
+        if predicate >= ATOM:
+            keys = [predicate, *(key for key in self._type_keys if includes(key, predicate))]
+        else:
+            keys = [key for key in table if key is not None and (includes(key, predicate) or includes(predicate, key))]
+        entries = sorted(entry for key in keys for entry in table.get(key, ()))
+        return self._expanded(number for number, own in entries if own < ATOM or own == constant)
+
+    def empty_words(self, workspace: Workspace, goal: Goal) -> Iterable[Production]:
+        numbers = [number for number, _ in self._by_predicate.get(None, ())]
+        return self._expanded(n for n in numbers if self._triggers.allow(workspace, goal, self.entries[n].name))

@@ -1,0 +1,117 @@
+"""From the instances of a TDL grammar to what the parser and the generator work with."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Literal
+
+from tfs.errors import Diagnostic, GrammarError, suggestion
+from tfs.grammar.productions import Parts, Production, freeze
+from tfs.grammar.syntax import Syntax
+from tfs.load.tdl.affixes import Affix, read_irregular_forms
+from tfs.load.tdl.geometry import Geometry
+from tfs.load.tdl.lexicon import TdlLexicon
+from tfs.load.tdl.semantics import MrsSemantics
+from tfs.semantics.vpm import name_of
+from tfs.text import fold
+
+if TYPE_CHECKING:
+    from tfs.load.tdl.model import Instance, TdlModel
+
+_MOST_AFFIXES = 20
+
+
+def build_syntax(model: TdlModel) -> Syntax:
+    """Rules and roots are expanded now, and left out if they clash. Raises `tfs.GrammarError`."""
+    codec, geometry = model.codec, model.codec.geometry
+    rules = _Rules(model, geometry)
+    # Individual constraints only pile up, like relations, and would keep edges from packing.
+    icons = [feature for feature in geometry.icons[:1] if feature >= 0]
+    starts = _roots(model, "parsing-roots")
+    return Syntax(
+        signature=model.signature,
+        lexicon=TdlLexicon(model, codec, _listed(model, "generation-ignore-lexemes")),
+        semantics=MrsSemantics(codec),
+        lexical_rules=rules.of_status("lex-rule", "lexical"),
+        phrase_rules=rules.of_status("rule", "phrase"),
+        starts=starts,
+        generation_starts=_roots(model, "generation-roots") or starts,
+        deleted_daughters=geometry.features("deleted-daughters"),
+        parsing_restrictor=(*geometry.features("parsing-packing-restrictor"), *icons),
+        generation_restrictor=(*geometry.features("generation-packing-restrictor"), *icons),
+        index_path=(*geometry.semantics, geometry.hook, geometry.index),
+        most_affixes=_most_affixes(model),
+    )
+
+
+def _most_affixes(model: TdlModel) -> int:
+    values = model.config.values("ortho-max-rules") or [str(_MOST_AFFIXES)]
+    if len(values) > 1 or not values[0].isdecimal():
+        raise GrammarError(Diagnostic("ortho-max-rules must be a number", model.config.position("ortho-max-rules")))
+    return int(values[0])
+
+
+def _listed(model: TdlModel, key: str) -> set[str]:
+    """The names in the file that a setting gives."""
+    path = model.config.file(key)
+    lines = [] if path is None else model.read(path).text.split("\n")
+    return {fold(name) for line in lines for name in line.partition(";")[0].split()}
+
+
+def _roots(model: TdlModel, key: str) -> list[Production]:
+    instances, found = {fold(one.name): one for one in model.instances if one.status != "lex-entry"}, []
+    for name in map(fold, model.config.values(key)):
+        if name not in instances:
+            message = f"{key} names {name}, but there is no such instance"
+            raise GrammarError(Diagnostic(message, model.config.position(key), suggestion(name, instances)))
+        graph, position = model.expand(instances[name]), instances[name].position
+        if graph is not None:
+            found.append(Production(name=name, kind="start", position=position, graph=graph, parts=Parts(0)))
+    return found
+
+
+class _Rules:
+    def __init__(self, model: TdlModel, geometry: Geometry) -> None:
+        self._model, self._geometry = model, geometry
+        self._spanning = set(map(fold, model.config.values("spanning-only-rules")))
+        self._ungenerated = _listed(model, "generation-ignore-rules")
+        path = model.config.file("irregular-forms")
+        self._irregular = {} if path is None else read_irregular_forms(model.read(path))
+        self._sets = model.letter_sets | model.wild_cards
+
+    def of_status(self, status: str, kind: Literal["lexical", "phrase"]) -> list[Production]:
+        rules = (self._rule(instance, kind) for instance in self._model.instances if instance.status == status)
+        return [rule for rule in rules if rule is not None]
+
+    def _rule(self, instance: Instance, kind: Literal["lexical", "phrase"]) -> Production | None:
+        signature, geometry, name = self._model.signature, self._geometry, fold(instance.name)
+        graph = self._model.expand(instance)
+        if graph is None:
+            return None
+        with signature.workspace() as workspace:
+            sign = workspace.mount(graph)
+            daughters = geometry.members(workspace, sign, (geometry.args,))
+            if not daughters or (kind == "lexical" and len(daughters) > 1):
+                wanted = "one daughter" if kind == "lexical" else "its daughters"
+                raise GrammarError(
+                    Diagnostic(f"the rule {instance.name} must list {wanted} in ARGS", instance.position)
+                )
+            marks = [workspace.value(daughter, geometry.key_arg) for daughter in daughters]
+            keys = [
+                n for n, mark in enumerate(marks) if mark >= 0 and name_of(signature, workspace.type_of(mark)) == "+"
+            ]
+            found = freeze(workspace, geometry.parts(workspace, sign, daughters))
+        spelling = None
+        if instance.affix is not None:
+            side, patterns = instance.affix
+            spelling = Affix(side, patterns, self._sets, self._irregular.get(name, ()), instance.position)
+        return found and Production(
+            name=instance.name,
+            kind=kind,
+            position=instance.position,
+            graph=found[0],
+            parts=found[1],
+            spelling=spelling,
+            key=keys[0] if keys else 0,
+            spanning=name in self._spanning,
+            generated=name not in self._ungenerated,
+        )

@@ -1,0 +1,171 @@
+"""Variable property mappings: between a grammar's own variables and those of the MRSs that it exchanges.
+
+PyDelphin's version compares names alone. Here a rule matches by the grammar's hierarchy, as in the LKB and ACE.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from tfs.errors import Diagnostic, GrammarError, Source
+from tfs.hierarchy.axioms import Name
+from tfs.structure.graph import Path
+from tfs.structure.kernel import ATOM, SKOLEM, Workspace
+from tfs.structure.signature import Signature
+from tfs.text import fold
+
+_FORWARD = ("<>", ">>", "==", "=>")
+_BACKWARD = ("<>", "<<", "==", "<=")
+_ANY, _ABSENT = "*", "!"
+_USUAL_SORTS = "event <> e\nref-ind <> x\nindividual <> i\nhandle <> h\nnon_event <> p\n* >> u\nsemarg << u"
+
+
+class _Rule(NamedTuple):
+    inner: Sequence[str]
+    operator: str
+    outer: Sequence[str]
+
+
+class _Section(NamedTuple):
+    inner: Sequence[str]
+    outer: Sequence[str]
+    rules: list[_Rule]
+
+
+def type_named(signature: Signature, name: str) -> int | None:
+    """The type of a name, in any case."""
+    return signature.hierarchy.types.get(Name(fold(name)))
+
+
+def name_of(signature: Signature, type_: int) -> str:
+    """The text of a string, or the bare name of a type."""
+    if type_ >= ATOM:
+        return str(signature.value_of(type_))
+    name = signature.hierarchy.name_of(type_)
+    return signature.describe(type_).strip("`") if name is None else name.text
+
+
+def path_named(signature: Signature, names: Sequence[str]) -> Path | None:
+    """The features of some names, if the grammar has them all."""
+    path = tuple([signature.features.get(fold(name), -1) for name in names])
+    return None if -1 in path else path
+
+
+def _read(source: Source) -> list[_Section]:
+    """The first section maps the sorts of variables."""
+    sections = [_Section([""], [""], [])]
+    for number, line in enumerate(source.text.split("\n"), 1):
+        line = line.partition(";")[0].strip()
+        if found := re.fullmatch(r"(.+?)\s*(<>|>>|<<|==|=>|<=)\s*(.+)", line):
+            rule, section = _Rule(fold(found[1]).split(), found[2], fold(found[3]).split()), sections[-1]
+            if (len(rule.inner), len(rule.outer)) != (len(section.inner), len(section.outer)):
+                message = f"expected {len(section.inner)} value(s) on the left and {len(section.outer)} on the right"
+                raise GrammarError(Diagnostic(message, source.at_line(number)))
+            section.rules.append(rule)
+        elif found := re.fullmatch(r"([^:]+):([^:]+)", line):
+            sections.append(_Section(found[1].upper().split(), found[2].upper().split(), []))
+        elif line:
+            message = "expected properties such as `E.TENSE : TENSE`, or values such as `past <> past`"
+            raise GrammarError(Diagnostic(message, source.at_line(number)))
+    return sections
+
+
+class Vpm:
+    """Without a `source`, every property keeps its path and its value."""
+
+    def __init__(self, signature: Signature, source: Source | None) -> None:
+        self._signature, self._keeps_all = signature, source is None
+        sorts, *self._sections = _read(source or Source("<vpm>", ""))
+        self._sort_rules = sorts.rules or _read(Source("<vpm>", _USUAL_SORTS))[0].rules
+        self._paths = {
+            name: path_named(signature, name.split(".")) for section in self._sections for name in section.inner
+        }
+        self._sorts: dict[int, str] = {}
+
+    # ---- outwards
+
+    def sort(self, type_: int) -> str:
+        """The letter of the variables of a type."""
+        if type_ not in self._sorts:
+            fitting = (
+                rule.outer[0]
+                for rule in self._sort_rules
+                if rule.operator in _FORWARD and self._fits(rule.inner[0], rule.operator, type_, "")
+            )
+            sort = next(fitting, "u")
+            self._sorts[type_] = name_of(self._signature, type_) if sort == _ANY else sort
+        return self._sorts[type_]
+
+    def _fits(self, pattern: str, operator: str, type_: int | None, sort: str) -> bool:
+        if type_ is None:
+            return pattern in (_ABSENT, f"[{sort}]")
+        if pattern == _ANY or pattern == fold(name_of(self._signature, type_)):
+            return True
+        general, signature = type_named(self._signature, pattern), self._signature
+        return (
+            "=" not in operator
+            and general is not None
+            and signature.hierarchy.subsumes(general, signature.proper_type(type_))
+        )
+
+    def properties(self, workspace: Workspace, variable: int) -> dict[str, str]:
+        """What an MRS says of a variable."""
+        if self._keeps_all:
+            return dict(self._leaves(workspace, variable, ()))
+        sort, found = self.sort(workspace.type_of(variable)), {}
+        for section in self._sections:
+            paths = [self._paths[name] for name in section.inner]
+            nodes = [-1 if path is None else workspace.follow(variable, path) for path in paths]
+            types = [None if node < 0 else workspace.type_of(node) for node in nodes]
+            for rule in section.rules:
+                if rule.operator in _FORWARD and all(
+                    self._fits(pattern, rule.operator, type_, sort)
+                    for pattern, type_ in zip(rule.inner, types, strict=True)
+                ):
+                    values = [None if type_ is None else name_of(self._signature, type_) for type_ in types]
+                    found.update(_results(section.outer, rule.outer, values))
+                    break
+        return found
+
+    def _leaves(self, workspace: Workspace, node: int, path: Path) -> Iterator[tuple[str, str]]:
+        signature = self._signature
+        for feature, value in workspace.arcs(node):
+            if feature not in (*path, SKOLEM, signature.features.get("instloc")):
+                if workspace.arcs(value):
+                    yield from self._leaves(workspace, value, (*path, feature))
+                else:
+                    yield ".".join(signature.path_names((*path, feature))), name_of(signature, workspace.type_of(value))
+
+    # ---- inwards
+
+    def type_of_sort(self, sort: str) -> int | None:
+        """The grammar's type for the variables with some letter, if it has one."""
+        for rule in self._sort_rules:
+            if rule.operator in _BACKWARD and rule.outer[0] in (sort, _ANY):
+                type_ = type_named(self._signature, sort if rule.inner[0] == _ANY else rule.inner[0])
+                if type_ is not None:
+                    return type_
+        return None
+
+    def inner_properties(self, sort: str, properties: Mapping[str, str]) -> dict[str, str]:
+        """The grammar's paths and values for what an MRS says of a variable."""
+        given, found = {name.upper(): fold(value) for name, value in properties.items()}, {}
+        for section in self._sections:
+            values = [given.get(name) for name in section.outer]
+            for rule in section.rules:
+                if rule.operator in _BACKWARD and all(
+                    pattern in ((_ABSENT, f"[{sort}]") if value is None else (_ANY, value))
+                    for pattern, value in zip(rule.outer, values, strict=True)
+                ):
+                    found.update(_results(section.inner, rule.inner, values))
+                    break
+        return given if self._keeps_all else found
+
+
+def _results(names: Sequence[str], results: Sequence[str], values: Sequence[str | None]) -> Iterator[tuple[str, str]]:
+    for place, (name, result) in enumerate(zip(names, results, strict=True)):
+        value = result if result != _ANY else values[place] if place < len(values) else None
+        if value is not None and result != _ABSENT:
+            yield name, value
