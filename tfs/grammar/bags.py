@@ -9,6 +9,7 @@ from tfs.errors import Error
 from tfs.grammar.derivation import Settled
 from tfs.grammar.productions import Parts
 from tfs.grammar.syntax import Goal, Semantics
+from tfs.hierarchy.axioms import Name
 from tfs.semantics.representation import Representation
 from tfs.semantics.vocabulary import Vocabulary
 from tfs.structure.description import Call
@@ -18,10 +19,15 @@ from tfs.structure.lists import items_of, make_list
 from tfs.structure.signature import Signature
 from tfs.structure.structure import FeatureStructure
 
+# Members of a representation that no word realises.
+_UNSPOKEN = ("qeq", "outscopes", "mrs_top", "mrs_index", "mrs_source")
+
 
 class BagSemantics(Semantics):
     def __init__(self, signature: Signature) -> None:
         self._vocabulary = Vocabulary(signature)
+        types = signature.hierarchy.types
+        self._unspoken = [types[Name(name)] for name in _UNSPOKEN if Name(name) in types]
 
     def of_tree(self, workspace: Workspace, tree: Settled) -> Representation:
         relations = dict.fromkeys(workspace.find(relation) for node in tree.walk() for relation in node.relations)
@@ -40,10 +46,7 @@ class BagSemantics(Semantics):
         return self._vocabulary.handle(workspace, relation)
 
     def is_constraint(self, workspace: Workspace, member: int) -> bool:
-        vocabulary = self._vocabulary
-        return vocabulary.is_a(workspace, member, vocabulary.qeq) or vocabulary.is_a(
-            workspace, member, vocabulary.outscopes
-        )
+        return any(self._vocabulary.is_a(workspace, member, kind) for kind in self._unspoken)
 
     def parts_of(
         self, workspace: Workspace, sign: int, daughters: Sequence[int], calls: Sequence[Call], path: Path | None

@@ -133,13 +133,13 @@ class Words(Lexicon):
         return table
 
     def tokenize(self, text: str) -> Lattice:
-        def knows(form: str, written: str) -> bool:
-            patterns = (entry.pattern for entry in self._patterns if not entry.is_guess)
-            return form in self._by_last_token or (
-                bool(written) and any(one is not None and one.match(written) is not None for one in patterns)
-            )
+        return self._orthography.tokenize(text, self._knows)
 
-        return self._orthography.tokenize(text, knows)
+    def _knows(self, form: str, written: str) -> bool:
+        if form in self._by_last_token:
+            return True
+        patterns = [entry.pattern for entry in self._patterns if entry.pattern and not entry.is_guess]
+        return bool(written) and any(pattern.match(written) is not None for pattern in patterns)
 
     def normalise(self, form: str) -> str:
         return self._orthography.normalise(form)
@@ -151,7 +151,7 @@ class Words(Lexicon):
         return filter(None, [self.production(entry, number) for entry, number in self._by_last_token.get(form, ())])
 
     def matching(self, text: str) -> Iterable[Production]:
-        return self._by_pattern(text, False)
+        return self._by_pattern(text, False) if self._patterns else ()
 
     def guesses(self, text: str) -> Iterable[Production]:
         return self._by_pattern(text, True)

@@ -41,7 +41,7 @@ class Orthography:
     """The last tokens of those sentences that begin with a capital."""
 
     def normalise(self, form: str) -> str:
-        form = fold(form).translate(_APOSTROPHES)
+        form = form.lower() if form.isalpha() and form.isascii() else fold(form).translate(_APOSTROPHES)
         for variant, standard in self.folds:
             form = form.replace(variant, standard)
         return form
@@ -49,40 +49,48 @@ class Orthography:
     def tokenize(self, text: str, knows: Callable[[str, str], bool]) -> Lattice:
         """`knows` tells whether the lexicon has a token, given as it is normalised and as it is written."""
         spans = [found.span() for found in _TOKEN.finditer(text)]
+        final = len(spans)
         arcs: list[_Arc] = []
         skips: dict[int, float] = {}
+        inner: list[_Vertex] = []
         for start, (first, _) in enumerate(spans):
-            for end in range(start + 1, min(len(spans), start + _LONGEST_RUN) + 1):
+            for end in range(start + 1, start + _LONGEST_RUN + 1):
                 last = spans[end - 1][1]
                 written = text[first:last]
                 form = self.normalise(written)
                 known = knows(form, written)
                 if end == start + 1 and (form in self.skipped or not (known or written[0].isalnum())):
                     skips[start] = _PASSED_OVER if known else 0
-                ways = [[form]] if known or (end == start + 1 and start not in skips) else []
-                ways += [
-                    after.fill(found).split()
-                    for before, after in self.readings
-                    if (found := before.match(form)) is not None
-                ]
+                if known or (end == start + 1 and start not in skips):
+                    arcs.append(((start, 0, 0), (end, 0, 0), form, first, last, 0))
+                ways = self._readings(form, text[first - 1 : first].isalnum()) if self.readings else []
                 if not known and self.joiner is not None and len(form) <= _LONGEST_COMPOUND:
                     ways += self._splits(form, self.joiner, knows)
-                for way in filter(None, ways):
-                    inner = [(start, len(arcs) + 1, step) for step in range(1, len(way))]
-                    vertices = [(start, 0, 0), *inner, (end, 0, 0)]
-                    arcs += [
-                        (a, b, self.normalise(one), first, last, 0)
-                        for a, b, one in zip(vertices, vertices[1:], way, strict=False)
-                    ]
-                if end == len(spans) or spans[end][0] != last:
+                for way in ways:
+                    between = [(start, len(arcs) + 1, step) for step in range(1, len(way))]
+                    inner += between
+                    steps = zip([(start, 0, 0), *between], [*between, (end, 0, 0)], way, strict=True)
+                    arcs += [(a, b, self.normalise(one), first, last, 0) for a, b, one in steps]
+                if end == final or spans[end][0] != last:
                     break
-        arcs = _pass_over(arcs, skips, len(spans))
-        numbers = {
-            vertex: n
-            for n, vertex in enumerate(sorted({(0, 0, 0), (len(spans), 0, 0), *(v for arc in arcs for v in arc[:2])}))
-        }
-        tokens = [Token(numbers[a], numbers[b], *rest) for a, b, *rest in arcs]  # type: ignore[arg-type]
+        if not skips and not inner:  # the vertices are just the boundaries, and need no numbering
+            return Lattice(text, [Token(arc[0][0], arc[1][0], arc[2], arc[3], arc[4]) for arc in arcs], final)
+        arcs = _pass_over(arcs, skips, final)
+        vertices = {(0, 0, 0), (final, 0, 0), *(vertex for arc in arcs for vertex in arc[:2])}
+        numbers = {vertex: n for n, vertex in enumerate(sorted(vertices))}
+        tokens = [Token(numbers[arc[0]], numbers[arc[1]], *arc[2:]) for arc in arcs]
         return Lattice(text, tokens, len(numbers) - 1 if tokens else 0)
+
+    def _readings(self, form: str, inside_word: bool) -> list[list[str]]:
+        """What a token may be read as. Inside a word, an empty first variable would repeat the whole word's reading."""
+        ways: list[list[str]] = []
+        for before, after in self.readings:
+            found = before.match(form)
+            if found is None or (inside_word and before.text[0] == "{" and next(iter(found.values()), None) == ""):
+                continue
+            if (way := after.fill(found).split()) and way not in ways and way != [form]:
+                ways.append(way)
+        return ways
 
     def _splits(self, form: str, joiner: str, knows: Callable[[str, str], bool]) -> list[list[str]]:
         """The ways to make a compound of the fewest known parts. A hyphen may follow a part."""

@@ -167,10 +167,8 @@ class Parses(Iterator[Parse]):
 
 def _uncovered(tokens: Sequence[Token], words: Sequence[Derivation]) -> set[tuple[int, int]]:
     """The longest stretches of text, among those of the tokens, in which no word lies. Passed-over tokens are none."""
-    stretches = {(token.first, token.last) for token in tokens}
-    for word in words:
-        stretches.difference_update((token.first, token.last) for token in word.tokens)
     covered = {(token.first, token.last) for word in words for token in word.tokens}
+    stretches = {(token.first, token.last) for token in tokens} - covered
     return {(a, b) for a, b in stretches if not any(a < last and first < b for first, last in covered)}
 
 

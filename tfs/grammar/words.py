@@ -67,14 +67,14 @@ class Analyser:
 
     def words(self, token: Token) -> list[Derivation]:
         """The words that end with a token."""
-        lexicon, steps = self._syntax.lexicon, self._strip_affixes(token.form)
-        found = [
-            word
-            for stem in steps
-            for production in lexicon.ending_in(stem)
-            for tokens in self._spans(production.words[:-1], token)
-            for word in word_forms(self._deriver, Item.plain(production), tokens)
-        ]
+        lexicon = self._syntax.lexicon
+        steps = self._strip_affixes(token.form) if self._rules else {token.form: {}}
+        found: list[Derivation] = []
+        for stem in steps:
+            for production in lexicon.ending_in(stem):
+                before = production.words[:-1]
+                for tokens in self._spans(before, token) if before else ((token,),):
+                    found += word_forms(self._deriver, Item.plain(production), tokens)
         for word in found if token.start else ():
             word.weight += lexicon.weight_of_spelling(word.form[-1], self._lattice.text[token.first : token.last])
         self._budget.spend(len(found))
@@ -91,10 +91,10 @@ class Analyser:
 
     def _unlisted(self, token: Token, look_up: Callable[[str], Iterable[Production]]) -> list[Derivation]:
         text = self._lattice.text[token.first : token.last]
-        if self._syntax.lexicon.normalise(text) != token.form:  # a part of a compound, or the result of a rewriting
+        if text != token.form and self._syntax.lexicon.normalise(text) != token.form:  # split off, or rewritten
             text = token.form
         found = [word for one in look_up(text) for word in word_forms(self._deriver, Item.plain(one), (token,))]
-        return close(self._deriver, found, self._rules, lambda rule, stem: (), self._budget)
+        return close(self._deriver, found, self._rules, lambda rule, stem: (), self._budget) if found else found
 
     def _strip_affixes(self, form: str) -> dict[str, dict[Production, list[str]]]:
         """For each stem that a form may have, the spelling rules that lead from it towards the form."""

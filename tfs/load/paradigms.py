@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import partial
 
-from tfs.errors import suggestion
+from tfs.errors import Position, suggestion
 from tfs.grammar.entries import Form, fill_in
 from tfs.grammar.patterns import Binding, Pattern
 from tfs.load import syntax
@@ -13,6 +14,7 @@ from tfs.load.program import Context, Program, Report
 from tfs.load.reading import Reader
 from tfs.load.terms import TermReader, forbid
 from tfs.structure.description import WITH, Builder, ClashError, Description
+from tfs.structure.explain import diagnose
 from tfs.text import quote, spell
 
 _DEEPEST_PARADIGM = 30
@@ -53,8 +55,11 @@ class Paradigms:
                 report.error(message, context.source.at(statement.at))
             else:
                 others.append((statement, patterns, context))
+            known = {name: "" for pattern in patterns for name in pattern.variables}
             for cell in (*statement.table.cells, *statement.table.exceptions):
                 self._describe(cell, context)
+                for text in cell.strings:
+                    self._fill(text, known, context)
 
     def forms(self, table: syntax.Table, lemma: str, binding: Binding, context: Context, depth: int = 0) -> list[Form]:
         """The forms of a table. Each one after `but` replaces those whose cells it subsumes."""
@@ -122,11 +127,20 @@ class Paradigms:
     def _describe(self, cell: syntax.Cell, context: Context) -> list[Description]:
         term = cell.term
         if term is not None and id(cell) not in self._terms:
+            errors = self._report.errors
             reader = TermReader(self._reader.signature, self._reader.definitions, context.source, self._report)
             self._terms[id(cell)] = list(reader.copies(lambda: reader.describe(term, context.reading)))
             for description in self._terms[id(cell)]:
                 forbid(description, WITH, "`with` can stand only in a transfer rule", self._report)
+            if errors == self._report.errors:
+                self._check(self._terms[id(cell)], context.source.at(cell.at))
         return self._terms.get(id(cell), [])
+
+    def _check(self, copies: Sequence[Description], position: Position) -> None:
+        """A form whose term clashes is left out in silence, so a term that fits no word at all must be reported."""
+        if copies and all(self._graph(Form("", ((one, {}),))) is None for one in copies):
+            build = partial(Builder.build, description=copies[0], tags={})
+            self._report.add(diagnose(self._reader.signature, build, "this cell contradicts itself: ", position))
 
     def _subsumes(self, general: Form, specific: Form) -> bool:
         key = (*(one for one, _ in general.terms), None, *(one for one, _ in specific.terms))

@@ -1,0 +1,105 @@
+import pytest
+
+import tfs
+from tfs.grammar.patterns import Pattern
+
+BASE = """
+sign :: [RELS list].  sign = s | w | part.  relation :: [N integer, M integer, TEXT string].
+says() := w[RELS < _ >].
+phrase one: s -> w.  phrase more: s -> w, s.  start s: s.
+"""
+
+
+def load(text):
+    return tfs.loads(BASE + text)
+
+
+def read(grammar, text):
+    return [" ".join(str(relation.type) for relation in parse.semantics) for parse in grammar.parse(text)]
+
+
+@pytest.mark.parametrize(
+    ("pattern", "text", "binding"),
+    [
+        ("{a}{b}", "xy", {"a": "xy", "b": ""}),
+        ("{a}{c:[^aeiou]}y", "city", {"a": "ci", "c": "t"}),
+        ("{a}{c:[^aeiou]}y", "day", None),
+        ("{a}{c:[pt]}{c}ed", "stopped", {"a": "sto", "c": "p"}),
+        ("{a}{c:[pt]}{c}ed", "opted", None),
+        ("{a}{e:ch|x}", "fox", {"a": "fo", "e": "x"}),
+        ("{h:integer}.{m:00}", "9.05", {"h": 9, "m": 5}),
+        ("{h:integer}.{m:00}", "9.5", None),
+        ("{{{a}}}", "{x}", {"a": "x"}),
+    ],
+)
+def test_patterns(pattern, text, binding):
+    assert Pattern(pattern).match(text) == binding
+    assert binding is None or Pattern(pattern).fill(binding) == text
+
+
+def test_words_of_several_tokens_and_with_punctuation():
+    g = load("""word "in front of" front : relation = says().  word "o'clock" hour : relation = says().
+        word "e-mail" mail : relation = says().  word of : relation = says().""")
+    assert read(g, "In front  of O\N{RIGHT SINGLE QUOTATION MARK}clock, (e-mail) of!") == ["front hour mail of"]
+    assert read(g, "front of") == []
+    assert list(g.generate("< front >")) == ["in front of"]
+
+
+def test_the_case_of_the_lexicon_is_preferred():
+    g = load("word Essen meal : relation = says().  word essen eat : relation = says().  word x : relation = says().")
+    assert (read(g, "x essen"), read(g, "x Essen")) == (["x eat", "x meal"], ["x meal", "x eat"])
+
+
+def test_spellings_with_variables_go_both_ways():
+    g = load("""word "{n:integer}:{m:00}" time : relation = w[RELS < [N "{n}", M "{m}"] >].
+        guess "{t:[A-Z]+}" name : relation = w[RELS < [TEXT "{t}"] >].""")
+    for text in "9:05", "ABC":
+        assert list(g.generate(next(g.parse(text)).semantics)) == [text]
+    assert read(g, "abc") == []
+    assert list(g.generate("< name >")) == list(g.generate('< name[TEXT "abc"] >')) == []
+
+
+def test_skip():
+    g = load('set skip "uh", "well".  word a : relation = says().  word well : relation = says().')
+    assert read(g, "uh a uh, uh a uh") == ["a a"]
+    assert sorted(read(g, "well a well")) == ["a", "a well", "well a", "well a well"]
+    assert [parse.weight for parse in g.parse("well a well")] == [0, -1, -1, -2]
+
+
+def test_fold():
+    g = load('set fold "ß" -> "ss", "ü" -> "ue".  word süß : relation = says().')
+    assert read(g, "suess SÜSS süß") == ["süß süß süß"]
+    assert list(g.generate("< süß >")) == ["süß"]
+
+
+def test_read_write_and_capitalise():
+    g = tfs.loads("""
+        sign :: [RELS list].  sign = s | p | d.  relation < top.  set capitalise ".".
+        word in : relation = p.  word dem : relation = d.  phrase pp: s -> p, d, ".".  start s: s.
+        set read "im" -> "in dem", "{x}'m" -> "{x} dem".  set write "in dem" -> "im", " ." -> ".".""")
+    assert read(g, "Im.") == read(g, "in dem .") == read(g, "in'm.") == ["in dem"]
+    assert read(g, "im") == []
+    assert list(g.generate("< in, dem >")) == ["Im."]
+
+
+def test_compounds():
+    g = load("""set compounds "+".  phrase compound: w -> part, w.
+        word Arbeit : relation = sign as "Arbeit": w, "Arbeits+": part.
+        word Zimmer : relation = sign as "Zimmer": w, "Zimmer+": part.  word Tür : relation = w.""")
+    assert read(g, "Arbeitszimmertür") == ["arbeit zimmer tür"]
+    assert read(g, "Arbeits-Zimmer") == ["arbeit zimmer"]
+    assert g.parse("Arbeitzimmer").error().unknown == ("Arbeitzimmer",)
+    assert "Arbeitszimmer" in list(g.generate("< arbeit, zimmer >"))
+
+
+def test_lexical_rules_with_spelling():
+    g = tfs.loads("""
+        sign :: [RELS list].  sign = stem | negated | adverb.  not, manner : relation.  start s: sign.
+        word happy : relation = stem.  word kind : relation = stem.
+        lexical un: negated[RELS < not >] -> stem as "{x}" -> "un{x}".
+        lexical ly: adverb[RELS < manner >] -> stem ; negated as "{x}y" -> "{x}ily", "{x}" -> "{x}ly".""")
+    for text, meaning in ("unhappily", "manner not happy"), ("kindly", "manner kind"), ("kind", "kind"):
+        assert read(g, text) == [meaning]
+        assert list(g.generate(next(g.parse(text)).semantics)) == [text]
+    assert read(g, "happyly") == read(g, "ununkind") == []
+    assert str(next(g.parse("Unkind"))) == '(un (kind "Unkind"))'
