@@ -8,7 +8,7 @@ from tfs.load import rules
 from tfs.load.axioms import Axioms
 from tfs.load.clauses import read_relations
 from tfs.load.constraints import check_constraints, declare_features
-from tfs.load.files import Files
+from tfs.load.files import Files, is_tdl
 from tfs.load.grammar import Grammar
 from tfs.load.program import Program, Report
 from tfs.load.reading import Reader
@@ -23,7 +23,7 @@ def compile_grammar(files: Files, limits: Limits | None = None) -> Grammar:
     """Raises `GrammarError` with the faults of every stage that the earlier faults let run."""
     report = Report()
     try:
-        if files.sources[0].name.lower().endswith(".tdl"):
+        if is_tdl(files.sources[0]):
             from tfs.load.tdl.grammar import TdlGrammar
 
             return TdlGrammar(files, limits or Limits())

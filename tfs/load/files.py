@@ -76,6 +76,11 @@ class Files:
         return files
 
 
+def is_tdl(source: Source) -> bool:
+    """Whether a source is a TDL file or the configuration of a TDL grammar."""
+    return source.name.lower().endswith(".tdl")
+
+
 def _locate(folder: Path, name: str) -> tuple[Path, str]:
     """The file beside its user, else in the library, and what messages call it."""
     try:

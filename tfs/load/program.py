@@ -9,7 +9,7 @@ from attrs import evolve, frozen
 
 from tfs.errors import Diagnostic, GrammarError, NotFoundError, Position, ReadError, Source
 from tfs.load import syntax
-from tfs.load.files import Files
+from tfs.load.files import Files, is_tdl
 from tfs.load.parser import parse_file
 
 S = TypeVar("S")
@@ -75,6 +75,7 @@ class Program:
         self.statements: list[tuple[syntax.Statement, Context]] = []
         self._report = report
         read = {0}
+        tdl: list[int] = []
         stack = [(0, self._parse(0), Context(files.sources[0]))]
         while stack:
             number, statements, context = stack.pop()
@@ -84,9 +85,16 @@ class Program:
                 used = self._follow(number, statement) if isinstance(statement, syntax.Use) else None
                 if used is not None and used not in read:
                     read.add(used)
+                    if is_tdl(files.sources[used]):
+                        tdl.append(used)
+                        continue
                     stack.append((number, statements, context))
                     stack.append((used, self._parse(used), evolve(context, source=files.sources[used], language=None)))
                     break
+        if tdl:
+            from tfs.load.tdl.use import read_types
+
+            self.statements[:0] = [(statement, Context(source)) for statement, source in read_types(files, tdl)]
 
     def each(self, kind: type[S]) -> Iterator[tuple[S, Context]]:
         """The statements of one kind."""

@@ -8,7 +8,7 @@ from collections import Counter, defaultdict
 from tfs.errors import Diagnostic
 from tfs.hierarchy.axioms import Name
 from tfs.hierarchy.base import Hierarchy
-from tfs.load.files import Files
+from tfs.load.files import Files, is_tdl
 from tfs.text import NAME, fold
 
 # Shorter names are one letter apart by chance too often.
@@ -23,6 +23,8 @@ def likely_misspellings(files: Files, hierarchy: Hierarchy, members: frozenset[N
     """
     counts = Counter(fold(quoted or plain) for source in files.sources for quoted, plain in _WORDS.findall(source.text))
     suspects = [name for name in hierarchy.positions if counts[name.text] == 1 and name not in members]
+    # In TDL a misspelt name is an error.
+    suspects = [name for name in suspects if not is_tdl(hierarchy.positions[name].source)]
     neighbours: dict[str, list[Name]] = defaultdict(list)
     for name in hierarchy.positions if suspects else ():
         for key in _keys(name.text):

@@ -67,11 +67,14 @@ class Contents:
     letters: list[Letters] = Factory(list)
     diagnostics: list[Diagnostic] = Factory(list)
     _early_addenda: list[Definition] = Factory(list)
+    _are_ordered_rules: bool = False
+    """Transfer rules apply by their order, so one does not replace another of its name."""
     _reading: list[Source] = Factory(list)
     _read: set[tuple[Source, tuple[str, ...]]] = Factory(set)
 
     def read_grammar(self, config: Config) -> None:
         """Read the file that `grammar-top` names and the blocks in the configuration, or else the file itself."""
+        self._are_ordered_rules = config.is_on("transfer")
         top = config.file("grammar-top")
         if top is not None:
             self.read(self.folder.read(top, config.position("grammar-top")), _TYPES)
@@ -81,6 +84,9 @@ class Contents:
             self._follow(found, _TYPES)
         else:
             self.read(config.source, _TYPES)
+
+    def attach_addenda(self) -> None:
+        """An addendum may come before its type, so this follows all reading."""
         for addendum in self._early_addenda:
             if addendum.name in self.types:
                 self.types[addendum.name].append(addendum)
@@ -149,9 +155,12 @@ class Contents:
         known = self.instances.get((status, name))
         terms = [term.source.at(term.offset)] if term.steps else []
         if not definition.is_addendum:
-            if known:
+            if known and self._are_ordered_rules:
+                name = f"{name} {len(self.instances)}"
+            elif known:
                 self._redefined("instance", definition, known.position)
-            self.instances[status, name] = InstanceText(name, status, definition.position, definition.affix, terms)
+            text = InstanceText(definition.name, status, definition.position, definition.affix, terms)
+            self.instances[status, name] = text
         elif known:
             known.terms += terms
         else:

@@ -110,9 +110,12 @@ class TdlGrammar(Grammar):
         try:
             check_constraints(self.signature, Report())
             triggers = model.config.file("generation-trigger-rules")
+            # Two kinds of instances need not be consistent: transfer rules, whose OUTPUT overrides their INPUT, and
+            # those in PET's file of quick-check paths.
+            is_transfer, quick_check = model.config.is_on("transfer"), model.config.values("quickcheck-instance")
+            exempt = {instance.position.source for instance in model.instances if instance.name in quick_check}
             for instance in [*model.instances, *(model.read_instances(triggers) if triggers else ())]:
-                # The OUTPUT of a transfer rule overrides its INPUT, so the rule need not be one consistent structure.
-                found += model.faults(instance, names_only=model.config.is_on("transfer"))
+                found += model.faults(instance, names_only=is_transfer or instance.position.source in exempt)
             self.syntaxes.get(None)
         except GrammarError as error:
             found += error.diagnostics

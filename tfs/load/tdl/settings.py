@@ -12,15 +12,15 @@ from tfs.load.tdl.contents import Folder, InstanceText
 from tfs.load.tdl.reader import Directive, read_statements
 
 _FILES = """variable-property-mapping preprocessor preprocessor-modules irregular-forms generation-trigger-rules
-    generation-ignore-lexemes generation-ignore-rules generation-ignore-signs""".split()
-_FOLLOWED = """grammar-top top-type list-type cons-type null-type diff-list-type semarg-type handle-type orth-path
+    generation-ignore-lexemes generation-ignore-rules"""
+_FOLLOWED = """grammar-top top-type list-type cons-type null-type diff-list-type lex-carg-path lex-pred-path orth-path
     semantics-path lex-rels-path rule-rels-path parsing-roots generation-roots deleted-daughters mrs-deleted-roles
     parsing-packing-restrictor generation-packing-restrictor invent-ltop ortho-max-rules enable-icons mrs-icons-list
-    mrs-rels-list mrs-hcons-list icons-left icons-right spanning-only-rules""".split()
+    icons-left icons-right spanning-only-rules"""
 _WITHOUT_EFFECT = """version quickcheck-code quickcheck-instance hyper-active-rules old-hyper-active-rules
     freezer-megabytes simplify-lexicon index-accessibility-filtering extra-erg-dag-stash generalize-edge-top-types
-    parse-node-labels label-path lex-carg-path lex-pred-path""".split()
-"""These tune ACE's speed, or label its trees."""
+    parse-node-labels label-path semarg-type handle-type"""
+"""These tune ACE's speed, label its trees, or name types that are found without them."""
 _UNSUPPORTED = {
     "token mapping": """token-mapping lexicon-tokens-path lexicon-last-token-path token-type token-form-path
         token-id-path token-from-path token-to-path token-postags-path token-posprobs-path lattice-mapping-input-path
@@ -29,19 +29,21 @@ _UNSUPPORTED = {
     "generation from generic entries": """generic-les-for-semantic-index generic-les-by-part-of-speech
         generics-overwrite-orth""",
     "filtering by chart dependencies": "chart-dependencies process-chart-dependencies-before-lexical-parsing",
+    "one ignore list for entries and rules": "generation-ignore-signs",
+    "renaming RELS and HCONS": "mrs-rels-list mrs-hcons-list",
     "idiom checking": "idiom-rules non-idiom-root",
     "the SEM-I": "semantic-interface semantic-interface-2016 semantic-interface-top-type",
     "marking robust analyses": "robustness-marker-path robustness-marker-type",
     "MRS transfer": "transfer input-vpm output-vpm input-relation-prefix hook-path",
 }
 _USED_STATUSES = (None, "lex-entry", "lex-rule", "rule")
-_SWITCHED_OFF = ([], ["no"], ["false"], ["disabled"], ["off"], ["0"])
+_SWITCHED_OFF: list[list[str]] = [[], ["no"], ["false"], ["disabled"], ["off"], ["0"]]
 
 
 def read_named_files(config: Config, folder: Folder) -> Iterator[Diagnostic]:
     """Read now what parsing and generation will need, so that a pickle and the fingerprint include it."""
     seen: set[Source] = set()
-    for key in _FILES:
+    for key in _FILES.split():
         for path in config.files(key):
             try:
                 todo = [folder.read(path, config.position(key))]
@@ -65,7 +67,7 @@ def _included(source: Source, folder: Folder) -> Iterator[Source]:
 
 def review(config: Config, instances: Iterable[InstanceText]) -> Iterator[Diagnostic]:
     """A warning for each setting and each status of instances that would change results, but is not supported."""
-    known = {*_FILES, *_FOLLOWED, *_WITHOUT_EFFECT, "maxent-model"}
+    known = {*_FILES.split(), *_FOLLOWED.split(), *_WITHOUT_EFFECT.split(), "maxent-model"}
     for feature, keys in _UNSUPPORTED.items():
         known.update(keys.split())
         used = [key for key in keys.split() if config.values(key) not in _SWITCHED_OFF]
