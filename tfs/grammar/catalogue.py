@@ -51,7 +51,7 @@ class Catalogue:
 
     def named(self, name: str) -> list[Listing]:
         """The entries of a name, each followed by its forms, and then the rules."""
-        found = []
+        found: list[Listing] = []
         for syntax, words, entry in self._entries():
             if entry.name == name:
                 found += _with_forms(syntax.signature, words, entry)

@@ -120,12 +120,18 @@ class Chart:
     def _prepare(self, item: Item) -> None:
         workspace, filters = self.workspace, self.filters
         is_plain = item.instance is item.production
+        prepared = filters.prepared.get((item.production, self._paths)) if is_plain else None
+        if prepared is not None:
+            self._rules.append(prepared)
+            return
         shape = filters.shape(workspace, item.production) if is_plain else filters.restrict(workspace, item.instance)
         if shape is not None:
             key = workspace.mount(shape.graph) + shape.parts.daughters[item.production.key]
             vector = workspace.types_at(key, self._paths)
             workspace.undo(self._floor)
             self._rules.append(ChartRule(item, shape, filters.refused(workspace, item.production), vector))
+            if is_plain:
+                filters.prepared[item.production, self._paths] = self._rules[-1]
 
     # ---- for subclasses
 

@@ -1,4 +1,7 @@
-"""Derivations: built bottom up from productions, and settled as a whole once they are finished."""
+"""Derivations: built bottom up from productions, and settled as a whole once they are finished.
+
+Compiled with derivation.pxd.
+"""
 
 from __future__ import annotations
 
@@ -80,8 +83,8 @@ class Deriver:
         mark = workspace.mark()
         base = workspace.mount(production.graph)
         found = []
-        for offset, daughter in zip(parts.daughters, daughters, strict=True):
-            if not workspace.unify(base + offset, workspace.mount(daughter.graph)):
+        for place, offset in enumerate(parts.daughters):
+            if not workspace.unify(base + offset, workspace.mount(daughters[place].graph)):
                 break
         else:
             for solution, _ in enumerate(self.solutions(production, base)):

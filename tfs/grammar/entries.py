@@ -68,6 +68,7 @@ class Words(Lexicon):
         self._semantics = BagSemantics(signature)
         self._patterns = [entry for entry in entries if entry.pattern is not None]
         self._productions: dict[tuple[Entry, int], Production | None] = {}
+        self._ending_in: dict[str, list[Production]] = {}
         self._realisers: dict[int, list[Entry]] = {}
 
     # ---- forms
@@ -148,7 +149,9 @@ class Words(Lexicon):
         return _OTHER_CASE if listed[:1].isupper() != written[:1].isupper() else 0
 
     def ending_in(self, form: str) -> Iterable[Production]:
-        return filter(None, [self.production(entry, number) for entry, number in self._by_last_token.get(form, ())])
+        if form not in self._ending_in and form in self._by_last_token:
+            self._ending_in[form] = list(filter(None, [self.production(*one) for one in self._by_last_token[form]]))
+        return self._ending_in.get(form, ())
 
     def matching(self, text: str) -> Iterable[Production]:
         return self._by_pattern(text, False) if self._patterns else ()

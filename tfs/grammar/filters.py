@@ -5,7 +5,7 @@ from __future__ import annotations
 from array import array
 from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tfs.grammar.productions import Parts, Production, freeze
 from tfs.grammar.syntax import Syntax
@@ -35,6 +35,8 @@ class Filters:
         self.paths = encode_paths(syntax.quick_check[:_MOST_PATHS])
         self._clashes: Counter[Path] = Counter()
         self._lessons = 0
+        self.prepared: dict[tuple[Production, bytes], Any] = {}
+        """The rules of the grammar as charts have made them ready, for each quick check."""
         self._shapes: dict[Production, Shape | None] = {}
         self._refused: dict[Production, tuple[frozenset[Production], ...]] = {}
 
@@ -95,6 +97,7 @@ class Filters:
         self._clashes = counts
         paths = dict.fromkeys([*self._syntax.quick_check, *(path for path, _ in counts.most_common())])
         self.paths = encode_paths(list(paths)[:_MOST_PATHS])
+        self.prepared = {key: rule for key, rule in list(self.prepared.items()) if key[1] == self.paths}
 
 
 def encode_paths(paths: Sequence[Path]) -> bytes:

@@ -2,6 +2,7 @@
 
 A packed edge may be more specific than its host, and the chart lacks the restricted features, so each derivation is
 unified again when it is first asked for. Those of an edge are kept, and shared by all that are built on them.
+Compiled with forest.pxd.
 """
 
 from __future__ import annotations
@@ -64,7 +65,7 @@ class Forest:
             if missing:
                 todo += missing
             else:
-                bounds[edge] = max(map(self._bound_of_way, ways))
+                bounds[edge] = max([self._bound_of_way(way) for way in ways])
         return bounds[root]
 
     def _bound_of_way(self, way: Edge) -> float:
@@ -102,7 +103,8 @@ class Forest:
             self._found[edge] += [way.word] if way.word else []
             return []
         daughters, weight = [], way.item.instance.weight
-        for daughter, rank in zip(way.daughters, ranks, strict=True):
+        for place, daughter in enumerate(way.daughters):
+            rank = ranks[place]
             found = self._found.get(daughter)
             if found is None or (rank >= len(found) and self._candidates[daughter]):
                 return [(daughter, rank)]

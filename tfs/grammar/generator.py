@@ -77,7 +77,7 @@ class _GenerationChart(Chart):
 
 
 class Sentences(Iterator[Sentence]):
-    """The distinct sentences that say a representation, lazily, the best first. If there is none, `error()` says why."""
+    """The distinct sentences that say a representation, lazily, the best first. Without any, `error()` says why."""
 
     def __init__(self, syntax: Syntax, representation: Representation, limits: Limits) -> None:
         self._syntax, self._representation, self._limits = syntax, representation, limits
@@ -92,7 +92,7 @@ class Sentences(Iterator[Sentence]):
 
     def error(self) -> GenerationError:
         """What to tell the user if the sentences have run out without any."""
-        return self._error
+        return GenerationError("there is no error: a sentence was found") if self._found else self._error
 
     def _generate(self) -> Iterator[Sentence]:
         syntax, seen = self._syntax, set()

@@ -1,4 +1,4 @@
-"""The parser: a chart over the vertices of a lattice."""
+"""The parser: a chart over the vertices of a lattice. Compiled with parser.pxd."""
 
 from __future__ import annotations
 

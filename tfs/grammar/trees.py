@@ -23,7 +23,7 @@ from tfs.text import quote
 
 @frozen(eq=False)
 class Tree:
-    """A node of a derivation tree: a rule, or an entry with its `form`. `sign` shows all that the whole tree settled."""
+    """A node of a derivation tree: a rule, or an entry with its `form`. `sign` shows what the whole tree settled."""
 
     name: str
     sign: FeatureStructure = field(repr=False)

@@ -1,4 +1,7 @@
-"""From entries to finished words, by lexical rules: along a token's spelling, or freely for the generator."""
+"""From entries to finished words, by lexical rules: along a token's spelling, or freely for the generator.
+
+Compiled with words.pxd.
+"""
 
 from __future__ import annotations
 

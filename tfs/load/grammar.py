@@ -230,7 +230,7 @@ class Grammar:
     def generate(
         self, meaning: Representation | str | codecs.MRS, *, language: str | None = None, limits: Limits | None = None
     ) -> Sentences:
-        """The sentences that say just this, lazily, the best first. If there is none, the iterator's `error()` says why.
+        """The sentences that say just this, lazily, the best first. Without any, the iterator's `error()` says why.
 
         >>> import tfs
         >>> g = tfs.loads('s :: [RELS list].  rain < top.  word "it rains" = s[RELS < rain >].  start sentence: s.')

@@ -1,0 +1,28 @@
+# C types for derivation.py.
+
+cimport cython
+
+from tfs.structure cimport kernel
+
+
+@cython.final
+cdef class Derivation:
+    cdef public object item, daughters, graph, solution, form, tokens, covered
+    cdef public double weight
+
+
+@cython.final
+cdef class Deriver:
+    cdef readonly object syntax, prover
+    cdef readonly kernel.Workspace workspace
+
+    @cython.locals(workspace=kernel.Workspace, mark=cython.longlong, base=int, found=list, place=Py_ssize_t)
+    cpdef list signs(self, production, daughters)
+    cpdef solutions(self, production, base)
+    cpdef derive(self, item, daughters, solution)
+    @cython.locals(workspace=kernel.Workspace, mark=cython.longlong)
+    cpdef start_of(self, graph, starts)
+
+
+@cython.locals(workspace=kernel.Workspace, todo=list, order=list, done=list, node=Derivation, base=int)
+cpdef settle(Deriver deriver, derivation, start)

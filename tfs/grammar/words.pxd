@@ -1,0 +1,9 @@
+# C types for words.py.
+
+cimport cython
+
+
+@cython.final
+cdef class Analyser:
+    cdef object _deriver, _lattice, _budget, _syntax, _ending_at
+    cdef list _rules
