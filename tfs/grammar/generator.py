@@ -22,6 +22,9 @@ from tfs.semantics.representation import Representation
 
 # Words without meaning could pile up for ever. A phrase may have this many, and as many again for each relation.
 _EMPTY_WORDS = 2
+# Where they do pile up, that is still too many to get a first sentence. So a first chart allows _EMPTY_WORDS in all,
+# and one more for so many relations; each further chart allows twice as many as the last.
+_RELATIONS_PER_EMPTY_WORD = 3
 _KEPT_FOR_REARRANGING = 1000
 
 
@@ -39,6 +42,8 @@ class _GenerationChart(Chart):
     def __init__(self, deriver: Deriver, task: Task, rules: Sequence[Item], series: Sequence[Series], budget: Budget):
         super().__init__(deriver, Filters.of(deriver.syntax, True), rules, budget)
         self.drops_cycles = True
+        self.most_empties = 0
+        self.wants_more_empties = False
         self._task, self._series = task, series
         self._index_path = deriver.syntax.index_path
         self._edges: list[Edge] = []
@@ -58,7 +63,10 @@ class _GenerationChart(Chart):
         needed = self._needed.get(edge.covered)
         if needed is None:
             needed = self._needed[edge.covered] = self._task.must_stay_accessible(edge.covered)
-        return not needed or not needed & ~mask_of(self.workspace.skolems(edge.graph))
+        if needed and needed & ~mask_of(self.workspace.skolems(edge.graph)):
+            return False
+        self.wants_more_empties |= edge.empties > self.most_empties
+        return edge.empties <= self.most_empties
 
     def _index(self, node: int) -> int | None:
         return None if self._index_path is None else self._task.variable(self.workspace.follow(node, self._index_path))
@@ -117,7 +125,7 @@ class Sentences(Iterator[Sentence]):
                     self._prover.budget.renew()
 
     def _derivations(self, deriver: Deriver, task: Task) -> Iterator[tuple[Derivation, Production]]:
-        words, starts = task.words(), self._syntax.generation_starts
+        words = task.words()
         rules = [item for rule in self._syntax.phrase_rules for item in task.items(rule)]
         unsaid = task.everything & ~union([word.covered for word in words] + [rule.covered for rule in rules])
         if unsaid or not task.everything:
@@ -126,10 +134,13 @@ class Sentences(Iterator[Sentence]):
             self._error = GenerationError(message, names)
             return
 
-        def fill(relations: int, series: Sequence[Series]) -> _GenerationChart:
+        fewest = _EMPTY_WORDS + len(task.goal.relations) // _RELATIONS_PER_EMPTY_WORD
+
+        def fill(relations: int, series: Sequence[Series], most_empties: int = fewest) -> _GenerationChart:
             chart = _GenerationChart(
                 deriver, task, [r for r in rules if not r.covered & ~relations], series, self._budget
             )
+            chart.most_empties = most_empties
             for word in words:
                 if not word.covered & ~relations:
                     chart.add_word(word, 0, 0, int(not word.covered))
@@ -138,24 +149,34 @@ class Sentences(Iterator[Sentence]):
 
         alike = find_series(task, deriver, lambda relations, series: _covering(fill(relations, series), relations))
         for series in (alike, []) if alike else ([],):
-            chart = fill(task.everything, series)
-            kept: list[Iterator[Derivation | None]] = []
-            self._error = _explain(task, chart)
-            self._budget.renew()
-            for found in Forest(deriver, self._budget).derivations(_covering(chart, task.everything), starts):
-                yield found
-                if series and len(kept) < _KEPT_FOR_REARRANGING:
-                    kept.append(rearrangements(deriver, found[0], series))
-            while kept:  # one order of each derivation in turn, so that the first sentences are not all alike
-                for orders in list(kept):
-                    self._budget.spend()
-                    derivation = next(orders, False)
-                    if derivation is False:
-                        kept.remove(orders)
-                    elif isinstance(derivation, Derivation) and (start := deriver.start_of(derivation.graph, starts)):
-                        yield derivation, start
+            done, most = -1, fewest
+            while done < most:
+                chart = fill(task.everything, series, most)
+                self._error = _explain(task, chart)
+                self._budget.renew()
+                roots = [edge for edge in _covering(chart, task.everything) if edge.empties > done]
+                yield from self._unpack(deriver, roots, series)
+                done, most = most, 2 * most if chart.wants_more_empties else most
             if self._found:
                 return
+
+    def _unpack(
+        self, deriver: Deriver, roots: Sequence[Edge], series: Sequence[Series]
+    ) -> Iterator[tuple[Derivation, Production]]:
+        starts = self._syntax.generation_starts
+        kept: list[Iterator[Derivation | None]] = []
+        for found in Forest(deriver, self._budget).derivations(roots, starts):
+            yield found
+            if series and len(kept) < _KEPT_FOR_REARRANGING:
+                kept.append(rearrangements(deriver, found[0], series))
+        while kept:  # one order of each derivation in turn, so that the first sentences are not all alike
+            for orders in list(kept):
+                self._budget.spend()
+                derivation = next(orders, False)
+                if derivation is False:
+                    kept.remove(orders)
+                elif isinstance(derivation, Derivation) and (start := deriver.start_of(derivation.graph, starts)):
+                    yield derivation, start
 
 
 def _covering(chart: Chart, relations: int) -> list[Edge]:

@@ -96,6 +96,9 @@ class Lexicon(ABC):
 class Semantics(ABC):
     """How a grammar's signs hold their meaning."""
 
+    prefers_exact_properties = False
+    """Whether the generator ranks the forms of a word by how closely they give the properties of the input."""
+
     @abstractmethod
     def of_tree(self, workspace: Workspace, tree: Settled) -> Representation:
         """The meaning of a parse."""

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 
 from tfs.bitsets import bits, mask_of, union
 from tfs.errors import LimitError
-from tfs.grammar.derivation import Derivation, Deriver, Item, Settled
+from tfs.grammar.derivation import Derivation, Deriver, Item, Settled, settle
 from tfs.grammar.productions import Production
 from tfs.grammar.words import close, word_forms
 from tfs.limits import Budget, Limits
@@ -19,6 +19,7 @@ from tfs.transfer.matching import assignments
 _LATER_SITE = -0.05
 _EMPTY_WORD = -0.005
 _LATER_WORD = -0.0001
+_OTHER_PROPERTY = -0.01
 
 
 class Task:
@@ -115,7 +116,35 @@ class Task:
         items = [item for production, weight in weights.items() for item in self.items(production, weight)]
         words = [word for item in items for word in word_forms(self._deriver, item)]
         rules = [item for rule in self._syntax.lexical_rules for item in self.items(rule)]
-        return close(self._deriver, words, rules, _spellings, self._budget, drop_cycles=True)
+        words = close(self._deriver, words, rules, _spellings, self._budget, drop_cycles=True)
+        for word in words if self._semantics.prefers_exact_properties else ():
+            word.weight += _OTHER_PROPERTY * self._other_properties(word)
+        return words
+
+    def _other_properties(self, word: Derivation) -> int:
+        """How many properties of its variables a word, by itself, leaves less or makes more specific than the input."""
+        workspace = self._workspace
+        self._budget.check_time()
+        mark = workspace.mark()
+        tree = settle(self._deriver, word, None) if word.covered else None
+        pairs = [
+            (value, workspace.value(said, feature))
+            for wanted, said in self._aligned(tree.walk() if tree else ())
+            for feature, value in workspace.arcs(wanted)
+            if self.variable(value) is not None
+        ]
+        differing: dict[int, bool] = {}
+        for given, own in pairs:
+            for feature, value in workspace.arcs(given):
+                if feature != SKOLEM and value not in differing:
+                    other = -1 if own < 0 else workspace.value(own, feature)
+                    # Where the word lacks a property, it says as little as the most general variable with it.
+                    if other < 0:
+                        other = workspace.descend(workspace.create(0), feature)
+                    differing[value] = other < 0 or workspace.type_of(other) != workspace.type_of(value)
+                    pairs.append((value, other))
+        workspace.undo(mark)
+        return sum(differing.values())
 
     def must_stay_accessible(self, covered: int) -> int:
         """The variables that a phrase shares with the rest of the input (Kay 1996)."""

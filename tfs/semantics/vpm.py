@@ -114,7 +114,8 @@ class Vpm:
         """What an MRS says of a variable."""
         if self._keeps_all:
             return dict(self._leaves(workspace, variable, ()))
-        sort, found = self.sort(workspace.type_of(variable)), {}
+        sort = self.sort(workspace.type_of(variable))
+        found: dict[str, str] = {}
         for section in self._sections:
             paths = [self._paths[name] for name in section.inner]
             nodes = [-1 if path is None else workspace.follow(variable, path) for path in paths]
@@ -151,7 +152,8 @@ class Vpm:
 
     def inner_properties(self, sort: str, properties: Mapping[str, str]) -> dict[str, str]:
         """The grammar's paths and values for what an MRS says of a variable."""
-        given, found = {name.upper(): fold(value) for name, value in properties.items()}, {}
+        given = {name.upper(): fold(value) for name, value in properties.items()}
+        found: dict[str, str] = {}
         for section in self._sections:
             values = [given.get(name) for name in section.outer]
             for rule in section.rules:

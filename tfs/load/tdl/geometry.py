@@ -34,6 +34,8 @@ class Geometry:
         self.list, self.last, self.args, self.key_arg = map(self.feature, ("LIST", "LAST", "ARGS", "KEY-ARG"))
         self.hook, self.top, self.index, self.label = map(self.feature, ("HOOK", "LTOP", "INDEX", "LBL"))
         self.rels, self.hcons, self.high, self.low = map(self.feature, ("RELS", "HCONS", "HARG", "LARG"))
+        self.restriction = self.feature("RSTR")
+        self.relations, self.constraints = self._path("mrs-rels-list", "RELS"), self._path("mrs-hcons-list", "HCONS")
         self.orthography = self._path("orth-path", "STEM")
         self.semantics = self._path("semantics-path", "SYNSEM LOCAL CONT")
         self.word_relations = self._path("lex-rels-path", "SYNSEM LOCAL CONT RELS")

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import re
-import warnings
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
-from tfs.errors import Diagnostic, GrammarError
 from tfs.grammar.productions import Production, freeze
 from tfs.grammar.syntax import Goal, Lattice, Lexicon, Token
 from tfs.load.tdl.mrs import MrsCodec
+from tfs.load.tdl.repp import tokenizer
 from tfs.load.tdl.triggers import Triggers
 from tfs.semantics.vpm import name_of
 from tfs.structure.description import ARC, TYPE, Step
@@ -23,8 +21,6 @@ from tfs.text import fold
 if TYPE_CHECKING:
     from tfs.load.tdl.model import TdlModel
 
-_Tokenizer = Callable[[str], Sequence[tuple[str, int, int]]]
-
 
 class _Key(NamedTuple):
     """What one relation of an entry is known to have."""
@@ -33,30 +29,13 @@ class _Key(NamedTuple):
     constant: int
 
 
-def _tokenizer(model: TdlModel) -> _Tokenizer:
-    """A function from a text to its tokens with their characters."""
-    path = model.config.file("preprocessor")
-    if path is None:
-        return lambda text: [(found[0], *found.span()) for found in re.finditer(r"\S+", text)]
-    modules = [path.with_name(name.rpartition("/")[2]).stem for name in model.config.values("preprocessor-modules")]
-    try:
-        with warnings.catch_warnings(action="ignore"):  # PyDelphin advertises an optional package
-            from delphin.repp import REPP
-
-            repp = REPP.from_file(path, active=modules)
-    except Exception as error:  # from PyDelphin, the file system or either library of regular expressions
-        message = f"the preprocessor cannot be read: {error}"
-        raise GrammarError(Diagnostic(message, model.config.position("preprocessor"))) from None
-    return lambda text: [(token.form, *token.lnk.data) for token in repp.tokenize(text).tokens]
-
-
 class TdlLexicon(Lexicon):
     def __init__(self, model: TdlModel, codec: MrsCodec, ungenerated: Collection[str]) -> None:
         self._model, self._geometry, self._ungenerated = model, codec.geometry, ungenerated
-        self._signature = model.signature
+        self._signature, self._codec = model.signature, codec
         self.entries = [instance for instance in model.instances if instance.status == "lex-entry"]
         self._triggers = Triggers(model, codec)
-        self._tokenizer = _tokenizer(model)
+        self._tokenizer = tokenizer(model)
         self._productions: dict[int, Production | None] = {}
 
     def production(self, number: int) -> Production | None:
@@ -174,10 +153,12 @@ class TdlLexicon(Lexicon):
         predicate = workspace.type_of(workspace.value(relation, geometry.predicate))
         node = workspace.value(relation, geometry.constant)
         constant = 0 if node < 0 else workspace.type_of(node)
-        if predicate >= ATOM:
-            keys = [predicate, *(key for key in self._type_keys if includes(key, predicate))]
-        else:
-            keys = [key for key in table if key is not None and (includes(key, predicate) or includes(predicate, key))]
+        keys = {
+            key
+            for one in (predicate, *self._codec.spellings(name_of(self._signature, predicate)))
+            for key in ([one, *self._type_keys] if one >= ATOM else table)
+            if key is not None and (includes(key, one) or includes(one, key))
+        }
         entries = sorted(entry for key in keys for entry in table.get(key, ()))
         return self._expanded(number for number, own in entries if own < ATOM or own == constant)
 

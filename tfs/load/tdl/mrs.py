@@ -45,7 +45,7 @@ class MrsCodec:
 
     @cached_property
     def _strings(self) -> dict[str, list[int]]:
-        """The strings that the grammar gives as predicates. Those elsewhere, which a tag may lead there, come second."""
+        """The strings that the grammar gives as predicates. Others count, for a tag may lead there, if none fits."""
         declared = (one.steps for descriptions in self.signature.declarations.values() for one in descriptions)
         direct: dict[str, list[int]] = defaultdict(list)
         others: dict[str, list[int]] = defaultdict(list)
@@ -145,7 +145,7 @@ class _Reader:
     def _refuse(self, message: str, culprit: str) -> ReadError:
         source = self._source
         found = source and re.search(rf"(?<!\w){re.escape(culprit)}(?![^\W_])", source.text, re.IGNORECASE)
-        return ReadError(Diagnostic(message, source and source.at(found.start() if found else 0)))
+        return ReadError(Diagnostic(message, source.at(found.start() if found else 0) if source else None))
 
     def read(self) -> Representation:
         mrs, geometry, workspace = self._mrs, self._codec.geometry, self._workspace
@@ -161,8 +161,8 @@ class _Reader:
             if name is not None:
                 self._fill(hook, feature, name, "the top and index of an MRS")
         members = [hook, *map(self._relation, mrs.rels)]
-        members += [self._constraint(*one, geometry.high, geometry.low) for one in hcons]
-        members += [self._constraint(*one, geometry.left, geometry.right) for one in mrs.icons]
+        members += [self._constraint(one, geometry.high, geometry.low) for one in hcons]
+        members += [self._constraint(one, geometry.left, geometry.right) for one in mrs.icons]
         spans = [(one.cfrom, one.cto) if one.cfrom >= 0 else None for one in mrs.rels]
         return self._codec.representation(workspace, members, [None, *spans])
 
@@ -205,7 +205,8 @@ class _Reader:
                 raise self._refuse(f"in this grammar, {name} cannot have a constant", name)
         return relation
 
-    def _constraint(self, left: str, name: str, right: str, left_feature: int, right_feature: int) -> int:
+    def _constraint(self, given: tuple[str, str, str], left_feature: int, right_feature: int) -> int:
+        left, name, right = given
         type_ = type_named(self._signature, name)
         if type_ is None:
             raise self._refuse(f"unknown constraint {name}", name)

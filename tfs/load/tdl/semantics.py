@@ -14,6 +14,8 @@ from tfs.structure.lists import items_of
 
 
 class MrsSemantics(Semantics):
+    prefers_exact_properties = True
+
     def __init__(self, codec: MrsCodec) -> None:
         self.codec, self._geometry = codec, codec.geometry
 
@@ -24,11 +26,11 @@ class MrsSemantics(Semantics):
             members.append(workspace.create(workspace.signature.bearers[geometry.top]))
             for feature in (geometry.top, geometry.index):
                 workspace.replace(members[0], feature, workspace.value(hook, feature))
-        for path in ((geometry.rels,), (geometry.hcons,), geometry.icons):
+        for path in (geometry.relations, geometry.constraints, geometry.icons):
             members += geometry.members(workspace, tree.sign, (*geometry.semantics, *path))
         spans = {}
         for node in tree.walk():
-            words = node.derivation.words() if node.relations else ()
+            words = node.derivation.words() if node.relations else []
             for relation in node.relations if words and words[0].tokens else ():
                 spans[workspace.find(relation)] = words[0].tokens[0].first, words[-1].tokens[-1].last
         return self.codec.representation(workspace, members, [spans.get(member) for member in members])
@@ -48,7 +50,13 @@ class MrsSemantics(Semantics):
         members = items_of(workspace, workspace.mount(representation.graph))
         relations = [member for member in members if workspace.value(member, geometry.predicate) >= 0]
         constraints = [member for member in members if member not in relations]
-        variables = {value: [value] for relation in relations for _, value in self.codec.roles(workspace, relation)}
+        # A restriction that nothing else mentions is left to the grammar: the bound variable tells what it must be.
+        variables = {
+            value: [value]
+            for relation in relations
+            for role, value in self.codec.roles(workspace, relation)
+            if role != geometry.restriction
+        }
         for high, low in geometry.links(workspace, constraints):
             merged = list(dict.fromkeys(variables.get(high, [high]) + variables.get(low, [low])))
             variables.update(dict.fromkeys(merged, merged))

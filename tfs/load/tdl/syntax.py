@@ -29,7 +29,7 @@ def build_syntax(model: TdlModel) -> Syntax:
     starts = _roots(model, "parsing-roots")
     return Syntax(
         signature=model.signature,
-        lexicon=TdlLexicon(model, codec, _listed(model, "generation-ignore-lexemes")),
+        lexicon=TdlLexicon(model, codec, _ignored(model, "generation-ignore-lexemes")),
         semantics=MrsSemantics(codec),
         lexical_rules=rules.of_status("lex-rule", "lexical"),
         phrase_rules=rules.of_status("rule", "phrase"),
@@ -50,10 +50,10 @@ def _most_affixes(model: TdlModel) -> int:
     return int(values[0])
 
 
-def _listed(model: TdlModel, key: str) -> set[str]:
-    """The names in the file that a setting gives."""
-    path = model.config.file(key)
-    lines = [] if path is None else model.read(path).text.split("\n")
+def _ignored(model: TdlModel, key: str) -> set[str]:
+    """The names in the file that a setting gives, and in the one that lists entries and rules together."""
+    paths = [*model.config.files(key), *model.config.files("generation-ignore-signs")]
+    lines = [line for path in paths for line in model.read(path).text.split("\n")]
     return {fold(name) for line in lines for name in line.partition(";")[0].split()}
 
 
@@ -73,7 +73,7 @@ class _Rules:
     def __init__(self, model: TdlModel, geometry: Geometry) -> None:
         self._model, self._geometry = model, geometry
         self._spanning = set(map(fold, model.config.values("spanning-only-rules")))
-        self._ungenerated = _listed(model, "generation-ignore-rules")
+        self._ungenerated = _ignored(model, "generation-ignore-rules")
         path = model.config.file("irregular-forms")
         self._irregular = {} if path is None else read_irregular_forms(model.read(path))
         self._sets = model.letter_sets | model.wild_cards
