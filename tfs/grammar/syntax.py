@@ -14,6 +14,7 @@ from tfs.semantics.representation import Representation
 from tfs.structure.graph import Path
 from tfs.structure.kernel import Workspace
 from tfs.structure.signature import Signature
+from tfs.text import fold
 
 if TYPE_CHECKING:
     from tfs.grammar.derivation import Settled
@@ -62,7 +63,7 @@ class Lexicon(ABC):
 
     def normalise(self, form: str) -> str:
         """The form in which the words of productions are compared with tokens."""
-        return form.lower()
+        return fold(form)
 
     @abstractmethod
     def ending_in(self, form: str) -> Iterable[Production]:

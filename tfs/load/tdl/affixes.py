@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from tfs.errors import Diagnostic, GrammarError, Position, Source
-from tfs.text import fold
+from tfs.text import fold, tidy
 
 
 class _Letter(NamedTuple):
@@ -40,6 +40,8 @@ class Affix:
     >>> plural = Affix("suffix", [("*", "s"), ("!cy", "!cies")], {"!c": "lr"}, [("ox", "oxen")])
     >>> plural.forms("fly"), plural.forms("ox"), plural.stems("flies")
     (['flies'], ['oxen'], ['flie', 'fly'])
+    >>> Affix("suffix", [("*", "e\\N{COMBINING DIAERESIS}")], {}).stems("kopë")
+    ['kop']
     """
 
     def __init__(
@@ -51,22 +53,23 @@ class Affix:
         position: Position | None = None,
     ) -> None:
         self._is_prefix = kind == "prefix"
-        self._patterns = [(_read(old, sets, position), _read(new, sets, position)) for old, new in patterns]
+        sets = {name: tidy(letters) for name, letters in sets.items()}  # sentences are read with composed accents
+        self._patterns = [(_read(tidy(old), sets, position), _read(tidy(new), sets, position)) for old, new in patterns]
         self._forms: dict[str, list[str]] = defaultdict(list)
         self._stems: dict[str, list[str]] = defaultdict(list)
         for stem, form in irregular:
-            self._forms[stem.lower()].append(form)
-            self._stems[form.lower()].append(stem.lower())
+            self._forms[fold(stem)].append(form)
+            self._stems[fold(form)].append(fold(stem))
 
     def forms(self, stem: str) -> Sequence[str]:
-        if stem.lower() in self._forms:
-            return self._forms[stem.lower()]
+        if fold(stem) in self._forms:
+            return self._forms[fold(stem)]
         found = [(len(old), form) for old, new in self._patterns for form in self._rewrite(stem, old, new)]
         longest = max((length for length, _ in found), default=0)
         return list(dict.fromkeys(form for length, form in found if length == longest))
 
     def stems(self, form: str) -> Sequence[str]:
-        regular = [stem.lower() for old, new in self._patterns for stem in self._rewrite(form, new, old)]
+        regular = [fold(stem) for old, new in self._patterns for stem in self._rewrite(form, new, old)]
         return [*self._stems.get(form, ()), *regular]
 
     def _rewrite(self, word: str, old: _Pattern, new: _Pattern) -> Iterator[str]:
