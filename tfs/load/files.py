@@ -21,6 +21,7 @@ class Files:
         self.links: dict[tuple[int, str], int] = {}
         """For a source and a name that it uses, the source that the name led to."""
         self._paths = [path]
+        self._numbers = {path.resolve(): 0} if path else {}
 
     @classmethod
     def from_text(cls, text: str, name: str) -> Files:
@@ -41,11 +42,11 @@ class Files:
         if (user, name) not in self.links:
             own = self._paths[user]
             path, shown = _locate(own.parent if own else Path(), name)
-            known = [n for n, other in enumerate(self._paths) if other and other.resolve() == path.resolve()]
-            if not known:
+            if (real := path.resolve()) not in self._numbers:
                 self.sources.append(_read(path, shown))
                 self._paths.append(path)
-            self.links[user, name] = known[0] if known else len(self.sources) - 1
+                self._numbers[real] = len(self.sources) - 1
+            self.links[user, name] = self._numbers[real]
         return self.links[user, name]
 
     def beside(self, user: int, name: str) -> int:
