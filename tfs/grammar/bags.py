@@ -26,6 +26,7 @@ _UNSPOKEN = ("qeq", "outscopes", "mrs_top", "mrs_index", "mrs_source")
 class BagSemantics(Semantics):
     def __init__(self, signature: Signature) -> None:
         self._vocabulary = Vocabulary(signature)
+        self._trigger = signature.features.get("trigger", -1)
         types = signature.hierarchy.types
         self._unspoken = [types[Name(name)] for name in _UNSPOKEN if Name(name) in types]
 
@@ -62,6 +63,10 @@ class BagSemantics(Semantics):
         qeqs = [member for member in members if vocabulary.is_a(workspace, member, vocabulary.qeq)]
         ends = [(workspace.value(qeq, vocabulary.high), workspace.value(qeq, vocabulary.low)) for qeq in qeqs]
         return [(high, low) for high, low in ends if high >= 0 and low >= 0]
+
+    def triggers(self, workspace: Workspace, sign: int) -> Sequence[int]:
+        listed = workspace.value(sign, self._trigger)
+        return items_of(workspace, listed) if listed >= 0 else ()
 
     def sites(self, workspace: Workspace, relation: int) -> Sequence[Mapping[int, int]]:
         vocabulary = self._vocabulary

@@ -124,6 +124,10 @@ class Semantics(ABC):
         """Whether one of a production's relations only constrains scope, and so realises nothing of the input."""
         return False
 
+    def triggers(self, workspace: Workspace, sign: int) -> Sequence[int]:
+        """Relations that a word or rule does not realise, but without which the generator need not try it."""
+        return ()
+
     def sites(self, workspace: Workspace, relation: int) -> Sequence[Mapping[int, int]]:
         """For a relation whose attachment is open, the values that each candidate would give its features."""
         return ()

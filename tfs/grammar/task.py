@@ -70,10 +70,12 @@ class Task:
         workspace, semantics, parts = self._workspace, self._semantics, production.parts
         if not production.generated:
             return []
-        if not parts.relations and not parts.links and not extra_weight:
-            return [Item.plain(production)]
         mark = workspace.mark()
         base = workspace.mount(production.graph)
+        triggers = semantics.triggers(workspace, base + parts.mother)
+        if not parts.relations and not parts.links and not extra_weight and not triggers:
+            workspace.undo(mark)
+            return [Item.plain(production)]
         places = [
             n for n, offset in enumerate(parts.relations) if not semantics.is_constraint(workspace, base + offset)
         ]
@@ -81,7 +83,7 @@ class Task:
         options = [self._fitting(semantics.predicate(workspace, pattern)) for pattern in patterns]
         found = []
         if all(options) and all(self._link(base + high, base + low) for high, low in parts.links):
-            for chosen in assignments(workspace, workspace.unify, patterns, options, self._addresses, (), self._budget):
+            for chosen in self._ways(patterns, options, triggers):
                 realised = dict(zip(places, [self._nodes[n] for n in chosen], strict=True))
                 covered = mask_of([number for number, _ in realised.values()])
                 later = sum([variant for _, variant in realised.values()])
@@ -92,6 +94,16 @@ class Task:
                     )
         workspace.undo(mark)
         return found
+
+    def _ways(
+        self, patterns: list[int], options: list[list[int]], triggers: Sequence[int]
+    ) -> Iterator[tuple[int, ...]]:
+        """The relations that the patterns take, once for each way in which the triggers are found too."""
+        workspace, budget = self._workspace, self._budget
+        wanted = [self._fitting(self._semantics.predicate(workspace, trigger)) for trigger in triggers]
+        for chosen in assignments(workspace, workspace.unify, patterns, options, self._addresses, (), budget):
+            for _ in assignments(workspace, workspace.unify, triggers, wanted, self._addresses, (), budget):
+                yield chosen
 
     def _fitting(self, predicate: int) -> list[int]:
         includes = self._workspace.includes

@@ -47,6 +47,8 @@ def read_syntaxes(program: Program, reader: Reader, report: Report) -> dict[str 
                 report.error(str(error), context.source.at(statement.at))
         entries += [_literal(text, reader) for text in literals]
         starts = [rule for rule in rules if rule.kind == "start"]
+        trigger = [reader.signature.features["trigger"]] if "trigger" in reader.signature.features else []
+        restrictor = (*settings.restrict, *(settings.relations or ())[-1:], *trigger)
         syntaxes[language] = Syntax(
             signature=reader.signature,
             lexicon=Words(reader.signature, entries, settings.orthography, settings.relations),
@@ -57,8 +59,8 @@ def read_syntaxes(program: Program, reader: Reader, report: Report) -> dict[str 
             generation_starts=[start for start in starts if start.generated],
             relations=reader.relations,
             deleted_daughters=tuple(settings.daughters),
-            parsing_restrictor=(*settings.restrict, *(settings.relations or ())[-1:]),
-            generation_restrictor=(*settings.restrict, *(settings.relations or ())[-1:]),
+            parsing_restrictor=restrictor,
+            generation_restrictor=restrictor,
             index_path=settings.index,
         )
     return syntaxes
