@@ -23,7 +23,8 @@ from tfs.semantics.representation import Representation
 # Words without meaning could pile up for ever. A phrase may have this many, and as many again for each relation.
 _EMPTY_WORDS = 2
 # Where they do pile up, that is still too many to get a first sentence. So a first chart allows _EMPTY_WORDS in all,
-# and one more for so many relations; each further chart allows twice as many as the last.
+# and one more for so many relations; each further chart allows twice as many as the last. Sentences come best first
+# only within a chart, so a grammar that states weights starts with one for every relation.
 _RELATIONS_PER_EMPTY_WORD = 3
 _KEPT_FOR_REARRANGING = 1000
 
@@ -134,7 +135,8 @@ class Sentences(Iterator[Sentence]):
             self._error = GenerationError(message, names)
             return
 
-        fewest = _EMPTY_WORDS + len(task.goal.relations) // _RELATIONS_PER_EMPTY_WORD
+        weighted = any(rule.weight for rule in self._syntax.phrase_rules)
+        fewest = _EMPTY_WORDS + len(task.goal.relations) // (1 if weighted else _RELATIONS_PER_EMPTY_WORD)
 
         def fill(relations: int, series: Sequence[Series], most_empties: int = fewest) -> _GenerationChart:
             chart = _GenerationChart(
