@@ -50,6 +50,7 @@ limit_option = click.option(
     callback=_read_limits,
     help="Set a field of tfs.Limits, such as steps=1000000. Repeatable.",
 )
+cache_option = click.option("--no-cache", is_flag=True, help="Compile the grammar afresh, and do not keep it.")
 json_option = click.option("--json", "as_json", is_flag=True, help="Write one line of JSON for each input.")
 language_option = click.option("--language", metavar="LANGUAGE", help="The language, if the grammar has several.")
 full_option = click.option("--full", is_flag=True, help="Include all that the type constraints imply.")
@@ -62,11 +63,12 @@ def with_grammar(command: Command) -> Command:
         "-g", "--grammar", metavar="G", required=True, help="A .tfs file, or a bundled one such as transfer/de-en."
     )
     @limit_option
+    @cache_option
     @functools.wraps(command)
-    def load_and_run(grammar: str, limits: Limits, **options: Any) -> None:
+    def load_and_run(grammar: str, limits: Limits, no_cache: bool, **options: Any) -> None:
         from tfs.load import load
 
-        command(grammar=load(grammar, limits=limits), **options)
+        command(grammar=load(grammar, limits=limits, cache=not no_cache), **options)
 
     return load_and_run
 

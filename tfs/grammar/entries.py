@@ -71,6 +71,9 @@ class Words(Lexicon):
         self._ending_in: dict[str, list[Production]] = {}
         self._realisers: dict[int, list[Entry]] = {}
 
+    def build_indices(self) -> None:
+        _ = self._by_last_token, self._by_key
+
     # ---- forms
 
     def production(self, entry: Entry, number: int) -> Production | None:

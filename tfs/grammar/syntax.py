@@ -61,6 +61,9 @@ class Lexicon(ABC):
     @abstractmethod
     def tokenize(self, text: str) -> Lattice: ...
 
+    def build_indices(self) -> None:  # noqa: B027 (a lexicon need not have any)
+        """Do now what the first look-up would, so that the cache can keep it."""
+
     def normalise(self, form: str) -> str:
         """The form in which the words of productions are compared with tokens."""
         return fold(form)

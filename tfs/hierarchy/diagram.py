@@ -23,6 +23,9 @@ class Diagrams:
         self._unique: dict[tuple[int, int, int], int] = {}
         self._memo: dict[tuple[int, int, int], int] = {}
 
+    def __getstate__(self) -> dict[str, object]:
+        return {**self.__dict__, "_memo": {}}
+
     def node(self, variable: int, low: int, high: int) -> int:
         """The function that is `high` where `variable` is true, and `low` elsewhere."""
         if low == high:

@@ -10,9 +10,10 @@ if TYPE_CHECKING:
     from tfs.load.grammar import Grammar
 
 
-def load(path: str | PathLike[str], *, limits: Limits | None = None) -> Grammar:
+def load(path: str | PathLike[str], *, limits: Limits | None = None, cache: bool = True) -> Grammar:
     """Load a `.tfs` file, a bundled one by its name, or a TDL grammar by its `config.tdl`.
 
+    A large `.tfs` grammar is kept compiled in the user's cache folder, unless `cache` is false.
     Raises `tfs.GrammarError` with every fault found.
 
     >>> import tfs
@@ -22,7 +23,7 @@ def load(path: str | PathLike[str], *, limits: Limits | None = None) -> Grammar:
     from tfs.load.compiler import compile_grammar
     from tfs.load.files import Files
 
-    return compile_grammar(Files.from_path(path), limits)
+    return compile_grammar(Files.from_path(path), limits, cache)
 
 
 def loads(text: str, *, name: str = "<string>", limits: Limits | None = None) -> Grammar:

@@ -2,9 +2,17 @@
 
 from __future__ import annotations
 
+import gc
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import NamedTuple
+
 from tfs.errors import Diagnostic, GrammarError, LimitError
+from tfs.grammar.syntax import Syntax
+from tfs.hierarchy.axioms import Name
 from tfs.limits import Limits
-from tfs.load import rules
+from tfs.load import cache, rules
 from tfs.load.axioms import Axioms
 from tfs.load.clauses import read_relations
 from tfs.load.constraints import check_constraints, declare_features
@@ -17,22 +25,69 @@ from tfs.load.spelling import likely_misspellings
 from tfs.load.templates import Definitions
 from tfs.structure.signature import Signature
 from tfs.transfer.notation import Notation
+from tfs.transfer.rule_set import RuleSet
+
+_SECONDS_WORTH_CACHING = 0.25
 
 
-def compile_grammar(files: Files, limits: Limits | None = None) -> Grammar:
+class Compiled(NamedTuple):
+    """What the cache keeps of a `.tfs` grammar."""
+
+    files: Files
+    reader: Reader
+    rule_set: RuleSet
+    syntaxes: Mapping[str | None, Syntax]
+    warnings: list[Diagnostic]
+    members: frozenset[Name]
+
+    def lint(self) -> list[Diagnostic]:
+        return self.warnings + likely_misspellings(self.files, self.reader.signature.hierarchy, self.members)
+
+    def grammar(self) -> Grammar:
+        return Grammar(self.files, self.reader, self.rule_set, self.syntaxes, self.lint)
+
+
+def compile_grammar(files: Files, limits: Limits | None = None, use_cache: bool = False) -> Grammar:
     """Raises `GrammarError` with the faults of every stage that the earlier faults let run."""
-    report = Report()
+    report, limits = Report(), limits or Limits()
     try:
-        if is_tdl(files.sources[0]):
-            from tfs.load.tdl.grammar import TdlGrammar
+        with _collector_paused():
+            if is_tdl(files.sources[0]):
+                from tfs.load.tdl.grammar import TdlGrammar
 
-            return TdlGrammar(files, limits or Limits())
-        return _compile(files, limits or Limits(), report)
+                return TdlGrammar(files, limits)
+            return (_through_cache if use_cache else _compile)(files, limits, report).grammar()
     except LimitError as error:
         raise GrammarError(*report.found("error"), Diagnostic(str(error), files.sources[0].at(0))) from error
 
 
-def _compile(files: Files, limits: Limits, report: Report) -> Grammar:
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Loading makes many objects and little garbage, and the collector would scan them again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def _through_cache(files: Files, limits: Limits, report: Report) -> Compiled:
+    stored = cache.fetch(files.root_only(), limits)
+    if isinstance(stored, Compiled):
+        return stored
+    start = time.process_time()
+    compiled = _compile(files, limits, report)
+    if time.process_time() - start > _SECONDS_WORTH_CACHING and not any(map(is_tdl, files.sources)):
+        for syntax in compiled.syntaxes.values():
+            syntax.lexicon.build_indices()
+        compiled.reader.signature.idle.clear()
+        cache.store(files, limits, compiled)
+    return compiled
+
+
+def _compile(files: Files, limits: Limits, report: Report) -> Compiled:
     program = Program(files, report)
     axioms = Axioms(program, report)
     notation = Notation({name.text for name in axioms.names})
@@ -46,7 +101,4 @@ def _compile(files: Files, limits: Limits, report: Report) -> Grammar:
     rule_set = rules.read_rules(program, reader, notation, report)
     syntaxes = read_syntaxes(program, reader, report)
     report.stop_on_errors()
-    warnings, members = report.found("warning", "note"), axioms.members()
-    return Grammar(
-        files, reader, rule_set, syntaxes, lambda: warnings + likely_misspellings(files, signature.hierarchy, members)
-    )
+    return Compiled(files, reader, rule_set, syntaxes, report.found("warning", "note"), axioms.members())

@@ -37,6 +37,10 @@ class Files:
         except ReadError as error:
             raise GrammarError(*error.diagnostics) from None
 
+    def root_only(self) -> Files:
+        """The same root, with no other file read yet."""
+        return Files(self.sources[0], self._paths[0])
+
     def used(self, user: int, name: str) -> int:
         """The source that `name` stands for in the source `user`. Raises `NotFoundError` or `ReadError`."""
         if (user, name) not in self.links:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import re
+import zlib
 from collections.abc import Iterable
 from importlib import resources
 from typing import Any
@@ -14,7 +15,7 @@ from lark.exceptions import UnexpectedCharacters, UnexpectedToken
 from lark.parsers.lalr_analysis import Shift
 
 from tfs.errors import Diagnostic, ReadError, Source, enumeration
-from tfs.load import syntax
+from tfs.load import cache, syntax
 from tfs.load.tree import MalformedError, TreeBuilder
 from tfs.text import LETTER, NAME, fold
 
@@ -36,7 +37,9 @@ def _lark() -> Lark:
         "@OPERAND@": rf'\s+(?:{LETTER}|[("])|\s*[`#\[~%]',
     }.items():
         grammar = grammar.replace(hole, pattern)
-    return Lark(grammar, parser="lalr", start=["file", "lone_term"], transformer=TreeBuilder())
+    folder = cache.folder()  # Lark checks that its stored tables are those of this grammar
+    tables = folder is not None and str(folder / f"language-{zlib.crc32(grammar.encode()):08x}.tables")
+    return Lark(grammar, parser="lalr", start=["file", "lone_term"], transformer=TreeBuilder(), cache=tables)
 
 
 @define
