@@ -32,6 +32,7 @@ def pytest_addoption(parser):
 
 
 def pytest_configure(config):
+    os.environ.setdefault("TFS_CACHE_DIR", str(config.rootpath / "build" / "cache"))  # not the user's own
     if config.getoption("--interpreted"):
         sys.meta_path.insert(0, SourceFinder)
 

@@ -48,7 +48,7 @@ def folder() -> Path | None:
 def _engine() -> str:
     """Tells this engine from any other, also from an edited checkout of the same version."""
     root = Path(__file__).parent.parent
-    files = sorted(path for path in root.glob("*/*.*") if path.suffix in (".py", ".lark"))
+    files = sorted(path for pattern in ("*.py", "*/*.py", "*/*.lark") for path in root.glob(pattern))
     return repr([VERSION, sys.version, [(path.name, path.stat().st_size, path.stat().st_mtime_ns) for path in files]])
 
 
