@@ -12,6 +12,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from tfs.load import load, loads
+from tfs.translate import translate
 from tfs.version import VERSION as __version__
 
 if TYPE_CHECKING:
@@ -35,6 +36,8 @@ if TYPE_CHECKING:
     from tfs.structure.structure import FeatureStructure, generalize, unify
     from tfs.structure.types import Type
     from tfs.transfer.results import Problem, Result, Step
+    from tfs.translate.pipeline import Translator
+    from tfs.translate.results import Segment, Translation, TranslationError
 
 __all__ = [
     "Diagnostic",
@@ -54,8 +57,12 @@ __all__ = [
     "ReadError",
     "Representation",
     "Result",
+    "Segment",
     "Sentence",
     "Step",
+    "Translation",
+    "TranslationError",
+    "Translator",
     "Tree",
     "Type",
     "UnificationError",
@@ -63,6 +70,7 @@ __all__ = [
     "generalize",
     "load",
     "loads",
+    "translate",
     "unify",
 ]
 
@@ -79,6 +87,8 @@ _HOMES = {
     "structure.structure": "FeatureStructure generalize unify",
     "structure.types": "Type",
     "transfer.results": "Problem Result Step",
+    "translate.pipeline": "Translator",
+    "translate.results": "Segment Translation TranslationError",
 }
 
 if not TYPE_CHECKING:

@@ -1,0 +1,36 @@
+"""Runs the sentences of SOURCE-TARGET/*.txt, which are model-written.
+
+A line is `source | translation | another translation`, and the best translation must be one of those listed. Case and
+punctuation do not count. `%` starts a comment.
+"""
+
+import re
+from pathlib import Path
+
+import pytest
+
+import tfs
+
+FILES = sorted(Path(__file__).parent.glob("*/*.txt"))
+
+
+def words(text):
+    return re.findall(r"\w+", text.lower())
+
+
+@pytest.mark.parametrize("file", FILES, ids=lambda file: f"{file.parent.name}/{file.stem}")
+def test_the_best_translation_is_a_listed_one(file):
+    source, target = file.parent.name.split("-")
+    misses = []
+    for number, line in enumerate(file.read_text(encoding="utf-8").splitlines(), 1):
+        text, *accepted = (column.strip() for column in line.partition("%")[0].split("|"))
+        if not text:
+            continue
+        try:
+            best = tfs.translate(text, source=source, to=target)
+        except tfs.TranslationError as error:
+            misses.append(f"{file.name}:{number}: {text} {error.diagnostics[0].message}")
+        else:
+            if words(best) not in map(words, accepted):
+                misses.append(f"{file.name}:{number}: {text} gave {best!r}, not {' or '.join(map(repr, accepted))}")
+    assert not misses, "\n".join(misses)

@@ -1,0 +1,196 @@
+"""The translator: a text into sentences, and each through parsing, transfer and generation in the last one's context."""
+
+from __future__ import annotations
+
+import functools
+import heapq
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
+
+import attrs
+
+from tfs.errors import Diagnostic, Note, Source
+from tfs.limits import Limits
+from tfs.load.grammar import Grammar
+from tfs.semantics.representation import Representation
+from tfs.structure.structure import FeatureStructure
+from tfs.text import tidy
+from tfs.translate import languages
+from tfs.translate.context import PREVIOUS, Context, add
+from tfs.translate.pieces import in_pieces
+from tfs.translate.results import Translation, TranslationError
+from tfs.translate.search import FOR_A_PIECE, FOR_A_SENTENCE, Grammars, Search
+from tfs.translate.sentences import Stretch, split
+
+_BETWEEN_PIECES = " … "
+
+
+class Translator:
+    """Translates texts from one language to another. Threads can share it.
+
+    The languages default to those of the rules' first `transfer` statement. Raises `tfs.Error` if the grammars cannot
+    parse, transfer or generate them.
+
+    >>> import tfs
+    >>> g = tfs.loads('''
+    ...     s :: [RELS list].  relation < top.  start sentence: s.
+    ...     language de.  word danke : relation = s[RELS < _ >].
+    ...     language en.  word thanks : relation = s[RELS < _ >].
+    ...     transfer de <=> en.  rule danke <=> thanks.''')
+    >>> list(tfs.Translator.of(g, "de", "en").translations("Danke!"))
+    ['thanks']
+    """
+
+    def __init__(
+        self, parser: Grammar, rules: Grammar, generator: Grammar, source: str | None = None, target: str | None = None
+    ) -> None:
+        self.source, self.target = languages.direction(rules.rule_set.pairs, source, target, rules.name)
+        self._grammars = Grammars(parser, rules, generator, self.source, self.target)
+        self._syntax = parser.syntax(self.source)
+        generator.syntax(self.target, generating=True)
+        self._context = Context(rules)
+
+    @classmethod
+    def of(cls, grammar: Grammar, source: str | None = None, target: str | None = None) -> Translator:
+        """The translator of a grammar that holds both languages and the rules."""
+        return cls(grammar, grammar, grammar, source, target)
+
+    @staticmethod
+    @functools.lru_cache(maxsize=16)
+    def bundled(source: str | None = None, target: str | None = None, limits: Limits | None = None) -> Translator:
+        """The translator of the bundled file `transfer/SOURCE-TARGET` or `transfer/TARGET-SOURCE`, loaded once."""
+        name, pair = languages.bundled(source, target)
+        return Translator.of(languages.load_bundled(name, limits or Limits()), *pair)
+
+    @property
+    def grammar(self) -> Grammar:
+        """The grammar that holds the transfer rules."""
+        return self._grammars.rules
+
+    def check(self, context: Mapping[str, str]) -> None:
+        """Raises `tfs.Error` if the rules do not know one of the keys or values."""
+        self._context.given(context)
+
+    def translations(
+        self,
+        text: str | Source,
+        *,
+        context: Mapping[str, str] | None = None,
+        partial: bool = False,
+        after: Translation | None = None,
+        limits: Limits | None = None,
+    ) -> Iterator[Translation]:
+        """The distinct translations of one or more sentences, lazily, the best first.
+
+        Raises `tfs.TranslationError` if a sentence has none; with `partial`, it is translated in pieces instead.
+        `after` is the translation of what was said before, and takes the place of the context's `previous`.
+        """
+        line = text if isinstance(text, Source) else Source("<input>", tidy(text))
+        context, limits = context or {}, limits or self.grammar.limits
+        return self._translations(line, self._context.given(context), context.get(PREVIOUS), partial, after, limits)
+
+    def _translations(
+        self,
+        line: Source,
+        given: Sequence[FeatureStructure],
+        before: str | None,
+        partial: bool,
+        after: Translation | None,
+        limits: Limits,
+    ) -> Iterator[Translation]:
+        previous = _last_meaning(after) if after is not None else self._understand(before, limits) if before else None
+        columns, errors = [], []
+        for stretch in self._sentences(line, limits):
+            alternatives = self._sentence(stretch, [*given, *self._context.after(previous)], partial, limits)
+            try:
+                best = next(alternatives)
+            except TranslationError as error:
+                errors.append(error)
+            else:
+                columns.append(itertools.chain([best], alternatives))
+                previous = _last_meaning(best)
+        if errors:
+            diagnostics = [diagnostic for error in errors for diagnostic in error.diagnostics]
+            raise TranslationError(*diagnostics, stage=errors[0].stage, words=[w for e in errors for w in e.words])
+        yield from _distinct(map(Translation.joined, _combinations(columns)))
+
+    def _sentences(self, line: Source, limits: Limits) -> list[Stretch]:
+        return split(Stretch(self._syntax, line, 0, len(line.text), limits))
+
+    def _understand(self, text: str, limits: Limits) -> Representation | None:
+        """The meaning of a text's last sentence, or of its last piece. It need not have a translation."""
+        previous = None
+        for stretch in self._sentences(Source(f"<{PREVIOUS}>", tidy(text)), limits):
+            pieces = [stretch.best] if stretch.best or stretch.limit else [p.parse for p in stretch.parses.pieces()]
+            meanings = [self._grammars.meaning(parse) for parse in pieces if parse is not None]
+            others = [*(meaning.structure for meaning in meanings[1:]), *self._context.after(previous)]
+            previous = add(meanings[0], others) if meanings else None
+        return previous
+
+    def _sentence(
+        self, stretch: Stretch, known: Sequence[FeatureStructure], partial: bool, limits: Limits
+    ) -> Iterator[Translation]:
+        """Yields at least once, or raises."""
+        search, found = Search(self._grammars, known, limits, FOR_A_SENTENCE), None
+        for found in _distinct(Translation(str(one), [one]) for one in search.segments(stretch.readings())):
+            yield found
+        if found is not None:
+            return
+        error = _explain(stretch, search)
+        if not partial or not stretch.has_words:
+            raise error
+        segments = in_pieces(
+            stretch, lambda parses: next(Search(self._grammars, known, limits, FOR_A_PIECE).segments(parses), None)
+        )
+        problems = [diagnostic.message for diagnostic in error.diagnostics]
+        yield Translation(_BETWEEN_PIECES.join(map(str, segments)), segments, problems)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Translator, attrs.astuple(self._grammars, recurse=False)
+
+
+def _last_meaning(translation: Translation) -> Representation | None:
+    return next((segment.source for segment in reversed(translation.segments) if segment.source is not None), None)
+
+
+def _explain(stretch: Stretch, search: Search) -> TranslationError:
+    start, failure = stretch.line.at(stretch.first), search.failure()
+    if failure is not None:
+        notes = (Note("the search gave up before it had tried every candidate"),) if search.was_cut_short else ()
+        diagnostic = Diagnostic(f"{failure.stage} failed: {failure.message}", start, notes=notes)
+        return TranslationError(diagnostic, stage=failure.stage, words=failure.words)
+    if stretch.limit is not None:
+        return TranslationError(Diagnostic(f"parsing failed: {stretch.limit}", start))
+    error = stretch.parses.error()
+    diagnostics = [
+        attrs.evolve(
+            one,
+            message=f"parsing failed: {one.message}",
+            position=stretch.line.at(stretch.first + (one.position.offset if one.position else 0)),
+        )
+        for one in error.diagnostics
+    ]
+    return TranslationError(*diagnostics, words=error.unknown)
+
+
+def _distinct(translations: Iterator[Translation]) -> Iterator[Translation]:
+    seen: set[str] = set()
+    for translation in translations:
+        if translation not in seen:
+            seen.add(translation)
+            yield translation
+
+
+def _combinations(columns: Sequence[Iterator[Translation]]) -> Iterator[list[Translation]]:
+    """One translation of each sentence, by the sum of their ranks. None is looked for before it is needed."""
+    found: list[list[Translation]] = [[] for _ in columns]
+    # Only a sentence at or after the one that was varied last is varied next, so each combination comes up once.
+    agenda = [(0, (0,) * len(columns), 0)]
+    while agenda:
+        total, ranks, varied = heapq.heappop(agenda)
+        for rank, known, column in zip(ranks, found, columns, strict=True):
+            known += itertools.islice(column, max(0, rank + 1 - len(known)))
+        if all(rank < len(known) for rank, known in zip(ranks, found, strict=True)):
+            yield [known[rank] for rank, known in zip(ranks, found, strict=True)]
+            for n in range(varied, len(columns)):
+                heapq.heappush(agenda, (total + 1, (*ranks[:n], ranks[n] + 1, *ranks[n + 1 :]), n))

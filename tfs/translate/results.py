@@ -1,0 +1,101 @@
+"""What translation gives back, and what it raises."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Literal
+
+from attrs import frozen
+
+from tfs.errors import Diagnostic, ReadError
+from tfs.grammar.trees import Parse, Sentence
+from tfs.semantics.representation import Representation
+from tfs.transfer.results import Result
+
+Stage = Literal["parsing", "transfer", "generation"]
+
+
+class TranslationError(ReadError):
+    """Why a text has no translation: the `stage` that failed, and the `words` or predicates that it failed on."""
+
+    def __init__(self, *diagnostics: Diagnostic, stage: Stage = "parsing", words: Sequence[str] = ()) -> None:
+        super().__init__(*diagnostics)
+        self.stage = stage
+        self.words = tuple(words)
+
+
+@frozen(eq=False)
+class Segment:
+    """A sentence of the input, or a piece of one, at each stage. Words that stay untranslated have only their `text`."""
+
+    text: str
+    parse: Parse | None = None
+    source: Representation | None = None
+    """What transfer got: the meaning of the parse, and the relations of the context."""
+    result: Result | None = None
+    target: Representation | None = None
+    """What the generator got."""
+    sentence: Sentence | None = None
+
+    def __str__(self) -> str:
+        return f"[{self.text}]" if self.sentence is None else str(self.sentence)
+
+    def trace(self) -> Iterator[str]:
+        """A line for each stage and for each rule that was applied."""
+        yield f"text: {self.text}"
+        if self.parse is not None and self.result is not None:
+            yield f"parse: {self.parse}"
+            yield f"source: {self.source}"
+            yield from (f"transfer: {step}" for step in self.result.trace)
+            yield f"target: {self.target}"
+        yield f"sentence: {self}"
+
+
+class Translation(str):
+    """A translated text. It is a string that also has its `segments`, and its `problems` if it is partial."""
+
+    segments: tuple[Segment, ...]
+    problems: tuple[str, ...]
+
+    def __new__(cls, text: str, segments: Sequence[Segment], problems: Sequence[str] = ()) -> Translation:
+        self = super().__new__(cls, text)
+        self.segments, self.problems = tuple(segments), tuple(problems)
+        return self
+
+    @classmethod
+    def joined(cls, parts: Sequence[Translation]) -> Translation:
+        """The translations of some sentences as one."""
+        segments = [segment for part in parts for segment in part.segments]
+        return cls(" ".join(parts), segments, [problem for part in parts for problem in part.problems])
+
+    @property
+    def complete(self) -> bool:
+        """Whether each sentence was translated as a whole."""
+        return not self.problems
+
+    @property
+    def guessed(self) -> tuple[str, ...]:
+        """The words that are not in the lexicon, and that the translation guesses at."""
+        return tuple(word for segment in self.segments if segment.parse for word in segment.parse.guessed)
+
+    @property
+    def parse(self) -> Parse | None:
+        """The parse of the first segment."""
+        return self.segments[0].parse
+
+    @property
+    def result(self) -> Result | None:
+        """The result of transfer for the first segment."""
+        return self.segments[0].result
+
+    @property
+    def sentence(self) -> Sentence | None:
+        """The generator's sentence for the first segment."""
+        return self.segments[0].sentence
+
+    def trace(self) -> list[str]:
+        """The lines that `--trace` prints."""
+        return [line for segment in self.segments for line in segment.trace()]
+
+    def __reduce__(self) -> tuple[type[str], tuple[str]]:
+        return str, (str(self),)
