@@ -76,7 +76,9 @@ def translate(
     )
     translator.check(context)
     task = Translating(translator, context, batch.bound(limits), dialogue, partial, trace, batch.as_json)
-    batch.run(task, each_line_even_blank if batch.as_json else each_line, ["guessed", "trace"] if trace else ["guessed"])
+    batch.run(
+        task, each_line_even_blank if batch.as_json else each_line, ["guessed", "trace"] if trace else ["guessed"]
+    )
 
 
 @dataclass

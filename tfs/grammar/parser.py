@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from tfs.errors import Diagnostic, LimitError, Note, ReadError, Source
@@ -124,16 +124,22 @@ class Parses(Iterator[Parse]):
                 self._budget.renew()
                 self._prover.budget.renew()
 
-    def pieces(self) -> list[Piece]:
-        """The fewest pieces that make up the sentence, each satisfying a start symbol, and the words left between."""
+    def pieces(self, choose: Callable[[Iterator[Parse]], Parse | None] | None = None) -> list[Piece]:
+        """The fewest pieces that make up the sentence, each satisfying a start symbol, and the words left between.
+
+        `choose` picks one of a piece's readings, by default the best. If it picks none, smaller pieces are tried.
+        """
         with self._syntax.signature.workspace() as workspace:
             deriver = Deriver(self._syntax, workspace, self._prover)
             cells, starts = self._fill(deriver), self._syntax.starts
             spans = {key[:2] for key, edges in cells.items() if any(deriver.start_of(e.graph, starts) for e in edges)}
+        parses: dict[tuple[int, int], Parse | None] = {}
         while True:
             cover = _cover(self._lattice, spans)
-            parses = {span: next(self._unpack(span), None) for span, _, _ in cover if span in spans}
-            if all(parses.values()):
+            untried = [span for span, _, _ in cover if span in spans and span not in parses]
+            for span in untried:
+                parses[span] = choose(self._unpack(span)) if choose else next(self._unpack(span), None)
+            if all(parses[span] for span in untried):
                 return [
                     Piece(self._source.text[first:last], first, last, parses.get(span)) for span, first, last in cover
                 ]

@@ -86,7 +86,9 @@ class Search:
         for parse, source in self._meanings(parses):
             for result in self._results(source):
                 target = context.remove(result.target, self._known)
-                if target not in targets and (found := self._generate(Segment(parse.text, parse, source, result, target))):
+                if target not in targets and (
+                    found := self._generate(Segment(parse.text, parse, source, result, target))
+                ):
                     further.append(found)
                     yield found[0]
                 targets.add(target)
@@ -158,7 +160,9 @@ class Search:
         if not isinstance(self._failure, Representation):
             return self._failure
         try:
-            problems = [one for result in itertools.islice(self._transfer(self._failure, True), 1) for one in result.problems]
+            problems = [
+                one for result in itertools.islice(self._transfer(self._failure, True), 1) for one in result.problems
+            ]
         except LimitError as error:
             return Failure("transfer", str(error))
         words = [predicate for problem in problems for predicate in problem.predicates]
