@@ -95,12 +95,11 @@ class Conflict:
 
 def _could_match(rule: Rule, frame: Frame) -> bool:
     """False if the rule needs a predicate that is in no frame so far, and that no earlier rule or law makes."""
-    needed = [*rule.predicates, *(rule.condition.predicates if rule.condition else ())]
     earlier, meet = frame.lineage()[: None if frame.rules.laws else -1], frame.workspace.meet
     return all(
         any(one.matcher.fitting(predicate) for one in (frame, *earlier))
         or any(meet(predicate, made) >= 0 for one in earlier for other in one.rules.makers for made in other.products)
-        for predicate in needed
+        for predicate in rule.needs
     )
 
 

@@ -137,18 +137,15 @@ class Laws:
                 for number in frame.matcher.fitting(predicate)
             )
 
-        rules = {
-            rule for predicate in (*frame.matcher.predicates, *products) for rule, _ in frame.rules.to_try(predicate)
-        }
-        return [
+        predicates, needs = [*frame.matcher.predicates, *products], frame.rules.needs
+        on_offer = frame.rules.on_offer(predicates)
+        rules = {rule for predicate in predicates for rule, _ in frame.rules.to_try(predicate)}
+        hopeful = [
             rule
-            for rule in sorted(rules, key=lambda rule: rule.heading.number)
-            if all(could_win(rule, predicate) for predicate in rule.predicates)
-            and all(
-                frame.matcher.fitting(one) or is_made(one)
-                for one in (rule.condition.predicates if rule.condition else ())
-            )
+            for rule in rules
+            if (rule not in needs or needs[rule] <= on_offer) and all(could_win(rule, one) for one in rule.predicates)
         ]
+        return sorted(hopeful, key=lambda rule: rule.heading.number)
 
     def _start(self) -> Chain:
         return Chain(self._frame, [1 << number for number in range(len(self._frame.relations))])

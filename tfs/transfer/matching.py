@@ -121,7 +121,11 @@ class Matcher:
 
     def matches(self, rules: Pass) -> list[Match]:
         """All matches whose conditions hold, or might come to hold once another match has refined the input."""
-        return self.matches_of([(n, entry) for n, own in enumerate(self.predicates) for entry in rules.to_try(own)])
+        candidates = [(n, entry) for n, own in enumerate(self.predicates) for entry in rules.to_try(own)]
+        if candidates and rules.needs:
+            on_offer, needs = rules.on_offer(self.predicates), rules.needs
+            candidates = [one for one in candidates if needs.get(one[1][0], _NOTHING) <= on_offer]
+        return self.matches_of(candidates)
 
     def matches_of(self, candidates: Sequence[tuple[int, tuple[Rule, int]]]) -> list[Match]:
         """The matches in which a given relation takes a given place on a rule's source side."""

@@ -156,6 +156,11 @@ class Rule:
         return self.heading.position
 
     @property
+    def needs(self) -> tuple[int, ...]:
+        """The predicates of its source relations and of its `if` conditions."""
+        return self.predicates if self.condition is None else self.predicates + self.condition.predicates
+
+    @property
     def conditions(self) -> tuple[Condition, ...]:
         """`if`, then each alternative of `unless`."""
         return () if self.condition is None else (self.condition, *self.exceptions)

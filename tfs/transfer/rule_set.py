@@ -35,6 +35,9 @@ class Pass:
             for predicate in dict.fromkeys(rule.predicates):
                 self._users[predicate].append(rule)
         self._index = signature.hierarchy.index(predicate for predicate in uses if predicate < ATOM)
+        self.needs = {rule: frozenset(rule.needs) for rule in rules if len(rule.needs) > 1}
+        """For each rule that looks for more than one relation, the predicates without which it cannot match."""
+        self._needed = signature.hierarchy.index(one for needs in self.needs.values() for one in needs if one < ATOM)
         self._to_try: dict[int, list[tuple[Rule, int]]] = {}
 
     def _above(self, predicate: int) -> Sequence[int]:
@@ -47,6 +50,10 @@ class Pass:
             found = [entry for above in self._above(predicate) for entry in self._keyed.get(above, ())]
             self._to_try[predicate] = found
         return found
+
+    def on_offer(self, predicates: Sequence[int]) -> set[int]:
+        """Those of the rules' needs that some relations meet."""
+        return set(predicates).union(*[self._needed.above(one) for one in predicates if one < ATOM])
 
     def takers(self, predicate: int) -> list[Rule]:
         """The rules and laws that could consume a relation, as far as its predicate tells."""
