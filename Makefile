@@ -1,5 +1,6 @@
 # Every target makes its own environment in .venv. Choose the interpreter with `make test PYTHON=python3.13`.
 PYTHON ?= python3
+PYTEST_FLAGS ?= -q -n auto --maxprocesses 4
 BIN := .venv/bin
 
 DECLARATIONS := $(shell find tfs -name '*.pxd')

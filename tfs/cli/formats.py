@@ -73,13 +73,13 @@ class Formats(NamedTuple):
         return self.input or codecs.recognise(text) or LIST_NOTATION
 
     def read(self, grammar: Grammar, source: Source, language: str | None = None) -> Representation:
-        """An input's representation. The predicates of an MRS are read in `language`."""
+        """An input's representation. Predicates that several languages have are read in `language`."""
         from tfs.errors import Source
         from tfs.text import tidy
 
         format_ = self.of(source.text)
         if format_ == LIST_NOTATION:  # the constants of an MRS, unlike names, must leave exactly as they came
-            return grammar.read(Source(source.name, tidy(source.text), source.first_line), format_)
+            return grammar.read(Source(source.name, tidy(source.text), source.first_line), format_, language)
         return grammar.read(source, format_, language)
 
     def answer(

@@ -11,6 +11,8 @@ from tfs.text import spell
 
 TOP = 0
 BOTTOM = -1
+ANY_LANGUAGE = ""
+"""At the end of the languages that a name is read in: else the only one that has it."""
 
 
 class TypeIndex(ABC):
@@ -102,6 +104,8 @@ class Hierarchy(ABC):
             if Name(text, candidate) in self.types:
                 return self.types[Name(text, candidate)]
         homonyms = self.homonyms(text)
+        if ANY_LANGUAGE in wanted:
+            wanted = ()
         if len(homonyms) == 1 and not wanted:
             return self.types[homonyms[0]]
         choices = " or ".join(f"{name.language}/{spell(text)}" for name in homonyms)

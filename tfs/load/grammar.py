@@ -152,8 +152,8 @@ class Grammar:
     ) -> Representation:
         """A representation from its list notation, from the text of an MRS, or from a PyDelphin MRS.
 
-        The format is recognised unless `format` names it: `tfs`, `simplemrs`, `mrsjson` or `mrx`. A predicate of an
-        MRS that several languages declare is read in `language`, by default the source language.
+        The format is recognised unless `format` names it: `tfs`, `simplemrs`, `mrsjson` or `mrx`. A predicate
+        that several languages declare is read in `language`; in an MRS, that is by default the source language.
         Raises `tfs.ReadError`.
 
         >>> import tfs
@@ -167,7 +167,7 @@ class Grammar:
             source = text if isinstance(text, Source) else Source("<input>", text.replace("\r\n", "\n"))
             format = format or codecs.recognise(source.text)
             if format in (None, "tfs"):
-                return self._reader.representation(_source(text, "<input>"))
+                return self._reader.representation(_source(text, "<input>"), language and fold(language))
             mrs = codecs.decode(source, str(format))
         elif not hasattr(text, "hcons"):
             raise TypeError(f"expected a text or a PyDelphin MRS, not {type(text).__name__}")

@@ -8,6 +8,7 @@ from functools import partial
 from attrs import frozen
 
 from tfs.errors import Diagnostic, ReadError, Source
+from tfs.hierarchy.base import ANY_LANGUAGE
 from tfs.limits import Budget, Limits
 from tfs.load import syntax
 from tfs.load.parser import parse_term
@@ -53,7 +54,8 @@ class Reader:
     def term(self, source: Source) -> FeatureStructure:
         return self._build(parse_term(source), source)
 
-    def representation(self, source: Source) -> Representation:
+    def representation(self, source: Source, language: str | None = None) -> Representation:
+        """A name that several languages have is read in `language`."""
         term = parse_term(source)
         if not isinstance(term, syntax.List) or term.tail is not None:
             hint = "write it as < relation[...], relation[...] >"
@@ -61,11 +63,13 @@ class Reader:
         for item in term.items:
             if isinstance(item, syntax.Value | syntax.List):
                 raise ReadError(Diagnostic("expected a relation", source.at(item.at)))
-        return Representation(self._build(term, source))
+        return Representation(self._build(term, source, () if language is None else (language, ANY_LANGUAGE)))
 
-    def _build(self, term: syntax.Term, source: Source) -> FeatureStructure:
+    def _build(self, term: syntax.Term, source: Source, languages: Sequence[str] = ()) -> FeatureStructure:
         report, signature = Report(), self.signature
-        description = TermReader(signature, self.definitions, source, report, "a single structure").describe(term)
+        description = TermReader(signature, self.definitions, source, report, "a single structure").describe(
+            term, languages
+        )
         forbid(description, WITH, "`with` can stand only in a rule", report)
         forbid(
             description, CALL, "a single structure can use templates, but no other relation", report, "make it a query"
