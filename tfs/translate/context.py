@@ -40,7 +40,7 @@ class Context:
         return {key: self._grammar.term(quote(key)) for key in keys if isinstance(key, str)}
 
     def given(self, values: Mapping[str, str]) -> list[FeatureStructure]:
-        """The relations for each key but `previous`, from its value or its default. Raises `tfs.Error` for a wrong one."""
+        """The relations for each key but `previous`, from its value or its default. Raises `tfs.Error` if wrong."""
         known = list(dict.fromkeys([*self._keys, PREVIOUS]))
         for key, value in values.items():
             if key not in known:

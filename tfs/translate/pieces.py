@@ -23,7 +23,8 @@ def in_pieces(stretch: Stretch, attempt: Attempt) -> list[Segment]:
     """The segments in the order of the text. Neighbouring words that are in no piece make one segment."""
     segments: list[Segment] = []
     for is_left, run in itertools.groupby(_pieces(stretch, attempt), lambda segment: segment.sentence is None):
-        segments += [Segment(" ".join(segment.text for segment in run))] if is_left else run
+        group = list(run)
+        segments += [Segment(" ".join(segment.text for segment in group))] if is_left else group
     return segments or [Segment(stretch.text)]
 
 

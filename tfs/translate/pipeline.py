@@ -1,4 +1,4 @@
-"""The translator: a text into sentences, and each through parsing, transfer and generation in the last one's context."""
+"""The translator: each sentence of a text through parsing, transfer and generation, in the last one's context."""
 
 from __future__ import annotations
 

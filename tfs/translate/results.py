@@ -26,7 +26,7 @@ class TranslationError(ReadError):
 
 @frozen(eq=False)
 class Segment:
-    """A sentence of the input, or a piece of one, at each stage. Words that stay untranslated have only their `text`."""
+    """A sentence of the input, or a piece of one, at each stage. Untranslated words have only their `text`."""
 
     text: str
     parse: Parse | None = None
