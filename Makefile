@@ -15,7 +15,7 @@ setup: .venv/compiled
 
 demo: setup
 	$(BIN)/tfs --version
-	$(BIN)/tfs transfer -g transfer/de-en --trace --input examples/mint/07-category-switching.umrs
+	$(BIN)/tfs translate --from de --to en "Dienstag würde bei mir besser passen."
 
 test: setup
 	$(BIN)/pytest $(PYTEST_FLAGS)

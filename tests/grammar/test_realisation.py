@@ -121,3 +121,16 @@ def test_whatever_is_generated_parses_back_to_the_same_semantics(text):
         assert " ".join(text.split()).replace("a old", "an old") in generated
         for sentence in generated[:6]:
             assert parse.semantics in [again.semantics for again in ENGLISH.parse(sentence)]
+
+
+def test_a_trigger_binds_the_generator_but_not_the_parser():
+    grammar = tfs.loads("""
+        sign :: [RELS list, TRIGGER list].  sign = s | particle | end.  relation < top.
+        word rains : relation = s[RELS < _ >].
+        word snows : relation = s[RELS < _ >].
+        word it = particle[TRIGGER < rains >].
+        phrase clause: end -> particle, s.
+        start sentence: end.""")
+    assert list(grammar.generate("< rains >")) == ["it rains"]
+    assert list(grammar.generate("< snows >")) == []
+    assert next(grammar.parse("it snows")).semantics == grammar.read("< snows >")

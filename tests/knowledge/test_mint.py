@@ -32,8 +32,8 @@ LOSSES = {
 
 
 @pytest.fixture(scope="module")
-def grammar():
-    return tfs.load("transfer/de-en")
+def grammar(de_en):
+    return de_en
 
 
 def targets(grammar, source, **options):

@@ -68,8 +68,8 @@ ENGLISH_SELECTED = ["about", "at", "for", "from", "in", "of", "on", "to", "with"
 
 
 @pytest.fixture(scope="module")
-def grammar():
-    return tfs.load("transfer/de-en")
+def grammar(de_en):
+    return de_en
 
 
 def translations(grammar, source, reverse=False):

@@ -11,8 +11,8 @@ NEGATED = next(name for name, source in AMBIGUOUS.items() if "schlecht" in sourc
 
 
 @pytest.fixture(scope="module")
-def grammar():
-    return tfs.load("transfer/de-en")
+def grammar(de_en):
+    return de_en
 
 
 def laws(result):
