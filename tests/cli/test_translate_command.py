@@ -46,11 +46,11 @@ def test_tdl_grammars_exchange_mrss_with_the_rules(run):
     config = str(Path(__file__).parents[2] / "examples/tdl/config.tdl")
     Path("swap.tfs").write_text(
         """use "hierarchy/mrs".
-        _the_q, _bark_v_1 : relation.
-        language aa.  _dog_n_1 : relation.
-        language bb.  _cat_n_1 : relation.
-        transfer aa <=> bb.  rule _dog_n_1 <=> _cat_n_1.""",
+        the_q, _sleep_v_1 : relation.
+        language aa.  _cat_n_1 : relation.
+        language bb.  _mouse_n_1 : relation.
+        transfer aa <=> bb.  rule _cat_n_1 <=> _mouse_n_1.""",
         encoding="utf-8",
     )
-    result = run("translate", "--parser", config, "--generator", config, "the dog barks", grammar="swap.tfs")
-    assert result.stdout.lower() == "the cat barks\n", result.stderr
+    result = run("translate", "--parser", config, "--generator", config, "the cat sleeps", grammar="swap.tfs")
+    assert result.stdout.lower() == "the mouse sleeps\n", result.stderr
