@@ -24,7 +24,7 @@ CONTEXTS = {
 
 GERMAN = """
 in=in in:calendar_year=in in:calendar_year+this=null_prep in:calendar_year[NUM-pl]+this=in in:time+this=at
-in:night_part=in in:calendar_day&time_unit=in in:time_period&time_unit+this=null_prep in:meeting=at
+in:night_part=in in:calendar_day&time_unit=in in:time_period&time_unit+this=null_prep in:meeting=in
 in:holiday_event=on in:human_language=in in:floor_level=on in:public_transport=on in:building:human=in
 in:inst_room:meeting=at in:inst_loc_coll:human=at in:inst_loc_coll:thing=in in:inst_loc_coll=in in:meal_food=in
 an=at an:water_body=on an:calendar_day=on an:day_part=in an:date_point=on an:event_or_time=at an:inst_loc=at
@@ -37,7 +37,7 @@ vor=in_front_of vor:meal_food=before vor:time_unit=ago vor:time_unit+the=before 
 über=above über_dir=about über_dir:feast_period=during über_dir:settlement_area:movement=via
 über_dir:traffic_way:movement=over hinter=behind hinter_dir=behind neben=next_to neben_dir=next_to unter=under
 unter_dir=under zwischen=between zwischen_dir=between
-bei:human=unspec_spatial bei:human+suit=perspective bei:human:meeting+noun=with bei:inst_loc_coll=near
+bei:human=unspec_spatial bei:human+suit=perspective bei:human:meeting+noun=with bei:inst_loc_coll=at
 bei:meal_food=at bei:institution=at bei:mental_property=with für=for für:human+suit=perspective
 nach=to nach:meeting=after nach:info_content=according_to zu=to zu:human=to zu:human+pron=to_place_of zu:meeting=to
 zu:feast_period=at zu:meal_food=for zu:info_content=about von=of von:time=from von:settlement_area=from
