@@ -11,7 +11,7 @@ CONTEXTS = {
     "": "",
     "this": ", demonstrative[INST #x]",
     "the": ", def[INST #x]",
-    "name": ", named[INST #x]",
+    "name": ', named[INST #x, NAME "Mallorca"]',
     "pron": ", pron[INST #x]",
     "noun": ", noun[HD #h, INST #i]",
     "suit": ", abstr_suit[HD #h, INST #i]",
