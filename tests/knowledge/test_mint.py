@@ -75,7 +75,7 @@ def test_the_examples_use_every_correspondence(grammar):
         ),
         (
             "< treffen[HD #h, INST #e], bei[HD #h, INST #e, ARG3 human] >",
-            "< see[HD #h, INST #e], unspec_spatial[HD #h, INST #e, ARG3 human] >",
+            "< meet[HD #h, INST #e], unspec_spatial[HD #h, INST #e, ARG3 human] >",
         ),
     ],
 )
