@@ -106,7 +106,7 @@ def test_english_words(grammar, source, target):
         pytest.param("< fine[INST time] >", True, id="no copula"),
         pytest.param("< kurzfristig[INST #t], termin[INST #t] >", False, id="different handles"),
         pytest.param(
-            "< prefer[HD #p, INST #s, ARG3 #h], tense_mood[HD #p, INST #s], see[HD #h] >", True, id="two subjects"
+            "< prefer[HD #p, INST #s, ARG3 #h], tense_mood[HD #p, INST #s], meet[HD #h] >", True, id="two subjects"
         ),
     ],
 )
