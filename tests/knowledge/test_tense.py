@@ -30,7 +30,9 @@ def grammar():
 
 def marker(grammar, features, context, **options):
     (result,) = grammar.transfer(f"< tense_mood[HD #h, INST #e{features}], {context} >", **options)
-    (found,) = [relation for relation in result.target if relation.type == grammar.type("tense_mood")]
+    markers = [relation for relation in result.target if relation.type == grammar.type("tense_mood")]
+    # Head switching adds an infinitive below the clause.
+    (found,) = [m for m in markers if len(markers) == 1 or m["TENSE"].type != grammar.type("nonfin")]
     return found
 
 
