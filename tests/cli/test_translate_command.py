@@ -52,5 +52,5 @@ def test_tdl_grammars_exchange_mrss_with_the_rules(run):
         transfer aa <=> bb.  rule _cat_n_1 <=> _mouse_n_1.""",
         encoding="utf-8",
     )
-    result = run("translate", "--parser", config, "--generator", config, "the cat sleeps", grammar="swap.tfs")
-    assert result.stdout.lower() == "the mouse sleeps\n", result.stderr
+    result = run("translate", "--parser", config, "--generator", config, "the cats will sleep", grammar="swap.tfs")
+    assert result.stdout.lower() == "the mice will sleep\n", result.stderr

@@ -14,6 +14,7 @@ from tfs.translate.sentences import Stretch, is_word
 # After so many pieces have failed, only those of a few words are still tried.
 _MOST_FAILURES = 30
 _FEW_WORDS = 3
+_EDGES = re.compile(r"^[\s,;:.?!]+|[\s,;:.?!]+$")
 
 Attempt = Callable[[Iterator[Parse]], Segment | None]
 """The best translation of some parses."""
@@ -57,7 +58,7 @@ def _pieces(stretch: Stretch, attempt: Attempt) -> list[Segment]:
     for piece in pieces:
         # The tokens that one word is read as all have its characters, which must not be shown twice.
         if piece.parse is not None or (piece.last > end and is_word(piece.text)):
-            segments.append(translated.get(piece.parse) or Segment(piece.text))
+            segments.append(translated.get(piece.parse) or Segment(_EDGES.sub("", piece.text)))
         end = piece.last
     return segments
 
