@@ -100,18 +100,20 @@ def test_english_words(grammar, source, target):
 
 
 @pytest.mark.parametrize(
-    ("source", "reverse"),
+    ("rule", "source", "reverse"),
     [
-        pytest.param("< support[HD_ARG #a], schön[HD #a, INST human] >", False, id="a person is not convenient"),
-        pytest.param("< fine[INST time] >", True, id="no copula"),
-        pytest.param("< kurzfristig[INST #t], termin[INST #t] >", False, id="different handles"),
+        pytest.param("tc15", "< support[HD_ARG #a], schön[HD #a, INST human] >", False, id="a person"),
+        pytest.param("tc15", "< fine[INST time] >", True, id="no copula"),
+        pytest.param("tc4", "< kurzfristig[INST #t], termin[INST #t] >", False, id="different handles"),
         pytest.param(
             "< prefer[HD #p, INST #s, ARG3 #h], tense_mood[HD #p, INST #s], meet[HD #h] >", True, id="two subjects"
         ),
     ],
 )
-def test_a_rule_stays_within_its_context(grammar, source, reverse):
-    assert targets(grammar, source, reverse=reverse) == []
+def test_a_rule_stays_within_its_context(grammar, rule, source, reverse):
+    results = list(grammar.transfer(source, reverse=reverse, partial=True))
+    assert results
+    assert rule not in {step.rule for result in results for step in result.trace}
 
 
 def test_topic_and_force_cross_classify(grammar):
