@@ -1,7 +1,7 @@
 """Check that partial translation gives output for transcribed speech.
 
-CASES holds one JSON object a line, with "input", "tier" and perhaps "context". The exit status is 1 if a case of the tier
-"raw" has no piece that is translated, or if there is no such case.
+CASES holds one JSON object a line, with "input", "tier" and perhaps "context". The exit status is 1 if a case
+of the tier "raw" has no piece that is translated, or if there is no such case.
 """
 
 from __future__ import annotations

@@ -106,7 +106,10 @@ def test_english_words(grammar, source, target):
         pytest.param("tc15", "< fine[INST time] >", True, id="no copula"),
         pytest.param("tc4", "< kurzfristig[INST #t], termin[INST #t] >", False, id="different handles"),
         pytest.param(
-            "< prefer[HD #p, INST #s, ARG3 #h], tense_mood[HD #p, INST #s], meet[HD #h] >", True, id="two subjects"
+            "tc25",
+            "< prefer[HD #p, INST #s, ARG3 #h], tense_mood[HD #p, INST #s], meet[HD #h] >",
+            True,
+            id="two subjects",
         ),
     ],
 )

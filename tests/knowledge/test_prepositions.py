@@ -37,7 +37,8 @@ vor=in_front_of vor:meal_food=before vor:time_unit=ago vor:time_unit+the=before 
 über=above über_dir=about über_dir:feast_period=during über_dir:settlement_area:movement=via
 über_dir:traffic_way:movement=over hinter=behind hinter_dir=behind neben=next_to neben_dir=next_to unter=under
 unter_dir=under zwischen=between zwischen_dir=between
-bei:human=unspec_spatial bei:human+suit=perspective bei:human:meeting+noun=with bei:inst_loc_coll=at
+bei:human=unspec_spatial bei:human+suit=perspective bei:human:meeting+noun=with bei:inst_loc_coll=near
+bei:inst_loc_coll:human=at
 bei:meal_food=at bei:institution=at bei:mental_property=with für=for für:human+suit=perspective
 nach=to nach:meeting=after nach:info_content=according_to zu=to zu:human=to zu:human+pron=to_place_of zu:meeting=to
 zu:feast_period=at zu:meal_food=for zu:info_content=about von=of von:time=from von:settlement_area=from
