@@ -27,3 +27,8 @@ def test_other_languages_stay_readable():
 def test_without_a_language_it_is_ambiguous():
     with pytest.raises(tfs.ReadError, match="de/hotel or en/hotel"):
         tfs.loads(GRAMMAR).read("< hotel >")
+
+
+def test_clauses_of_one_name_in_two_languages_get_a_warning():
+    g = tfs.loads("language de.  kind() := 1.\nlanguage en.  kind() := 2.")
+    assert [(one.code, one.position.line) for one in g.check()] == [("shared-relation", 2)]

@@ -1,4 +1,4 @@
-"""Rules against a bag: relations are matched by unification, conditions tested by subsumption."""
+"""Rules against a bag: relations are matched by unification, conditions tested by subsumption. Compiled."""
 
 from __future__ import annotations
 
@@ -88,6 +88,7 @@ class Matcher:
 
     def __init__(self, workspace: Workspace, relations: list[int], budget: Budget, prover: Prover) -> None:
         self.workspace = workspace
+        self._unify, self._entailed = workspace.unify, workspace.entailed
         self.prover = prover
         self.relations = relations
         self.predicates = list(map(workspace.type_of, relations))
@@ -101,8 +102,8 @@ class Matcher:
         """The relations whose predicates a rule's predicate subsumes."""
         found = self._fitting.get(predicate)
         if found is None:
-            includes = self.workspace.includes
-            found = self._fitting[predicate] = [n for n, own in enumerate(self.predicates) if includes(predicate, own)]
+            found = [n for n, own in enumerate(self.predicates) if self.workspace.includes(predicate, own)]
+            self._fitting[predicate] = found
         return found
 
     def _candidates(self, predicate: int, pattern: int) -> list[int]:
@@ -172,7 +173,7 @@ class Matcher:
                 patterns = [base + rule.sources[place] for place in others]
                 options = list(map(self._candidates, [rule.predicates[place] for place in others], patterns))
                 for rest in assignments(
-                    workspace, workspace.unify, patterns, options, self.relations, (number,), self.budget
+                    workspace, self._unify, patterns, options, self.relations, (number,), self.budget
                 ):
                     yield (*rest[:key], number, *rest[key:])
 
@@ -258,11 +259,11 @@ class Matcher:
             workspace.redirect(base + offset, node)
 
         def foresee_for(condition: Condition) -> None:
-            for _ in self._ways(condition, base, match, workspace.unify):
+            for _ in self._ways(condition, base, match, self._unify):
                 undecided.update(workspace.refined_since(start))
 
         bindings: dict[Binding, None] = {}
-        for _ in self._ways(rule.condition, base, match, workspace.entailed):
+        for _ in self._ways(rule.condition, base, match, self._entailed):
             if not any(self._holds(exception, base, match) for exception in rule.exceptions):
                 bindings[tuple([workspace.find(base + pattern) for _, pattern in rule.bindings])] = None
                 for exception in rule.exceptions if foresee else ():
@@ -276,7 +277,7 @@ class Matcher:
 
     def _holds(self, condition: Condition, base: int, match: Match) -> bool:
         mark = self.workspace.mark()
-        holds = next(self._ways(condition, base, match, self.workspace.entailed), None) is not None
+        holds = next(self._ways(condition, base, match, self._entailed), None) is not None
         self.workspace.undo(mark)
         return holds
 

@@ -1,0 +1,1 @@
+# bitsets.py is compiled as it stands.

@@ -1,0 +1,23 @@
+# C types for matching.py.
+
+cimport cython
+
+from tfs.structure cimport kernel
+
+
+@cython.final
+cdef class Match:
+    cdef readonly object rule, mask
+    cdef readonly tuple relations
+    cdef public object prospect
+
+
+@cython.final
+cdef class Matcher:
+    cdef readonly kernel.Workspace workspace
+    cdef readonly object prover, budget
+    cdef readonly list relations, predicates
+    cdef dict _fitting, _by_value
+    cdef object _unify, _entailed
+    cdef list _arcs
+    cdef set _values

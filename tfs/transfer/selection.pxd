@@ -1,0 +1,1 @@
+# selection.py is compiled as it stands.
