@@ -56,7 +56,9 @@ def test_a_target_leads_back_to_its_source(grammar, name):
     for pattern, replacement in LOSSES.items():
         source = re.sub(pattern, replacement, source)
     if not re.search(r"< (near|at)\[", target):
-        source = re.sub(r"\b(bei|für)\[", "unspec_spatial[" if "unspec_spatial" in target else "perspective[", source)
+        # A perspective is "für" with the copula; with a full verb it stays, and is said as a dative.
+        preposition = "bei[" if "unspec_spatial" in target else "für[" if "support[" in source else "perspective["
+        source = re.sub(r"\b(bei|für|perspective)\[", preposition, source)
     assert grammar.read(source) in targets(grammar, target, reverse=True)
 
 
