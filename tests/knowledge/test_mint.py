@@ -26,6 +26,7 @@ PAIRS = {
 LOSSES = {
     r"\b(passen|klappen|gehen)\[": "abstr_suit[",
     r"\b(gut|angenehm|schön|de/okay)(?=\[HD #a, INST #t)": "neutral_pos_attit_adv",
+    r"TENSE pres, MOOD subj": "TENSE past, MOOD subj",  # "würde" has the form of the past
     r"\bausgezeichnet\[": "extreme_pos_attit_adv[",
     r"universität\[INST #x\]": "universität[INST #x & ~collective]",
 }
