@@ -19,15 +19,15 @@ def words(text: str) -> list[str]:
     return re.findall(r"\w+", text.lower())
 
 
-def fault(text: str, context: dict[str, str], source: str, target: str) -> str | None:
+def fault(text: str, context: dict[str, str], source: str, target: str, limits: tfs.Limits) -> str | None:
     """The texts of a trip that does not come back to its first translation."""
     texts = [text]
     lasting = {key: value for key, value in context.items() if key != "previous"}  # that is in the source language
     try:
         for a, b, known in ((source, target, context), (target, source, lasting), (source, target, context)):
-            texts.append(tfs.translate(texts[-1], source=a, to=b, context=known))
-    except tfs.TranslationError as error:
-        return " => ".join([*texts, error.diagnostics[0].message])
+            texts.append(next(tfs.Translator.bundled(a, b).translations(texts[-1], context=known, limits=limits)))
+    except tfs.Error as error:
+        return " => ".join([*texts, str(error).splitlines()[0]])
     return None if words(texts[1]) == words(texts[3]) else " => ".join(texts)
 
 
@@ -38,12 +38,14 @@ def main() -> int:
     parser.add_argument("--to", dest="target", default="en")
     parser.add_argument("--tier", default="core")
     parser.add_argument("--need", type=float, default=70, metavar="PERCENT")
+    parser.add_argument("--timeout", type=float, default=2, metavar="SECONDS", help="for each stage of a translation")
     options = parser.parse_args()
+    limits = tfs.Limits(seconds=options.timeout)
     cases = map(json.loads, options.cases.read_text(encoding="utf-8").splitlines())
     chosen = [one for one in cases if one["tier"] == options.tier and one.get("from", options.source) == options.source]
     same = 0
     for case in chosen:
-        found = fault(case["input"], case.get("context") or {}, options.source, options.target)
+        found = fault(case["input"], case.get("context") or {}, options.source, options.target, limits)
         same += found is None
         if found:
             print(found, flush=True)
