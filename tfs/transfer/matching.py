@@ -32,7 +32,7 @@ class Prospect(NamedTuple):
     undecided: frozenset[int] = _NOTHING
     """The input nodes whose refinement could decide a condition."""
     proved: bool = False
-    """Whether the rule's calls have been found to have a solution. Until they are run, any of their nodes may change."""
+    """Whether the rule's calls have been found to have a solution. Until they run, any of their nodes may change."""
 
 
 class Match:

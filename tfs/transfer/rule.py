@@ -65,8 +65,8 @@ class Rule:
     """One direction and one alternative of a `rule` or `law` statement. Nodes are offsets in `graph`."""
 
     __slots__ = (
-        "anchors", "bindings", "calls", "changes", "condition", "exceptions", "graph", "heading", "moves_scope", "notation",
-        "predicates", "products", "signature", "source_side", "sources", "targets",
+        "anchors", "bindings", "calls", "changes", "condition", "exceptions", "graph", "heading", "moves_scope",
+        "notation", "predicates", "products", "signature", "source_side", "sources", "targets",
     )  # fmt: skip
 
     def __init__(
