@@ -23,7 +23,9 @@ if TYPE_CHECKING:
 def _read_format(context: click.Context, parameter: click.Parameter, name: str | None) -> str | None:
     from tfs.semantics import codecs
 
-    known = click.Choice(["tree", "derivation", "sign", LIST_NOTATION, *codecs.FORMATS], case_sensitive=False)
+    known = click.Choice(
+        ["tree", "derivation", "sign", "dependence", LIST_NOTATION, *codecs.FORMATS], case_sensitive=False
+    )
     return None if name is None else known.convert(name, parameter, context)
 
 
@@ -36,7 +38,8 @@ def _read_format(context: click.Context, parameter: click.Parameter, name: str |
     "output_format",
     metavar="FORMAT",
     callback=_read_format,
-    help="tree, derivation or sign; for the semantics, tfs or an MRS format. Default: tfs, or simplemrs under TDL.",
+    help="tree, derivation or sign; for the semantics, tfs, dependence or an MRS format. "
+    "Default: tfs, or simplemrs under TDL.",
 )
 @indent_option
 def parse(grammar: Grammar, language: str | None, batch: Batch, output_format: str | None, indent: bool | None) -> None:
@@ -82,4 +85,8 @@ class Parsing:
             return found.tree.to_udf(self.indent)
         if self.format == "sign":
             return found.sign.format() if self.indent else str(found.sign)
+        if self.format == "dependence":
+            from tfs.semantics.dependence import dependence
+
+            return dependence(found.semantics).format(self.indent)
         return Formats(indent=self.indent).answer(found.semantics, self.format).text
