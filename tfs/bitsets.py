@@ -13,6 +13,11 @@ def mask_of(numbers: Iterable[int]) -> int:
     return mask
 
 
+def first(count: int) -> int:
+    """The set of the numbers below `count`. In compiled code, `1 << len(...)` would be a C shift, and overflow."""
+    return (1 << count) - 1
+
+
 def bits(mask: int) -> Iterator[int]:
     """The members of a set, in ascending order."""
     while mask:

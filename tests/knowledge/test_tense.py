@@ -112,7 +112,8 @@ def test_an_open_attachment_stays_open(grammar):
     ("english", "context", "german"),
     [
         ("presprog", "come[HD #h]", "pres"),
-        ("spast", "come[HD #h]", "past"),
+        ("spast", "come[HD #h]", "pres_perfect"),
+        ("spast", "have[HD #h, INST #e]", "past"),
         ("presperf", "come[HD #h]", "pres_perfect"),
         ("presperf", "stay[HD #h], since_then[HD #h]", "pres"),
         ("pastperf", "come[HD #h]", "past_perfect"),
@@ -127,7 +128,7 @@ def test_the_way_back(grammar, english, context, german):
 
 
 @pytest.mark.parametrize(
-    ("context", "word"), [(COME, "just"), (STAY, "now"), (f"{STAY}, dann[HD #h, INST #e]", "right_focus")]
+    ("context", "word"), [(COME, "just"), (STAY, "right_now"), (f"{STAY}, dann[HD #h, INST #e]", "right_focus")]
 )
 def test_gerade(grammar, context, word):
     (result,) = grammar.transfer(f"< {context}, gerade[HD #h, INST #e] >")

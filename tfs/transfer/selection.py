@@ -11,7 +11,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from tfs.bitsets import bits, mask_of, union
+from tfs.bitsets import bits, first, mask_of, union
 from tfs.transfer.matching import Match, Matcher, Prospect, source_side_subsumes
 from tfs.transfer.rule import Rule
 from tfs.transfer.rule_set import Pass
@@ -59,7 +59,7 @@ class Group:
                 self._concerned[node] |= 1 << number
         self._relations = mask_of(list(self.takers))
         prospects = [match.prospect for match in matches]
-        self.start = Standing((1 << len(matches)) - 1, _ready(prospects), 0, 0, prospects)
+        self.start = Standing(first(len(matches)), _ready(prospects), 0, 0, prospects)
 
     def better(self, number: int) -> int:
         """The rivals that outrank a match."""
