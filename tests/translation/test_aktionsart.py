@@ -24,7 +24,7 @@ def forms(result):
 
 
 def evaluations(result):
-    return sum("aktionsart_of" in step.calls for step in result.trace)
+    return sum("lexical_aktionsart" in step.calls for step in result.trace)
 
 
 @pytest.mark.parametrize(
