@@ -1,0 +1,78 @@
+"""`tfs tau`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import click
+
+from tfs.cli import console
+from tfs.cli.formats import LIST_NOTATION
+from tfs.cli.options import with_batch, with_grammar
+
+if TYPE_CHECKING:
+    from tfs.cli.batch import Batch
+    from tfs.cli.records import Answer
+    from tfs.errors import Source
+    from tfs.limits import Limits
+    from tfs.load.grammar import Grammar
+
+
+@click.command()
+@with_grammar
+@click.option(
+    "--format",
+    "output_format",
+    type=click.Choice(["drs", LIST_NOTATION, "text"], case_sensitive=False),
+    default="drs",
+    help="drs for boxes, tfs for the list notation, or text for a generated sentence. Default: drs.",
+)
+@click.option("--trace", is_flag=True, help="Show each step of the recursion on standard error.")
+@with_batch
+def tau(grammar: Grammar, batch: Batch, output_format: str, trace: bool) -> None:
+    """Transfer sentences by recursion over their parse trees.
+
+    Each INPUT is a sentence, on whose best parse the grammar's relation tau is called. Without any, each line of
+    --input or of standard input is one.
+    """
+    from tfs.cli.inputs import each_line, each_line_even_blank
+    from tfs.translate import signs
+
+    signs.check(grammar)
+    task = Recursing(grammar, batch.bound(grammar.limits), output_format, trace)
+    batch.run(task, each_line_even_blank if batch.as_json else each_line)
+
+
+@dataclass(frozen=True)
+class Recursing:
+    """The task of transferring one sentence."""
+
+    grammar: Grammar
+    limits: Limits
+    format: str
+    trace: bool
+
+    def __call__(self, source: Source) -> Iterator[Answer]:
+        from tfs.cli.records import Answer
+        from tfs.errors import Error
+        from tfs.semantics.drs import boxes
+        from tfs.translate import signs
+
+        parses = self.grammar.parse(source, limits=self.limits)
+        parse = next(parses, None)
+        if parse is None:
+            raise parses.error()
+        trace = (lambda event: console.tell(str(event))) if self.trace else None
+        target = signs.tau(self.grammar, parse, limits=self.limits, trace=trace)
+        if target is None:
+            raise Error("tau has no solution" + ("" if self.trace else "; --trace shows which goals fail"))
+        if self.format != "text":
+            yield Answer(boxes(target) if self.format == "drs" else f"{target}.")
+            return
+        sentences, sentence = self.grammar.generate(target, limits=self.limits), None
+        for sentence in sentences:
+            yield Answer(str(sentence))
+        if sentence is None:
+            raise sentences.error()
