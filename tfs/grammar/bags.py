@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 
 from tfs.errors import Error
 from tfs.grammar.derivation import Settled
@@ -122,6 +122,8 @@ class BagSemantics(Semantics):
         uses = Counter(
             value for variants in relations for value in {v for node in variants for _, v in workspace.arcs(node)}
         )
+        for value in self._copied(workspace, relations, uses.keys() - own):
+            del uses[value]
         variables = {
             value: [value]
             for value, count in uses.items()
@@ -132,3 +134,22 @@ class BagSemantics(Semantics):
             merged = list(dict.fromkeys(variables.get(high, [high]) + variables.get(low, [low])))
             variables.update(dict.fromkeys(merged, merged))
         return list({id(one): one for one in variables.values()}.values())
+
+    def _copied(self, workspace: Workspace, relations: Sequence[Sequence[int]], values: Set[int]) -> list[int]:
+        """The values that only copies of one relation share, such as a tense or an unfilled role. No word links them.
+
+        Copies have instances, and the same predicate or the same instance.
+        """
+        users: dict[int, list[tuple[int, int, int]]] = {}
+        for relation, *_ in relations:
+            instance = self._vocabulary.instance(workspace, relation)
+            for feature, value in workspace.arcs(relation):
+                if value in values:
+                    users.setdefault(value, []).append((feature, workspace.type_of(relation), instance))
+        copied = []
+        for value, found in users.items():
+            if len(found) > 1:
+                features, predicates, instances = map(set, zip(*found, strict=True))
+                if len(features) == 1 and -1 not in instances and 1 in (len(predicates), len(instances)):
+                    copied.append(value)
+        return copied
