@@ -61,10 +61,10 @@ def test_a_copula_is_multiplied_out_with_its_tense(grammar):
 def test_a_negation_covers_just_the_conjunct_that_brings_it(grammar):
     source = """< decl[HD_ARG #h], passen[HD #h, INST #e], or[HD #h, INST #e, L_HD #l, R_HD #r],
         morgens[HD #l, INST #e], schlecht[HD #r, INST #e] >"""
-    target = """< decl[HD_ARG #h], or[HD #h, INST #e, L_HD #l, R_HD #n],
+    target = """< decl[HD_ARG #h], or[HD #h, L #e, R #f, L_HD #l, R_HD #n],
         abstr_suit[HD #l, INST #e, ARG1 #a, ARG2 #b, ARG3 #c],
-        in_the_morning[HD #l, INST #e], neg[HD #n, HD_ARG #r], abstr_suit[HD #r, INST #e, ARG1 #a, ARG2 #b, ARG3 #c],
-        good[HD #r, INST #e] >"""
+        in_the_morning[HD #l, INST #e], neg[HD #n, HD_ARG #r], abstr_suit[HD #r, INST #f, ARG1 #a, ARG2 #b, ARG3 #c],
+        good[HD #r, INST #f] >"""
     assert next(grammar.transfer(source)).target == grammar.read(target)
 
 
