@@ -35,7 +35,11 @@ def test_nothing_is_multiplied_out_where_no_rule_needs_it(grammar, german, frenc
     [
         ("Marie ist berufstätig und müde.", "distribute_copula", "Marie exerce un métier et est fatiguée."),
         ("Pierre arbeitet gerne und gut.", "distribute_head", "Pierre aime travailler et travaille bien."),
-        ("Marie kauft wenige, aber teure Bücher.", "distribute_head", "Marie achète peu de livres, mais des livres chers."),
+        (
+            "Marie kauft wenige, aber teure Bücher.",
+            "distribute_head",
+            "Marie achète peu de livres, mais des livres chers.",
+        ),
     ],
 )
 def test_one_conjunct_can_demand_the_law(grammar, german, law, french):
