@@ -1,4 +1,4 @@
-"""A coordination is multiplied out only where the translation of a conjunct needs it. The sentences are model-written."""
+"""A coordination is multiplied out only where one conjunct's translation needs it. Model-written sentences."""
 
 import pytest
 
@@ -22,6 +22,7 @@ def translate(grammar, sentence):
     [
         ("Marie ist müde und krank.", "Marie est fatiguée et malade."),
         ("Pierre arbeitet schnell und gut.", "Pierre travaille vite et bien."),
+        ("Irene ist ledig, müde und glücklich.", "Irene est célibataire, fatiguée et heureuse."),
         ("Pierre kauft ein Buch und eine Zeitung.", "Pierre achète un livre et un journal."),
         ("Marie sieht ein wichtiges und schwieriges Problem.", "Marie voit un problème important et difficile."),
     ],
@@ -38,7 +39,7 @@ def test_nothing_is_multiplied_out_where_no_rule_needs_it(grammar, german, frenc
         (
             "Marie kauft wenige, aber teure Bücher.",
             "distribute_head",
-            "Marie achète peu de livres, mais des livres chers.",
+            "Marie achète peu de livres mais des livres chers.",
         ),
     ],
 )
