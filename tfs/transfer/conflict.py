@@ -5,12 +5,15 @@ from __future__ import annotations
 from collections import defaultdict
 
 from tfs.bitsets import bits
+from tfs.hierarchy.base import TOP
 from tfs.structure.kernel import Workspace
 from tfs.transfer.frame import Frame
 from tfs.transfer.matching import Match
 from tfs.transfer.rule import Rule
 
 _ANYWHERE = 1 << 30
+_MOST_COMPARISONS = 2000
+"""Of rules with wanted predicates. Beyond it, finding out which choices to skip costs more than trying them."""
 
 
 class Conflict:
@@ -85,6 +88,9 @@ class Conflict:
         """A pass before this frame could supply what makes one of its rules give or take a wanted predicate."""
         meet = frame.workspace.meet
         wanted = dict(self.wanted)
+        if wanted.get(TOP) == _ANYWHERE or len(wanted) * len(frame.rules.makers) > _MOST_COMPARISONS:
+            self.wanted = {TOP: _ANYWHERE}
+            return
         frame.matcher.budget.spend(len(frame.rules.rules) // 100)
         for rule in frame.rules.makers:
             for predicate, reach in wanted.items():
