@@ -9,9 +9,12 @@ from tfs.translate.context import Context, add
 
 
 @pytest.fixture(scope="module")
-def transferred():
-    grammar = tfs.load("transfer/de-fr")
+def grammar():
+    return tfs.load("transfer/de-fr")
 
+
+@pytest.fixture(scope="module")
+def transferred(grammar):
     def best(sentence, **context):
         meaning = next(iter(grammar.parse(sentence, language="de"))).semantics
         return next(grammar.transfer(add(meaning, Context(grammar).given(context)), partial=True))
@@ -94,3 +97,7 @@ def test_forms(transferred, sentence, expected):
 )
 def test_styles(transferred, style, expected):
     assert set(forms(transferred("Nachdem die Frau gegessen hatte, schlief sie.", style=style))) == expected
+
+
+def test_no_template_of_the_french_grammar_joins_a_german_one(grammar):
+    assert grammar.check() == []
