@@ -1,5 +1,6 @@
 """What only a real process shows: locale, pipes and signals."""
 
+import importlib.machinery
 import os
 import signal
 import subprocess
@@ -27,7 +28,9 @@ def start(*arguments, **environment):
 
 
 def test_the_version_names_the_kernel():
-    kind = "interpreted" if kernel.__file__.endswith(".py") else "compiled"
+    # A new process takes the build if there is one, even while this one runs with --interpreted.
+    found = importlib.machinery.PathFinder.find_spec("kernel", [os.path.dirname(kernel.__file__)])
+    kind = "interpreted" if found.origin.endswith(".py") else "compiled"
     assert start("--version").communicate()[0].decode().strip() == f"tfs {tfs.__version__} ({kind})"
 
 
