@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from tfs.bitsets import bits, mask_of, union
+from tfs.bitsets import bits, first, mask_of, union
 from tfs.errors import LimitError
 from tfs.grammar.derivation import Derivation, Deriver, Item, Settled, settle
 from tfs.grammar.productions import Production
@@ -32,7 +32,7 @@ class Task:
         self.goal = goal = self._semantics.pose(workspace, representation)
         if len(goal.relations) > limits.words:
             raise LimitError("words", limits.words, "the representation has too many relations")
-        self.everything = (1 << len(goal.relations)) - 1
+        self.everything = first(len(goal.relations))
         for number, nodes in enumerate(goal.variables):
             for node in nodes:
                 workspace.unify(node, self._marker(workspace.create(SKOLEM + number)))

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 
-from tfs.bitsets import bits
+from tfs.bitsets import bits, first
 from tfs.errors import Diagnostic, GrammarError, Note, Position, enumeration
 from tfs.hierarchy import axioms as built_in
 from tfs.hierarchy.axioms import Axiom, Name
@@ -222,7 +222,7 @@ class _Index(TypeIndex):
                 for literal in islice(forced(self._sets[type_].default), _LITERALS_INDEXED):
                     forcing[literal] |= 1 << number
             self._forcing = forcing
-        near = (1 << len(self._general)) - 1
+        near = first(len(self._general))
         for variable, value in forced(next(iter(one.exceptions.values()), one.default)):
             near &= ~self._forcing.get((variable, not value), 0)
         return [self._general[number] for number in bits(near)]

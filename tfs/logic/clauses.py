@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from tfs.bitsets import first
 from tfs.errors import Position
 from tfs.structure.description import Call
 from tfs.structure.graph import Path, decode
@@ -97,7 +98,7 @@ class Relation:
         """The clauses that the types in a goal do not rule out, as a bit mask."""
         if self._discriminators is None:
             self._discriminators = self._choose_places()
-        found = (1 << len(self.clauses)) - 1
+        found = first(len(self.clauses))
         for discriminator in self._discriminators:
             node = workspace.follow(nodes[discriminator.argument], discriminator.path)
             if node >= 0:

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from tfs.bitsets import bits, mask_of, union
+from tfs.bitsets import bits, first, mask_of, union
 from tfs.errors import LimitError
 from tfs.limits import Budget, Limits
 from tfs.logic.solver import Prover
@@ -156,7 +156,7 @@ class _Search:
         for match in frame.forced:
             applied.append(Application(match, frame.matcher.apply(match, match.prospect.bindings[0])))
             if applied[-1].base < 0:
-                return Conflict(frame, mask_of(range(len(frame.relations))))
+                return Conflict(frame, first(len(frame.relations)))
         return self._at_group(frame, tuple(applied), 0)
 
     @staticmethod
@@ -169,7 +169,7 @@ class _Search:
             self._budget.spend(len(state.applied) // 4)
             output = output_of(frame, state.applied)
             if output is None:
-                return Conflict(frame, mask_of(range(len(frame.relations))))
+                return Conflict(frame, first(len(frame.relations)))
             return self._enter(frame.successor(output, state.applied))
         group = frame.groups[state.group]
         if group.has_calls and standing.alive:
@@ -234,7 +234,7 @@ class _Search:
             return conflict
         graph = workspace.extract(make_list(workspace, last.relations))
         if graph is None:
-            return Conflict(last, mask_of(range(len(last.relations))))
+            return Conflict(last, first(len(last.relations)))
         target = Representation(FeatureStructure(workspace.signature, graph))
         return Result(target, _records(last), checks.untranslated(last) + problems if last.due else problems)
 
