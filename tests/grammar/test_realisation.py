@@ -13,7 +13,8 @@ ENGLISH = tfs.loads(
     TEXT + "".join(f"word {word} : adjective = a & lexeme().\n" for word in ADJECTIVES) + "modifier :: [PAIRS list]."
 )
 EMBEDDING = tfs.loads("""
-    handle | index.  relation :: [HD handle, INST index, ARG handle].  qeq :: [HI handle, LO handle].
+    handle | index.  relation :: [HD handle, INST index, ARG handle].
+    constraint = qeq | outscopes.  constraint :: [HI handle, LO handle].
     sign :: [H handle, RELS list].  sign = s | v | it | that | adverb.
     word it = it.  word that = that.  word so = that weight -1.  word like = that parse-only.
     word rains : relation = v[H #h, RELS < [HD #h] >].
@@ -48,6 +49,12 @@ def test_an_open_attachment_is_tried_at_each_site_in_order():
 @pytest.mark.parametrize("text", ["maybe[ARG #a], qeq[HI #a, LO #b], rains[HD #b]", "maybe[ARG #b], rains[HD #b]"])
 def test_qeq_and_empty_words(text):
     assert list(EMBEDDING.generate(f"< {text} >")) == ["maybe that it rains", "maybe so it rains"]
+
+
+def test_a_hole_that_outscopes_a_handle_takes_it_with_its_operators():
+    hedged = "maybe[ARG #a], outscopes[HI #a, LO #b], rains[HD #b]"
+    assert next(EMBEDDING.generate(f"< {hedged} >")) == "maybe that it rains"
+    assert next(EMBEDDING.generate(f"< {hedged}, maybe[ARG #b] >")) == "maybe that maybe that it rains"
 
 
 @pytest.mark.parametrize(

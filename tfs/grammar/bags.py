@@ -87,7 +87,36 @@ class BagSemantics(Semantics):
         plain = [member for member in members if member not in constraints]
         uses = Counter(value for member in members for _, value in workspace.arcs(member))
         relations = [self._attachments(workspace, relation, uses) for relation in plain]
-        return Goal(relations, self._variables(workspace, relations, constraints), (), constraints)
+        links = self._links(workspace, constraints) + self._plugs(workspace, plain, constraints)
+        return Goal(relations, self._variables(workspace, relations, links), (), constraints)
+
+    def _plugs(
+        self, workspace: Workspace, relations: Sequence[int], constraints: Sequence[int]
+    ) -> list[tuple[int, int]]:
+        """Each hole that only `outscopes` ties, with the handle that fills it most tightly.
+
+        That is the low handle or, where operators embed it, the outermost of those.
+        """
+        vocabulary = self._vocabulary
+        handles = {relation: vocabulary.handle(workspace, relation) for relation in relations}
+        owners = {
+            value: handle
+            for relation, handle in handles.items()
+            for _, value in vocabulary.arguments(workspace, relation)
+            if handle >= 0
+        }
+        plugs = dict(self._links(workspace, constraints))
+        tied = set(plugs)
+        for constraint in constraints:
+            hole, low = (workspace.value(constraint, end) for end in (vocabulary.high, vocabulary.low))
+            is_open = hole in owners and hole not in plugs and hole not in handles.values()
+            if is_open and vocabulary.is_a(workspace, constraint, vocabulary.outscopes):
+                above = owners | {filler: owners[high] for high, filler in plugs.items() if high in owners}
+                chain = [low]
+                while chain[-1] in above and above[chain[-1]] not in (*chain, owners[hole]):
+                    chain.append(above[chain[-1]])
+                plugs[hole] = chain[-1]
+        return [plug for plug in plugs.items() if plug[0] not in tied]
 
     def _attachments(self, workspace: Workspace, relation: int, uses: Mapping[int, int]) -> list[int]:
         """A relation as it is at each of its sites. Its PAIRS is left open, since a grammar may give it one too."""
@@ -113,7 +142,7 @@ class BagSemantics(Semantics):
         return found or [workspace.without(relation, (vocabulary.pairs,))]
 
     def _variables(
-        self, workspace: Workspace, relations: Sequence[Sequence[int]], constraints: Sequence[int]
+        self, workspace: Workspace, relations: Sequence[Sequence[int]], links: Sequence[tuple[int, int]]
     ) -> list[list[int]]:
         """Handles, instances, and whatever else could be one or is shared. A value such as a tense is none."""
         vocabulary, nodes = self._vocabulary, [node for variants in relations for node in variants]
@@ -130,7 +159,7 @@ class BagSemantics(Semantics):
             if (type_ := workspace.type_of(value)) < ATOM
             and (value in own or count > 1 or any(workspace.meet(type_, kind) >= 0 for kind in kinds))
         }
-        for high, low in self._links(workspace, constraints):
+        for high, low in links:
             merged = list(dict.fromkeys(variables.get(high, [high]) + variables.get(low, [low])))
             variables.update(dict.fromkeys(merged, merged))
         return list({id(one): one for one in variables.values()}.values())

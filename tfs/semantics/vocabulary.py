@@ -48,6 +48,9 @@ class Vocabulary:
         """Whether a relation has one of the types above, which the grammar may lack."""
         return type_ != BOTTOM and workspace.includes(type_, workspace.type_of(relation))
 
+    def is_scope_constraint(self, workspace: Workspace, relation: int) -> bool:
+        return self.is_a(workspace, relation, self.qeq) or self.is_a(workspace, relation, self.outscopes)
+
     def is_hole(self, workspace: Workspace, feature: int, value: int) -> bool:
         """Whether a value that is no relation's handle must become one. In an MRS, a role may just be absent."""
         if feature not in (self.scope, self._restriction):

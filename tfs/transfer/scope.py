@@ -22,24 +22,24 @@ class _Wrapper(NamedTuple):
 
 
 class _Embedding:
-    """Which of some relations embed which handles, directly or through a qeq."""
+    """Which of some relations embed which handles, directly or through a scope constraint on a hole."""
 
     def __init__(self, workspace: Workspace, vocabulary: Vocabulary, relations: Sequence[int]) -> None:
         self.workspace, self.vocabulary = workspace, vocabulary
         self.labelled: dict[int, list[int]] = defaultdict(list)
-        self.qeqs: dict[int, list[int]] = defaultdict(list)
-        """For each hole, the qeqs below it."""
+        self.constraints: dict[int, list[int]] = defaultdict(list)
+        """For each hole, the constraints below it."""
         for relation in relations:
-            if vocabulary.is_a(workspace, relation, vocabulary.qeq):
-                self.qeqs[workspace.value(relation, vocabulary.high)].append(relation)
+            if vocabulary.is_scope_constraint(workspace, relation):
+                self.constraints[workspace.value(relation, vocabulary.high)].append(relation)
             elif (handle := vocabulary.handle(workspace, relation)) >= 0:
                 self.labelled[handle].append(relation)
 
     def under(self, relation: int) -> list[int]:
         """The values of a relation that may be handles which it embeds."""
         values = [value for _, value in self.vocabulary.arguments(self.workspace, relation)]
-        qeqs = [qeq for value in values for qeq in self.qeqs.get(value, ())]
-        return values + [self.workspace.value(qeq, self.vocabulary.low) for qeq in qeqs]
+        below = [one for value in values if value not in self.labelled for one in self.constraints.get(value, ())]
+        return values + [self.workspace.value(one, self.vocabulary.low) for one in below]
 
 
 def keep_scope(frame: Frame, output: list[int], applications: Sequence[Application]) -> set[int]:
@@ -79,16 +79,17 @@ def _heirs(before: _Embedding, after: _Embedding) -> dict[int, int]:
 def _unwrap(before: _Embedding, after: _Embedding, heirs: dict[int, int], output: list[int]) -> set[int]:
     workspace, vocabulary = after.workspace, after.vocabulary
     holes = {value for handle in heirs for relation in before.labelled[handle] for value in before.under(relation)}
+    holes -= after.labelled.keys()
     idle = set()
     for relation in output:
-        is_qeq = vocabulary.is_a(workspace, relation, vocabulary.qeq)
+        is_constraint = vocabulary.is_scope_constraint(workspace, relation)
         for feature, value in vocabulary.arguments(workspace, relation):
-            if not (is_qeq and feature == vocabulary.high):
+            if not (is_constraint and feature == vocabulary.high):
                 holes.discard(value)
             if value in heirs:
                 workspace.replace(relation, feature, heirs[value])
                 high, low = workspace.value(relation, vocabulary.high), workspace.value(relation, vocabulary.low)
-                if high == low >= 0 and (is_qeq or vocabulary.is_a(workspace, relation, vocabulary.outscopes)):
+                if high == low >= 0 and is_constraint:
                     idle.add(relation)
         offers = _offers(workspace, vocabulary, relation)
         if any(handle in heirs for handle, _ in offers):
@@ -102,7 +103,7 @@ def _unwrap(before: _Embedding, after: _Embedding, heirs: dict[int, int], output
                     rest = list(instances) if len(instances) == 1 else items_of(workspace, entry)[1:]
                     kept.append(make_list(workspace, [heirs[handle], *rest]))
             workspace.replace(relation, vocabulary.pairs, make_list(workspace, kept))
-    return idle.union(*(after.qeqs.get(hole, ()) for hole in holes))
+    return idle.union(*(after.constraints.get(hole, ()) for hole in holes))
 
 
 def _wrappers(before: _Embedding, application: Application) -> dict[int, _Wrapper]:
