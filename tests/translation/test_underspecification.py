@@ -28,3 +28,10 @@ def test_two_quantifiers_give_one_representation(grammar):
     source = only_representation(grammar, "Jeder Kollege hat einen Termin.")
     target = next(grammar.transfer(source)).target
     assert next(grammar.generate(target, language="en")) == "Every colleague has an appointment."
+
+
+def test_head_switching_leaves_a_quantifier_free_to_scope_between_the_two_verbs():
+    translation = tfs.translate("Er liest gerne jeden Brief.", to="fr")
+    target = translation.result.target
+    assert "outscopes" in [str(relation.type) for relation in target]
+    assert len(list(target.readings())) == 2
