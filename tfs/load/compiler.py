@@ -16,6 +16,7 @@ from tfs.load import cache, rules
 from tfs.load.axioms import Axioms
 from tfs.load.clauses import read_relations
 from tfs.load.constraints import check_constraints, declare_features
+from tfs.load.examples import Example, read_examples
 from tfs.load.files import Files, is_tdl
 from tfs.load.grammar import Grammar
 from tfs.load.program import Program, Report
@@ -39,12 +40,13 @@ class Compiled(NamedTuple):
     syntaxes: Mapping[str | None, Syntax]
     warnings: list[Diagnostic]
     members: frozenset[Name]
+    examples: tuple[Example, ...]
 
     def lint(self) -> list[Diagnostic]:
         return self.warnings + likely_misspellings(self.files, self.reader.signature.hierarchy, self.members)
 
     def grammar(self) -> Grammar:
-        return Grammar(self.files, self.reader, self.rule_set, self.syntaxes, self.lint)
+        return Grammar(self.files, self.reader, self.rule_set, self.syntaxes, self.lint, self.examples)
 
 
 def compile_grammar(files: Files, limits: Limits | None = None, use_cache: bool = False) -> Grammar:
@@ -101,4 +103,6 @@ def _compile(files: Files, limits: Limits, report: Report) -> Compiled:
     rule_set = rules.read_rules(program, reader, notation, report)
     syntaxes = read_syntaxes(program, reader, report)
     report.stop_on_errors()
-    return Compiled(files, reader, rule_set, syntaxes, report.found("warning", "note"), axioms.members())
+    return Compiled(
+        files, reader, rule_set, syntaxes, report.found("warning", "note"), axioms.members(), read_examples(program)
+    )

@@ -14,6 +14,7 @@ from tfs.grammar.syntax import Syntax
 from tfs.hierarchy.base import BOTTOM, Hierarchy
 from tfs.limits import Limits
 from tfs.load import pickling
+from tfs.load.examples import Example
 from tfs.load.files import Files
 from tfs.load.reading import Reader
 from tfs.logic.clauses import Relation
@@ -52,6 +53,7 @@ class Grammar:
         rule_set: RuleSet,
         syntaxes: Mapping[str | None, Syntax],
         lint: Callable[[], list[Diagnostic]],
+        examples: tuple[Example, ...] = (),
     ):
         self.files = files
         self.signature = reader.signature
@@ -59,6 +61,7 @@ class Grammar:
         self.rule_set = rule_set
         self.syntaxes = syntaxes
         self._lint = lint
+        self.examples = examples
         self.token = pickling.register(self)
         self.signature.owner = self
 

@@ -34,6 +34,7 @@ def _lark() -> Lark:
     for hole, pattern in {
         "@NAME@": NAME,
         "@END@": rf"(?!-?{LETTER})",
+        "@GAP@": r"(?:\s|%[^\n]*\n)*",
         "@OPERAND@": rf'\s+(?:{LETTER}|[("])|\s*[`#\[~%]',
     }.items():
         grammar = grammar.replace(hole, pattern)

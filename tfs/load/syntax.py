@@ -183,6 +183,25 @@ class Rule:
 
 
 @define
+class Sample:
+    """One side of an example: a sentence, or a list of relations. `nothing` has no term."""
+
+    term: Value | List | None
+    claim: Literal["best", "also", "not", "nothing"]
+    at: int
+
+
+@define
+class Example:
+    name: str | None
+    left: Sample
+    arrow: str
+    right: Sample
+    context: dict[str, str]
+    at: int
+
+
+@define
 class Rank:
     """`weight N` and `parse-only`."""
 
@@ -263,4 +282,5 @@ Statement = (
     | Paradigm
     | SignRule
     | Setting
+    | Example
 )

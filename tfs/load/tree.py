@@ -152,6 +152,42 @@ class TreeBuilder(Transformer[Token, Any]):
 
     law = rule
 
+    def example(self, children: Children) -> syntax.Example:
+        keyword, name, left, arrow, right, *givens = children
+        if arrow == "=>":
+            raise MalformedError(
+                "an example runs all of transfer, so it cannot have =>", _at(arrow), "write ->, <- or <=>"
+            )
+        for side, is_input, is_output in ((left, arrow != "<-", arrow != "->"), (right, arrow != "->", arrow != "<-")):
+            if is_input and side.claim != "best" and not (is_output and side.claim == "also"):
+                hint = "it goes on the side that -> or <- points to"
+                raise MalformedError(f"`{side.claim}` cannot stand on the input side of an example", side.at, hint)
+        context: dict[str, str] = {}
+        for key, value in filter(None, givens):
+            if _text(key) in context:
+                raise MalformedError(f"the context has {_text(key)} twice", _at(key))
+            context[_text(key)] = unquote(value) if value[0] in '"`' else value.value
+        return syntax.Example(name and _text(name), left, arrow.value, right, context, _at(keyword))
+
+    given = file
+
+    def sample(self, children: Children) -> syntax.Sample:
+        claim, terms = children
+        first = terms[0]
+        is_whole = len(terms) == 1 and isinstance(first, syntax.Value | syntax.List)
+        term = first if is_whole else syntax.List(terms, None, first.at)
+        if isinstance(term, syntax.Value):
+            faults = [] if isinstance(term.value, str) else [term]
+        else:
+            faults = [item for item in term.items if isinstance(item, syntax.Value | syntax.List)]
+            faults += [term.tail] if term.tail else []
+        if faults:
+            raise MalformedError("a side of an example is one quoted text, or relations", faults[0].at)
+        return syntax.Sample(term, claim.lower() if claim else "best", _at(claim) if claim else first.at)
+
+    def no_sample(self, children: Children) -> syntax.Sample:
+        return syntax.Sample(None, "nothing", _at(children[0]))
+
     def entry(self, children: Children) -> syntax.Entry:
         keyword, spelling, name, of_class, term, rank, table = children
         text = unquote(spelling) if spelling[0] in '"`' else spelling.value
