@@ -1,0 +1,72 @@
+"""Which parts of a structure a picture shows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TypeAlias
+
+from attrs import field, frozen
+
+from tfs.errors import Error
+from tfs.structure.graph import Node
+from tfs.structure.lists import FIRST, REST
+from tfs.structure.signature import Signature
+
+__all__ = ["Folding"]
+
+Paths: TypeAlias = "str | Iterable[str | Sequence[str]]"
+Arc = tuple[int, int]
+"""A node and one of its features."""
+
+
+def _paths(paths: Paths) -> tuple[tuple[str, ...], ...]:
+    given = [paths] if isinstance(paths, str) else paths
+    return tuple(tuple(path.replace("|", ".").split(".") if isinstance(path, str) else path) for path in given)
+
+
+@frozen
+class Folding:
+    """`depth` levels of features are shown. The values at `fold` are closed; at `unfold`, the levels count anew.
+
+    A path starts at the root, or at any relation of a representation. A number picks a list's element, from 1,
+    and a path that begins with `*` starts anywhere.
+
+    >>> Folding(2, fold="*.CONT").fold
+    (('*', 'CONT'),)
+    """
+
+    depth: int | None = None
+    fold: tuple[tuple[str, ...], ...] = field(default=(), converter=_paths)
+    unfold: tuple[tuple[str, ...], ...] = field(default=(), converter=_paths)
+
+    def __attrs_post_init__(self) -> None:
+        if self.depth is not None and self.depth < 0:
+            raise Error(f"the depth of a picture cannot be {self.depth}: it counts levels, from 0")
+
+
+def routes(
+    signature: Signature, nodes: Mapping[int, Node], roots: Sequence[int], path: Sequence[str]
+) -> list[tuple[list[Arc], int]]:
+    """Each way in which a path can be followed to its end: its arcs, and the node that it leads to."""
+    anywhere = bool(path) and path[0] == "*"
+    features: list[int] = []
+    for name in path[anywhere:]:
+        if not name.isdecimal():
+            features += signature.path([name])
+        elif int(name) == 0:
+            raise Error(f"in the path {'.'.join(path)}, the elements of a list count from 1")
+        else:
+            features += [REST] * min(int(name) - 1, len(nodes)) + [FIRST]
+    found = [follow(nodes, start, features) for start in (nodes if anywhere else roots)]
+    return [(arcs, end) for arcs, end in found if len(arcs) == len(features)]
+
+
+def follow(nodes: Mapping[int, Node], offset: int, features: Iterable[int]) -> tuple[list[Arc], int]:
+    """The arcs of a path as far as it goes, and the last node."""
+    arcs = []
+    for feature in features:
+        if feature not in nodes[offset].arcs:
+            break
+        arcs.append((offset, feature))
+        offset = nodes[offset].arcs[feature]
+    return arcs, offset
