@@ -18,7 +18,7 @@ from tfs.text import tidy
 from tfs.translate import languages
 from tfs.translate.context import PREVIOUS, Context, add
 from tfs.translate.pieces import in_pieces
-from tfs.translate.results import Translation, TranslationError
+from tfs.translate.results import Segment, Translation, TranslationError
 from tfs.translate.search import FOR_A_PIECE, FOR_A_SENTENCE, Grammars, Search
 from tfs.translate.sentences import Stretch, split
 
@@ -100,18 +100,24 @@ class Translator:
     ) -> Iterator[Translation]:
         previous = _last_meaning(after) if after is not None else self._understand(before, limits) if before else None
         columns, errors = [], []
+        segments: list[Segment] = []
         for stretch in self._sentences(line, limits):
             alternatives = self._sentence(stretch, [*given, *self._context.after(previous)], partial, limits)
             try:
                 best = next(alternatives)
             except TranslationError as error:
                 errors.append(error)
+                segments.append(
+                    attrs.evolve(error.segments[0] if error.segments else Segment(stretch.text), error=error)
+                )
             else:
+                segments += best.segments
                 columns.append(itertools.chain([best], alternatives))
                 previous = _last_meaning(best)
         if errors:
             diagnostics = [diagnostic for error in errors for diagnostic in error.diagnostics]
-            raise TranslationError(*diagnostics, stage=errors[0].stage, words=[w for e in errors for w in e.words])
+            words = [word for error in errors for word in error.words]
+            raise TranslationError(*diagnostics, stage=errors[0].stage, words=words, segments=segments)
         yield from _distinct(map(Translation.joined, _combinations(columns)))
 
     def _sentences(self, line: Source, limits: Limits) -> list[Stretch]:
@@ -158,7 +164,7 @@ def _explain(stretch: Stretch, search: Search) -> TranslationError:
     if failure is not None:
         notes = (Note("the search gave up before it had tried every candidate"),) if search.was_cut_short else ()
         diagnostic = Diagnostic(f"{failure.stage} failed: {failure.message}", start, notes=notes)
-        return TranslationError(diagnostic, stage=failure.stage, words=failure.words)
+        return TranslationError(diagnostic, stage=failure.stage, words=failure.words, segments=[failure.segment])
     if stretch.limit is not None:
         return TranslationError(Diagnostic(f"parsing failed: {stretch.limit}", start))
     error = stretch.parses.error()

@@ -16,12 +16,26 @@ Stage = Literal["parsing", "transfer", "generation"]
 
 
 class TranslationError(ReadError):
-    """Why a text has no translation: the `stage` that failed, and the `words` or predicates that it failed on."""
+    """Why a text has no translation: the `stage` that failed, and the `words` or predicates that it failed on.
 
-    def __init__(self, *diagnostics: Diagnostic, stage: Stage = "parsing", words: Sequence[str] = ()) -> None:
+    `segments` has each sentence of the text, as far as its best reading got.
+    """
+
+    def __init__(
+        self,
+        *diagnostics: Diagnostic,
+        stage: Stage = "parsing",
+        words: Sequence[str] = (),
+        segments: Sequence[Segment] = (),
+    ) -> None:
         super().__init__(*diagnostics)
         self.stage = stage
         self.words = tuple(words)
+        self.segments = tuple(segments)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """Like a translation, it leaves its derivations behind when it goes to another process."""
+        return type(self), self.args, {**vars(self), "segments": ()}
 
 
 @frozen(eq=False)
@@ -36,6 +50,8 @@ class Segment:
     target: Representation | None = None
     """What the generator got."""
     sentence: Sentence | None = None
+    error: TranslationError | None = None
+    """Why it got no further, if it is a sentence that failed."""
 
     def __str__(self) -> str:
         return f"[{self.text}]" if self.sentence is None else str(self.sentence)

@@ -42,7 +42,9 @@ FOR_A_PIECE = Effort(derivations=10, meanings=3, results=2, failures=3, limits=1
 class Failure(NamedTuple):
     stage: Stage
     message: str
-    words: Sequence[str] = ()
+    words: Sequence[str]
+    segment: Segment
+    """What the stages before it had found."""
 
 
 @attrs.frozen
@@ -75,8 +77,8 @@ class Search:
     def __init__(self, grammars: Grammars, known: Sequence[FeatureStructure], limits: Limits, effort: Effort) -> None:
         self._grammars, self._known, self._limits, self._effort = grammars, known, limits, effort
         self._failures = self._limits_hit = 0
-        self._failure: Failure | Representation | None = None
-        """A representation is one that transfer has no result for. Finding out why is left until somebody asks."""
+        self._failure: Failure | Segment | None = None
+        """A segment is one that transfer has no result for. Finding out why is left until somebody asks."""
         self.was_cut_short = False
 
     def segments(self, parses: Iterable[Parse]) -> Iterator[Segment]:
@@ -84,7 +86,7 @@ class Search:
         further: deque[tuple[Segment, Sentences]] = deque()
         targets: set[Representation] = set()
         for parse, source in self._meanings(parses):
-            for result in self._results(source):
+            for result in self._results(Segment(parse.text, parse, source)):
                 target = context.remove(result.target, self._known)
                 if target not in targets and (
                     found := self._generate(Segment(parse.text, parse, source, result, target))
@@ -113,7 +115,7 @@ class Search:
             try:
                 meaning = self._grammars.meaning(parse)
             except Error as error:
-                self._note("transfer", error)
+                self._note("transfer", error, Segment(parse.text, parse))
             else:
                 if meaning not in seen:
                     seen.append(meaning)
@@ -122,16 +124,17 @@ class Search:
                 self.was_cut_short = True
                 return
 
-    def _transfer(self, source: Representation, partial: bool) -> Iterator[Result]:
-        languages = self._grammars.source, self._grammars.target
+    def _transfer(self, segment: Segment, partial: bool) -> Iterator[Result]:
+        source, languages = segment.source, (self._grammars.source, self._grammars.target)
+        assert source is not None
         return self._grammars.rules.transfer(source, partial=partial, languages=languages, limits=self._limits)
 
-    def _results(self, source: Representation) -> Iterator[Result]:
+    def _results(self, segment: Segment) -> Iterator[Result]:
         try:
-            yield from itertools.islice(self._transfer(source, False), self._effort.results)
+            yield from itertools.islice(self._transfer(segment, False), self._effort.results)
         except LimitError as error:
-            self._note("transfer", error)
-        self._failure = self._failure or source
+            self._note("transfer", error, segment)
+        self._failure = self._failure or segment
 
     def _generate(self, segment: Segment) -> tuple[Segment, Sentences] | None:
         grammars = self._grammars
@@ -143,27 +146,28 @@ class Search:
                 raise sentences.error()
         except Error as error:
             self._failures += 1
-            self._note("generation", error)
+            self._note("generation", error, segment)
             return None
         return attrs.evolve(segment, sentence=sentence), sentences
 
-    def _note(self, stage: Stage, error: Error) -> None:
+    def _note(self, stage: Stage, error: Error, segment: Segment) -> None:
         if isinstance(error, LimitError):
             if error.limit == "seconds":
                 raise error
             self._limits_hit += 1
         messages = [diagnostic.message for diagnostic in getattr(error, "diagnostics", ())] or [str(error)]
-        self._failure = self._failure or Failure(stage, "; ".join(messages), getattr(error, "predicates", ()))
+        self._failure = self._failure or Failure(stage, "; ".join(messages), getattr(error, "predicates", ()), segment)
 
     def failure(self) -> Failure | None:
         """None if there was no parse to begin with."""
-        if not isinstance(self._failure, Representation):
+        if not isinstance(self._failure, Segment):
             return self._failure
         try:
-            problems = [
-                one for result in itertools.islice(self._transfer(self._failure, True), 1) for one in result.problems
-            ]
+            best = next(self._transfer(self._failure, True), None)
         except LimitError as error:
-            return Failure("transfer", str(error))
+            return Failure("transfer", str(error), (), self._failure)
+        problems = best.problems if best else ()
         words = [predicate for problem in problems for predicate in problem.predicates]
-        return Failure("transfer", "; ".join(map(str, problems)) or "no result", words)
+        return Failure(
+            "transfer", "; ".join(map(str, problems)) or "no result", words, attrs.evolve(self._failure, result=best)
+        )
