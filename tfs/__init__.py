@@ -16,6 +16,7 @@ from tfs.translate import translate
 from tfs.version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from tfs import strategies
     from tfs.errors import (
         Diagnostic,
         Error,
@@ -70,6 +71,7 @@ __all__ = [
     "generalize",
     "load",
     "loads",
+    "strategies",
     "translate",
     "unify",
 ]
@@ -94,6 +96,8 @@ _HOMES = {
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
+        if name == "strategies":
+            return importlib.import_module("tfs.strategies")
         for module, names in _HOMES.items():
             if name in names.split():
                 value = globals()[name] = getattr(importlib.import_module(f"tfs.{module}"), name)

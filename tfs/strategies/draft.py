@@ -1,0 +1,109 @@
+"""Structures under construction. Each step goes through the unifier, so a draft is well-typed at all times."""
+
+from __future__ import annotations
+
+import graphlib
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
+
+from tfs.semantics.representation import Representation
+from tfs.strategies.inventory import Inventory
+from tfs.structure.graph import decode
+from tfs.structure.kernel import ATOM, Workspace
+from tfs.structure.lists import make_list
+from tfs.structure.structure import FeatureStructure
+
+T = TypeVar("T")
+
+Choose = Callable[[int], int]
+"""Picks a number below the given one. 0 always stands for the simplest choice, which is what makes values shrink."""
+
+_TRIES = 24
+_STRINGS = ("a", "b", "", "two words", 'a "quote"', "ä\\")
+_INTEGERS = (0, 1, 2, 3, 7, 12, 31, 100, 2000)
+
+
+def pick(choose: Choose, options: Sequence[T]) -> T:
+    return options[choose(len(options))]
+
+
+def starting_anywhere(choose: Choose, options: Sequence[T], count: int = _TRIES) -> Iterator[T]:
+    """Some options to try in turn. One choice is spent however many fail, so later choices keep their meaning."""
+    start = choose(len(options)) if options else 0
+    return (options[(start + step) % len(options)] for step in range(min(count, len(options))))
+
+
+def steps(choose: Choose, most: int) -> Iterator[int]:
+    """A loop that asks before each round, so that the shrinker can delete any one of them."""
+    for step in range(most):
+        if not choose(5):
+            return
+        yield step
+
+
+class Draft:
+    """Some roots in a workspace, which random steps make more specific."""
+
+    def __init__(self, inventory: Inventory, workspace: Workspace, choose: Choose, cyclic: bool = False) -> None:
+        self.inventory, self.workspace, self.choose = inventory, workspace, choose
+        self.roots: list[int] = []
+        self.invariant: Callable[[], bool] = lambda: True
+        """A step after which this is false is taken back."""
+        self._cyclic = cyclic
+
+    def attempt(self, step: Callable[..., bool], *arguments: object) -> bool:
+        """Take a step, or leave all as it was."""
+        mark, roots = self.workspace.mark(), list(self.roots)
+        if step(*arguments) and self.invariant():
+            return True
+        self.workspace.undo(mark)
+        self.roots[:] = roots
+        return False
+
+    def nodes(self) -> list[int]:
+        """All nodes but strings and integers, those nearest to the roots first."""
+        return list(dict.fromkeys(node for root in self.roots for node in self.workspace.below(root)))
+
+    def narrow(self, node: int) -> bool:
+        """Give a node a more specific type, or a value if it is a string or an integer."""
+        workspace, signature = self.workspace, self.inventory.signature
+        own = workspace.type_of(node)
+        for type_, values in ((signature.hierarchy.string, _STRINGS), (signature.hierarchy.integer, _INTEGERS)):
+            if own == type_:
+                return self.attempt(self._narrow, node, signature.atom(pick(self.choose, values)))
+        families = self.inventory.families(own) if own < ATOM else []
+        return bool(families) and any(
+            not workspace.includes(type_, own) and self.attempt(self._narrow, node, type_)
+            for type_ in starting_anywhere(self.choose, pick(self.choose, families))
+        )
+
+    def share(self, node: int) -> bool:
+        """Make a node one with another."""
+        others = [other for other in self.nodes() if other != node]
+        return any(self.attempt(self.unify, node, other) for other in starting_anywhere(self.choose, others))
+
+    def _narrow(self, node: int, type_: int) -> bool:
+        return self.workspace.narrow(node, type_) and self._is_admissible()
+
+    def unify(self, a: int, b: int) -> bool:
+        return self.workspace.unify(a, b) and self._is_admissible()
+
+    def _is_admissible(self) -> bool:
+        graph = self.workspace.extract(make_list(self.workspace, self.roots))
+        return graph is not None and (self._cyclic or self.inventory.signature.acyclic or not has_cycle(graph))
+
+    def structure(self, root: int) -> FeatureStructure:
+        graph = self.workspace.extract(root)
+        assert graph is not None, "no step makes a cycle that the grammar forbids"
+        return FeatureStructure(self.inventory.signature, graph)
+
+    def representation(self) -> Representation:
+        return Representation(self.structure(make_list(self.workspace, self.roots)))
+
+
+def has_cycle(graph: bytes) -> bool:
+    try:
+        graphlib.TopologicalSorter({offset: node.arcs.values() for offset, node in decode(graph).items()}).prepare()
+    except graphlib.CycleError:
+        return True
+    return False
