@@ -159,6 +159,9 @@ class NotFoundError(Error, KeyError):
 class UnificationError(Error):
     """A clash: the `path` to it, the two `types`, and for each type the `sources` it came from."""
 
+    operands: tuple[Any, bytes, bytes, tuple[int, ...]] | None = None
+    """For a picture, if two structures clashed: their signature, their graphs, and where the second was put."""
+
     def __init__(
         self,
         message: str,

@@ -13,53 +13,147 @@ from tfs.cli.options import full_option, language_option, with_grammar
 if TYPE_CHECKING:
     from tfs.draw import Subject
     from tfs.errors import Source
+    from tfs.grammar.trees import Parse
     from tfs.load.grammar import Grammar
+    from tfs.semantics.representation import Representation
+    from tfs.structure.structure import FeatureStructure
+    from tfs.transfer.results import Result
 
 
 @click.command()
 @with_grammar
 @click.argument("what", metavar="[NAME-OR-TERM]", required=False)
+@click.argument("other", metavar="[OTHER-TERM]", required=False)
 @click.option(
-    "-o", "--output", metavar="FILE", help="A file that ends in .svg, .png, .pdf or .dot. Default: print DOT."
+    "-o",
+    "--output",
+    metavar="FILE",
+    help="A file that ends in .svg, .png, .pdf, .dot, .txt or .tex. Default: print a graph as DOT, all else as text.",
 )
+@click.option(
+    "--style",
+    type=click.Choice(["graph", "matrix", "scope", "transfer", "clash"]),
+    help="Default: a matrix in text and LaTeX, else a graph; for two terms, their clash.",
+)
+@click.option("--format", "format_", type=click.Choice(["text", "latex", "svg", "dot"]), help="What to print.")
+@click.option("--standalone", is_flag=True, help="Write LaTeX as a whole document.")
 @click.option("--hierarchy", is_flag=True, help="Draw the types: all, or those around the type that is named.")
-@click.option("--parse", "sentence", metavar="SENTENCE", help="Draw the best derivation tree of a sentence.")
+@click.option("--parse", "sentence", metavar="SENTENCE", help="Draw the best parse: its tree, sign, scope or transfer.")
 @language_option
+@click.option("--reverse", is_flag=True, help="Transfer in the opposite direction.")
+@click.option("--to", "target", metavar="LANGUAGE", help="The target language of a transfer.")
+@click.option("--path", metavar="PATH", help="Draw only the value at this path.")
+@click.option("--depth", metavar="N", type=click.IntRange(min=0), help="Fold what lies more than N levels deep.")
+@click.option("--fold", metavar="PATH", multiple=True, help="Fold the value at a path; *.F is any F. Repeatable.")
+@click.option("--unfold", metavar="PATH", multiple=True, help="Show a path in spite of the depth. Repeatable.")
 @full_option
 def draw(
     grammar: Grammar,
     what: str | None,
+    other: str | None,
     output: str | None,
+    style: str | None,
+    format_: str | None,
+    standalone: bool,
     hierarchy: bool,
     sentence: str | None,
     language: str | None,
+    reverse: bool,
+    target: str | None,
+    path: str | None,
+    depth: int | None,
+    fold: tuple[str, ...],
+    unfold: tuple[str, ...],
     full: bool,
 ) -> None:
-    """Draw a structure, a rule, a derivation tree or the hierarchy.
+    """Draw a structure, scope, a clash, a transfer, a rule, a tree or the hierarchy.
 
     NAME-OR-TERM is the name of a rule or an entry, a term, a representation or an MRS; - reads it from standard input.
+    With OTHER-TERM, the clash of the two is drawn.
     """
-    from tfs import draw as pictures
+    from tfs.draw import subjects
+    from tfs.draw.folding import Folding
+    from tfs.draw.output import format_of, write
+
+    if (reverse or target) and style != "transfer":
+        raise click.UsageError("--reverse and --to go with --style transfer.")
+    if (other is not None) != (style == "clash") and (style is not None or hierarchy):
+        raise click.UsageError("A clash is drawn of two terms, and all else of one.")
+    if path is not None and (other is not None or hierarchy or style in ("scope", "transfer")):
+        raise click.UsageError("--path picks a part of one matrix or graph; use --fold or --unfold here.")
+    languages = None
+    if style == "transfer":
+        from tfs.cli.transfer import language_pair
+
+        languages = grammar.rule_set.direction(language_pair(grammar, language, target), reverse).languages
+        language = languages[0] if languages else language
 
     subject: Subject
     if sentence is not None:
         if what is not None or hierarchy:
             raise click.UsageError("--parse goes with neither a name, a term nor --hierarchy.")
-        subject = _best_parse(grammar, sentence, language)
-    elif what is not None:
-        source = _source(what)
-        subject = grammar.type(source.text) if hierarchy else _subject(grammar, source)
-    elif hierarchy:
+        parse = _best_parse(grammar, sentence, language)
+        subject = _best_result(grammar, parse.semantics, languages) if style == "transfer" else parse
+    elif what is None:
+        if not hierarchy:
+            raise click.UsageError("Give a name or a term to draw, or --hierarchy.")
         subject = grammar.hierarchy
+    elif hierarchy:
+        subject = grammar.type(_source(what).text)
+    elif other is not None:
+        subject = _structure(grammar, _source(what, "<first>")), _structure(grammar, _source(other, "<second>"))
+    elif style in ("scope", "transfer"):
+        representation = grammar.read(_source(what), language=language)
+        subject = representation if style == "scope" else _best_result(grammar, representation, languages)
     else:
-        raise click.UsageError("Give a name or a term to draw, or --hierarchy.")
-    if output is None or output == "-":
-        console.write(pictures.dot(subject, full=full).rstrip("\n"))
+        subject = _subject(grammar, _source(what))
+    if path is not None:
+        subject = _whole(subject)[path]
+
+    file = None if output == "-" else output
+    if format_ is None:
+        is_graph = other is None and style in (None, "graph")
+        format_ = format_of(file) if file else "latex" if standalone else "dot" if is_graph else "text"
+    data = subjects.render(subject, format_, style, full, Folding(depth, fold, unfold), standalone)
+    if file:
+        write(file, data + b"\n" if format_ in ("text", "latex") else data)
     else:
-        pictures.save(subject, output, full=full)
+        console.write(data.decode().rstrip("\n"))
 
 
-def _best_parse(grammar: Grammar, sentence: str, language: str | None) -> Subject:
+def _best_result(grammar: Grammar, source: Representation, languages: tuple[str, str] | None) -> Result:
+    """An incomplete result is drawn too, with its problems."""
+    best = next(grammar.transfer(source, partial=True, languages=languages), None)
+    if best is None:
+        console.tell("no result: the rules that match cannot be applied together")
+        sys.exit(console.NO_RESULT)
+    return best
+
+
+def _structure(grammar: Grammar, source: Source) -> FeatureStructure:
+    """One side of a clash: an entry, a phrase rule or a term."""
+    from tfs.text import fold
+
+    listings = grammar.catalogue.named(fold(source.text))
+    return listings[0].structure if listings else grammar.term(source)
+
+
+def _whole(subject: Subject) -> FeatureStructure:
+    """The structure that a path starts from."""
+    from tfs import FeatureStructure, Representation
+    from tfs.grammar.trees import Parse
+
+    match subject:
+        case FeatureStructure():
+            return subject
+        case Representation():
+            return subject.structure
+        case Parse():
+            return subject.tree.sign
+    raise click.UsageError("--path picks a part of a structure or a sign; use --fold or --unfold for a rule.")
+
+
+def _best_parse(grammar: Grammar, sentence: str, language: str | None) -> Parse:
     from tfs.cli.inputs import argument, checked
 
     parses = grammar.parse(checked(argument(sentence, "<sentence>")), language=language)
@@ -70,10 +164,10 @@ def _best_parse(grammar: Grammar, sentence: str, language: str | None) -> Subjec
     return best
 
 
-def _source(what: str) -> Source:
+def _source(what: str, name: str = "<term>") -> Source:
     from tfs.cli.inputs import argument, checked, lines_of
 
-    return checked(argument("".join(lines_of("-")), "<stdin>") if what == "-" else argument(what, "<term>"))
+    return checked(argument("".join(lines_of("-")), "<stdin>") if what == "-" else argument(what, name))
 
 
 def _subject(grammar: Grammar, source: Source) -> Subject:

@@ -1,4 +1,8 @@
-"""Pictures of structures, representations, rules, trees and hierarchies. Graphviz is imported on first use."""
+"""Pictures of structures, scope, clashes, transfers, rules, trees and hierarchies. Their code is imported on first use.
+
+Every function takes a `style`: `graph`, `matrix`, `scope`, `transfer` or `clash`. `full` also draws what the
+constraints imply, or the built-in types. `depth`, `fold` and `unfold` are those of `tfs.draw.folding.Folding`.
+"""
 
 from __future__ import annotations
 
@@ -7,6 +11,8 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, TypeAlias
 
 if TYPE_CHECKING:
+    from tfs.draw.folding import Paths
+    from tfs.errors import UnificationError
     from tfs.grammar.trees import Parse, Sentence, Tree
     from tfs.hierarchy.base import Hierarchy
     from tfs.semantics.representation import Representation
@@ -15,15 +21,24 @@ if TYPE_CHECKING:
     from tfs.transfer.results import Result
     from tfs.transfer.rule import Rule
 
-__all__ = ["dot", "save", "svg"]
+__all__ = ["dot", "latex", "save", "svg", "text"]
 
 Subject: TypeAlias = (
     "FeatureStructure | Representation | Result | Rule | Sequence[Rule] | Tree | Parse | Sentence | Hierarchy | Type"
+    " | UnificationError | tuple[FeatureStructure, FeatureStructure]"
 )
 
 
-def dot(subject: Subject, *, full: bool = False) -> str:
-    """The picture in Graphviz's DOT language. `full` also draws what the constraints imply, or the built-in types.
+def dot(
+    subject: Subject,
+    *,
+    style: str | None = None,
+    full: bool = False,
+    depth: int | None = None,
+    fold: Paths = (),
+    unfold: Paths = (),
+) -> str:
+    """The picture in Graphviz's DOT language.
 
     >>> import tfs
     >>> from tfs import draw
@@ -31,12 +46,18 @@ def dot(subject: Subject, *, full: bool = False) -> str:
     >>> draw.dot(g.term("[L #x & sg, R #x]")).count("->")
     2
     """
-    from tfs.draw.subjects import picture
-
-    return str(picture(subject, full).source)
+    return _render(subject, "dot", style, full, depth, fold, unfold).decode()
 
 
-def svg(subject: Subject, *, full: bool = False) -> str:
+def svg(
+    subject: Subject,
+    *,
+    style: str | None = None,
+    full: bool = False,
+    depth: int | None = None,
+    fold: Paths = (),
+    unfold: Paths = (),
+) -> str:
     """The picture as an SVG document.
 
     >>> import tfs
@@ -44,13 +65,64 @@ def svg(subject: Subject, *, full: bool = False) -> str:
     >>> ">sg</text>" in draw.svg(tfs.loads("num = sg | pl.").hierarchy)
     True
     """
-    from tfs.draw import output, subjects
-
-    return output.render(subjects.picture(subject, full), "svg").decode()
+    return _render(subject, "svg", style, full, depth, fold, unfold).decode()
 
 
-def save(subject: Subject, path: str | os.PathLike[str], *, full: bool = False) -> None:
-    """Write the picture as SVG, PNG, PDF or DOT, by the file's ending. Raises `tfs.Error` and leaves an old file whole.
+def text(
+    subject: Subject,
+    *,
+    style: str | None = None,
+    full: bool = False,
+    depth: int | None = None,
+    fold: Paths = (),
+    unfold: Paths = (),
+) -> str:
+    """The picture in characters, for a font of fixed width.
+
+    >>> import tfs
+    >>> from tfs import draw
+    >>> g = tfs.loads("num = sg | pl.  pair :: [L num, R num].")
+    >>> print(draw.text(g.term("[L #x & sg, R #x]")))
+    ⎡pair     ⎤
+    ⎢L  [1] sg⎥
+    ⎣R  [1]   ⎦
+    """
+    return _render(subject, "text", style, full, depth, fold, unfold).decode()
+
+
+def latex(
+    subject: Subject,
+    *,
+    style: str | None = None,
+    full: bool = False,
+    depth: int | None = None,
+    fold: Paths = (),
+    unfold: Paths = (),
+    standalone: bool = False,
+) -> str:
+    r"""The picture as a displayed formula that needs only amsmath; if `standalone`, as a whole document.
+
+    >>> import tfs
+    >>> from tfs import draw
+    >>> g = tfs.loads("num = sg | pl.  pair :: [L num, R num].")
+    >>> draw.latex(g.term("[L #x & sg, R #x]")).count(r"\boxed")
+    2
+    """
+    return _render(subject, "latex", style, full, depth, fold, unfold, standalone).decode()
+
+
+def save(
+    subject: Subject,
+    path: str | os.PathLike[str],
+    *,
+    style: str | None = None,
+    full: bool = False,
+    depth: int | None = None,
+    fold: Paths = (),
+    unfold: Paths = (),
+    standalone: bool = False,
+) -> None:
+    """Write the picture in the format of the file's ending. Raises `tfs.Error` and leaves an old file whole.
 
     >>> import pathlib, tempfile, tfs
     >>> from tfs import draw
@@ -59,7 +131,23 @@ def save(subject: Subject, path: str | os.PathLike[str], *, full: bool = False) 
     ...     pathlib.Path(folder, "num.pdf").read_bytes()[:4]
     b'%PDF'
     """
-    from tfs.draw import output, subjects
+    from tfs.draw import output
 
     format_ = output.format_of(path)
-    output.write(path, output.render(subjects.picture(subject, full), format_))
+    data = _render(subject, format_, style, full, depth, fold, unfold, standalone)
+    output.write(path, data + b"\n" if format_ in ("text", "latex") else data)
+
+
+def _render(
+    subject: Subject,
+    format_: str,
+    style: str | None,
+    full: bool,
+    depth: int | None,
+    fold: Paths,
+    unfold: Paths,
+    standalone: bool = False,
+) -> bytes:
+    from tfs.draw import folding, subjects
+
+    return subjects.render(subject, format_, style, full, folding.Folding(depth, fold, unfold), standalone)

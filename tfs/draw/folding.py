@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 
@@ -18,10 +19,12 @@ Paths: TypeAlias = "str | Iterable[str | Sequence[str]]"
 Arc = tuple[int, int]
 """A node and one of its features."""
 
+_STEP = re.compile(r"'(?:[^'\\]|\\.)*'|[^.|\s]+")
+
 
 def _paths(paths: Paths) -> tuple[tuple[str, ...], ...]:
     given = [paths] if isinstance(paths, str) else paths
-    return tuple(tuple(path.replace("|", ".").split(".") if isinstance(path, str) else path) for path in given)
+    return tuple(tuple(_STEP.findall(path) if isinstance(path, str) else path) for path in given)
 
 
 @frozen
@@ -38,6 +41,9 @@ class Folding:
     depth: int | None = None
     fold: tuple[tuple[str, ...], ...] = field(default=(), converter=_paths)
     unfold: tuple[tuple[str, ...], ...] = field(default=(), converter=_paths)
+
+    def __bool__(self) -> bool:
+        return self.depth is not None or bool(self.fold)
 
     def __attrs_post_init__(self) -> None:
         if self.depth is not None and self.depth < 0:

@@ -16,7 +16,7 @@ from graphviz import Digraph
 
 from tfs.errors import Error
 
-_FORMATS = {".svg": "svg", ".png": "png", ".pdf": "pdf", ".dot": "dot", ".gv": "dot"}
+_FORMATS = {".svg": "svg", ".png": "png", ".pdf": "pdf", ".dot": "dot", ".gv": "dot", ".txt": "text", ".tex": "latex"}
 _PNG = {"dpi": "144", "size": "55,55"}  # in inches: a larger picture is scaled down to fit in memory
 _GRAPHVIZ_LOCK = threading.Lock()  # the C library keeps its state in globals
 
@@ -25,7 +25,8 @@ def format_of(path: str | os.PathLike[str]) -> str:
     """The format that a file's ending asks for."""
     found = _FORMATS.get(Path(path).suffix.lower())
     if found is None:
-        raise Error(f"cannot tell the format of {os.fspath(path)}: its name must end in .svg, .png, .pdf or .dot")
+        endings = ".svg, .png, .pdf or .dot, or in .txt or .tex"
+        raise Error(f"cannot tell the format of {os.fspath(path)}: its name must end in {endings}")
     return found
 
 

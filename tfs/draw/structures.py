@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from graphviz import Digraph
 
-from tfs.draw import style
-from tfs.draw.cards import Area, Cards
+from tfs.draw import matrix, style
+from tfs.draw.cards import Area, Card, Cards
+from tfs.draw.folding import Folding
 from tfs.semantics.representation import Representation
 from tfs.semantics.vocabulary import Vocabulary
 from tfs.structure.lists import elements
@@ -15,21 +16,23 @@ from tfs.structure.structure import FeatureStructure
 _MOST_PAIRS = 6
 
 
-def draw_structure(structure: FeatureStructure, full: bool) -> Digraph:
+def draw_structure(structure: FeatureStructure, full: bool, folding: Folding) -> Digraph:
     """The root on the left, and values to the right of what has them."""
     graph = style.canvas()
     cards = Cards(graph, Outline(structure.signature, structure.graph, full))
+    cards.custom.update(_folds(structure, full, folding))
     cards.place(0, Area(graph, style.BLUE))
     if left_out := cards.finish():
         _caption(graph, style.more(left_out, "node"))
     return graph
 
 
-def draw_representation(representation: Representation, full: bool) -> Digraph:
+def draw_representation(representation: Representation, full: bool, folding: Folding) -> Digraph:
     """Each handle stands before its relations, so that scope reads from left to right."""
     graph, signature = style.canvas(), representation.signature
     outline, vocabulary = Outline(signature, representation.graph, full), Vocabulary(signature)
     cards = Cards(graph, outline)
+    cards.custom.update(_folds(representation, full, folding))
     cards.leftward = {signature.feature_names[f] for f in (*vocabulary.handles, vocabulary.high) if f >= 0}
     relations = elements(outline.nodes)[0]
     cards.written = _plain_pairs(outline, relations, vocabulary.pairs)
@@ -42,6 +45,13 @@ def draw_representation(representation: Representation, full: bool) -> Digraph:
     if not relations:
         graph.node("nothing", f"<{style.text('(no relations)', style.MUTED)}>")
     return graph
+
+
+def _folds(subject: FeatureStructure | Representation, full: bool, folding: Folding) -> dict[int, Card]:
+    if not folding:
+        return {}
+    root = matrix.build(subject, full=full, depth=folding.depth, fold=folding.fold, unfold=folding.unfold)
+    return {value.node: Card(f"{value.type} […]".lstrip(), []) for value in root.walk() if value.kind == "fold"}
 
 
 def _plain_pairs(outline: Outline, relations: list[int], feature: int) -> set[int]:

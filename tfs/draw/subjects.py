@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import TypeGuard, cast
 
 from graphviz import Digraph
 
+from tfs.draw import as_latex, as_svg, as_text, clashes, figures, output, scope_graphs, scopes, transfers
+from tfs.draw.folding import Folding
 from tfs.draw.hierarchies import draw_hierarchy
 from tfs.draw.rules import draw_rules
 from tfs.draw.structures import draw_representation, draw_structure
 from tfs.draw.trees import draw_tree
+from tfs.errors import Error, UnificationError, enumeration
 from tfs.grammar.trees import Parse, Sentence, Tree
 from tfs.hierarchy.base import TOP, Hierarchy
 from tfs.load.grammar import Grammar
@@ -19,20 +23,108 @@ from tfs.structure.types import Type
 from tfs.transfer.results import Result
 from tfs.transfer.rule import Rule
 
+STYLES = ("graph", "matrix", "scope", "transfer", "clash")
 
-def picture(subject: object, full: bool) -> Digraph:
-    """The graph for anything that can be drawn."""
+
+def render(
+    subject: object, format_: str, style: str | None, full: bool, folding: Folding, standalone: bool = False
+) -> bytes:
+    """A picture of anything that can be drawn, in one of the formats of `output`."""
+    style = style or _usual_style(subject, format_)
+    if style not in STYLES:
+        raise Error(f"there is no style {style}, only {enumeration(STYLES)}")
+    if style == "graph":
+        if format_ in ("text", "latex"):
+            raise Error("a graph is drawn as SVG, PNG, PDF or DOT; text and LaTeX are for matrices")
+        return output.render(picture(subject, full, folding), format_)
+    if style == "scope":
+        scope = scope_graphs.fold(scope_graphs.read(_semantics(subject)), folding)
+        if format_ == "text":
+            return scopes.as_text(scope).encode()
+        if format_ == "latex":
+            return as_latex.framed(scopes.as_latex(scope), standalone).encode()
+        return output.render(scopes.as_graph(scope), format_)
+    if format_ not in ("svg", "text", "latex"):
+        raise Error(f"a {style} is drawn as SVG, text or LaTeX, not as {format_.upper()}")
+    view = figures.View(full, folding, as_latex.DEEPEST if format_ == "latex" else figures.DEEPEST)
+    figure = _figure(subject, style, view)
+    if format_ == "latex":
+        return as_latex.framed(as_latex.write(figure), standalone).encode()
+    return (as_svg if format_ == "svg" else as_text).write(figure).encode()
+
+
+def _usual_style(subject: object, format_: str) -> str:
+    if isinstance(subject, UnificationError) or _is_pair(subject):
+        return "clash"
+    if isinstance(subject, Result) and format_ in ("svg", "text", "latex"):
+        return "transfer"
+    return "matrix" if format_ in ("text", "latex") else "graph"
+
+
+def _is_pair(subject: object) -> TypeGuard[Sequence[FeatureStructure]]:
+    is_two = isinstance(subject, tuple | list) and len(subject) == 2
+    return is_two and all(isinstance(one, FeatureStructure) for one in cast("Sequence[object]", subject))
+
+
+def _are_rules(subject: object) -> TypeGuard[Sequence[Rule]]:
+    return isinstance(subject, Sequence) and not isinstance(subject, str) and all(isinstance(r, Rule) for r in subject)
+
+
+def _figure(subject: object, style: str, view: figures.View) -> figures.Figure:
+    if style == "transfer":
+        if not isinstance(subject, Result):
+            raise Error("the style transfer is for a result of transfer")
+        return transfers.of_result(subject, view)
+    if style == "clash":
+        if _is_pair(subject):
+            return clashes.of_structures(subject[0], subject[1], view)
+        if not isinstance(subject, UnificationError):
+            raise Error("the style clash is for two structures or a UnificationError")
+        return clashes.of_error(subject, view)
+    if isinstance(subject, Rule):
+        subject = [subject]
+    if _are_rules(subject):
+        return figures.of_rules(subject, view)
+    match subject:
+        case FeatureStructure() | Representation():
+            return figures.of_structure(subject, view)
+        case Result():
+            return figures.of_structure(subject.target, view)
+        case Tree():
+            return figures.of_structure(subject.sign, view)
+        case Parse() | Sentence():
+            return figures.of_structure(subject.tree.sign, view)
+        case Hierarchy() | Type():
+            raise Error("a hierarchy has no matrix: draw it as SVG, PNG, PDF or DOT, in the style graph")
+    raise _unfit(subject)
+
+
+def _semantics(subject: object) -> Representation:
+    match subject:
+        case Representation():
+            return subject
+        case Result():
+            return subject.target
+        case Parse():
+            return subject.semantics
+    raise Error("a scope graph is drawn of a representation, a parse or a result of transfer")
+
+
+def picture(subject: object, full: bool, folding: Folding) -> Digraph:
+    """The graph of a subject."""
     match subject:
         case FeatureStructure():
-            rule = _rule_behind(subject)
-            return draw_structure(subject, full) if rule is None else draw_rules([rule], full)
+            rule = None if folding else _rule_behind(subject)
+            return draw_structure(subject, full, folding) if rule is None else draw_rules([rule], full)
         case Representation():
-            return draw_representation(subject, full)
+            return draw_representation(subject, full, folding)
         case Result():
-            return draw_representation(subject.target, full)
+            return draw_representation(subject.target, full, folding)
+        case _ if folding:
+            raise Error("the graph of a rule, a tree or a hierarchy does not fold; a rule or a sign does as a matrix")
         case Rule():
             return draw_rules([subject], full)
-        case Sequence() if not isinstance(subject, str) and all(isinstance(item, Rule) for item in subject):
+        case _ if _are_rules(subject):
             return draw_rules(subject, full)
         case Tree():
             return draw_tree(subject)
@@ -42,9 +134,15 @@ def picture(subject: object, full: bool) -> Digraph:
             return draw_hierarchy(subject, TOP, full)
         case Type():
             return draw_hierarchy(subject.signature.hierarchy, subject.number, full)
-    raise TypeError(
-        "expected a structure, representation, result, rule, list of rules, tree, parse, sentence, hierarchy or type, "
-        f"not {type(subject).__name__}"
+    raise _unfit(subject)
+
+
+def _unfit(subject: object) -> Exception:
+    if isinstance(subject, UnificationError) or _is_pair(subject):
+        return Error("two structures or a UnificationError are drawn in the style clash")
+    return TypeError(
+        "expected a structure, representation, result, clash, rule, list of rules, tree, parse, sentence, hierarchy "
+        f"or type, not {type(subject).__name__}"
     )
 
 

@@ -194,10 +194,12 @@ def explain_unification(
     for feature in at:
         node = workspace.descend(node, feature)
         if node < 0:
-            return explainer.error()
-    if workspace.unify(node, explainer.mount(b, b_origins)):
+            break
+    if node >= 0 and workspace.unify(node, explainer.mount(b, b_origins)):
         workspace.extract(root)
-    return explainer.error()
+    error = explainer.error()
+    error.operands = signature, a, b, at
+    return error
 
 
 @frozen

@@ -2,18 +2,42 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from attrs import frozen
 
+from tfs.bitsets import mask_of
 from tfs.errors import Position
 from tfs.semantics.representation import Representation
+from tfs.structure.graph import decode
+from tfs.structure.lists import elements
 from tfs.transfer.rule import Rule
 
 Record = tuple[Rule, tuple[int, ...], tuple[int, ...]]
 """A rule that was applied, and the predicates that it consumed and produced."""
+
+Pass = tuple[Sequence[int], Sequence[Sequence[int]]]
+"""For each relation of a pass's output the set of those that it came of, and for each application those it took."""
+
+
+class Move(NamedTuple):
+    """The relations that a step took, in the order of its rule's source side, and those that it made."""
+
+    rule: Rule
+    took: tuple[int, ...]
+    made: tuple[int, ...]
+
+
+class Flow(NamedTuple):
+    """Where relations went. Those of the source count from 0, and each one that a step makes has the next number."""
+
+    moves: tuple[Move, ...]
+    """One for each step of the trace."""
+    target: tuple[int, ...]
+    """The number of each relation of the target."""
 
 
 @frozen
@@ -57,8 +81,18 @@ class Problem:
 class Result:
     """One result of transfer: its `target`, the `trace` of rules that made it, and its `problems` if incomplete."""
 
-    def __init__(self, target: Representation, records: Sequence[Record], problems: Sequence[Problem]) -> None:
+    def __init__(
+        self,
+        target: Representation,
+        records: Sequence[Record],
+        problems: Sequence[Problem],
+        source: Representation | None = None,
+        passes: Sequence[Pass] = (),
+    ) -> None:
         self.target = target
+        self.source = target if source is None else source
+        """The representation that was transferred."""
+        self._passes = passes
         self.problems = tuple(problems)
         self._records = records
 
@@ -84,6 +118,23 @@ class Result:
             )
             for rule, consumed, produced in self._records
         )
+
+    @cached_property
+    def flow(self) -> Flow:
+        """Which relations each step took and made. A relation that stands twice in the source counts once."""
+        present = list(range(len(set(elements(decode(self.source.graph))[0]))))
+        fresh, records, moves = itertools.count(len(present)), iter(self._records), []
+        for parents, applications in self._passes:
+            made: dict[int, list[int]] = {mask_of(taken): [] for taken in applications}
+            output = []
+            for mask in parents:
+                output.append(next(fresh) if mask in made else present[mask.bit_length() - 1])
+                if mask in made:
+                    made[mask].append(output[-1])
+            for taken in sorted(applications, key=min):
+                moves.append(Move(next(records)[0], tuple(present[n] for n in taken), tuple(made[mask_of(taken)])))
+            present = output
+        return Flow(tuple(moves), tuple(present))
 
     def __str__(self) -> str:
         return str(self.target)

@@ -59,13 +59,14 @@ _Outcome = _State | _Choice | Conflict | Result | Literal[True]
 class _Search:
     def __init__(self, run: Run, standard: _Standard) -> None:
         self._run, self._workspace, self._budget, self._standard = run, run.workspace, run.budget, standard
+        self._source: Representation | None = None
         self._components: list[int] = []
         self._explored: dict[int, Explored] = {}
         """For the present frame of each level."""
         self.met_dead_end = False
 
     def results(self, source: Representation) -> Iterator[Result]:
-        workspace = self._workspace
+        workspace, self._source = self._workspace, source
         workspace.undo(0)
         relations = list(dict.fromkeys(items_of(workspace, workspace.mount(source.graph))))
         self._components = workspace.components(relations)
@@ -236,7 +237,9 @@ class _Search:
         if graph is None:
             return Conflict(last, first(len(last.relations)))
         target = Representation(FeatureStructure(workspace.signature, graph))
-        return Result(target, _records(last), checks.untranslated(last) + problems if last.due else problems)
+        problems = checks.untranslated(last) + problems if last.due else problems
+        passes = [(frame.parents, [one.match.relations for one in frame.made_by]) for frame in last.lineage()[1:]]
+        return Result(target, _records(last), problems, self._source, passes)
 
 
 def _records(last: Frame) -> list[Record]:

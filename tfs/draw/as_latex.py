@@ -1,0 +1,146 @@
+"""Figures as LaTeX that needs no package but amsmath. All text of a grammar reaches it through `escape`."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Sequence
+
+from tfs.draw.figures import Band, Figure, legible, stacked
+from tfs.draw.matrix import Value
+
+DEEPEST = 24
+"""TeX has 255 levels of groups, and a bracket with its array takes up to eight."""
+
+_SPECIAL = {
+    **{char: "\\" + char for char in "#$%&_{}"},
+    **{char: f"{{{char}}}" for char in "`'[]"},  # no ligatures, and no optional arguments
+    **{char: char for char in "ßæøœÆØŒ"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': r"\texttt{\char34}",
+    "…": r"\dots{}",
+    "→": r"\ensuremath{\to}",
+}
+
+_DOCUMENT = r"""\documentclass{article}
+\usepackage{amsmath}
+\begin{document}
+\setbox0=\hbox{$\displaystyle
+%s
+$}
+%% A page of the picture's size.
+\ifdefined\pdfpagewidth\else\let\pdfpagewidth\pagewidth\let\pdfpageheight\pageheight\fi
+\pdfpagewidth=\dimexpr\wd0+20pt\relax \pdfpageheight=\dimexpr\ht0+\dp0+20pt\relax
+\hoffset=\dimexpr10pt-1in\relax \voffset=\hoffset
+\shipout\box0
+\end{document}"""
+
+
+def framed(formula: str, standalone: bool) -> str:
+    """A formula as a display, or as a document."""
+    return _DOCUMENT % formula if standalone else f"\\[\n{formula}\n\\]"
+
+
+def escape(text: str) -> str:
+    """Any text for LaTeX's text mode."""
+    return "".join(map(_character, legible(text))).replace("--", "-{}-").replace("--", "-{}-").replace("  ", r" \ ")
+
+
+def _character(char: str) -> str:
+    if char in _SPECIAL:
+        return _SPECIAL[char]
+    if char.isascii() or ("À" <= char <= "ÿ" and unicodedata.normalize("NFD", char)[0].isascii()):
+        return char
+    # pdfLaTeX stops at a character that it has no glyph for, and XeLaTeX and LuaLaTeX do not.
+    return rf"{{\ifdefined\Umathcode {char}\else(U+{ord(char):04X})\fi}}"
+
+
+def words(text: str) -> str:
+    """Upright text within a formula."""
+    return rf"\mbox{{{escape(text)}}}"
+
+
+def array(columns: str, rows: Sequence[str], gap: str = "") -> str:
+    """Rows below each other."""
+    return f"\\begin{{array}}{{@{{}}{columns}@{{}}}}\n" + f" \\\\{gap}\n".join(rows) + "\n\\end{array}"
+
+
+def write(figure: Figure) -> str:
+    """A formula."""
+    rows = [" & & ".join(map(words, figure.headings))] if figure.headings else []
+    if any(band.right or band.joints for band in figure.bands):
+        rows += [" & ".join((_side(band, "left"), _middle(band), _side(band, "right"))) for band in figure.bands]
+        rows = [array("lcl", rows, "\\noalign{\\medskip}")]
+    else:
+        for band in figure.bands:
+            rows += [words(band.title)] * bool(band.title) + [_side(band, "left")]
+    rows += map(words, [*figure.faults, *figure.notes])
+    return rows[0] if len(rows) == 1 else array("l", rows, "\\noalign{\\smallskip}")
+
+
+def _side(band: Band, side: str) -> str:
+    matrices = [_matrix(value) for value in (band.left if side == "left" else band.right)]
+    if len(matrices) < 2:
+        return "".join(matrices) or words("(nothing)")
+    column = array("l", matrices, "\\noalign{\\smallskip}")
+    return rf"\left.{column}\right\}}" if side == "left" else rf"\left\{{{column}\right."
+
+
+def _middle(band: Band) -> str:
+    if not band.links:
+        return " ".join(words(joint.name) for joint in band.joints)
+    if len(band.joints) < 2:
+        return "".join(rf"\xrightarrow{{\text{{{escape(joint.name)}}}}}" for joint in band.joints) or "="
+    arrows = [rf"\xrightarrow[{{\text{{{escape(j.detail)}}}}}]{{\text{{{escape(j.name)}}}}}" for j in band.joints]
+    return array("c", arrows)
+
+
+def _matrix(root: Value) -> str:
+    tall, pieces = stacked(root), []
+    parents: list[Value] = []
+    for opens, value in root.events():
+        if opens:
+            if parents:
+                pieces.append(_lead(parents[-1], value, parents[-1] in tall))
+            pieces.append(r"\underbrace{" * (value.mark == "end") + _opening(value, value in tall))
+            parents.append(value)
+            continue
+        parents.pop()
+        if value.kind == "matrix":
+            pieces.append("\n\\end{array}\\right]")
+        elif value.kind == "list":
+            pieces.append("\n\\end{array}" * (value in tall) + r"\right\rangle ")
+        if value.mark == "end":
+            pieces.append(r"}_{\textbf{clash}}")
+    return "".join(pieces)
+
+
+def _lead(parent: Value, value: Value, is_tall: bool) -> str:
+    """What stands before a value: its feature, or what divides it from the element before."""
+    is_first = value is parent.children[0]
+    follows_brackets = not is_first and any(child.children for child in parent.children[:40])
+    new_row = " \\\\\\noalign{\\vskip2pt}\n" if follows_brackets else " \\\\\n"
+    if parent.kind == "list":
+        return "" if is_first else (r"\mid " if value.is_tail else ",") + (new_row if is_tall else r"\ ")
+    name = rf"\mbox{{\footnotesize {escape(value.feature)}}}"
+    if value.mark:
+        name = rf"\underline{{\mbox{{\footnotesize\bfseries {escape(value.feature)}}}}}"
+    return ("" if is_first and not parent.type else new_row) + name + " & "
+
+
+def _opening(value: Value, is_tall: bool) -> str:
+    tag = "" if value.tag is None else rf"\boxed{{\scriptstyle {value.tag}}}" + r"\," * (value.kind != "tag")
+    type_ = rf"\textit{{{escape(value.type)}}}" if value.type else ""
+    match value.kind:
+        case "matrix":
+            heading = rf"\multicolumn{{2}}{{@{{}}l@{{}}}}{{{type_}}}" if type_ else ""
+            return tag + "\\left[\\begin{array}{@{}l@{\\quad}l@{}}\n" + heading
+        case "list":
+            return tag + r"\left\langle " + ("\\begin{array}{@{}l@{}}\n" if is_tall else r"\," * (not value.children))
+        case "fold":
+            return rf"{tag}\left[{type_}\,\dots\right]"
+    return tag + type_

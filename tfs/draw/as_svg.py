@@ -1,0 +1,169 @@
+"""Figures as SVG, without scripts, style sheets or identifiers, so that several can stand in one page."""
+
+from __future__ import annotations
+
+import html
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+
+from rich.cells import cell_len
+
+from tfs.draw import style
+from tfs.draw.figures import Band, End, Figure, Joint, legible
+from tfs.draw.layout import Box, Layout, Metrics, Role
+
+_FONT = "Georgia,'DejaVu Serif',serif"
+_SIZES: dict[Role, int] = {"type": 14, "feature": 12, "tag": 11, "plain": 13}
+_LINE, _MARGIN, _GAP, _LINK = 20, 12, 8, 44
+_EMS = {
+    **dict.fromkeys("ijl.,:;'|! ", 0.32),
+    **dict.fromkeys('ftrI-()[]"/J', 0.42),
+    **dict.fromkeys("mwMW…→&%@", 0.92),
+}
+
+
+def _text_width(text: str, role: Role) -> int:
+    """An estimate. The reader's font is unknown, so each text is also told to take just this width."""
+    ems = sum(_EMS.get(char) or (0.0, 0.72 if char.isupper() else 0.57, 1.0)[cell_len(char)] for char in text)
+    return math.ceil(ems * _SIZES[role])
+
+
+def _width(text: str, role: Role) -> int:
+    return _text_width(text, role) + 8 * (role == "tag")
+
+
+_LAYOUT = Layout(Metrics(_width, _LINE, 5, 8, 3, is_centred=True))
+
+
+def write(figure: Figure) -> str:
+    """An SVG document."""
+    bands = [_Band(band) for band in figure.bands]
+    headings = [_LAYOUT.word(heading) for heading in figure.headings or ("", "")]
+    left = max([headings[0].width, *(band.left.width for band in bands)])
+    middle = max((band.middle for band in bands), default=_LINK)
+    right = max([headings[1].width, *(band.right.width for band in bands)])
+    width, y = left + middle + right, _MARGIN
+    elements: list[str] = []
+    if figure.headings:
+        elements += [_text(_MARGIN, y, headings[0], style.BLUE.dark)]
+        elements += [_text(_MARGIN + left + middle, y, headings[1], style.GREEN.dark)]
+        y += _LINE + _GAP
+    for band, given in zip(bands, figure.bands, strict=True):
+        if given.title:
+            title = _LAYOUT.word(given.title)
+            elements.append(_text(_MARGIN, y, title, style.MUTED))
+            width, y = max(width, title.width), y + _LINE
+        elements += band.draw(y, left, middle)
+        y += band.height + _GAP
+    for remarks, colour in ((figure.faults, style.RED.dark), (figure.notes, style.MUTED)):
+        for remark in map(_LAYOUT.word, remarks):
+            elements.append(_text(_MARGIN, y, remark, colour))
+            width, y = max(width, remark.width), y + _LINE
+    width, height = width + 2 * _MARGIN, y + _MARGIN - _GAP
+    return "\n".join(
+        [
+            '<?xml version="1.0" encoding="UTF-8"?>',
+            f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
+            f'viewBox="0 0 {width} {height}" font-family="{_FONT}" fill="{style.INK}">',
+            f'<rect width="{width}" height="{height}" fill="white"/>',
+            *filter(None, elements),
+            "</svg>\n",
+        ]
+    )
+
+
+class _Band:
+    def __init__(self, band: Band) -> None:
+        self._band = band
+        self.left, self.right = (
+            _LAYOUT.column([_LAYOUT.matrix(value) for value in side], _GAP // 2) for side in (band.left, band.right)
+        )
+        if band.links and not band.right:
+            self.right = _LAYOUT.column([_LAYOUT.word("(nothing)")])
+        self._columns: dict[int, list[tuple[int, Box]]] = defaultdict(list)
+        for number, joint in enumerate(band.joints):
+            self._columns[joint.column].append((number, _LAYOUT.word(joint.name)))
+        self._widths = [max(box.width for _, box in self._columns[n]) + 2 * _GAP for n in range(len(self._columns))]
+        self.middle = sum(self._widths) + (
+            _LINK * (len(self._widths) + 1) if band.links else 4 * _GAP * bool(band.right)
+        )
+        tallest = max(map(len, self._columns.values()), default=0) * (_LINE + _GAP)
+        self.height = max(self.left.height, self.right.height, tallest)
+
+    def draw(self, top: int, left: int, middle: int) -> list[str]:
+        """`left` and `middle` are the widths that all bands share."""
+        band, elements = self._band, []
+        spans: dict[End, tuple[int, int, int]] = {}
+        """The left edge, the right edge and the middle height of what links join."""
+        for side, column, x in (("left", self.left, _MARGIN), ("right", self.right, _MARGIN + left + middle)):
+            y = top + (self.height - column.height) // 2
+            elements += _shapes(column, x, y)
+            for number, (_, dy, box) in enumerate(column.parts):
+                end: End = ("left" if side == "left" else "right", number)
+                spans[end] = x - 3, x + box.width + 3, y + dy + box.height // 2
+        gap = (middle - sum(self._widths)) // (len(self._widths) + 1)
+        x = _MARGIN + left + gap
+        for index, width in enumerate(self._widths):
+            joints = self._columns[index]
+            for row, (number, box) in enumerate(joints):
+                centre = top + self.height * (2 * row + 1) // (2 * len(joints))
+                start = x + (width - box.width) // 2 - _GAP
+                spans["joint", number] = start, start + box.width + 2 * _GAP, centre
+                elements.append(_joint(band.joints[number], box, start, centre - _LINE // 2))
+            x += width + gap
+        links = band.links
+        if links and not band.right:
+            links = [*links, (("joint", len(band.joints) - 1), ("right", 0))] if band.joints else []
+
+        return [_link(spans[tail], spans[head], _MARGIN + left, bool(band.joints)) for tail, head in links] + elements
+
+
+def _link(tail: tuple[int, int, int], head: tuple[int, int, int], clear: int, by_rule: bool) -> str:
+    """It runs straight until `clear`, so as not to cross a wider matrix."""
+    (_, x1, y1), (x2, _, y2) = tail, head
+    start, colour = max(x1, clear), style.VIOLET.dark if by_rule else style.LINE
+    bend = (start + x2) // 2
+    curve = f"M{x1} {y1}H{start}C{bend} {y1} {bend} {y2} {x2 - 5} {y2}H{x2}m-5 -3l5 3l-5 3"
+    return f'<path class="link" d="{curve}" fill="none" stroke="{colour}"/>'
+
+
+def _joint(joint: Joint, box: Box, x: int, y: int) -> str:
+    tone = style.RED if joint.is_fault else style.VIOLET
+    title = f"<title>{html.escape(legible(joint.detail))}</title>" if joint.detail else ""
+    pill = f'<rect x="{x}" y="{y}" width="{box.width + 2 * _GAP}" height="{_LINE}" rx="9" fill="{tone.pale}"'
+    return f'<g class="joint">{title}{pill} stroke="{tone.dark}"/>{_text(x + _GAP, y, box, tone.dark)}</g>'
+
+
+def _text(x: int, y: int, box: Box, colour: str | None = None) -> str:
+    if not box.text or box.role not in _SIZES:
+        return ""
+    look = f'font-size="{_SIZES[box.role]}"' + (f' fill="{colour}"' if colour else "")
+    look += ' font-style="italic"' * (box.role == "type") + ' font-weight="bold"' * box.is_marked
+    if len(box.text) > 1:
+        look += f' textLength="{_text_width(box.text, box.role)}" lengthAdjust="spacingAndGlyphs"'
+    kind = f"{box.role} path" if box.is_marked else box.role
+    return f'<text class="{kind}" x="{x}" y="{y + 14}" {look}>{html.escape(box.text, quote=False)}</text>'
+
+
+def _shapes(root: Box, left: int, top: int) -> Iterator[str]:
+    red = style.RED
+    for x, y, box in root.placed(left, top):
+        if box.role == "clash":
+            size = f'x="{x - 2}" y="{y}" width="{box.width + 4}" height="{box.height}" rx="3"'
+            yield f'<rect class="clash" {size} fill="{red.light}" stroke="{red.dark}"/>'
+        elif box.role == "tag":
+            frame = f'<rect x="{x}.5" y="{y + 2}.5" width="{box.width - 1}" height="14" fill="white"'
+            yield f'<g data-tag="{box.text}">{frame} stroke="{style.INK}"/>{_text(x + 4, y, box)}</g>'
+        elif box.role in _SIZES:
+            yield _text(x, y, box, red.dark if box.is_marked else None)
+        else:
+            yield f'<path d="{_bracket(x, y, box)}" fill="none" stroke="{red.dark if box.is_marked else style.INK}"/>'
+
+
+def _bracket(x: int, y: int, box: Box) -> str:
+    top, bottom, near, far = y + 2.5, y + box.height - 2.5, x + 2.5, x + box.width - 2.5
+    back, tip = (near, far) if box.role in ("[", "<") else (far, near)
+    if box.role in ("[", "]"):
+        return f"M{tip} {top}H{back}V{bottom}H{tip}"
+    return f"M{tip} {top}L{back} {(top + bottom) / 2}L{tip} {bottom}"

@@ -1,0 +1,131 @@
+"""Where the parts of a matrix stand, for text and for SVG. Sizes are found from the inside, places from the outside."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import Literal, NamedTuple
+
+from attrs import Factory, define
+
+from tfs.draw.figures import legible, stacked
+from tfs.draw.matrix import Value
+
+Role = Literal["type", "feature", "tag", "plain", "[", "]", "<", ">", "clash"]
+
+
+class Metrics(NamedTuple):
+    """The measures of a notation."""
+
+    width: Callable[[str, Role], int]
+    line: int
+    space: int
+    bracket: int
+    padding: int
+    """Above and below the contents of brackets."""
+    is_centred: bool
+    path_mark: str = ""
+    clash_mark: str = ""
+
+
+@define(eq=False)
+class Box:
+    """A text, a bracket or the ground of a clash if it has a `role`; and the boxes in it, with their places."""
+
+    width: int
+    height: int
+    role: Role | None = None
+    text: str = ""
+    is_marked: bool = False
+    parts: list[tuple[int, int, Box]] = Factory(list)
+
+    def placed(self, x: int, y: int) -> Iterator[tuple[int, int, Box]]:
+        """The boxes that have a role, in reading order."""
+        todo = [(x, y, self)]
+        while todo:
+            x, y, box = todo.pop()
+            if box.role is not None:
+                yield x, y, box
+            todo += [(x + dx, y + dy, part) for dx, dy, part in reversed(box.parts)]
+
+
+class Layout:
+    """Makes boxes in the measures of one notation."""
+
+    def __init__(self, metrics: Metrics) -> None:
+        self._metrics = metrics
+
+    def word(self, text: str, role: Role = "plain", is_marked: bool = False) -> Box:
+        text = legible(text)
+        return Box(self._metrics.width(text, role), self._metrics.line, role, text, is_marked)
+
+    def row(self, boxes: list[Box], gap: int = 0) -> Box:
+        row = Box(0, max((box.height for box in boxes), default=self._metrics.line))
+        for box in boxes:
+            x = row.width + gap if row.parts else 0
+            row.parts.append((x, (row.height - box.height) // 2 if self._metrics.is_centred else 0, box))
+            row.width = x + box.width
+        return row
+
+    def column(self, boxes: list[Box], gap: int = 0) -> Box:
+        column = Box(max((box.width for box in boxes), default=0), 0)
+        for box in boxes:
+            y = column.height + gap if column.parts else 0
+            column.parts.append((0, y, box))
+            column.height = y + box.height
+        return column
+
+    def matrix(self, root: Value) -> Box:
+        boxes: dict[Value, Box] = {}
+        tall = stacked(root)
+        for value in reversed(list(root.walk())):
+            inner = [boxes.pop(child) for child in value.children]
+            parts = [] if value.tag is None else [self.word(str(value.tag), "tag")]
+            if value.kind == "matrix":
+                parts.append(self._features(value, inner))
+            elif value.kind == "list":
+                parts.append(self._list(value, inner, value in tall))
+            elif value.kind == "fold":
+                words = [self.word(value.type, "type")] * bool(value.type) + [self.word("…")]
+                parts.append(self._bracketed(self.row(words, self._metrics.space), "[", "]", value.mark == "path"))
+            elif value.kind == "atom":
+                parts.append(self.word(value.type, "type"))
+            if value.mark == "end" and self._metrics.clash_mark:
+                parts.append(self.word(self._metrics.clash_mark))
+            boxes[value] = self.row(parts, self._metrics.space)
+            if value.mark == "end":
+                boxes[value].role = "clash"
+        return boxes[root]
+
+    def _features(self, value: Value, inner: list[Box]) -> Box:
+        metrics = self._metrics
+        names = [
+            self.word((metrics.path_mark if child.mark else "") + child.feature, "feature", child.mark is not None)
+            for child in value.children
+        ]
+        widest = max(name.width for name in names)
+        rows = [self.word(value.type, "type")] if value.type else []
+        for name, box in zip(names, inner, strict=True):
+            rows.append(self.row([name, box], widest - name.width + 2 * metrics.space))
+        return self._bracketed(self.column(rows), "[", "]", value.mark == "path")
+
+    def _list(self, value: Value, inner: list[Box], is_tall: bool) -> Box:
+        space, items = self._metrics.space, []
+        for box, following in zip(inner, [*value.children[1:], None], strict=False):
+            if following is not None:
+                box = self.row([box, self.word("|" if following.is_tail else ",")], space * following.is_tail)
+            items.append(box)
+        contents = self.column(items) if is_tall else self.row(items, space)
+        contents.width = contents.width or space
+        return self._bracketed(contents, "<", ">", value.mark == "path")
+
+    def _bracketed(self, contents: Box, left: Role, right: Role, is_marked: bool) -> Box:
+        metrics = self._metrics
+        padding = metrics.padding if contents.height > metrics.line else 0
+        height = contents.height + 2 * padding
+        width = metrics.bracket * (2 if left == "<" and metrics.is_centred and height > 2 * metrics.line else 1)
+        parts = [
+            (0, 0, Box(width, height, left, is_marked=is_marked)),
+            (width, padding, contents),
+            (width + contents.width, 0, Box(width, height, right, is_marked=is_marked)),
+        ]
+        return Box(contents.width + 2 * width, height, parts=parts)
