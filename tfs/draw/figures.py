@@ -146,10 +146,8 @@ def stacked(root: Value) -> set[Value]:
     found = set()
     for value in reversed(list(root.walk())):
         sizes[value] = 1 + sum(sizes[child] for child in value.children)
-        is_wide = (
-            sum(child.kind in ("matrix", "fold") for child in value.children) > 3
-            or (sum(bool(child.children) for child in value.children) > 1
-            and sizes[value] > _LONGEST_ROW)
+        is_wide = sum(child.kind in ("matrix", "fold") for child in value.children) > 3 or (
+            sum(bool(child.children) for child in value.children) > 1 and sizes[value] > _LONGEST_ROW
         )
         if value.kind == "list" and (is_wide or len(value.children) > _LONGEST_ROW):
             found.add(value)
