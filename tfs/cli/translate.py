@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from tfs.translate.results import Translation
 
 
-def _read_context(context: click.Context, parameter: click.Parameter, settings: tuple[str, ...]) -> dict[str, str]:
+def read_context(context: click.Context, parameter: click.Parameter, settings: tuple[str, ...]) -> dict[str, str]:
     for setting in settings:
         if "=" not in setting:
             raise click.BadParameter(f"expected KEY=VALUE, not {setting!r}")
@@ -36,7 +36,7 @@ def _read_context(context: click.Context, parameter: click.Parameter, settings: 
     "--context",
     metavar="KEY=VALUE",
     multiple=True,
-    callback=_read_context,
+    callback=read_context,
     help="What is known beside the text: dialog_act, style or previous. Repeatable.",
 )
 @click.option("--dialogue", is_flag=True, help="Take each input as the context of the next.")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tfs.errors import Diagnostic, Error, NotFoundError, ReadError, Source, enumeration, suggestion
 from tfs.grammar.catalogue import Catalogue
@@ -30,6 +30,9 @@ from tfs.transfer.results import Result
 from tfs.transfer.rule import Rule
 from tfs.transfer.rule_set import RuleSet
 from tfs.transfer.search import transfer
+
+if TYPE_CHECKING:
+    from tfs.workbench.why.model import Explanation
 
 
 class Grammar:
@@ -202,6 +205,29 @@ class Grammar:
         language = direction.languages[0] if direction.languages else None
         representation = source if isinstance(source, Representation) else self.read(source, language=language)
         return transfer(direction, representation.within(self.signature), partial, limits or self.limits)
+
+    def why(
+        self,
+        source: Representation | str,
+        *,
+        rule: str | None = None,
+        expect: Representation | str | None = None,
+        reverse: bool = False,
+        languages: tuple[str, str] | None = None,
+        context: Mapping[str, str] | None = None,
+        limits: Limits | None = None,
+    ) -> Explanation:
+        """Why a representation or a sentence has its result, or has none, or not the one to `expect`.
+
+        >>> import tfs
+        >>> g = tfs.loads("relation < top.  language de.  tag : relation.  language en.  transfer de <=> en.")
+        >>> g.why("< tag >").error
+        'transfer failed: no rule translates tag'
+        """
+        from tfs.workbench.why.inquiry import Inquiry
+
+        pair = self.rule_set.direction(languages, reverse).languages
+        return Inquiry(self, pair, rule=rule, expect=expect, context=context, limits=limits).explain(source)
 
     def syntax(self, language: str | None = None, generating: bool = False) -> Syntax:
         """The words and rules of a language: by default the only one, else the source or the target of transfer."""

@@ -6,7 +6,7 @@ import enum
 import itertools
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Protocol
 
 from tfs.bitsets import bits, first, mask_of, union
 from tfs.errors import LimitError
@@ -21,9 +21,23 @@ from tfs.transfer.frame import Application, Frame, Link, Run
 from tfs.transfer.laws import Demand, Laws
 from tfs.transfer.output import output_of
 from tfs.transfer.results import Record, Result
+from tfs.transfer.rule import Rule
 from tfs.transfer.rule_set import Direction
 from tfs.transfer.selection import Standing
 from tfs.transfer.symmetry import Explored
+
+
+class Observer(Protocol):
+    """Follows a search. At each call, and while a result is being yielded, the workspace holds the present path."""
+
+    def begin(self, frame: Frame) -> None:
+        """A pass begins, after any laws. Matches that are taken out of the frame now are not tried."""
+
+    def reach(self, frame: Frame, applied: int) -> None:
+        """So many matches have been applied in a pass."""
+
+    def demand(self, frame: Frame, rule: Rule) -> None:
+        """Laws have made a frame because a rule asked for it."""
 
 
 class _Standard(enum.Enum):
@@ -57,7 +71,8 @@ _Outcome = _State | _Choice | Conflict | Result | Literal[True]
 
 
 class _Search:
-    def __init__(self, run: Run, standard: _Standard) -> None:
+    def __init__(self, run: Run, standard: _Standard, observer: Observer | None) -> None:
+        self._observer = observer
         self._run, self._workspace, self._budget, self._standard = run, run.workspace, run.budget, standard
         self._source: Representation | None = None
         self._components: list[int] = []
@@ -137,6 +152,8 @@ class _Search:
                 self._workspace.undo(mark)
                 after = laws.apply(demand)
                 if after is not None:
+                    if self._observer is not None:
+                        self._observer.demand(after, demand.rule)
                     yield self._enter(after)
         if not choice.succeeded:
             self._workspace.undo(mark)
@@ -144,6 +161,8 @@ class _Search:
 
     def _begin(self, frame: Frame) -> _Outcome:
         """Begin a pass. A relation that must go and that no match wants is a dead end before anything is chosen."""
+        if self._observer is not None:
+            self._observer.begin(frame)
         if frame.due and self._standard is _Standard.COMPLETE:
             hopeless = frame.due.difference(*[match.relations for match in frame.matches])
             if hopeless:
@@ -166,6 +185,8 @@ class _Search:
 
     def _advance(self, state: _State) -> _Outcome:
         frame, standing = state.frame, state.standing
+        if self._observer is not None:
+            self._observer.reach(frame, len(state.applied))
         if standing is None:
             self._budget.spend(len(state.applied) // 4)
             output = output_of(frame, state.applied)
@@ -276,7 +297,9 @@ class _Seen:
         return len(self._crowded) > size
 
 
-def transfer(direction: Direction, source: Representation, partial: bool, limits: Limits) -> Iterator[Result]:
+def transfer(
+    direction: Direction, source: Representation, partial: bool, limits: Limits, observer: Observer | None = None
+) -> Iterator[Result]:
     """The distinct results, the best first. With `partial`, the incomplete ones follow the complete ones."""
     budget, seen = Budget(limits, "steps", "the search for a transfer result"), _Seen()
     found = False
@@ -285,7 +308,7 @@ def transfer(direction: Direction, source: Representation, partial: bool, limits
         for standard in _Standard if partial else (_Standard.COMPLETE,):
             if standard is _Standard.SOUND and found:
                 continue
-            search = _Search(Run(direction, workspace, limits, budget, prover), standard)
+            search = _Search(Run(direction, workspace, limits, budget, prover), standard, observer)
             try:
                 for result in search.results(source):
                     if not found:  # most callers want only this one, and should not pay for the comparison

@@ -71,6 +71,14 @@ class Translator:
         """Raises `tfs.Error` if the rules do not know one of the keys or values."""
         self._context.given(context)
 
+    def known(
+        self, context: Mapping[str, str], previous: Representation | None, limits: Limits
+    ) -> list[FeatureStructure]:
+        """The lists of relations that a context, and the meaning of the sentence before, add to a sentence's own."""
+        if previous is None and context.get(PREVIOUS):
+            previous = self._understand(context[PREVIOUS], limits)
+        return [*self._context.given(context), *self._context.after(previous)]
+
     def translations(
         self,
         text: str | Source,

@@ -61,6 +61,15 @@ class Grammars:
         """The semantics of a parse, in the types of the rules."""
         return _carry(parse.semantics, self.parser, self.rules, self.source)
 
+    def sentences(self, target: Representation, limits: Limits) -> Sentences:
+        """What the generator makes of a result of transfer."""
+        meaning = _carry(target, self.rules, self.generator, self.target)
+        return self.generator.generate(meaning, language=self.target, limits=limits)
+
+    def target_meaning(self, parse: Parse) -> Representation:
+        """The semantics of a parse in the target language, in the types of the rules."""
+        return _carry(parse.semantics, self.generator, self.rules, self.target)
+
 
 def _carry(meaning: Representation, giver: Grammar, taker: Grammar, language: str) -> Representation:
     """Between two grammars, a representation travels as an MRS if either is written in TDL, and else as text."""
@@ -137,11 +146,9 @@ class Search:
         self._failure = self._failure or segment
 
     def _generate(self, segment: Segment) -> tuple[Segment, Sentences] | None:
-        grammars = self._grammars
         assert segment.target is not None
         try:
-            meaning = _carry(segment.target, grammars.rules, grammars.generator, grammars.target)
-            sentences = grammars.generator.generate(meaning, language=grammars.target, limits=self._limits)
+            sentences = self._grammars.sentences(segment.target, self._limits)
             if (sentence := next(sentences, None)) is None:
                 raise sentences.error()
         except Error as error:

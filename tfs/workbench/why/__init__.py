@@ -1,0 +1,6 @@
+"""Why an input has the result that it has, or has none. `model` is the answer as data, and `printing` its text."""
+
+from tfs.workbench.why.inquiry import Inquiry
+from tfs.workbench.why.model import Account, Attempt, Decision, Explanation, Failure, Reason, RuleName, Verdict
+
+__all__ = ["Account", "Attempt", "Decision", "Explanation", "Failure", "Inquiry", "Reason", "RuleName", "Verdict"]

@@ -1,0 +1,104 @@
+"""How a result of transfer differs from an expected representation."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from tfs.limits import Budget, Limits
+from tfs.semantics.representation import Representation
+from tfs.semantics.vocabulary import Vocabulary
+from tfs.structure.graph import shortest_path
+from tfs.structure.kernel import Workspace
+from tfs.structure.lists import items_of
+from tfs.transfer.matching import assignments
+from tfs.workbench.why.clashes import last_clash
+from tfs.workbench.why.model import Reason
+
+
+class Difference(NamedTuple):
+    """Without any reason, the result fulfils the expectation."""
+
+    reasons: tuple[Reason, ...] = ()
+    missing: tuple[int, ...] = ()
+    """The expected predicates that the result lacks."""
+
+    @property
+    def size(self) -> int:
+        return sum(2 * len(one.predicates) if one.kind != "differs" else 1 for one in self.reasons)
+
+
+def difference(expected: Representation, found: Representation, limits: Limits, loose: bool = False) -> Difference:
+    """The expectation must subsume the result, relation for relation. If `loose`, they need only unify."""
+    signature = found.signature
+    with signature.workspace() as workspace:
+        base = workspace.mount(expected.graph)
+        wanted, given = items_of(workspace, base), items_of(workspace, workspace.mount(found.graph))
+        vocabulary = Vocabulary(signature)
+        names = {node: vocabulary.name(workspace, node) for node in (*wanted, *given)}
+
+        def fits(ours: int, theirs: int) -> bool:
+            a, b = workspace.type_of(ours), workspace.type_of(theirs)
+            if a == b:  # undeclared predicates share one type
+                return names[ours] == names[theirs]
+            return workspace.meet(a, b) >= 0 if loose else workspace.includes(a, b)
+
+        options = [[n for n, theirs in enumerate(given) if fits(ours, theirs)] for ours in wanted]
+        partners = _pairing(options)
+        missing = [node for n, node in enumerate(wanted) if n not in partners.values()]
+        surplus = [node for n, node in enumerate(given) if n not in partners]
+        if missing or surplus:
+            lacks, has = (tuple(names[node] for node in nodes) for nodes in (missing, surplus))
+            reasons = (
+                Reason("missing", f"the nearest result lacks {', '.join(lacks)}", predicates=lacks),
+                Reason("surplus", f"the nearest result has {', '.join(has)}, which is not expected", predicates=has),
+            )
+            return Difference(tuple(one for one in reasons if one.predicates), tuple(map(workspace.type_of, missing)))
+
+        faults: dict[tuple[int, bool], Reason] = {}
+
+        def fit(ours: int, theirs: int) -> bool:
+            if workspace.unify(ours, theirs) if loose else workspace.entailed(ours, theirs):
+                return True
+            clash = last_clash(workspace, expected.graph, base, ours - base, theirs)
+            path, types = signature.path_names(clash.path), tuple(map(signature.describe, (clash.wanted, clash.found)))
+            place = f"{'.'.join(path)} of {names[theirs]}" if path else names[theirs]
+            if clash.shared_with is None:
+                message = f"{place} is expected to be {types[0]}, but is {types[1]}"
+            else:
+                other = _whereabouts(workspace, clash.shared_with, [theirs, *given], names)
+                message = f"{place} is expected to be the same node as {other}, but is not"
+            reason = Reason("differs", message, path, types, (names[theirs],))
+            faults.setdefault((wanted.index(ours), clash.shared_with is None), reason)
+            return False
+
+        workspace.fix(given)
+        budget = Budget(limits, "steps", "comparing a result with the expectation")
+        if next(assignments(workspace, fit, wanted, options, given, (), budget), None) is not None:
+            return Difference()
+        return Difference((faults[max(faults)],))
+
+
+def _pairing(options: Sequence[Sequence[int]]) -> dict[int, int]:
+    """A largest matching, by augmenting paths: for each option that is used, the number of its user."""
+    partners: dict[int, int] = {}
+
+    def place(user: int, seen: set[int]) -> bool:
+        for option in sorted(options[user], key=partners.__contains__):
+            if option not in seen:
+                seen.add(option)
+                if option not in partners or place(partners[option], seen):
+                    partners[option] = user
+                    return True
+        return False
+
+    for user in range(len(options)):
+        place(user, set())
+    return partners
+
+
+def _whereabouts(workspace: Workspace, node: int, relations: Sequence[int], names: dict[int, str]) -> str:
+    for relation in relations:
+        if path := shortest_path([workspace.find(relation)], {node}, workspace.arcs):
+            return f"{'.'.join(workspace.signature.path_names(path))} of {names[relation]}"
+    return "another value"

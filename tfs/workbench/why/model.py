@@ -1,0 +1,212 @@
+"""An explanation as plain data. Nothing here depends on the notation of the rules or on the engine that ran them."""
+
+from __future__ import annotations
+
+from typing import Any, Literal
+
+import attrs
+from attrs import frozen
+
+Step = Literal["word", "parse", "transfer", "generation"]
+
+Kind = Literal[
+    # The rule matched, and lost.
+    "fewer-relations", "fewer-conditions", "less-specific", "tie", "dead-end", "passed-over", "taken", "not-demanded",
+    # It did not match.
+    "clash", "not-shared", "open", "contradicted", "absent", "unless", "call", "partner",
+    # It never met the relation.
+    "predicate", "order", "direction",
+    # A result is incomplete, or is not the expected one.
+    "untranslated", "lost-handle", "disconnected", "missing", "surplus", "differs",
+    # Another step than transfer failed, or a search gave up.
+    "unknown-word", "guessed-word", "piece", "unrealised", "limit",
+]  # fmt: skip
+
+
+@frozen
+class RuleName:
+    """A rule or a law, and where it is written.
+
+    >>> print(RuleName("termin", "rules.tfs", 7, stage="tense"))
+    rule termin (rules.tfs:7, stage tense)
+    """
+
+    name: str
+    file: str
+    line: int
+    column: int = 1
+    kind: str = "rule"
+    stage: str | None = None
+
+    def __str__(self) -> str:
+        stage = "" if self.stage is None else f", stage {self.stage}"
+        return f"{self.kind} {self.name} ({self.file}:{self.line}{stage})"
+
+
+@frozen
+class Reason:
+    """One fact. Where two values are at odds, it has the `path` to them and their `types`: wanted, then found.
+
+    >>> print(Reason("partner", "the input has no machen", predicates=("machen",)))
+    the input has no machen
+    """
+
+    kind: Kind
+    message: str
+    path: tuple[str, ...] = ()
+    types: tuple[str, ...] = ()
+    predicates: tuple[str, ...] = ()
+    rule: RuleName | None = None
+    """Another rule that has a part in it."""
+
+    def __str__(self) -> str:
+        return self.message
+
+
+@frozen
+class Attempt:
+    """A rule that did not get a relation: a rival if it `matched`, else a near miss. Each alternative has a reason.
+
+    >>> Attempt(RuleName("date", "rules.tfs", 7), False, (Reason("partner", "the input has no machen"),)).matched
+    False
+    """
+
+    rule: RuleName
+    matched: bool
+    reasons: tuple[Reason, ...]
+
+
+@frozen
+class Decision:
+    """What became of a relation, or of those that one rule took together. The nearest `attempts` come first.
+
+    >>> Decision(("termin",), "untranslated").rule is None
+    True
+    """
+
+    relations: tuple[str, ...]
+    outcome: Literal["taken", "kept", "untranslated"]
+    rule: RuleName | None = None
+    output: tuple[str, ...] = ()
+    attempts: tuple[Attempt, ...] = ()
+    monolingual: bool = False
+    demanded_by: RuleName | None = None
+    """For a law, the rule that asked for it."""
+    values: tuple[str, ...] = ()
+    """Each relation with its features, as the rules saw it."""
+
+
+@frozen
+class Verdict:
+    """How a rule that was asked about fared on some relations. Without any, it met none.
+
+    >>> Verdict(RuleName("date", "rules.tfs", 7), ("termin",), applied=True).reasons
+    ()
+    """
+
+    rule: RuleName
+    relations: tuple[str, ...]
+    applied: bool
+    reasons: tuple[Reason, ...] = ()
+
+
+@frozen
+class Failure:
+    """The step that failed.
+
+    >>> print(Failure("word", 'unknown word "Tisch"'))
+    word look-up failed: unknown word "Tisch"
+    """
+
+    step: Step
+    message: str
+    reasons: tuple[Reason, ...] = ()
+
+    def __str__(self) -> str:
+        return f"{'word look-up' if self.step == 'word' else self.step} failed: {self.message}"
+
+
+@frozen
+class Account:
+    """The way of one sentence or representation through the steps, as far as it came.
+
+    >>> Account("< termin >", result="< date >").failure is None
+    True
+    """
+
+    text: str
+    failure: Failure | None = None
+    result: str | None = None
+    expected: str | None = None
+    parse: str | None = None
+    source: str | None = None
+    target: str | None = None
+    """The result of transfer that the decisions lead to, complete or not."""
+    decisions: tuple[Decision, ...] = ()
+    verdicts: tuple[Verdict, ...] = ()
+    """On the rule that was asked about, and on those that could give what an expectation misses."""
+    notes: tuple[str, ...] = ()
+
+
+@frozen
+class Explanation:
+    """The answer for one input, with an account for each of its sentences. It prints in the short form.
+
+    >>> print(Explanation("< >", (Account("< >", result="< >"),)))
+    result: < >
+    """
+
+    input: str
+    accounts: tuple[Account, ...]
+    rule: str | None = None
+    """The rule that was asked about."""
+
+    @property
+    def failure(self) -> Failure | None:
+        """The first failure."""
+        return next((account.failure for account in self.accounts if account.failure), None)
+
+    @property
+    def succeeded(self) -> bool:
+        """Whether the input has a complete result, and the expected one if one was given."""
+        return self.failure is None
+
+    @property
+    def step(self) -> Step | None:
+        """The step that failed."""
+        return self.failure.step if self.failure else None
+
+    @property
+    def error(self) -> str | None:
+        """The failure in one line."""
+        return str(self.failure) if self.failure else None
+
+    @property
+    def result(self) -> str | None:
+        """The result that is explained, if each sentence has one."""
+        results = [account.result for account in self.accounts]
+        return None if None in results else " ".join(filter(None, results))
+
+    @property
+    def decisions(self) -> tuple[Decision, ...]:
+        """The decisions of all accounts."""
+        return tuple(decision for account in self.accounts for decision in account.decisions)
+
+    def to_dict(self) -> dict[str, Any]:
+        """All of it, as `--json` writes it."""
+        return {
+            "input": self.input,
+            "results": [] if self.result is None else [self.result],
+            "error": self.error,
+            "step": self.step,
+            "accounts": [attrs.asdict(account) for account in self.accounts],
+        }
+
+    def format(self, verbose: bool = False) -> str:
+        """The text that `tfs why` prints."""
+        from tfs.workbench.why.printing import format_explanation
+
+        return format_explanation(self, verbose)
+
+    def __str__(self) -> str:
+        return self.format()

@@ -1,0 +1,122 @@
+"""An explanation as text. The short form gives as much detail as fits on a screen, and failures always in detail."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from tfs.workbench.why.model import Account, Attempt, Decision, Explanation, Verdict
+
+_SCREEN = 24
+_WIDEST_STRUCTURE = 200
+_MOST_MISSES = 10
+_MOST_REASONS = 3
+
+
+class _Detail(NamedTuple):
+    """How many attempts are shown for a relation that is not at fault."""
+
+    rivals: int
+    misses: int
+
+
+_DETAILS = (_Detail(8, 8), _Detail(3, 2), _Detail(2, 1), _Detail(1, 0))
+
+
+def format_explanation(explanation: Explanation, verbose: bool = False) -> str:
+    """The accounts one after the other, each under its text if there are several."""
+    lines = []
+    for account in explanation.accounts:
+        if len(explanation.accounts) > 1:
+            lines.append(f"sentence: {account.text}")
+        lines += _account(account, explanation.rule is not None, verbose)
+    return "\n".join(lines)
+
+
+def _account(account: Account, one_rule: bool, verbose: bool) -> Iterator[str]:
+    if account.failure is not None:
+        yield str(account.failure)
+        yield from (
+            f"  {reason}" for reason in account.failure.reasons if reason.message not in account.failure.message
+        )
+    if account.result is not None:
+        yield f"result: {_cut(account.result, verbose)}"
+    if verbose and account.parse is not None:
+        yield f"parse: {account.parse}"
+        if account.source is not None:
+            yield f"source: {account.source}"
+    if account.target not in (None, account.result) and (verbose or account.result is None):
+        yield f"after transfer: {_cut(account.target or '', verbose)}"
+    yield from (f"note: {note}" for note in account.notes)
+    for verdict in account.verdicts:
+        yield from _verdict(verdict, verbose)
+    if verbose and not one_rule:
+        yield from (line for decision in account.decisions for line in _decision(decision, None))
+    elif not one_rule:
+        yield from _short(account)
+
+
+def _cut(text: str, verbose: bool) -> str:
+    return text if verbose or len(text) <= _WIDEST_STRUCTURE else f"{text[:_WIDEST_STRUCTURE]} ..."
+
+
+def _short(account: Account) -> list[str]:
+    at_fault = [one for one in account.decisions if one.outcome == "untranslated"]
+    taken = [one for one in account.decisions if one.outcome == "taken"]
+    kept = [one for one in account.decisions if one.outcome == "kept"]
+    faults = [line for one in at_fault for line in _decision(one, _Detail(_MOST_MISSES, _MOST_MISSES))]
+    if account.verdicts and not faults:
+        return []
+    for detail in _DETAILS:
+        tried = [one for one in kept if one.attempts and detail is _DETAILS[0]]
+        lines = [line for one in (*taken, *tried) for line in _decision(one, detail)]
+        if len(faults) + len(lines) <= _SCREEN:
+            break
+    if plain := [name for one in kept if one not in tried for name in one.relations]:
+        lines.append(f"{', '.join(plain)}: kept, no rule needed")
+    if hidden := sum(len(one.attempts) - len(_shown(one.attempts, detail)) for one in taken):
+        lines.append(f"({hidden} more {'rule was' if hidden == 1 else 'rules were'} tried: see --verbose or --rule)")
+    return faults + lines
+
+
+def _shown(attempts: Sequence[Attempt], detail: _Detail) -> list[Attempt]:
+    rivals = [one for one in attempts if one.matched and one.reasons[0].kind != "not-demanded"]
+    return rivals[: detail.rivals] + [one for one in attempts if not one.matched][: detail.misses]
+
+
+def _decision(decision: Decision, detail: _Detail | None) -> Iterator[str]:
+    names = ", ".join(decision.relations)
+    if decision.outcome == "taken":
+        demand = f", demanded by {decision.demanded_by}" if decision.demanded_by else ""
+        output = ", ".join(decision.output) or "(nothing)"
+        yield f"{names} {'=>' if decision.monolingual else '->'} {output}: {decision.rule}{demand}"
+    elif decision.outcome == "kept":
+        yield f"{names}: kept, no rule needed"
+    else:
+        yield f"{names}: untranslated" + ("" if decision.attempts else ", no rule has this predicate")
+    if detail is None:
+        yield from (f"  input: {value}" for value in decision.values if value not in decision.relations)
+    shown = decision.attempts if detail is None else _shown(decision.attempts, detail)
+    for attempt in shown:
+        label = "near miss:" if not attempt.matched else "beat" if decision.outcome == "taken" else "matched:"
+        yield from _with_reasons(f"  {label} {attempt.rule}", list(map(str, attempt.reasons)), detail is None)
+    if decision.outcome == "untranslated" and len(shown) < len(decision.attempts):
+        yield f"  ({len(decision.attempts) - len(shown)} more: see --verbose)"
+
+
+def _verdict(verdict: Verdict, verbose: bool) -> Iterator[str]:
+    names = ", ".join(verdict.relations)
+    outcome = f"took {names}" if verdict.applied else f"did not take {names}" if names else "did not apply"
+    reasons = [f"beat {one.rule}: {one}" if verdict.applied else str(one) for one in verdict.reasons]
+    yield from _with_reasons(f"{verdict.rule} {outcome}", reasons, verbose)
+
+
+def _with_reasons(head: str, reasons: Sequence[str], verbose: bool) -> Iterator[str]:
+    if len(reasons) < 2:
+        yield ": ".join([head, *reasons])
+        return
+    yield f"{head}:"
+    shown = reasons if verbose else reasons[:_MOST_REASONS]
+    yield from (f"    {reason}" for reason in shown)
+    if len(shown) < len(reasons):
+        yield f"    ({len(reasons) - len(shown)} more: see --verbose)"
