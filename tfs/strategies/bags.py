@@ -78,6 +78,8 @@ class BagDraft(Draft):
         super().__init__(stock.inventory, workspace, choose)
         self.stock = stock
         self.vocabulary = stock.inventory.vocabulary
+        self.is_realised = True
+        """Whether the stock had a predicate for each relation that a rule asked for."""
 
     def add(self, predicate: int) -> bool:
         self.roots.append(self.workspace.create(predicate))
@@ -199,7 +201,7 @@ class BagDraft(Draft):
         self.invariant = lambda: self.matches(rule, prover)
         for relation in list(self.roots):
             options = starting_anywhere(self.choose, self.stock.under(workspace.type_of(relation)))
-            any(self.attempt(self.stock.realise, self, relation, predicate) for predicate in options)
+            self.is_realised &= any(self.attempt(self.stock.realise, self, relation, one) for one in options)
         return True
 
     def _supply_values(self, rule: Rule, prover: Prover) -> None:

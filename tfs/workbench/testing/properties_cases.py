@@ -1,0 +1,126 @@
+"""The cases of a source: the ways to decide what the rules ask about its sorts."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+from tfs.hierarchy.base import TOP
+from tfs.semantics.representation import Representation
+from tfs.structure.graph import decode
+from tfs.structure.kernel import ATOM, Workspace
+from tfs.structure.lists import items_of
+from tfs.structure.structure import FeatureStructure
+from tfs.transfer.rule import Rule
+from tfs.transfer.rule_set import Direction
+
+_MOST_TRIALS = 400
+
+Decision = tuple[int, int, int]
+"""A node, the type that it is given, and the other answer. TOP stands for "none of the values that rules name"."""
+
+
+class Questions:
+    """The types that rules ask the value of a feature to have."""
+
+    def __init__(self, direction: Direction) -> None:
+        self._direction = direction
+        self._asked: dict[Rule, list[tuple[int, int]]] = {}
+
+    def of(self, rules: Iterable[Rule]) -> dict[int, list[int]]:
+        """For each feature, the types that some rules ask for."""
+        found = defaultdict(list)
+        for feature, type_ in dict.fromkeys(question for rule in rules for question in self._of_rule(rule)):
+            found[feature].append(type_)
+        return found
+
+    def _of_rule(self, rule: Rule) -> list[tuple[int, int]]:
+        if rule not in self._asked:
+            nodes, lists = decode(rule.graph), rule.signature.hierarchy.list
+            tests = [test for condition in rule.conditions for test in condition.tests]
+            roots = [*rule.sources, *(one for condition in rule.conditions for one in condition.relations)]
+            with rule.signature.workspace() as workspace:
+                workspace.mount(rule.graph)
+                reached = [
+                    node for root in [*roots, *(pattern for _, pattern in tests)] for node in workspace.below(root)
+                ]
+                arcs = [arc for node in reached for arc in nodes[node].arcs.items()]
+                arcs += [(feature, pattern) for feature, value in arcs for node, pattern in tests if node == value]
+                asked = ((feature, nodes[value].type) for feature, value in arcs)
+                self._asked[rule] = [one for one in asked if one[1] != TOP and not workspace.includes(lists, one[1])]
+        return self._asked[rule]
+
+    def within_reach(self, workspace: Workspace, predicates: Sequence[int]) -> Iterator[Rule]:
+        """The rules that might come to apply to some relations or to what is made of them, going by predicates."""
+        offer = dict.fromkeys(predicates)
+        for one in self._direction.passes:
+            takers = dict.fromkeys(rule for predicate in offer for rule in one.takers(predicate))
+            rules = [r for r in takers if all(any(workspace.includes(need, p) for p in offer) for need in r.needs)]
+            offer.update(dict.fromkeys(product for rule in rules for product in rule.products))
+            yield from rules
+
+
+class Cases:
+    """A source in a workspace, whose open questions are answered in every way."""
+
+    def __init__(self, workspace: Workspace, source: Representation, asked: dict[int, list[int]]) -> None:
+        self._workspace, self._asked = workspace, asked
+        self._root = workspace.mount(source.graph)
+        self._start = workspace.mark()
+
+    def case(self, decisions: Sequence[Decision]) -> Representation | None:
+        """The source under some decisions, which the workspace then holds. None if they contradict each other."""
+        workspace = self._workspace
+        workspace.undo(self._start)
+        if not all(workspace.narrow(node, type_) for node, type_, _ in decisions):
+            return None
+        graph = workspace.extract(self._root)
+        return None if graph is None else Representation(FeatureStructure(workspace.signature, graph))
+
+    def _answers(self, decisions: Sequence[Decision]) -> list[Decision]:
+        """The two answers to the first question that is open, or none."""
+        workspace, hierarchy = self._workspace, self._workspace.signature.hierarchy
+        for owner in dict.fromkeys(
+            n for relation in items_of(workspace, self._root) for n in workspace.below(relation)
+        ):
+            for feature, node in workspace.arcs(owner):
+                own = workspace.type_of(node)
+                for type_ in self._asked.get(feature, ()):
+                    if workspace.meet(own, type_) in (-1, own) or (node, TOP, type_) in decisions:
+                        continue
+                    other = hierarchy.complement(type_) if type_ < ATOM else TOP
+                    return [(node, type_, other), (node, other, type_)]
+        return []
+
+    def decided(
+        self, is_settled: Callable[[Representation], bool] = lambda _: False
+    ) -> Iterator[tuple[Representation, list[Decision]]]:
+        """The cases that leave no question open, but for those under one that `is_settled`."""
+        todo: list[list[Decision]] = [[]]
+        for _ in range(_MOST_TRIALS):
+            if not todo:
+                return
+            decisions = todo.pop()
+            case = self.case(decisions)
+            if case is not None and not is_settled(case):
+                answers = self._answers(decisions)
+                todo += ([*decisions, answer] for answer in reversed(answers))
+                if not answers:
+                    yield case, decisions
+        raise TooManyCasesError
+
+    def failing(self, succeeds: Callable[[Representation], bool]) -> Representation | None:
+        """A case that fails although nothing is left open, without the decisions that make no difference."""
+        for witness, decisions in self.decided(succeeds):
+            for decision in reversed(list(decisions)):
+                node, type_, other = decision
+                rest = [one for one in decisions if one != decision]
+                opposite, wider = self.case([*rest, (node, other, type_)]), self.case(rest)
+                if wider is not None and not succeeds(wider) and (opposite is None or not succeeds(opposite)):
+                    witness, decisions = wider, rest
+            return witness
+        return None
+
+
+class TooManyCasesError(Exception):
+    """The cases of a source were not all tried."""

@@ -1,0 +1,187 @@
+"""The four properties, as they bear on one source."""
+
+from __future__ import annotations
+
+import graphlib
+import itertools
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from tfs.errors import LimitError, Position
+from tfs.limits import Budget
+from tfs.load.grammar import Grammar
+from tfs.semantics.representation import Representation
+from tfs.structure.lists import items_of, make_list
+from tfs.structure.structure import FeatureStructure
+from tfs.transfer.matching import assignments
+from tfs.transfer.results import Result, Step
+from tfs.transfer.rule_set import Direction
+from tfs.transfer.search import transfer
+from tfs.workbench.testing.properties_cases import Cases, Questions, TooManyCasesError
+
+COMPLETE = "every well-formed source has a complete result"
+WELL_FORMED = "results are well-formed"
+ORDER = "input order does not matter"
+ROUND_TRIP = "<=> rules lead back to the source"
+PROPERTIES = (COMPLETE, WELL_FORMED, ORDER, ROUND_TRIP)
+
+_MOST_RESULTS = 12
+_MOST_WAYS_BACK = 200
+
+
+class Fault(NamedTuple):
+    source: Representation
+    message: str
+
+
+Verdicts = dict[str, Fault | None]
+"""For each property that could be judged on a source, how it fails, or None if it holds."""
+
+
+class Judge:
+    """Transfers sources, and keeps the positions of the rules that have fired."""
+
+    def __init__(self, grammar: Grammar, direction: Direction, questions: Questions) -> None:
+        self._grammar, self._direction, self._questions = grammar, direction, questions
+        self._signature = grammar.signature
+        self.fired: set[Position] = set()
+        languages = direction.languages
+        self._back = grammar.rule_set.direction(languages, reverse=True)
+        ways = defaultdict(set)
+        for rule in grammar.rules():
+            ways[rule.position].add(rule.heading.languages)
+        self._reversible = {position for position, found in ways.items() if len(found) > 1}
+
+    def results(self, source: Representation, count: int = _MOST_RESULTS, partial: bool = False) -> list[Result]:
+        """The first results. Raises `LimitError` only if there is none within the limits."""
+        found: list[Result] = []
+        try:
+            for result in itertools.islice(transfer(self._direction, source, partial, self._grammar.limits), count):
+                found.append(result)
+                self.fired.update(step.position for step in result.trace)
+        except LimitError:
+            if not found:
+                raise
+        return found
+
+    def verdicts(self, source: Representation, wanted: Sequence[str] = PROPERTIES) -> Verdicts:
+        try:
+            results = self.results(source)
+            if not results:
+                return self._without_result(source)
+        except LimitError as error:
+            return {COMPLETE: Fault(source, str(error))}
+        verdicts: Verdicts = {COMPLETE: None}
+        if WELL_FORMED in wanted:
+            verdicts[WELL_FORMED] = next(self._malformations(source, results), None)
+        if ORDER in wanted and len(results) < _MOST_RESULTS and len(source) > 1:
+            verdicts[ORDER] = next(self._order_effects(source, results), None)
+        if ROUND_TRIP in wanted:
+            trips = [one for one in results if one.trace and all(s.position in self._reversible for s in one.trace)]
+            if trips:
+                verdicts[ROUND_TRIP] = next(filter(None, (self._round_trip(source, one) for one in trips)), None)
+        return verdicts
+
+    # ---- completeness
+
+    def _without_result(self, source: Representation) -> Verdicts:
+        """A source that leaves open what the rules ask stands for its cases, and fails only if one of them does."""
+        with self._signature.workspace() as workspace:
+            predicates = [workspace.type_of(one) for one in items_of(workspace, workspace.mount(source.graph))]
+            cases = Cases(workspace, source, self._questions.of(self._questions.within_reach(workspace, predicates)))
+            try:
+                witness = cases.failing(lambda case: bool(self.results(case, 1)))
+            except TooManyCasesError:
+                return {}
+        if witness is None:
+            return {COMPLETE: None}
+        best = self.results(witness, 1, partial=True)
+        problems = best[0].problems if best else ()
+        if problems and all(problem.kind != "untranslated" for problem in problems):
+            return {WELL_FORMED: Fault(witness, f"in {best[0]}, {'; '.join(map(str, problems))}")}
+        return {COMPLETE: Fault(witness, "; ".join(map(str, problems)) or "the rules that match contradict each other")}
+
+    # ---- well-formed results
+
+    def _malformations(self, source: Representation, results: Sequence[Result]) -> Iterator[Fault]:
+        """Transfer itself refuses lost handles and lost connections. These are the faults that it lets through."""
+        for result in results:
+            if self._embeds_itself(result.target) and not self._embeds_itself(source):
+                yield Fault(source, f"in {result}, a handle embeds itself ({_rules(result.trace)})")
+
+    def _embeds_itself(self, bag: Representation) -> bool:
+        vocabulary, below = self._direction.vocabulary, defaultdict(set)
+        with self._signature.workspace() as workspace:
+            for relation in items_of(workspace, workspace.mount(bag.graph)):
+                if vocabulary.is_a(workspace, relation, vocabulary.qeq):
+                    below[workspace.value(relation, vocabulary.high)].add(workspace.value(relation, vocabulary.low))
+                elif (handle := vocabulary.handle(workspace, relation)) >= 0:
+                    below[handle].update(value for _, value in vocabulary.arguments(workspace, relation))
+        try:
+            graphlib.TopologicalSorter(below).prepare()
+        except graphlib.CycleError:
+            return True
+        return False
+
+    # ---- order
+
+    def _order_effects(self, source: Representation, results: Sequence[Result]) -> Iterator[Fault]:
+        expected = {result.target for result in results}
+        for other in self._reorderings(source):
+            try:
+                found = {result.target for result in self.results(other)}
+            except LimitError as error:
+                yield Fault(source, f"in the order {other}, {error}")
+                continue
+            for target in sorted(found ^ expected, key=str):
+                yield Fault(
+                    source, f"in the order {other}, the result {target} is {'gained' if target in found else 'lost'}"
+                )
+
+    def _reorderings(self, source: Representation) -> list[Representation]:
+        with self._signature.workspace() as workspace:
+            relations = items_of(workspace, workspace.mount(source.graph))
+            orders = (relations[::-1], [*relations[1:], relations[0]])
+            graphs = dict.fromkeys(workspace.extract(make_list(workspace, order)) for order in orders)
+        return [Representation(FeatureStructure(self._signature, graph)) for graph in graphs if graph is not None]
+
+    # ---- the way back
+
+    def _round_trip(self, source: Representation, result: Result) -> Fault | None:
+        there = f"{_rules(result.trace)} gives {result}"
+        limits, first = self._grammar.limits, None
+        try:
+            for back in itertools.islice(transfer(self._back, result.target, False, limits), _MOST_WAYS_BACK):
+                if self._compatible(source, back.target) or self._is_paraphrase(result, back):
+                    return None
+                first = first or back
+            if first is not None:
+                return Fault(source, f"{there}, which leads back only to {first}, by {_rules(first.trace)}")
+            best = next(transfer(self._back, result.target, True, limits), None)
+        except LimitError as error:
+            return Fault(source, f"{there}, and on the way back {error}")
+        reasons = "".join(f": {problem}" for problem in (best.problems[:1] if best else ()))
+        return Fault(source, f"{there}, which has no way back{reasons}")
+
+    @staticmethod
+    def _is_paraphrase(there: Result, back: Result) -> bool:
+        """What several rules made may come back as one word, by a rule that takes those relations together."""
+        used = {step.position for step in there.trace}
+        return len(there.trace) > 1 and any(len(step.source) > 1 and step.position not in used for step in back.trace)
+
+    def _compatible(self, source: Representation, other: Representation) -> bool:
+        """Whether the relations unify one to one, without merging two nodes of the source."""
+        with self._signature.workspace() as workspace:
+            ours, theirs = (items_of(workspace, workspace.mount(bag.graph)) for bag in (source, other))
+            if len(ours) != len(theirs):
+                return False
+            workspace.fix(ours)
+            budget = Budget(self._grammar.limits, "steps", "the comparison with the source")
+            ways = assignments(workspace, workspace.unify, theirs, [range(len(ours))] * len(ours), ours, (), budget)
+            return next(ways, None) is not None
+
+
+def _rules(trace: Sequence[Step]) -> str:
+    names = (f"rule {step.rule} ({step.position.file}:{step.position.line})" for step in trace)
+    return " with ".join(dict.fromkeys(names))
