@@ -75,12 +75,20 @@ class Batch:
             return limits
         return attrs.evolve(limits, seconds=min(self.timeout, limits.seconds or self.timeout))
 
-    def run(self, task: Task, split: inputs.Splitter = inputs.each_line, keys: Sequence[str] = ()) -> None:
+    def run(
+        self,
+        task: Task,
+        split: inputs.Splitter = inputs.each_line,
+        keys: Sequence[str] = (),
+        on_record: Callable[[Record], None] | None = None,
+    ) -> None:
         """Process and print each input in turn; exit if one has no result. `keys` name the answers' details."""
         printer, failed = Printer(self.as_json, keys), False
         for source in inputs.stream(self.texts, self.files, split):
             record = process(task, source, self.count, self.timeout, printer.answer)
             printer.finish(record)
+            if on_record is not None:
+                on_record(record)
             failed |= not record.succeeded
         if failed:
             sys.exit(console.NO_RESULT)

@@ -10,6 +10,7 @@ import click
 
 from tfs.cli.formats import Formats, input_format_option, output_format_options, should_indent
 from tfs.cli.options import with_batch, with_grammar
+from tfs.cli.report import Findings, report_option, reporting
 
 if TYPE_CHECKING:
     from tfs.cli.batch import Batch
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 @click.option("--to", "target", metavar="LANGUAGE", help="The target language.")
 @click.option("--partial", is_flag=True, help="List incomplete results too, after the complete ones.")
 @click.option("--trace", is_flag=True, help="Show the rules that made each result.")
+@report_option
 @with_batch
 @input_format_option
 @output_format_options
@@ -39,6 +41,7 @@ def transfer(
     target: str | None,
     partial: bool,
     trace: bool,
+    report: str | None,
     input_format: str | None,
     output_format: str | None,
     indent: bool | None,
@@ -50,8 +53,10 @@ def transfer(
     """
     languages = grammar.rule_set.direction(_pair(grammar, source, target), reverse).languages
     formats = Formats(input_format, output_format, should_indent(indent, batch.as_json))
-    task = Transfer(grammar, languages, batch.bound(grammar.limits), formats, partial, trace)
-    batch.run(task, formats.split, keys=["trace"] if trace else [])
+    title = "Transfer from {} to {}".format(*languages) if languages else "Transfer"
+    with reporting(report, title, f"Rules: {grammar.name}") as (findings, on_record):
+        task = Transfer(grammar, languages, batch.bound(grammar.limits), formats, partial, trace, findings)
+        batch.run(task, formats.split, ["trace"] if trace else [], on_record)
 
 
 def _pair(grammar: Grammar, source: str | None, target: str | None) -> tuple[str, str] | None:
@@ -81,17 +86,23 @@ class Transfer:
     formats: Formats
     partial: bool
     trace: bool
+    findings: Findings | None = None
 
     def __call__(self, source: Source) -> Iterator[Answer]:
         from tfs.cli.batch import incomplete
 
         format_ = self.formats.of(source.text)
         representation = self.formats.read(self.grammar, source, self.languages[0] if self.languages else None)
-        result = None
+        findings, result = self.findings or Findings(), None
+        findings.source = representation
         for result in self._results(representation, self.partial):
             details = {"trace": [str(step) for step in result.trace]} if self.trace else {}
-            yield self.formats.answer(result.target, format_, [str(one) for one in result.problems], **details)
+            answer = self.formats.answer(result.target, format_, [str(one) for one in result.problems], **details)
+            if self.findings is not None:
+                findings.outcomes.append(result)
+            yield answer
         if result is None and not self.partial and (best := next(self._results(representation, True), None)):
+            findings.outcomes.append(best)
             raise incomplete(best.problems)
 
     def _results(self, source: Representation, partial: bool) -> Iterator[Result]:

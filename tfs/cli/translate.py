@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 from tfs.cli.options import limit_option, with_batch
+from tfs.cli.report import Findings, report_option, reporting
 
 if TYPE_CHECKING:
     from tfs.cli.batch import Batch
@@ -42,6 +43,7 @@ def read_context(context: click.Context, parameter: click.Parameter, settings: t
 @click.option("--dialogue", is_flag=True, help="Take each input as the context of the next.")
 @click.option("--partial", is_flag=True, help="Translate the largest pieces of a sentence that fails as a whole.")
 @click.option("--trace", is_flag=True, help="Show the parse, the representations and the rules.")
+@report_option
 @limit_option
 @with_batch
 def translate(
@@ -55,6 +57,7 @@ def translate(
     dialogue: bool,
     partial: bool,
     trace: bool,
+    report: str | None,
     limits: Limits,
 ) -> None:
     """Translate text by parsing, transfer and generation.
@@ -75,10 +78,12 @@ def translate(
         loaded[parser] if parser else grammar, grammar, loaded[generator] if generator else grammar, source, target
     )
     translator.check(context)
-    task = Translating(translator, context, batch.bound(limits), dialogue, partial, trace, batch.as_json)
-    batch.run(
-        task, each_line_even_blank if batch.as_json else each_line, ["guessed", "trace"] if trace else ["guessed"]
-    )
+    split, keys = each_line_even_blank if batch.as_json else each_line, ["guessed", "trace"] if trace else ["guessed"]
+    title = f"Translation from {translator.source} to {translator.target}"
+    settings = ", ".join([f"Rules: {grammar.name}", *(f"{key}={value}" for key, value in context.items())])
+    with reporting(report, title, settings) as (findings, on_record):
+        task = Translating(translator, context, batch.bound(limits), dialogue, partial, trace, batch.as_json, findings)
+        batch.run(task, split, keys, on_record)
 
 
 @dataclass
@@ -92,17 +97,30 @@ class Translating:
     partial: bool
     trace: bool
     as_json: bool
+    findings: Findings | None = None
     last: Translation | None = None
 
     def __call__(self, source: Source) -> Iterator[Answer]:
         from tfs.cli.records import Answer
         from tfs.text import quote
 
-        translations = self.translator.translations(
-            source, context=self.context, partial=self.partial, after=self.last, limits=self.limits
-        )
-        for rank, found in enumerate(translations):
+        for rank, found in enumerate(self._translations(source)):
             if self.dialogue and rank == 0:
                 self.last = found
             guessed = [word if self.as_json else f"guessed at the unknown word {quote(word)}" for word in found.guessed]
             yield Answer(str(found), found.problems, {"guessed": guessed, "trace": found.trace() if self.trace else []})
+
+    def _translations(self, source: Source) -> Iterator[Translation]:
+        from tfs.translate.results import TranslationError
+
+        try:
+            for found in self.translator.translations(
+                source, context=self.context, partial=self.partial, after=self.last, limits=self.limits
+            ):
+                if self.findings is not None:
+                    self.findings.outcomes.append(found)
+                yield found
+        except TranslationError as error:
+            if self.findings is not None:
+                self.findings.outcomes.append(error)
+            raise

@@ -1,0 +1,74 @@
+"""Attribute-value matrices as HTML. Each matrix is a `details` element, which folds without a script."""
+
+from __future__ import annotations
+
+from collections import deque
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+from markupsafe import Markup
+
+from tfs.draw.matrix import Value, build
+from tfs.semantics.representation import Representation
+from tfs.structure.structure import FeatureStructure
+
+# Browsers nest 512 elements at most, and a level takes three.
+_DEEPEST = 80
+_MOST_VALUES = 5000
+_OPEN_IN_A_STRUCTURE = 60
+_OPEN_IN_A_BAG = 160
+
+
+def matrix(subject: FeatureStructure | Representation) -> Markup:
+    """Matrices are open, the outermost first, while their rows fit on about a screen. The rest is a click away."""
+    root, is_bag = build(subject), isinstance(subject, Representation)
+    structure = Element("div", {"class": "structure"})
+    room, left = _OPEN_IN_A_BAG if is_bag else _OPEN_IN_A_STRUCTURE, _MOST_VALUES
+    queue = deque([(root, SubElement(structure, "div", {"class": "value"}), 0)])
+    while queue:
+        value, place, depth = queue.popleft()
+        if value.tag is not None:
+            _span(place, "tag", str(value.tag)).attrib.update({"data-tag": str(value.tag), "tabindex": "0"})
+        if not value.children:
+            if value.kind != "tag":
+                _span(place, "type", "⟨ ⟩" if value.kind == "list" else value.type)
+            continue
+        shown = value.children[: left if depth < _DEEPEST else 0]
+        left -= len(shown)
+        is_open = value is root or len(shown) <= room
+        room -= len(shown) if is_open else 0
+        inside = SubElement(place, "div", {"class": "bag"}) if is_bag and value is root else _frame(place, value, is_open)
+        for child in shown:
+            if child.feature:
+                _span(inside, "feature", child.feature)
+            cell = SubElement(inside, "div", {"class": "value"})
+            if child.is_tail:
+                _span(cell, "bar", "|")
+            queue.append((child, cell, depth + 1))
+        if len(shown) < len(value.children):
+            _span(inside, "muted", f"{len(value.children) - len(shown):,} more left out")
+    return Markup(tostring(structure, encoding="unicode", method="html"))
+
+
+def _frame(place: Element, value: Value, is_open: bool) -> Element:
+    """The brackets of a matrix or a list. Returns the element for what stands between them."""
+    is_list = value.kind == "list"
+    if is_list and len(value.children) <= 6 and all(_is_short(child) for child in value.children):
+        return SubElement(place, "div", {"class": "sequence"})
+    details = SubElement(place, "details", {"class": "matrix list" if is_list else "matrix"})
+    if is_open:
+        details.set("open", "")
+    length = sum(not child.is_tail for child in value.children)
+    SubElement(details, "summary").text = f"list of {length:,}" if is_list else value.type or "top"
+    return SubElement(details, "div", {"class": "items" if is_list else "rows"})
+
+
+def _is_short(value: Value) -> bool:
+    """Whether it takes one line: a tag, an atom, or a pair of those."""
+    is_pair = value.kind == "list" and len(value.children) <= 2
+    return not value.children or (is_pair and not any(child.children for child in value.children))
+
+
+def _span(parent: Element, class_: str, text: str) -> Element:
+    span = SubElement(parent, "span", {"class": class_})
+    span.text = text
+    return span

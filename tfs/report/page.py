@@ -1,0 +1,97 @@
+"""The page of a run."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from markupsafe import Markup
+
+from tfs.draw.output import write
+from tfs.report.accounts import Outcome, account_of
+from tfs.report.rendering import render
+from tfs.semantics.representation import Representation
+from tfs.translate.results import TranslationError
+
+# With `--all` an input may have thousands of results, and each takes tens of kilobytes to explain.
+MOST_EXPLAINED = 20
+
+
+class _Entry(NamedTuple):
+    """An input's line in the table of contents, and its section. Only text is kept, so that long runs fit in memory."""
+
+    input: str
+    best: str | None
+    verdict: str
+    succeeded: bool
+    section: Markup
+
+
+class Report:
+    """Inputs and what became of them, gathered for one HTML page that needs no other file and no network.
+
+    >>> import tfs
+    >>> from tfs.report import Report
+    >>> g = tfs.loads('''relation < top.  language de.  büro : relation.  language en.  office : relation.
+    ...                  transfer de <=> en.  rule büro <=> office.''')
+    >>> report, source = Report("Offices"), g.read("< büro >")
+    >>> report.add("< büro >", g.transfer(source), source=source)
+    >>> "1 input, 1 with a result" in report.html()
+    True
+    """
+
+    def __init__(self, title: str = "tfs report", subtitle: str = "") -> None:
+        self.title, self.subtitle = title, subtitle
+        self._entries: list[_Entry] = []
+
+    def add(
+        self,
+        text: str,
+        outcomes: Iterable[Outcome] = (),
+        *,
+        source: Representation | None = None,
+        error: Exception | str | None = None,
+        place: str | None = None,
+    ) -> None:
+        """Add an input with its translations or its results of transfer from `source`, the best first.
+
+        `error` says why there are none or no more. A `tfs.TranslationError` shows how far the input got, and so does
+        one that `outcomes` raises. `place` is where the input stands, such as `suite.txt:3`.
+        """
+        found: list[Outcome] = []
+        try:
+            for outcome in outcomes:
+                found.append(outcome)
+        except TranslationError as raised:
+            error = raised
+        if not found:
+            found += [error] if isinstance(error, TranslationError) else [source] if source else []
+        accounts = [account_of(outcome, source) for outcome in found]
+        complete = [one for one in accounts if one.text is not None and not one.problems and not one.failed_stage]
+        stage = accounts[0].failed_stage if accounts else None
+        best = (complete or accounts)[0].text if accounts else None
+        verdict = "complete" if complete else f"{stage} failed" if stage else "failed" if best is None else "incomplete"
+        section = render(
+            "entry.html",
+            number=len(self._entries) + 1,
+            input=text,
+            place=place,
+            verdict=verdict,
+            succeeded=bool(complete),
+            error=None if error is None else str(error),
+            accounts=accounts[:MOST_EXPLAINED],
+            further=accounts[MOST_EXPLAINED:],
+        )
+        self._entries.append(_Entry(text, best if complete or not stage else None, verdict, bool(complete), section))
+
+    def html(self) -> str:
+        """The page."""
+        return str(render("page.html", title=self.title, subtitle=self.subtitle, entries=self._entries))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the page in one step. Raises `tfs.Error` and leaves an old file whole if that fails."""
+        write(path, self.html().encode(errors="backslashreplace"))
+
+    def _repr_html_(self) -> str:
+        return str(render("notebook.html", sections=[entry.section for entry in self._entries]))
