@@ -90,17 +90,21 @@ class Transfer:
 
     def __call__(self, source: Source) -> Iterator[Answer]:
         from tfs.cli.batch import incomplete
+        from tfs.errors import ReadError
 
         format_ = self.formats.of(source.text)
-        representation = self.formats.read(self.grammar, source, self.languages[0] if self.languages else None)
         findings, result = self.findings or Findings(), None
+        try:
+            representation = self.formats.read(self.grammar, source, self.languages[0] if self.languages else None)
+        except ReadError as error:
+            findings.outcomes.append(error)
+            raise
         findings.source = representation
         for result in self._results(representation, self.partial):
             details = {"trace": [str(step) for step in result.trace]} if self.trace else {}
-            answer = self.formats.answer(result.target, format_, [str(one) for one in result.problems], **details)
             if self.findings is not None:
                 findings.outcomes.append(result)
-            yield answer
+            yield self.formats.answer(result.target, format_, [str(one) for one in result.problems], **details)
         if result is None and not self.partial and (best := next(self._results(representation, True), None)):
             findings.outcomes.append(best)
             raise incomplete(best.problems)

@@ -183,5 +183,8 @@ class Sentence(str):
     def weight(self) -> float:
         return self.analysis.weight
 
+    def _repr_svg_(self) -> str:
+        return self.tree._repr_svg_()
+
     def __reduce__(self) -> tuple[type[str], tuple[str]]:
         return str, (str(self),)

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from attrs import frozen
 
-from tfs.errors import Position
+from tfs.errors import Position, ReadError
 from tfs.grammar.trees import Tree
 from tfs.semantics.representation import Representation
 from tfs.transfer.results import Result
@@ -27,8 +27,8 @@ _STAGES = {
 _MOST_RULE_LINES = 12
 _STATEMENT_END = re.compile(r"[^%]*\.\s*(%.*)?")
 
-Outcome: TypeAlias = Translation | TranslationError | Result | Representation
-"""A representation stands for a source that transfer found no result for."""
+Outcome: TypeAlias = Translation | Result | Representation | ReadError
+"""A representation is a source without any result. An error is that of a translation, or of reading a source."""
 
 
 @frozen
@@ -74,13 +74,16 @@ def account_of(outcome: Outcome, source: Representation | None = None) -> Accoun
             return Account(str(outcome), [*map(_passage, outcome.segments)], outcome.problems)
         case TranslationError():
             return Account(None, [*map(_passage, outcome.segments)])
+        case ReadError():
+            messages = [diagnostic.message for diagnostic in outcome.diagnostics]
+            return Account(None, [Passage(Segment(""), TRANSFER_STEPS, "source", messages)])
         case Result():
             problems = [*map(str, outcome.problems)]
             segment = Segment("", source=source, result=outcome)
             return Account(str(outcome), [Passage(segment, TRANSFER_STEPS, "rules" if problems else None, problems)])
         case Representation():
             return Account(None, [Passage(Segment("", source=outcome), TRANSFER_STEPS, "rules")])
-    raise TypeError(f"expected a translation, its error, a result or a representation, not {type(outcome).__name__}")
+    raise TypeError(f"expected a translation, a result, a representation or an error, not {type(outcome).__name__}")
 
 
 def _passage(segment: Segment) -> Passage:

@@ -11,7 +11,7 @@ from tfs.draw.matrix import Value, build
 from tfs.semantics.representation import Representation
 from tfs.structure.structure import FeatureStructure
 
-# Browsers nest 512 elements at most, and a level takes three.
+# Browsers nest 512 elements at most, and a level takes four.
 _DEEPEST = 80
 _MOST_VALUES = 5000
 _OPEN_IN_A_STRUCTURE = 60
@@ -36,11 +36,14 @@ def matrix(subject: FeatureStructure | Representation) -> Markup:
         left -= len(shown)
         is_open = value is root or len(shown) <= room
         room -= len(shown) if is_open else 0
-        inside = SubElement(place, "div", {"class": "bag"}) if is_bag and value is root else _frame(place, value, is_open)
+        inside = (
+            SubElement(place, "div", {"class": "bag"}) if is_bag and value is root else _frame(place, value, is_open)
+        )
         for child in shown:
+            row = SubElement(inside, "div", {"class": "row"}) if child.feature else inside
             if child.feature:
-                _span(inside, "feature", child.feature)
-            cell = SubElement(inside, "div", {"class": "value"})
+                _span(row, "feature", child.feature)
+            cell = SubElement(row, "div", {"class": "value"})
             if child.is_tail:
                 _span(cell, "bar", "|")
             queue.append((child, cell, depth + 1))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import os
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -9,10 +10,10 @@ from typing import NamedTuple
 from markupsafe import Markup
 
 from tfs.draw.output import write
+from tfs.errors import Error, ReadError
 from tfs.report.accounts import Outcome, account_of
 from tfs.report.rendering import render
 from tfs.semantics.representation import Representation
-from tfs.translate.results import TranslationError
 
 # With `--all` an input may have thousands of results, and each takes tens of kilobytes to explain.
 MOST_EXPLAINED = 20
@@ -56,34 +57,37 @@ class Report:
     ) -> None:
         """Add an input with its translations or its results of transfer from `source`, the best first.
 
-        `error` says why there are none or no more. A `tfs.TranslationError` shows how far the input got, and so does
-        one that `outcomes` raises. `place` is where the input stands, such as `suite.txt:3`.
+        `error` says why there are none or no more, and so does a `tfs.Error` that `outcomes` raises. For a
+        `tfs.TranslationError` the page shows how far the input got. `place` is where the input stands.
         """
         found: list[Outcome] = []
         try:
             for outcome in outcomes:
                 found.append(outcome)
-        except TranslationError as raised:
+        except Error as raised:
             error = raised
         if not found:
-            found += [error] if isinstance(error, TranslationError) else [source] if source else []
+            found += [error] if isinstance(error, ReadError) else [source] if source else []
         accounts = [account_of(outcome, source) for outcome in found]
         complete = [one for one in accounts if one.text is not None and not one.problems and not one.failed_stage]
         stage = accounts[0].failed_stage if accounts else None
         best = (complete or accounts)[0].text if accounts else None
         verdict = "complete" if complete else f"{stage} failed" if stage else "failed" if best is None else "incomplete"
-        section = render(
+        section = functools.partial(
+            render,
             "entry.html",
             number=len(self._entries) + 1,
             input=text,
             place=place,
             verdict=verdict,
             succeeded=bool(complete),
-            error=None if error is None else str(error),
-            accounts=accounts[:MOST_EXPLAINED],
-            further=accounts[MOST_EXPLAINED:],
         )
-        self._entries.append(_Entry(text, best if complete or not stage else None, verdict, bool(complete), section))
+        errors = [] if error is None else [error]
+        try:
+            html = section(errors=errors, accounts=accounts[:MOST_EXPLAINED], further=accounts[MOST_EXPLAINED:])
+        except Error as raised:  # trees are worked out only now, and may outgrow a limit
+            html = section(errors=[*errors, f"the steps cannot be shown: {raised}"], accounts=[], further=accounts)
+        self._entries.append(_Entry(text, best if complete or not stage else None, verdict, bool(complete), html))
 
     def html(self) -> str:
         """The page."""

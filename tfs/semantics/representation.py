@@ -126,6 +126,11 @@ class Representation:
     def __repr__(self) -> str:
         return f"<Representation {self}>"
 
+    def _repr_html_(self) -> str:
+        from tfs import report
+
+        return report.fragment(self)
+
     def _repr_svg_(self) -> str:
         from tfs import draw
 

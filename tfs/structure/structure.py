@@ -154,6 +154,11 @@ class FeatureStructure:
     def __repr__(self) -> str:
         return f"<FeatureStructure {self}>"
 
+    def _repr_html_(self) -> str:
+        from tfs import report
+
+        return report.fragment(self)
+
     def _repr_svg_(self) -> str:
         from tfs import draw
 

@@ -76,6 +76,11 @@ class Type:
     def __repr__(self) -> str:
         return f"<Type {self}>"
 
+    def _repr_svg_(self) -> str | None:
+        from tfs import draw
+
+        return draw.svg(self) if self else None  # the empty type has no place in the hierarchy
+
 
 def _revive(owner: Owner, text: str) -> Type:
     return owner.type(text)

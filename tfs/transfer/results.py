@@ -142,5 +142,10 @@ class Result:
     def __repr__(self) -> str:
         return f"<Result {self.target}{'' if self.complete else ' (incomplete)'}>"
 
+    def _repr_html_(self) -> str:
+        from tfs import report
+
+        return report.fragment(self)
+
     def _repr_svg_(self) -> str:
         return self.target._repr_svg_()

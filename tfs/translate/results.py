@@ -37,6 +37,11 @@ class TranslationError(ReadError):
         """Like a translation, it leaves its derivations behind when it goes to another process."""
         return type(self), self.args, {**vars(self), "segments": ()}
 
+    def _repr_html_(self) -> str:
+        from tfs import report
+
+        return report.fragment(self)
+
 
 @frozen(eq=False)
 class Segment:
@@ -112,6 +117,11 @@ class Translation(str):
     def trace(self) -> list[str]:
         """The lines that `--trace` prints."""
         return [line for segment in self.segments for line in segment.trace()]
+
+    def _repr_html_(self) -> str:
+        from tfs import report
+
+        return report.fragment(self)
 
     def __reduce__(self) -> tuple[type[str], tuple[str]]:
         return str, (str(self),)
