@@ -9,9 +9,10 @@ from typing import Any
 import click
 
 from tfs.cli import console
+from tfs.cli.check import check
 from tfs.cli.draw import draw
 from tfs.cli.generate import generate
-from tfs.cli.grammar import check, show
+from tfs.cli.grammar import show
 from tfs.cli.parse import parse
 from tfs.cli.query import query
 from tfs.cli.tau import tau

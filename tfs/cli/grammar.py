@@ -1,8 +1,7 @@
-"""`tfs check` and `tfs show`."""
+"""`tfs show`."""
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -15,28 +14,6 @@ if TYPE_CHECKING:
     from tfs.errors import Position, Source
     from tfs.load.grammar import Grammar
     from tfs.structure.structure import FeatureStructure
-
-_SINGULAR = {"types": "type", "entries": "entry", "rules": "rule", "relations": "relation"}
-
-
-@click.command()
-@with_grammar
-@click.option("--strict", is_flag=True, help="Exit with status 1 if there is a warning.")
-def check(grammar: Grammar, strict: bool) -> None:
-    """Load a grammar and report its faults.
-
-    Prints how many types, entries, rules and relations it has, and warns of what is probably a mistake.
-    """
-    findings = grammar.check()
-    for finding in findings:
-        console.tell(str(finding))
-    shown = [(kind, n) for kind, n in grammar.counts().items() if n or kind != "relations"]
-    counts = [f"{n} {_SINGULAR.get(kind, kind) if n == 1 else kind}" for kind, n in shown]
-    console.write(f"{grammar.name}: {', '.join(counts)}")
-    if any(finding.severity == "error" for finding in findings):
-        sys.exit(console.WRONG_CALL)
-    if strict and any(finding.severity != "note" for finding in findings):
-        sys.exit(console.NO_RESULT)
 
 
 @click.command()

@@ -41,6 +41,8 @@ class Hierarchy(ABC):
         """Every declared name, but for `top`."""
         self.positions: dict[Name, Position] = {}
         """Where each name is first declared. Built-in names have no position."""
+        self.members: frozenset[Name] = frozenset()
+        """The names that are declared with `:`."""
         self.languages: dict[str, int] = {}
         """For each language, the type of everything in it."""
         self._homonyms: dict[str, tuple[Name, ...]] = {}

@@ -36,6 +36,7 @@ class BooleanHierarchy(Hierarchy):
         self._descriptions = {TOP: "top", BOTTOM: "~top"}
         self._namer: Namer | None = None
         self.positions = {name: position for name, position in names.items() if position is not None}
+        self.members = frozenset(a.whole for a in axioms if a.kind == "member" and isinstance(a.whole, Name))
 
         axioms = [Axiom("partition", built_in.LIST, (built_in.CONS, built_in.NULL)), *axioms]
         components = connect([*built_in.BUILT_IN, *names], axioms)

@@ -102,9 +102,11 @@ class Grammar:
             "relations": len(self.relations()),
         }
 
-    def check(self) -> list[Diagnostic]:
-        """Warnings about what loads but is probably a mistake."""
-        return self._lint()
+    def check(self, *, reverse: bool = False) -> list[Diagnostic]:
+        """Warnings and notes about what loads but is probably a mistake. Rules are read left to right by default."""
+        from tfs.workbench.check import check
+
+        return check(self, self._lint(), reverse)
 
     def type(self, text: str) -> Type:
         """The type that a type expression denotes. Raises `tfs.ReadError`."""

@@ -1,0 +1,72 @@
+"""Comments that silence findings: `% tfs: ignore CODE` for a statement, `% tfs: ignore-file CODE` for a file."""
+
+from __future__ import annotations
+
+import re
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+from tfs.errors import Diagnostic, Source, suggestion
+from tfs.load.files import is_tdl
+from tfs.workbench.check.findings import CODES, finding
+
+_LOADER_CODES = ("misspelling", "empty-language", "dead-clause", "top-exhausted", "shared-relation")
+# These concern several rules alike, so a comment at any of them will do.
+_JOINT = ("gap", "needs-context", "undecided", "tie")
+_EVERY = "*"
+_WHOLE_FILE = -1
+
+_TOKEN = re.compile(r""""(?:[^"\\\n]|\\.)*"|`(?:[^`\\\n]|\\.)*`|(?P<comment>%[^\n]*)|(?P<stop>\.(?=\s|%|\Z))""")
+_DIRECTIVE = re.compile(r"%\s*tfs:\s*ignore(?P<file>-file)?(?![\w-])[ \t]*(?P<codes>[\w-]+(?:[ \t]*,[ \t]*[\w-]+)*)?")
+
+
+class _Comments:
+    """The codes that one file silences. Statements are numbered by the full stops before them."""
+
+    def __init__(self, source: Source) -> None:
+        text = source.text
+        tokens = list(_TOKEN.finditer(text))
+        self._stops = [token.end() for token in tokens if token.lastgroup == "stop"]
+        self._silenced: dict[int, set[str]] = defaultdict(set)
+        self.mentions: list[tuple[str, int]] = []
+        for token in tokens:
+            directive = _DIRECTIVE.search(text, *token.span()) if token.lastgroup == "comment" else None
+            if directive is not None:
+                words = re.finditer(r"[\w-]+", directive["codes"] or "")
+                mentions = [(word[0], directive.start("codes") + word.start()) for word in words]
+                self.mentions += mentions
+                for number in [_WHOLE_FILE] if directive["file"] else self._statements_at(text, token.start()):
+                    self._silenced[number].update([code for code, _ in mentions] or [_EVERY])
+
+    def _statements_at(self, text: str, comment: int) -> range:
+        """Those on the comment's line or, if it stands alone, the one around or after it."""
+        start = text.rfind("\n", 0, comment) + 1
+        last = start + max(len(text[start:comment].rstrip()) - 1, 0)
+        return range(bisect_right(self._stops, start), bisect_right(self._stops, last) + 1)
+
+    def silences(self, code: str | None, offset: int) -> bool:
+        scopes = (_WHOLE_FILE, bisect_right(self._stops, offset))
+        return any(not self._silenced[scope].isdisjoint((code, _EVERY)) for scope in scopes)
+
+
+def unsilenced(diagnostics: Sequence[Diagnostic], sources: Iterable[Source]) -> list[Diagnostic]:
+    """The diagnostics that no comment silences, and a warning for each code in a comment that does not exist."""
+    comments = {one: _Comments(one) for one in sources if not is_tdl(one) and _DIRECTIVE.search(one.text)}
+    known = {*CODES, *_LOADER_CODES, *(one.code for one in diagnostics if one.code)}
+    unknown = [
+        finding("unknown-code", code, f"no finding has the code {code}", source.at(at), suggestion(code, sorted(known)))
+        for source, found in comments.items()
+        for code, at in found.mentions
+        if code not in known
+    ]
+
+    def is_silenced(one: Diagnostic) -> bool:
+        places = [one.position, *(note.position for note in one.notes if one.code in _JOINT)]
+        return one.severity != "error" and any(
+            comments[place.source].silences(one.code, place.offset)
+            for place in places
+            if place is not None and place.source in comments
+        )
+
+    return [one for one in (*diagnostics, *unknown) if not is_silenced(one)]
