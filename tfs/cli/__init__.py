@@ -17,6 +17,7 @@ from tfs.cli.parse import parse
 from tfs.cli.query import query
 from tfs.cli.tau import tau
 from tfs.cli.terms import subsumes, unify
+from tfs.cli.test import test
 from tfs.cli.transfer import transfer
 from tfs.cli.translate import translate
 from tfs.cli.why import why
@@ -56,7 +57,7 @@ def _print_version(context: click.Context, _: click.Parameter, wanted: bool) -> 
 @click.group(
     "tfs",
     cls=_Program,
-    commands=[check, draw, generate, parse, query, show, subsumes, tau, transfer, translate, unify, why],
+    commands=[check, draw, generate, parse, query, show, subsumes, tau, test, transfer, translate, unify, why],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="Exit status: 0 if every input had a result, 1 if some had none, 2 for a wrong call or a faulty grammar.",
 )

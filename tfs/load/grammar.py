@@ -83,6 +83,11 @@ class Grammar:
         """The limits that the grammar was loaded with."""
         return self.signature.limits
 
+    @property
+    def reader(self) -> Reader:
+        """What reads terms under this grammar, for tools that hold their syntax trees."""
+        return self._reader
+
     @functools.cached_property
     def catalogue(self) -> Catalogue:
         """The entries and rules by name."""

@@ -63,6 +63,10 @@ class Reader:
         for item in term.items:
             if isinstance(item, syntax.Value | syntax.List):
                 raise ReadError(Diagnostic("expected a relation", source.at(item.at)))
+        return self.bag(term, source, language)
+
+    def bag(self, term: syntax.List, source: Source, language: str | None = None) -> Representation:
+        """The representation that a parsed list describes."""
         return Representation(self._build(term, source, () if language is None else (language, ANY_LANGUAGE)))
 
     def _build(self, term: syntax.Term, source: Source, languages: Sequence[str] = ()) -> FeatureStructure:

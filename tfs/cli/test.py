@@ -1,0 +1,219 @@
+"""`tfs test`."""
+
+from __future__ import annotations
+
+import json
+import random
+import sys
+from collections import Counter
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from tfs.cli import console
+from tfs.cli.options import with_grammar
+
+if TYPE_CHECKING:
+    from tfs.errors import Position
+    from tfs.load.grammar import Grammar
+    from tfs.workbench.testing.suites import Change, Item, Record
+
+_UNFIRED_SHOWN = 10
+_EXISTING = click.Path(exists=True, dir_okay=False)
+
+
+@click.command()
+@with_grammar
+@click.option("--reverse", is_flag=True, help="Test from right to left.")
+@click.option("--seed", metavar="N", type=click.IntRange(min=0), help="Generate the inputs of an earlier run again.")
+@click.option(
+    "--examples",
+    "count",
+    metavar="N",
+    type=click.IntRange(min=0),
+    default=100,
+    help="Generate N inputs for each property; 0 skips the properties. Default: 100.",
+)
+@click.option("--unfired", is_flag=True, help=f"List every rule that never fired, not only {_UNFIRED_SHOWN}.")
+@click.option("--suite", metavar="FILE", type=_EXISTING, help="Run these sentences or representations too.")
+@click.option("--save", metavar="FILE", type=click.Path(dir_okay=False), help="Save the results of the suite.")
+@click.option("--against", metavar="FILE", type=_EXISTING, help="Compare the suite with a saved run.")
+@click.option("--json", "as_json", is_flag=True, help="Write the report as one line of JSON.")
+def test(
+    grammar: Grammar,
+    reverse: bool,
+    seed: int | None,
+    count: int,
+    unfired: bool,
+    suite: str | None,
+    save: str | None,
+    against: str | None,
+    as_json: bool,
+) -> None:
+    """Test transfer rules on examples and on generated inputs.
+
+    Runs the grammar's example statements, tries its properties, and lists the rules that never fired. Exits with 1 if
+    an example or a property fails, or if an input of the suite has lost or changed its result.
+    """
+    from tfs.workbench.testing import suites
+
+    if save and not suite and not against:
+        raise click.UsageError("--save needs --suite or --against")
+    run = _Run(grammar, reverse, as_json)
+    # The files come first, so that a slip in one does not cost the wait for the tests.
+    saved = suites.load(against, run.languages) if against else None
+    items = suites.read_suite(suite) if suite else suites.items_of(saved or [], against or "")
+    if save:
+        suites.check_destination(save)
+    seed = random.randrange(10**6) if seed is None else seed
+    report = {
+        "grammar": grammar.name,
+        "languages": run.languages,
+        "seed": seed,
+        "examples": run.examples(),
+        "properties": run.properties(seed, count),
+        "suite": run.suite(items, saved, save) if suite or against else None,
+        "unfired": run.unfired(unfired),
+        "passed": not run.failures,
+    }
+    run.say(f"failed: {', '.join(run.failures)}" if run.failures else "passed")
+    if as_json:
+        console.write(json.dumps(report, ensure_ascii=False))
+    if run.failures:
+        sys.exit(console.NO_RESULT)
+
+
+class _Run:
+    """Each part prints its findings as they come, and returns them for the JSON."""
+
+    def __init__(self, grammar: Grammar, reverse: bool, quiet: bool) -> None:
+        self._grammar, self._reverse, self._quiet = grammar, reverse, quiet
+        self.languages = grammar.rule_set.direction(None, reverse).languages
+        self._fired: set[Position] = set()
+        self.failures: list[str] = []
+
+    def say(self, text: str) -> None:
+        if not self._quiet:
+            console.write(text)
+
+    def examples(self) -> list[dict[str, Any]]:
+        from tfs.workbench.testing.examples import examples_for, run_example
+
+        chosen, entries = examples_for(self._grammar, self._reverse), []
+        for example in chosen:
+            verdict = run_example(self._grammar, example, self._fired)
+            found = verdict.diagnostic
+            if found is not None:
+                self.say(str(found))
+            details = {"message": found and found.message, "notes": [n.message for n in found.notes] if found else []}
+            entries.append({"name": example.name, **_place(example.position), "passed": verdict.passed, **details})
+        failed = sum(not entry["passed"] for entry in entries)
+        summary = f"{len(chosen) - failed} passed, {failed} failed" if chosen else "none"
+        if others := len(self._grammar.examples) - len(chosen):
+            summary += f" ({others} more {'without' if self._reverse else 'with'} --reverse)"
+        self.say(f"examples: {summary}")
+        self._count(failed, "example", "examples")
+        return entries
+
+    def properties(self, seed: int, count: int) -> list[dict[str, Any]]:
+        if not count or self.languages is None:
+            self.say(f"properties: skipped{', since the grammar has no transfer statement' if count else ''}")
+            return []
+        from tfs.workbench.testing.properties import check_properties
+
+        self.say(f"properties, from {' to '.join(self.languages)}, with seed {seed}:")
+        report, entries = check_properties(self._grammar, reverse=self._reverse, seed=seed, max_examples=count), []
+        self._fired.update(report.fired)
+        for outcome in report.outcomes:
+            failure = outcome.failure
+            if failure is None:
+                state = f"passed on {_number(outcome.tried, 'input', 'inputs')}" if outcome.tried else "no input to try"
+                self.say(f"  {outcome.name}: {state}")
+            else:
+                options = f"--seed {seed} --examples {count}" + " --reverse" * self._reverse
+                lines = [f"input: {failure.input}", *failure.message.splitlines(), f"repeat with {options}"]
+                self.say("\n    ".join([f"  {outcome.name}: FAILED", *lines]))
+            details = failure and {"input": failure.input, "message": failure.message}
+            entries.append({"name": outcome.name, "tried": outcome.tried, "failure": details})
+        self._count(sum(entry["failure"] is not None for entry in entries), "property", "properties")
+        return entries
+
+    def suite(self, items: Sequence[Item], saved: Sequence[Record] | None, save: str | None) -> dict[str, Any]:
+        from tfs.workbench.testing import suites
+        from tfs.workbench.testing.running import Runner
+
+        runner = Runner(self._grammar, self.languages, self._fired)
+        records = suites.run_suite(runner, items)
+        results = sum(record.result is not None for record in records)
+        entry: dict[str, Any] = {"inputs": len(records), "results": results}
+        summary = f"suite: {results} of {_number(len(records), 'input', 'inputs')} with a result"
+        if saved is None:
+            entry["failures"] = []
+            for item, record in zip(items, records, strict=True):
+                if record.result is None:
+                    self.say(f"{_line(item)}no result: {_one_line(record.input)}\n  {record.error}")
+                    entry["failures"].append(_change(suites.Change("new", None, record, item)))
+        else:
+            changes = suites.compare(runner, items, records, saved)
+            for change in changes:
+                self.say(_describe(change))
+            kinds = ("gained", "lost", "changed", "new", "dropped")
+            entry |= {kind: [_change(change) for change in changes if change.kind == kind] for kind in kinds}
+            summary += "; " + ", ".join(f"{len(entry[k])} {k}" for k in kinds if entry[k] or k in kinds[:3])
+            self._count(len(entry["lost"]) + len(entry["changed"]), "input of the suite", "inputs of the suite")
+        if save:
+            suites.save(save, self.languages, records)
+            summary += f"; saved in {save}"
+        self.say(summary)
+        return entry
+
+    def unfired(self, every: bool) -> list[dict[str, Any]]:
+        from tfs.workbench.testing.coverage import coverage
+
+        total, rules = coverage(self._grammar, self.languages, self._fired)
+        self.say(f"rules: {total - len(rules)} of {total} fired" if total else "rules: none")
+        shown = rules if every else rules[:_UNFIRED_SHOWN]
+        for rule in shown:
+            kind = "law" if rule.heading.is_law else "rule"
+            self.say(f"  {rule.position.file}:{rule.position.line}: {kind} {rule.name} never fired")
+        if rest := Counter(rule.position.file for rule in rules[len(shown) :]):
+            self.say(f"  and {rest.total()} more in {_number(len(rest), 'file', 'files')}; --unfired lists them all")
+        return [{"name": rule.name, **_place(rule.position)} for rule in rules]
+
+    def _count(self, failed: int, singular: str, plural: str) -> None:
+        if failed:
+            self.failures.append(_number(failed, singular, plural))
+
+
+def _number(count: int, singular: str, plural: str) -> str:
+    return f"{count} {singular if count == 1 else plural}"
+
+
+def _place(position: Position) -> dict[str, Any]:
+    return {"file": position.file, "line": position.line}
+
+
+def _line(item: Item | None) -> str:
+    return f"{item.source.name}:{item.source.first_line}: " if item else ""
+
+
+def _one_line(text: str) -> str:
+    return " ".join(text.split())
+
+
+def _describe(change: Change) -> str:
+    records = [(label, one) for label, one in (("before:", change.before), ("now:   ", change.after)) if one]
+    lines = [f"{label} {f'no result ({one.error})' if one.result is None else one.result}" for label, one in records]
+    return "\n  ".join([f"{_line(change.item)}{change.kind}: {_one_line(records[-1][1].input)}", *lines])
+
+
+def _change(change: Change) -> dict[str, Any]:
+    before, after = change.before, change.after
+    return {
+        "input": after.input if after else before and before.input,
+        "line": change.item and change.item.source.first_line,
+        "before": before and before.result,
+        "after": after and after.result,
+        "error": after and after.error,
+    }

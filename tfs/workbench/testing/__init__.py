@@ -1,0 +1,1 @@
+"""What `tfs test` runs: examples, properties and suites."""

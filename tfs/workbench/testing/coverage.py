@@ -1,0 +1,15 @@
+"""The rules that no test has used."""
+
+from __future__ import annotations
+
+from collections.abc import Set
+
+from tfs.errors import Position
+from tfs.load.grammar import Grammar
+from tfs.transfer.rule import Rule
+
+
+def coverage(grammar: Grammar, languages: tuple[str, str] | None, fired: Set[Position]) -> tuple[int, list[Rule]]:
+    """How many `rule` and `law` statements a direction has, and those of which no alternative fired."""
+    statements = {rule.position: rule for rule in grammar.rules() if rule.heading.languages == languages}
+    return len(statements), [rule for position, rule in statements.items() if position not in fired]

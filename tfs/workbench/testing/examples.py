@@ -1,0 +1,187 @@
+"""Running `example` statements."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+
+from attrs import frozen
+
+from tfs.errors import Diagnostic, Error, Note, Position, ReadError
+from tfs.load import syntax
+from tfs.load.examples import Example
+from tfs.load.grammar import Grammar
+from tfs.semantics.representation import Representation
+from tfs.structure.lists import items_of, make_list
+from tfs.structure.structure import FeatureStructure
+from tfs.text import quote
+from tfs.translate import context as contexts
+from tfs.workbench.testing.differences import between_bags, between_texts
+from tfs.workbench.testing.running import NoResultError, Output, Runner, Value
+
+_MOST_RESULTS = 50
+_RULES_SHOWN = 8
+
+
+@frozen
+class Verdict:
+    """What became of an example. A passed one has a diagnostic only if the search was cut short."""
+
+    example: Example
+    diagnostic: Diagnostic | None = None
+
+    @property
+    def passed(self) -> bool:
+        return self.diagnostic is None or self.diagnostic.severity != "error"
+
+
+def examples_for(grammar: Grammar, reverse: bool = False) -> list[Example]:
+    """The examples of the grammar's first pair of languages in one direction, and those of its other pairs."""
+    main = grammar.rule_set.direction(None, reverse).languages
+
+    def is_wanted(example: Example) -> bool:
+        if main is not None and main[0] != main[1] and example.languages in (main, main[::-1]):
+            return example.languages == main
+        return example.backwards == reverse
+
+    return list(filter(is_wanted, grammar.examples))
+
+
+def run_example(grammar: Grammar, example: Example, fired: set[Position] | None = None) -> Verdict:
+    """Run one example, and add the rules that it used to `fired`. An example that cannot be read fails.
+
+    >>> import tfs
+    >>> g = tfs.loads('''relation < top.  language de. groß : relation.  language en. big, tall : relation.
+    ...     transfer de <=> en.  rule groß <=> big.  example groß -> big.  example groß -> tall.''')
+    >>> [run_example(g, example).passed for example in examples_for(g)]
+    [True, False]
+    """
+    try:
+        languages = grammar.rule_set.direction(example.languages, example.backwards and not example.languages).languages
+        trial = _Trial(Runner(grammar, languages, set() if fired is None else fired), example)
+        return Verdict(example, trial.run())
+    except Error as error:
+        cause = error.diagnostics[0] if isinstance(error, ReadError) else Diagnostic(str(error))
+        message = f"{_title(example)} cannot be run: {cause.message}"
+        return Verdict(example, Diagnostic(message, cause.position or example.position, cause.hint, cause.notes))
+
+
+def _title(example: Example) -> str:
+    return f"the example {example.name}" if example.name else "the example"
+
+
+def _shown(value: Value) -> str:
+    return quote(value) if isinstance(value, str) else str(value)
+
+
+class _Trial:
+    def __init__(self, runner: Runner, example: Example) -> None:
+        self._runner, self._example, self._claim = runner, example, example.output.claim
+        self._given = self._read(example.input.term, runner.source)
+        # Without an expected side, the result is of the input's kind.
+        self._expected = self._read(example.output.term, runner.target) if example.output.term else self._given
+        on_the_right = set(_tags(example.output.term))
+        self._tags = [tag for tag in dict.fromkeys(_tags(example.input.term)) if tag in on_the_right]
+        self._followed: dict[Value, list[Representation]] = {}
+        if self._tags:
+            self._pattern = self._with_holder(example.output, runner.target)
+            self._followed = self._follow_tags()
+
+    def _read(self, term: syntax.Value | syntax.List | None, language: str | None) -> Value:
+        if isinstance(term, syntax.List):
+            return self._runner.grammar.reader.bag(term, self._example.position.source, language)
+        assert term is not None
+        return str(term.value)
+
+    def _with_holder(self, side: syntax.Sample, language: str | None) -> Representation:
+        """A side with one more member, which holds the nodes of the shared tags, too deep to embed a handle."""
+        assert isinstance(side.term, syntax.List)
+        held = syntax.List([syntax.Tag(tag, side.at) for tag in self._tags], None, side.at)
+        term = syntax.List([*side.term.items, syntax.List([held], None, side.at)], None, side.at)
+        return self._runner.grammar.reader.bag(term, self._example.position.source, language)
+
+    def _follow_tags(self) -> dict[Value, list[Representation]]:
+        """For each result, its forms with the holder. No rule takes that, so it shows where the nodes have gone.
+
+        The holder ties relations together, so whether a result is complete is left to the run without it.
+        """
+        runner, followed = self._runner, dict[Value, list[Representation]]()
+        known = runner.known(self._example.context) if self._example.context else []
+        source = contexts.add(self._with_holder(self._example.input, runner.source), known)
+        results = runner.grammar.transfer(source, languages=runner.languages, partial=True)
+        for result in itertools.islice(results, 1 if self._claim == "best" else 2 * _MOST_RESULTS):
+            target = contexts.remove(result.target, known)
+            followed.setdefault(_without_holder(target), []).append(target)
+        return followed
+
+    def _differences(self, found: Value) -> list[str]:
+        if isinstance(found, str) or isinstance(self._expected, str):
+            return between_texts(str(self._expected), str(found))
+        differences = between_bags(self._expected, found)
+        if differences or not self._tags:
+            return differences
+        if found not in self._followed:
+            raise Error("the tags that both sides have cannot be followed through these rules; rename those of one")
+        return min((between_bags(self._pattern, one, self._tags) for one in self._followed[found]), key=len)
+
+    def run(self) -> Diagnostic | None:
+        outputs = self._runner.outputs(self._given, isinstance(self._expected, str), self._example.context)
+        try:
+            best = next(outputs)
+        except NoResultError as error:
+            if self._claim == "nothing":
+                return None
+            hint = "to claim that there is none, write `nothing`" if self._claim == "not" else None
+            return self._failure(f"there is no result: {error}", hint=hint)
+        if self._claim == "nothing":
+            return self._failure("there is a result", best)
+        differences = self._differences(best.value)
+        if self._claim == "best":
+            return self._failure("; ".join(differences), best) if differences else None
+        for rank, output in enumerate(itertools.chain([best], outputs), 1):
+            if rank > _MOST_RESULTS:
+                if self._claim == "also":
+                    return self._failure(f"it is not among the first {_MOST_RESULTS} results", best)
+                message = f"{_title(self._example)} holds of the first {_MOST_RESULTS} results; there are more"
+                return Diagnostic(message, self._example.position, severity="note")
+            if not self._differences(output.value):
+                return self._failure(f"result {rank} is what it rules out", output) if self._claim == "not" else None
+        if self._claim == "not":
+            return None
+        return self._failure(f"no result fits; in the best, {'; '.join(differences)}", best)
+
+    def _failure(self, message: str, output: Output | None = None, hint: str | None = None) -> Diagnostic:
+        # Printed on its own, a side would lose the tags that it shares with the other.
+        lines = [f"expected: {_shown(self._expected)}"] if self._claim in ("best", "also") and not self._tags else []
+        if output is not None:
+            lines.append(f"found:    {_shown(output.value)}")
+            rules = [f"{name} ({at.file}:{at.line})" for at, name in output.rules().items()]
+            more = [f"and {len(rules) - _RULES_SHOWN} more"] if len(rules) > _RULES_SHOWN else []
+            lines += [f"rules:    {', '.join(rules[:_RULES_SHOWN] + more)}"] if rules else []
+        way = " from right to left" if self._example.backwards else ""
+        title = f"{_title(self._example)} fails{way}: {message}"
+        return Diagnostic(title, self._example.position, hint, tuple(map(Note, lines)))
+
+
+def _without_holder(bag: Representation) -> Representation:
+    signature = bag.signature
+    with signature.workspace() as workspace:
+        members = items_of(workspace, workspace.mount(bag.graph))
+        relations = [one for one in members if workspace.type_of(one) != signature.hierarchy.cons]
+        graph = workspace.extract(make_list(workspace, relations))
+    assert graph is not None, "a part of a representation has no new cycle"
+    return Representation(FeatureStructure(signature, graph))
+
+
+def _tags(term: syntax.Term | None) -> Iterator[str]:
+    todo = [term]
+    while todo:
+        match todo.pop():
+            case syntax.Tag(name=str(name)):
+                yield name
+            case syntax.Compound(operands=parts) | syntax.Call(arguments=parts):
+                todo += parts
+            case syntax.List(items=parts, tail=tail):
+                todo += [*parts, tail]
+            case syntax.Matrix(pairs=pairs):
+                todo += [pair.value for pair in pairs]

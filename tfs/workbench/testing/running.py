@@ -1,0 +1,114 @@
+"""Taking a text or a representation through the rules, and noting which of them fire."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
+
+from tfs.errors import Error, Position, ReadError
+from tfs.load.grammar import Grammar
+from tfs.semantics.representation import Representation
+from tfs.structure.structure import FeatureStructure
+from tfs.transfer.results import Result
+from tfs.translate import context as contexts
+from tfs.translate.pipeline import Translator
+from tfs.translate.results import TranslationError
+from tfs.translate.search import FOR_A_SENTENCE
+
+Value = str | Representation
+
+
+class NoResultError(Error):
+    """An input was understood, and has no complete result."""
+
+
+class Output(NamedTuple):
+    """A result, and the transfers that made it: one for each sentence."""
+
+    value: Value
+    transfers: tuple[Result, ...]
+
+    def rules(self) -> dict[Position, str]:
+        """The names of the rules that were applied."""
+        return {step.position: step.rule for result in self.transfers for step in result.trace}
+
+
+def reason(error: Error) -> str:
+    """An error on one line, without its position."""
+    if not isinstance(error, ReadError):
+        return str(error)
+    return "; ".join(one.message + (f" ({one.hint})" if one.hint else "") for one in error.diagnostics)
+
+
+class Runner:
+    """One direction of a grammar. `fired` collects the rules behind every output that was asked for."""
+
+    def __init__(self, grammar: Grammar, languages: tuple[str, str] | None, fired: set[Position]) -> None:
+        self.grammar, self.languages, self._fired = grammar, languages, fired
+        self.source, self.target = languages or (None, None)
+
+    @functools.cached_property
+    def translator(self) -> Translator:
+        """Raises `tfs.Error` if the grammar cannot parse or generate."""
+        return Translator.of(self.grammar, self.source, self.target)
+
+    def outputs(self, given: Value, as_text: bool, context: Mapping[str, str] | None = None) -> Iterator[Output]:
+        """The complete results, lazily, the best first. Yields at least once, or raises `NoResultError`."""
+        if isinstance(given, str) and as_text:
+            outputs = self._translations(given, context or {})
+        else:
+            outputs = self._transfers(given, context or {})
+            outputs = self._sentences(outputs) if as_text else outputs
+        for output in outputs:
+            self._fired.update(output.rules())
+            yield output
+
+    def _translations(self, text: str, context: Mapping[str, str]) -> Iterator[Output]:
+        try:
+            for found in self.translator.translations(text, context=context):
+                yield Output(str(found), tuple(one.result for one in found.segments if one.result is not None))
+        except TranslationError as error:
+            raise NoResultError(reason(error)) from error
+
+    def known(self, context: Mapping[str, str]) -> list[FeatureStructure]:
+        """The relations that a context puts beside an input."""
+        clauses, before = contexts.Context(self.grammar), context.get(contexts.PREVIOUS)
+        try:
+            previous = next(self._meanings(before)) if before else None
+        except NoResultError as error:
+            raise Error(f"in the previous sentence, {error}") from error
+        return [*clauses.given(context), *clauses.after(previous)]
+
+    def _meanings(self, text: str) -> Iterator[Representation]:
+        parses, parse = self.grammar.parse(text, language=self.source), None
+        for parse in itertools.islice(parses, FOR_A_SENTENCE.derivations):
+            yield parse.semantics
+        if parse is None:
+            raise NoResultError(f"parsing failed: {reason(parses.error())}")
+
+    def _transfers(self, given: Value, context: Mapping[str, str]) -> Iterator[Output]:
+        # As in `tfs transfer`, a bare representation gets none of the context's defaults.
+        known = self.known(context) if context or isinstance(given, str) else []
+        sources = [contexts.add(one, known) for one in (self._meanings(given) if isinstance(given, str) else [given])]
+        result = None
+        for source in dict.fromkeys(sources):
+            for result in self.grammar.transfer(source, languages=self.languages):
+                yield Output(contexts.remove(result.target, known), (result,))
+        if result is None:
+            best = next(self.grammar.transfer(sources[0], languages=self.languages, partial=True), None)
+            raise NoResultError("; ".join(map(str, best.problems)) if best else "the rules that match do not combine")
+
+    def _sentences(self, outputs: Iterable[Output]) -> Iterator[Output]:
+        failures, sentence = [], None
+        for output in outputs:
+            sentences = self.grammar.generate(output.value, language=self.target)
+            for sentence in sentences:
+                yield Output(str(sentence), output.transfers)
+            if sentence is None:
+                failures.append(sentences.error())
+                if len(failures) == FOR_A_SENTENCE.failures:
+                    break
+        if sentence is None:
+            raise NoResultError(f"generation failed: {reason(failures[0])}")

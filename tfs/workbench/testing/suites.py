@@ -1,0 +1,183 @@
+"""A suite of inputs, its saved run, and what has changed since."""
+
+from __future__ import annotations
+
+import json
+import os
+import uuid
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any, Literal
+
+from attrs import asdict, frozen
+
+from tfs.errors import Diagnostic, Error, ReadError, Source
+from tfs.semantics import codecs
+from tfs.text import decode
+from tfs.workbench.testing.running import Runner, reason
+
+FORMAT, VERSION = "tfs-run", 1
+
+Kind = Literal["sentence", "representation"]
+
+
+@frozen
+class Item:
+    """An input of a suite."""
+
+    kind: Kind
+    source: Source
+
+    @property
+    def text(self) -> str:
+        return self.source.text.strip()
+
+
+@frozen
+class Record:
+    """An input with its best result, or else with the reason why it has none."""
+
+    kind: Kind
+    input: str
+    result: str | None
+    error: str | None
+
+
+@frozen
+class Change:
+    """An input whose result is not the saved one. A `new` input was not saved, and a `dropped` one was not run."""
+
+    kind: Literal["gained", "lost", "changed", "new", "dropped"]
+    before: Record | None
+    after: Record | None
+    item: Item | None = None
+
+
+def read_suite(path: str) -> list[Item]:
+    """Representations if the first input opens with a bracket, else a sentence on each line. `%` opens a comment."""
+    lines = decode(Path(path).read_bytes(), path).split("\n")
+    used = [(n, line) for n, line in enumerate(lines, 1) if line.strip() and not line.lstrip().startswith("%")]
+    if not used:
+        raise Error(f"the suite {path} has no inputs")
+    if used[0][1].lstrip().startswith(("<", "{")) or codecs.recognise("\n".join(lines)):
+        return [Item("representation", Source(path, text, n)) for n, text in codecs.split(f"{one}\n" for one in lines)]
+    return [Item("sentence", Source(path, line, n)) for n, line in used]
+
+
+def items_of(records: Iterable[Record], path: str) -> list[Item]:
+    """The inputs of a saved run, numbered as if each were a line."""
+    return [Item(one.kind, Source(f"<inputs of {path}>", one.input, n)) for n, one in enumerate(records, 1)]
+
+
+def run_suite(runner: Runner, items: Sequence[Item]) -> list[Record]:
+    """An input that cannot be read, or that hits a limit, has no result and spoils no other."""
+    if any(item.kind == "sentence" for item in items):
+        runner.translator.check({})  # a grammar that cannot translate at all is a wrong call
+    return [_run(runner, item) for item in items]
+
+
+def _run(runner: Runner, item: Item) -> Record:
+    try:
+        is_text = item.kind == "sentence"
+        given = item.text if is_text else runner.grammar.read(item.source, language=runner.source)
+        return Record(item.kind, item.text, str(next(runner.outputs(given, is_text)).value), None)
+    except Error as error:
+        return Record(item.kind, item.text, None, reason(error))
+
+
+def compare(runner: Runner, items: Sequence[Item], records: Sequence[Record], saved: Sequence[Record]) -> list[Change]:
+    """The differences, in the order of the suite. An input is known by its text, whatever its white space."""
+    old, changes = {_key(record): record for record in saved}, []
+    for item, after in zip(items, records, strict=True):
+        before = old.get(_key(after))
+        if before is None:
+            changes.append(Change("new", None, after, item))
+        elif before.result is None and after.result is not None:
+            changes.append(Change("gained", before, after, item))
+        elif before.result is not None and after.result is None:
+            changes.append(Change("lost", before, after, item))
+        elif before.result != after.result and not _are_equal_bags(runner, before, after):
+            changes.append(Change("changed", before, after, item))
+    present = set(map(_key, records))
+    return changes + [Change("dropped", before, None) for key, before in old.items() if key not in present]
+
+
+def _key(record: Record) -> str:
+    if record.kind == "sentence":
+        return " ".join(record.input.split())
+    return "".join(record.input.split()).removesuffix(".")
+
+
+def _are_equal_bags(runner: Runner, *records: Record) -> bool:
+    if records[0].kind == "sentence":
+        return False
+    try:
+        before, after = (runner.grammar.read(str(one.result), "tfs", runner.target) for one in records)
+        return before == after
+    except Error:  # the saved result has a name that the grammar has since lost
+        return False
+
+
+def save(path: str, languages: tuple[str, str] | None, records: Sequence[Record]) -> None:
+    """Write under another name and rename, so that an interruption leaves the old file whole."""
+    content = {"format": FORMAT, "version": VERSION, "languages": languages, "items": [*map(asdict, records)]}
+    target = Path(path).resolve()
+    draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        with draft.open("x", encoding="utf-8", errors="backslashreplace", newline="\n") as file:
+            file.write(json.dumps(content, ensure_ascii=False, indent=2) + "\n")
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(target)
+    except OSError as error:
+        raise Error(f"cannot write {path}: {error.strerror}") from error
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def check_destination(path: str) -> None:
+    """Raises `tfs.Error` if saving would fail for want of a folder, or would replace anything but a saved run."""
+    target = Path(path)
+    if not target.resolve().parent.is_dir():
+        raise Error(f"cannot write {path}: there is no such folder")
+    if target.exists() and not target.is_file():
+        raise Error(f"cannot write {path}: it is not a regular file")
+    if target.exists() and target.stat().st_size:
+        try:
+            _content(path)
+        except Error as error:
+            raise Error(f"{path} exists and is not a saved run; delete it or choose another name") from error
+
+
+def load(path: str, languages: tuple[str, str] | None) -> list[Record]:
+    """The records of a run that was saved for these languages. Raises `tfs.Error`."""
+    content = _content(path)
+    if content.get("version") != VERSION:
+        raise Error(f"{path} has the format version {content.get('version')!r}, and this tfs reads only {VERSION}")
+    ours, theirs = languages and list(languages), content.get("languages")
+    if theirs != ours:
+        hint = "; add or drop --reverse" if ours and theirs == ours[::-1] else ""
+        raise Error(f"{path} was saved for the languages {json.dumps(theirs)}, not {json.dumps(ours)}{hint}")
+    if not isinstance(content.get("items"), list):
+        raise Error(f"{path} has no list of items")
+    return [_record(item, f"item {number} of {path}") for number, item in enumerate(content["items"], 1)]
+
+
+def _content(path: str) -> dict[str, Any]:
+    source, hint = Source(path, decode(Path(path).read_bytes(), path)), "--save writes one"
+    try:
+        content = json.loads(source.text)
+    except json.JSONDecodeError as error:
+        raise ReadError(Diagnostic(f"this is not a saved run: {error.msg}", source.at(error.pos), hint)) from None
+    except (RecursionError, ValueError):
+        content = None
+    if not isinstance(content, dict) or content.get("format") != FORMAT:
+        raise ReadError(Diagnostic("this is not a saved run", source.at(0), hint))
+    return content
+
+
+def _record(item: object, place: str) -> Record:
+    match item:
+        case {"kind": "sentence" | "representation" as kind, "input": str(text), "result": str() | None as result}:
+            return Record(kind, text, result, None if result is not None else str(item.get("error") or "no result"))
+    raise Error(f"{place} needs a kind (sentence or representation), an input and a result")
