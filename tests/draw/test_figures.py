@@ -24,10 +24,11 @@ meet, date, quick, both : relation.  neg : operator.
 RULES_TEXT = """
 relation :: [HD top, INST top].
 transfer de <=> en.
-language de.  termin, schnell, gehen, also, fremd : relation.
+language de.  termin, schnell, gehen, eilen, fremd : relation.
 language en.  date, hurry, very : relation.
+rule eilen[HD #h] -> very[HD #h], hurry[HD #h].
 rule noun: termin <=> date.
-rule idiom: gehen[HD #h, INST #i], schnell[HD #h, INST #i] => very[HD #h], hurry[HD #h, INST #i].
+rule idiom: gehen[HD #h, INST #i], schnell[HD #h, INST #i] -> very[HD #h], hurry[HD #h, INST #i].
 """
 RULES = tfs.loads(RULES_TEXT)
 INPUT = "< schnell[HD #h, INST #e], termin[HD #n, INST #n], gehen[HD #h, INST #e] >"
@@ -110,7 +111,9 @@ def test_a_misspelt_path_is_an_error():
         draw.text(G.term("date"), fold="INTS")
 
 
-@pytest.mark.parametrize("term", ["[" + ".".join("L" * 1500) + " sg]", "< " * 1500 + "sg" + " >" * 1500], ids=["L", "<"])
+@pytest.mark.parametrize(
+    "term", ["[" + ".".join("L" * 1500) + " sg]", "< " * 1500 + "sg" + " >" * 1500], ids=["L", "<"]
+)
 def test_deep_structures_fold_and_say_so(term):
     structure = G.term(term)
     assert sum(1 for _ in matrix.build(structure).walk()) == 1501
@@ -155,6 +158,23 @@ def test_a_transfer_joins_the_sides_by_rules_and_keeps_their_tags():
     assert re.findall(r"[a-z]+", idiom) == ["schnell", "idiom", "very", "hurry", "gehen"]
     assert re.findall(r"[a-z]+|\d", noun) == ["termin", "noun", "date", "3", "3", "3", "3"]
     assert re.findall(r"INST +\[(\d)", idiom) == ["2"] * 3
+
+
+def test_a_node_has_a_tag_on_both_sides_if_one_side_shares_it():
+    assert draw.text(next(RULES.transfer("< eilen >"))).count("HD  [1]") == 3
+
+
+def test_the_flow_passes_through_laws_and_stages():
+    grammar = tfs.loads("""
+        relation :: [HD top].  transfer de <=> en.
+        language de.  a, b, c : relation.
+        law split: a[HD #h] => b[HD #h], c[HD #h].
+        language en.  x, y : relation.
+        rule b -> x.  rule c -> y.
+    """)
+    result = next(grammar.transfer("< a >"))
+    assert [(move.took, move.made) for move in result.flow.moves] == [((0,), (1, 2)), ((1,), (3,)), ((2,), (4,))]
+    assert texts(draw.svg(result), "plain")[2:] == ["law split", "b", "c"]
 
 
 def test_an_incomplete_transfer_shows_its_problems():

@@ -83,9 +83,9 @@ def draw(
         raise click.UsageError("--path picks a part of one matrix or graph; use --fold or --unfold here.")
     languages = None
     if style == "transfer":
-        from tfs.cli.transfer import _pair
+        from tfs.cli.transfer import language_pair
 
-        languages = grammar.rule_set.direction(_pair(grammar, language, target), reverse).languages
+        languages = grammar.rule_set.direction(language_pair(grammar, language, target), reverse).languages
         language = languages[0] if languages else language
 
     subject: Subject

@@ -51,7 +51,7 @@ def transfer(
     Each INPUT is a list of relations, such as '< buero[HD #h, INST #i] >', or an MRS. Without any, they are read from
     --input or from standard input, where a list ends with a full stop.
     """
-    languages = grammar.rule_set.direction(_pair(grammar, source, target), reverse).languages
+    languages = grammar.rule_set.direction(language_pair(grammar, source, target), reverse).languages
     formats = Formats(input_format, output_format, should_indent(indent, batch.as_json))
     title = "Transfer from {} to {}".format(*languages) if languages else "Transfer"
     with reporting(report, title, f"Rules: {grammar.name}") as (findings, on_record):
@@ -59,7 +59,7 @@ def transfer(
         batch.run(task, formats.split, ["trace"] if trace else [], on_record)
 
 
-def _pair(grammar: Grammar, source: str | None, target: str | None) -> tuple[str, str] | None:
+def language_pair(grammar: Grammar, source: str | None, target: str | None) -> tuple[str, str] | None:
     """The one direction of the grammar that fits the languages given, or None if none is given."""
     from tfs.errors import Error, enumeration
     from tfs.text import fold

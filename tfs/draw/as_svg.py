@@ -93,7 +93,8 @@ class _Band:
 
     def draw(self, top: int, left: int, middle: int) -> list[str]:
         """`left` and `middle` are the widths that all bands share."""
-        band, elements = self._band, []
+        band = self._band
+        elements: list[str] = []
         spans: dict[End, tuple[int, int, int]] = {}
         """The left edge, the right edge and the middle height of what links join."""
         for side, column, x in (("left", self.left, _MARGIN), ("right", self.right, _MARGIN + left + middle)):

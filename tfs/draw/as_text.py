@@ -59,7 +59,7 @@ def _middle(band: Band) -> Box:
 
 
 def _bracket(shape: str, height: int) -> str:
-    alone, first, middle, last = _BRACKETS[shape]
+    alone, first, middle, last = list(_BRACKETS[shape])
     return alone if height == 1 else first + middle * (height - 2) + last
 
 

@@ -19,7 +19,7 @@ Paths: TypeAlias = "str | Iterable[str | Sequence[str]]"
 Arc = tuple[int, int]
 """A node and one of its features."""
 
-_STEP = re.compile(r"'(?:[^'\\]|\\.)*'|[^.|\s]+")
+_STEP = re.compile(r"`(?:[^`\\]|\\.)*`|[^.|\s]+")
 
 
 def _paths(paths: Paths) -> tuple[tuple[str, ...], ...]:

@@ -116,7 +116,10 @@ class Layout:
             items.append(box)
         contents = self.column(items) if is_tall else self.row(items, space)
         contents.width = contents.width or space
-        return self._bracketed(contents, "<", ">", value.mark == "path")
+        box = self._bracketed(contents, "<", ">", value.mark == "path")
+        if not (is_tall or self._metrics.is_centred):  # a row of elements ends in the line in which it began
+            box.parts[-1][2].height = self._metrics.line
+        return box
 
     def _bracketed(self, contents: Box, left: Role, right: Role, is_marked: bool) -> Box:
         metrics = self._metrics

@@ -101,7 +101,7 @@ def build(
     """The matrix of a structure, or the list of a representation's relations.
 
     `full` adds what the constraints imply. `depth`, `fold` and `unfold` are those of `Folding`; a list is no level of
-    its own. The path `mark` is shown and marked as far as it goes. `tags` gives nodes other numbers.
+    its own. The path `mark` is shown and marked as far as it goes. `tags` numbers nodes, shared or not.
 
     >>> import tfs
     >>> g = tfs.loads("num = sg | pl.  pair :: [L top, R top].")
@@ -121,7 +121,7 @@ class _Builder:
         tags: Mapping[int, int] | None,
     ) -> None:
         self._signature = signature = subject.signature
-        self._outline = Outline(signature, subject.graph, full)
+        self._outline = Outline(signature, subject.graph, full, tags or ())
         self._nodes = nodes = self._outline.nodes
         self._depth = folding.depth
         self._tags = {node: n for n, node in enumerate(sorted(self._outline.shared), 1)} | dict(tags or {})

@@ -50,7 +50,7 @@ def render(
     figure = _figure(subject, style, view)
     if format_ == "latex":
         return as_latex.framed(as_latex.write(figure), standalone).encode()
-    return (as_svg if format_ == "svg" else as_text).write(figure).encode()
+    return (as_svg.write(figure) if format_ == "svg" else as_text.write(figure)).encode()
 
 
 def _usual_style(subject: object, format_: str) -> str:

@@ -122,4 +122,6 @@ def _tags(result: Result) -> tuple[dict[int, int], dict[int, int]]:
             target_tags[node] = unused.pop(original)
         elif node in target.shared:
             target_tags[node] = next(fresh)
+            if originals[node]:
+                source_tags.setdefault(originals[node][0], target_tags[node])
     return source_tags, target_tags

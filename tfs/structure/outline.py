@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterable
 
 from tfs.structure.graph import Node, decode
 from tfs.structure.lists import FIRST, REST
@@ -10,15 +11,18 @@ from tfs.structure.signature import Signature
 
 
 class Outline:
-    """A decoded graph for printing and drawing. Unless `full`, it hides what the types' constraints imply."""
+    """A decoded graph for printing and drawing. Unless `full`, it hides what the types' constraints imply.
 
-    def __init__(self, signature: Signature, graph: bytes, full: bool = False) -> None:
+    The `tagged` nodes count as shared: another graph has them too.
+    """
+
+    def __init__(self, signature: Signature, graph: bytes, full: bool = False, tagged: Iterable[int] = ()) -> None:
         self.signature = signature
         self.nodes = decode(graph)
         self._full = full
         counts = Counter(value for node in self.nodes.values() for value in node.arcs.values())
         counts[0] += 1
-        self.shared = {offset for offset, count in counts.items() if count > 1}
+        self.shared = {offset for offset, count in counts.items() if count > 1}.union(tagged)
         self._defaults: dict[int, dict[int, int]] = {}
         self._shown: dict[int, dict[int, int]] = {}
         for offset, node in reversed(self.nodes.items()):  # an unshared value stands after the node that has it
