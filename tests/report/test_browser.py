@@ -39,6 +39,7 @@ def visit(browser, request):
     """Opens a file, and returns a function that finds elements. The page must log no error and fetch nothing."""
 
     def open_(path):
+        assert path.exists()
         browser.get(path.as_uri())
         return lambda selector: browser.find_elements("css selector", selector)
 
@@ -55,12 +56,12 @@ def point_at(element):
     ActionChains(element.parent, duration=0).move_to_element(element).perform()
 
 
-def test_tags_light_up_together_within_their_structure(run, visit):
+def test_tags_light_up_together_from_source_to_target(run, visit):
     find = visit(run("transfer", CANCEL, CANCEL).path)
-    same = find('#input-1 [data-step="source"] .tag[data-tag="1"]')
+    same = find('#input-1 [data-tag="1"]')
     dark = same[1].value_of_css_property("background-color")
     point_at(same[0])
-    assert len(same) == 2
+    assert len(find('[data-step="target"] .lit')) == len(find('[data-step="source"] .lit')) == 2
     assert find(".lit") == same
     assert same[1].value_of_css_property("background-color") != dark
     point_at(find("h1")[0])
@@ -74,7 +75,7 @@ def test_the_keyboard_reaches_tags_and_folds(run, visit):
     summary, tag = find(".matrix > summary")[0], find(".tag")[0]
     summary.send_keys(Keys.TAB)
     assert tag in find(".lit")
-    assert len(find(".lit")) == 2
+    assert len(find(".tag.lit")) == 4
     summary.send_keys(Keys.ENTER)
     assert not tag.is_displayed()
     assert find(".lit") == []
@@ -109,11 +110,11 @@ def test_users_text_stays_text(run, visit, tmp_path):
     markup = "</pre></script><img src=x><i id=made>&amp;"
     rules = tmp_path / "<u>.tfs"
     rules.write_text(
-        f"""relation :: [NAME string, HD top].  language de.  '{markup}' : relation.  language en.  b : relation.
-        transfer de <=> en.  rule '{markup}' <=> b.""",
+        f"""relation :: [NAME string, HD top].  language de.  `{markup}` : relation.  language en.  b : relation.
+        transfer de <=> en.  rule `{markup}` <=> b.""",
         encoding="utf-8",
     )
-    result = run("transfer", f"""< '{markup}'[NAME "{markup}"] >""", markup, grammar=rules)
+    result = run("transfer", f"""< `{markup}`[NAME "{markup}"] >""", markup, grammar=rules)
     find = visit(result.path)
     find('button[data-open="yes"]')[0].click()
     assert find("img, u, #made") == []

@@ -86,6 +86,8 @@ def test_rules_over_mrs(run):
     result = run("transfer", "-i", str(ROOT / "examples/mrs/input.mrs"), grammar=ROOT / "examples/mrs/ja-en.tfs")
     assert result.exit_code == 0
     assert "ja-en.tfs:" in steps(entries(result)[0])["rules"][1]
+    assert "Scope" in steps(entries(result)[0])["source"][1]
+    assert "http" not in result.path.read_text(encoding="utf-8").replace("http-equiv", "")
 
 
 @pytest.mark.parametrize("name", ["rules.tfs", "missing/report.html"])
@@ -118,8 +120,7 @@ def test_a_tree_that_cannot_be_built_costs_only_its_steps(run, monkeypatch):
 
 def test_many_results_are_listed_without_steps():
     g, report = tfs.load(TOY), Report()
-    source = g.read("< hund >")
-    report.add("< hund >", [next(g.transfer(source))] * 23, source=source)
+    report.add("< hund >", [next(g.transfer("< hund >"))] * 23)
     assert report.html().count('class="account"') == 20
     assert "3 more, without their steps" in report.html()
 

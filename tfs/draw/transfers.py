@@ -42,7 +42,7 @@ def of_result(result: Result, view: View) -> Figure:
     languages = next((move.rule.heading.languages for move in flow.moves if move.rule.heading.languages), None)
     left, right = (f" ({language})" for language in languages) if languages else ("", "")
     figure = Figure(headings=(f"source{left}", f"target{right}"), faults=[str(one) for one in result.problems])
-    source_tags, target_tags = _tags(result)
+    source_tags, target_tags = tags_of(result)
     sources = _relations(result.source, view, figure, source_tags)
     targets = _relations(result.target, view, figure, target_tags)
 
@@ -92,7 +92,7 @@ def _places(nodes: Mapping[int, Node], relation: int) -> Iterator[tuple[tuple[in
             queue += [((*path, feature), value) for feature, value in nodes[node].arcs.items()]
 
 
-def _tags(result: Result) -> tuple[dict[int, int], dict[int, int]]:
+def tags_of(result: Result) -> tuple[dict[int, int], dict[int, int]]:
     """Numbers for the shared nodes of each side. Two places hold one node if the rules between them say so."""
     flow, classes = result.flow, _Classes()
     for number, move in enumerate(flow.moves):

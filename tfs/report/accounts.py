@@ -46,12 +46,6 @@ class Passage:
             return "done"
         return "failed" if step == self.failed else "unreached"
 
-    @property
-    def target(self) -> Representation | None:
-        """What the generator got, or else what there is of an incomplete result."""
-        segment = self.segment
-        return segment.target or (segment.result.target if segment.result else None)
-
 
 @frozen
 class Account:
@@ -67,8 +61,8 @@ class Account:
         return next((_STAGES[passage.failed] for passage in self.passages if passage.failed), None)
 
 
-def account_of(outcome: Outcome, source: Representation | None = None) -> Account:
-    """`source` is what a result of transfer came of."""
+def account_of(outcome: Outcome) -> Account:
+    """The steps of an outcome, and which of them failed."""
     match outcome:
         case Translation():
             return Account(str(outcome), [*map(_passage, outcome.segments)], outcome.problems)
@@ -79,7 +73,7 @@ def account_of(outcome: Outcome, source: Representation | None = None) -> Accoun
             return Account(None, [Passage(Segment(""), TRANSFER_STEPS, "source", messages)])
         case Result():
             problems = [*map(str, outcome.problems)]
-            segment = Segment("", source=source, result=outcome)
+            segment = Segment("", source=outcome.source, result=outcome)
             return Account(str(outcome), [Passage(segment, TRANSFER_STEPS, "rules" if problems else None, problems)])
         case Representation():
             return Account(None, [Passage(Segment("", source=outcome), TRANSFER_STEPS, "rules")])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
+from collections.abc import Mapping
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from markupsafe import Markup
@@ -18,9 +19,9 @@ _OPEN_IN_A_STRUCTURE = 60
 _OPEN_IN_A_BAG = 160
 
 
-def matrix(subject: FeatureStructure | Representation) -> Markup:
+def matrix(subject: FeatureStructure | Representation, tags: Mapping[int, int] | None = None) -> Markup:
     """Matrices are open, the outermost first, while their rows fit on about a screen. The rest is a click away."""
-    root, is_bag = build(subject), isinstance(subject, Representation)
+    root, is_bag = build(subject, tags=tags), isinstance(subject, Representation)
     structure = Element("div", {"class": "structure"})
     room, left = _OPEN_IN_A_BAG if is_bag else _OPEN_IN_A_STRUCTURE, _MOST_VALUES
     queue = deque([(root, SubElement(structure, "div", {"class": "value"}), 0)])

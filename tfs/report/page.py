@@ -36,8 +36,8 @@ class Report:
     >>> from tfs.report import Report
     >>> g = tfs.loads('''relation < top.  language de.  büro : relation.  language en.  office : relation.
     ...                  transfer de <=> en.  rule büro <=> office.''')
-    >>> report, source = Report("Offices"), g.read("< büro >")
-    >>> report.add("< büro >", g.transfer(source), source=source)
+    >>> report = Report("Offices")
+    >>> report.add("< büro >", g.transfer("< büro >"))
     >>> "1 input, 1 with a result" in report.html()
     True
     """
@@ -55,7 +55,7 @@ class Report:
         error: Exception | str | None = None,
         place: str | None = None,
     ) -> None:
-        """Add an input with its translations or its results of transfer from `source`, the best first.
+        """Add an input with its translations or its results of transfer, the best first. If none, `source` is shown.
 
         `error` says why there are none or no more, and so does a `tfs.Error` that `outcomes` raises. For a
         `tfs.TranslationError` the page shows how far the input got. `place` is where the input stands.
@@ -68,7 +68,7 @@ class Report:
             error = raised
         if not found:
             found += [error] if isinstance(error, ReadError) else [source] if source else []
-        accounts = [account_of(outcome, source) for outcome in found]
+        accounts = [account_of(outcome) for outcome in found]
         complete = [one for one in accounts if one.text is not None and not one.problems and not one.failed_stage]
         stage = accounts[0].failed_stage if accounts else None
         best = (complete or accounts)[0].text if accounts else None

@@ -10,8 +10,10 @@ from importlib import resources
 import jinja2
 from markupsafe import Markup
 
+from tfs.draw.transfers import tags_of
 from tfs.report.accounts import statement_at, words_of
 from tfs.report.matrices import matrix
+from tfs.report.pictures import scope_graph, side_by_side
 from tfs.version import VERSION
 
 _DEEPEST_TREE = 60
@@ -37,7 +39,10 @@ def _environment() -> jinja2.Environment:
         deepest_tree=_DEEPEST_TREE,
         digest=_digest,
         matrix=matrix,
+        scope_graph=scope_graph,
+        side_by_side=side_by_side,
         statement_at=statement_at,
+        tags_of=tags_of,
         version=VERSION,
         words_of=words_of,
     )

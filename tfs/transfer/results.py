@@ -148,4 +148,6 @@ class Result:
         return report.fragment(self)
 
     def _repr_svg_(self) -> str:
-        return self.target._repr_svg_()
+        from tfs import draw
+
+        return draw.svg(self)

@@ -5,16 +5,17 @@
   if (window.tfsListens) return;
   window.tfsListens = true;
 
-  const tagAt = (event) => event.target.closest?.(".tfs .tag") ?? null;
+  const tagAt = (event) => event.target.closest?.(".tfs [data-tag]") ?? null;
   let pointedAt = null;
   let focused = null;
 
-  // A tag's number holds within its own structure. A folded matrix that hides the tag is marked in its place.
+  // A tag's number holds from a source to its target. A folded matrix that hides the tag is marked in its place.
   function light() {
     for (const lit of document.querySelectorAll(".tfs .lit, .tfs .holds-lit")) lit.classList.remove("lit", "holds-lit");
     const tag = pointedAt ?? focused;
     if (!tag) return;
-    for (const same of tag.closest(".structure").querySelectorAll(`.tag[data-tag="${tag.dataset.tag}"]`)) {
+    const scope = tag.closest(".passage") ?? tag.closest(".structure");
+    for (const same of scope.querySelectorAll(`[data-tag="${tag.dataset.tag}"]`)) {
       same.classList.add("lit");
       for (let fold = same.closest("details.matrix"); fold; fold = fold.parentElement.closest("details.matrix")) {
         fold.classList.add("holds-lit");
