@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import os
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 
@@ -16,8 +17,10 @@ from tfs.text import decode, tidy
 class Files:
     """Sources by number; the first is the root. Once read, they rebuild the grammar on a machine without them."""
 
-    def __init__(self, root: Source, path: Path | None = None) -> None:
+    def __init__(self, root: Source, path: Path | None = None, unsaved: Mapping[Path, str] | None = None) -> None:
+        """`unsaved` has the texts that an editor holds in place of some files, by their resolved paths."""
         self.sources = [root]
+        self._unsaved = unsaved or {}
         self.links: dict[tuple[int, str], int] = {}
         """For a source and a name that it uses, the source that the name led to."""
         self._paths = [path]
@@ -30,7 +33,7 @@ class Files:
     @classmethod
     def from_path(cls, name: str | PathLike[str]) -> Files:
         try:
-            path, shown = _locate(Path(), str(name))
+            path, shown = locate(Path(), str(name))
             return cls(_read(path, shown), path)
         except NotFoundError as error:
             raise GrammarError(Diagnostic(error.args[0], hint=error.args[1])) from None
@@ -39,15 +42,15 @@ class Files:
 
     def root_only(self) -> Files:
         """The same root, with no other file read yet."""
-        return Files(self.sources[0], self._paths[0])
+        return Files(self.sources[0], self._paths[0], self._unsaved)
 
     def used(self, user: int, name: str) -> int:
         """The source that `name` stands for in the source `user`. Raises `NotFoundError` or `ReadError`."""
         if (user, name) not in self.links:
             own = self._paths[user]
-            path, shown = _locate(own.parent if own else Path(), name)
+            path, shown = locate(own.parent if own else Path(), name)
             if (real := path.resolve()) not in self._numbers:
-                self.sources.append(_read(path, shown))
+                self.sources.append(Source(shown, self._unsaved[real]) if real in self._unsaved else _read(path, shown))
                 self._paths.append(path)
                 self._numbers[real] = len(self.sources) - 1
             self.links[user, name] = self._numbers[real]
@@ -86,7 +89,7 @@ def is_tdl(source: Source) -> bool:
     return source.name.lower().endswith(".tdl")
 
 
-def _locate(folder: Path, name: str) -> tuple[Path, str]:
+def locate(folder: Path, name: str) -> tuple[Path, str]:
     """The file beside its user, else in the library, and what messages call it."""
     try:
         for path in (folder / f"{name}.tfs", folder / name):

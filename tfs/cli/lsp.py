@@ -1,0 +1,25 @@
+"""`tfs lsp`."""
+
+from __future__ import annotations
+
+import sys
+from importlib.util import find_spec
+
+import click
+
+from tfs.cli import console
+
+
+@click.command()
+@click.option("--stdio", is_flag=True, expose_value=False, help="Changes nothing; some editors always pass it.")
+def lsp() -> None:
+    """Serve an editor, by the Language Server Protocol.
+
+    The editor starts this command and talks to it on standard input and output.
+    """
+    if find_spec("pygls") is None:
+        console.tell("error: tfs lsp needs pygls\n  hint: pip install 'tfs-transfer[lsp]'")
+        sys.exit(console.WRONG_CALL)
+    from tfs.lsp.server import serve
+
+    serve()

@@ -1,0 +1,21 @@
+"""The keywords of the language. A test keeps them, and those of the TextMate grammar, in step with language.lark."""
+
+from tfs.text import LETTER
+
+OPENERS = (
+    *("use", "language", "transfer", "stage", "rule", "law", "example", "delay"),
+    *("word", "guess", "paradigm", "phrase", "lexical", "start", "set"),
+)
+"""These open a statement, unless what follows could continue an axiom."""
+
+CONNECTIVES = ("if", "unless", "where", "until", "as", "but", "weight", "parse-only", "or", "in", "with")
+"""These are keywords after a complete term, where no name can stand."""
+
+END = rf"(?!-?{LETTER})"
+OPENER = (
+    rf'(?:{"|".join(OPENERS)})(?=\s+(?:{LETTER}|[("])|\s*[`#\[~%"])'
+    r"|rule(?=\s*(?:<=>|<-|->|=>))"
+    # `example < a > -> ...` has an arrow or a closing bracket before its full stop, and `example < a.` has neither.
+    r"|example(?=\s*<(?![^.>\[]*\.))"
+)
+"""A pattern for an opener where it is a keyword. It is to be matched without regard to case."""

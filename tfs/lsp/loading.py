@@ -1,0 +1,84 @@
+"""Loading a grammar from the editor's buffers. These functions may take long, and run beside the server's loop."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from tfs import library
+from tfs.errors import Diagnostic, Error, Position, ReadError, Source
+from tfs.load.compiler import compile_grammar
+from tfs.load.files import Files
+from tfs.load.grammar import Grammar
+from tfs.load.parser import parse_file
+from tfs.lsp.project import Project
+from tfs.text import decode
+
+_REPAIRS = 3
+
+
+def path_of(position: Position) -> Path:
+    """The file of a position. Bundled files go by their names in the library."""
+    return (library.find(position.file) or Path(position.file)).resolve()
+
+
+def syntax_errors(project: Project, paths: Iterable[Path]) -> list[Diagnostic]:
+    """What can be said of some files without loading the grammar."""
+    sources = (Source(str(path), project.outlines[path].text) for path in paths if path in project.outlines)
+    return [error for source in sources for error in parse_file(source).errors]
+
+
+def load(project: Project) -> tuple[Grammar | None, list[Diagnostic]]:
+    """The grammar, or its errors."""
+    return _load(project.root, {path: document.text for path, document in project.documents.items()})
+
+
+def _load(root: Path, texts: Mapping[Path, str]) -> tuple[Grammar | None, list[Diagnostic]]:
+    unsaved = {path: text for path, text in texts.items() if not _is_saved(path, text)}
+    try:
+        files = Files(Source(library.name_of(root) or str(root), texts[root]), root, unsaved)
+        # A cache entry for each pause in typing would push out the useful ones.
+        return compile_grammar(files, use_cache=not unsaved), []
+    except Exception as error:
+        return None, _diagnostics(error)
+
+
+def _is_saved(path: Path, text: str) -> bool:
+    try:
+        return decode(path.read_bytes(), str(path)) == text
+    except (OSError, Error):
+        return False
+
+
+def salvage(project: Project, errors: list[Diagnostic]) -> Grammar | None:
+    """The grammar without its faulty statements. It serves hover and completion until there is a good load."""
+    texts = {path: document.text for path, document in project.documents.items()}
+    for _ in range(_REPAIRS):
+        before = dict(texts)
+        for position in (error.position for error in errors if error.position):
+            outline = project.outlines.get(path := path_of(position))
+            # Where a full stop is missing, the error stands at the start of the next statement.
+            earlier = [one for one in outline.statements if one.start <= position.offset] if outline else []
+            unfinished = [one for one in earlier[-2:] if texts[path][one.end - 1] not in ". "]
+            for one in unfinished[:1] or earlier[-1:]:
+                texts[path] = texts[path][: one.start] + " " * (one.end - one.start) + texts[path][one.end :]
+        if texts == before:
+            break
+        grammar, errors = _load(project.root, texts)
+        if grammar is not None:
+            return grammar
+    return None
+
+
+def check(grammar: Grammar) -> list[Diagnostic]:
+    """The findings of `tfs check`."""
+    try:
+        return grammar.check()
+    except Exception as error:
+        return _diagnostics(error)
+
+
+def _diagnostics(error: Exception) -> list[Diagnostic]:
+    if isinstance(error, ReadError):
+        return list(error.diagnostics)
+    return [Diagnostic(str(error) if isinstance(error, Error) else f"a fault in tfs itself, please report it: {error!r}")]

@@ -1,0 +1,41 @@
+"""Any text as tokens. Unlike the loader's lexer, this one never fails, for it sees files while they are typed."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from tfs.lsp.keywords import END
+from tfs.text import NAME, fold, unquote
+
+_TOKEN = re.compile(
+    r"(?P<comment>%[^\n]*)"
+    r'|(?P<string>"(?:[^"\\\n]|\\.)*"?)'
+    rf"|(?P<tag>#(?:{NAME})?)"
+    rf"|(?P<integer>-?[0-9]+{END})"
+    rf"|(?P<any>_{END})"
+    rf"|(?P<name>{NAME}|`(?:[^`\\\n]|\\.)+`)"
+    r"|(?P<sign><=>|->|<-(?![0-9])|=>|::|:=|\|\||[][()<>,.:;=&|~^/])"
+    r"|(?P<stray>[^\s\ufeff])"
+)
+
+
+class Token(NamedTuple):
+    kind: str
+    text: str
+    start: int
+    end: int
+
+    @property
+    def name(self) -> str:
+        """The form in which names are compared, or the content of a string."""
+        if self.kind == "string":
+            return unquote(self.text if self.text[1:].endswith('"') else self.text + '"')
+        return fold(unquote(self.text) if self.text.startswith("`") else self.text)
+
+
+def tokens(text: str, start: int = 0) -> Iterator[Token]:
+    """The tokens from an offset on, with the comments but without the space between them."""
+    for found in _TOKEN.finditer(text, start):
+        yield Token(found.lastgroup or "stray", found[0], *found.span())
