@@ -13,6 +13,7 @@ from tfs.cli.check import check
 from tfs.cli.draw import draw
 from tfs.cli.generate import generate
 from tfs.cli.grammar import show
+from tfs.cli.lsp import lsp
 from tfs.cli.parse import parse
 from tfs.cli.query import query
 from tfs.cli.tau import tau
@@ -57,7 +58,7 @@ def _print_version(context: click.Context, _: click.Parameter, wanted: bool) -> 
 @click.group(
     "tfs",
     cls=_Program,
-    commands=[check, draw, generate, parse, query, show, subsumes, tau, test, transfer, translate, unify, why],
+    commands=[check, draw, generate, lsp, parse, query, show, subsumes, tau, test, transfer, translate, unify, why],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="Exit status: 0 if every input had a result, 1 if some had none, 2 for a wrong call or a faulty grammar.",
 )

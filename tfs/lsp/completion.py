@@ -14,7 +14,7 @@ from tfs.hierarchy.axioms import Name
 from tfs.hierarchy.base import TOP
 from tfs.load.grammar import Grammar
 from tfs.logic.builtins import BUILT_IN as BUILT_IN_RELATIONS
-from tfs.lsp.keywords import CONNECTIVES, OPENERS
+from tfs.lsp.keywords import CONNECTIVES, MARKERS, OPENERS
 from tfs.lsp.nodes import node_at
 from tfs.lsp.outline import Mention, Outline
 from tfs.lsp.project import Project
@@ -91,6 +91,8 @@ def _offers(
         prefix = prefix if _is_large(project) else ""
         if wanted.statement.start == wanted.start:
             yield from _keywords(OPENERS)
+        elif wanted.statement.kind == "example" and not wanted.place:
+            yield from _keywords(MARKERS)
         relations = () if is_qualified else _relations(project, grammar)
         types = _types(project, grammar, wanted, prefix, is_qualified)
         yield from itertools.islice(types, _MOST_OFFERS // 2)
@@ -123,7 +125,9 @@ def _features(project: Project, grammar: Grammar | None, wanted: Mention) -> Ite
             if signature.meet_code(type_, signature.bearers[number]) >= 0:
                 bearer = signature.describe(signature.bearers[number])
                 yield Offer(signature.feature_names[number], "feature", f"feature of {bearer}")
-    yield from (Offer(spell(capitals(one.name)), "feature") for one in project.declared("feature") if one.name not in known)
+    yield from (
+        Offer(spell(capitals(one.name)), "feature") for one in project.declared("feature") if one.name not in known
+    )
 
 
 def _types(

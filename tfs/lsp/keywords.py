@@ -11,11 +11,14 @@ OPENERS = (
 CONNECTIVES = ("if", "unless", "where", "until", "as", "but", "weight", "parse-only", "or", "in", "with")
 """These are keywords after a complete term, where no name can stand."""
 
+MARKERS = ("not", "also", "nothing")
+"""These open a side of an example."""
+
 END = rf"(?!-?{LETTER})"
 OPENER = (
     rf'(?:{"|".join(OPENERS)})(?=\s+(?:{LETTER}|[("])|\s*[`#\[~%"])'
     r"|rule(?=\s*(?:<=>|<-|->|=>))"
-    # `example < a > -> ...` has an arrow or a closing bracket before its full stop, and `example < a.` has neither.
-    r"|example(?=\s*<(?![^.>\[]*\.))"
+    # `example < a > -> ...` is an example, and `example < a.` an axiom.
+    r"|example(?=\s*<[^.%\[>#,\"]*[%\[>#,\"])"
 )
 """A pattern for an opener where it is a keyword. It is to be matched without regard to case."""

@@ -81,4 +81,6 @@ def check(grammar: Grammar) -> list[Diagnostic]:
 def _diagnostics(error: Exception) -> list[Diagnostic]:
     if isinstance(error, ReadError):
         return list(error.diagnostics)
-    return [Diagnostic(str(error) if isinstance(error, Error) else f"a fault in tfs itself, please report it: {error!r}")]
+    return [
+        Diagnostic(str(error) if isinstance(error, Error) else f"a fault in tfs itself, please report it: {error!r}")
+    ]

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from attrs import Factory, define
 
-from tfs.lsp.keywords import CONNECTIVES, OPENER
+from tfs.lsp.keywords import CONNECTIVES, MARKERS, OPENER
 from tfs.lsp.tokens import Token, tokens
 
 _OPENER = re.compile(OPENER, re.IGNORECASE)
@@ -125,7 +125,7 @@ class _StatementReader:
         self._is_complete = False  # a term has just ended
         self._role = ""  # of the token before
         self._operator = ""  # the last sign outside brackets that divides the statement
-        self._in_table = False
+        self._in_table = False  # of forms, or of an example's settings
         self._side = 0
 
     def _peek(self, distance: int) -> Token:
@@ -174,6 +174,11 @@ class _StatementReader:
             return _SUBJECTS[kind]
         if number == 1 and after == ":" and kind in ("rule", "law", "example"):
             return "example" if kind == "example" else "rule"
+        if kind == "example" and len(self._brackets) == 1:
+            if self._in_table:
+                return "setting" if not self._is_complete else "value"
+            if token.text.lower() in MARKERS and (number == 1 or before in (":", *_ARROWS)):
+                return "keyword"
         if self._in_table and len(self._brackets) == 1 and before.lower() in ("as", "but", ",", "="):
             return "paradigm"
         if after == "(":
@@ -185,7 +190,7 @@ class _StatementReader:
         if role == "feature" and self._peek(-1).text != ".":
             self._place = bracket.inside
         mention = self._add(role, token)
-        self._is_complete = role not in ("keyword", "feature") or mention.name == "parse-only"
+        self._is_complete = role not in ("keyword", "feature") or mention.name in ("parse-only", "nothing")
         if role == "type":
             self._type(mention)
         elif role == "feature":
@@ -194,7 +199,7 @@ class _StatementReader:
             self._place = bracket.value = (*self._place[-_LONGEST_PLACE:], mention)
         elif role == "keyword" and mention.name != "with":
             self._place = ()
-            self._in_table |= mention.name == "as" and statement.kind in ("word", "guess")
+            self._in_table |= (statement.kind, mention.name) in (("word", "as"), ("guess", "as"), ("example", "in"))
         elif role in ("rule", "stage", "entry", "example"):
             mention.defines = True
         elif role == statement.kind or (role, statement.kind) == ("relation", "clause"):

@@ -43,7 +43,9 @@ class Project:
     def references(self, path: Path, mention: Mention) -> list[Site]:
         """All mentions of the same thing. A name that two languages declare stands for two types."""
         if mention.role == "tag":
-            return [Site(path, one) for one in mention.statement.mentions if (one.role, one.name) == ("tag", mention.name)]
+            return [
+                Site(path, one) for one in mention.statement.mentions if (one.role, one.name) == ("tag", mention.name)
+            ]
         sites = self.named(mention.role, mention.name)
         languages = {one.language for _, one in sites if one.declares}
         if mention.role != "type" or None in languages or len(languages) < 2 or mention.language not in languages:
@@ -58,7 +60,9 @@ class Project:
         return [site for site in sites if site.mention.defines] or [site for site in sites if site.mention.declares][:1]
 
     def named(self, role: str, name: str) -> list[Site]:
-        return [Site(path, one) for path, outline in self.outlines.items() for one in outline.named.get((role, name), ())]
+        return [
+            Site(path, one) for path, outline in self.outlines.items() for one in outline.named.get((role, name), ())
+        ]
 
     def declared(self, role: str) -> Iterator[Mention]:
         """The mentions that bring a name of some role into being."""

@@ -1,0 +1,70 @@
+"""The Pygments lexer and the TextMate grammar follow the language."""
+
+import json
+import re
+import tomllib
+from importlib.metadata import EntryPoint
+from pathlib import Path
+
+import pytest
+from pygments.token import Error, Keyword, Name
+
+from tfs.lsp.keywords import CONNECTIVES, MARKERS, OPENERS
+from tfs.lsp.pygments_lexer import TfsLexer
+
+ROOT = Path(__file__).parents[2]
+EXTENSION = ROOT / "editors" / "vscode"
+
+
+def of_kind(text, kind):
+    return [value for found, value in TfsLexer().get_tokens(text) if found is kind]
+
+
+def test_keywords_are_those_of_the_language():
+    lark = (ROOT / "tfs/load/language.lark").read_text(encoding="utf-8")
+    keywords = set(re.findall(r"^[A-Z_]+(?:\.\d)?: /([a-z][a-z-]*).*/i$", lark, re.MULTILINE))
+    assert {*OPENERS, *CONNECTIVES, *MARKERS} == keywords
+    rules = json.loads((EXTENSION / "syntaxes/tfs.tmLanguage.json").read_text(encoding="utf-8"))["repository"]
+    for name, words in {"opener": OPENERS, "connective": CONNECTIVES, "marker": MARKERS}.items():
+        assert f"({'|'.join(words)})" in rules[name]["match"]
+
+
+def test_every_bundled_file_lexes_without_an_error():
+    paths = [path for name in ("grammar", "hierarchy", "transfer", "examples") for path in (ROOT / name).rglob("*.tfs")]
+    assert len(paths) > 100
+    for path in paths:
+        text = path.read_text(encoding="utf-8")
+        found = list(TfsLexer().get_tokens_unprocessed(text))
+        assert "".join(value for _, _, value in found) == text
+        assert [value for _, kind, value in found if kind is Error] == [], path
+
+
+@pytest.mark.parametrize(
+    ("text", "keywords"),
+    [
+        ("rule = if | or.  example < a.  in, as : set.", []),
+        ("RULE a[IN or] if b or c <=> in with [F x].", ["RULE", "if", "or", "with"]),
+        ("example < a > -> not < b >.  example e: < not > -> nothing.", ["example", "not", "example", "nothing"]),
+        ('word as = a weight 2 parse-only as p but "x". % rule a', ["word", "weight", "parse-only", "as", "but"]),
+    ],
+)
+def test_a_word_is_a_keyword_only_in_its_place(text, keywords):
+    assert of_kind(text, Keyword) == keywords
+
+
+def test_features_are_told_by_their_place():
+    assert of_kind("a :: [f.g < X, Y >, `h i` r(P, Q), j [k l]].", Name.Attribute) == ["f", "g", "`h i`", "j", "k"]
+    assert of_kind("a $ b.", Error) == ["$"]
+
+
+def test_the_lexer_is_registered():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    assert EntryPoint("tfs", project["entry-points"]["pygments.lexers"]["tfs"], "pygments.lexers").load() is TfsLexer
+
+
+def test_the_extension_names_its_files():
+    manifest = json.loads((EXTENSION / "package.json").read_text(encoding="utf-8"))
+    [language], [grammar] = manifest["contributes"]["languages"], manifest["contributes"]["grammars"]
+    assert json.loads((EXTENSION / grammar["path"]).read_text(encoding="utf-8"))["scopeName"] == grammar["scopeName"]
+    assert (EXTENSION / language["configuration"]).is_file()
+    assert (EXTENSION / manifest["main"]).is_file()
