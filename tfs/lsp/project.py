@@ -73,7 +73,8 @@ class Project:
 
     def lacking(self) -> set[tuple[str, str]]:
         """The roles and names that are used but not declared, and `transfer` if a rule comes before any."""
-        used, declared = set(), set()
+        used: set[tuple[str, str]] = set()
+        declared: set[tuple[str, str]] = set()
         for outline in self.outlines.values():
             used.update(outline.named)
             declared.update(key for key, all_ in outline.named.items() if any(m.declares or m.defines for m in all_))
