@@ -33,7 +33,7 @@ _EXISTING = click.Path(exists=True, dir_okay=False)
     metavar="N",
     type=click.IntRange(min=0),
     default=100,
-    help="Generate N inputs for each property; 0 skips the properties. Default: 100.",
+    help="Try the properties on N random inputs; 0 skips them. Default: 100.",
 )
 @click.option("--unfired", is_flag=True, help=f"List every rule that never fired, not only {_UNFIRED_SHOWN}.")
 @click.option("--suite", metavar="FILE", type=_EXISTING, help="Run these sentences or representations too.")
