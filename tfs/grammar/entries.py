@@ -148,6 +148,9 @@ class Words(Lexicon):
     def normalise(self, form: str) -> str:
         return self._orthography.normalise(form)
 
+    def forms(self) -> Iterable[str]:
+        return self._by_last_token
+
     def weight_of_spelling(self, listed: str, written: str) -> float:
         return _OTHER_CASE if listed[:1].isupper() != written[:1].isupper() else 0
 

@@ -72,6 +72,10 @@ class Lexicon(ABC):
     def ending_in(self, form: str) -> Iterable[Production]:
         """The word forms whose last token is this normalised one."""
 
+    def forms(self) -> Iterable[str]:
+        """The normalised tokens that it lists, from which one is suggested for an unknown word."""
+        return ()
+
     def weight_of_spelling(self, listed: str, written: str) -> float:
         """What it counts against a word that a token, inside a sentence, is not written as the word is listed."""
         return 0

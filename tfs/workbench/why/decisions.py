@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 import attrs
 
@@ -25,13 +26,22 @@ _MOST_DEAD_ENDS = 20
 """Each takes a search of its own."""
 
 
+class _Miss(NamedTuple):
+    """A rule that failed on a relation, and the place of that among the relation's attempts."""
+
+    number: int
+    rule: Rule
+    place: int
+
+
 class Transcript:
     """The decisions behind a replay's latest result. Making it winds the replay back."""
 
     def __init__(self, replay: Replay, rule_set: RuleSet) -> None:
         self._replay, self._frames = replay, replay.frames()
         self._absence = Absence(rule_set, self._frames)
-        self._laws = {one.match.rule.position for frame in self._frames for one in frame.made_by}
+        used = (one.match.rule for frame in self._frames for one in frame.made_by)
+        self._laws = {rule.position for rule in used if rule.heading.is_law}
         self._dead_ends = 0
         name = replay.direction.vocabulary.name
         self._predicates = [[name(frame.workspace, one) for one in frame.relations] for frame in self._frames]
@@ -68,26 +78,39 @@ class Transcript:
         applied = self._applied(frame)
         left = set(range(len(frame.relations))).difference(*(match.relations for match in applied))
         self._replay.wind_back(frame, len(applied))
-        for number in sorted(left):
-            self._try_rules(frame, number, None)
+        misses = [miss for number in sorted(left) for miss in self._try_rules(frame, number, None)]
         for count, winner in reversed(list(enumerate(applied))):
             self._replay.wind_back(frame, count)
-            for number in winner.relations:
-                self._try_rules(frame, number, winner)
+            if winner.prospect.refines:
+                misses = [miss for miss in misses if not self._blame(frame, miss, winner)]
+            misses += [miss for number in winner.relations for miss in self._try_rules(frame, number, winner)]
 
-    def _try_rules(self, frame: Frame, number: int, winner: Match | None) -> None:
+    def _try_rules(self, frame: Frame, number: int, winner: Match | None) -> list[_Miss]:
+        """Note the attempts on a relation. Returns those that a refinement may have spoilt."""
         if (graph := frame.workspace.extract(frame.relations[number])) is not None:
             self._values[frame.level, number] = str(FeatureStructure(frame.workspace.signature, graph))
+        attempts, misses = self._attempts[frame.level, number], []
         for rule in dict.fromkeys(frame.rules.takers(frame.matcher.predicates[number])):
-            if (winner and rule.position == winner.rule.position) or (
-                rule.heading.is_law and rule.position in self._laws
-            ):
+            if rule.position in self._laws or (winner and rule.position == winner.rule.position):
                 continue
             matches, reasons = Trial(frame, rule, self._names[frame.level]).on(number)
             if matches:
                 reasons = [self._defeat(frame, matches[0], winner)]
+            elif any(one.rule is rule and one.prospect.bindings and number in one.relations for one in frame.matches):
+                misses += [_Miss(number, rule, len(attempts))] if reasons else []
             if reasons:
-                self._attempts[frame.level, number].append(Attempt(name_of(rule), bool(matches), (reasons[0],)))
+                attempts.append(Attempt(name_of(rule), bool(matches), (reasons[0],)))
+        return misses
+
+    def _blame(self, frame: Frame, miss: _Miss, refiner: Match) -> bool:
+        """Whether a rule still matched just before another was applied, which is then added to its reason."""
+        if not Trial(frame, miss.rule, self._names[frame.level]).on(miss.number)[0]:
+            return False
+        attempts, other = self._attempts[frame.level, miss.number], name_of(refiner.rule)
+        reason = attempts[miss.place].reasons[0]
+        reason = attrs.evolve(reason, message=f"{reason}, since {other} refined the input", rule=other)
+        attempts[miss.place] = attrs.evolve(attempts[miss.place], reasons=(reason,))
+        return True
 
     def _defeat(self, frame: Frame, loser: Match, winner: Match | None) -> Reason:
         """Why a match was not applied."""
@@ -162,8 +185,8 @@ class Transcript:
                 tried = {one.rule for one in attempts}
                 others = [one for one in self._absence.near(last.matcher.predicates[number]) if one.rule not in tried]
                 yield Decision((name,), "untranslated", attempts=_merged([*attempts, *others]), values=values)
-            elif attempts or self._is_original(number):
-                yield Decision((name,), "kept", attempts=_merged(attempts), values=values)
+            elif (is_original := self._is_original(number)) or attempts:
+                yield Decision((name,), "kept", attempts=_merged(attempts), values=values, derived=not is_original)
 
     def _is_original(self, number: int) -> bool:
         """Whether a relation of the result is one of the input."""

@@ -108,7 +108,7 @@ class Inquiry:
         for stretch, expect in zip(stretches, self._expectations(len(stretches)), strict=True):
             account = Account(stretch.text.strip())
             if stretch.best is None:
-                yield attrs.evolve(account, failure=parse_failure(stretch))
+                yield attrs.evolve(account, failure=parse_failure(stretch, grammars.parser.syntax(self._from)))
             elif self._from is None:
                 note = "the grammar has no transfer rules, so the sentence was only parsed"
                 yield attrs.evolve(account, result=str(stretch.best), parse=str(stretch.best), notes=(note,))
@@ -239,7 +239,7 @@ class Inquiry:
                 notes = [f"the expectation is met by {_rank(candidate, readings)}"]
                 return self._told(attrs.evolve(account, result=str(text), notes=tuple(notes)), candidate)
         if not goals:
-            failure = parse_failure(stretch)
+            failure = parse_failure(stretch, self._grammars.generator.syntax(self._to))
             return attrs.evolve(
                 account, failure=attrs.evolve(failure, message=f"in the expected sentence: {failure.message}")
             )

@@ -94,6 +94,8 @@ class Decision:
     """For a law, the rule that asked for it."""
     values: tuple[str, ...] = ()
     """Each relation with its features, as the rules saw it."""
+    derived: bool = False
+    """For a relation that is kept, whether a rule made it."""
 
 
 @frozen

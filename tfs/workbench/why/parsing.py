@@ -1,18 +1,127 @@
-"""Why a sentence has no parse."""
+"""Why a sentence has no parse: words that the lexicon lacks, or the phrase rules that nearly join its pieces."""
 
 from __future__ import annotations
 
+import itertools
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from tfs.errors import suggestion
+from tfs.grammar.chart import Edge
+from tfs.grammar.derivation import Deriver
+from tfs.grammar.parser import Parses, _cover
+from tfs.grammar.productions import Production
+from tfs.grammar.syntax import Syntax
+from tfs.structure.graph import Path
+from tfs.structure.kernel import Workspace
+from tfs.text import quote
 from tfs.translate.sentences import Stretch
-from tfs.workbench.why.model import Failure, Reason
+from tfs.workbench.why.model import Failure, Reason, RuleName
+
+_MOST_PIECES = 12
+_MOST_COMBINATIONS = 36
+"""Of signs, for one rule on one row of pieces."""
+_MOST_CLASHES = 2
+"""A rule that clashes in more places is no near miss."""
+_MISSES_SHOWN = 3
 
 
-def parse_failure(stretch: Stretch) -> Failure:
-    """The unknown words of a stretch without a parse, or else its longest pieces."""
+class _Piece(NamedTuple):
+    text: str
+    edges: Sequence[Edge]
+
+
+class _Miss(NamedTuple):
+    badness: tuple[int, int, int]
+    reason: Reason
+
+
+def parse_failure(stretch: Stretch, syntax: Syntax) -> Failure:
+    """What stops a stretch that has no parse."""
     if stretch.limit is not None:
         return Failure("parse", str(stretch.limit), (Reason("limit", str(stretch.limit)),))
     error = stretch.parses.error()
     message = "; ".join(one.message for one in error.diagnostics)
     if error.unknown:
-        words = zip(error.unknown, error.diagnostics, strict=True)
-        return Failure("word", message, tuple(Reason("unknown-word", d.message, predicates=(w,)) for w, d in words))
-    return Failure("parse", message, tuple(Reason("piece", n.message) for d in error.diagnostics for n in d.notes))
+        reasons = [Reason("unknown-word", unknown_word(word, syntax), predicates=(word,)) for word in error.unknown]
+        return Failure("word", "; ".join(map(str, reasons)), tuple(reasons))
+    if not stretch.has_words:
+        return Failure("parse", message)
+    guessed, misses = _inspect(stretch.parses, syntax, stretch.text)
+    reasons = [Reason("piece", note.message) for one in error.diagnostics for note in one.notes] + misses
+    if guessed:
+        words = [Reason("guessed-word", unknown_word(word, syntax), predicates=(word,)) for word in guessed]
+        after = Reason("piece", f"with a guess in its place, there is {message}")
+        return Failure("word", "; ".join(map(str, words)), (*words, after, *reasons))
+    return Failure("parse", message, tuple(reasons))
+
+
+def unknown_word(word: str, syntax: Syntax) -> str:
+    """A word that the lexicon lacks, with the forms that come closest."""
+    hint = suggestion(syntax.lexicon.normalise(word), syntax.lexicon.forms())
+    return f"unknown word {quote(word)}" + (f" ({hint})" if hint else "")
+
+
+def _inspect(parses: Parses, syntax: Syntax, text: str) -> tuple[list[str], list[Reason]]:
+    """The words that were guessed at, and the nearest misses of rules. They are read off the parser's own chart."""
+    with syntax.signature.workspace() as workspace:
+        deriver = Deriver(syntax, workspace, parses._prover)
+        guesses = [word.tokens[0] for word in parses._look_up(deriver) if id(word) in parses._guessed]
+        cells = {key[:2]: edges for key, edges in parses._fill(deriver).items() if edges}
+        cover = _cover(parses._lattice, set(cells))
+        pieces = [_Piece(text[first:last], cells.get(span, ())) for span, first, last in cover[:_MOST_PIECES]]
+        rules = syntax.starts if len(cover) == 1 else syntax.phrase_rules
+        misses = sorted((miss for rule in rules for miss in _misses(workspace, rule, pieces)), key=lambda m: m.badness)
+    nearest = {(miss.reason.rule, miss.reason.predicates): miss.reason for miss in reversed(misses)}
+    reasons = [miss.reason for miss in misses if miss.reason in nearest.values()]
+    return [*dict.fromkeys(text[one.first : one.last] for one in guesses)], [*dict.fromkeys(reasons)][:_MISSES_SHOWN]
+
+
+def _misses(workspace: Workspace, rule: Production, pieces: Sequence[_Piece]) -> Iterator[_Miss]:
+    """The rows of neighbouring pieces that a phrase rule or a start symbol would take, but for a few types."""
+    offsets = [rule.parts.mother] if rule.kind == "start" else rule.parts.daughters
+    if rule.kind != "start" and len(offsets) < 2:
+        return
+    for start in range(len(pieces) - len(offsets) + 1):
+        row = pieces[start : start + len(offsets)]
+        for edges in itertools.islice(itertools.product(*(piece.edges for piece in row)), _MOST_COMBINATIONS):
+            workspace.undo(0)
+            base, clashes = workspace.mount(rule.graph), list[tuple[_Piece, Path, int, int]]()
+            for offset, edge, piece in zip(offsets, edges, row, strict=True):
+                sign = workspace.mount(edge.graph)
+                mark = workspace.mark()
+                if not workspace.unify(base + offset, sign):
+                    workspace.undo(mark)
+                    clashes += [(piece, *one) for one in _type_clashes(workspace, base + offset, sign)]
+            if 0 < len(clashes) <= _MOST_CLASHES and (rule.kind == "start" or all(one[1] for one in clashes)):
+                badness = len(clashes), -len(row), -len(clashes[0][1])
+                yield _Miss(badness, _reason(workspace, rule, row, clashes[0]))
+
+
+def _type_clashes(workspace: Workspace, wanted: int, found: int) -> Iterator[tuple[Path, int, int]]:
+    """Each outermost path at which two structures have types without a meet."""
+    paths: dict[tuple[int, int], Path] = {(wanted, found): ()}
+    queue = list(paths)
+    for ours, theirs in queue:
+        types = workspace.type_of(ours), workspace.type_of(theirs)
+        if workspace.meet(*types) < 0:
+            yield paths[ours, theirs], *types
+            continue
+        for feature, value in workspace.arcs(ours):
+            pair = value, workspace.value(theirs, feature)
+            if pair[1] >= 0 and pair not in paths:
+                paths[pair] = (*paths[ours, theirs], feature)
+                queue.append(pair)
+
+
+def _reason(
+    workspace: Workspace, rule: Production, row: Sequence[_Piece], clash: tuple[_Piece, Path, int, int]
+) -> Reason:
+    signature, at = workspace.signature, rule.position
+    piece, features, *types = clash
+    path, (wanted, found) = signature.path_names(features), map(signature.describe, types)
+    name = None if at is None else RuleName(rule.name, at.file, at.line, at.column, rule.kind)
+    place = f"{'.'.join(path)} of [{piece.text}]" if path else f"[{piece.text}]"
+    texts = " ".join(f"[{one.text}]" for one in row)
+    message = f"near miss: {name or rule.name} on {texts}: clash at {place}: the rule needs {wanted}, it has {found}"
+    return Reason("clash", message, path, (wanted, found), tuple(one.text for one in row), name)

@@ -61,18 +61,19 @@ def _cut(text: str, verbose: bool) -> str:
 
 
 def _short(account: Account) -> list[str]:
-    at_fault = [one for one in account.decisions if one.outcome == "untranslated"]
+    told = {one.relations for one in account.verdicts}
+    at_fault = [one for one in account.decisions if one.outcome == "untranslated" and one.relations not in told]
     taken = [one for one in account.decisions if one.outcome == "taken"]
     kept = [one for one in account.decisions if one.outcome == "kept"]
     faults = [line for one in at_fault for line in _decision(one, _Detail(_MOST_MISSES, _MOST_MISSES))]
-    if account.verdicts and not faults:
-        return []
+    if account.verdicts:
+        return faults
     for detail in _DETAILS:
         tried = [one for one in kept if one.attempts and detail is _DETAILS[0]]
         lines = [line for one in (*taken, *tried) for line in _decision(one, detail)]
         if len(faults) + len(lines) <= _SCREEN:
             break
-    if plain := [name for one in kept if one not in tried for name in one.relations]:
+    if plain := [name for one in kept if one not in tried and not one.derived for name in one.relations]:
         lines.append(f"{', '.join(plain)}: kept, no rule needed")
     if hidden := sum(len(one.attempts) - len(_shown(one.attempts, detail)) for one in taken):
         lines.append(f"({hidden} more {'rule was' if hidden == 1 else 'rules were'} tried: see --verbose or --rule)")
@@ -91,7 +92,7 @@ def _decision(decision: Decision, detail: _Detail | None) -> Iterator[str]:
         output = ", ".join(decision.output) or "(nothing)"
         yield f"{names} {'=>' if decision.monolingual else '->'} {output}: {decision.rule}{demand}"
     elif decision.outcome == "kept":
-        yield f"{names}: kept, no rule needed"
+        yield f"{names}: kept, no {'further ' if decision.derived else ''}rule needed"
     else:
         yield f"{names}: untranslated" + ("" if decision.attempts else ", no rule has this predicate")
     if detail is None:

@@ -1,0 +1,176 @@
+import json
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+import tfs
+from tfs.cli import main
+
+ROOT = Path(__file__).parents[3]
+TOY = ROOT / "tests/translate/toy.tfs"
+BASE = (
+    'use "hierarchy/lists".  entity = human | time | event.  num = sg | pl.  entity :: [NUM num].  '
+    "relation :: [HD top, INST entity, ARG entity, HD_ARG top, PAIRS list].  "
+    "language de.  a, b, c : relation.  language en.  x, y, z : relation.  maybe : relation.  transfer de <=> en.\n"
+)
+
+
+def why(rules, source, **options):
+    """Each rule has a line of its own, the first being line 2."""
+    return tfs.loads(BASE + "\n".join(rules)).why(source, **options)
+
+
+def attempt(explanation, name="r"):
+    return next(one for decision in explanation.decisions for one in decision.attempts if one.rule.name == name)
+
+
+@pytest.mark.parametrize(
+    ("rules", "source", "kind", "words"),
+    [
+        (["rule r: a -> x.", "rule a, b -> y."], "< a, b >", "fewer-relations", "2 against 1"),
+        (["rule r: a -> x.", "rule a if maybe -> y."], "< a, maybe >", "fewer-conditions", "1 against 0"),
+        (["rule r: a -> x.", "rule a[INST human] -> y."], "< a >", "less-specific", "more specific"),
+        (["rule a -> x.", "rule r: a -> y."], "< a >", "tie", "earlier rule"),
+        (["rule r: a, b -> x.", "rule a -> y.", "rule b, c -> z."], "< a, b, c >", "dead-end", "no rule translates c"),
+        (["rule r: a -> .", "rule a -> x."], "< maybe[HD_ARG #h], a[HD #h] >", "dead-end", "lost all its relations"),
+        (["rule b, c -> z.", "rule r: a, b -> x.", "rule a -> y."], "< a, b, c >", "dead-end", "translates c"),
+        (["rule b, c, maybe -> z.", "rule r: a, b -> x.", "rule a -> y."], "< a, b, c, maybe >", "taken", "needs b"),
+        (["law r: a => b.", "rule a -> x."], "< a >", "not-demanded", "no better rule"),
+    ],
+)
+def test_a_rival_is_told_why_it_lost(rules, source, kind, words):
+    explanation = why(rules, source)
+    rival = attempt(explanation)
+    assert explanation.succeeded
+    assert (rival.matched, rival.reasons[0].kind) == (True, kind)
+    assert words in rival.reasons[0].message
+
+
+@pytest.mark.parametrize(
+    ("left", "source", "kind", "path", "types"),
+    [
+        ("a[INST.NUM sg]", "a[INST.NUM pl]", "clash", ("INST", "NUM"), ("sg", "pl")),
+        ("a[ARG human]", "a[INST #1 & time, ARG #1]", "clash", ("ARG",), ("human", "time")),
+        ("a[HD #h], maybe[HD #h]", "a, maybe", "not-shared", ("HD",), ("top", "top")),
+        ("a[HD #h], maybe[HD #h, ARG time]", "a[HD #h], maybe, maybe[HD #h, ARG human]", "clash", ("ARG",), ("time", "human")),
+        ("a[INST #i] if #i & human", "a", "open", ("INST",), ("human", "entity")),
+        ("a[INST #i] if #i & human", "a[INST time]", "contradicted", ("INST",), ("human", "time")),
+        ("a if maybe[ARG human]", "a, maybe", "open", ("ARG",), ("human", "entity")),
+        ("a if maybe[ARG human]", "a, maybe[ARG time]", "contradicted", ("ARG",), ("human", "time")),
+        ("a if maybe", "a", "absent", (), ()),
+        ("a if a", "a", "absent", (), ()),
+        ("a unless maybe", "a, maybe", "unless", (), ()),
+        ("a[INST #i] unless #i & human", "a[INST human]", "unless", (), ()),
+        ("a, b", "a", "partner", (), ()),
+        ("a, a", "a", "partner", (), ()),
+        ("a[PAIRS #p] where 1 & member(#p)", "a[PAIRS < 2 >]", "call", (), ()),
+    ],
+)
+def test_a_near_miss_has_its_line_its_path_and_both_types(left, source, kind, path, types):
+    explanation = why([f"rule r: {left} -> x."], f"< {source} >")
+    miss = attempt(explanation)
+    assert (explanation.step, miss.matched, miss.rule.line) == ("transfer", False, 2)
+    assert (miss.reasons[0].kind, miss.reasons[0].path, miss.reasons[0].types) == (kind, path, types)
+    assert miss.reasons[0].message in str(explanation)
+
+
+def test_a_rule_is_judged_after_the_refinements_of_others():
+    rules = ["rule b[INST time] -> z.", "rule r: a[INST #i] unless #i & time -> x.", "rule a -> y."]
+    reason = attempt(why(rules, "< a[INST #i], b[INST #i] >")).reasons[0]
+    assert (reason.kind, reason.rule.name) == ("unless", "b")
+
+
+def test_a_law_names_the_rule_that_demanded_it():
+    law, rule = why(["law l: a => b.", "rule r: b -> x."], "< a >").decisions
+    assert (law.rule.kind, law.demanded_by.name, law.output, rule.relations) == ("law", "r", ("b",), ("b",))
+
+
+def test_a_relation_keeps_its_near_misses_through_the_stages():
+    (decision,) = why(["rule r: a, b -> x.", "stage late.", "rule s: a, c -> y."], "< a >").decisions
+    assert [(one.rule.name, one.rule.stage) for one in decision.attempts] == [("r", None), ("s", "late")]
+
+
+def test_a_lost_handle_names_its_rule():
+    (reason,) = why(["rule r: a -> ."], "< maybe[HD_ARG #h], a[HD #h] >").failure.reasons
+    assert (reason.kind, reason.rule.line) == ("lost-handle", 2)
+
+
+@pytest.mark.parametrize(
+    ("rules", "kind"),
+    [
+        (["rule r: a <- x."], "direction"),
+        (["rule r: b -> x.", "rule a -> y."], "predicate"),
+        (["rule a => b.", "rule r: a -> x."], "order"),
+        (["rule r: b -> x.", "stage late.", "rule a => b."], "order"),
+        (["rule r: a -> x.", "rule a[INST human] -> y."], "less-specific"),
+    ],
+)
+def test_one_rule_gets_a_verdict_even_if_it_was_never_tried(rules, kind):
+    (verdict,) = why(rules, "< a >", rule="r").accounts[0].verdicts
+    assert (verdict.applied, verdict.reasons[0].kind) == (False, kind)
+
+
+def test_an_expectation_picks_its_result_or_names_the_rule_that_would_give_it():
+    rules = ["rule a[INST human] -> x.", "rule a[INST human] -> y.", "rule r: a -> z."]
+    assert why(rules, "< a >", expect="< y >").result == "< y[INST human] >"
+    account = why(rules, "< a >", expect="< z >").accounts[0]
+    assert [(one.kind, one.predicates) for one in account.failure.reasons] == [("missing", ("z",)), ("surplus", ("x",))]
+    assert [(one.rule.name, one.reasons[0].kind) for one in account.verdicts] == [("r", "less-specific")]
+    (reason,) = why(rules, "< a >", expect="< x[INST time] >").failure.reasons
+    assert (reason.path, reason.types) == (("INST",), ("time", "human"))
+
+
+def test_a_limit_is_a_failure_of_its_step():
+    explanation = why(["rule a -> x.", "rule a -> y."], "< a, a, a >", limits=tfs.Limits(steps=1))
+    assert (explanation.step, explanation.failure.reasons[0].kind) == ("transfer", "limit")
+
+
+@pytest.fixture(scope="module")
+def toy():
+    return tfs.load(TOY)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "step", "words"),
+    [
+        ("Hunt bellt", {}, "word", 'unknown word "Hunt" (did you mean hund?)'),
+        ("bellt Hund", {}, "parse", "[bellt] [Hund]"),
+        ("Hund gähnt", {}, "transfer", "gähnt: untranslated"),
+        ("Hund niest", {}, "generation", "sneezes comes from rule niest"),
+        ("Hund schläft", {}, None, "for the first, generation failed"),
+        ("Bank bellt", {}, None, "no rule translates bank_1"),
+        ("Hund bellt. Er bellt.", {}, None, "er -> it"),
+        ("Hund bellt", {"context": {"mood": "upset"}}, None, "hund -> cur"),
+        ("dog barks", {"reverse": True}, None, "dog -> hund"),
+        ("Hund bellt", {"expect": "Dog yaps."}, None, "bellt -> yaps"),
+        ("Hund bellt", {"expect": "cur barks"}, "transfer", "MOOD of temper is calm, not upset"),
+        ("Hund bellt", {"expect": "barks dog"}, "parse", "in the expected sentence"),
+        ("Hund bellt", {"expect": "< dog, yaps >"}, None, "result 2"),
+        ("< hund[INST #x], bellt[INST #x] >", {"expect": "dog yaps"}, None, "result: dog yaps"),
+    ],
+)
+def test_a_sentence_names_the_step_that_failed(toy, text, options, step, words):
+    explanation = toy.why(text, **options)
+    assert explanation.step == step
+    assert words in str(explanation)
+
+
+def test_a_failed_parse_names_the_phrase_rule_that_came_nearest():
+    reason = tfs.load(ROOT / "examples/grammar/english.tfs").why("The dog bark.").failure.reasons[0]
+    assert (reason.kind, reason.rule.name) == ("clash", "clause")
+
+
+def test_the_command_goes_on_after_a_bad_input_and_has_an_exit_status():
+    def run(*arguments, stdin=None):
+        return CliRunner().invoke(main, ["why", "-g", str(TOY), *arguments], stdin, catch_exceptions=False)
+
+    outcome = run("--json", stdin="< hund >.\n< nothing >.\n< gähnt\n>.\n")
+    records = [json.loads(line) for line in outcome.stdout.splitlines()]
+    assert [(one["results"], one["step"]) for one in records] == [(["< dog >"], None), ([], None), ([], "transfer")]
+    assert outcome.exit_code == 1
+    assert run(stdin="Hund bellt\nKatze bellt\n").stdout.count("result: ") == 2
+    assert run("--from", "en", "dog barks", "-v").exit_code == 0
+    assert run("< hund >", "--expect", "< cat >").exit_code == 1
+    assert "did you mean hund?" in run("< hund >", "--rule", "hunt").stderr
+    assert run("< hund >", "--expect", "< cta >").exit_code == 2
