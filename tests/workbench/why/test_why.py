@@ -11,8 +11,8 @@ ROOT = Path(__file__).parents[3]
 TOY = ROOT / "tests/translate/toy.tfs"
 BASE = (
     'use "hierarchy/lists".  entity = human | time | event.  num = sg | pl.  entity :: [NUM num].  '
-    "relation :: [HD top, INST entity, ARG entity, HD_ARG top, PAIRS list].  "
-    "language de.  a, b, c : relation.  language en.  x, y, z : relation.  maybe : relation.  transfer de <=> en.\n"
+    "relation :: [HD top, INST entity, ARG entity, HD_ARG top, PAIRS list].  maybe : relation.  "
+    "language de.  a, b, c : relation.  language en.  x, y, z : relation.  transfer de <=> en.\n"
 )
 
 
@@ -34,7 +34,7 @@ def attempt(explanation, name="r"):
         (["rule a -> x.", "rule r: a -> y."], "< a >", "tie", "earlier rule"),
         (["rule r: a, b -> x.", "rule a -> y.", "rule b, c -> z."], "< a, b, c >", "dead-end", "no rule translates c"),
         (["rule r: a -> .", "rule a -> x."], "< maybe[HD_ARG #h], a[HD #h] >", "dead-end", "lost all its relations"),
-        (["rule b, c -> z.", "rule r: a, b -> x.", "rule a -> y."], "< a, b, c >", "dead-end", "translates c"),
+        (["rule b, c -> z.", "rule r: a, b -> x.", "rule a -> y."], "< a, b, c >", "taken", "needs b"),
         (["rule b, c, maybe -> z.", "rule r: a, b -> x.", "rule a -> y."], "< a, b, c, maybe >", "taken", "needs b"),
         (["law r: a => b.", "rule a -> x."], "< a >", "not-demanded", "no better rule"),
     ],
@@ -53,7 +53,13 @@ def test_a_rival_is_told_why_it_lost(rules, source, kind, words):
         ("a[INST.NUM sg]", "a[INST.NUM pl]", "clash", ("INST", "NUM"), ("sg", "pl")),
         ("a[ARG human]", "a[INST #1 & time, ARG #1]", "clash", ("ARG",), ("human", "time")),
         ("a[HD #h], maybe[HD #h]", "a, maybe", "not-shared", ("HD",), ("top", "top")),
-        ("a[HD #h], maybe[HD #h, ARG time]", "a[HD #h], maybe, maybe[HD #h, ARG human]", "clash", ("ARG",), ("time", "human")),
+        (
+            "a[HD #h], maybe[HD #h, ARG time]",
+            "a[HD #h], maybe, maybe[HD #h, ARG human]",
+            "clash",
+            ("ARG",),
+            ("time", "human"),
+        ),
         ("a[INST #i] if #i & human", "a", "open", ("INST",), ("human", "entity")),
         ("a[INST #i] if #i & human", "a[INST time]", "contradicted", ("INST",), ("human", "time")),
         ("a if maybe[ARG human]", "a, maybe", "open", ("ARG",), ("human", "entity")),
@@ -121,6 +127,16 @@ def test_an_expectation_picks_its_result_or_names_the_rule_that_would_give_it():
     assert (reason.path, reason.types) == (("INST",), ("time", "human"))
 
 
+def test_an_expected_mrs_is_met_whatever_its_variables_are_called():
+    g = tfs.loads(
+        'use "hierarchy/mrs".  language ja.  _inu_n : relation.  language en.  _dog_n_1 : relation.  '
+        "transfer ja <=> en.  rule _inu_n <=> _dog_n_1."
+    )
+    source, target = "[ RELS: < [ _inu_n LBL: h1 ARG0: x2 ] > ]", "[ RELS: < [ _dog_n_1 LBL: h1 ARG0: x2 ] > ]"
+    assert g.why(source, expect=target.replace("x2", "x7")).result == target
+    assert g.why(source, expect=target.replace("x2", "e2")).failure.reasons[0].path == ("ARG0",)
+
+
 def test_a_limit_is_a_failure_of_its_step():
     explanation = why(["rule a -> x.", "rule a -> y."], "< a, a, a >", limits=tfs.Limits(steps=1))
     assert (explanation.step, explanation.failure.reasons[0].kind) == ("transfer", "limit")
@@ -145,6 +161,7 @@ def toy():
         ("dog barks", {"reverse": True}, None, "dog -> hund"),
         ("Hund bellt", {"expect": "Dog yaps."}, None, "bellt -> yaps"),
         ("Hund bellt", {"expect": "cur barks"}, "transfer", "MOOD of temper is calm, not upset"),
+        ("Hund bellt", {"expect": "Rex barks"}, "word", 'expected sentence: unknown word "Rex"'),
         ("Hund bellt", {"expect": "barks dog"}, "parse", "in the expected sentence"),
         ("Hund bellt", {"expect": "< dog, yaps >"}, None, "result 2"),
         ("< hund[INST #x], bellt[INST #x] >", {"expect": "dog yaps"}, None, "result: dog yaps"),

@@ -32,7 +32,8 @@ def difference(expected: Representation, found: Representation, limits: Limits, 
     """The expectation must subsume the result, relation for relation. If `loose`, they need only unify."""
     signature = found.signature
     with signature.workspace() as workspace:
-        base = workspace.mount(expected.graph)
+        graph = _without_variable_names(workspace, expected.graph)
+        base = workspace.mount(graph)
         wanted, given = items_of(workspace, base), items_of(workspace, workspace.mount(found.graph))
         vocabulary = Vocabulary(signature)
         names = {node: vocabulary.name(workspace, node) for node in (*wanted, *given)}
@@ -60,7 +61,7 @@ def difference(expected: Representation, found: Representation, limits: Limits, 
         def fit(ours: int, theirs: int) -> bool:
             if workspace.unify(ours, theirs) if loose else workspace.entailed(ours, theirs):
                 return True
-            clash = last_clash(workspace, expected.graph, base, ours - base, theirs)
+            clash = last_clash(workspace, graph, base, ours - base, theirs)
             path, types = signature.path_names(clash.path), tuple(map(signature.describe, (clash.wanted, clash.found)))
             place = f"{'.'.join(path)} of {names[theirs]}" if path else names[theirs]
             if clash.shared_with is None:
@@ -77,6 +78,14 @@ def difference(expected: Representation, found: Representation, limits: Limits, 
         if next(assignments(workspace, fit, wanted, options, given, (), budget), None) is not None:
             return Difference()
         return Difference((faults[max(faults)],))
+
+
+def _without_variable_names(workspace: Workspace, graph: bytes) -> bytes:
+    """The name of an MRS variable counts no more than that of a tag."""
+    feature = workspace.signature.features.get("var-name")
+    if feature is None:
+        return graph
+    return workspace.extract_restricted(workspace.mount(graph), bytes(feature) + b"\1") or graph
 
 
 def _pairing(options: Sequence[Sequence[int]]) -> dict[int, int]:

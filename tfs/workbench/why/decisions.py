@@ -122,7 +122,9 @@ class Transcript:
             return _selection_test(winner.rule, loser.rule)
         applied = self._applied(frame)
         for other in applied:
-            if other is not winner and other.mask & loser.mask and not outranks(loser.rule, other.rule):
+            is_earlier = other.rule.heading.number <= loser.rule.heading.number
+            goes_first = outranks(other.rule, loser.rule) or (is_earlier and not outranks(loser.rule, other.rule))
+            if other is not winner and other.mask & loser.mask and goes_first:
                 names = tuple(self._names[frame.level][n] for n in other.relations if n in loser.relations)
                 taker = name_of(other.rule)
                 return Reason("taken", f"it also needs {', '.join(names)}, which {taker} took", (), (), names, taker)
@@ -169,7 +171,7 @@ class Transcript:
                     tuple(self._predicates[level + 1][n] for n, mask in enumerate(after.parents) if mask == match.mask),
                     _merged(one for number in match.relations for one in self._attempts[level, number]),
                     heading.monolingual,
-                    demander and name_of(demander),
+                    name_of(demander) if demander else None,
                     tuple(filter(None, (self._values.get((level, number)) for number in match.relations))),
                 )
             for number, mask in enumerate(after.parents):

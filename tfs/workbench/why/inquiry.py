@@ -27,7 +27,7 @@ from tfs.translate.sentences import Stretch, split
 from tfs.workbench.why.comparison import Difference, difference
 from tfs.workbench.why.decisions import Transcript
 from tfs.workbench.why.model import Account, Explanation, Failure, Reason, RuleName
-from tfs.workbench.why.parsing import parse_failure
+from tfs.workbench.why.parsing import parse_failure, word_failure
 from tfs.workbench.why.replay import Replay
 
 _MOST_RESULTS = 200
@@ -41,14 +41,22 @@ class _Candidate(NamedTuple):
 
     parse: Parse | None
     source: Representation
+    format: str | None
     number: int
     result: Result
     target: Representation
+
+    @property
+    def text(self) -> str:
+        """The target, in the format of the input."""
+        return str(self.target) if self.format is None else codecs.encode(self.target.to_mrs(), self.format)
 
 
 class _Reading(NamedTuple):
     parse: Parse | None
     source: Representation
+    format: str | None = None
+    """That of the input, if it is an MRS."""
 
 
 class Inquiry:
@@ -57,7 +65,9 @@ class Inquiry:
     `languages` is the direction, `rule` a rule's name or its `FILE:LINE`, and `expect` a representation or a sentence.
 
     >>> import tfs
-    >>> g = tfs.loads("r < top.  language de.  tag : r.  language en.  day : r.  transfer de <=> en.  rule tag <=> day.")
+    >>> g = tfs.loads('''
+    ...     relation < top.  language de.  tag : relation.  language en.  day : relation.
+    ...     transfer de <=> en.  rule tag <=> day.''')
     >>> Inquiry(g, ("de", "en"), expect="< day >").explain("< tag >").succeeded
     True
     """
@@ -75,11 +85,13 @@ class Inquiry:
         generator: Grammar | None = None,
     ) -> None:
         self._grammar, self._direction = grammar, grammar.rule_set.direction(languages)
-        self._from, self._to = self._direction.languages or (None, None)
+        pair: tuple[str | None, str | None] = self._direction.languages or (None, None)
+        self._from, self._to = pair
         self._grammars = Grammars(parser or grammar, grammar, generator or grammar, self._from or "", self._to or "")
         self._limits, self._context = limits or grammar.limits, context or {}
         self._rule, self._rules = rule, [] if rule is None else _rules_named(grammar, rule)
         contexts.Context(grammar).given(self._context)
+        self._expects_mrs = isinstance(expect, str) and _mrs_format(expect) is not None
         if isinstance(expect, str) and is_representation(expect):
             expect = grammar.read(Source("<expected>", tidy(expect)), language=self._to)
         elif isinstance(expect, str):
@@ -95,11 +107,9 @@ class Inquiry:
             tidied = Source(source.name, tidy(source.text), source.first_line)
             if not is_representation(text):
                 return Explanation(text, tuple(self._sentences(tidied)), self._rule)
-            source = self._grammar.read(
-                source if codecs.recognise(text) not in (None, "tfs") else tidied, None, self._from
-            )
+            source = self._grammar.read(source if _mrs_format(text) else tidied, None, self._from)
         known = contexts.Context(self._grammar).given(self._context) if self._context else []
-        readings = [_Reading(None, contexts.add(source.within(self._grammar.signature), known))]
+        readings = [_Reading(None, contexts.add(source.within(self._grammar.signature), known), _mrs_format(text))]
         return Explanation(text, (self._account(Account(text), readings, known, self._expect),), self._rule)
 
     def _sentences(self, line: Source) -> Iterator[Account]:
@@ -187,7 +197,7 @@ class Inquiry:
             )
         failure = _incomplete(best.result) or (self._unrealised(best) if parses else None)
         others = (f"all {len(readings)} readings that were tried fail; this is the first",) if readings[1:] else ()
-        result = None if failure else str(best.target)
+        result = None if failure else best.text
         return self._told(attrs.evolve(account, failure=failure, result=result, notes=others), best)
 
     def _unrealised(self, candidate: _Candidate) -> Failure | None:
@@ -222,24 +232,25 @@ class Inquiry:
             notes.append(f"only the first {most} results of transfer were compared")
         if isinstance(expect, str):
             stretch = self._stretch(expect)
-            parses = itertools.islice(stretch.readings(), FOR_A_SENTENCE.meanings)
+            parses = list(itertools.islice(stretch.readings(), FOR_A_SENTENCE.meanings))
+            # A name that the input has too is rightly guessed at.
+            unknown = [word for parse in parses[:1] for word in parse.guessed if word not in account.text]
             goals = list(dict.fromkeys(map(self._grammars.target_meaning, parses)))
         else:
-            goals = [expect]
+            goals, unknown = [expect], []
         candidates = candidates or list(self._candidates(readings[0], known, FOR_A_SENTENCE.results, partial=True))
         compared = [(self._nearest(goals, one.target, loose), one) for one in candidates]
         compared.sort(key=lambda one: (one[0].size, not loose and one[1].target != expect))
         for gap, candidate in compared[: FOR_A_SENTENCE.failures]:
             if not candidate.result.complete:
                 continue
-            text = (
-                self._saying(candidate, expect) if isinstance(expect, str) else None if gap.size else candidate.target
-            )
+            text = self._saying(candidate, expect) if isinstance(expect, str) else None if gap.size else candidate.text
             if text is not None:
                 notes = [f"the expectation is met by {_rank(candidate, readings)}"]
                 return self._told(attrs.evolve(account, result=str(text), notes=tuple(notes)), candidate)
-        if not goals:
-            failure = parse_failure(stretch, self._grammars.generator.syntax(self._to))
+        if unknown or not goals:
+            syntax = self._grammars.generator.syntax(self._to)
+            failure = word_failure(unknown, syntax) if unknown else parse_failure(stretch, syntax)
             return attrs.evolve(
                 account, failure=attrs.evolve(failure, message=f"in the expected sentence: {failure.message}")
             )
@@ -265,6 +276,8 @@ class Inquiry:
         )
 
     def _nearest(self, goals: Iterable[Representation], target: Representation, loose: bool) -> Difference:
+        if self._expects_mrs:  # writing an MRS gives each variable a sort, which the expectation has too
+            target = self._grammar.read(target.to_mrs(), language=self._to)
         gaps = (difference(goal, target, self._limits, loose) for goal in goals)
         return min(gaps, key=lambda gap: gap.size, default=Difference())
 
@@ -293,7 +306,7 @@ class Inquiry:
             account,
             parse=None if candidate.parse is None else str(candidate.parse),
             source=str(candidate.source),
-            target=str(candidate.target),
+            target=candidate.text,
             decisions=transcript.decisions,
             verdicts=tuple(dict.fromkeys(verdicts)),
             notes=tuple(notes),
@@ -317,7 +330,12 @@ class Inquiry:
 
 def is_representation(text: str) -> bool:
     """Whether a text is a list of relations or an MRS, rather than a sentence."""
-    return re.match(r"(\s*%.*\n)*\s*<", text) is not None or codecs.recognise(text) not in (None, "tfs")
+    return re.match(r"(\s*%.*\n)*\s*<", text) is not None or _mrs_format(text) is not None
+
+
+def _mrs_format(text: str) -> str | None:
+    found = codecs.recognise(text)
+    return None if found == "tfs" else found
 
 
 def _rules_named(grammar: Grammar, name: str) -> list[Rule]:

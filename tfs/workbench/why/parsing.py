@@ -43,20 +43,25 @@ def parse_failure(stretch: Stretch, syntax: Syntax) -> Failure:
     error = stretch.parses.error()
     message = "; ".join(one.message for one in error.diagnostics)
     if error.unknown:
-        reasons = [Reason("unknown-word", unknown_word(word, syntax), predicates=(word,)) for word in error.unknown]
-        return Failure("word", "; ".join(map(str, reasons)), tuple(reasons))
+        return word_failure(error.unknown, syntax)
     if not stretch.has_words:
         return Failure("parse", message)
     guessed, misses = _inspect(stretch.parses, syntax, stretch.text)
     reasons = [Reason("piece", note.message) for one in error.diagnostics for note in one.notes] + misses
     if guessed:
-        words = [Reason("guessed-word", unknown_word(word, syntax), predicates=(word,)) for word in guessed]
+        words = [Reason("guessed-word", _unknown_word(word, syntax), predicates=(word,)) for word in guessed]
         after = Reason("piece", f"with a guess in its place, there is {message}")
         return Failure("word", "; ".join(map(str, words)), (*words, after, *reasons))
     return Failure("parse", message, tuple(reasons))
 
 
-def unknown_word(word: str, syntax: Syntax) -> str:
+def word_failure(words: Sequence[str], syntax: Syntax) -> Failure:
+    """The failure for some unknown words."""
+    reasons = tuple(Reason("unknown-word", _unknown_word(word, syntax), predicates=(word,)) for word in words)
+    return Failure("word", "; ".join(map(str, reasons)), reasons)
+
+
+def _unknown_word(word: str, syntax: Syntax) -> str:
     """A word that the lexicon lacks, with the forms that come closest."""
     hint = suggestion(syntax.lexicon.normalise(word), syntax.lexicon.forms())
     return f"unknown word {quote(word)}" + (f" ({hint})" if hint else "")
