@@ -220,6 +220,7 @@ def test_the_scope_of_an_mrs():
         (["[HD date]", "[HD very]"], "clash at HD"),
         (["noun", "--style", "matrix"], "noun (en to de)"),
         (["< date >", "--style", "transfer", "--reverse"], "── noun ──>  termin"),
+        (["< date >", "--style", "transfer", "--from", "en"], "── noun ──>  termin"),
         ([INPUT, "--style", "scope"], "schnell(#2), gehen(#2)"),
     ],
 )

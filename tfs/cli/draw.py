@@ -41,6 +41,7 @@ if TYPE_CHECKING:
 @click.option("--parse", "sentence", metavar="SENTENCE", help="Draw the best parse: its tree, sign, scope or transfer.")
 @language_option
 @click.option("--reverse", is_flag=True, help="Transfer in the opposite direction.")
+@click.option("--from", "source", metavar="LANGUAGE", help="The source language of a transfer.")
 @click.option("--to", "target", metavar="LANGUAGE", help="The target language of a transfer.")
 @click.option("--path", metavar="PATH", help="Draw only the value at this path.")
 @click.option("--depth", metavar="N", type=click.IntRange(min=0), help="Fold what lies more than N levels deep.")
@@ -59,6 +60,7 @@ def draw(
     sentence: str | None,
     language: str | None,
     reverse: bool,
+    source: str | None,
     target: str | None,
     path: str | None,
     depth: int | None,
@@ -75,8 +77,8 @@ def draw(
     from tfs.draw.folding import Folding
     from tfs.draw.output import format_of, write
 
-    if (reverse or target) and style != "transfer":
-        raise click.UsageError("--reverse and --to go with --style transfer.")
+    if (reverse or source or target) and style != "transfer":
+        raise click.UsageError("--reverse, --from and --to go with --style transfer.")
     if (other is not None) != (style == "clash") and (style is not None or hierarchy):
         raise click.UsageError("A clash is drawn of two terms, and all else of one.")
     if path is not None and (other is not None or hierarchy or style in ("scope", "transfer")):
@@ -85,7 +87,7 @@ def draw(
     if style == "transfer":
         from tfs.cli.transfer import language_pair
 
-        languages = grammar.rule_set.direction(language_pair(grammar, language, target), reverse).languages
+        languages = grammar.rule_set.direction(language_pair(grammar, source or language, target), reverse).languages
         language = languages[0] if languages else language
 
     subject: Subject

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import html
+import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from rich.cells import cell_len
 
 from tfs.draw import style
-from tfs.draw.figures import Band, End, Figure, Joint, legible
+from tfs.draw.figures import Band, Figure, Joint, legible
 from tfs.draw.layout import Box, Layout, Metrics, Role
 
 _FONT = "Georgia,'DejaVu Serif',serif"
@@ -21,6 +23,16 @@ _EMS = {
     **dict.fromkeys('ftrI-()[]"/J', 0.42),
     **dict.fromkeys("mwMW…→&%@", 0.92),
 }
+
+
+_Stop = tuple[str | int, int]
+"""The end of a link; or a lane, by its column and its link."""
+
+
+class _Span(NamedTuple):
+    left: int
+    right: int
+    y: int
 
 
 def _text_width(text: str, role: Role) -> int:
@@ -74,59 +86,70 @@ def write(figure: Figure) -> str:
 
 
 class _Band:
+    """Joints stand in columns. A link that passes a column has a lane of its own there, so that no joint hides it."""
+
     def __init__(self, band: Band) -> None:
         self._band = band
         self.left, self.right = (
             _LAYOUT.column([_LAYOUT.matrix(value) for value in side], _GAP // 2) for side in (band.left, band.right)
         )
-        if band.links and not band.right:
+        links = band.links
+        if links and not band.right:
             self.right = _LAYOUT.column([_LAYOUT.word("(nothing)")])
-        self._columns: dict[int, list[tuple[int, Box]]] = defaultdict(list)
+            links = [*links, (("joint", len(band.joints) - 1), ("right", 0))]
+        self._words = [_LAYOUT.word(joint.name) for joint in band.joints]
+        count = max((joint.column + 1 for joint in band.joints), default=0)
+        self._widths = [0] * count
+        self._columns: list[list[_Stop]] = [[] for _ in range(count)]
         for number, joint in enumerate(band.joints):
-            self._columns[joint.column].append((number, _LAYOUT.word(joint.name)))
-        self._widths = [max(box.width for _, box in self._columns[n]) + 2 * _GAP for n in range(len(self._columns))]
-        self.middle = sum(self._widths) + (
-            _LINK * (len(self._widths) + 1) if band.links else 4 * _GAP * bool(band.right)
-        )
-        tallest = max(map(len, self._columns.values()), default=0) * (_LINE + _GAP)
+            self._columns[joint.column].append(("joint", number))
+            self._widths[joint.column] = max(self._widths[joint.column], self._words[number].width + 2 * _GAP)
+        self._routes: list[list[_Stop]] = []
+        for number, (tail, head) in enumerate(links):
+            first = band.joints[tail[1]].column + 1 if tail[0] == "joint" else 0
+            last = band.joints[head[1]].column if head[0] == "joint" else count
+            self._routes.append([tail, *((column, number) for column in range(first, last)), head])
+            for column in range(first, last):
+                self._columns[column].append((column, number))
+        self.middle = sum(self._widths) + (_LINK * (count + 1) if links else 4 * _GAP * bool(band.right))
+        tallest = max(map(len, self._columns), default=0) * (_LINE + _GAP // 2)
         self.height = max(self.left.height, self.right.height, tallest)
 
     def draw(self, top: int, left: int, middle: int) -> list[str]:
         """`left` and `middle` are the widths that all bands share."""
-        band = self._band
         elements: list[str] = []
-        spans: dict[End, tuple[int, int, int]] = {}
-        """The left edge, the right edge and the middle height of what links join."""
+        spans: dict[_Stop, _Span] = {}
         for side, column, x in (("left", self.left, _MARGIN), ("right", self.right, _MARGIN + left + middle)):
             y = top + (self.height - column.height) // 2
             elements += _shapes(column, x, y)
             for number, (_, dy, box) in enumerate(column.parts):
-                end: End = ("left" if side == "left" else "right", number)
-                spans[end] = x - 3, x + box.width + 3, y + dy + box.height // 2
+                spans[side, number] = _Span(x - 3, x + box.width + 3, y + dy + box.height // 2)
+        before: dict[_Stop, list[_Stop]] = defaultdict(list)
+        for tail, head in (pair for route in self._routes for pair in itertools.pairwise(route)):
+            before[head].append(tail)
         gap = (middle - sum(self._widths)) // (len(self._widths) + 1)
         x = _MARGIN + left + gap
-        for index, width in enumerate(self._widths):
-            joints = self._columns[index]
-            for row, (number, box) in enumerate(joints):
-                centre = top + self.height * (2 * row + 1) // (2 * len(joints))
-                start = x + (width - box.width) // 2 - _GAP
-                spans["joint", number] = start, start + box.width + 2 * _GAP, centre
-                elements.append(_joint(band.joints[number], box, start, centre - _LINE // 2))
+        for stops, width in zip(self._columns, self._widths, strict=True):
+            stops.sort(key=lambda stop: sum(spans[one].y for one in before[stop]) / (len(before[stop]) or 1))
+            for row, (kind, number) in enumerate(stops):
+                y = top + self.height * (2 * row + 1) // (2 * len(stops))
+                inset = (width - self._words[number].width) // 2 - _GAP if kind == "joint" else 0
+                spans[kind, number] = _Span(x + inset, x + width - inset, y)
+                if kind == "joint":
+                    elements.append(_joint(self._band.joints[number], self._words[number], x + inset, y - _LINE // 2))
             x += width + gap
-        links = band.links
-        if links and not band.right:
-            links = [*links, (("joint", len(band.joints) - 1), ("right", 0))] if band.joints else []
-
-        return [_link(spans[tail], spans[head], _MARGIN + left, bool(band.joints)) for tail, head in links] + elements
+        colour = style.VIOLET.dark if self._band.joints else style.LINE
+        return [_link([spans[stop] for stop in route], _MARGIN + left, colour) for route in self._routes] + elements
 
 
-def _link(tail: tuple[int, int, int], head: tuple[int, int, int], clear: int, by_rule: bool) -> str:
+def _link(route: list[_Span], clear: int, colour: str) -> str:
     """It runs straight until `clear`, so as not to cross a wider matrix."""
-    (_, x1, y1), (x2, _, y2) = tail, head
-    start, colour = max(x1, clear), style.VIOLET.dark if by_rule else style.LINE
-    bend = (start + x2) // 2
-    curve = f"M{x1} {y1}H{start}C{bend} {y1} {bend} {y2} {x2 - 5} {y2}H{x2}m-5 -3l5 3l-5 3"
-    return f'<path class="link" d="{curve}" fill="none" stroke="{colour}"/>'
+    curve = f"M{route[0].right} {route[0].y}"
+    for tail, head in itertools.pairwise(route):
+        start = max(tail.right, clear)
+        bend = (start + head.left) // 2
+        curve += f"H{start}C{bend} {tail.y} {bend} {head.y} {head.left - 5} {head.y}"
+    return f'<path class="link" d="{curve}H{route[-1].left}m-5 -3l5 3l-5 3" fill="none" stroke="{colour}"/>'
 
 
 def _joint(joint: Joint, box: Box, x: int, y: int) -> str:

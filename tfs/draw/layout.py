@@ -10,6 +10,8 @@ from attrs import Factory, define
 from tfs.draw.figures import legible, stacked
 from tfs.draw.matrix import Value
 
+_TALLEST_CENTRED = 20
+
 Role = Literal["type", "feature", "tag", "plain", "[", "]", "<", ">", "clash"]
 
 
@@ -60,9 +62,11 @@ class Layout:
 
     def row(self, boxes: list[Box], gap: int = 0) -> Box:
         row = Box(0, max((box.height for box in boxes), default=self._metrics.line))
+        # A feature in the middle of a value that fills the screen would not be found.
+        is_centred = self._metrics.is_centred and row.height <= _TALLEST_CENTRED * self._metrics.line
         for box in boxes:
             x = row.width + gap if row.parts else 0
-            row.parts.append((x, (row.height - box.height) // 2 if self._metrics.is_centred else 0, box))
+            row.parts.append((x, (row.height - box.height) // 2 if is_centred else 0, box))
             row.width = x + box.width
         return row
 
