@@ -65,11 +65,12 @@ class Statement:
 class Outline:
     """What a text says, as far as that can be seen without loading it."""
 
-    def __init__(self, text: str, inherited: Scope | None = None) -> None:
+    def __init__(self, text: str, inherited: Scope | None = None, lexed: list[Token] | None = None) -> None:
+        """`lexed` spares work for a caller that has the tokens of the text."""
         self.text = text
         self.inherited = scope = inherited or Scope()
         self.statements: list[Statement] = []
-        found = [token for token in tokens(text) if token.kind != "comment"]
+        found = [token for token in (tokens(text) if lexed is None else lexed) if token.kind != "comment"]
         index = 0
         while index < len(found):
             reader = _StatementReader(text, found, index, scope)

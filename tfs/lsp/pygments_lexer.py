@@ -32,10 +32,11 @@ class TfsLexer(Lexer):  # type: ignore[misc]
     mimetypes = ("text/x-tfs",)
 
     def get_tokens_unprocessed(self, text: str) -> Iterator[tuple[int, Any, str]]:
+        lexed = list(tokens(text))
         # No word is reserved, so only its place in a statement tells a keyword from a type.
-        roles = {mention.start: mention.role for mention in Outline(text).mentions}
+        roles = {mention.start: mention.role for mention in Outline(text, lexed=lexed).mentions}
         end = 0
-        for token in tokens(text):
+        for token in lexed:
             if end < token.start:
                 yield end, Whitespace, text[end : token.start]
             plain = _BY_KIND.get(token.kind, Punctuation if token.text in "[](),." else Operator)

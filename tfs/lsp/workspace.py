@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import asyncio
 import concurrent.futures
+import contextlib
 import threading
 import time
 from collections.abc import Callable
@@ -54,6 +55,8 @@ class Session:
     loaded: Project | None = None
     """The files that `grammar` was loaded from, unless it was salvaged."""
     task: asyncio.Task[None] | None = None
+    checking: asyncio.Task[None] | None = None
+    """Apart from `task`, so that the check of an outdated text does not hold up the next load."""
     settled: asyncio.Event = Factory(asyncio.Event)
     """Set when the load of `project` has ended, or is not worth waiting for."""
     is_slow: bool = False
@@ -90,7 +93,8 @@ class Workspace:
             await asyncio.wait([self._survey], timeout=_PATIENCE if known else None)
         session = self.sessions.get(self.roots[path]) if path in self.roots else None
         if session is not None and loaded and not session.is_slow:
-            await session.settled.wait()
+            with contextlib.suppress(TimeoutError):
+                await asyncio.wait_for(session.settled.wait(), _PATIENCE)
         return session
 
     async def _follow_changes(self) -> None:
@@ -149,10 +153,22 @@ class Workspace:
         session.grammar, session.loaded = grammar, project
         if self._is_current(session, project):
             session.settled.set()
-            if is_slow and session.reported is not None:
-                self._tell(session, project, [])
-            self._tell(session, project, await self._patiently(session, beside(loading.check, grammar)))
-            session.is_slow = time.monotonic() - started > _PATIENCE
+            session.is_slow = is_slow
+            session.checking = asyncio.create_task(self._check(session, project, grammar, session.checking))
+
+    async def _check(
+        self, session: Session, project: Project, grammar: Grammar, earlier: asyncio.Task[None] | None
+    ) -> None:
+        async def in_turn() -> list[Diagnostic]:
+            if earlier is not None:
+                await asyncio.wait([earlier])
+            return await beside(loading.check, grammar) if self._is_current(session, project) else []
+
+        work = asyncio.create_task(in_turn())
+        await asyncio.wait([work], timeout=_PATIENCE)
+        if not work.done() and session.reported is not None:
+            self._tell(session, project, [])  # the text loads, so the errors of an earlier one can go
+        self._tell(session, project, await work)
 
     async def _patiently(self, session: Session, work: asyncio.Future[T]) -> T:
         """Wait for slow work, and meanwhile report the syntax errors of each new text."""
