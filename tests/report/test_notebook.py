@@ -28,6 +28,10 @@ def test_a_large_structure_starts_folded():
     assert ">sg<" in html
 
 
+def test_a_cycle_through_the_root_ends_at_its_tag():
+    assert fragment(PAIRS.term("#x & [L #x]")).count('data-tag="1"') == 2
+
+
 def test_what_is_left_out_is_counted():
     assert "1 more left out" in fragment(PAIRS.term("[L " * 3000 + "sg" + "]" * 3000))
     assert "100 more left out" in fragment(PAIRS.term(f"< {', '.join(['sg'] * 5100)} >"))

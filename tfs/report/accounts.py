@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import textwrap
 from collections.abc import Sequence
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -116,5 +117,5 @@ def statement_at(position: Position) -> str:
     lines = position.source.text[position.offset - position.column + 1 :].split("\n", _MOST_RULE_LINES)
     for count, line in enumerate(lines[:_MOST_RULE_LINES], 1):
         if _STATEMENT_END.fullmatch(line):
-            return "\n".join(lines[:count])
+            return textwrap.dedent("\n".join(lines[:count]))
     return "\n".join([*lines[:_MOST_RULE_LINES], *(["…"] if len(lines) > _MOST_RULE_LINES else [])])
