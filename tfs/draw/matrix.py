@@ -146,6 +146,7 @@ class _Builder:
         self._stops = self._closed | self._fresh | {self._end}
         self._homes = {nodes[node].arcs[feature]: (node, feature) for node, feature in marked}
         """For some nodes, the place that has their contents. The others have them at their first."""
+        self._homes[0] = (-1, -1)  # no arc is the home of the root, or a cycle through it would never end
         self._open = self._open_nodes()
 
     def _places(self, node: int) -> tuple[bool, list[Arc]]:
