@@ -39,12 +39,14 @@ if TYPE_CHECKING:
     from tfs.transfer.results import Problem, Result, Step
     from tfs.translate.pipeline import Translator
     from tfs.translate.results import Segment, Translation, TranslationError
+    from tfs.workbench.check import Finding
 
 __all__ = [
     "Diagnostic",
     "Error",
     "Event",
     "FeatureStructure",
+    "Finding",
     "GenerationError",
     "Grammar",
     "GrammarError",
@@ -91,6 +93,7 @@ _HOMES = {
     "transfer.results": "Problem Result Step",
     "translate.pipeline": "Translator",
     "translate.results": "Segment Translation TranslationError",
+    "workbench.check": "Finding",
 }
 
 if not TYPE_CHECKING:

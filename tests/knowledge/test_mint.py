@@ -42,7 +42,7 @@ def targets(grammar, source, **options):
 
 
 def test_the_rules_load_without_warnings(grammar):
-    assert grammar._lint() == []  # the loader's warnings; CI runs the whole of `tfs check`
+    assert grammar.check(rules=False) == []
 
 
 @pytest.mark.parametrize("name", PAIRS)

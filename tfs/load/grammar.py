@@ -107,11 +107,15 @@ class Grammar:
             "relations": len(self.relations()),
         }
 
-    def check(self, *, reverse: bool = False) -> list[Diagnostic]:
-        """Warnings and notes about what loads but is probably a mistake. Rules are read left to right by default."""
+    def check(self, *, reverse: bool = False, rules: bool = True) -> list[Diagnostic]:
+        """Warnings and notes about what loads but is probably a mistake.
+
+        Transfer rules are read from left to right unless `reverse` is set. Without `rules` they are left out, which
+        is quicker.
+        """
         from tfs.workbench.check import check
 
-        return check(self, self._lint(), reverse)
+        return check(self, self._lint(), reverse, rules)
 
     def type(self, text: str) -> Type:
         """The type that a type expression denotes. Raises `tfs.ReadError`."""

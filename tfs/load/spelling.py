@@ -58,6 +58,8 @@ def _is_slip(a: str, b: str) -> bool:
     x, y = a[start:], b[start:]
     if a == b or re.sub(r"\d", "", a) == re.sub(r"\d", "", b):
         return False
+    if start == 0 and len(a) == len(b) == _SHORTEST and x[1:] == y[1:]:  # short words rhyme by chance
+        return False
     return x[1:] in (y, y[1:]) or x == y[1:] or (x[:2] == y[1::-1] and x[2:] == y[2:])
 
 

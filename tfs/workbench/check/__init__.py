@@ -18,7 +18,9 @@ from tfs.workbench.check.wording import slips
 __all__ = ["Finding", "as_json", "check"]
 
 
-def check(grammar: Grammar, loaded: Sequence[Diagnostic] = (), reverse: bool = False) -> list[Diagnostic]:
+def check(
+    grammar: Grammar, loaded: Sequence[Diagnostic] = (), reverse: bool = False, rules: bool = True
+) -> list[Diagnostic]:
     """What `Grammar.check` returns: the loader's diagnostics and the findings about rules, less the silenced ones.
 
     >>> import tfs
@@ -26,7 +28,7 @@ def check(grammar: Grammar, loaded: Sequence[Diagnostic] = (), reverse: bool = F
     []
     """
     found: list[Finding] = []
-    pairs = grammar.rule_set.pairs if grammar.rule_set.rules else ()
+    pairs = grammar.rule_set.pairs if rules and grammar.rule_set.rules else ()
     with grammar.signature.workspace() as workspace:
         for number, pair in enumerate(pairs):
             if pair[::-1] not in pairs[:number]:  # else it only holds rules for the way back

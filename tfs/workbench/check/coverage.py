@@ -14,7 +14,7 @@ from tfs.hierarchy.axioms import Name
 from tfs.hierarchy.base import BOTTOM, TOP
 from tfs.structure.graph import Path, decode
 from tfs.structure.kernel import ATOM
-from tfs.structure.lists import make_list
+from tfs.structure.lists import items_of, make_list
 from tfs.transfer.rule import Condition, Rule
 from tfs.workbench.check.findings import Finding, finding, pointers, some, title
 from tfs.workbench.check.regions import Box, box_of, has_values, narrow_to, without
@@ -115,9 +115,7 @@ class _Predicate:
                 if not box and covers[-1].is_local and not rule.exceptions and not rule.calls:
                     return None
         if not covers:
-            witness = self._witness([self._region], ())
-            message = f"{self._name} has no rule"
-            return witness and finding("no-rule", self._name, message, self._position, witness=witness[0]) or None
+            return self._no_rule()
         covers.sort(key=lambda one: one.rule.heading.number)
         return self._gap(covers) or self._exception(covers) or self._without_context(covers) or self._undecided(covers)
 
@@ -139,7 +137,7 @@ class _Predicate:
         relation, base = mounted
         whole = [box_of(workspace, self._region, relation)]
         if not rule.calls:
-            return whole
+            return [self._as_written(rule, place, whole[0])]
         workspace.fix(relations_of(rule, base))
         solver = self._survey.prover().solver(workspace)
         try:
@@ -148,6 +146,19 @@ class _Predicate:
         except LimitError:
             return whole
         return whole if solver.undecided or solver.stuck or len(boxes) == _SOLUTIONS else boxes
+
+    def _as_written(self, rule: Rule, place: int, box: Box) -> Box:
+        """A role that is declared as `top`, and that a rule only hands on, is not said to have any other values."""
+        workspace = self._workspace
+        if not box:
+            return box
+        written = items_of(workspace, items_of(workspace, workspace.mount(rule.source_side))[0])[place]
+        roots = (workspace.mount(self._region), written)
+
+        def is_open(path: Path) -> bool:
+            return all((node := workspace.follow(root, path)) >= 0 and workspace.type_of(node) == TOP for root in roots)
+
+        return tuple(one for one in box if not is_open(one[0]))
 
     def _left_by(self, covers: Sequence[_Cover]) -> list[bytes]:
         """The relations that none of some rules takes. What a rule's `unless` says of the relation alone counts."""
@@ -165,7 +176,8 @@ class _Predicate:
 
     def _inside(self, box: Box) -> list[bytes]:
         root = self._workspace.mount(self._region)
-        return list(filter(None, [narrow_to(self._workspace, root, box) and self._workspace.extract(root) or None]))
+        graph = self._workspace.extract(root) if narrow_to(self._workspace, root, box) else None
+        return [] if graph is None else [graph]
 
     def _excepted(self, cover: _Cover, exception: Condition) -> Box | None:
         mounted = self._mount(cover.rule, cover.place)
@@ -174,6 +186,12 @@ class _Predicate:
         return box_of(self._workspace, self._region, mounted[0])
 
     # ---- faults
+
+    def _no_rule(self) -> Finding | None:
+        witness = self._witness([self._region], ())
+        if witness is None:
+            return None
+        return finding("no-rule", self._name, f"{self._name} has no rule", self._position, witness=witness[0])
 
     def _gap(self, covers: Sequence[_Cover]) -> Finding | None:
         pieces = [piece for piece in self._left_by(covers) if self._can_arise(piece)]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from tfs.errors import LimitError, Note
@@ -37,6 +37,13 @@ def dead_rules(survey: Survey) -> Iterator[Finding]:
             yield finding("never-matches", rule.name, f"{title(rule)} can never match: {text}", position, hint, notes)
 
 
+def _products(rules: Iterable[Rule], is_kept: bool) -> Iterator[int]:
+    """The predicates that some rules make anew, or those that they repeat or copy."""
+    for rule in rules:
+        places = kept(rule)
+        yield from (one for place, one in enumerate(rule.products) if one < ATOM and (place in places) == is_kept)
+
+
 class _Supply:
     """Which predicates can reach which pass."""
 
@@ -44,15 +51,8 @@ class _Supply:
         self._survey, hierarchy = survey, survey.hierarchy
         others = [type_ for name, type_ in hierarchy.languages.items() if name != survey.languages[0]]
         self._foreign = hierarchy.join(*others)
-        self._made = [
-            hierarchy.index(
-                product
-                for rule in one.makers
-                for place, product in enumerate(rule.products)
-                if product < ATOM and place not in kept(rule)
-            )
-            for one in survey.passes
-        ]
+        self._made = [hierarchy.index(_products(one.makers, is_kept=False)) for one in survey.passes]
+        self._put_back = [hierarchy.index(_products(one.rules, is_kept=True)) for one in survey.passes]
         self._lacks: dict[tuple[int, int], _Reason | None] = {}
 
     def lack(self, rule: Rule) -> _Reason | None:
@@ -71,18 +71,14 @@ class _Supply:
     def _lack(self, predicate: int, turn: int) -> _Reason | None:
         survey, hierarchy = self._survey, self._survey.hierarchy
         laws = survey.passes[turn].laws
-        if laws is not None and any(self._makes(law, predicate) for law in laws.rules):
+        if laws is not None and any(hierarchy.meet(one, predicate) != BOTTOM for one in _products(laws.rules, False)):
             return None
         for earlier in reversed(range(turn)):
             if self._made[earlier].overlapping(predicate):
                 return None
             takers = survey.passes[earlier].takers(predicate)
             sure = [rule for rule in takers if self._always_takes(rule, predicate)]
-            if sure and not any(
-                self._puts_back(rule, predicate)
-                for rule in survey.passes[earlier].rules
-                if rule.changes or set(rule.sources) & set(rule.targets)
-            ):
+            if sure and not self._put_back[earlier].overlapping(predicate):
                 text = f"an earlier pass consumes every {survey.signature.describe(predicate)}"
                 return _Reason(text, None, tuple(pointers(sure, "consumes it")))
         if self._foreign != BOTTOM and hierarchy.subsumes(self._foreign, predicate):
@@ -93,13 +89,6 @@ class _Supply:
             name = survey.signature.describe(predicate)
             return _Reason(f"{name} is a sort, not a predicate", f"to test a node, tag it and write `if #x & {name}`")
         return None
-
-    def _makes(self, rule: Rule, predicate: int) -> bool:
-        meet = self._survey.workspace.meet
-        return any(meet(one, predicate) >= 0 and place not in kept(rule) for place, one in enumerate(rule.products))
-
-    def _puts_back(self, rule: Rule, predicate: int) -> bool:
-        return any(self._survey.workspace.meet(rule.products[place], predicate) >= 0 for place in kept(rule))
 
     def _always_takes(self, rule: Rule, predicate: int) -> bool:
         if rule.heading.is_law or len(rule.sources) > 1 or rule.condition is not None or rule.calls:

@@ -14,6 +14,9 @@ from tfs.workbench.check.findings import Finding, finding, pointers, some, title
 from tfs.workbench.check.regions import Box, box_of, has_values, paths_below, without
 from tfs.workbench.check.survey import Survey, assume, least_input, relations_of
 
+_Candidate = tuple[int, tuple[Rule, int]]
+"""The number of a relation, and a rule with the place on its source side that the relation would take."""
+
 
 def rivalries(survey: Survey, dead: Set[Position | None]) -> Iterator[Finding]:
     for position, rules in survey.statements.items():
@@ -43,7 +46,7 @@ class _Contest:
         self._survey, self._workspace, self._rule = survey, survey.workspace, rule
         self._pass: Pass = survey.passes[survey.turns[rule]]
         on_offer, needs = self._pass.on_offer(rule.needs), self._pass.needs
-        self._candidates = [
+        self._candidates: list[_Candidate] = [
             (number, (other, key))
             for number, predicate in enumerate(rule.needs)
             for other, key in self._pass.to_try(predicate)
@@ -51,10 +54,24 @@ class _Contest:
             and other.position != rule.position
             and other.position not in dead
         ]
+        self._region = self._full_input() if self._candidates else None
+        self._candidates = self._compatible(self._region) if self._region else []
         self._rivals = list(dict.fromkeys(other for _, (other, _) in self._candidates))
+        self._outranks = ranking(survey.matcher([]), self._pass)
 
-    def _outranks(self, a: Rule, b: Rule) -> bool:
-        return ranking(self._survey.matcher([]), self._pass)(a, b)
+    def _compatible(self, region: bytes) -> list[_Candidate]:
+        """One unification rules out most of the rules for the same predicate, and spares comparing with them."""
+        workspace, found = self._workspace, []
+        relations = items_of(workspace, workspace.mount(region))
+        mark = workspace.mark()
+        for number, (other, key) in self._candidates:
+            base = workspace.mount(other.graph)
+            if workspace.unify(base + other.sources[key], relations[number]) and assume(
+                workspace, base, other.condition
+            ):
+                found.append((number, (other, key)))
+            workspace.undo(mark)
+        return found
 
     def _full_input(self) -> bytes | None:
         """The relations that the rule needs, with all that it says of them."""
@@ -74,7 +91,7 @@ class _Contest:
         """
         survey, workspace, rule = self._survey, self._workspace, self._rule
         better = [one for one in self._candidates if not one[1][0].calls and self._outranks(one[1][0], rule)]
-        region = self._full_input() if better else None
+        region = self._region if better else None
         least = None if region is None else least_input(workspace, rule)
         if region is None or least is None:
             return []
@@ -120,7 +137,7 @@ class _Contest:
         """Two rules with other relations in their conditions are taken to be meant for different inputs."""
         rule = self._rule
         peers = [one for one in self._rivals if one.heading.rank == rule.heading.rank and not one.calls]
-        region = self._full_input() if peers and not rule.calls else None
+        region = None if rule.calls else self._region
         for peer in sorted(peers, key=lambda one: one.heading.number) if region else ():
             is_earlier = peer.heading.number < rule.heading.number
             # A later peer reports the tie itself, unless this rule needs more than that one offers.
@@ -130,8 +147,11 @@ class _Contest:
                 shown = self._common_input(region, peer)
                 if shown is not None:
                     first = peer if is_earlier else rule
-                    message = f"{title(rule)} ties with {title(peer)} on {shown}"
-                    hint = f"both give results, and the one at line {first.position.line} gives the best"
+                    other = title(peer) if peer.name != rule.name else f"another {title(peer)}"
+                    message = f"{title(rule)} ties with {other} on {shown}"
+                    hint = (
+                        f"both give results, and the one at {first.position.file}:{first.position.line} gives the best"
+                    )
                     return finding("tie", rule.name, message, rule.position, hint, pointers([peer], "is its equal"))
         return None
 

@@ -63,8 +63,9 @@ def _singletons(survey: Survey, statement: syntax.Rule, rule: Rule) -> Iterator[
     own = {tag.name for side, other in (sides, sides[::-1]) for tag in _own_variables(survey, side, other, counts)}
     for tag in lone:
         if tag.name not in own:
-            others = [f"#{one.name}" for one in lone if one is not tag]
-            hint = f"did you mean {enumeration(others, 'or')}?" if others else "if any node will do, write _"
+            others = [f"#{one.name}" for one in lone if one is not tag and one.name not in own]
+            guess = f"did you mean {enumeration(others, 'or')}? Else " if others else ""
+            hint = f"{guess}write _ for a node that needs no name"
             message = f"#{tag.name} occurs only once in {title(rule)}"
             yield finding("singleton-tag", rule.name, message, Position(rule.position.source, tag.at), hint)
 
