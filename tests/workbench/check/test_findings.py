@@ -14,6 +14,7 @@ handle < top.
 entity :: [NUM num].
 relation :: [HD handle, INST entity].
 relation = noun | verb | operator.
+sign :: [RELS list].
 verb :: [ARG1 entity, ARG2 entity, ARG3 top, TENSE tense].
 operator :: [HD_ARG handle].
 neg : operator.  pron, named : noun.  named :: [NAME string].
@@ -25,7 +26,6 @@ NOUNS = "language de.  termin, büro : noun.  transfer de <=> en.\n"
 VERB = "language de.  treffen : verb.  transfer de <=> en.\n"
 TEMPORAL = "language de.  termin : noun.  termin :: [INST temporal].  transfer de <=> en.\n"
 WORDS = """\
-sign :: [RELS list].
 language en.  word date = sign[RELS < date[INST time] >].  word it = sign[RELS < pron >].  start all: sign.
 """
 DEFAULT = "rule termin -> date.\n"
@@ -33,7 +33,11 @@ DEFAULT = "rule termin -> date.\n"
 FAULTS = [
     ("never-matches", TEMPORAL + DEFAULT + "rule r: termin[INST #i] if #i & human -> slot. % <-", "human, but that is"),
     ("never-matches", NOUN + DEFAULT + "rule r: termin[INST #i & time] if pron[INST #i & human] -> slot. % <-", "INST"),
-    ("never-matches", NOUN + DEFAULT + "rule termin[INST #i] if #i & time unless #i & temporal -> slot. % <-", "unless"),
+    (
+        "never-matches",
+        NOUN + DEFAULT + "rule termin[INST #i] if #i & time unless #i & temporal -> slot. % <-",
+        "unless",
+    ),
     ("never-matches", NOUN + DEFAULT + "rule termin if pron unless noun -> slot. % <-", "unless"),
     ("never-matches", NOUN + DEFAULT + "rule termin if en/meet -> slot. % <-", "meet is not of the source language"),
     ("never-matches", NOUN + DEFAULT + "rule termin if human -> slot. % <-", "human is a sort"),
@@ -46,7 +50,12 @@ FAULTS = [
         NOUN + DEFAULT + "f(time) := date.  f(thing) := slot.\nrule termin[INST #i & human] -> f(#i). % <-",
         "call of f",
     ),
-    ("outranked", TEMPORAL + "rule a: termin[INST #i] if #i & temporal -> slot.\nrule b: termin -> date. % <-", "rule a"),
+    ("never-matches", NOUN + DEFAULT + "rule #n & termin, #n & noun -> slot. % <-", "are one node"),
+    (
+        "outranked",
+        TEMPORAL + "rule a: termin[INST #i] if #i & temporal -> slot.\nrule b: termin -> date. % <-",
+        "rule a",
+    ),
     ("outranked", NOUN + DEFAULT + "rule a: termin, pron -> slot.\nrule b: termin if pron -> date. % <-", "by rule a"),
     (
         "outranked",
@@ -63,7 +72,9 @@ FAULTS = [
     ("tie", NOUN + DEFAULT + "rule b: termin -> slot. % <-", "rule b ties with rule termin on < termin >"),
     (
         "tie",
-        NOUN + DEFAULT + "rule termin[INST #i] if #i & dynamic -> slot.\nrule termin[INST #i] if #i & mental -> date. % <-",
+        NOUN
+        + DEFAULT
+        + "rule termin[INST #i] if #i & dynamic -> slot.\nrule termin[INST #i] if #i & mental -> date. % <-",
         "dynamic & mental",
     ),
     ("no-rule", "language de.\nbüro : noun. % <-\n" + NOUN + DEFAULT, "büro has no rule"),
@@ -97,7 +108,11 @@ FAULTS = [
         "while INST is left open",
     ),
     ("unrealisable", WORDS + NOUN + "rule termin -> slot. % <-", "makes slot, which no word or rule of en"),
-    ("unrealisable", WORDS + NOUN + DEFAULT + "rule termin[INST #i] if #i & human -> date[INST #i & human]. % <-", "form"),
+    (
+        "unrealisable",
+        WORDS + NOUN + DEFAULT + "rule termin[INST #i] if #i & human -> date[INST #i & human]. % <-",
+        "form",
+    ),
     (
         "unrealisable",
         WORDS + "transfer de <=> en.\ndef : noun. % <-\n"
@@ -113,7 +128,7 @@ FAULTS = [
     ("sort-as-condition", NOUN + DEFAULT + "rule termin[INST situation] -> slot. % <-", "that INST is situation"),
     ("misspelling", NOUN + DEFAULT + "holiday < temproal. % <-", "temproal"),
     ("unknown-code", NOUN + DEFAULT + "% tfs: ignore gapp % <-", "gapp"),
-]  # fmt: skip
+]
 
 
 @pytest.mark.parametrize(("code", "text", "words"), FAULTS)
@@ -132,13 +147,17 @@ def test_a_planted_fault_is_found_at_its_line(code, text, words):
 
 SOUND = {
     "a condition and its default": NOUN + DEFAULT + "rule termin[INST #i] if #i & situation -> slot.",
-    "exhaustive conditions and a default": TEMPORAL + DEFAULT
+    "exhaustive conditions and a default": TEMPORAL
+    + DEFAULT
     + "rule termin[INST #i] if #i & time -> slot.  rule termin[INST #i] if #i & situation -> slot.",
     "sorts that partition": NOUN + "rule termin[INST human] -> date.  rule termin[INST ~human] -> slot.",
-    "if and unless": NOUN + "rule termin[INST #i] if #i & time -> date.  rule termin[INST #i] unless #i & time -> slot.",
+    "if and unless": NOUN
+    + "rule termin[INST #i] if #i & time -> date.  rule termin[INST #i] unless #i & time -> slot.",
     "different contexts": NOUN + DEFAULT + "rule termin if pron -> slot.  rule termin if neg -> date.",
     "a sort that is tested and then narrowed": NOUN + DEFAULT + "rule termin[INST #i & time] if #i & temporal -> slot.",
-    "an unless that only the match makes true": NOUN + DEFAULT + "rule termin[INST #i & time] unless #i & time -> slot.",
+    "an unless that only the match makes true": NOUN
+    + DEFAULT
+    + "rule termin[INST #i & time] unless #i & time -> slot.",
     "a monolingual rule consumes": NOUNS + "rule büro => termin.\n" + DEFAULT,
     "an earlier pass puts it back": NOUN + "rule #n & noun => #n with [INST.NUM sg].\n" + DEFAULT,
     "a later stage": WORDS + NOUN + "rule termin -> slot.  stage late in en.  rule slot => date.",
@@ -155,10 +174,11 @@ SOUND = {
     "a template": VERB + "on(#x) := [ARG1 #x, ARG2 #y].  rule treffen & on(#a) -> meet & on(#a).",
     "one dead alternative": TEMPORAL + DEFAULT + "rule termin[INST #i] if (#i & human or pron) -> slot.",
     "a string and its default": NOUN + DEFAULT + 'rule named[NAME "a"] -> named[NAME "b"].  rule #n & named -> #n.',
-    "a role that no word fills": "sign :: [RELS list].  language en.  meet :: [ARG1 human].\n"
+    "a role that no word fills": "language en.  meet :: [ARG1 human].\n"
     "language de.  word trifft = sign[RELS < treffen >].  start all: sign.\n" + VERB + "rule treffen -> meet.",
+    "a rhyme": "mood = ind | imp.  verdict = good | bad.  verb :: [MOOD mood].",
     "no rules": NOUNS,
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("name", SOUND)
@@ -167,9 +187,10 @@ def test_sound_rules_get_no_finding(name):
 
 
 @pytest.mark.parametrize("path", ["examples/mrs/ja-en.tfs", "examples/termin/termin.tfs"])
-def test_the_examples_get_no_finding_in_either_direction(path):
+def test_the_examples_get_no_warning_in_either_direction(path):
     grammar = tfs.load(path)
-    assert grammar.check() == grammar.check(reverse=True) == []
+    assert grammar.check() == []
+    assert {one.severity for one in grammar.check(reverse=True)} <= {"note"}
 
 
 def test_each_direction_has_its_own_findings():

@@ -104,7 +104,9 @@ class _Supply:
 
 
 def _contradiction(survey: Survey, rule: Rule) -> _Reason | None:
-    """A condition that clashes with what the rest of the rule says of the same node."""
+    """A condition that clashes with what the rest of the rule says of the same node, or one relation taken twice."""
+    if len(set(rule.sources)) < len(rule.sources):
+        return _Reason("two of its source relations are one node, but each must take a relation of its own")
     if rule.condition is None:
         return None
     workspace, describe = survey.workspace, survey.signature.describe
