@@ -32,7 +32,7 @@ def random_rule(chance, number):
     return f"rule r{number}: a[INST #i & {sort()}, ARG1 #x & {sort()}]{tests} -> b{number}[INST #i, ARG1 #x].\n"
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", [*range(30), 145, 161, 250, 326, 332])
 def test_findings_agree_with_transfer(seed):
     chance = random.Random(seed)
     text = BASE + "".join(random_rule(chance, number) for number in range(chance.randint(1, 4)))

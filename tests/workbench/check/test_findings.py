@@ -14,7 +14,7 @@ handle < top.
 entity :: [NUM num].
 relation :: [HD handle, INST entity].
 relation = noun | verb | operator.
-sign :: [RELS list].
+sign :: [RELS list, OBJECT top].
 verb :: [ARG1 entity, ARG2 entity, ARG3 top, TENSE tense].
 operator :: [HD_ARG handle].
 neg : operator.  pron, named : noun.  named :: [NAME string].
@@ -101,6 +101,12 @@ FAULTS = [
         'language de.  ort : noun.  ort :: [NAME string].  transfer de <=> en.\nrule ort[NAME "x"] -> date. % <-',
         'NAME is other than "x"',
     ),
+    (
+        "gap",
+        "language de.   word trifft = sign[OBJECT #x, RELS < treffen[ARG2 #x] >].\n"
+        "start all: sign.\n" + VERB + "rule treffen[ARG2 ~thing] -> meet. % <-",
+        "ARG2 is thing",
+    ),
     ("needs-context", NOUN + "rule termin[HD #h], pron[HD #h] -> date[HD #h]. % <-", "only beside pron"),
     (
         "undecided",
@@ -176,6 +182,7 @@ SOUND = {
     "a string and its default": NOUN + DEFAULT + 'rule named[NAME "a"] -> named[NAME "b"].  rule #n & named -> #n.',
     "a role that no word fills": "language en.  meet :: [ARG1 human].\n"
     "language de.  word trifft = sign[RELS < treffen >].  start all: sign.\n" + VERB + "rule treffen -> meet.",
+    "an unfilled role": VERB + "rule treffen -> see.  rule treffen[ARG3 #y] unless noun[INST #y] -> meet[ARG3 entity].",
     "a rhyme": "mood = ind | imp.  verdict = good | bad.  verb :: [MOOD mood].",
     "no rules": NOUNS,
 }

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence, Set
-from itertools import count, islice
+from itertools import count, islice, product
 from typing import NamedTuple
 
 from attrs import evolve
@@ -17,7 +17,7 @@ from tfs.structure.kernel import ATOM
 from tfs.structure.lists import items_of, make_list
 from tfs.transfer.rule import Condition, Rule
 from tfs.workbench.check.findings import Finding, finding, pointers, some, title
-from tfs.workbench.check.regions import Box, box_of, has_values, narrow_to, without
+from tfs.workbench.check.regions import Box, box_of, has_values, narrow_to, within, without
 from tfs.workbench.check.survey import Survey, assume, kept, relations_of
 
 _SOLUTIONS = 64
@@ -86,10 +86,10 @@ def _stranded(survey: Survey, dead: Set[Position | None], lacking: Set[int]) -> 
     for position, rules in survey.statements.items():
         for rule in rules if position not in dead and not rules[0].heading.is_law else ():
             late = [
-                product
-                for place, product in enumerate(rule.products)
-                if survey.must_go(product) and place not in kept(rule) and product not in lacking and not rule.calls
-                if not survey.takers(product, survey.turns[rule] + 1)
+                made
+                for place, made in enumerate(rule.products)
+                if survey.must_go(made) and place not in kept(rule) and made not in lacking and not rule.calls
+                if not survey.takers(made, survey.turns[rule] + 1)
             ]
             if late:
                 message = f"{title(rule)} makes {some(survey.names(late))}, which no later pass translates"
@@ -166,18 +166,11 @@ class _Predicate:
         excepting = [one for one in covers if any(not exception.relations for exception in one.rule.exceptions)]
         left = without(workspace, [self._region], [one.box for one in covers if one not in excepting], budget)
         for cover in excepting:
-            spared = [
-                self._excepted(cover, exception) for exception in cover.rule.exceptions if not exception.relations
-            ]
-            inside = without(workspace, self._inside(cover.box), filter(None, spared), budget)
-            boxes = [box_of(workspace, self._region, workspace.mount(piece)) for piece in inside]
-            left = without(workspace, left, boxes, budget)
-        return left
-
-    def _inside(self, box: Box) -> list[bytes]:
-        root = self._workspace.mount(self._region)
-        graph = self._workspace.extract(root) if narrow_to(self._workspace, root, box) else None
-        return [] if graph is None else [graph]
+            tests = [one for one in cover.rule.exceptions if not one.relations]
+            spared = [box for one in tests if (box := self._excepted(cover, one)) is not None]
+            inside = [piece for box in spared for piece in within(workspace, left, box)]
+            left = [*without(workspace, left, [cover.box], budget), *inside]
+        return list(dict.fromkeys(left))
 
     def _excepted(self, cover: _Cover, exception: Condition) -> Box | None:
         mounted = self._mount(cover.rule, cover.place)
@@ -213,20 +206,32 @@ class _Predicate:
 
     def _exception(self, covers: Sequence[_Cover]) -> Finding | None:
         """A gap that only other relations open: those of an `unless`."""
-        workspace = self._workspace
-        for cover in covers:
-            for exception in cover.rule.exceptions if cover.is_local else ():
-                mounted = self._mount(cover.rule, cover.place)
-                if exception.relations and mounted and assume(workspace, mounted[1], exception):
-                    relations = [mounted[0], *(mounted[1] + offset for offset in exception.relations)]
-                    text = self._survey.text(make_list(workspace, relations))
-                    # A class stands for its predicates here, which another rule may name one by one.
-                    named = {need for one in covers if not one.is_local for need in one.rule.needs} - {self._type}
-                    overlap = any(workspace.meet(a, b) >= 0 for a in named for b in exception.predicates)
-                    if not overlap and self._has_no_result(text):
-                        beside = some(self._survey.names(exception.predicates))
-                        return self._report("gap", f"has no rule beside {beside}", [cover], text)
+        wary = [one for one in covers if one.is_local and any(exception.relations for exception in one.rule.exceptions)]
+        others = [one for one in covers if one.is_local and one not in wary]
+        named = {need for one in covers if not one.is_local for need in one.rule.needs} - {self._type}
+        if not wary:
+            return None
+        left = [*self._left_by([one for one in covers if one not in wary]), *self._left_by(others)]
+        pieces = [*filter(self._can_arise, dict.fromkeys(left))][:_PIECES_TRIED]
+        for cover, piece in product(wary, pieces):
+            for exception in cover.rule.exceptions:
+                # Other rules may name one by one the predicates that a class stands for here.
+                is_class = any(a != b and self._workspace.includes(a, b) for a in exception.predicates for b in named)
+                text = None if is_class or not exception.relations else self._beside(cover, exception, piece)
+                if text is not None and self._has_no_result(text):
+                    beside, case = some(self._survey.names(exception.predicates)), self._case(piece, others)
+                    return self._report("gap", f"has no rule beside {beside}{case and ' when '}{case}", [cover], text)
         return None
+
+    def _beside(self, cover: _Cover, exception: Condition, piece: bytes) -> str | None:
+        """An input with a relation of the piece, in which an `unless` holds."""
+        workspace, mounted = self._workspace, self._mount(cover.rule, cover.place)
+        if mounted is None:
+            return None
+        relation, base = mounted
+        if not (assume(workspace, base, exception) and workspace.unify(relation, workspace.mount(piece))):
+            return None
+        return self._survey.text(make_list(workspace, [relation, *(base + one for one in exception.relations)]))
 
     def _without_context(self, covers: Sequence[_Cover]) -> Finding | None:
         others = [one for one in covers if not one.is_local]

@@ -49,6 +49,17 @@ def narrow_to(workspace: Workspace, root: int, box: Box) -> bool:
     return all((node := workspace.follow(root, path)) >= 0 and workspace.narrow(node, type_) for path, type_ in box)
 
 
+def within(workspace: Workspace, regions: Sequence[bytes], box: Box) -> list[bytes]:
+    """What some regions have inside a box."""
+    mark, pieces = workspace.mark(), []
+    for region in regions:
+        root = workspace.mount(region)
+        if narrow_to(workspace, root, box) and (piece := workspace.extract(root)) is not None:
+            pieces.append(piece)
+        workspace.undo(mark)
+    return pieces
+
+
 def without(workspace: Workspace, regions: Sequence[bytes], boxes: Iterable[Box], budget: Budget) -> list[bytes]:
     """What is left of some regions outside all boxes, as disjoint regions."""
     left = list(regions)

@@ -124,7 +124,8 @@ def _lost_features(survey: Survey, statement: syntax.Rule, rule: Rule) -> Iterat
     work += [node for change in rule.changes for node in (change.old, change.new)]
     work += [node for node, _ in rule.bindings]
     # A value that no relation may describe is an unfilled role, and nothing is lost with it.
-    work += [node for exception in rule.exceptions for node in exception.relations]
+    for exception in (one for one in rule.exceptions if one.relations):
+        work += [*exception.relations, *(node for node, _ in exception.tests)]
 
     def is_loose(relation: int, feature: int) -> bool:
         value = workspace.value(relation, feature)
