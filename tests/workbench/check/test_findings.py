@@ -125,6 +125,7 @@ FAULTS = [
         "language de.  word der = sign[RELS < def >].  start any: sign.\n" + NOUN + DEFAULT,
         "def is shared",
     ),
+    ("unrealisable", NOUN + "word a = sign[RELS < date >].  start all: sign.\nrule termin -> slot. % <-", "slot"),
     ("singleton-tag", NOUN + "rule termin[INST #i] -> date. % <-", "#i occurs only once in rule termin"),
     ("singleton-tag", VERB + "rule treffen[ARG2 #a]\n-> meet[ARG2 #a, ARG1 #b]. % <-", "#b"),
     ("singleton-tag", NOUN + DEFAULT + "rule termin if pron[INST #j] -> slot. % <-", "#j"),

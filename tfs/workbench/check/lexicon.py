@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterator
 from tfs.errors import Position
 from tfs.grammar.entries import Words
 from tfs.grammar.syntax import Syntax
+from tfs.hierarchy.base import BOTTOM
 from tfs.load.grammar import Grammar
 from tfs.structure.description import TYPE
 from tfs.structure.graph import decode
@@ -42,10 +43,15 @@ class Sayable:
 
     @classmethod
     def of(cls, grammar: Grammar, language: str, generating: bool) -> Sayable | None:
-        syntax = grammar.syntaxes.get(language)
-        if syntax is None or not syntax.starts or not isinstance(syntax.lexicon, Words):
-            return None
-        return cls(syntax, syntax.lexicon, generating)
+        """A grammar outside every language is that of the languages whose predicates it says."""
+        hierarchy = grammar.hierarchy
+        for name in (language, None):
+            syntax = grammar.syntaxes.get(name)
+            if syntax is not None and syntax.starts and isinstance(syntax.lexicon, Words):
+                found, whole = cls(syntax, syntax.lexicon, generating), hierarchy.languages.get(language, BOTTOM)
+                if name is not None or any(one < ATOM and hierarchy.subsumes(whole, one) for one in found.sayings):
+                    return found
+        return None
 
     def is_inflection(self, predicate: int) -> bool:
         return predicate in self._inflected
