@@ -28,6 +28,13 @@ class Piece(NamedTuple):
     parse: Parse | None
 
 
+class Constituent(NamedTuple):
+    """A stretch of a sentence with the chart's edges over it. A word that has no analysis has none."""
+
+    text: str
+    edges: Sequence[Edge]
+
+
 class ParseError(ReadError):
     """Why a sentence has no parse: its `unknown` words, or else the longest pieces that were found."""
 
@@ -144,6 +151,21 @@ class Parses(Iterator[Parse]):
                     Piece(self._source.text[first:last], first, last, parses.get(span)) for span, first, last in cover
                 ]
             spans -= {span for span, parse in parses.items() if parse is None}
+
+    def guessed_words(self) -> list[str]:
+        """The words that the lexicon lacks and that were guessed at, whether or not there is a reading."""
+        with self._syntax.signature.workspace() as workspace:
+            words = self._look_up(Deriver(self._syntax, workspace, self._prover))
+        tokens = [word.tokens[0] for word in words if id(word) in self._guessed]
+        return list(dict.fromkeys([self._source.text[token.first : token.last] for token in tokens]))
+
+    def constituents(self) -> list[Constituent]:
+        """The fewest stretches that make up the sentence. Unlike `pieces`, they need satisfy no start symbol."""
+        with self._syntax.signature.workspace() as workspace:
+            chart = self._fill(Deriver(self._syntax, workspace, self._prover))
+        cells = {key[:2]: edges for key, edges in chart.items() if edges}
+        cover = _cover(self._lattice, set(cells))
+        return [Constituent(self._source.text[first:last], cells.get(span, ())) for span, first, last in cover]
 
     def error(self) -> ParseError:
         """What to tell the user if there is no reading."""

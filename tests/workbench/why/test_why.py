@@ -191,3 +191,37 @@ def test_the_command_goes_on_after_a_bad_input_and_has_an_exit_status():
     assert run("< hund >", "--expect", "< cat >").exit_code == 1
     assert "did you mean hund?" in run("< hund >", "--rule", "hunt").stderr
     assert run("< hund >", "--expect", "< cta >").exit_code == 2
+
+
+@pytest.mark.parametrize(
+    ("expect", "words"),
+    [
+        ("< y[INST #j], x[INST #j] >", "INST of x is expected to be the same node as INST of y, but that is ARG of x"),
+        ("< x[INST #j], y[INST #j] >", "INST of y is expected to be the same node as INST of x, but is ARG of x"),
+    ],
+)
+def test_a_forgotten_switch_is_told_where_the_node_went(expect, words):
+    assert words in str(why(["rule a -> x.", "rule b -> y."], "< a[ARG #j], b[INST #j] >", expect=expect))
+
+
+def test_a_failure_shows_only_the_near_misses_of_its_predicates():
+    rules = ["rule a -> x.", "rule ra: a if maybe -> z.", "rule b -> y.", "rule rb: b if maybe -> z."]
+    text = str(why(rules, "< a[INST time], b >", expect="< x[INST human], y >"))
+    assert "near miss: rule ra" in text
+    assert "rule rb" not in text
+    assert "(1 more rule was tried" in text
+    assert "near miss: rule rb" in str(why(rules, "< a[INST time], b >"))
+
+
+def test_likely_slips_in_the_call_get_a_hint():
+    assert "change the direction" in str(why(["rule a <=> x."], "< x >"))
+    assert "change the direction" not in str(why(["rule a <=> x."], "< a >"))
+    with pytest.raises(tfs.Error, match="the input is read as a sentence"):
+        why(["rule a <=> x."], "a")
+    with pytest.raises(tfs.Error, match="the expectation is read as a sentence"):
+        why(["rule a <=> x."], "< a >", expect="x")
+
+
+def test_a_guessed_word_comes_with_the_closest_forms():
+    toy = tfs.loads(TOY.read_text(encoding="utf-8").replace("{name:Zora|Xaver}", "{name}"))
+    assert "was guessed at (did you mean" in str(toy.why("Katzi schläft"))

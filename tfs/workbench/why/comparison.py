@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from tfs.limits import Budget, Limits
 from tfs.semantics.representation import Representation
 from tfs.semantics.vocabulary import Vocabulary
-from tfs.structure.graph import shortest_path
+from tfs.structure.graph import Path, shortest_path
 from tfs.structure.kernel import Workspace
 from tfs.structure.lists import items_of
 from tfs.transfer.matching import assignments
@@ -65,11 +66,10 @@ def difference(expected: Representation, found: Representation, limits: Limits, 
             path, types = signature.path_names(clash.path), tuple(map(signature.describe, (clash.wanted, clash.found)))
             place = f"{'.'.join(path)} of {names[theirs]}" if path else names[theirs]
             if clash.shared_with is None:
-                message = f"{place} is expected to be {types[0]}, but is {types[1]}"
+                wish, involved = f"{types[0]}, but is {types[1]}", [names[theirs]]
             else:
-                other = _whereabouts(workspace, clash.shared_with, [theirs, *given], names)
-                message = f"{place} is expected to be the same node as {other}, but is not"
-            reason = Reason("differs", message, path, types, (names[theirs],))
+                wish, involved = _unshared(workspace, theirs, clash.path, clash.shared_with, given, names)
+            reason = Reason("differs", f"{place} is expected to be {wish}", path, types, tuple(involved))
             faults.setdefault((wanted.index(ours), clash.shared_with is None), reason)
             return False
 
@@ -106,8 +106,23 @@ def _pairing(options: Sequence[Sequence[int]]) -> dict[int, int]:
     return partners
 
 
-def _whereabouts(workspace: Workspace, node: int, relations: Sequence[int], names: dict[int, str]) -> str:
-    for relation in relations:
-        if path := shortest_path([workspace.find(relation)], {node}, workspace.arcs):
-            return f"{'.'.join(workspace.signature.path_names(path))} of {names[relation]}"
-    return "another value"
+def _unshared(
+    workspace: Workspace, relation: int, path: Path, expected: int, relations: Sequence[int], names: dict[int, str]
+) -> tuple[str, list[str]]:
+    """How the node at a path differs from the one that belongs there, and the predicates that this involves."""
+    involved = [names[relation]]
+
+    def place(node: int, among: Sequence[int]) -> str | None:
+        for one in among if node >= 0 else ():
+            if way := shortest_path([workspace.find(one)], {workspace.find(node)}, workspace.arcs):
+                involved.append(names[one])
+                return f"{'.'.join(workspace.signature.path_names(way))} of {names[one]}"
+        return None
+
+    others = [one for one in relations if one != relation]
+    elsewhere, here = place(expected, others), place(expected, [relation])
+    if elsewhere and here:  # the node has gone to the wrong role
+        return f"the same node as {elsewhere}, but that is {here}", [*dict.fromkeys(involved)]
+    found = functools.reduce(lambda node, step: node if node < 0 else workspace.value(node, step), path, relation)
+    wish = f"the same node as {elsewhere or here or 'another value'}, but is {place(found, others) or 'not'}"
+    return wish, [*dict.fromkeys(involved)]

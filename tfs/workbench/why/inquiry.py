@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import attrs
 
-from tfs.errors import Error, LimitError, NotFoundError, Source, suggestion
+from tfs.errors import Error, LimitError, NotFoundError, ReadError, Source, suggestion
 from tfs.grammar.trees import Parse
 from tfs.limits import Limits
 from tfs.load.grammar import Grammar
@@ -27,7 +27,7 @@ from tfs.translate.sentences import Stretch, split
 from tfs.workbench.why.comparison import Difference, difference
 from tfs.workbench.why.decisions import Transcript
 from tfs.workbench.why.model import Account, Explanation, Failure, Reason, RuleName
-from tfs.workbench.why.parsing import parse_failure, word_failure
+from tfs.workbench.why.parsing import closest_forms, parse_failure, word_failure
 from tfs.workbench.why.replay import Replay
 
 _MOST_RESULTS = 200
@@ -95,7 +95,7 @@ class Inquiry:
         if isinstance(expect, str) and is_representation(expect):
             expect = grammar.read(Source("<expected>", tidy(expect)), language=self._to)
         elif isinstance(expect, str):
-            self._grammars.generator.syntax(self._to, generating=True)
+            _require_syntax(self._grammars.generator, self._to, "the expectation", generating=True)
         self._expect = expect.within(grammar.signature) if isinstance(expect, Representation) else expect
 
     def explain(self, source: Representation | Source | str) -> Explanation:
@@ -106,6 +106,7 @@ class Inquiry:
         if isinstance(source, Source):
             tidied = Source(source.name, tidy(source.text), source.first_line)
             if not is_representation(text):
+                _require_syntax(self._grammars.parser, self._from, "the input", generating=False)
                 return Explanation(text, tuple(self._sentences(tidied)), self._rule)
             source = self._grammar.read(source if _mrs_format(text) else tidied, None, self._from)
         known = contexts.Context(self._grammar).given(self._context) if self._context else []
@@ -301,7 +302,9 @@ class Inquiry:
             if not found:
                 notes.append(f"no rule makes {self._grammar.signature.describe(predicate)}")
         guessed = candidate.parse.guessed if candidate.parse else ()
-        notes += [f"the word {quote(word)} is not in the lexicon, and was guessed at" for word in guessed]
+        for word in guessed:
+            hint = closest_forms(word, self._grammars.parser.syntax(self._from))
+            notes.append(f"the word {quote(word)} is not in the lexicon, and was guessed at{hint}")
         return attrs.evolve(
             account,
             parse=None if candidate.parse is None else str(candidate.parse),
@@ -331,6 +334,16 @@ class Inquiry:
 def is_representation(text: str) -> bool:
     """Whether a text is a list of relations or an MRS, rather than a sentence."""
     return re.match(r"(\s*%.*\n)*\s*<", text) is not None or _mrs_format(text) is not None
+
+
+def _require_syntax(grammar: Grammar, language: str | None, what: str, generating: bool) -> None:
+    """Whoever gives a sentence to bare rules has most likely left out the brackets of a representation."""
+    try:
+        grammar.syntax(language, generating=generating)
+    except ReadError:
+        raise
+    except Error as error:
+        raise Error(f"{error}; {what} is read as a sentence, since it is not a list of relations in < >") from error
 
 
 def _mrs_format(text: str) -> str | None:

@@ -7,9 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from tfs.errors import suggestion
-from tfs.grammar.chart import Edge
-from tfs.grammar.derivation import Deriver
-from tfs.grammar.parser import Parses, _cover
+from tfs.grammar.parser import Constituent
 from tfs.grammar.productions import Production
 from tfs.grammar.syntax import Syntax
 from tfs.structure.graph import Path
@@ -24,11 +22,6 @@ _MOST_COMBINATIONS = 36
 _MOST_CLASHES = 2
 """A rule that clashes in more places is no near miss."""
 _MISSES_SHOWN = 3
-
-
-class _Piece(NamedTuple):
-    text: str
-    edges: Sequence[Edge]
 
 
 class _Miss(NamedTuple):
@@ -46,7 +39,7 @@ def parse_failure(stretch: Stretch, syntax: Syntax) -> Failure:
         return word_failure(error.unknown, syntax)
     if not stretch.has_words:
         return Failure("parse", message)
-    guessed, misses = _inspect(stretch.parses, syntax, stretch.text)
+    guessed, misses = stretch.parses.guessed_words(), _nearest_misses(stretch.parses.constituents(), syntax)
     reasons = [Reason("piece", note.message) for one in error.diagnostics for note in one.notes] + misses
     if guessed:
         words = [Reason("guessed-word", _unknown_word(word, syntax), predicates=(word,)) for word in guessed]
@@ -63,26 +56,25 @@ def word_failure(words: Sequence[str], syntax: Syntax) -> Failure:
 
 def _unknown_word(word: str, syntax: Syntax) -> str:
     """A word that the lexicon lacks, with the forms that come closest."""
+    return f"unknown word {quote(word)}{closest_forms(word, syntax)}"
+
+
+def closest_forms(word: str, syntax: Syntax) -> str:
+    """A suggestion in parentheses to follow a message, or nothing."""
     hint = suggestion(syntax.lexicon.normalise(word), syntax.lexicon.forms())
-    return f"unknown word {quote(word)}" + (f" ({hint})" if hint else "")
+    return f" ({hint})" if hint else ""
 
 
-def _inspect(parses: Parses, syntax: Syntax, text: str) -> tuple[list[str], list[Reason]]:
-    """The words that were guessed at, and the nearest misses of rules. They are read off the parser's own chart."""
+def _nearest_misses(pieces: Sequence[Constituent], syntax: Syntax) -> list[Reason]:
+    rules, pieces = syntax.starts if len(pieces) == 1 else syntax.phrase_rules, pieces[:_MOST_PIECES]
     with syntax.signature.workspace() as workspace:
-        deriver = Deriver(syntax, workspace, parses._prover)
-        guesses = [word.tokens[0] for word in parses._look_up(deriver) if id(word) in parses._guessed]
-        cells = {key[:2]: edges for key, edges in parses._fill(deriver).items() if edges}
-        cover = _cover(parses._lattice, set(cells))
-        pieces = [_Piece(text[first:last], cells.get(span, ())) for span, first, last in cover[:_MOST_PIECES]]
-        rules = syntax.starts if len(cover) == 1 else syntax.phrase_rules
         misses = sorted((miss for rule in rules for miss in _misses(workspace, rule, pieces)), key=lambda m: m.badness)
     nearest = {(miss.reason.rule, miss.reason.predicates): miss.reason for miss in reversed(misses)}
     reasons = [miss.reason for miss in misses if miss.reason in nearest.values()]
-    return [*dict.fromkeys(text[one.first : one.last] for one in guesses)], [*dict.fromkeys(reasons)][:_MISSES_SHOWN]
+    return [*dict.fromkeys(reasons)][:_MISSES_SHOWN]
 
 
-def _misses(workspace: Workspace, rule: Production, pieces: Sequence[_Piece]) -> Iterator[_Miss]:
+def _misses(workspace: Workspace, rule: Production, pieces: Sequence[Constituent]) -> Iterator[_Miss]:
     """The rows of neighbouring pieces that a phrase rule or a start symbol would take, but for a few types."""
     offsets = [rule.parts.mother] if rule.kind == "start" else rule.parts.daughters
     if rule.kind != "start" and len(offsets) < 2:
@@ -91,7 +83,7 @@ def _misses(workspace: Workspace, rule: Production, pieces: Sequence[_Piece]) ->
         row = pieces[start : start + len(offsets)]
         for edges in itertools.islice(itertools.product(*(piece.edges for piece in row)), _MOST_COMBINATIONS):
             workspace.undo(0)
-            base, clashes = workspace.mount(rule.graph), list[tuple[_Piece, Path, int, int]]()
+            base, clashes = workspace.mount(rule.graph), list[tuple[Constituent, Path, int, int]]()
             for offset, edge, piece in zip(offsets, edges, row, strict=True):
                 sign = workspace.mount(edge.graph)
                 mark = workspace.mark()
@@ -120,7 +112,7 @@ def _type_clashes(workspace: Workspace, wanted: int, found: int) -> Iterator[tup
 
 
 def _reason(
-    workspace: Workspace, rule: Production, row: Sequence[_Piece], clash: tuple[_Piece, Path, int, int]
+    workspace: Workspace, rule: Production, row: Sequence[Constituent], clash: tuple[Constituent, Path, int, int]
 ) -> Reason:
     signature, at = workspace.signature, rule.position
     piece, features, *types = clash

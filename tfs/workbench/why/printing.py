@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from tfs.workbench.why.model import Account, Attempt, Decision, Explanation, Verdict
+from tfs.workbench.why.model import Account, Attempt, Decision, Explanation, Failure, Verdict
 
 _SCREEN = 24
 _WIDEST_STRUCTURE = 200
@@ -54,6 +55,8 @@ def _account(account: Account, one_rule: bool, verbose: bool) -> Iterator[str]:
         yield from (line for decision in account.decisions for line in _decision(decision, None))
     elif not one_rule:
         yield from _short(account)
+    if account.failure is not None and account.failure.step == "generation" and account.expected is None:
+        yield "(to see what is wrong with this meaning, give the right sentence to --expect)"
 
 
 def _cut(text: str, verbose: bool) -> str:
@@ -69,15 +72,25 @@ def _short(account: Account) -> list[str]:
     if account.verdicts:
         return faults
     for detail in _DETAILS:
-        tried = [one for one in kept if one.attempts and detail is _DETAILS[0]]
-        lines = [line for one in (*taken, *tried) for line in _decision(one, detail)]
+        tried = [one for one in kept if one.attempts and detail is _DETAILS[0] and _bears_on(one, account.failure)]
+        details = [(one, detail if _bears_on(one, account.failure) else _Detail(0, 0)) for one in (*taken, *tried)]
+        lines = [line for one in details for line in _decision(*one)]
         if len(faults) + len(lines) <= _SCREEN:
             break
     if plain := [name for one in kept if one not in tried and not one.derived for name in one.relations]:
         lines.append(f"{', '.join(plain)}: kept, no rule needed")
-    if hidden := sum(len(one.attempts) - len(_shown(one.attempts, detail)) for one in taken):
+    if account.decisions and len(kept) == len(account.decisions):
+        lines.append("(no rule applied; if the input is in the target language already, change the direction)")
+    if hidden := sum(len(one.attempts) - len(_shown(one.attempts, its)) for one, its in details[: len(taken)]):
         lines.append(f"({hidden} more {'rule was' if hidden == 1 else 'rules were'} tried: see --verbose or --rule)")
     return faults + lines
+
+
+def _bears_on(decision: Decision, failure: Failure | None) -> bool:
+    """Whether a decision's rivals and near misses can help with a failure. If that names no predicate, all can."""
+    blamed = {name for reason in failure.reasons for name in reason.predicates} if failure else set()
+    names = {re.sub(r"\(\d+\)$", "", name) for name in (*decision.relations, *decision.output)}
+    return not blamed or not blamed.isdisjoint(names)
 
 
 def _shown(attempts: Sequence[Attempt], detail: _Detail) -> list[Attempt]:
