@@ -1,7 +1,10 @@
+from pathlib import Path
+
 import pytest
 
 import tfs
 from tfs.workbench.testing import examples
+from tfs.workbench.testing.coverage import coverage
 from tfs.workbench.testing.examples import examples_for, run_example
 
 RULES = """\
@@ -98,3 +101,20 @@ def test_a_search_that_is_cut_short_says_so(monkeypatch):
 def test_a_limit_is_not_taken_for_no_result():
     grammar = tfs.loads(RULES + "example groß, groß, groß -> nothing.", limits=tfs.Limits(steps=1))
     assert "limit steps=1" in run_example(grammar, grammar.examples[0]).diagnostic.message
+
+
+def test_a_failure_says_where_each_tag_went():
+    (verdict,) = verdicts("example gefallen[A #x, B #y] -> like[A #x, B #y].")
+    assert "tags:     #x is B of like, #y is A of like" in str(verdict.diagnostic)
+
+
+def test_the_unfired_rules_of_the_file_itself_come_first(tmp_path):
+    (tmp_path / "base.tfs").write_text(RULES, encoding="utf-8")
+    (tmp_path / "mine.tfs").write_text('use "base".  transfer de <=> en.  rule mine: tisch -> big.', encoding="utf-8")
+    _, unfired = coverage(tfs.load(tmp_path / "mine.tfs"), ("de", "en"), set())
+    assert [rule.name for rule in unfired[:2]] == ["mine", "gefallen"]
+
+
+def test_the_termin_example_passes():
+    grammar = tfs.load(Path(__file__).parents[3] / "examples/termin/termin.tfs")
+    assert [run_example(grammar, example).passed for example in grammar.examples] == [True] * 7

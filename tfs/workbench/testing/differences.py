@@ -38,6 +38,12 @@ def between_bags(expected: Representation, found: Representation, tags: Sequence
         return _Pairing(workspace, expected, found, tags).differences()
 
 
+def tag_places(found: Representation, tags: Sequence[str]) -> list[str]:
+    """Where the nodes of the input's tags have gone. `found` has the member that holds them, as in `between_bags`."""
+    with found.signature.workspace() as workspace:
+        return _Pairing(workspace, found, found, tags).tag_places
+
+
 class _Pairing:
     """A search for the partner of each expected relation. It remembers what stopped the attempt that got furthest."""
 
@@ -52,6 +58,7 @@ class _Pairing:
         self._taken: set[int] = set()
         self._fault = (-1, "")
         self._budget = Budget(self._signature.limits, "steps", "comparing a result with the example")
+        self.tag_places: list[str] = []
         if tags:
             held = []
             for nodes, members in ((self._ours, self._wanted), (self._theirs, self._offered)):
@@ -59,15 +66,17 @@ class _Pairing:
                 members.remove(holder)
                 held.append(elements(nodes, nodes[holder].arcs[FIRST])[0])
             for tag, ours, theirs in zip(tags, *held, strict=True):
-                self._images[ours] = theirs, f"the input's #{tag}, which {self._whereabouts(theirs)}"
+                place = self._whereabouts(theirs)
+                self._images[ours] = theirs, f"the input's #{tag}, which {place or 'the result has lost'}"
+                self.tag_places.append(f"#{tag} {place or 'is lost'}")
 
-    def _whereabouts(self, node: int) -> str:
+    def _whereabouts(self, node: int) -> str | None:
         for relation in self._offered:
             path = shortest_path([relation], {node}, lambda at: self._theirs[at].arcs.items())
             if path is not None:
                 return f"is {self._place(relation, path)}"
         type_ = self._theirs[node].type
-        return f"is {self._signature.describe(type_)}" if type_ >= ATOM else "the result has lost"
+        return f"is {self._signature.describe(type_)}" if type_ >= ATOM else None
 
     def _place(self, relation: int, path: Path) -> str:
         name = self._signature.describe(self._theirs[relation].type)

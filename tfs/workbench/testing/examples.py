@@ -16,11 +16,12 @@ from tfs.structure.lists import items_of, make_list
 from tfs.structure.structure import FeatureStructure
 from tfs.text import quote
 from tfs.translate import context as contexts
-from tfs.workbench.testing.differences import between_bags, between_texts
+from tfs.workbench.testing.differences import between_bags, between_texts, tag_places
 from tfs.workbench.testing.running import NoResultError, Output, Runner, Value
 
 _MOST_RESULTS = 50
 _RULES_SHOWN = 8
+_ASK_WHY = "give the input to `tfs why`, and the other side to its --expect"
 
 
 @frozen
@@ -131,7 +132,7 @@ class _Trial:
         except NoResultError as error:
             if self._claim == "nothing":
                 return None
-            hint = "to claim that there is none, write `nothing`" if self._claim == "not" else None
+            hint = "to claim that there is none, write `nothing`" if self._claim == "not" else _ASK_WHY
             return self._failure(f"there is no result: {error}", hint=hint)
         if self._claim == "nothing":
             return self._failure("there is a result", best)
@@ -155,6 +156,8 @@ class _Trial:
         lines = [f"expected: {_shown(self._expected)}"] if self._claim in ("best", "also") and not self._tags else []
         if output is not None:
             lines.append(f"found:    {_shown(output.value)}")
+            for followed in self._followed.get(output.value, [])[:1]:
+                lines.append(f"tags:     {', '.join(tag_places(followed, self._tags))}")
             rules = [f"{name} ({at.file}:{at.line})" for at, name in output.rules().items()]
             more = [f"and {len(rules) - _RULES_SHOWN} more"] if len(rules) > _RULES_SHOWN else []
             lines += [f"rules:    {', '.join(rules[:_RULES_SHOWN] + more)}"] if rules else []
@@ -180,8 +183,8 @@ def _tags(term: syntax.Term | None) -> Iterator[str]:
             case syntax.Tag(name=str(name)):
                 yield name
             case syntax.Compound(operands=parts) | syntax.Call(arguments=parts):
-                todo += parts
+                todo += reversed(parts)
             case syntax.List(items=parts, tail=tail):
-                todo += [*parts, tail]
+                todo += [tail, *reversed(parts)]
             case syntax.Matrix(pairs=pairs):
-                todo += [pair.value for pair in pairs]
+                todo += [pair.value for pair in reversed(pairs)]
