@@ -143,6 +143,8 @@ def _lost_features(survey: Survey, statement: syntax.Rule, rule: Rule) -> Iterat
             name = survey.path((feature,))
             message = f"{title(rule)} names {name} on both sides, so its value is not passed on"
             hint = f"tag it on both sides, as in [{name} #x], or leave it out on one"
+            if isinstance(tag := ours[feature].value, syntax.Tag):  # as in an argument switch with a misspelt tag
+                hint = f"write #{tag.name} where the value belongs on the other side, or leave {name} out on one"
             yield finding(
                 "not-passed-on", rule.name, message, rule.position.source.at(theirs[feature].path[0].at), hint
             )
