@@ -101,10 +101,10 @@ class Conflict:
 
 def _could_match(rule: Rule, frame: Frame) -> bool:
     """False if the rule needs a predicate that is in no frame so far, and that no earlier rule or law makes."""
-    earlier, meet = frame.lineage()[: None if frame.rules.laws else -1], frame.workspace.meet
+    earlier = frame.lineage()[: None if frame.rules.laws else -1]
     return all(
         any(one.matcher.fitting(predicate) for one in (frame, *earlier))
-        or any(meet(predicate, made) >= 0 for one in earlier for other in one.rules.makers for made in other.products)
+        or any(one.rules.may_make(predicate, frame.workspace) for one in earlier)
         for predicate in rule.needs
     )
 

@@ -9,7 +9,7 @@ from tfs.errors import Error, enumeration
 from tfs.hierarchy.base import BOTTOM
 from tfs.logic.clauses import Key, Relation
 from tfs.semantics.vocabulary import Vocabulary
-from tfs.structure.kernel import ATOM
+from tfs.structure.kernel import ATOM, Workspace
 from tfs.structure.signature import Signature
 from tfs.transfer.notation import Notation
 from tfs.transfer.rule import Rule
@@ -39,6 +39,7 @@ class Pass:
         """For each rule that looks for more than one relation, the predicates without which it cannot match."""
         self._needed = signature.hierarchy.index(one for needs in self.needs.values() for one in needs if one < ATOM)
         self._to_try: dict[int, list[tuple[Rule, int]]] = {}
+        self._may_make: dict[int, bool] = {}
 
     def _above(self, predicate: int) -> Sequence[int]:
         return self._index.above(predicate) if predicate < ATOM else ()
@@ -59,6 +60,13 @@ class Pass:
         """The rules and laws that could consume a relation, as far as its predicate tells."""
         rules = [rule for above in self._above(predicate) for rule in self._users[above]]
         return rules if self.laws is None else rules + self.laws.takers(predicate)
+
+    def may_make(self, predicate: int, workspace: Workspace) -> bool:
+        """Whether some rule or law has a target relation that could be of a type."""
+        if predicate not in self._may_make:
+            products = (product for rule in self.makers for product in rule.products)
+            self._may_make[predicate] = any(workspace.meet(predicate, product) >= 0 for product in products)
+        return self._may_make[predicate]
 
     def takes(self, predicate: int) -> bool:
         return bool(self._above(predicate)) or (self.laws is not None and self.laws.takes(predicate))
