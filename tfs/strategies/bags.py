@@ -62,8 +62,8 @@ class Stock:
         """Make a relation of the bag one of this predicate."""
         return bag.workspace.narrow(relation, predicate)
 
-    def admits(self, bag: BagDraft, site: Site, predicate: int) -> bool:
-        """Whether a relation with this predicate may be joined here, if the types allow it."""
+    def stands_alone(self, predicate: int) -> bool:
+        """Whether a predicate may occur where no rule has asked for it."""
         return True
 
     def has_role(self, predicate: int, feature: int) -> bool:
@@ -82,6 +82,8 @@ class BagDraft(Draft):
         """Whether the stock had a predicate for each relation that a rule asked for."""
 
     def add(self, predicate: int) -> bool:
+        if not self.stock.stands_alone(predicate):
+            return False
         self.roots.append(self.workspace.create(predicate))
         return self.stock.realise(self, self.roots[-1], predicate)
 
@@ -164,7 +166,7 @@ class BagDraft(Draft):
     def join(self, site: Site, predicate: int) -> bool:
         """Add a relation at a site."""
         workspace, vocabulary, place = self.workspace, self.vocabulary, len(self.roots)
-        if not self.stock.admits(self, site, predicate) or not self.add(predicate):
+        if not self.add(predicate):
             return False
         new = self.roots[place]
         handle, instance = vocabulary.handle(workspace, new), vocabulary.instance(workspace, new)

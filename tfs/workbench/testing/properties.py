@@ -19,6 +19,7 @@ from tfs.errors import LimitError, Position
 from tfs.load.grammar import Grammar
 from tfs.semantics.representation import Representation
 from tfs.strategies import from_choices
+from tfs.strategies.inventory import inventory_of
 from tfs.transfer.rule import Rule
 from tfs.workbench.testing.properties_cases import Questions
 from tfs.workbench.testing.properties_judge import PROPERTIES, Fault, Judge
@@ -81,7 +82,7 @@ def check_properties(
 class _Trial:
     def __init__(self, grammar: Grammar, reverse: bool, seed: int) -> None:
         direction = grammar.rule_set.direction(None, reverse)
-        questions = Questions(direction)
+        questions = Questions(direction, inventory_of(grammar))
         self._sources, self._judge = Sources(grammar, direction, questions), Judge(grammar, direction, questions)
         self._seed, self._chance = seed, random.Random(seed)
         self._tried: Counter[str] = Counter()

@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from tfs.hierarchy.base import TOP
 from tfs.semantics.representation import Representation
-from tfs.structure.graph import decode
+from tfs.strategies.inventory import Inventory
+from tfs.structure.graph import Node, decode
 from tfs.structure.kernel import ATOM, Workspace
 from tfs.structure.lists import items_of
 from tfs.structure.structure import FeatureStructure
@@ -15,6 +16,7 @@ from tfs.transfer.rule import Rule
 from tfs.transfer.rule_set import Direction
 
 _MOST_TRIALS = 400
+_MOST_PROBES = 24
 
 Decision = tuple[int, int, int]
 """A node, the type that it is given, and the other answer. TOP stands for "none of the values that rules name"."""
@@ -23,8 +25,8 @@ Decision = tuple[int, int, int]
 class Questions:
     """The types that rules ask the value of a feature to have."""
 
-    def __init__(self, direction: Direction) -> None:
-        self._direction = direction
+    def __init__(self, direction: Direction, inventory: Inventory) -> None:
+        self._direction, self._inventory = direction, inventory
         self._asked: dict[Rule, list[tuple[int, int]]] = {}
 
     def of(self, rules: Iterable[Rule]) -> dict[int, list[int]]:
@@ -46,9 +48,20 @@ class Questions:
                 ]
                 arcs = [arc for node in reached for arc in nodes[node].arcs.items()]
                 arcs += [(feature, pattern) for feature, value in arcs for node, pattern in tests if node == value]
-                asked = ((feature, nodes[value].type) for feature, value in arcs)
+                asked = [(feature, nodes[value].type) for feature, value in arcs]
+                called = {node for call in rule.calls for node in call.arguments}
+                asked += [(f, type_) for f, value in arcs if value in called for type_ in self._probes(nodes, value)]
                 self._asked[rule] = [one for one in asked if one[1] != TOP and not workspace.includes(lists, one[1])]
         return self._asked[rule]
+
+    def _probes(self, nodes: dict[int, Node], argument: int) -> list[int]:
+        """What a call may ask of its argument: any of its subtypes, or any integer near one that the rule names."""
+        signature = self._direction.signature
+        if nodes[argument].type == signature.hierarchy.integer:
+            named = [value for node in nodes.values() if isinstance(value := signature.value_of(node.type), int)]
+            return [signature.atom(value + step) for value in named or [1] for step in (-1, 0, 1)]
+        subtypes = self._inventory.below.get(nodes[argument].type, []) if nodes[argument].type != TOP else []
+        return subtypes[:_MOST_PROBES]
 
     def within_reach(self, workspace: Workspace, predicates: Sequence[int]) -> Iterator[Rule]:
         """The rules that might come to apply to some relations or to what is made of them, going by predicates."""
@@ -78,7 +91,7 @@ class Cases:
         return None if graph is None else Representation(FeatureStructure(workspace.signature, graph))
 
     def _answers(self, decisions: Sequence[Decision]) -> list[Decision]:
-        """The two answers to the first question that is open, or none."""
+        """The answers to the first question that is open, or none."""
         workspace, hierarchy = self._workspace, self._workspace.signature.hierarchy
         for owner in dict.fromkeys(
             n for relation in items_of(workspace, self._root) for n in workspace.below(relation)
@@ -90,7 +103,18 @@ class Cases:
                         continue
                     other = hierarchy.complement(type_) if type_ < ATOM else TOP
                     return [(node, type_, other), (node, other, type_)]
+        for node, type_, _ in decisions:
+            if type_ == TOP and workspace.type_of(node) < ATOM and (value := self._other_value(node, decisions)):
+                return [(node, value, TOP)]
         return []
+
+    def _other_value(self, node: int, decisions: Sequence[Decision]) -> int | None:
+        """A string or an integer that no rule names, for a node that can be nothing else."""
+        signature, own = self._workspace.signature, self._workspace.type_of(node)
+        named = [signature.value_of(other) for one, type_, other in decisions if (one, type_) == (node, TOP)]
+        if own == signature.hierarchy.integer:
+            return signature.atom(max(value for value in named if isinstance(value, int)) + 1)
+        return signature.atom("other" + "_" * named.count("other")) if own == signature.hierarchy.string else None
 
     def decided(
         self, is_settled: Callable[[Representation], bool] = lambda _: False

@@ -89,7 +89,14 @@ class Judge:
         """A source that leaves open what the rules ask stands for its cases, and fails only if one of them does."""
         with self._signature.workspace() as workspace:
             predicates = [workspace.type_of(one) for one in items_of(workspace, workspace.mount(source.graph))]
-            cases = Cases(workspace, source, self._questions.of(self._questions.within_reach(workspace, predicates)))
+            rules = list(self._questions.within_reach(workspace, predicates))
+            taken = {predicate for rule in rules for predicate in rule.predicates}
+            is_hopeless = any(
+                self._direction.last_chance(predicate) < len(self._direction.passes)
+                and not any(workspace.includes(one, predicate) for one in taken)
+                for predicate in predicates
+            )
+            cases = Cases(workspace, source, {} if is_hopeless else self._questions.of(rules))
             try:
                 witness = cases.failing(lambda case: bool(self.results(case, 1)))
             except TooManyCasesError:

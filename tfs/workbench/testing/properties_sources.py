@@ -57,7 +57,7 @@ class _TypedStock(Stock):
 class _LexicalStock(Stock):
     """Relations as the words and phrase rules of the source language bring them, with their sorts and valency."""
 
-    def __init__(self, inventory: Inventory, syntax: Syntax, words: Words) -> None:
+    def __init__(self, inventory: Inventory, syntax: Syntax, words: Words, direction: Direction) -> None:
         self._meanings: dict[int, list[_Meaning]] = defaultdict(list)
         signs = [(one.graph, one.parts.relations) for one in (*syntax.lexical_rules, *syntax.phrase_rules)]
         for graph, relations in [*((entry.graph, entry.parts.relations) for entry in words.entries), *signs]:
@@ -66,6 +66,15 @@ class _LexicalStock(Stock):
                 self._meanings[cells[offset]].append(_Meaning(graph, relations, offset))
         super().__init__(inventory, [one for one in inventory.predicates(None) if one in self._meanings])
         self._roles: dict[int, set[int]] = {}
+        self._of_words = {entry.key for entry in words.entries}
+        self._direction = direction
+
+    def stands_alone(self, predicate: int) -> bool:
+        """A phrase rule's relation comes with those of its daughters. If all its rules ask for them, it has them."""
+        if predicate in self._of_words:
+            return True
+        rules = [rule for one in self._direction.passes for rule in one.takers(predicate) if predicate in rule.predicates]
+        return not rules or any(len(rule.needs) == 1 for rule in rules)
 
     def realise(self, bag: BagDraft, relation: int, predicate: int) -> bool:
         def adopt(meaning: _Meaning) -> bool:
@@ -111,7 +120,7 @@ class Sources:
         syntax = grammar.syntaxes.get(language)
         self.stock: Stock = _TypedStock(inventory, inventory.predicates(language), direction)
         if syntax is not None and syntax.starts and isinstance(syntax.lexicon, Words):
-            self.stock = _LexicalStock(inventory, syntax, syntax.lexicon)
+            self.stock = _LexicalStock(inventory, syntax, syntax.lexicon, direction)
         self._offered = set(self.stock.predicates)
         self._plain = {one: Stock(inventory, inventory.predicates(one)) for one in direction.languages or ()}
         self.rules = sorted(

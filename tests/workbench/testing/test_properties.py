@@ -1,0 +1,91 @@
+"""Faults planted in a small rule file are found and shrunk, and the sound file passes."""
+
+from pathlib import Path
+
+import pytest
+
+import tfs
+from tfs.workbench.testing.properties import check_properties
+from tfs.workbench.testing.properties_judge import COMPLETE, ROUND_TRIP, WELL_FORMED
+
+EXAMPLES = Path(__file__).parents[3] / "examples"
+SOUND = """
+handle < top.  entity = human | time | thing.
+relation :: [HD handle, INST entity].  verb, operator < relation.
+verb :: [ARG1 entity, ARG2 entity].  operator :: [HD_ARG handle].  neg : operator.
+language de.  termin, gut, schlecht : relation.  einfallen : verb.
+language en.  date, slot, good : relation.  remember : verb.
+transfer de <=> en.
+rule termin[INST #i] if #i & time <=> date.
+rule slot: termin[INST #i] if #i & (human ; thing) <=> slot.
+rule gut <=> good.
+rule schlecht[HD #h] <=> good[HD #h], neg[HD_ARG #h].
+rule einfallen[ARG2 #x] <=> remember[ARG1 #x].
+"""
+
+
+def failures(grammar, seed=0, **options):
+    report = check_properties(grammar, seed=seed, max_examples=options.pop("max_examples", 20), **options)
+    return {one.name: one.failure for one in report.outcomes if one.failure}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_sound_file_passes_and_all_its_rules_fire(seed):
+    grammar = tfs.loads(SOUND)
+    report = check_properties(grammar, seed=seed, max_examples=20)
+    assert [(one.failure, one.tried > 0) for one in report.outcomes] == [(None, True)] * 4
+    assert report.fired == {rule.position for rule in grammar.rules()}
+
+
+@pytest.mark.parametrize("path", ["termin/termin.tfs", "mrs/ja-en.tfs"])
+def test_the_examples_pass(path):
+    assert failures(tfs.load(EXAMPLES / path)) == {}
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "name", "size", "words"),
+    [
+        ("(human ; thing)", "thing", COMPLETE, 1, "< termin[INST human] >"),
+        ("rule gut <=>", "rule gut[INST time ; thing] <=>", COMPLETE, 1, "< gut[INST human] >"),
+        ("rule gut <=> good.", "", COMPLETE, 1, "no rule translates gut"),
+        ("rule gut <=> good.", "rule gut -> .", WELL_FORMED, 2, "has lost all its relations"),
+        ("rule gut <=> good.", "rule gut[INST #a, HD #h] -> good[INST #b, HD #h].", WELL_FORMED, 2, "no longer connected"),
+        ("rule gut <=> good.", "rule gut[HD #h] -> neg[HD #h, HD_ARG #h].", WELL_FORMED, 1, "embeds itself"),
+        ("<=> slot.", "<=> slot.  rule gut <- slot[INST human].", ROUND_TRIP, 1, "leads back only to < gut"),
+        ("<=> slot.", "<=> slot if good.", ROUND_TRIP, 1, "has no way back"),
+    ],
+)
+def test_a_planted_fault_is_found(old, new, name, size, words):
+    grammar = tfs.loads(SOUND.replace(old, new))
+    failure = failures(grammar)[name]
+    assert words in f"{failure.input} {failure.message}"
+    assert len(grammar.read(failure.input)) == size
+    assert name != COMPLETE or not list(grammar.transfer(failure.input))
+
+
+def test_a_gap_among_the_clauses_of_a_call_is_found():
+    rules = "fits(time) := good.  fits(human) := good.  rule gut[INST #i] -> relation[INST #i] & fits(#i)."
+    assert failures(tfs.loads(SOUND.replace("rule gut <=> good.", rules)))[COMPLETE].input == "< gut[INST thing] >"
+
+
+def test_the_way_back_is_tested_only_on_request():
+    grammar = tfs.loads(SOUND.replace("rule einfallen[ARG2 #x] <=>", "rule einfallen[ARG2 #x] ->"))
+    assert failures(grammar) == {}
+    assert failures(grammar, reverse=True)[COMPLETE].input == "< remember >"
+
+
+def test_an_outranked_rule_does_not_fire():
+    grammar = tfs.loads(SOUND + "rule unused: termin[INST time] if neg -> slot.  rule better: termin, neg -> date, neg.")
+    fired = check_properties(grammar, max_examples=5).fired
+    assert {rule.name for rule in grammar.rules() if rule.position not in fired} == {"unused"}
+
+
+def test_words_say_which_sorts_occur():
+    rules = SOUND.replace("rule gut <=>", "rule gut[INST time] <=>").replace("transfer de", "{}\ntransfer de")
+    words = "language de.  s :: [RELS list].  start sentence: s.  word gut = s[RELS < gut[INST {}] >]."
+    assert COMPLETE not in failures(tfs.loads(rules.format(words.format("time"))))
+    assert COMPLETE in failures(tfs.loads(rules.format(words.format("time ; human"))))
+
+
+def test_a_grammar_without_transfer_has_no_properties():
+    assert check_properties(tfs.loads("a | b.")).outcomes == ()
