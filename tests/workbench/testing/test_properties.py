@@ -49,7 +49,13 @@ def test_the_examples_pass(path):
         ("rule gut <=>", "rule gut[INST time ; thing] <=>", COMPLETE, 1, "< gut[INST human] >"),
         ("rule gut <=> good.", "", COMPLETE, 1, "no rule translates gut"),
         ("rule gut <=> good.", "rule gut -> .", WELL_FORMED, 2, "has lost all its relations"),
-        ("rule gut <=> good.", "rule gut[INST #a, HD #h] -> good[INST #b, HD #h].", WELL_FORMED, 2, "no longer connected"),
+        (
+            "rule gut <=> good.",
+            "rule gut[INST #a, HD #h] -> good[INST #b, HD #h].",
+            WELL_FORMED,
+            2,
+            "no longer connected",
+        ),
         ("rule gut <=> good.", "rule gut[HD #h] -> neg[HD #h, HD_ARG #h].", WELL_FORMED, 1, "embeds itself"),
         ("<=> slot.", "<=> slot.  rule gut <- slot[INST human].", ROUND_TRIP, 1, "leads back only to < gut"),
         ("<=> slot.", "<=> slot if good.", ROUND_TRIP, 1, "has no way back"),
@@ -68,6 +74,13 @@ def test_a_gap_among_the_clauses_of_a_call_is_found():
     assert failures(tfs.loads(SOUND.replace("rule gut <=> good.", rules)))[COMPLETE].input == "< gut[INST thing] >"
 
 
+def test_a_silenced_gap_is_a_selectional_restriction():
+    assert (
+        failures(tfs.loads(SOUND.replace("rule gut <=> good.", "rule gut[INST time] -> good.  % tfs: ignore gap")))
+        == {}
+    )
+
+
 def test_the_way_back_is_tested_only_on_request():
     grammar = tfs.loads(SOUND.replace("rule einfallen[ARG2 #x] <=>", "rule einfallen[ARG2 #x] ->"))
     assert failures(grammar) == {}
@@ -75,7 +88,7 @@ def test_the_way_back_is_tested_only_on_request():
 
 
 def test_an_outranked_rule_does_not_fire():
-    grammar = tfs.loads(SOUND + "rule unused: termin[INST time] if neg -> slot.  rule better: termin, neg -> date, neg.")
+    grammar = tfs.loads(SOUND + "rule unused: termin if neg -> slot.  rule better: termin, #n & neg -> date, #n.")
     fired = check_properties(grammar, max_examples=5).fired
     assert {rule.name for rule in grammar.rules() if rule.position not in fired} == {"unused"}
 

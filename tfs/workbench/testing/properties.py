@@ -84,6 +84,7 @@ class _Trial:
         direction = grammar.rule_set.direction(None, reverse)
         questions = Questions(direction, inventory_of(grammar))
         self._sources, self._judge = Sources(grammar, direction, questions), Judge(grammar, direction, questions)
+        self._confirm = self._sources.is_said if self._sources.has_words else None
         self._seed, self._chance = seed, random.Random(seed)
         self._tried: Counter[str] = Counter()
         self._faults: dict[str, Fault] = {}
@@ -91,10 +92,10 @@ class _Trial:
         self._aims: list[Rule] = []
         """The rules that some source matches as it stands."""
 
-    def _examine(self, source: Representation) -> set[str]:
-        """The properties that fail on a source. The smallest fault of each is kept."""
+    def _examine(self, source: Representation, by_words: bool = False) -> set[str]:
+        """The properties that fail on a source. `by_words`: the lexicon alone shows that it is well-formed."""
         if source.graph not in self._seen:
-            verdicts = self._judge.verdicts(source)
+            verdicts = self._judge.verdicts(source, None if by_words else self._confirm)
             self._tried.update(verdicts.keys())
             faults = {name: fault for name, fault in verdicts.items() if fault is not None}
             self._seen[source.graph] = set(faults)
@@ -105,7 +106,8 @@ class _Trial:
     def sweep(self, most_neighbours: int) -> None:
         sources = [source for predicate in self._sources.stock.predicates for source in self._sources.single(predicate)]
         for source in sources:
-            self._examine(source)
+            self._examine(source, by_words=True)
+        words = set(self._seen)
         for rule in self._sources.rules:
             sources += self._aim_at(rule)
         sound = list({source.graph: source for source in sources if not self._seen[source.graph]}.values())
@@ -113,9 +115,9 @@ class _Trial:
         for source in sound:
             if most_neighbours <= 0:
                 break
-            for neighbour in self._sources.neighbourhood(source, self._chance):
+            for neighbour, site in self._sources.neighbourhood(source, self._chance):
                 most_neighbours -= 1
-                self._examine(neighbour)
+                self._examine(neighbour, by_words=source.graph in words and site.kind == "role")
 
     def _aim_at(self, rule: Rule) -> Sequence[Representation]:
         """Try the simplest input that a rule matches, and others until it has fired. Gives the first, if a source."""
@@ -131,8 +133,8 @@ class _Trial:
                 found.append(aimed.input)
             if rule.position not in self._judge.fired:
                 with contextlib.suppress(LimitError):
-                    if not self._judge.results(aimed.input):
-                        self._judge.results(aimed.input, 2, partial=True)
+                    if not self._judge.results(aimed.input, hasty=True):
+                        self._judge.results(aimed.input, 2, partial=True, hasty=True)
             if rule.position in self._judge.fired:
                 break
         return found
@@ -144,7 +146,9 @@ class _Trial:
             source = self._find_failure(set(known), max_examples)
             if source is None:
                 return
-            shrunk = {name: fault for name, fault in self._judge.verdicts(source).items() if fault is not None}
+            shrunk = {
+                name: fault for name, fault in self._judge.verdicts(source, self._confirm).items() if fault is not None
+            }
             self._faults = shrunk | known
 
     def _find_failure(self, known: set[str], max_examples: int) -> Representation | None:

@@ -76,8 +76,14 @@ class Questions:
 class Cases:
     """A source in a workspace, whose open questions are answered in every way."""
 
-    def __init__(self, workspace: Workspace, source: Representation, asked: dict[int, list[int]]) -> None:
-        self._workspace, self._asked = workspace, asked
+    def __init__(
+        self,
+        workspace: Workspace,
+        source: Representation,
+        asked: dict[int, list[int]],
+        is_used: Callable[[int, int], bool] = lambda predicate, feature: True,
+    ) -> None:
+        self._workspace, self._asked, self._is_used = workspace, asked, is_used
         self._root = workspace.mount(source.graph)
         self._start = workspace.mark()
 
@@ -93,14 +99,17 @@ class Cases:
     def _answers(self, decisions: Sequence[Decision]) -> list[Decision]:
         """The answers to the first question that is open, or none."""
         workspace, hierarchy = self._workspace, self._workspace.signature.hierarchy
-        for owner in dict.fromkeys(
-            n for relation in items_of(workspace, self._root) for n in workspace.below(relation)
-        ):
-            for feature, node in workspace.arcs(owner):
-                own = workspace.type_of(node)
-                for type_ in self._asked.get(feature, ()):
-                    if workspace.meet(own, type_) in (-1, own) or (node, TOP, type_) in decisions:
-                        continue
+        arcs = [
+            arc
+            for relation in items_of(workspace, self._root)
+            for arc in workspace.arcs(relation)
+            if self._is_used(workspace.type_of(relation), arc[0])
+        ]
+        arcs += [arc for _, value in arcs for owner in workspace.below(value) for arc in workspace.arcs(owner)]
+        for feature, node in arcs:
+            own = workspace.type_of(node)
+            for type_ in self._asked.get(feature, ()):
+                if workspace.meet(own, type_) not in (-1, own) and (node, TOP, type_) not in decisions:
                     other = hierarchy.complement(type_) if type_ < ATOM else TOP
                     return [(node, type_, other), (node, other, type_)]
         for node, type_, _ in decisions:

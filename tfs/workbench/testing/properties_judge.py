@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import contextlib
 import graphlib
 import itertools
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from tfs.errors import LimitError, Position
+import attrs
+
+from tfs.errors import Diagnostic, LimitError, Position
 from tfs.limits import Budget
 from tfs.load.grammar import Grammar
 from tfs.semantics.representation import Representation
@@ -18,6 +21,7 @@ from tfs.transfer.matching import assignments
 from tfs.transfer.results import Result, Step
 from tfs.transfer.rule_set import Direction
 from tfs.transfer.search import transfer
+from tfs.workbench.check.silence import unsilenced
 from tfs.workbench.testing.properties_cases import Cases, Questions, TooManyCasesError
 
 COMPLETE = "every well-formed source has a complete result"
@@ -28,6 +32,7 @@ PROPERTIES = (COMPLETE, WELL_FORMED, ORDER, ROUND_TRIP)
 
 _MOST_RESULTS = 12
 _MOST_WAYS_BACK = 200
+_HASTY_STEPS = 600
 
 
 class Fault(NamedTuple):
@@ -46,6 +51,9 @@ class Judge:
         self._grammar, self._direction, self._questions = grammar, direction, questions
         self._signature = grammar.signature
         self.fired: set[Position] = set()
+        self._hasty = attrs.evolve(grammar.limits, steps=min(grammar.limits.steps, _HASTY_STEPS))
+        self._wrappers = {rule.position for rule in grammar.rules() if rule.moves_scope}
+        self._restricted: dict[int, bool] = {}
         languages = direction.languages
         self._back = grammar.rule_set.direction(languages, reverse=True)
         ways = defaultdict(set)
@@ -53,11 +61,14 @@ class Judge:
             ways[rule.position].add(rule.heading.languages)
         self._reversible = {position for position, found in ways.items() if len(found) > 1}
 
-    def results(self, source: Representation, count: int = _MOST_RESULTS, partial: bool = False) -> list[Result]:
+    def results(
+        self, source: Representation, count: int = _MOST_RESULTS, partial: bool = False, hasty: bool = False
+    ) -> list[Result]:
         """The first results. Raises `LimitError` only if there is none within the limits."""
         found: list[Result] = []
+        limits = self._hasty if hasty else self._grammar.limits
         try:
-            for result in itertools.islice(transfer(self._direction, source, partial, self._grammar.limits), count):
+            for result in itertools.islice(transfer(self._direction, source, partial, limits), count):
                 found.append(result)
                 self.fired.update(step.position for step in result.trace)
         except LimitError:
@@ -65,22 +76,27 @@ class Judge:
                 raise
         return found
 
-    def verdicts(self, source: Representation, wanted: Sequence[str] = PROPERTIES) -> Verdicts:
+    def verdicts(self, source: Representation, confirm: Callable[[Representation], bool] | None = None) -> Verdicts:
+        """If the source may be ill-formed, `confirm` settles that. It is costly, and so asked only about a failure."""
+        results: list[Result] = []
+        with contextlib.suppress(LimitError):
+            results = self.results(source, hasty=True)
+        if not results and confirm is not None and not confirm(source):
+            return {}
         try:
-            results = self.results(source)
+            results = results or self.results(source)
             if not results:
                 return self._without_result(source)
         except LimitError as error:
             return {COMPLETE: Fault(source, str(error))}
-        verdicts: Verdicts = {COMPLETE: None}
-        if WELL_FORMED in wanted:
-            verdicts[WELL_FORMED] = next(self._malformations(source, results), None)
-        if ORDER in wanted and len(results) < _MOST_RESULTS and len(source) > 1:
+        verdicts: Verdicts = {COMPLETE: None, WELL_FORMED: next(self._malformations(source, results), None)}
+        trips = list(filter(self._should_lead_back, results))
+        if trips:
+            verdicts[ROUND_TRIP] = next(filter(None, (self._round_trip(source, one) for one in trips)), None)
+        if any(verdicts.values()) and confirm is not None and not confirm(source):
+            verdicts = {}
+        if len(results) < _MOST_RESULTS and len(source) > 1:  # this holds of ill-formed input too
             verdicts[ORDER] = next(self._order_effects(source, results), None)
-        if ROUND_TRIP in wanted:
-            trips = [one for one in results if one.trace and all(s.position in self._reversible for s in one.trace)]
-            if trips:
-                verdicts[ROUND_TRIP] = next(filter(None, (self._round_trip(source, one) for one in trips)), None)
         return verdicts
 
     # ---- completeness
@@ -105,9 +121,25 @@ class Judge:
             return {COMPLETE: None}
         best = self.results(witness, 1, partial=True)
         problems = best[0].problems if best else ()
+        left = {name for problem in problems if problem.kind == "untranslated" for name in problem.predicates}
+        if left and left <= {self._signature.describe(one) for one in predicates if self._is_restricted(one)}:
+            return {}
         if problems and all(problem.kind != "untranslated" for problem in problems):
             return {WELL_FORMED: Fault(witness, f"in {best[0]}, {'; '.join(map(str, problems))}")}
         return {COMPLETE: Fault(witness, "; ".join(map(str, problems)) or "the rules that match contradict each other")}
+
+    def _is_restricted(self, predicate: int) -> bool:
+        """Whether the file says, as it does to `tfs check`, that what the predicate's rules leave out is ill-formed."""
+        if predicate not in self._restricted:
+            hierarchy = self._signature.hierarchy
+            places = [rule.position for one in self._direction.passes for rule in one.takers(predicate)]
+            name = hierarchy.name_of(predicate)
+            alarms = [(code, place) for code in ("gap", "needs-context") for place in places]
+            alarms += [("no-rule", hierarchy.positions[name])] if name in hierarchy.positions else []
+            findings = [Diagnostic(code, place, severity="warning", code=code) for code, place in alarms]
+            kept = unsilenced(findings, {place.source for _, place in alarms})
+            self._restricted[predicate] = any(finding not in kept for finding in findings)
+        return self._restricted[predicate]
 
     # ---- well-formed results
 
@@ -136,15 +168,17 @@ class Judge:
     def _order_effects(self, source: Representation, results: Sequence[Result]) -> Iterator[Fault]:
         expected = {result.target for result in results}
         for other in self._reorderings(source):
+            with contextlib.suppress(LimitError):
+                if {result.target for result in self.results(other, hasty=True)} == expected:
+                    continue
             try:
-                found = {result.target for result in self.results(other)}
+                ours, theirs = ({result.target for result in self.results(one)} for one in (source, other))
             except LimitError as error:
                 yield Fault(source, f"in the order {other}, {error}")
                 continue
-            for target in sorted(found ^ expected, key=str):
-                yield Fault(
-                    source, f"in the order {other}, the result {target} is {'gained' if target in found else 'lost'}"
-                )
+            for target in sorted(ours ^ theirs, key=str) if len(ours) < _MOST_RESULTS else ():
+                change = "gained" if target in theirs else "lost"
+                yield Fault(source, f"in the order {other}, the result {target} is {change}")
 
     def _reorderings(self, source: Representation) -> list[Representation]:
         with self._signature.workspace() as workspace:
@@ -154,6 +188,11 @@ class Judge:
         return [Representation(FeatureStructure(self._signature, graph)) for graph in graphs if graph is not None]
 
     # ---- the way back
+
+    def _should_lead_back(self, result: Result) -> bool:
+        """Where two rules wrap handles, the wrappers nest, and neither rule has its own output to match."""
+        places = [step.position for step in result.trace]
+        return bool(places) and self._reversible.issuperset(places) and sum(p in self._wrappers for p in places) < 2
 
     def _round_trip(self, source: Representation, result: Result) -> Fault | None:
         there = f"{_rules(result.trace)} gives {result}"
@@ -173,9 +212,10 @@ class Judge:
 
     @staticmethod
     def _is_paraphrase(there: Result, back: Result) -> bool:
-        """What several rules made may come back as one word, by a rule that takes those relations together."""
+        """What stems from several relations may come back as one word, by a rule that takes it together."""
         used = {step.position for step in there.trace}
-        return len(there.trace) > 1 and any(len(step.source) > 1 and step.position not in used for step in back.trace)
+        is_composite = len(there.target) > len(there.trace[0].target)
+        return is_composite and any(len(step.source) > 1 and step.position not in used for step in back.trace)
 
     def _compatible(self, source: Representation, other: Representation) -> bool:
         """Whether the relations unify one to one, without merging two nodes of the source."""

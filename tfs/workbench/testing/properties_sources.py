@@ -9,9 +9,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from tfs.errors import LimitError
+import attrs
+
+from tfs.errors import Error, LimitError
 from tfs.grammar.entries import Words
 from tfs.grammar.syntax import Syntax
+from tfs.hierarchy.base import BOTTOM
 from tfs.load.grammar import Grammar
 from tfs.semantics.representation import Representation
 from tfs.strategies.bags import BagDraft, Site, Stock
@@ -25,6 +28,7 @@ from tfs.workbench.testing.properties_cases import Cases, Questions, TooManyCase
 
 _MOST_RELATIONS = 5
 _MOST_CASES = 64
+_MOST_EDGES = 1000
 
 
 class _Meaning(NamedTuple):
@@ -73,7 +77,9 @@ class _LexicalStock(Stock):
         """A phrase rule's relation comes with those of its daughters. If all its rules ask for them, it has them."""
         if predicate in self._of_words:
             return True
-        rules = [rule for one in self._direction.passes for rule in one.takers(predicate) if predicate in rule.predicates]
+        rules = [
+            rule for one in self._direction.passes for rule in one.takers(predicate) if predicate in rule.predicates
+        ]
         return not rules or any(len(rule.needs) == 1 for rule in rules)
 
     def realise(self, bag: BagDraft, relation: int, predicate: int) -> bool:
@@ -121,7 +127,7 @@ class Sources:
         self.stock: Stock = _TypedStock(inventory, inventory.predicates(language), direction)
         if syntax is not None and syntax.starts and isinstance(syntax.lexicon, Words):
             self.stock = _LexicalStock(inventory, syntax, syntax.lexicon, direction)
-        self._offered = set(self.stock.predicates)
+        self.has_words = isinstance(self.stock, _LexicalStock)
         self._plain = {one: Stock(inventory, inventory.predicates(one)) for one in direction.languages or ()}
         self.rules = sorted(
             {rule for one in direction.passes for rule in one.makers}, key=lambda rule: rule.heading.number
@@ -164,13 +170,37 @@ class Sources:
         rules = (rule for one in self._direction.passes for rule in one.takers(predicate) if len(rule.sources) == 1)
         own = [rule for rule in rules if rule.predicates[0] == predicate or self._is_foreign(rule.predicates[0])]
         with self._grammar.signature.workspace() as workspace, contextlib.suppress(TooManyCasesError):
-            cases = Cases(workspace, source, self._questions.of(own)).decided()
+            cases = Cases(workspace, source, self._questions.of(own), self._is_used).decided()
             yield from (case for case, decisions in itertools.islice(cases, _MOST_CASES) if decisions)
+
+    def _is_used(self, predicate: int, feature: int) -> bool:
+        return feature in self._inventory.vocabulary.instances or self.stock.has_role(predicate, feature)
+
+    def is_said(self, source: Representation) -> bool:
+        """Whether the source language has a sentence for a bag, as it stands or under a sentence mood."""
+        bags = [source]
+        mood = self._inventory.vocabulary.sentence_mood
+        with self._bag(lambda _: 0) as bag:
+            bag.roots += items_of(bag.workspace, bag.workspace.mount(source.graph))
+            tops = [site for site in bag.sites() if site.kind == "above"] if mood != BOTTOM else []
+            for site in tops:
+                mark, size = bag.workspace.mark(), len(bag.roots)
+                bag.roots.append(bag.workspace.create(mood))
+                if any(bag.unify(hole, site.node) for hole in bag.holes(bag.roots[-1])[:1]):
+                    bags.append(bag.representation())
+                bag.workspace.undo(mark)
+                del bag.roots[size:]
+        limits = attrs.evolve(self._grammar.limits, edges=_MOST_EDGES)
+        for one in bags:
+            with contextlib.suppress(Error):
+                if next(self._grammar.generate(one, language=self._language, limits=limits), None) is not None:
+                    return True
+        return False
 
     def _is_foreign(self, predicate: int) -> bool:
         return self._direction.last_chance(predicate) < len(self._direction.passes)
 
-    def neighbourhood(self, source: Representation, chance: random.Random) -> list[Representation]:
+    def neighbourhood(self, source: Representation, chance: random.Random) -> list[tuple[Representation, Site]]:
         """A source with one more relation, at each of its sites in turn."""
         found = []
         with self._bag(chance.randrange) as bag:
@@ -178,7 +208,7 @@ class Sources:
             mark, size = bag.workspace.mark(), len(bag.roots)
             for site in list(bag.sites()):
                 if self._fill(bag, site):
-                    found.append(bag.representation())
+                    found.append((bag.representation(), site))
                 bag.workspace.undo(mark)
                 del bag.roots[size:]
         return found
