@@ -88,9 +88,9 @@ def test_the_way_back_is_tested_only_on_request():
 
 
 def test_an_outranked_rule_does_not_fire():
-    grammar = tfs.loads(SOUND + "rule unused: termin if neg -> slot.  rule better: termin, #n & neg -> date, #n.")
+    grammar = tfs.loads(SOUND + "rule better: gut[INST #i] if #i & entity -> good.")
     fired = check_properties(grammar, max_examples=5).fired
-    assert {rule.name for rule in grammar.rules() if rule.position not in fired} == {"unused"}
+    assert {rule.name for rule in grammar.rules() if rule.position not in fired} == {"gut"}
 
 
 def test_words_say_which_sorts_occur():

@@ -105,9 +105,9 @@ class _Trial:
 
     def sweep(self, most_neighbours: int) -> None:
         sources = [source for predicate in self._sources.stock.predicates for source in self._sources.single(predicate)]
+        words = {source.graph for source in sources if self._sources.is_whole(source)}
         for source in sources:
-            self._examine(source, by_words=True)
-        words = set(self._seen)
+            self._examine(source, by_words=source.graph in words)
         for rule in self._sources.rules:
             sources += self._aim_at(rule)
         sound = list({source.graph: source for source in sources if not self._seen[source.graph]}.values())

@@ -28,6 +28,7 @@ from tfs.workbench.testing.properties_cases import Cases, Questions, TooManyCase
 
 _MOST_RELATIONS = 5
 _MOST_CASES = 64
+_MOST_MEANINGS = 4
 _MOST_EDGES = 1000
 
 
@@ -64,7 +65,8 @@ class _LexicalStock(Stock):
     def __init__(self, inventory: Inventory, syntax: Syntax, words: Words, direction: Direction) -> None:
         self._meanings: dict[int, list[_Meaning]] = defaultdict(list)
         signs = [(one.graph, one.parts.relations) for one in (*syntax.lexical_rules, *syntax.phrase_rules)]
-        for graph, relations in [*((entry.graph, entry.parts.relations) for entry in words.entries), *signs]:
+        signs += [(entry.graph, entry.parts.relations) for entry in words.entries]
+        for graph, relations in sorted(signs, key=lambda sign: len(sign[1])):
             cells = memoryview(graph).cast("i")
             for offset in relations:
                 self._meanings[cells[offset]].append(_Meaning(graph, relations, offset))
@@ -83,8 +85,8 @@ class _LexicalStock(Stock):
         return not rules or any(len(rule.needs) == 1 for rule in rules)
 
     def realise(self, bag: BagDraft, relation: int, predicate: int) -> bool:
-        def adopt(meaning: _Meaning) -> bool:
-            workspace = bag.workspace
+        def adopt(meaning: _Meaning, may_add: bool) -> bool:
+            workspace, size = bag.workspace, len(bag.roots)
             base = workspace.mount(meaning.graph)
             if not workspace.unify(relation, base + meaning.key):
                 return False
@@ -93,9 +95,21 @@ class _LexicalStock(Stock):
                 kin = [one for one in present if len(set(workspace.components([one, other]))) == 1]
                 if not any(bag.attempt(bag.unify, one, other) for one in kin):
                     bag.roots.append(other)
-            return True
+            return may_add or len(bag.roots) == size
 
-        return any(bag.attempt(adopt, one) for one in starting_anywhere(bag.choose, self._meanings[predicate]))
+        # A relation that another word of the bag brings along, as a verb does its tense, needs no word of its own.
+        holders = {bag.workspace.type_of(one) for one in bag.roots} - {predicate}
+        brought = [
+            meaning._replace(key=offset)
+            for holder in sorted(holders)
+            for meaning in self._meanings.get(holder, ())[:_MOST_MEANINGS]
+            for offset in meaning.relations
+            if memoryview(meaning.graph).cast("i")[offset] == predicate
+        ]
+        own = list(starting_anywhere(bag.choose, self._meanings[predicate]))
+        return any(bag.attempt(adopt, one, False) for one in brought) or any(
+            bag.attempt(adopt, one, True) for one in own
+        )
 
     def has_role(self, predicate: int, feature: int) -> bool:
         """A role is in use if every word with the predicate links it to something."""
@@ -175,6 +189,16 @@ class Sources:
 
     def _is_used(self, predicate: int, feature: int) -> bool:
         return feature in self._inventory.vocabulary.instances or self.stock.has_role(predicate, feature)
+
+    def is_whole(self, source: Representation) -> bool:
+        """False for a word that only marks the clause that it embeds, as passive, say: that clause is missing."""
+        vocabulary = self._inventory.vocabulary
+        with self._bag(lambda _: 0) as bag:
+            workspace = bag.workspace
+            relations = items_of(workspace, workspace.mount(source.graph))
+            holes = {value for relation in relations for _, value in vocabulary.arguments(workspace, relation)}
+            said = {vocabulary.handle(workspace, one) for one in relations if self._is_foreign(workspace.type_of(one))}
+            return holes.isdisjoint({vocabulary.handle(workspace, one) for one in relations} - said)
 
     def is_said(self, source: Representation) -> bool:
         """Whether the source language has a sentence for a bag, as it stands or under a sentence mood."""
