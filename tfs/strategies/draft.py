@@ -19,8 +19,8 @@ Choose = Callable[[int], int]
 """Picks a number below the given one. 0 always stands for the simplest choice, which is what makes values shrink."""
 
 _TRIES = 24
-_STRINGS = ("a", "b", "", "two words", 'a "quote"', "ä\\")
-_INTEGERS = (0, 1, 2, 3, 7, 12, 31, 100, 2000)
+_STRINGS: tuple[str | int, ...] = ("a", "b", "", "two words", 'a "quote"', "ä\\")
+_INTEGERS: tuple[str | int, ...] = (0, 1, 2, 3, 7, 12, 31, 100, 2000)
 
 
 def pick(choose: Choose, options: Sequence[T]) -> T:

@@ -29,6 +29,7 @@ __all__ = ["Failure", "Outcome", "PropertyReport", "check_properties"]
 
 _NEIGHBOURS_PER_EXAMPLE = 10
 _AIMS_PER_RULE = 12
+_MOST_RESULTS = 12
 
 
 @frozen
@@ -83,7 +84,9 @@ class _Trial:
     def __init__(self, grammar: Grammar, reverse: bool, seed: int) -> None:
         direction = grammar.rule_set.direction(None, reverse)
         questions = Questions(direction, inventory_of(grammar))
-        self._sources, self._judge = Sources(grammar, direction, questions), Judge(grammar, direction, questions)
+        self._sources = Sources(grammar, direction, questions)
+        # A lexicon brings thousands of sources, and a tense that is left open a dozen results for each verb.
+        self._judge = Judge(grammar, direction, questions, 3 if self._sources.has_words else _MOST_RESULTS)
         self._confirm = self._sources.is_said if self._sources.has_words else None
         self._seed, self._chance = seed, random.Random(seed)
         self._tried: Counter[str] = Counter()
@@ -133,7 +136,7 @@ class _Trial:
                 found.append(aimed.input)
             if rule.position not in self._judge.fired:
                 with contextlib.suppress(LimitError):
-                    if not self._judge.results(aimed.input, hasty=True):
+                    if not self._judge.results(aimed.input, _MOST_RESULTS, hasty=True):
                         self._judge.results(aimed.input, 2, partial=True, hasty=True)
             if rule.position in self._judge.fired:
                 break

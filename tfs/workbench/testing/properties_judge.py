@@ -30,7 +30,6 @@ ORDER = "input order does not matter"
 ROUND_TRIP = "<=> rules lead back to the source"
 PROPERTIES = (COMPLETE, WELL_FORMED, ORDER, ROUND_TRIP)
 
-_MOST_RESULTS = 12
 _MOST_WAYS_BACK = 200
 _HASTY_STEPS = 600
 
@@ -47,7 +46,8 @@ Verdicts = dict[str, Fault | None]
 class Judge:
     """Transfers sources, and keeps the positions of the rules that have fired."""
 
-    def __init__(self, grammar: Grammar, direction: Direction, questions: Questions) -> None:
+    def __init__(self, grammar: Grammar, direction: Direction, questions: Questions, most_results: int) -> None:
+        self._most = most_results
         self._grammar, self._direction, self._questions = grammar, direction, questions
         self._signature = grammar.signature
         self.fired: set[Position] = set()
@@ -62,13 +62,13 @@ class Judge:
         self._reversible = {position for position, found in ways.items() if len(found) > 1}
 
     def results(
-        self, source: Representation, count: int = _MOST_RESULTS, partial: bool = False, hasty: bool = False
+        self, source: Representation, count: int | None = None, partial: bool = False, hasty: bool = False
     ) -> list[Result]:
         """The first results. Raises `LimitError` only if there is none within the limits."""
         found: list[Result] = []
         limits = self._hasty if hasty else self._grammar.limits
         try:
-            for result in itertools.islice(transfer(self._direction, source, partial, limits), count):
+            for result in itertools.islice(transfer(self._direction, source, partial, limits), count or self._most):
                 found.append(result)
                 self.fired.update(step.position for step in result.trace)
         except LimitError:
@@ -95,7 +95,7 @@ class Judge:
             verdicts[ROUND_TRIP] = next(filter(None, (self._round_trip(source, one) for one in trips)), None)
         if any(verdicts.values()) and confirm is not None and not confirm(source):
             verdicts = {}
-        if len(results) < _MOST_RESULTS and len(source) > 1:  # this holds of ill-formed input too
+        if len(results) < self._most and len(source) > 1:  # this holds of ill-formed input too
             verdicts[ORDER] = next(self._order_effects(source, results), None)
         return verdicts
 
@@ -176,7 +176,7 @@ class Judge:
             except LimitError as error:
                 yield Fault(source, f"in the order {other}, {error}")
                 continue
-            for target in sorted(ours ^ theirs, key=str) if len(ours) < _MOST_RESULTS else ():
+            for target in sorted(ours ^ theirs, key=str) if len(ours) < self._most else ():
                 change = "gained" if target in theirs else "lost"
                 yield Fault(source, f"in the order {other}, the result {target} is {change}")
 

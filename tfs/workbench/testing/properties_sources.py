@@ -29,7 +29,7 @@ from tfs.workbench.testing.properties_cases import Cases, Questions, TooManyCase
 _MOST_RELATIONS = 5
 _MOST_CASES = 64
 _MOST_MEANINGS = 4
-_MOST_EDGES = 1000
+_MOST_EDGES = 10_000
 
 
 class _Meaning(NamedTuple):
@@ -201,13 +201,14 @@ class Sources:
             return holes.isdisjoint({vocabulary.handle(workspace, one) for one in relations} - said)
 
     def is_said(self, source: Representation) -> bool:
-        """Whether the source language has a sentence for a bag, as it stands or under a sentence mood."""
-        bags = [source]
+        """Whether the source language has a sentence for a bag, under a sentence mood if it lacks one."""
+        bags = []
         mood = self._inventory.vocabulary.sentence_mood
         with self._bag(lambda _: 0) as bag:
             bag.roots += items_of(bag.workspace, bag.workspace.mount(source.graph))
             tops = [site for site in bag.sites() if site.kind == "above"] if mood != BOTTOM else []
-            for site in tops:
+            has_mood = any(bag.vocabulary.is_a(bag.workspace, one, mood) for one in bag.roots)
+            for site in [] if has_mood else self._outermost_first(bag, tops):
                 mark, size = bag.workspace.mark(), len(bag.roots)
                 bag.roots.append(bag.workspace.create(mood))
                 if any(bag.unify(hole, site.node) for hole in bag.holes(bag.roots[-1])[:1]):
@@ -215,11 +216,18 @@ class Sources:
                 bag.workspace.undo(mark)
                 del bag.roots[size:]
         limits = attrs.evolve(self._grammar.limits, edges=_MOST_EDGES)
-        for one in bags:
+        for one in bags[:1] or [source]:
             with contextlib.suppress(Error):
                 if next(self._grammar.generate(one, language=self._language, limits=limits), None) is not None:
                     return True
         return False
+
+    @staticmethod
+    def _outermost_first(bag: BagDraft, tops: list[Site]) -> list[Site]:
+        """Nothing embeds a noun phrase either, but its instance is some relation's argument."""
+        vocabulary, workspace = bag.vocabulary, bag.workspace
+        arguments = {value for one in bag.roots for _, value in vocabulary.arguments(workspace, one)}
+        return sorted(tops, key=lambda site: vocabulary.instance(workspace, site.relation) in arguments)
 
     def _is_foreign(self, predicate: int) -> bool:
         return self._direction.last_chance(predicate) < len(self._direction.passes)
