@@ -7,7 +7,6 @@ sources, and shrinks one that fails.
 
 from __future__ import annotations
 
-import contextlib
 import random
 from collections import Counter
 from collections.abc import Sequence
@@ -92,6 +91,9 @@ class _Trial:
         self._tried: Counter[str] = Counter()
         self._faults: dict[str, Fault] = {}
         self._seen: dict[bytes, set[str]] = {}
+        self._misses: Counter[Position] = Counter()
+        self._most_misses = 3 if self._sources.has_words else 4 * _AIMS_PER_RULE
+        """How many inputs a statement gets to fire on, over all its alternatives."""
         self._aims: list[Rule] = []
         """The rules that some source matches as it stands."""
 
@@ -134,10 +136,14 @@ class _Trial:
                 self._examine(aimed.input)
                 self._aims.append(rule)
                 found.append(aimed.input)
-            if rule.position not in self._judge.fired:
-                with contextlib.suppress(LimitError):
-                    if not self._judge.results(aimed.input, _MOST_RESULTS, hasty=True):
-                        self._judge.results(aimed.input, 2, partial=True, hasty=True)
+            if rule.position in self._judge.fired or self._misses[rule.position] >= self._most_misses:
+                break
+            self._misses[rule.position] += 1
+            try:
+                if not self._judge.results(aimed.input, _MOST_RESULTS, hasty=True):
+                    self._judge.results(aimed.input, 2, partial=True, hasty=True)
+            except LimitError:
+                self._misses[rule.position] = self._most_misses
             if rule.position in self._judge.fired:
                 break
         return found

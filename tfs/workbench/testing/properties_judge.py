@@ -31,7 +31,7 @@ ROUND_TRIP = "<=> rules lead back to the source"
 PROPERTIES = (COMPLETE, WELL_FORMED, ORDER, ROUND_TRIP)
 
 _MOST_WAYS_BACK = 200
-_HASTY_STEPS = 600
+_HASTY_STEPS = 250
 
 
 class Fault(NamedTuple):
