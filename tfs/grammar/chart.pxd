@@ -10,7 +10,7 @@ cdef class ChartRule:
     cdef readonly object item, calls, covered
     cdef readonly bytes graph, vector
     cdef readonly int mother
-    cdef readonly tuple order, offsets, refused
+    cdef readonly tuple order, offsets, feeders
 
 
 @cython.final
@@ -30,7 +30,6 @@ cdef class Active:
     cdef readonly int start, end, empties
     cdef readonly object covered
     cdef readonly bytes vector
-    cdef readonly frozenset refused
 
 
 cdef class Chart:
@@ -57,6 +56,8 @@ cdef class Chart:
     )
     cdef void _take_up(self, Edge edge) except *
     cdef bint _may_extend(self, Active active, Edge edge) except -1
+    @cython.locals(feeders=dict)
+    cdef bint _may_feed(self, Edge edge, ChartRule rule, int place, covered) except -1
     @cython.locals(
         workspace=kernel.Workspace, rule=ChartRule, place=int, start=int, end=int, after=Active, mark=cython.longlong,
         partner=Edge,

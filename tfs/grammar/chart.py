@@ -38,9 +38,9 @@ class SelfFeedingError(Error):
 
 
 class ChartRule:
-    """A rule made ready for one chart. `order` lists its daughters as they are looked for, and so do `refused`."""
+    """A rule made ready for one chart. `order` lists its daughters as they are looked for, and so do `feeders`."""
 
-    def __init__(self, item: Item, shape: Shape, refused: Sequence[frozenset[Production]], vector: bytes) -> None:
+    def __init__(self, item: Item, shape: Shape, feeders: Sequence[dict[Production, bool]], vector: bytes) -> None:
         key, count = item.production.key, len(shape.parts.daughters)
         self.item = item
         self.graph = shape.graph
@@ -48,7 +48,7 @@ class ChartRule:
         self.calls = shape.parts.calls
         self.order = (*range(key, count), *range(key - 1, -1, -1))
         self.offsets = tuple([shape.parts.daughters[place] for place in self.order])
-        self.refused = tuple([refused[place] for place in self.order])
+        self.feeders = tuple([feeders[place] for place in self.order])
         self.vector = vector
         self.covered = item.covered
 
@@ -86,7 +86,6 @@ class Active:
         self.covered = covered
         self.empties = empties
         self.vector = b""
-        self.refused: frozenset[Production] = frozenset()
 
     @property
     def looks_right(self) -> bool:
@@ -129,7 +128,7 @@ class Chart:
             key = workspace.mount(shape.graph) + shape.parts.daughters[item.production.key]
             vector = workspace.types_at(key, self._paths)
             workspace.undo(self._floor)
-            self._rules.append(ChartRule(item, shape, filters.refused(workspace, item.production), vector))
+            self._rules.append(ChartRule(item, shape, filters.feeders(item.production), vector))
             if is_plain:
                 filters.prepared[item.production, self._paths] = self._rules[-1]
 
@@ -194,19 +193,28 @@ class Chart:
                 self._extend(active, base, edge, node)
                 workspace.undo(mark)
         for rule in self._rules:
-            if edge.production in rule.refused[0] or not workspace.compatible(rule.vector, edge.vector):
-                continue
-            if not rule.covered & edge.covered:
+            if workspace.compatible(rule.vector, edge.vector) and self._may_feed(edge, rule, 0, rule.covered):
                 empty = Active(rule, (), edge.start, edge.end, rule.covered, 0)
                 self._extend(empty, workspace.mount(rule.graph), edge, node)
                 workspace.undo(mark)
 
     def _may_extend(self, active: Active, edge: Edge) -> bool:
-        return (
-            self.workspace.compatible(active.vector, edge.vector)
-            and not active.covered & edge.covered
-            and edge.production not in active.refused
+        return self.workspace.compatible(active.vector, edge.vector) and self._may_feed(
+            edge, active.rule, len(active.found), active.covered
         )
+
+    def _may_feed(self, edge: Edge, rule: ChartRule, place: int, covered: int) -> bool:
+        """The rule filter. Most pairs of rules never meet, so a pair is tried when it first passes the quick check."""
+        if covered & edge.covered:
+            return False
+        if edge.production is None:
+            return True
+        feeders = rule.feeders[place]
+        fits = feeders.get(edge.production)
+        if fits is None:
+            fits = self.filters.feeds(self.workspace, edge.production, rule.item.production, rule.order[place])
+            feeders[edge.production] = fits
+        return fits
 
     def _extend(self, active: Active, base: int, edge: Edge, node: int) -> None:
         """Make the edge, whose sign is at `node`, the next daughter of a rule that is mounted at `base`."""
@@ -225,7 +233,6 @@ class Chart:
         self.budget.check_time()
         node = base + rule.offsets[place + 1]
         after.vector = workspace.types_at(node, self._paths)
-        after.refused = rule.refused[place + 1]
         mark = workspace.mark()
         for partner in self.file_active(after, node):
             if self._may_extend(after, partner):

@@ -38,7 +38,7 @@ class Filters:
         self.prepared: dict[tuple[Production, bytes], Any] = {}
         """The rules of the grammar as charts have made them ready, for each quick check."""
         self._shapes: dict[Production, Shape | None] = {}
-        self._refused: dict[Production, tuple[frozenset[Production], ...]] = {}
+        self._feeders: dict[Production, list[dict[Production, bool]]] = {}
 
     @classmethod
     def of(cls, syntax: Syntax, generating: bool, restricted: bool = True) -> Filters:
@@ -60,18 +60,12 @@ class Filters:
             self._shapes[rule] = self.restrict(workspace, rule)
         return self._shapes[rule]
 
-    def refused(self, workspace: Workspace, rule: Production) -> tuple[frozenset[Production], ...]:
-        """For each daughter of a rule, the phrase rules whose mothers cannot be it."""
-        if rule not in self._refused:
-            self._refused[rule] = tuple(
-                frozenset(
-                    other for other in self._syntax.phrase_rules if not self._feeds(workspace, other, rule, place)
-                )
-                for place in range(len(rule.parts.daughters))
-            )
-        return self._refused[rule]
+    def feeders(self, rule: Production) -> list[dict[Production, bool]]:
+        """For each daughter of a rule, the answers of `feeds` so far. The charts fill them in."""
+        return self._feeders.setdefault(rule, [{} for _ in rule.parts.daughters])
 
-    def _feeds(self, workspace: Workspace, lower: Production, upper: Production, place: int) -> bool:
+    def feeds(self, workspace: Workspace, lower: Production, upper: Production, place: int) -> bool:
+        """Whether the mother of one rule can be a daughter of another."""
         below, above = self.shape(workspace, lower), self.shape(workspace, upper)
         if below is None or above is None:
             return False
