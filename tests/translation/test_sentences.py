@@ -27,7 +27,12 @@ def spelled_out(patterns):
         yield from map("".join, itertools.product(*choices))
 
 
-@pytest.mark.parametrize("file", FILES, ids=lambda file: f"{file.parent.name}/{file.stem}")
+def case(file):
+    marks = [pytest.mark.slow] if file.stem.startswith("round") else []
+    return pytest.param(file, id=f"{file.parent.name}/{file.stem}", marks=marks)
+
+
+@pytest.mark.parametrize("file", [case(file) for file in FILES])
 def test_the_best_translation_is_a_listed_one(file):
     source, target = file.parent.name.split("-")
     misses = []
