@@ -210,7 +210,7 @@ class Chart:
         if edge.production is None:
             return True
         feeders = rule.feeders[place]
-        fits = feeders.get(edge.production)
+        fits: bool | None = feeders.get(edge.production)
         if fits is None:
             fits = self.filters.feeds(self.workspace, edge.production, rule.item.production, rule.order[place])
             feeders[edge.production] = fits

@@ -176,6 +176,7 @@ class TreeBuilder(Transformer[Token, Any]):
         first = terms[0]
         is_whole = len(terms) == 1 and isinstance(first, syntax.Value | syntax.List)
         term = first if is_whole else syntax.List(terms, None, first.at)
+        faults: list[syntax.Term]
         if isinstance(term, syntax.Value):
             faults = [] if isinstance(term.value, str) else [term]
         else:

@@ -47,7 +47,8 @@ class Runner:
 
     def __init__(self, grammar: Grammar, languages: tuple[str, str] | None, fired: set[Position]) -> None:
         self.grammar, self.languages, self._fired = grammar, languages, fired
-        self.source, self.target = languages or (None, None)
+        self.source = languages[0] if languages else None
+        self.target = languages[1] if languages else None
 
     @functools.cached_property
     def translator(self) -> Translator:

@@ -178,6 +178,11 @@ def _content(path: str) -> dict[str, Any]:
 
 def _record(item: object, place: str) -> Record:
     match item:
-        case {"kind": "sentence" | "representation" as kind, "input": str(text), "result": str() | None as result}:
-            return Record(kind, text, result, None if result is not None else str(item.get("error") or "no result"))
+        case {
+            "kind": "sentence" | "representation" as kind,
+            "input": str(text),
+            "result": str() | None as result,
+            **rest,
+        }:
+            return Record(kind, text, result, None if result is not None else str(rest.get("error") or "no result"))
     raise Error(f"{place} needs a kind (sentence or representation), an input and a result")
