@@ -1,5 +1,6 @@
 """What pyproject.toml cannot say: which modules are compiled, and where the knowledge folders go in the wheel."""
 
+import os
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -36,4 +37,5 @@ setup(
     packages=find_packages(include=["tfs", "tfs.*"]) + [f"tfs.library.{folder}" for folder in KNOWLEDGE],
     package_dir={"tfs": "tfs"} | {f"tfs.library.{folder}": folder for folder in KNOWLEDGE},
     ext_modules=extensions,
+    options={"build_ext": {"parallel": min(4, os.cpu_count() or 1)}},
 )
