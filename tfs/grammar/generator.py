@@ -128,6 +128,13 @@ class Sentences(Iterator[Sentence]):
     def _derivations(self, deriver: Deriver, task: Task) -> Iterator[tuple[Derivation, Production]]:
         words = task.words()
         rules = [item for rule in self._syntax.phrase_rules for item in task.items(rule)]
+        yield from self._combine(deriver, task, words, rules)
+        if not self._found and (spare := task.spare_words()):
+            yield from self._combine(deriver, task, words + spare, rules)
+
+    def _combine(
+        self, deriver: Deriver, task: Task, words: Sequence[Derivation], rules: Sequence[Item]
+    ) -> Iterator[tuple[Derivation, Production]]:
         unsaid = task.everything & ~union([word.covered for word in words] + [rule.covered for rule in rules])
         if unsaid or not task.everything:
             names = task.names(unsaid)

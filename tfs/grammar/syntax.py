@@ -96,6 +96,10 @@ class Lexicon(ABC):
     def empty_words(self, workspace: Workspace, goal: Goal) -> Iterable[Production]:
         """The word forms without relations that are worth trying. The workspace must be left as it is."""
 
+    def spare_words(self, workspace: Workspace, goal: Goal) -> Iterable[Production]:
+        """Further word forms, which the generator tries only if there is no sentence without them."""
+        return ()
+
     def write(self, words: Sequence[str]) -> str:
         """The sentence that some tokens make."""
         return " ".join(words)

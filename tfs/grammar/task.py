@@ -125,6 +125,16 @@ class Task:
                 weights.setdefault(production, _LATER_WORD * ranks.setdefault(production.name, len(ranks)))
         for production in lexicon.empty_words(workspace, self.goal):
             weights.setdefault(production, _EMPTY_WORD)
+        return self._finished(weights)
+
+    def spare_words(self) -> list[Derivation]:
+        """Those that are added if the others make no sentence."""
+        spare = self._syntax.lexicon.spare_words(self._workspace, self.goal)
+        return self._finished(dict.fromkeys(spare, _EMPTY_WORD))
+
+    def _finished(self, weights: dict[Production, float]) -> list[Derivation]:
+        if not weights:
+            return []
         items = [item for production, weight in weights.items() for item in self.items(production, weight)]
         words = [word for item in items for word in word_forms(self._deriver, item)]
         rules = [item for rule in self._syntax.lexical_rules for item in self.items(rule)]

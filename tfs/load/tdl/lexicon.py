@@ -148,6 +148,12 @@ class TdlLexicon(Lexicon):
     def _type_keys(self) -> list[int]:
         return [key for key in self._by_predicate if key is not None and key < ATOM]
 
+    @cached_property
+    def _any_predicate(self) -> int:
+        """The type of a predicate of which nothing is said."""
+        with self._signature.workspace() as workspace:
+            return workspace.type_of(workspace.descend(workspace.create(0), self._geometry.predicate))
+
     def realising(self, workspace: Workspace, relation: int) -> Iterable[Production]:
         geometry, table, includes = self._geometry, self._by_predicate, workspace.includes
         predicate = workspace.type_of(workspace.value(relation, geometry.predicate))
@@ -157,11 +163,24 @@ class TdlLexicon(Lexicon):
             key
             for one in (predicate, *self._codec.spellings(name_of(self._signature, predicate)))
             for key in ([one, *self._type_keys] if one >= ATOM else table)
-            if key is not None and (includes(key, one) or includes(one, key))
+            if key is not None and (includes(one, key) or (key != self._any_predicate and includes(key, one)))
         }
         entries = sorted(entry for key in keys for entry in table.get(key, ()))
         return self._expanded(number for number, own in entries if own < ATOM or own == constant)
 
+    @cached_property
+    def _empty_entries(self) -> tuple[list[int], list[int]]:
+        """The entries without relations: those that are tried at once, and the spare ones."""
+        names = {number: self.entries[number].name for number, _ in self._by_predicate.get(None, ())}
+        spare = self._triggers.left_out([name for name in names.values() if fold(name) not in self._ungenerated])
+        wanted = [number for number, name in names.items() if fold(name) not in self._ungenerated]
+        return [n for n in wanted if names[n] not in spare], [n for n in wanted if names[n] in spare]
+
     def empty_words(self, workspace: Workspace, goal: Goal) -> Iterable[Production]:
-        numbers = [number for number, _ in self._by_predicate.get(None, ())]
+        numbers = self._empty_entries[0]
         return self._expanded(n for n in numbers if self._triggers.allow(workspace, goal, self.entries[n].name))
+
+    def spare_words(self, workspace: Workspace, goal: Goal) -> Iterable[Production]:
+        """Also the entries that leave their predicate to the rules, and so would be tried for every relation."""
+        unnamed = [number for number, _ in self._by_predicate.get(self._any_predicate, ())]
+        return self._expanded([*unnamed, *self._empty_entries[1]])

@@ -21,6 +21,8 @@ from tfs.transfer.matching import assignments
 if TYPE_CHECKING:
     from tfs.load.tdl.model import TdlModel
 
+_FEW_WORDS = 4
+
 
 class Triggers:
     """The rules are read when the generator first asks."""
@@ -48,6 +50,14 @@ class Triggers:
                 if word >= 0:
                     rules[fold(name_of(model.signature, workspace.type_of(word)))].append(graph)
         return dict(rules)
+
+    def left_out(self, words: Sequence[str]) -> set[str]:
+        """Of all words without relations, those that the rules seem to have forgotten rather than left free.
+
+        A few words without a rule cost little. Many of them, in a grammar that has rules for most, flood each chart.
+        """
+        free = {word for word in words if fold(word) not in self._rules}
+        return free if _FEW_WORDS < len(free) < len(words) / 2 else set()
 
     def allow(self, workspace: Workspace, goal: Goal, word: str) -> bool:
         """Whether a rule for the word matches the input, or it has none."""
