@@ -16,7 +16,7 @@ from tfs.translate import translate
 from tfs.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from tfs import strategies
+    from tfs import delphin, strategies
     from tfs.errors import (
         Diagnostic,
         Error,
@@ -70,6 +70,7 @@ __all__ = [
     "Type",
     "UnificationError",
     "__version__",
+    "delphin",
     "generalize",
     "load",
     "loads",
@@ -99,8 +100,8 @@ _HOMES = {
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
-        if name == "strategies":
-            return importlib.import_module("tfs.strategies")
+        if name in ("delphin", "strategies"):
+            return importlib.import_module(f"tfs.{name}")
         for module, names in _HOMES.items():
             if name in names.split():
                 value = globals()[name] = getattr(importlib.import_module(f"tfs.{module}"), name)

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator, Sequence
 import attrs
 
 from tfs.cli import console, inputs
-from tfs.cli.deadline import Deadline
 from tfs.cli.records import Answer, Printer, Record
+from tfs.deadline import Deadline
 from tfs.errors import Error, Source
 from tfs.limits import Limits
 

@@ -24,7 +24,15 @@ if TYPE_CHECKING:
 @language_option
 @with_batch
 @input_format_option
-def generate(grammar: Grammar, language: str | None, batch: Batch, input_format: str | None) -> None:
+@click.option(
+    "--format",
+    "output_format",
+    type=click.Choice(["text", "udf"], case_sensitive=False),
+    help="Print each sentence, or its derivation. Default: text.",
+)
+def generate(
+    grammar: Grammar, language: str | None, batch: Batch, input_format: str | None, output_format: str | None
+) -> None:
     """Generate the sentences that say a representation.
 
     Each INPUT is a list of relations or an MRS. Without any, they are read from --input or from standard input, where
@@ -32,7 +40,7 @@ def generate(grammar: Grammar, language: str | None, batch: Batch, input_format:
     """
     syntax = grammar.syntax(language, generating=True)
     language = next(name for name, one in grammar.syntaxes.items() if one is syntax)
-    formats = Formats(input_format)
+    formats = Formats(input_format, output_format)
     batch.run(Generation(grammar, language, batch.bound(grammar.limits), formats), formats.split)
 
 
@@ -51,6 +59,6 @@ class Generation:
         meaning = self.formats.read(self.grammar, source, self.language)
         sentences, sentence = self.grammar.generate(meaning, language=self.language, limits=self.limits), None
         for sentence in sentences:
-            yield Answer(str(sentence))
+            yield Answer(sentence.to_udf() if self.formats.output == "udf" else str(sentence))
         if sentence is None:
             raise sentences.error()

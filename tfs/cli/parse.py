@@ -24,7 +24,7 @@ def _read_format(context: click.Context, parameter: click.Parameter, name: str |
     from tfs.semantics import codecs
 
     known = click.Choice(
-        ["tree", "derivation", "sign", "dependence", LIST_NOTATION, *codecs.FORMATS], case_sensitive=False
+        ["tree", "derivation", "udf", "sign", "dependence", LIST_NOTATION, *codecs.FORMATS], case_sensitive=False
     )
     return None if name is None else known.convert(name, parameter, context)
 
@@ -38,7 +38,7 @@ def _read_format(context: click.Context, parameter: click.Parameter, name: str |
     "output_format",
     metavar="FORMAT",
     callback=_read_format,
-    help="tree, derivation or sign; for the semantics, tfs, dependence or an MRS format. "
+    help="tree, derivation, udf or sign; for the semantics, tfs, dependence or an MRS format. "
     "Default: tfs, or simplemrs under TDL.",
 )
 @indent_option
@@ -83,6 +83,8 @@ class Parsing:
             return found.tree.format(self.indent)
         if self.format == "derivation":
             return found.tree.to_udf(self.indent)
+        if self.format == "udf":
+            return found.to_udf(self.indent)
         if self.format == "sign":
             return found.sign.format() if self.indent else str(found.sign)
         if self.format == "dependence":

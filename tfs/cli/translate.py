@@ -79,7 +79,7 @@ def translate(
     )
     translator.check(context)
     split, keys = each_line_even_blank if batch.as_json else each_line, ["guessed", "trace"] if trace else ["guessed"]
-    title = f"Translation from {translator.source} to {translator.target}"
+    title = f"Translation from {translator.source or parser} to {translator.target or generator}"
     settings = ", ".join([f"Rules: {grammar.name}", *(f"{key}={value}" for key, value in context.items())])
     with reporting(report, title, settings) as (findings, on_record):
         task = Translating(translator, context, batch.bound(limits), dialogue, partial, trace, batch.as_json, findings)

@@ -105,7 +105,7 @@ def _split(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
 def _answer(inquiry: Inquiry, source: Source, batch: Batch, verbose: bool, with_heading: bool) -> bool:
     """Print the explanation of one input. Returns whether it has a result."""
     from tfs.cli import inputs
-    from tfs.cli.deadline import Deadline
+    from tfs.deadline import Deadline
 
     text, place = inputs.legible(source.text).strip(), {"file": source.name, "line": source.first_line}
     try:

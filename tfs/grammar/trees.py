@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
@@ -52,7 +53,7 @@ class Tree:
             if not todo or isinstance(task := todo.pop(), str):
                 break
             node, depth = task
-            label = f"{number} {node.name} {node.weight:g} {node.start} {node.end}" if numbered else node.name
+            label = f"{number} {_entity(node.name)} {node.weight:g} {node.start} {node.end}" if numbered else node.name
             word = "" if node.form is None else f" ({quote(node.form)})" if numbered else f" {quote(node.form)}"
             pieces.append(("" if not depth else "\n" + "  " * depth if indent else " ") + f"({label}{word}")
             todo += [")", *((daughter, depth + 1) for daughter in reversed(node.daughters))]
@@ -73,6 +74,11 @@ class Tree:
         from tfs import draw
 
         return draw.svg(self)
+
+
+def _entity(name: str) -> str:
+    """UDF has no escapes in a name: a space or a bracket ends it, and `@` and a leading `^` are marks of UDX."""
+    return re.sub(r'[\s()@"]|^\^', "_", name) or "_"
 
 
 class Analysis:
@@ -133,6 +139,14 @@ class Analysis:
                 trees[id(node)] = Tree(name, sign, daughters, None if daughters else form, start, end, weight)
             return trees[id(root)]
 
+    def to_udf(self, indent: bool = False) -> str:
+        """The derivation under its start symbol, as ACE prints it and `delphin.derivation` reads it."""
+        tree = self.tree.to_udf(indent)
+        if self._start is None:
+            return tree
+        below = ("\n" + tree).replace("\n", "\n  ") if indent else " " + tree
+        return f"({_entity(self._start.name)}{below})"
+
     def _repr_svg_(self) -> str:
         return self.tree._repr_svg_()
 
@@ -182,6 +196,10 @@ class Sentence(str):
     @property
     def weight(self) -> float:
         return self.analysis.weight
+
+    def to_udf(self, indent: bool = False) -> str:
+        """The derivation under its start symbol, as ACE prints it and `delphin.derivation` reads it."""
+        return self.analysis.to_udf(indent)
 
     def _repr_svg_(self) -> str:
         return self.tree._repr_svg_()

@@ -27,6 +27,13 @@ def direction(pairs: Sequence[Pair], source: str | None, target: str | None, own
     raise Error(f"{owner} has no transfer{wanted}" + (f", only {known}" if known else ""))
 
 
+def of_rules(rules: Grammar, source: str | None, target: str | None) -> Pair | None:
+    """The direction of a grammar's rules that fits the languages given. Rules in TDL name no languages."""
+    if getattr(rules, "is_tdl", False) and rules.model.config.is_on("transfer"):  # type: ignore[attr-defined]
+        return None
+    return direction(rules.rule_set.pairs, source, target, rules.name)
+
+
 @functools.cache
 def _bundled_pairs() -> list[Pair]:
     return [(found[1], found[2]) for name in library.names() if (found := re.fullmatch(r"transfer/(\w+)-(\w+)", name))]

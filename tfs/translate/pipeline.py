@@ -28,8 +28,8 @@ _BETWEEN_PIECES = " … "
 class Translator:
     """Translates texts from one language to another. Threads can share it.
 
-    The languages default to those of the rules' first `transfer` statement. Raises `tfs.Error` if the grammars cannot
-    parse, transfer or generate them.
+    The languages default to those of the rules' first `transfer` statement; rules in TDL need none. Raises `tfs.Error`
+    if the grammars cannot parse, transfer or generate them.
 
     >>> import tfs
     >>> g = tfs.loads('''
@@ -44,7 +44,7 @@ class Translator:
     def __init__(
         self, parser: Grammar, rules: Grammar, generator: Grammar, source: str | None = None, target: str | None = None
     ) -> None:
-        self.source, self.target = languages.direction(rules.rule_set.pairs, source, target, rules.name)
+        self.source, self.target = languages.of_rules(rules, source, target) or (source, target)
         self._grammars = Grammars(parser, rules, generator, self.source, self.target)
         self._syntax = parser.syntax(self.source)
         generator.syntax(self.target, generating=True)

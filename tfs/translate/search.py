@@ -54,8 +54,13 @@ class Grammars:
     parser: Grammar
     rules: Grammar
     generator: Grammar
-    source: str
-    target: str
+    source: str | None
+    target: str | None
+
+    @property
+    def languages(self) -> tuple[str, str] | None:
+        """The direction of the rules, if they name languages."""
+        return (self.source, self.target) if self.source and self.target and self.rules.rule_set.pairs else None
 
     def meaning(self, parse: Parse) -> Representation:
         """The semantics of a parse, in the types of the rules."""
@@ -71,7 +76,7 @@ class Grammars:
         return _carry(parse.semantics, self.generator, self.rules, self.target)
 
 
-def _carry(meaning: Representation, giver: Grammar, taker: Grammar, language: str) -> Representation:
+def _carry(meaning: Representation, giver: Grammar, taker: Grammar, language: str | None) -> Representation:
     """Between two grammars, a representation travels as an MRS if either is written in TDL, and else as text."""
     if giver is taker:
         return meaning
@@ -134,7 +139,7 @@ class Search:
                 return
 
     def _transfer(self, segment: Segment, partial: bool) -> Iterator[Result]:
-        source, languages = segment.source, (self._grammars.source, self._grammars.target)
+        source, languages = segment.source, self._grammars.languages
         assert source is not None
         return self._grammars.rules.transfer(source, partial=partial, languages=languages, limits=self._limits)
 

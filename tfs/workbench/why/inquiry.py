@@ -87,7 +87,7 @@ class Inquiry:
         self._grammar, self._direction = grammar, grammar.rule_set.direction(languages)
         pair: tuple[str | None, str | None] = self._direction.languages or (None, None)
         self._from, self._to = pair
-        self._grammars = Grammars(parser or grammar, grammar, generator or grammar, self._from or "", self._to or "")
+        self._grammars = Grammars(parser or grammar, grammar, generator or grammar, self._from, self._to)
         self._limits, self._context = limits or grammar.limits, context or {}
         self._rule, self._rules = rule, [] if rule is None else _rules_named(grammar, rule)
         contexts.Context(grammar).given(self._context)

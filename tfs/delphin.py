@@ -1,0 +1,232 @@
+"""The parser, transfer and the generator as PyDelphin's processors, which can fill an [incr tsdb()] profile.
+
+>>> import tfs
+>>> from tfs.delphin import Generator, Parser
+>>> g = tfs.loads('''use "hierarchy/mrs".  s :: [RELS list].  _rain_v_1 : relation.
+...                  word "it rains" = s[RELS < _rain_v_1 >].  start sentence: s.''')
+>>> reading = Parser(g).interact("It rains.").result(0)
+>>> [ep.predicate for ep in reading.mrs().rels]
+['_rain_v_1']
+>>> Generator(g).interact(reading["mrs"]).result(0)["surface"]
+'it rains'
+"""
+
+from __future__ import annotations
+
+import os
+import platform
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+from typing import Any, Self
+
+import attrs
+from delphin import interface
+
+from tfs.deadline import Deadline
+from tfs.errors import Error, ReadError
+from tfs.grammar.trees import Analysis
+from tfs.limits import Limits
+from tfs.load import load
+from tfs.load.grammar import Grammar
+from tfs.semantics import codecs
+from tfs.semantics.mrs_vocabulary import MrsVocabulary
+from tfs.semantics.representation import Representation
+from tfs.text import quote
+from tfs.translate import languages
+from tfs.version import VERSION
+
+__all__ = ["Generator", "Parser", "Processor", "Transferer"]
+
+Fields = dict[str, Any]
+
+
+class _Ungrammatical(Error):
+    """A sentence of known words without a parse. Profiles count that as a result, not as an error."""
+
+
+class Processor(interface.Processor, ABC):  # type: ignore[misc]
+    """What the three processors share. `grammar` is a loaded grammar, or what `tfs.load` takes.
+
+    An item gets at most `max_results` results and `timeout` seconds; None is no bound. A grammar that cannot do the
+    task raises `tfs.Error` at once. A fault of an item never raises: it goes to the response's `error`.
+    """
+
+    def __init__(
+        self,
+        grammar: Grammar | str | os.PathLike[str],
+        *,
+        max_results: int | None = 1000,
+        timeout: float | None = None,
+        limits: Limits | None = None,
+    ) -> None:
+        for name, bound in (("max_results", max_results), ("timeout", timeout)):
+            if bound is not None and not bound > 0:
+                raise ValueError(f"{name} must be positive or None, not {bound}")
+        self.grammar = grammar if isinstance(grammar, Grammar) else load(grammar, limits=limits)
+        self.max_results, self.timeout = max_results, timeout
+        self.limits = limits or self.grammar.limits
+        if timeout is not None:
+            self.limits = attrs.evolve(self.limits, seconds=min(timeout, self.limits.seconds or timeout))
+        self._has_mrs = _has_mrs(self.grammar)
+        counts = self.grammar.counts()
+        self._run = {
+            "run-id": 0,
+            "application": f"tfs {VERSION}",
+            "platform": f"{platform.python_implementation()} {platform.python_version()}",
+            "os": f"{platform.system()} {platform.release()}",
+            "grammar": self.grammar.name,
+            "avms": counts["types"],
+            "lexicon": counts["entries"],
+            "rules": counts["rules"],
+            "start": datetime.now(),
+        }
+
+    @abstractmethod
+    def _results(self, datum: str | codecs.MRS) -> Iterator[Fields]:
+        """The rows of the table `result`, the best first. Raises `tfs.Error` to say why there are none or no more."""
+
+    def interact(self, datum: str | codecs.MRS) -> interface.Response:
+        """The response for one input, as from PyDelphin's processors for ACE."""
+        return self.process_item(datum)
+
+    def process_item(self, datum: str | codecs.MRS, keys: Mapping[str, Any] | None = None) -> interface.Response:
+        """The response for one item. Results that were found before an error or a limit are kept."""
+        results: list[Fields] = []
+        response = interface.Response(task=self.task, input=datum, results=results, date=datetime.now())
+        if keys is not None:
+            response["keys"] = keys
+        start, cpu_start = time.perf_counter(), time.process_time()
+        # A profile reads an empty field as None.
+        deadline, found = Deadline(self.timeout), self._results("" if datum is None else datum)
+        try:
+            while len(results) != self.max_results:
+                with deadline.running():
+                    fields = next(found, None)
+                if fields is None:
+                    break
+                response.setdefault("first", _milliseconds(time.perf_counter() - start))
+                results.append({"result-id": len(results), **fields})
+            else:
+                response["comment"] = f"(:max-results . {self.max_results})"
+        except _Ungrammatical as reason:
+            response["comment"] = f"(:reason . {quote(str(reason))})"
+        except Error as error:
+            response["error"] = _message(error)
+        except Exception as error:  # even a fault of the program must not cost the other items
+            response["error"] = f"a fault in tfs itself, please report it: {error!r}"
+        elapsed = _milliseconds(time.perf_counter() - start)
+        response.update(readings=len(results), total=elapsed, treal=elapsed)
+        response.update(tcpu=_milliseconds(time.process_time() - cpu_start), run={**self._run, "end": datetime.now()})
+        return response
+
+    def _read(self, datum: str | codecs.MRS, language: str | None) -> Representation:
+        if not isinstance(datum, str) and not hasattr(datum, "hcons"):
+            raise Error(f"expected a text or a PyDelphin MRS, not {type(datum).__name__}")
+        return self.grammar.read(datum, language=language)
+
+    def _write(self, meaning: Representation) -> str:
+        return codecs.encode(meaning.to_mrs(), "simplemrs") if self._has_mrs else str(meaning)
+
+    def _fields(self, analysis: Analysis) -> Fields:
+        flags = [(":ascore", analysis.weight)]
+        return {"derivation": analysis.to_udf(), "mrs": self._write(analysis.semantics), "flags": flags}
+
+    # With nothing to close, these only let a processor stand where one for ACE stood.
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        return None
+
+
+class Parser(Processor):
+    """Gives each reading's `derivation` and `mrs`. `language` is as for `Grammar.parse`."""
+
+    task = "parse"
+
+    def __init__(self, grammar: Grammar | str | os.PathLike[str], *, language: str | None = None, **bounds: Any):
+        super().__init__(grammar, **bounds)
+        self.grammar.syntax(language)
+        self.language = language
+
+    def _results(self, datum: str | codecs.MRS) -> Iterator[Fields]:
+        if not isinstance(datum, str):
+            raise Error(f"expected a sentence, not {type(datum).__name__}")
+        parses, parse = self.grammar.parse(datum, language=self.language, limits=self.limits), None
+        for parse in parses:
+            yield self._fields(parse)
+        if parse is None:
+            error = parses.error()
+            raise error if error.unknown else _Ungrammatical(_message(error))
+
+
+class Transferer(Processor):
+    """Gives each result's `mrs`. With `partial`, incomplete results count too, and have their problems as `flags`.
+
+    `source` and `target` pick a direction of `.tfs` rules; the default is that of the first `transfer` statement.
+    """
+
+    task = "transfer"
+
+    def __init__(
+        self,
+        grammar: Grammar | str | os.PathLike[str],
+        *,
+        source: str | None = None,
+        target: str | None = None,
+        partial: bool = False,
+        **bounds: Any,
+    ) -> None:
+        super().__init__(grammar, **bounds)
+        self.languages = languages.of_rules(self.grammar, source, target)
+        self.partial = partial
+
+    def _results(self, datum: str | codecs.MRS) -> Iterator[Fields]:
+        source, result = self._read(datum, self.languages and self.languages[0]), None
+        for result in self.grammar.transfer(source, partial=self.partial, languages=self.languages, limits=self.limits):
+            flags = [(":problem", quote(str(problem))) for problem in result.problems]
+            yield {"mrs": self._write(result.target), **({"flags": flags} if flags else {})}
+        if result is None:
+            best = next(self.grammar.transfer(source, partial=True, languages=self.languages, limits=self.limits), None)
+            raise Error(f"no complete result: {'; '.join(map(str, best.problems))}" if best else "no result")
+
+
+class Generator(Processor):
+    """Gives each sentence's `surface`, `derivation` and `mrs`. `language` is as for `Grammar.generate`."""
+
+    task = "generate"
+
+    def __init__(self, grammar: Grammar | str | os.PathLike[str], *, language: str | None = None, **bounds: Any):
+        super().__init__(grammar, **bounds)
+        syntax = self.grammar.syntax(language, generating=True)
+        self.language = next(name for name, one in self.grammar.syntaxes.items() if one is syntax)
+
+    def _results(self, datum: str | codecs.MRS) -> Iterator[Fields]:
+        meaning, sentence = self._read(datum, self.language), None
+        sentences = self.grammar.generate(meaning, language=self.language, limits=self.limits)
+        for sentence in sentences:
+            yield {"surface": str(sentence), **self._fields(sentence.analysis)}
+        if sentence is None:
+            raise sentences.error()
+
+
+def _has_mrs(grammar: Grammar) -> bool:
+    if hasattr(grammar, "write_mrs"):
+        return True
+    try:
+        MrsVocabulary(grammar.signature)
+    except Error:
+        return False
+    return True
+
+
+def _message(error: Error) -> str:
+    """One line, without positions, so that equal faults of different items can be counted together."""
+    messages = [one.message for one in error.diagnostics] if isinstance(error, ReadError) else [str(error)]
+    return " ".join("; ".join(messages).split())
+
+
+def _milliseconds(seconds: float) -> int:
+    return round(1000 * seconds)
