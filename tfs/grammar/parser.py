@@ -95,6 +95,7 @@ class Parses(Iterator[Parse]):
                 raise LimitError("words", self._limits.words, "the sentence is too long")
             analyser = Analyser(deriver, self._lattice, self._budget)
             words = [word for token in tokens for word in analyser.words(token)]
+            words = self._syntax.lexicon.filter(deriver.workspace, words, self._lattice)
             unknown = _uncovered(tokens, words)
             guesses = [
                 word for token in tokens if (token.first, token.last) in unknown for word in analyser.guesses(token)

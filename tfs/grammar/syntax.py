@@ -17,7 +17,7 @@ from tfs.structure.signature import Signature
 from tfs.text import fold
 
 if TYPE_CHECKING:
-    from tfs.grammar.derivation import Settled
+    from tfs.grammar.derivation import Derivation, Settled
     from tfs.grammar.filters import Filters
 
 
@@ -32,6 +32,8 @@ class Token(NamedTuple):
     last: int
     """The characters `first:last` of the text that it stands for."""
     weight: float = 0
+    graph: bytes = b""
+    """Its feature structure, in a grammar with token mapping."""
 
 
 class Lattice(NamedTuple):
@@ -83,6 +85,18 @@ class Lexicon(ABC):
     def matching(self, text: str) -> Iterable[Production]:
         """The forms of entries whose spelling is a pattern, for one token as it is written."""
         return ()
+
+    def instantiate(self, workspace: Workspace, entry: Production, tokens: Sequence[Token]) -> Production | None:
+        """A word form with what its tokens add to it, or None if they do not fit."""
+        return entry
+
+    def generic(self, workspace: Workspace, token: Token) -> Iterable[Production]:
+        """The entries that a token's structure selects, whatever its spelling. They are instantiated already."""
+        return ()
+
+    def filter(self, workspace: Workspace, words: list[Derivation], lattice: Lattice) -> list[Derivation]:
+        """Those of a sentence's finished words that go into the chart."""
+        return words
 
     def guesses(self, text: str) -> Iterable[Production]:
         """What a token, as it is written, may be if nothing else covers it."""

@@ -70,16 +70,20 @@ class Analyser:
 
     def words(self, token: Token) -> list[Derivation]:
         """The words that end with a token."""
-        lexicon = self._syntax.lexicon
+        lexicon, workspace = self._syntax.lexicon, self._deriver.workspace
         steps = self._strip_affixes(token.form) if self._rules else {token.form: {}}
         found: list[Derivation] = []
         for stem in steps:
             for production in lexicon.ending_in(stem):
                 before = production.words[:-1]
                 for tokens in self._spans(before, token) if before else ((token,),):
-                    found += word_forms(self._deriver, Item.plain(production), tokens)
+                    if entry := lexicon.instantiate(workspace, production, tokens):
+                        found += word_forms(self._deriver, Item.plain(entry), tokens)
         for word in found if token.start else ():
             word.weight += lexicon.weight_of_spelling(word.form[-1], self._lattice.text[token.first : token.last])
+        for entry in lexicon.generic(workspace, token):
+            for word in word_forms(self._deriver, Item.plain(entry), (token,)):
+                found += [Derivation(word.item, (), word.graph, word.solution, (stem,), (token,)) for stem in steps]
         self._budget.spend(len(found))
         if self._rules:
             normal = lexicon.normalise

@@ -55,6 +55,10 @@ class Geometry:
         """The features that a setting lists. Such lists are copied between grammars, so they may name absent ones."""
         return tuple([feature for feature in map(self.feature, self._model.config.values(key)) if feature >= 0])
 
+    def path(self, key: str, default: str) -> Path:
+        """The path that a setting gives, or else the default; `NOWHERE` if the grammar lacks that."""
+        return self._path(key, default)
+
     def _path(self, key: str, default: str) -> Path:
         """A final LIST is left off, since only the node above it knows where a difference list ends."""
         given = " ".join(self._model.config.values(key)).replace(".", " ").split()

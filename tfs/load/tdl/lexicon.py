@@ -11,6 +11,7 @@ from tfs.grammar.productions import Production, freeze
 from tfs.grammar.syntax import Goal, Lattice, Lexicon, Token
 from tfs.load.tdl.mrs import MrsCodec
 from tfs.load.tdl.repp import tokenizer
+from tfs.load.tdl.tokens import TokenMapping
 from tfs.load.tdl.triggers import Triggers
 from tfs.semantics.vpm import name_of
 from tfs.structure.description import ARC, TYPE, Step
@@ -19,7 +20,8 @@ from tfs.structure.lists import FIRST, REST
 from tfs.text import fold
 
 if TYPE_CHECKING:
-    from tfs.load.tdl.model import TdlModel
+    from tfs.grammar.derivation import Derivation
+    from tfs.load.tdl.model import Instance, TdlModel
 
 
 class _Key(NamedTuple):
@@ -36,16 +38,17 @@ class TdlLexicon(Lexicon):
         self.entries = [instance for instance in model.instances if instance.status == "lex-entry"]
         self._triggers = Triggers(model, codec)
         self._tokenizer = tokenizer(model)
+        self._mapping = TokenMapping(model, self._generic_entries) if model.config.is_on("token-mapping") else None
         self._productions: dict[int, Production | None] = {}
 
     def production(self, number: int) -> Production | None:
         """An entry, expanded. None if its constraints clash or it has no spelling."""
         if number not in self._productions:
-            self._productions[number] = self._expand(number)
+            self._productions[number] = self._expand(self.entries[number])
         return self._productions[number]
 
-    def _expand(self, number: int) -> Production | None:
-        entry, geometry = self.entries[number], self._geometry
+    def _expand(self, entry: Instance) -> Production | None:
+        geometry = self._geometry
         graph = self._model.expand(entry)
         if graph is None:
             return None
@@ -71,11 +74,24 @@ class TdlLexicon(Lexicon):
     # ---- for the parser
 
     def tokenize(self, text: str) -> Lattice:
-        tokens = [
-            Token(number, number + 1, self.normalise(form), max(first, 0), min(last, len(text)))
-            for number, (form, first, last) in enumerate(self._tokenizer(text))
-        ]
+        words = [(form, max(first, 0), min(last, len(text))) for form, first, last in self._tokenizer(text)]
+        if self._mapping:
+            return self._mapping.lattice(text, words)
+        tokens = [Token(n, n + 1, self.normalise(form), first, last) for n, (form, first, last) in enumerate(words)]
         return Lattice(text, tokens, len(tokens))
+
+    def _generic_entries(self) -> list[Production]:
+        entries = (self._expand(one) for one in self._model.instances if one.status == "generic-lex-entry")
+        return [entry for entry in entries if entry is not None]
+
+    def instantiate(self, workspace: Workspace, entry: Production, tokens: Sequence[Token]) -> Production | None:
+        return self._mapping.instantiate(workspace, entry, tokens) if self._mapping else entry
+
+    def generic(self, workspace: Workspace, token: Token) -> Iterable[Production]:
+        return self._mapping.generic(workspace, token) if self._mapping else ()
+
+    def filter(self, workspace: Workspace, words: list[Derivation], lattice: Lattice) -> list[Derivation]:
+        return self._mapping.filter(workspace, words, lattice.final) if self._mapping else words
 
     def _last_word(self, steps: Sequence[Step]) -> str | None:
         """The end of the spelling, if the description itself gives it as a closed list."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,8 +18,7 @@ def tokenizer(model: TdlModel) -> Callable[[str], Sequence[tuple[str, int, int]]
     path = model.config.file("preprocessor")
     if path is None:
         return lambda text: [(found[0], *found.span()) for found in re.finditer(r"\S+", text)]
-    with warnings.catch_warnings(action="ignore"):  # PyDelphin advertises an optional package
-        repp = _module(model, path, ())
+    repp = _module(model, path, ())
     return lambda text: [(token.form, *token.lnk.data) for token in repp.tokenize(text).tokens]
 
 
@@ -43,6 +41,7 @@ def _module(model: TdlModel, path: Path, above: Sequence[Path]) -> Any:
         if not name.isdigit()
     }
     try:
-        return REPP.from_string(text, modules=modules, active=active)
+        # PyDelphin would read `[` and `--` inside a set as operations on sets, which Perl's expressions do not have.
+        return REPP.from_string(re.sub(r"(?m)^[!:=]", r"\g<0>(?V0)", text), modules=modules, active=active)
     except Exception as error:  # from PyDelphin, or from either library of regular expressions
         raise GrammarError(Diagnostic(f"this is not REPP: {error}", model.read(path).at(0))) from None

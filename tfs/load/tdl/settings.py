@@ -13,6 +13,10 @@ from tfs.load.tdl.reader import Directive, read_statements
 
 _FILES = """variable-property-mapping preprocessor preprocessor-modules irregular-forms generation-trigger-rules
     generation-ignore-lexemes generation-ignore-rules"""
+_MAPPING = """token-mapping lexicon-tokens-path lexicon-last-token-path token-type token-form-path token-id-path
+    token-from-path token-to-path token-postags-path token-posprobs-path lattice-mapping-input-path
+    lattice-mapping-output-path lattice-mapping-context-path lattice-mapping-position-path"""
+_MAPPING_STATUSES = ("token-mapping-rule", "lexical-filtering-rule", "generic-lex-entry")
 _FOLLOWED = """grammar-top top-type list-type cons-type null-type diff-list-type lex-carg-path lex-pred-path orth-path
     semantics-path lex-rels-path rule-rels-path parsing-roots generation-roots deleted-daughters mrs-deleted-roles
     parsing-packing-restrictor generation-packing-restrictor invent-ltop ortho-max-rules enable-icons mrs-icons-list
@@ -22,9 +26,6 @@ _WITHOUT_EFFECT = """version quickcheck-code quickcheck-instance hyper-active-ru
     parse-node-labels label-path semarg-type handle-type"""
 """These tune ACE's speed, label its trees, or name types that are found without them."""
 _UNSUPPORTED = {
-    "token mapping": """token-mapping lexicon-tokens-path lexicon-last-token-path token-type token-form-path
-        token-id-path token-from-path token-to-path token-postags-path token-posprobs-path lattice-mapping-input-path
-        lattice-mapping-output-path lattice-mapping-context-path lattice-mapping-position-path""",
     "part-of-speech tagging": "english-pos-tagger post-model-path",
     "generation from generic entries": """generic-les-for-semantic-index generic-les-by-part-of-speech
         generics-overwrite-orth""",
@@ -68,6 +69,7 @@ def _included(source: Source, folder: Folder) -> Iterator[Source]:
 def review(config: Config, instances: Iterable[InstanceText]) -> Iterator[Diagnostic]:
     """A warning for each setting and each status of instances that would change results, but is not supported."""
     known = {*_FILES.split(), *_FOLLOWED.split(), *_WITHOUT_EFFECT.split(), "maxent-model"}
+    known.update(_MAPPING.split())
     for feature, keys in _UNSUPPORTED.items():
         known.update(keys.split())
         used = [key for key in keys.split() if config.values(key) not in _SWITCHED_OFF]
@@ -86,6 +88,7 @@ def review(config: Config, instances: Iterable[InstanceText]) -> Iterator[Diagno
             message = f"ranking models are not supported{consequence}"
             yield Diagnostic(message, config.position(key), severity="warning", code="unsupported")
     statuses = set(_USED_STATUSES)
+    statuses.update(_MAPPING_STATUSES if config.is_on("token-mapping") else ())
     for instance in instances:
         if instance.status not in statuses:
             statuses.add(instance.status)
