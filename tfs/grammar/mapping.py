@@ -94,6 +94,7 @@ class Mapper:
         while number < len(rules):
             rule, seen = rules[number], set[Arc]()
             before = self._applications.get(rule)
+            self._budget.renew()
             while self._round(rule, seen):
                 pass
             number = rule.jump if rule.jump is not None and self._applications.get(rule) != before else number + 1
@@ -119,6 +120,8 @@ class Mapper:
             for left, relation, right in pattern.positions:
                 if not _stands(chosen[left], relation, chosen[right]):
                     return False
+            if place and chosen[0] not in present:
+                return False
             if not workspace.unify(base + pattern.node, workspace.mount(arc.graph)):
                 return False
             for node, expression in pattern.expressions:

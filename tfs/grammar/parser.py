@@ -95,12 +95,13 @@ class Parses(Iterator[Parse]):
                 raise LimitError("words", self._limits.words, "the sentence is too long")
             analyser = Analyser(deriver, self._lattice, self._budget)
             words = [word for token in tokens for word in analyser.words(token)]
-            words = self._syntax.lexicon.filter(deriver.workspace, words, self._lattice)
             unknown = _uncovered(tokens, words)
             guesses = [
                 word for token in tokens if (token.first, token.last) in unknown for word in analyser.guesses(token)
             ]
-            self._words, self._guessed = words + guesses, frozenset(map(id, guesses))
+            guesses += analyser.guessed_entries(words)
+            self._words = self._syntax.lexicon.filter(deriver.workspace, words + guesses, self._lattice)
+            self._guessed = frozenset(map(id, guesses)).intersection(map(id, self._words))
         return self._words
 
     def _fill(self, deriver: Deriver) -> dict[tuple[int, int, int, int], list[Edge]]:

@@ -94,6 +94,12 @@ class Lexicon(ABC):
         """The entries that a token's structure selects, whatever its spelling. They are instantiated already."""
         return ()
 
+    def guessed_entries(
+        self, workspace: Workspace, lattice: Lattice, words: Sequence[Derivation]
+    ) -> Iterable[tuple[Production, Token]]:
+        """Instantiated generic entries for the tokens that the words leave unknown."""
+        return ()
+
     def filter(self, workspace: Workspace, words: list[Derivation], lattice: Lattice) -> list[Derivation]:
         """Those of a sentence's finished words that go into the chart."""
         return words

@@ -96,6 +96,11 @@ class Analyser:
     def guesses(self, token: Token) -> list[Derivation]:
         return self._unlisted(token, self._syntax.lexicon.guesses)
 
+    def guessed_entries(self, words: Sequence[Derivation]) -> list[Derivation]:
+        entries = self._syntax.lexicon.guessed_entries(self._deriver.workspace, self._lattice, words)
+        found = [word for one, token in entries for word in word_forms(self._deriver, Item.plain(one), (token,))]
+        return close(self._deriver, found, self._rules, lambda rule, stem: (), self._budget)
+
     def _unlisted(self, token: Token, look_up: Callable[[str], Iterable[Production]]) -> list[Derivation]:
         text = self._lattice.text[token.first : token.last]
         if text != token.form and self._syntax.lexicon.normalise(text) != token.form:  # split off, or rewritten

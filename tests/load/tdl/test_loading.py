@@ -141,13 +141,13 @@ def test_a_later_definition_replaces_an_earlier_one():
 def test_check_reports_each_instance_and_setting(tmp_path):
     folder = shutil.copytree(BIRDS, tmp_path / "birds")
     (folder / "labels.tdl").write_text("x := open & [ ORTH < > ].\ny := nown.\n")
-    (folder / "config.tdl").write_text(Path(CONFIG).read_text() + "token-mapping := enabled.\northo-path := ORTH.\n")
+    (folder / "config.tdl").write_text(Path(CONFIG).read_text() + "english-pos-tagger := on.\northo-path := ORTH.\n")
     result = CliRunner().invoke(main, ["check", "-g", str(folder / "config.tdl")])
     assert result.exit_code == 2
     for part in (
         "labels.tdl:1:22: error: x does not expand: clash at ORTH",
         "labels.tdl:2:6: error: unknown type nown",
-        "warning: token mapping is not supported",
+        "warning: part-of-speech tagging is not supported",
         "warning: the setting ortho-path is unknown",
         "Version.lsp is missing",
     ):

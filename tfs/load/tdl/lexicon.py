@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from tfs.grammar.productions import Production, freeze
 from tfs.grammar.syntax import Goal, Lattice, Lexicon, Token
 from tfs.load.tdl.mrs import MrsCodec
-from tfs.load.tdl.repp import tokenizer
+from tfs.load.tdl.repp import Tokenizer
 from tfs.load.tdl.tokens import TokenMapping
 from tfs.load.tdl.triggers import Triggers
 from tfs.semantics.vpm import name_of
@@ -37,7 +37,7 @@ class TdlLexicon(Lexicon):
         self._signature, self._codec = model.signature, codec
         self.entries = [instance for instance in model.instances if instance.status == "lex-entry"]
         self._triggers = Triggers(model, codec)
-        self._tokenizer = tokenizer(model)
+        self._tokenizer = Tokenizer(model)
         self._mapping = TokenMapping(model, self._generic_entries) if model.config.is_on("token-mapping") else None
         self._productions: dict[int, Production | None] = {}
 
@@ -74,7 +74,7 @@ class TdlLexicon(Lexicon):
     # ---- for the parser
 
     def tokenize(self, text: str) -> Lattice:
-        words = [(form, max(first, 0), min(last, len(text))) for form, first, last in self._tokenizer(text)]
+        words = self._tokenizer(text)
         if self._mapping:
             return self._mapping.lattice(text, words)
         tokens = [Token(n, n + 1, self.normalise(form), first, last) for n, (form, first, last) in enumerate(words)]
@@ -89,6 +89,11 @@ class TdlLexicon(Lexicon):
 
     def generic(self, workspace: Workspace, token: Token) -> Iterable[Production]:
         return self._mapping.generic(workspace, token) if self._mapping else ()
+
+    def guessed_entries(
+        self, workspace: Workspace, lattice: Lattice, words: Sequence[Derivation]
+    ) -> Iterable[tuple[Production, Token]]:
+        return self._mapping.guesses(workspace, lattice, words, self._tokenizer) if self._mapping else ()
 
     def filter(self, workspace: Workspace, words: list[Derivation], lattice: Lattice) -> list[Derivation]:
         return self._mapping.filter(workspace, words, lattice.final) if self._mapping else words

@@ -3,23 +3,97 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from tfs.errors import Diagnostic, GrammarError
+import regex
+
+from tfs.errors import Diagnostic, Error, GrammarError
 
 if TYPE_CHECKING:
     from tfs.load.tdl.model import TdlModel
 
+Word = tuple[str, int, int]
+"""A token's form, and the characters of the text that it stands for."""
 
-def tokenizer(model: TdlModel) -> Callable[[str], Sequence[tuple[str, int, int]]]:
-    """A function from a text to its tokens with their characters. Raises `GrammarError`."""
-    path = model.config.file("preprocessor")
-    if path is None:
-        return lambda text: [(found[0], *found.span()) for found in re.finditer(r"\S+", text)]
-    repp = _module(model, path, ())
-    return lambda text: [(token.form, *token.lnk.data) for token in repp.tokenize(text).tokens]
+_Span = tuple[int, int]
+_GROUP = re.compile(r"\\(?:([1-9][0-9]?)|g<(\w+)>|.)")
+_PERL = "(?V0)"
+"""Without it, PyDelphin reads `[` and `--` inside a set as operations on sets, and warns if that fails."""
+_MOST_REWRITES = 1000
+_MOST_GROWTH = 20
+
+
+class Tokenizer:
+    """Raises `GrammarError`. Without a `preprocessor`, words end at white space."""
+
+    def __init__(self, model: TdlModel) -> None:
+        self._path = model.config.file("preprocessor")
+        self._repp = None if self._path is None else _module(model, self._path, ())
+        pattern = r"\s+" if self._repp is None else self._repp.tokenize_pattern or r"[ \t]+"
+        try:
+            self._separator = regex.compile(pattern, regex.V0)
+        except regex.error as error:
+            raise GrammarError(
+                Diagnostic(f"this is not REPP: {error}", model.config.position("preprocessor"))
+            ) from None
+
+    def __call__(self, text: str) -> Sequence[Word]:
+        text, spans = self._rewrite(text)
+        ends = [0, *(end for found in self._separator.finditer(text) for end in found.span()), len(text)]
+        return [(text[a:b], *_hull(spans[a:b])) for a, b in zip(ends[::2], ends[1::2], strict=True) if a < b]
+
+    def _rewrite(self, text: str) -> tuple[str, list[_Span]]:
+        """The new text, with the origin of each character. PyDelphin's own offsets drift after some rules."""
+        spans = [(n, n + 1) for n in range(len(text))]
+        most, longest = _MOST_REWRITES + len(text), _MOST_REWRITES + _MOST_GROWTH * len(text)
+        steps = self._repp.trace(text) if self._repp is not None else ()
+        rewrites = (step for step in steps if hasattr(getattr(step, "operation", None), "replacement"))
+        for count, step in enumerate(rewrites):
+            rule = step.operation
+            if count > most or len(step.output) > longest:
+                limit = f"{most} rewrites" if count > most else f"{longest} characters"
+                name = rule.pattern.removeprefix(_PERL)
+                raise Error(f"{self._path}: the rule !{name} loops: stopped at the limit of {limit}")
+            text, spans = step.output, _origins(rule.pattern, rule.replacement, step.input, step.output, spans)
+        return text, spans
+
+
+def _hull(spans: Sequence[_Span]) -> _Span:
+    return min(first for first, _ in spans), max(last for _, last in spans)
+
+
+def _origins(pattern: str, template: str, old: str, new: str, spans: list[_Span]) -> list[_Span]:
+    """A group keeps its characters. Literal text stands for what lay between the groups around it."""
+    found: list[_Span] = []
+    done = 0
+    for match in regex.finditer(pattern, old):
+        if not new.startswith(match.expand(template), len(found) + match.start() - done):
+            continue  # a mask kept the rule from applying here
+        found += spans[done : match.start()]
+        done = match.start()
+        for literal, start, end in _pieces(match, template):
+            edge = spans[done][0] if done < len(spans) else spans[-1][1] if spans else 0
+            found += [_hull(spans[done:start] or [(edge, edge)])] * len(literal) + spans[start:end]
+            done = end
+        done = match.end()
+    found += spans[done:]
+    return found if len(found) == len(new) else [_hull(spans or [(0, 0)])] * len(new)
+
+
+def _pieces(match: Any, template: str) -> Iterator[tuple[str, int, int]]:
+    """Each stretch of literal text in a replacement, with the group that follows it or else the end of the match."""
+    done, literal = 0, ""
+    for reference in _GROUP.finditer(template):
+        if name := reference[1] or reference[2]:
+            literal += match.expand(template[done : reference.start()])
+            done = reference.end()
+            start, end = match.span(int(name) if name.isdecimal() else name)
+            if start >= 0:
+                yield literal, start, end
+                literal = ""
+    yield literal + match.expand(template[done:]), match.end(), match.end()
 
 
 def _text(model: TdlModel, path: Path, above: Sequence[Path]) -> str:
@@ -41,7 +115,6 @@ def _module(model: TdlModel, path: Path, above: Sequence[Path]) -> Any:
         if not name.isdigit()
     }
     try:
-        # PyDelphin would read `[` and `--` inside a set as operations on sets, which Perl's expressions do not have.
-        return REPP.from_string(re.sub(r"(?m)^[!:=]", r"\g<0>(?V0)", text), modules=modules, active=active)
+        return REPP.from_string(re.sub(r"(?m)^[!:=]", rf"\g<0>{_PERL}", text), modules=modules, active=active)
     except Exception as error:  # from PyDelphin, or from either library of regular expressions
         raise GrammarError(Diagnostic(f"this is not REPP: {error}", model.read(path).at(0))) from None

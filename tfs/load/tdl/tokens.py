@@ -16,6 +16,7 @@ from tfs.grammar.syntax import Lattice, Token
 from tfs.limits import Budget
 from tfs.load.tdl.geometry import NOWHERE
 from tfs.load.tdl.mapping import mapping_rules
+from tfs.load.tdl.repp import Tokenizer, Word
 from tfs.semantics.vpm import type_named
 from tfs.structure.graph import Path
 from tfs.structure.kernel import Workspace
@@ -24,9 +25,6 @@ from tfs.text import fold
 
 if TYPE_CHECKING:
     from tfs.load.tdl.model import TdlModel
-
-Word = tuple[str, int, int]
-"""What the tokenizer finds: a form and its characters."""
 
 
 class TokenMapping:
@@ -145,6 +143,33 @@ class TokenMapping:
             workspace.undo(mark)
             if fits and (found := self.instantiate(workspace, entry, (token,))):
                 yield evolve(found, words=(token.form,))
+
+    def guesses(
+        self, workspace: Workspace, lattice: Lattice, words: Sequence[Derivation], tokenizer: Tokenizer
+    ) -> Iterator[tuple[Production, Token]]:
+        """In place of a tagger, an unknown word is given each tag that a generic entry asks for.
+
+        The tags are tried one at a time, since grammars discard some that come together with others.
+        """
+        tags = {entry.name: tag for entry, _, tag in self._generic if tag}
+        # An entry that asks for a tag is here only because a rule made one up, which it may do for any word.
+        known = [(token.start, token.end) for w in words if w.item.production.name not in tags for token in w.tokens]
+        covered = {vertex for start, end in known for vertex in range(start, end)}
+        unknown = {(t.first, t.last, t.form): t for t in lattice.tokens if covered.isdisjoint(range(t.start, t.end))}
+        if not unknown or not tags:
+            return
+        seen = {(word.item.production.name, word.tokens[0].start, word.tokens[-1].end) for word in words}
+        given = tokenizer(lattice.text)
+        numbers = [
+            n for n, (_, a, b) in enumerate(given) if any(first <= a and b <= last for first, last, _ in unknown)
+        ]
+        for tag in dict.fromkeys(tags.values()):
+            for token in self.lattice(lattice.text, given, dict.fromkeys(numbers, tag)).tokens:
+                place = unknown.get((token.first, token.last, token.form))
+                for entry in self.generic(workspace, token) if place else ():
+                    if place and (entry.name, place.start, place.end) not in seen:
+                        seen.add((entry.name, place.start, place.end))
+                        yield entry, place._replace(graph=token.graph)
 
     def filter(self, workspace: Workspace, words: list[Derivation], final: int) -> list[Derivation]:
         """The words that lexical filtering leaves."""
