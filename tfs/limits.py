@@ -33,6 +33,8 @@ class Limits:
     """Copies that the alternatives of one statement may stand for."""
     diagram: int = 1_000_000
     """Nodes in the decision diagram behind the types."""
+    states: int = 5000
+    """States that ordered transfer rules may build for one input, duplicates included."""
     seconds: float | None = None
     """Time that a search may take to find its next result."""
 

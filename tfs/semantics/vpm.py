@@ -16,7 +16,7 @@ from tfs.structure.kernel import ATOM, SKOLEM, Workspace
 from tfs.structure.signature import Signature
 from tfs.text import fold
 
-_FORWARD = ("<>", ">>", "==", "=>")
+FORWARD = ("<>", ">>", "==", "=>")
 _BACKWARD = ("<>", "<<", "==", "<=")
 _ANY, _ABSENT = "*", "!"
 _USUAL_SORTS = "event <> e\nref-ind <> x\nindividual <> i\nhandle <> h\nnon_event <> p\n* >> u\nsemarg << u"
@@ -53,7 +53,7 @@ def path_named(signature: Signature, names: Sequence[str]) -> Path | None:
     return None if -1 in path else path
 
 
-def _read(source: Source) -> list[_Section]:
+def read_sections(source: Source) -> list[_Section]:
     """The first section maps the sorts of variables."""
     sections = [_Section([""], [""], [])]
     for number, line in enumerate(source.text.split("\n"), 1):
@@ -77,8 +77,8 @@ class Vpm:
 
     def __init__(self, signature: Signature, source: Source | None) -> None:
         self._signature, self._keeps_all = signature, source is None
-        sorts, *self._sections = _read(source or Source("<vpm>", ""))
-        self._sort_rules = sorts.rules or _read(Source("<vpm>", _USUAL_SORTS))[0].rules
+        sorts, *self._sections = read_sections(source or Source("<vpm>", ""))
+        self._sort_rules = sorts.rules or read_sections(Source("<vpm>", _USUAL_SORTS))[0].rules
         self._paths = {
             name: path_named(signature, name.split(".")) for section in self._sections for name in section.inner
         }
@@ -92,7 +92,7 @@ class Vpm:
             fitting = (
                 rule.outer[0]
                 for rule in self._sort_rules
-                if rule.operator in _FORWARD and self._fits(rule.inner[0], rule.operator, type_, "")
+                if rule.operator in FORWARD and self._fits(rule.inner[0], rule.operator, type_, "")
             )
             sort = next(fitting, "u")
             self._sorts[type_] = name_of(self._signature, type_) if sort == _ANY else sort
@@ -121,7 +121,7 @@ class Vpm:
             nodes = [-1 if path is None else workspace.follow(variable, path) for path in paths]
             types = [None if node < 0 else workspace.type_of(node) for node in nodes]
             for rule in section.rules:
-                if rule.operator in _FORWARD and all(
+                if rule.operator in FORWARD and all(
                     self._fits(pattern, rule.operator, type_, sort)
                     for pattern, type_ in zip(rule.inner, types, strict=True)
                 ):

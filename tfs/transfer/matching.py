@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Protocol, TypeVar
 
 from tfs.bitsets import mask_of
 from tfs.limits import Budget
@@ -17,6 +17,8 @@ from tfs.transfer.rule_set import Pass
 Binding = tuple[int, ...]
 """The input nodes that a rule's conditions hand to its target side."""
 
+_Pattern = TypeVar("_Pattern")
+_Member = TypeVar("_Member")
 _NOTHING: frozenset[int] = frozenset()
 _UNCONDITIONAL: tuple[Binding, ...] = ((),)
 _FEW = 24  # so many relations are tried faster than they are indexed
@@ -48,12 +50,20 @@ class Match:
         self.mask = mask_of(relations)
 
 
+class Trail(Protocol):
+    """What records the effects of a fit, so that they can be taken back: a workspace, or a table of bindings."""
+
+    def mark(self) -> int: ...
+
+    def undo(self, mark: int) -> None: ...
+
+
 def assignments(
-    workspace: Workspace,
-    fit: Callable[[int, int], bool],
-    patterns: Sequence[int],
+    workspace: Trail,
+    fit: Callable[[_Pattern, _Member], bool],
+    patterns: Sequence[_Pattern],
     options: Sequence[Sequence[int]],
-    relations: Sequence[int],
+    relations: Sequence[_Member],
     taken: Sequence[int],
     budget: Budget,
 ) -> Iterator[tuple[int, ...]]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 from collections.abc import Iterator, Mapping
 
-from tfs.errors import Diagnostic, GrammarError, Source
+from tfs.errors import Diagnostic, Error, GrammarError, Source
 from tfs.grammar.catalogue import Catalogue, Listing
 from tfs.grammar.syntax import Syntax
 from tfs.limits import Limits
@@ -15,11 +15,14 @@ from tfs.load.grammar import Grammar
 from tfs.load.program import Report
 from tfs.load.reading import Reader
 from tfs.load.tdl.model import Instance, TdlModel
+from tfs.load.tdl.transfer import TransferRules
 from tfs.load.templates import Definitions
 from tfs.semantics.codecs import MRS
 from tfs.semantics.representation import Representation
 from tfs.structure.explain import Origin
 from tfs.structure.structure import FeatureStructure
+from tfs.transfer.ordered.cascade import Cascade
+from tfs.transfer.results import Result
 from tfs.transfer.rule_set import RuleSet
 
 
@@ -96,11 +99,36 @@ class TdlGrammar(Grammar):
     def catalogue(self) -> Catalogue:
         return _Instances(self.model)
 
+    @functools.cached_property
+    def cascade(self) -> Cascade | None:
+        """The ordered transfer rules, if the configuration sets `transfer`. Raises `GrammarError`."""
+        return TransferRules(self.model).cascade() if self.model.config.is_on("transfer") else None
+
+    def transfer(
+        self,
+        source: Representation | str | MRS,
+        *,
+        reverse: bool = False,
+        partial: bool = False,
+        languages: tuple[str, str] | None = None,
+        limits: Limits | None = None,
+    ) -> Iterator[Result]:
+        if self.cascade is None:
+            return super().transfer(source, reverse=reverse, partial=partial, languages=languages, limits=limits)
+        if reverse or languages is not None:
+            raise Error(f"the rules of {self.name} have one direction, and name no languages")
+        representation = source if isinstance(source, Representation) else self.read(source)
+        return self.cascade.transfer(representation, partial, limits or self.limits)
+
     def _read_mrs(self, mrs: MRS, language: str | None, source: Source | None) -> Representation:
+        if self.cascade is not None:
+            return self.cascade.read(mrs, source)
         return self.model.codec.read(mrs, source)
 
     def write_mrs(self, representation: Representation) -> MRS:
         """What `Representation.to_mrs` gives under this grammar."""
+        if self.cascade is not None:
+            return self.cascade.write(representation)
         return self.model.codec.write(representation)
 
     def _expand_everything(self) -> list[Diagnostic]:
@@ -116,6 +144,8 @@ class TdlGrammar(Grammar):
             exempt = {instance.position.source for instance in model.instances if instance.name in quick_check}
             for instance in [*model.instances, *(model.read_instances(triggers) if triggers else ())]:
                 found += model.faults(instance, names_only=is_transfer or instance.position.source in exempt)
+            if self.cascade is not None:
+                found += TransferRules(model).faults()
             self.syntaxes.get(None)
         except GrammarError as error:
             found += error.diagnostics

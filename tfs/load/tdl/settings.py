@@ -11,17 +11,20 @@ from tfs.load.tdl.config import Config
 from tfs.load.tdl.contents import Folder, InstanceText
 from tfs.load.tdl.reader import Directive, read_statements
 
-_FILES = """variable-property-mapping preprocessor preprocessor-modules irregular-forms generation-trigger-rules
+_FILES = """input-vpm output-vpm
+    variable-property-mapping preprocessor preprocessor-modules irregular-forms generation-trigger-rules
     generation-ignore-lexemes generation-ignore-rules"""
 _MAPPING = """token-mapping lexicon-tokens-path lexicon-last-token-path token-type token-form-path token-id-path
     token-from-path token-to-path token-postags-path token-posprobs-path lattice-mapping-input-path
     lattice-mapping-output-path lattice-mapping-context-path lattice-mapping-position-path"""
 _MAPPING_STATUSES = ("token-mapping-rule", "lexical-filtering-rule", "generic-lex-entry")
-_FOLLOWED = """grammar-top top-type list-type cons-type null-type diff-list-type lex-carg-path lex-pred-path orth-path
+_FOLLOWED = """transfer input-relation-prefix
+    grammar-top top-type list-type cons-type null-type diff-list-type lex-carg-path lex-pred-path orth-path
     semantics-path lex-rels-path rule-rels-path parsing-roots generation-roots deleted-daughters mrs-deleted-roles
     parsing-packing-restrictor generation-packing-restrictor invent-ltop ortho-max-rules enable-icons mrs-icons-list
     icons-left icons-right spanning-only-rules"""
-_WITHOUT_EFFECT = """version quickcheck-code quickcheck-instance hyper-active-rules old-hyper-active-rules
+_WITHOUT_EFFECT = """hook-path
+    version quickcheck-code quickcheck-instance hyper-active-rules old-hyper-active-rules
     freezer-megabytes simplify-lexicon index-accessibility-filtering extra-erg-dag-stash generalize-edge-top-types
     parse-node-labels label-path semarg-type handle-type"""
 """These tune ACE's speed, label its trees, or name types that are found without them."""
@@ -35,7 +38,6 @@ _UNSUPPORTED = {
     "idiom checking": "idiom-rules non-idiom-root",
     "the SEM-I": "semantic-interface semantic-interface-2016 semantic-interface-top-type",
     "marking robust analyses": "robustness-marker-path robustness-marker-type",
-    "MRS transfer": "transfer input-vpm output-vpm input-relation-prefix hook-path",
 }
 _USED_STATUSES = (None, "lex-entry", "lex-rule", "rule")
 _SWITCHED_OFF: list[list[str]] = [[], ["no"], ["false"], ["disabled"], ["off"], ["0"]]
