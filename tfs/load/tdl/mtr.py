@@ -55,7 +55,7 @@ class RuleCompiler:
             reader = _Reader(self, workspace, rule, {workspace.find(tags[tag]) for tag in constants})
             copies = {workspace.find(node) for tag, node in tags.items() if isinstance(tag, int)}
             try:
-                reader.read(*roots, copies)
+                reader.read(roots[0], roots[1], copies)
             except re.error as error:
                 message = f"the rule {rule.name} has a faulty regular expression, {error.pattern!r}: {error.msg}"
                 raise GrammarError(Diagnostic(message, rule.position)) from None

@@ -90,7 +90,8 @@ class TransferRules:
         return self._term_needs(terms[0]) if len(terms) == 1 else []
 
     def _term_needs(self, term: Term) -> list[Need]:
-        parts, predicates = {part: part for part in _MATCHED}, {}
+        parts = {part: part for part in _MATCHED}
+        predicates: dict[_Place, Value] = {}
         for kind, node, what, _, _ in term.steps:
             if kind == TYPE and node == 0:
                 parts |= self._of_type(what)[0]

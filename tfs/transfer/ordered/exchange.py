@@ -183,7 +183,8 @@ def value_at(workspace: Workspace, node: int) -> Value:
 
 def leaves_of(workspace: Workspace, node: int, above: str = "") -> dict[str, tuple[int, bool]]:
     """The properties of a variable by their paths: each one's node, and whether it has the most general value."""
-    signature, found = workspace.signature, {}
+    signature = workspace.signature
+    found: dict[str, tuple[int, bool]] = {}
     for feature, value in workspace.arcs(node):
         name = above + signature.feature_names[feature].strip("`")
         if workspace.arcs(value):

@@ -94,8 +94,8 @@ class OrderedRule:
     """`patterns` has the members of CONTEXT and INPUT in the order in which they are matched."""
 
     __slots__ = (
-        "block", "call", "consumed", "exhaustive", "filter", "hook", "name", "new_constraints", "new_relations", "number",
-        "optional", "patterns", "permutes", "position", "rank", "slots",
+        "block", "call", "consumed", "exhaustive", "filter", "hook", "name", "new_constraints", "new_relations",
+        "number", "optional", "patterns", "permutes", "position", "rank", "slots",
     )  # fmt: skip
 
     def __init__(self, name: str, position: Position, number: int) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 
 from tfs.errors import LimitError
 from tfs.limits import Budget, Limits
@@ -120,7 +121,7 @@ class Search:
         """A rule that has applied more often in one derivation than there was material for must feed itself."""
         history = state.history()
         for rule, count in Counter([one.rule for one in history[1:]]).most_common(1):
-            before = next(one for one, after in zip(history, history[1:], strict=False) if after.rule is rule).mrs
+            before = next(one for one, after in pairwise(history) if after.rule is rule).mrs
             if count > 1 + len(before.relations) + len(before.constraints):
                 return f"the rule {rule} loops: it has applied {count} times in one derivation"
         for rule, count in Counter([one.rule for one in self.states[1:]]).most_common(1):

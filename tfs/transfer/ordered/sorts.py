@@ -112,7 +112,7 @@ class Demand(dict[Sort, Sort | None]):
 
 
 class Override(dict[Sort, Sort]):
-    """What OUTPUT says of a variable, as a table from its old sort to its new one. `vacuous` properties only fill in."""
+    """What OUTPUT says of a variable, as a table from old sorts to new ones. `vacuous` properties only fill in."""
 
     def __init__(self, sorts: Sorts, sort: Sort, vacuous: frozenset[str]) -> None:
         self._sorts, self.sort, self.vacuous = sorts, sort, vacuous
