@@ -179,6 +179,8 @@ class Syntax:
     phrase_rules: Sequence[Production]
     starts: Sequence[Production]
     generation_starts: Sequence[Production]
+    starts_only_test: bool = False
+    """Whether a start symbol adds nothing to the sign and the semantics of a result."""
     relations: Mapping[Key, Relation] = Factory(dict)
     deleted_daughters: tuple[int, ...] = ()
     """Features that a finished sign loses at its root."""

@@ -95,7 +95,8 @@ class Analysis:
         signature = self.syntax.signature
         prover = Prover(self.syntax.relations, Budget(signature.limits, "resolutions", "the calls of a rule"))
         with signature.workspace() as workspace:
-            tree = settle(Deriver(self.syntax, workspace, prover), self.derivation, self._start)
+            start = None if self.syntax.starts_only_test else self._start
+            tree = settle(Deriver(self.syntax, workspace, prover), self.derivation, start)
             if tree is None:
                 raise Error("the calls of a rule gave other solutions for the whole derivation than for its parts")
             yield workspace, tree

@@ -6,4 +6,5 @@ cimport cython
 @cython.final
 cdef class Analyser:
     cdef object _deriver, _lattice, _budget, _syntax, _ending_at
+    cdef dict _steps
     cdef list _rules

@@ -64,6 +64,7 @@ class Analyser:
         self._deriver, self._lattice, self._budget = deriver, lattice, budget
         self._syntax = deriver.syntax
         self._rules = [Item.plain(rule) for rule in self._syntax.lexical_rules]
+        self._steps: dict[str, dict[str, dict[Production, list[str]]]] = {}
         self._ending_at: dict[int, list[Token]] = defaultdict(list)
         for token in lattice.tokens:
             self._ending_at[token.end].append(token)
@@ -71,7 +72,9 @@ class Analyser:
     def words(self, token: Token) -> list[Derivation]:
         """The words that end with a token."""
         lexicon, workspace = self._syntax.lexicon, self._deriver.workspace
-        steps = self._strip_affixes(token.form) if self._rules else {token.form: {}}
+        if token.form not in self._steps:
+            self._steps[token.form] = self._strip_affixes(token.form) if self._rules else {token.form: {}}
+        steps = self._steps[token.form]
         found: list[Derivation] = []
         for stem in steps:
             for production in lexicon.ending_in(stem):

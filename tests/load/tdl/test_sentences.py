@@ -128,6 +128,16 @@ def test_without_a_vpm_or_an_invented_top_the_mrs_is_the_grammars_own(edited):
     assert plain(grammar, found) == ["the cat will sleep"]
 
 
+def test_a_root_adds_nothing_to_the_semantics(edited):
+    grammar = edited(
+        ("english.tdl", "HEAD finite, CONT.HOOK.INDEX.TENSE past", "HEAD finite"),
+        ("english.tdl", "root := sign & [", "root := sign & [ CONT.HOOK.INDEX.TENSE past,"),
+    )
+    found = next(grammar.parse("the cat slept")).semantics.to_mrs()
+    assert found.variables[found.index].get("TENSE") != "past"
+    assert list(grammar.parse("the cat will sleep")) == []
+
+
 def test_only_listed_repp_modules_run(edited):
     grammar = edited(
         ("tokenizer.rpp", ":[", ">slang\n>absent\n:["),

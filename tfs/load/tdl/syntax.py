@@ -35,6 +35,7 @@ def build_syntax(model: TdlModel) -> Syntax:
         phrase_rules=rules.of_status("rule", "phrase"),
         starts=starts,
         generation_starts=_roots(model, "generation-roots") or starts,
+        starts_only_test=True,
         deleted_daughters=geometry.features("deleted-daughters"),
         parsing_restrictor=(*geometry.features("parsing-packing-restrictor"), *icons),
         generation_restrictor=(*geometry.features("generation-packing-restrictor"), *icons),
