@@ -43,6 +43,8 @@ class Pattern(NamedTuple):
     """A test of an arc's form, which spares most unifications."""
     positions: Sequence[tuple[int, Relation, int]]
     """The constraints that can be tested once this pattern and those before it are matched."""
+    unless: Sequence[bytes] = ()
+    """Graphs that a matching arc must not unify with."""
 
 
 class Capture(NamedTuple):
@@ -122,6 +124,8 @@ class Mapper:
                     return False
             if place and chosen[0] not in present:
                 return False
+            if pattern.unless and any(self._unifiable(arc.graph, graph) for graph in pattern.unless):
+                return False
             if not workspace.unify(base + pattern.node, workspace.mount(arc.graph)):
                 return False
             for node, expression in pattern.expressions:
@@ -140,6 +144,13 @@ class Mapper:
         workspace.undo(mark)
         seen.update(arcs)
         return grown
+
+    def _unifiable(self, left: bytes, right: bytes) -> bool:
+        workspace = self._workspace
+        mark = workspace.mark()
+        fits = workspace.unify(workspace.mount(left), workspace.mount(right))
+        workspace.undo(mark)
+        return fits
 
     def _text(self, node: int) -> str | None:
         value = None if node < 0 else self._workspace.signature.value_of(self._workspace.type_of(node))

@@ -131,6 +131,9 @@ def test_lexical_filtering_removes_words_in_one_place(load):
     grammar = load(CLASSES, NAME, rule, entry)
     assert nouns(grammar, "the Tom slept") == [("_tom_n_1", None, "Tom")]
     assert nouns(grammar, "the Tim slept") == [("named", "Tim", "Tim")]
+    unmarked = 'tomcat := noun-lexeme & [ STEM < "tom" >, KEY.PRED "_tomcat_n_1_rel" ].'
+    found = nouns(load(CLASSES, NAME, rule, entry + unmarked), "the Tom slept")
+    assert [predicate for predicate, _, _ in found] == ["_tom_n_1", "_tomcat_n_1"]
 
 
 def test_only_unknown_words_are_given_the_tags_of_generic_entries(load):

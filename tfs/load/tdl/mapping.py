@@ -116,6 +116,7 @@ class _Compiler:
                     [(at[node], expressions[node]) for node in own[place]],
                     tests[place],
                     [(a, relation, b) for a, relation, b in positions if max(a, b) == place],
+                    self._rivals(place, positions),
                 )
                 for place, pattern in enumerate(self._patterns)
             ],
@@ -127,6 +128,21 @@ class _Compiler:
             ],
             placement=[(a, relation, b) for a, relation, b in positions if max(a, b) >= count and min(a, b) >= 0],
         )
+
+    def _rivals(self, place: int, positions: Sequence[tuple[int, Relation, int]]) -> list[bytes]:
+        """Where filtering prefers one kind of word to another in the same place, a word that may be either stays.
+
+        Otherwise a lexical rule that does not pass on the mark of a listed word would get its output removed.
+        """
+        workspace, found = self._workspace, []
+        if self._instance.status == "lexical-filtering-rule":
+            for a, relation, b in positions:
+                if relation == "@" and a == place < self._consumed <= b:
+                    graph, mark = workspace.extract(self._patterns[b]), workspace.mark()
+                    if graph is not None and not workspace.unify(self._patterns[a], workspace.mount(graph)):
+                        found.append(graph)
+                    workspace.undo(mark)
+        return found
 
     def _expression(self, text: str) -> Any:
         try:
