@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+from attrs import evolve
+
 from tfs.bitsets import mask_of, union
-from tfs.errors import Error, enumeration
+from tfs.errors import Error, LimitError, enumeration
 from tfs.grammar.chart import Active, Chart, Edge
 from tfs.grammar.derivation import Derivation, Deriver, Item, settle
 from tfs.grammar.filters import Filters
@@ -27,6 +29,10 @@ _EMPTY_WORDS = 2
 # only within a chart, so a grammar that states weights starts with one for every relation.
 _RELATIONS_PER_EMPTY_WORD = 3
 _KEPT_FOR_REARRANGING = 1000
+# A spare word is counted in the high bits of an edge's empty words, so that phrases with and without one do not pack.
+_SPARE_WORD = 1 << 14
+# Spare words seldom help, so a chart with them gets only so many edges, and twice as many as it took to fail without.
+_SPARE_EDGES = 3000
 
 
 class GenerationError(Error):
@@ -57,7 +63,8 @@ class _GenerationChart(Chart):
         return edge.covered.bit_count() << 16 | edge.empties
 
     def admits(self, edge: Edge) -> bool:
-        if edge.empties > _EMPTY_WORDS * (1 + edge.covered.bit_count()):
+        spares, empties = divmod(edge.empties, _SPARE_WORD)
+        if spares > 1 or empties > _EMPTY_WORDS * (1 + edge.covered.bit_count()):
             return False
         if self._series and not all(in_order(series, edge.daughters) for series in self._series):
             return False
@@ -66,8 +73,8 @@ class _GenerationChart(Chart):
             needed = self._needed[edge.covered] = self._task.must_stay_accessible(edge.covered)
         if needed and needed & ~mask_of(self.workspace.skolems(edge.graph)):
             return False
-        self.wants_more_empties |= edge.empties > self.most_empties
-        return edge.empties <= self.most_empties
+        self.wants_more_empties |= empties > self.most_empties
+        return empties <= self.most_empties
 
     def _index(self, node: int) -> int | None:
         return None if self._index_path is None else self._task.variable(self.workspace.follow(node, self._index_path))
@@ -94,6 +101,7 @@ class Sentences(Iterator[Sentence]):
         self._prover = Prover(syntax.relations, Budget(limits, "resolutions", "the calls of a rule"))
         self._error = GenerationError("no sentence")
         self._found = False
+        self._largest_chart = 0
         self._sentences = self._generate()
 
     def __next__(self) -> Sentence:
@@ -104,20 +112,25 @@ class Sentences(Iterator[Sentence]):
         return GenerationError("there is no error: a sentence was found") if self._found else self._error
 
     def _generate(self) -> Iterator[Sentence]:
-        syntax, seen = self._syntax, set()
+        syntax, seen, given = self._syntax, set(), set()
         with syntax.signature.workspace() as workspace:
             deriver = Deriver(syntax, workspace, self._prover)
             task = Task(deriver, self._representation, self._limits, self._budget)
             for derivation, start in self._derivations(deriver, task):
-                text = syntax.lexicon.write([token for word in derivation.words() for token in word.form])
+                words = derivation.words()
+                text = syntax.lexicon.write([token for word in words for token in word.form])
                 if text in seen:
                     continue
                 mark = workspace.mark()
                 tree = settle(deriver, derivation, start)
                 is_exact = tree is not None and task.is_realised_by(tree)
                 workspace.undo(mark)
-                if is_exact:
-                    seen.add(text)
+                if not is_exact:
+                    continue
+                seen.add(text)
+                text = syntax.lexicon.rewrite(workspace, words, text)
+                if text not in given:
+                    given.add(text)
                     self._found = True
                     sentence = Sentence(text)
                     sentence.analysis = Analysis(syntax, derivation, start, text)
@@ -128,14 +141,23 @@ class Sentences(Iterator[Sentence]):
     def _derivations(self, deriver: Deriver, task: Task) -> Iterator[tuple[Derivation, Production]]:
         words = task.words()
         rules = [item for rule in self._syntax.phrase_rules for item in task.items(rule)]
-        yield from self._combine(deriver, task, words, rules)
+        yield from self._combine(deriver, task, words, (), rules)
         if not self._found and (spare := task.spare_words()):
-            yield from self._combine(deriver, task, words + spare, rules)
+            error, edges = self._error, min(self._limits.edges, _SPARE_EDGES + 2 * self._largest_chart)
+            self._budget = Budget(evolve(self._limits, edges=edges), "edges", "generation")
+            try:
+                yield from self._combine(deriver, task, words, spare, rules)
+            except LimitError as limit:
+                if self._found or limit.limit != "edges":
+                    raise
+                message = f"{error} (a search with further words was given up after {edges} edges)"
+                error = GenerationError(message, error.predicates)
+            self._error = error
 
     def _combine(
-        self, deriver: Deriver, task: Task, words: Sequence[Derivation], rules: Sequence[Item]
+        self, deriver: Deriver, task: Task, words: Sequence[Derivation], spare: Sequence[Derivation], rules: Sequence[Item]
     ) -> Iterator[tuple[Derivation, Production]]:
-        unsaid = task.everything & ~union([word.covered for word in words] + [rule.covered for rule in rules])
+        unsaid = task.everything & ~union([word.covered for word in (*words, *spare)] + [rule.covered for rule in rules])
         if unsaid or not task.everything:
             names = task.names(unsaid)
             message = f"no word or rule realises {enumeration(names)}" if names else "there are no relations to realise"
@@ -150,9 +172,10 @@ class Sentences(Iterator[Sentence]):
                 deriver, task, [r for r in rules if not r.covered & ~relations], series, self._budget
             )
             chart.most_empties = most_empties
-            for word in words:
-                if not word.covered & ~relations:
-                    chart.add_word(word, 0, 0, int(not word.covered))
+            for group, count in ((words, 0), (spare, _SPARE_WORD)):
+                for word in group:
+                    if not word.covered & ~relations:
+                        chart.add_word(word, 0, 0, count + (not word.covered))
             chart.fill()
             return chart
 
@@ -162,8 +185,9 @@ class Sentences(Iterator[Sentence]):
             while done < most:
                 chart = fill(task.everything, series, most)
                 self._error = _explain(task, chart)
+                self._largest_chart = max(self._largest_chart, self._budget.spent)
                 self._budget.renew()
-                roots = [edge for edge in _covering(chart, task.everything) if edge.empties > done]
+                roots = [edge for edge in _covering(chart, task.everything) if edge.empties % _SPARE_WORD > done]
                 yield from self._unpack(deriver, roots, series)
                 done, most = most, 2 * most if chart.wants_more_empties else most
             if self._found:

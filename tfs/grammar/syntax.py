@@ -116,13 +116,21 @@ class Lexicon(ABC):
     def empty_words(self, workspace: Workspace, goal: Goal) -> Iterable[Production]:
         """The word forms without relations that are worth trying. The workspace must be left as it is."""
 
+    def coined(self, workspace: Workspace, relation: int) -> Iterable[Production]:
+        """Word forms made up for a relation that no listed word realises."""
+        return ()
+
     def spare_words(self, workspace: Workspace, goal: Goal) -> Iterable[Production]:
-        """Further word forms, which the generator tries only if there is no sentence without them."""
+        """Further word forms. If there is no sentence without them, the generator tries one of them to a sentence."""
         return ()
 
     def write(self, words: Sequence[str]) -> str:
         """The sentence that some tokens make."""
         return " ".join(words)
+
+    def rewrite(self, workspace: Workspace, words: Sequence[Derivation], text: str) -> str:
+        """The last touches to a generated sentence, whose words `write` has made into `text`."""
+        return text
 
 
 class Semantics(ABC):
@@ -162,6 +170,10 @@ class Semantics(ABC):
     def sites(self, workspace: Workspace, relation: int) -> Sequence[Mapping[int, int]]:
         """For a relation whose attachment is open, the values that each candidate would give its features."""
         return ()
+
+    def differences(self, workspace: Workspace, given: int, own: int) -> int:
+        """In how many properties a word's variable, -1 if it lacks one, differs from that of the input."""
+        return 0
 
     def conforms(self, workspace: Workspace, goal: Goal, tree: Settled, variables: Mapping[int, int]) -> bool:
         """Further checks on a realisation. `variables` maps nodes of the goal to those of the tree."""

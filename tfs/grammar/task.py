@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 from tfs.bitsets import bits, first, mask_of, union
 from tfs.errors import LimitError
@@ -125,7 +126,10 @@ class Task:
                 weights.setdefault(production, _LATER_WORD * ranks.setdefault(production.name, len(ranks)))
         for production in lexicon.empty_words(workspace, self.goal):
             weights.setdefault(production, _EMPTY_WORD)
-        return self._finished(weights)
+        words = self._finished(weights)
+        unsaid = bits(self.everything & ~union([word.covered for word in words]))
+        coined = [one for number in unsaid for one in lexicon.coined(workspace, self.goal.relations[number][0])]
+        return words + self._finished({one: _LATER_WORD * rank for rank, one in enumerate(coined)})
 
     def spare_words(self) -> list[Derivation]:
         """Those that are added if the others make no sentence."""
@@ -137,11 +141,14 @@ class Task:
             return []
         items = [item for production, weight in weights.items() for item in self.items(production, weight)]
         words = [word for item in items for word in word_forms(self._deriver, item)]
-        rules = [item for rule in self._syntax.lexical_rules for item in self.items(rule)]
-        words = close(self._deriver, words, rules, _spellings, self._budget, drop_cycles=True)
+        words = close(self._deriver, words, self._lexical_rules, _spellings, self._budget, drop_cycles=True)
         for word in words if self._semantics.prefers_exact_properties else ():
             word.weight += _OTHER_PROPERTY * self._other_properties(word)
         return words
+
+    @cached_property
+    def _lexical_rules(self) -> list[Item]:
+        return [item for rule in self._syntax.lexical_rules for item in self.items(rule)]
 
     def _other_properties(self, word: Derivation) -> int:
         """How many properties of its variables a word, by itself, leaves less or makes more specific than the input."""
@@ -155,16 +162,7 @@ class Task:
             for feature, value in workspace.arcs(wanted)
             if self.variable(value) is not None
         ]
-        differing: dict[int, bool] = {}
-        for given, own in pairs:
-            for feature, value in workspace.arcs(given):
-                if feature != SKOLEM and value not in differing:
-                    other = -1 if own < 0 else workspace.value(own, feature)
-                    # Where the word lacks a property, it says as little as the most general variable with it.
-                    if other < 0:
-                        other = workspace.descend(workspace.create(0), feature)
-                    differing[value] = other < 0 or workspace.type_of(other) != workspace.type_of(value)
-                    pairs.append((value, other))
+        differing = {given: self._semantics.differences(workspace, given, own) for given, own in pairs}
         workspace.undo(mark)
         return sum(differing.values())
 

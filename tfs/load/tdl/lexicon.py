@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from tfs.grammar.productions import Production, freeze
 from tfs.grammar.syntax import Goal, Lattice, Lexicon, Token
+from tfs.load.tdl.generics import Generics
 from tfs.load.tdl.mrs import MrsCodec
 from tfs.load.tdl.repp import Tokenizer
 from tfs.load.tdl.tokens import TokenMapping
 from tfs.load.tdl.triggers import Triggers
+from tfs.load.tdl.writing import PostGenerationMapping
 from tfs.semantics.vpm import name_of
 from tfs.structure.description import ARC, TYPE, Step
 from tfs.structure.kernel import ATOM, Workspace
@@ -37,6 +39,7 @@ class TdlLexicon(Lexicon):
         self._signature, self._codec = model.signature, codec
         self.entries = [instance for instance in model.instances if instance.status == "lex-entry"]
         self._triggers = Triggers(model, codec)
+        self._generics, self._writing = Generics(model, self._expand), PostGenerationMapping(model)
         self._tokenizer = Tokenizer(model)
         self._mapping = TokenMapping(model, self._generic_entries) if model.config.is_on("token-mapping") else None
         self._productions: dict[int, Production | None] = {}
@@ -182,7 +185,7 @@ class TdlLexicon(Lexicon):
         constant = 0 if node < 0 else workspace.type_of(node)
         keys = {
             key
-            for one in (predicate, *self._codec.spellings(name_of(self._signature, predicate)))
+            for one in (predicate, *self._codec.realisations(name_of(self._signature, predicate)))
             for key in ([one, *self._type_keys] if one >= ATOM else table)
             if key is not None and (includes(one, key) or (key != self._any_predicate and includes(key, one)))
         }
@@ -200,6 +203,12 @@ class TdlLexicon(Lexicon):
     def empty_words(self, workspace: Workspace, goal: Goal) -> Iterable[Production]:
         numbers = self._empty_entries[0]
         return self._expanded(n for n in numbers if self._triggers.allow(workspace, goal, self.entries[n].name))
+
+    def coined(self, workspace: Workspace, relation: int) -> Iterable[Production]:
+        return self._generics.realising(workspace, relation)
+
+    def rewrite(self, workspace: Workspace, words: Sequence[Derivation], text: str) -> str:
+        return self.write(self._writing.tokens(workspace, words)) if self._writing.rules else text
 
     def spare_words(self, workspace: Workspace, goal: Goal) -> Iterable[Production]:
         """Also the entries that leave their predicate to the rules, and so would be tried for every relation."""

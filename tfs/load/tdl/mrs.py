@@ -13,7 +13,8 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from tfs.errors import Diagnostic, Error, ReadError, Source
+from tfs.errors import Diagnostic, Error, GrammarError, ReadError, Source
+from tfs.load.tdl import semi
 from tfs.load.tdl.geometry import Geometry, is_on
 from tfs.semantics.codecs import MRS
 from tfs.semantics.representation import Representation
@@ -70,6 +71,24 @@ class MrsCodec:
         """The grammar's strings and types that an MRS cannot tell from this predicate."""
         name = normalise(predicate)
         return [*self._strings.get(name, ()), *self._types(name)]
+
+    @cached_property
+    def _hierarchy(self) -> semi.PredicateHierarchy:
+        try:
+            sources = semi.sources(self._model.config, self._model.read)
+        except GrammarError:  # loading has warned of it
+            sources = []
+        links = (link for source in sources for link in semi.links(source))
+        return semi.PredicateHierarchy((normalise(child), normalise(parent)) for child, parent in links)
+
+    def realisations(self, predicate: str) -> list[int]:
+        """The spellings of a predicate, and of those below it in the SEM-I that the types do not put below it."""
+        found, signature = self.spellings(predicate), self.signature
+        for name in self._hierarchy.below(normalise(predicate)):
+            for one in self.spellings(name):
+                if not any(own < ATOM and signature.hierarchy.subsumes(own, signature.proper_type(one)) for own in found):
+                    found.append(one)
+        return found
 
     def roles(self, workspace: Workspace, relation: int) -> Iterator[tuple[int, int]]:
         """The features of a relation whose values are variables, with these."""

@@ -8,9 +8,11 @@ from tfs.grammar.derivation import Settled
 from tfs.grammar.syntax import Goal, Semantics
 from tfs.load.tdl.mrs import MrsCodec, normalise
 from tfs.semantics.representation import Representation
-from tfs.semantics.vpm import name_of
+from tfs.semantics.vpm import name_of, type_named
 from tfs.structure.kernel import Workspace
 from tfs.structure.lists import items_of
+
+_REMEMBERED_VARIABLES = 10_000
 
 
 class MrsSemantics(Semantics):
@@ -18,6 +20,7 @@ class MrsSemantics(Semantics):
 
     def __init__(self, codec: MrsCodec) -> None:
         self.codec, self._geometry = codec, codec.geometry
+        self._shown: dict[bytes | None, dict[str, int | None]] = {}
 
     def of_tree(self, workspace: Workspace, tree: Settled) -> Representation:
         geometry, members = self._geometry, []
@@ -75,9 +78,9 @@ class MrsSemantics(Semantics):
         )
 
     def _spellings(self, workspace: Workspace, relation: int) -> list[int]:
-        """The relation with each string or type that the grammar has for its predicate."""
+        """The relation with each string or type that may realise its predicate."""
         geometry, found = self._geometry, []
-        predicates = [self.predicate(workspace, relation), *self.codec.spellings(self.name(workspace, relation))]
+        predicates = [self.predicate(workspace, relation), *self.codec.realisations(self.name(workspace, relation))]
         for predicate in dict.fromkeys(predicates):
             found.append(workspace.without(relation, (-1, *geometry.deleted_roles)))  # with -1 it is always a copy
             workspace.replace(found[-1], geometry.predicate, workspace.create(predicate))
@@ -86,12 +89,36 @@ class MrsSemantics(Semantics):
     def conforms(self, workspace: Workspace, goal: Goal, tree: Settled, variables: Mapping[int, int]) -> bool:
         """Each individual constraint of the input must be in the sentence, which may have more."""
         geometry = self._geometry
+        if any(self._contradicts(workspace, given, own) for given, own in variables.items()):
+            return False
         said = geometry.members(workspace, tree.sign, (*geometry.semantics, *geometry.icons))
         return all(
             any(self._states(workspace, wanted, one, variables) for one in said)
             for wanted in goal.constraints
             if workspace.value(wanted, geometry.left) >= 0
         )
+
+    def differences(self, workspace: Workspace, given: int, own: int) -> int:
+        """Only what an MRS would show counts."""
+        wanted, said = self._properties(workspace, given), {} if own < 0 else self._properties(workspace, own)
+        return sum(wanted.get(path) != said.get(path) for path in wanted | said)
+
+    def _contradicts(self, workspace: Workspace, given: int, own: int) -> bool:
+        """What a sentence leaves open, the VPM may fill in with a default that the input denies."""
+        wanted, said = self._properties(workspace, given), self._properties(workspace, own)
+        pairs = ((type_, said.get(path)) for path, type_ in wanted.items())
+        return any(a is not None and b is not None and workspace.meet(a, b) < 0 for a, b in pairs)
+
+    def _properties(self, workspace: Workspace, variable: int) -> dict[str, int | None]:
+        """The types that a variable has at each path once it has been written and read again."""
+        vpm, graph = self.codec.vpm, workspace.extract(variable)
+        found = self._shown.get(graph)
+        if found is None:
+            names = vpm.inner_properties(vpm.sort(workspace.type_of(variable)), vpm.properties(workspace, variable))
+            if len(self._shown) > _REMEMBERED_VARIABLES:
+                self._shown.clear()
+            found = self._shown[graph] = {path: type_named(workspace.signature, name) for path, name in names.items()}
+        return found
 
     def _states(self, workspace: Workspace, wanted: int, said: int, variables: Mapping[int, int]) -> bool:
         ends: Sequence[tuple[int | None, int]] = [

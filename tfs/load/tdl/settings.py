@@ -7,13 +7,16 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from tfs.errors import Diagnostic, GrammarError, Source, suggestion
+from tfs.load.tdl import semi
 from tfs.load.tdl.config import Config
 from tfs.load.tdl.contents import Folder, InstanceText
 from tfs.load.tdl.reader import Directive, read_statements
 
 _FILES = """input-vpm output-vpm
     variable-property-mapping preprocessor preprocessor-modules irregular-forms generation-trigger-rules
-    generation-ignore-lexemes generation-ignore-rules"""
+    generation-ignore-lexemes generation-ignore-rules generation-ignore-signs"""
+_GENERATION = """generic-les-for-semantic-index generic-les-by-part-of-speech generics-overwrite-orth
+    semantic-interface-2016 semantic-interface-top-type"""
 _MAPPING = """token-mapping lexicon-tokens-path lexicon-last-token-path token-type token-form-path token-id-path
     token-from-path token-to-path token-postags-path token-posprobs-path lattice-mapping-input-path
     lattice-mapping-output-path lattice-mapping-context-path lattice-mapping-position-path"""
@@ -30,16 +33,13 @@ _WITHOUT_EFFECT = """hook-path
 """These tune ACE's speed, label its trees, or name types that are found without them."""
 _UNSUPPORTED = {
     "part-of-speech tagging": "english-pos-tagger post-model-path",
-    "generation from generic entries": """generic-les-for-semantic-index generic-les-by-part-of-speech
-        generics-overwrite-orth""",
     "filtering by chart dependencies": "chart-dependencies process-chart-dependencies-before-lexical-parsing",
-    "one ignore list for entries and rules": "generation-ignore-signs",
     "renaming RELS and HCONS": "mrs-rels-list mrs-hcons-list",
     "idiom checking": "idiom-rules non-idiom-root",
-    "the SEM-I": "semantic-interface semantic-interface-2016 semantic-interface-top-type",
+    "the older format of the SEM-I": "semantic-interface",
     "marking robust analyses": "robustness-marker-path robustness-marker-type",
 }
-_USED_STATUSES = (None, "lex-entry", "lex-rule", "rule")
+_USED_STATUSES = (None, "lex-entry", "lex-rule", "rule", "post-generation-mapping-rule")
 _SWITCHED_OFF: list[list[str]] = [[], ["no"], ["false"], ["disabled"], ["off"], ["0"]]
 
 
@@ -56,6 +56,11 @@ def read_named_files(config: Config, folder: Folder) -> Iterator[Diagnostic]:
                         todo += _included(source, folder)
             except GrammarError as error:
                 yield from error.diagnostics
+    try:
+        semi.sources(config, folder.read)
+    except GrammarError as error:
+        for fault in error.diagnostics:
+            yield Diagnostic(f"{fault.message}; the SEM-I is not used", fault.position, severity="warning")
 
 
 def _included(source: Source, folder: Folder) -> Iterator[Source]:
@@ -71,7 +76,7 @@ def _included(source: Source, folder: Folder) -> Iterator[Source]:
 def review(config: Config, instances: Iterable[InstanceText]) -> Iterator[Diagnostic]:
     """A warning for each setting and each status of instances that would change results, but is not supported."""
     known = {*_FILES.split(), *_FOLLOWED.split(), *_WITHOUT_EFFECT.split(), "maxent-model"}
-    known.update(_MAPPING.split())
+    known.update(_MAPPING.split(), _GENERATION.split())
     for feature, keys in _UNSUPPORTED.items():
         known.update(keys.split())
         used = [key for key in keys.split() if config.values(key) not in _SWITCHED_OFF]
@@ -91,6 +96,7 @@ def review(config: Config, instances: Iterable[InstanceText]) -> Iterator[Diagno
             yield Diagnostic(message, config.position(key), severity="warning", code="unsupported")
     statuses = set(_USED_STATUSES)
     statuses.update(_MAPPING_STATUSES if config.is_on("token-mapping") else ())
+    statuses.update(["generic-lex-entry"] if any(key.startswith("generic-les-") for key in config.settings) else ())
     for instance in instances:
         if instance.status not in statuses:
             statuses.add(instance.status)

@@ -1,0 +1,56 @@
+"""Post-generation mapping: rules that rewrite the words of a finished sentence, for capitals, clitics and the like."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from tfs.grammar.derivation import Derivation
+from tfs.grammar.mapping import Arc, Mapper, MappingRule
+from tfs.limits import Budget
+from tfs.load.tdl.mapping import mapping_rules
+from tfs.semantics.vpm import name_of
+from tfs.structure.kernel import ATOM, Workspace
+from tfs.structure.lists import FIRST, make_list
+
+if TYPE_CHECKING:
+    from tfs.load.tdl.model import TdlModel
+
+
+class PostGenerationMapping:
+    """The rules see the sign of each word, with its inflected spelling."""
+
+    def __init__(self, model: TdlModel) -> None:
+        self._model, self._signature, self._geometry = model, model.signature, model.codec.geometry
+        self._form = (*self._geometry.orthography, FIRST)
+
+    @cached_property
+    def rules(self) -> list[MappingRule]:
+        """Raises `GrammarError`."""
+        return mapping_rules(self._model, "post-generation-mapping-rule", self._form)
+
+    def tokens(self, workspace: Workspace, words: Sequence[Derivation]) -> list[str]:
+        """Where the rules leave alternatives, the last one made is taken."""
+        arcs = [Arc(n, n + 1, self._spelt(workspace, word), word.form[0]) for n, word in enumerate(words)]
+        budget = Budget(self._signature.limits, "steps", "post-generation mapping")
+        mapper = Mapper(workspace, arcs, len(arcs), self._form, budget)
+        mapper.apply(self.rules)
+        mark, reached, spelling = workspace.mark(), 0.0, list[int]()
+        for arc in sorted(reversed(mapper.arcs), key=lambda arc: arc.start):
+            if arc.start >= reached:
+                reached = arc.end
+                nodes = self._geometry.members(workspace, workspace.mount(arc.graph), self._geometry.orthography)
+                spelling += map(workspace.type_of, nodes)
+        workspace.undo(mark)
+        return [name_of(self._signature, string) for string in spelling if string >= ATOM]
+
+    def _spelt(self, workspace: Workspace, word: Derivation) -> bytes:
+        mark, sign = workspace.mark(), workspace.mount(word.graph)
+        *path, feature = self._geometry.orthography
+        strings = [workspace.create(self._signature.atom(token)) for token in word.form]
+        if (above := workspace.follow(sign, tuple(path))) >= 0:
+            workspace.replace(above, feature, make_list(workspace, strings))
+        graph = workspace.extract(sign)
+        workspace.undo(mark)
+        return graph or word.graph
