@@ -155,9 +155,16 @@ class Sentences(Iterator[Sentence]):
             self._error = error
 
     def _combine(
-        self, deriver: Deriver, task: Task, words: Sequence[Derivation], spare: Sequence[Derivation], rules: Sequence[Item]
+        self,
+        deriver: Deriver,
+        task: Task,
+        words: Sequence[Derivation],
+        spare: Sequence[Derivation],
+        rules: Sequence[Item],
     ) -> Iterator[tuple[Derivation, Production]]:
-        unsaid = task.everything & ~union([word.covered for word in (*words, *spare)] + [rule.covered for rule in rules])
+        unsaid = task.everything & ~union(
+            [word.covered for word in (*words, *spare)] + [rule.covered for rule in rules]
+        )
         if unsaid or not task.everything:
             names = task.names(unsaid)
             message = f"no word or rule realises {enumeration(names)}" if names else "there are no relations to realise"

@@ -32,7 +32,8 @@ def block(status, text):
 def mrs(noun="_cat_n_1", verb="_sleep_v_1", event="TENSE: past", constant=""):
     return (
         f"[ TOP: h0 INDEX: e2 [ e {event} ] RELS: < [ the_q LBL: h4 ARG0: x3 [ x NUM: sg ] RSTR: h5 BODY: h6 ] "
-        f"[ {noun} LBL: h7 ARG0: x3 {constant} ] [ {verb} LBL: h1 ARG0: e2 ARG1: x3 ] > HCONS: < h0 qeq h1 h5 qeq h7 > ]"
+        f"[ {noun} LBL: h7 ARG0: x3 {constant} ] [ {verb} LBL: h1 ARG0: e2 ARG1: x3 ] > "
+        "HCONS: < h0 qeq h1 h5 qeq h7 > ]"
     )
 
 

@@ -86,7 +86,9 @@ class MrsCodec:
         found, signature = self.spellings(predicate), self.signature
         for name in self._hierarchy.below(normalise(predicate)):
             for one in self.spellings(name):
-                if not any(own < ATOM and signature.hierarchy.subsumes(own, signature.proper_type(one)) for own in found):
+                if not any(
+                    own < ATOM and signature.hierarchy.subsumes(own, signature.proper_type(one)) for own in found
+                ):
                     found.append(one)
         return found
 

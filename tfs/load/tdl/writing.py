@@ -37,7 +37,7 @@ class PostGenerationMapping:
         mapper = Mapper(workspace, arcs, len(arcs), self._form, budget)
         mapper.apply(self.rules)
         mark, reached, spelling = workspace.mark(), 0.0, list[int]()
-        for arc in sorted(reversed(mapper.arcs), key=lambda arc: arc.start):
+        for arc in sorted([*mapper.arcs][::-1], key=lambda arc: arc.start):
             if arc.start >= reached:
                 reached = arc.end
                 nodes = self._geometry.members(workspace, workspace.mount(arc.graph), self._geometry.orthography)
