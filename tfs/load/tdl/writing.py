@@ -37,7 +37,7 @@ class PostGenerationMapping:
         mapper = Mapper(workspace, arcs, len(arcs), self._form, budget)
         mapper.apply(self.rules)
         mark, reached, spelling = workspace.mark(), 0.0, list[int]()
-        for arc in sorted([*mapper.arcs][::-1], key=lambda arc: arc.start):
+        for _, arc in sorted(enumerate(mapper.arcs), key=lambda pair: (pair[1].start, -pair[0])):
             if arc.start >= reached:
                 reached = arc.end
                 nodes = self._geometry.members(workspace, workspace.mount(arc.graph), self._geometry.orthography)
