@@ -52,6 +52,8 @@ def transfer(
     --input or from standard input, where a list ends with a full stop.
     """
     languages = grammar.rule_set.direction(language_pair(grammar, source, target), reverse).languages
+    if reverse and languages is None and getattr(grammar, "cascade", None):
+        raise click.UsageError("ordered transfer rules have one direction, so --reverse does not apply")
     formats = Formats(input_format, output_format, should_indent(indent, batch.as_json))
     title = "Transfer from {} to {}".format(*languages) if languages else "Transfer"
     with reporting(report, title, f"Rules: {grammar.name}") as (findings, on_record):

@@ -11,7 +11,7 @@ from attrs import Factory, define
 from tfs.errors import Diagnostic, GrammarError, Note, NotFoundError, Position, ReadError, Source, suggestion
 from tfs.load.files import Files
 from tfs.load.tdl.config import Config
-from tfs.load.tdl.reader import Affix, Definition, Directive, Letters, read_statements
+from tfs.load.tdl.reader import Affix, Definition, Directive, Letters, read_statements, read_term
 
 _TYPES = [":type"]
 
@@ -97,7 +97,7 @@ class Contents:
     def read(self, source: Source, environment: list[str]) -> None:
         """Read a file that starts in an environment such as `[":instance", "rule"]`."""
         self._reading.append(source)
-        self._follow(read_statements(source), environment)
+        self._follow(read_statements(source, skims=environment != _TYPES), environment)
         self._reading.pop()
 
     def stop_on_errors(self) -> None:
@@ -140,7 +140,9 @@ class Contents:
             self.read(source, environment)
 
     def _define_type(self, definition: Definition) -> None:
-        known = self.types.get(definition.name)
+        known, term = self.types.get(definition.name), definition.term
+        if not term.size:
+            definition = definition._replace(term=read_term(term.source.at(term.offset)))
         if definition.affix is not None:
             self.diagnostics.append(Diagnostic("only an instance can have an affix", definition.position))
         if definition.is_addendum:
@@ -153,7 +155,7 @@ class Contents:
     def _define_instance(self, definition: Definition, status: str | None) -> None:
         name, term = definition.name, definition.term
         known = self.instances.get((status, name))
-        terms = [term.source.at(term.offset)] if term.steps else []
+        terms = [term.source.at(term.offset)] if term.steps or not term.size else []
         if not definition.is_addendum:
             if known and self._are_ordered_rules:
                 name = f"{name} {len(self.instances)}"

@@ -37,9 +37,10 @@ class Instance:
         """What its TDL says, read anew each time. Raises `GrammarError` if it has an unknown type or feature."""
         return self._describe(map(read_term, self._terms))
 
-    def terms(self) -> list[Term]:
-        """Its definition and its addenda as they are written, read anew each time."""
-        return list(map(read_term, self._terms))
+    @property
+    def places(self) -> list[Position]:
+        """Where the terms of its definition and of its addenda start."""
+        return self._terms
 
     def steps(self) -> tuple[Step, ...]:
         """The steps of its description, for indexing. There are none if it is faulty."""

@@ -38,6 +38,9 @@ _AFFIX_PAIR = re.compile(rf"{_SKIPPED}\(\s*({_CHARACTERS})\s+({_CHARACTERS})\s*\
 _LETTERS = re.compile(r"\s*(letter-set|wild-card)\s*\(\s*([!?]\S)\s+((?:[^)\\]|\\.)+)\)\s*\)")
 _NEXT_STATEMENT = re.compile(rf"^(?:{_NAME}\s*:[=+<]|[ \t]*:(?:begin|end|include)\b|%\()", re.MULTILINE)
 _ESCAPE = re.compile(r"\\(.)", re.DOTALL)
+_STRING = re.compile(r'"(?!"")((?:[^"\\]++|\\.)*+)"', re.DOTALL)
+_PLAIN_TERM = re.compile(rf"""(?:[^".;|^']++|{_STRING.pattern}|\.\.\.|\.(?=[^\s;]))++(?=\.)""", re.DOTALL)
+"""Up to the first dot before a space, if there is no comment on the way and all strings are in double quotes."""
 _UNCLOSED = {'"': "string", "^": "regular expression", "#|": "comment", '"""': "docstring"}
 
 
@@ -76,15 +79,34 @@ class Letters(NamedTuple):
     characters: str
 
 
+class Shape(NamedTuple):
+    """The text of a term around its strings, these strings as they are written, and the offset of the final dot."""
+
+    frame: tuple[str, ...]
+    strings: list[str]
+    end: int
+
+
+def shape_at(source: Source, offset: int) -> Shape | None:
+    """Large files repeat a few frames, and one reading of a frame serves for all its terms."""
+    found = _PLAIN_TERM.match(source.text, offset)
+    if found is None:
+        return None
+    pieces = _STRING.split(found[0])
+    return Shape(tuple(pieces[::2]), pieces[1::2], found.end())
+
+
 def read_statements(
-    source: Source, start: int = 0, end: int = sys.maxsize
+    source: Source, start: int = 0, end: int = sys.maxsize, skims: bool = False
 ) -> Iterator[Definition | Directive | Letters | Diagnostic]:
     """The statements of a file. A faulty one gives a diagnostic, and reading goes on with the next.
+
+    With `skims`, a term whose frame has been read before is passed over, and has the size 0.
 
     >>> [found.name for found in read_statements(Source("g.tdl", "Noun := sign & [ CASE case ]. sign := *top*."))]
     ['noun', 'sign']
     """
-    reader = _Reader(source, start)
+    reader = _Reader(source, start, skims)
     while reader.kind != "end" and reader.offset < end:
         start = reader.offset
         try:
@@ -108,8 +130,9 @@ def unescape(text: str) -> str:
 class _Reader:
     """Recursive descent. The current token has a `kind`, which for punctuation is its `text`."""
 
-    def __init__(self, source: Source, offset: int) -> None:
+    def __init__(self, source: Source, offset: int, skims: bool = False) -> None:
         self._source = source
+        self._frames: set[tuple[str, ...]] | None = set() if skims else None
         self._steps: list[NamedStep] = []
         self._size = 0
         self.seek(offset)
@@ -151,9 +174,22 @@ class _Reader:
         self._take(self.kind if self.kind in (":+", ":<") else ":=", "`:=` or `:+`")
         affix = self._affix() if self.kind == "affix" else None
         # An addendum may consist of a docstring alone.
-        term = Term([], 1, self._source, self.offset) if is_addendum and self.kind == "." else self.term()
+        term = Term([], 1, self._source, self.offset) if is_addendum and self.kind == "." else self._skim()
         self._take(".", "`&` or the final `.`")
         return Definition(name, position, is_addendum, affix, term)
+
+    def _skim(self) -> Term:
+        start = self.offset
+        shape = shape_at(self._source, start) if self._frames is not None and self.kind == "name" else None
+        if shape is None or self._frames is None:
+            return self.term()
+        if shape.frame in self._frames:
+            self.seek(shape.end)
+            return Term([], 0, self._source, start)
+        term = self.term()
+        if self.offset == shape.end:
+            self._frames.add(shape.frame)
+        return term
 
     def _directive(self, position: Position) -> Directive:
         keyword, arguments = self.text.lower(), []

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from tfs.errors import Diagnostic, GrammarError
 from tfs.load.tdl.geometry import Geometry
 from tfs.load.tdl.mtr import RuleCompiler
-from tfs.load.tdl.reader import STRING, Term
+from tfs.load.tdl.reader import STRING, Term, read_term, shape_at, unescape
 from tfs.semantics.vpm import type_named
 from tfs.structure.description import ARC, TAG, TYPE
 from tfs.transfer.ordered.cascade import Cascade
@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 _MATCHED = ("context", "input")
 _Place = tuple[str, int]
 """A part of a rule, and the number of one of its relations."""
+_Form = list[tuple[Value, int, int]]
+"""For each need of the rules with one frame: a predicate, which of a rule's strings replaces it, and which is CARG."""
 
 
 class TransferRules:
@@ -35,6 +37,7 @@ class TransferRules:
         self._sorts = Sorts(model.signature)
         self._compiler = RuleCompiler(self._geometry, self._sorts, [instance.name for instance in self._instances])
         self._inherited: dict[str, tuple[dict[str, str], dict[_Place, Value]]] = {}
+        self._forms: dict[tuple[str, ...], _Form] = {}
 
     def cascade(self) -> Cascade:
         """Raises `GrammarError` for a faulty VPM."""
@@ -86,10 +89,27 @@ class TransferRules:
 
     def _needs(self, instance: Instance) -> list[Need]:
         """It does no harm to miss a need: the rule is then tried more often."""
-        terms = instance.terms()
-        return self._term_needs(terms[0]) if len(terms) == 1 else []
+        if len(instance.places) != 1:
+            return []
+        start = instance.places[0]
+        shape = shape_at(start.source, start.offset)
+        form = None if shape is None else self._forms.get(shape.frame)
+        if shape is not None and form is not None:
+            strings = list(map(unescape, shape.strings))
+        else:
+            term = read_term(start)
+            form, strings = self._form(term), [step[2] for step in term.steps if step[0] == STRING]
+            if shape is not None and all(step[4] < shape.end for step in term.steps):
+                self._forms[shape.frame] = form
+        return [
+            (
+                predicate if written < 0 else strings[written],
+                None if constant < 0 or strings[constant].startswith("~") else strings[constant].lower(),
+            )
+            for predicate, written, constant in form
+        ]
 
-    def _term_needs(self, term: Term) -> list[Need]:
+    def _form(self, term: Term) -> _Form:
         parts = {part: part for part in _MATCHED}
         predicates: dict[_Place, Value] = {}
         for kind, node, what, _, _ in term.steps:
@@ -97,24 +117,25 @@ class TransferRules:
                 parts |= self._of_type(what)[0]
                 predicates |= self._of_type(what)[1]
         paths: dict[int, tuple[str, ...]] = {0: ()}
-        constants: dict[_Place, str] = {}
-        variables = set()
+        written: dict[tuple[_Place, str], int] = {}
+        variables, strings = set(), 0
         for kind, node, what, other, _ in term.steps:
             path = paths[node]
+            strings += kind == STRING
             if kind == ARC:
                 paths[other] = (*path, what)
             elif len(path) > 3 and path[0] in parts and path[1:-1] == ("rels", *["rest"] * (len(path) - 4), "first"):
                 place = parts[path[0]], len(path) - 4
                 if kind == TAG:
                     variables.add((place, path[-1]))
-                elif path[-1] == "pred":
-                    value = what if kind == STRING else type_named(self._model.signature, what)
-                    if value is not None and (kind == STRING or not isinstance(predicates.get(place), str)):
-                        predicates[place] = value
-                elif path[-1] == "carg" and kind == STRING and not what.startswith("~"):
-                    constants[place] = what.lower()
+                elif kind == STRING:
+                    written[place, path[-1]] = strings - 1
+                elif path[-1] == "pred" and (type_ := type_named(self._model.signature, what)):
+                    predicates.setdefault(place, type_)
+        written = {key: number for key, number in written.items() if key not in variables}
+        places = dict.fromkeys([*predicates, *[place for place, feature in written if feature == "pred"]])
         return [
-            (predicate, None if (place, "carg") in variables else constants.get(place))
-            for place, predicate in predicates.items()
+            (predicates.get(place, 0), written.get((place, "pred"), -1), written.get((place, "carg"), -1))
+            for place in places
             if (place, "pred") not in variables
         ]
