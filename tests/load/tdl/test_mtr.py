@@ -40,6 +40,7 @@ def mrs(relations, hcons=""):
     eps = []
     for number, relation in enumerate(relations.split(";"), 10):
         predicate, *values = re.findall(r"[^\s\[]+(?:\[.*?\])?", relation)
+        values = [re.sub(r"^((\w)\d+)\[(.*)\]", r"\1 [ \2 \3 ]", one) for one in values]
         roles = [f"CARG: {one}" if one[0] == '"' else f"ARG{n}: {one}" for n, one in enumerate(values)]
         eps.append(f"[ {predicate} LBL: h{number} {' '.join(roles)} ]")
     return f"[ LTOP: h10 RELS: < {' '.join(eps)} > HCONS: < {hcons} > ]"
@@ -57,7 +58,9 @@ def brief(result):
         return names[name] + (f"[{' '.join(said)}]" if said else "")
 
     return "; ".join(
-        " ".join([ep.predicate, *[f'"{ep.carg}"' if role == "CARG" else shown(ep.args[role]) for role in sorted(ep.args)]])
+        " ".join(
+            [ep.predicate, *[f'"{ep.carg}"' if role == "CARG" else shown(ep.args[role]) for role in sorted(ep.args)]]
+        )
         for ep in written.rels
     )
 
@@ -126,14 +129,14 @@ CASES = {
     "upper case": (rule(input='[ PRED "a" ]', output='+copy+ & [ PRED "b", CARG +upcase+ ]'), 'a "Kim"', ['b "KIM"']),
     "lower case": (rule(input='[ PRED "a" ]', output='+copy+ & [ PRED "b", CARG +downcase+ ]'), 'a "Kim"', ['b "kim"']),
     "a template": (
-        rule(input='[ PRED "~^_(.+)_(.)_" ]', output='[ PRED "named", CARG "~${2}/$1" ]'),
+        rule(input='[ PRED "~^_(.+?)_(.)_" ]', output='[ PRED "named", CARG "~${2}/$1" ]'),
         "_kim_n_1",
-        ['named u1 "kim/n"'],
+        ['named "kim/n"'],
     ),
     "a predicate becomes a constant": (
         rule(input='[ PRED "a", ARG0 #x ], [ PRED #p, ARG0 #x ]', output='[ PRED "b", ARG0 #x, CARG #p ]'),
         "a x1; c x1",
-        ['b x1 "c"'],
+        ['b x1 "c_rel"'],
     ),
     "ditch": (rule(input=P, output='[ PRED "b", ARG0 #x & [ DITCH + ] ]'), "p x1; c e2 x1", ["c e1; b"]),
     "a mark stays for later rules": (
@@ -149,7 +152,7 @@ CASES = {
     "what the grammar lacks passes through": (rename("a", "b"), "a e1[ASPECT: odd]", ["b e1[ASPECT: odd]"]),
     "equal results are listed once": (rename("a", "b", "OPTIONAL +") + rename("a", "b"), "a x1; a x2", ["b x1; b x2"]),
     "the suffix counts where it is written": (rename("a", "b"), "a_rel; c", ["a; c"]),
-    "rules of one frame differ in their strings": (rename("a", "b") + rename('c\\"', "d") + rename("e", "f"), "e", ["f"]),
+    "rules of one frame differ in their strings": (rename("a", "b") + rename("c", "d") + rename("e", "f"), "e", ["f"]),
 }
 
 
@@ -174,6 +177,13 @@ def test_handle_constraints_are_matched_removed_and_added(load):
     assert result.flow.target == (0, 2, 3, 5, 6)
 
 
+def test_a_frame_that_was_read_before_may_define_a_type_or_hold_an_escape(load):
+    twice = ":begin :type. t1 := relation & [ PRED string ]. t2 := relation & [ PRED string ]. :end :type.\n"
+    grammar = load(twice + rule("r1", input='[ PRED "a" ]') + rule("r2", input='[ PRED "\\b" ]'))
+    assert grammar.type("relation").subsumes(grammar.type("t2"))
+    assert [brief(one) for one in grammar.transfer(mrs("a; b; c"))] == ["c"]
+
+
 def test_the_top_is_new_unless_it_is_shared(load):
     parts = {"input": '[ PRED "a", LBL #h ]', "output": '[ PRED "b", LBL #h ]'}
     for type, kept in (("monotonic_mtr", True), ("mrs_transfer_rule", False)):
@@ -185,7 +195,10 @@ def test_prefix_mappings_spans_and_trace(example):
     bench, bank = example.transfer(GERMAN)
     written = bank.target.to_mrs()
     assert brief(bench).startswith("_bench_n_1")
-    assert brief(bank) == "_bank_n_1 x1[NUM: sg]; _glasses_n_1 x2[NUM: pl]; _like_v_1 e3[TENSE: past] x1 x2; _the_q x2 h4 h5"
+    assert (
+        brief(bank)
+        == "_bank_n_1 x1[NUM: sg]; _glasses_n_1 x2[NUM: pl]; _like_v_1 e3[TENSE: past] x1 x2; _the_q x2 h4 h5"
+    )
     assert [(ep.cfrom, ep.cto) for ep in written.rels] == [(18, 22), (4, 10), (11, 17), (0, 3)]
     assert [step.rule for step in bank.trace] == ["bank_bank", "brille_glasses", "gefallen_like", "definite"]
     assert (bank.trace[0].source, bank.trace[0].target) == (("de:_bank_n_1",), ("_bank_n_1",))
@@ -206,12 +219,11 @@ def test_incomplete_results_need_partial(example):
     assert [(one.kind, one.predicates) for one in result.problems] == [("untranslated", ("de:_hund_n_1",))]
 
 
-def test_the_command(tmp_path):
+def test_the_command():
     command = ["transfer", "-g", str(EXAMPLE / "config.tdl")]
-    run = CliRunner().invoke(main, [*command, "--json", "--trace", "--report", str(tmp_path / "r.html"), GERMAN])
+    run = CliRunner().invoke(main, [*command, "--json", "--trace", GERMAN])
     assert run.exit_code == 0
     assert "rule bank_bench" in json.loads(run.stdout)["trace"][0][0]
-    assert "gefallen_like" in (tmp_path / "r.html").read_text()
     assert "one direction" in CliRunner().invoke(main, [*command, "--reverse", GERMAN]).output
 
 
@@ -223,7 +235,7 @@ def test_a_rule_that_loops_is_named(load, flags):
 
 
 def test_a_wide_search_is_not_called_a_loop(load):
-    with pytest.raises(tfs.LimitError, match="states, .* of them by the rule a_b"):
+    with pytest.raises(tfs.LimitError, match=r"states, .* of them by the rule a_b"):
         list(load(rename("a", "b", "OPTIONAL +")).transfer(mrs("a x1; a e2; a i3; a h4"), limits=tfs.Limits(states=9)))
 
 

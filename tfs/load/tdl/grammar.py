@@ -21,7 +21,6 @@ from tfs.semantics.codecs import MRS
 from tfs.semantics.representation import Representation
 from tfs.structure.explain import Origin
 from tfs.structure.structure import FeatureStructure
-from tfs.transfer.ordered.cascade import Cascade
 from tfs.transfer.results import Result
 from tfs.transfer.rule_set import RuleSet
 
@@ -94,15 +93,13 @@ class TdlGrammar(Grammar):
         rule_set = RuleSet(model.signature, model.notation, [], [], [None], {})
         reader = Reader(model.signature, Definitions(), {})
         super().__init__(files, reader, rule_set, _Syntaxes(model), self._expand_everything)
+        self._transfer_rules = TransferRules(model) if model.config.is_on("transfer") else None
+        self.cascade = self._transfer_rules.cascade() if self._transfer_rules else None
+        """The ordered transfer rules, if the configuration sets `transfer`."""
 
     @functools.cached_property
     def catalogue(self) -> Catalogue:
         return _Instances(self.model)
-
-    @functools.cached_property
-    def cascade(self) -> Cascade | None:
-        """The ordered transfer rules, if the configuration sets `transfer`. Raises `GrammarError`."""
-        return TransferRules(self.model).cascade() if self.model.config.is_on("transfer") else None
 
     def transfer(
         self,
@@ -144,8 +141,8 @@ class TdlGrammar(Grammar):
             exempt = {instance.position.source for instance in model.instances if instance.name in quick_check}
             for instance in [*model.instances, *(model.read_instances(triggers) if triggers else ())]:
                 found += model.faults(instance, names_only=is_transfer or instance.position.source in exempt)
-            if self.cascade is not None:
-                found += TransferRules(model).faults()
+            if self._transfer_rules is not None:
+                found += self._transfer_rules.faults()
             self.syntaxes.get(None)
         except GrammarError as error:
             found += error.diagnostics

@@ -35,13 +35,14 @@ class Cascade:
     def write(self, representation: Representation) -> MRS:
         return exchange.write(self.sorts, exchange.from_structure(self.sorts, representation))
 
+    def _own(self, source: Representation) -> MrsRepresentation:
+        if isinstance(source, MrsRepresentation):
+            return source if source.sorts is self.sorts else self.read(source.to_mrs())
+        return MrsRepresentation(self.sorts, exchange.from_structure(self.sorts, source.within(self.sorts.signature)))
+
     def search(self, source: Representation, limits: Limits) -> Search:
         """A search that is ready to `run`. If that hits a limit, it still has the states that it found."""
-        sorts = self.sorts
-        if isinstance(source, MrsRepresentation):
-            mrs = source.mrs if source.sorts is sorts else self.read(source.to_mrs()).mrs
-        else:
-            mrs = exchange.from_structure(sorts, source.within(sorts.signature))
+        sorts, mrs = self.sorts, self._own(source).mrs
         relations = mrs.relations
         if self.prefix:
             relations = [
@@ -60,6 +61,7 @@ class Cascade:
 
     def results(self, search: Search, source: Representation, partial: bool, limits: Limits) -> Iterator[OrderedResult]:
         """The results of a search that has been run."""
+        source = self._own(source)
         budget = Budget(limits, "steps", "comparing two results")
         seen: dict[int, list[Mrs]] = {}
         judged = [(state, self._problems(state.mrs)) for state in search.results]

@@ -18,6 +18,7 @@ from tfs.structure.kernel import ATOM, Workspace
 from tfs.structure.lists import items_of, make_list
 from tfs.structure.signature import Signature
 from tfs.structure.structure import FeatureStructure
+from tfs.structure.types import Type
 from tfs.text import fold
 from tfs.transfer.ordered.mrs import HARG, INDEX, LARG, LBL, LTOP, Member, Mrs
 from tfs.transfer.ordered.sorts import Sort, Sorts, Value
@@ -52,11 +53,32 @@ class MrsRepresentation(Representation):
         return write(self.sorts, self.mrs)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _revive, (self.signature.owner, self.to_mrs())
+        """Types travel as `Type`s, since another load of the grammar may number them differently."""
+
+        def portable(value: Value | None) -> Type | str | None:
+            return Type(self.signature, value) if isinstance(value, int) else value
+
+        mrs = self.mrs
+        members = [
+            [(portable(one.predicate), one.roles, portable(one.constant), one.span) for one in some]
+            for some in ([mrs.hook], mrs.relations, mrs.constraints)
+        ]
+        variables = [
+            {name: portable(one) for name, one in {"": sort.type, **sort.properties}.items()} for sort in mrs.sorts
+        ]
+        return _revive, (self.signature.owner, members, variables)
 
 
-def _revive(grammar: Any, mrs: MRS) -> Any:
-    return grammar.read(mrs)
+def _revive(grammar: Any, members: list[list[Any]], variables: list[dict[str, Any]]) -> MrsRepresentation:
+    def own(value: Any) -> Any:
+        return value.number if isinstance(value, Type) else value
+
+    sorts: Sorts = grammar.cascade.sorts
+    hook, relations, constraints = ([Member(*map(own, fields)) for fields in some] for some in members)
+    values = [{name: own(value) for name, value in variable.items()} for variable in variables]
+    return MrsRepresentation(
+        sorts, Mrs(hook[0], relations, constraints, [sorts.sort(one.pop(""), one) for one in values], True)
+    )
 
 
 def variable_name(sorts: Sorts, mrs: Mrs, variable: int) -> str:

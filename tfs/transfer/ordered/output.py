@@ -40,8 +40,6 @@ class Output:
             elif member in constraints:
                 constraints = list(constraints)
                 constraints.remove(member)
-        if rule.hook:
-            hook = Member("", {**hook.roles, **self._roles(rule.hook, True)}, None, None)
         if self._drops:
             for place in range(len(relations)):
                 relations[place] = self._without_ditched(relations[place])
@@ -49,6 +47,10 @@ class Output:
             relations.append(self._relation(product, span))
         for product in rule.new_constraints:
             constraints = [*constraints, Member(product.predicate, self._roles(product.roles, False), None, None)]
+        if rule.hook:
+            # An MRS without a top or an index does not get one that nothing else mentions.
+            roles = [role for role in rule.hook if role.name in hook.roles or self._bound[role.slot] is not None]
+            hook = Member("", {**hook.roles, **self._roles(roles, False)}, None, None)
         return Mrs(hook, relations, constraints, self._sorts, self._ditched)
 
     def _fresh(self, sort: Sort) -> int:
