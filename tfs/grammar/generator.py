@@ -34,6 +34,9 @@ _SPARE_WORD = 1 << 14
 # Spare words seldom help, so a chart with them gets only so many edges, and twice as many as it took to fail without.
 _SPARE_EDGES = 3000
 
+_Rooted = tuple[Derivation, Production]
+"""A derivation with its start symbol."""
+
 
 class GenerationError(Error):
     """Why a representation has no sentence. `predicates` are those that nothing realised."""
@@ -112,33 +115,47 @@ class Sentences(Iterator[Sentence]):
         return GenerationError("there is no error: a sentence was found") if self._found else self._error
 
     def _generate(self) -> Iterator[Sentence]:
-        syntax, seen, given = self._syntax, set(), set()
+        syntax, given = self._syntax, set()
         with syntax.signature.workspace() as workspace:
             deriver = Deriver(syntax, workspace, self._prover)
             task = Task(deriver, self._representation, self._limits, self._budget)
-            for derivation, start in self._derivations(deriver, task):
-                words = derivation.words()
-                text = syntax.lexicon.write([token for word in words for token in word.form])
-                if text in seen:
-                    continue
-                mark = workspace.mark()
-                tree = settle(deriver, derivation, start)
-                is_exact = tree is not None and task.is_realised_by(tree)
-                workspace.undo(mark)
-                if not is_exact:
-                    continue
-                seen.add(text)
-                text = syntax.lexicon.rewrite(workspace, words, text)
-                if text not in given:
-                    given.add(text)
+            for text, (derivation, start) in self._realisations(deriver, task):
+                written = syntax.lexicon.rewrite(workspace, derivation.words(), text)
+                if written not in given:
+                    given.add(written)
                     self._found = True
-                    sentence = Sentence(text)
-                    sentence.analysis = Analysis(syntax, derivation, start, text)
+                    sentence = Sentence(written)
+                    sentence.analysis = Analysis(syntax, derivation, start, written)
                     yield sentence
                     self._budget.renew()
                     self._prover.budget.renew()
 
-    def _derivations(self, deriver: Deriver, task: Task) -> Iterator[tuple[Derivation, Production]]:
+    def _realisations(self, deriver: Deriver, task: Task) -> Iterator[tuple[str, _Rooted]]:
+        """Those that would be read with other properties count only if the first chart to have any has no others."""
+        workspace, seen, is_lenient = deriver.workspace, set(), False
+        misleading: dict[str, _Rooted] = {}
+        for rooted in self._derivations(deriver, task):
+            if rooted is None:
+                if misleading and not self._found:
+                    is_lenient = True
+                    yield from misleading.items()
+                continue
+            text = self._syntax.lexicon.write([token for word in rooted[0].words() for token in word.form])
+            if text in seen:
+                continue
+            mark = workspace.mark()
+            tree = settle(deriver, *rooted)
+            variables = None if tree is None else task.variables_in(tree)
+            misleads = variables is not None and self._syntax.semantics.misleads(workspace, variables)
+            workspace.undo(mark)
+            if misleads and not is_lenient:
+                misleading.setdefault(text, rooted)
+            elif variables is not None:
+                seen.add(text)
+                yield text, rooted
+
+    def _derivations(self, deriver: Deriver, task: Task) -> Iterator[_Rooted | None]:
+        """None marks the end of a chart."""
         words = task.words()
         rules = [item for rule in self._syntax.phrase_rules for item in task.items(rule)]
         yield from self._combine(deriver, task, words, (), rules)
@@ -161,7 +178,7 @@ class Sentences(Iterator[Sentence]):
         words: Sequence[Derivation],
         spare: Sequence[Derivation],
         rules: Sequence[Item],
-    ) -> Iterator[tuple[Derivation, Production]]:
+    ) -> Iterator[_Rooted]:
         unsaid = task.everything & ~union(
             [word.covered for word in (*words, *spare)] + [rule.covered for rule in rules]
         )
@@ -196,13 +213,12 @@ class Sentences(Iterator[Sentence]):
                 self._budget.renew()
                 roots = [edge for edge in _covering(chart, task.everything) if edge.empties % _SPARE_WORD > done]
                 yield from self._unpack(deriver, roots, series)
+                yield None
                 done, most = most, 2 * most if chart.wants_more_empties else most
             if self._found:
                 return
 
-    def _unpack(
-        self, deriver: Deriver, roots: Sequence[Edge], series: Sequence[Series]
-    ) -> Iterator[tuple[Derivation, Production]]:
+    def _unpack(self, deriver: Deriver, roots: Sequence[Edge], series: Sequence[Series]) -> Iterator[_Rooted]:
         starts = self._syntax.generation_starts
         kept: list[Iterator[Derivation | None]] = []
         for found in Forest(deriver, self._budget).derivations(roots, starts):

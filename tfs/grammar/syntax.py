@@ -175,6 +175,10 @@ class Semantics(ABC):
         """In how many properties a word's variable, -1 if it lacks one, differs from that of the input."""
         return 0
 
+    def misleads(self, workspace: Workspace, variables: Mapping[int, int]) -> bool:
+        """Whether a realisation, though it unifies with the input, would be read with properties that deny it."""
+        return False
+
     def conforms(self, workspace: Workspace, goal: Goal, tree: Settled, variables: Mapping[int, int]) -> bool:
         """Further checks on a realisation. `variables` maps nodes of the goal to those of the tree."""
         return True

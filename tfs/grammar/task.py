@@ -173,8 +173,8 @@ class Task:
 
     # ---- the final check
 
-    def is_realised_by(self, tree: Settled) -> bool:
-        """Whether a tree, unified without the input, says all that the input does.
+    def variables_in(self, tree: Settled) -> dict[int, int] | None:
+        """A tree's node for each variable, if the tree, unified without the input, says all that the input does.
 
         The constants only keep distinct variables apart. They cannot show that a shared one is shared in the tree too.
         """
@@ -186,36 +186,36 @@ class Task:
         open_attachments = []
         for wanted, said in self._aligned(nodes):
             if not workspace.includes(semantics.predicate(workspace, wanted), semantics.predicate(workspace, said)):
-                return False
+                return None
             sites = semantics.sites(workspace, said)
             if sites:
                 open_attachments.append((wanted, sites))
             for feature, value in workspace.arcs(wanted):
                 own = workspace.value(said, feature)
                 if workspace.type_of(value) >= ATOM and (own < 0 or workspace.type_of(own) < ATOM):
-                    return False
+                    return None
                 if not sites or feature not in sites[0]:
                     pairs.append((value, own))
         images: dict[int, int] = {}
         for given, own in pairs:
             variable = self.variable(given)
             if variable is not None and own >= 0 and images.setdefault(variable, own) != own:
-                return False
+                return None
         if len(set(images.values())) < len(images):
-            return False
+            return None
         uses: dict[int | None, list[int]] = defaultdict(list)
         for given, own in pairs:
             uses[self.variable(given)].append(own)
         if any(variable is not None and len(found) > 1 and -1 in found for variable, found in uses.items()):
-            return False
+            return None
         for wanted, sites in open_attachments:
             variables = self.variables_of(wanted)
             if not any(
                 all(images.get(variables.get(f, -1), node) == node for f, node in site.items()) for site in sites
             ):
-                return False
+                return None
         mapping = {workspace.find(node): own for number, own in images.items() for node in self.goal.variables[number]}
-        return semantics.conforms(workspace, self.goal, tree, mapping)
+        return mapping if semantics.conforms(workspace, self.goal, tree, mapping) else None
 
     def _aligned(self, nodes: Sequence[Settled]) -> Iterator[tuple[int, int]]:
         """Each relation of the input with the one of the tree that realises it."""

@@ -127,7 +127,7 @@ def test_post_generation_rules_see_inflected_words_and_their_signs(extended):
     assert grammar.check() == []
 
 
-def test_a_default_of_the_vpm_must_not_contradict_the_input(extended):
+def test_a_default_of_the_vpm_contradicts_the_input_only_as_a_last_resort(extended):
     grammar = extended(
         types_tdl="event :+ [ PROG bool ].",
         semi_vpm="PROG : PROG\n  + <> +\n  - <> -\n  * >> -",
@@ -137,6 +137,7 @@ def test_a_default_of_the_vpm_must_not_contradict_the_input(extended):
     )
     assert list(grammar.generate(mrs(event="TENSE: past PROG: +"))) == ["the cat nodded"]
     assert list(grammar.generate(mrs(event="TENSE: past PROG: -"))) == ["the cat slept"]
+    assert list(grammar.generate(mrs(verb="_stop_v_1", event="TENSE: past PROG: +"))) == ["the cat stopped"]
 
 
 def test_words_that_many_trigger_rules_forget_are_a_last_resort(extended):

@@ -89,8 +89,6 @@ class MrsSemantics(Semantics):
     def conforms(self, workspace: Workspace, goal: Goal, tree: Settled, variables: Mapping[int, int]) -> bool:
         """Each individual constraint of the input must be in the sentence, which may have more."""
         geometry = self._geometry
-        if any(self._contradicts(workspace, given, own) for given, own in variables.items()):
-            return False
         said = geometry.members(workspace, tree.sign, (*geometry.semantics, *geometry.icons))
         return all(
             any(self._states(workspace, wanted, one, variables) for one in said)
@@ -102,6 +100,9 @@ class MrsSemantics(Semantics):
         """Only what an MRS would show counts."""
         wanted, said = self._properties(workspace, given), {} if own < 0 else self._properties(workspace, own)
         return sum(wanted.get(path) != said.get(path) for path in wanted | said)
+
+    def misleads(self, workspace: Workspace, variables: Mapping[int, int]) -> bool:
+        return any(self._contradicts(workspace, given, own) for given, own in variables.items())
 
     def _contradicts(self, workspace: Workspace, given: int, own: int) -> bool:
         """What a sentence leaves open, the VPM may fill in with a default that the input denies."""
