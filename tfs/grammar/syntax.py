@@ -66,6 +66,9 @@ class Lexicon(ABC):
     def build_indices(self) -> None:  # noqa: B027 (a lexicon need not have any)
         """Do now what the first look-up would, so that the cache can keep it."""
 
+    def check(self) -> None:  # noqa: B027 (most find their faults when they are built)
+        """Raise `tfs.GrammarError` for a fault that only some input would meet."""
+
     def normalise(self, form: str) -> str:
         """The form in which the words of productions are compared with tokens."""
         return fold(form)

@@ -162,3 +162,8 @@ def test_an_entry_without_a_predicate_does_not_hide_an_unknown_one(extended):
     sentences = grammar.generate(mrs("_yak_n_1"))
     assert list(itertools.islice(sentences, 1)) == []
     assert str(sentences.error()) == "no word or rule realises _yak_n_1"
+
+
+def test_check_finds_a_generic_entry_that_does_not_exist(extended):
+    (fault,) = extended(config_tdl="generic-les-for-semantic-index := any-nam.", **NAMES).check()
+    assert "names any-nam, but there is no such entry" in fault.message

@@ -45,6 +45,11 @@ class Generics:
                 raise GrammarError(Diagnostic(message, self._model.config.position(key), hint))
         return [entry for name in names if (entry := self._expand(self._instances[fold(name)]))]
 
+    def check(self) -> None:
+        """Raises `GrammarError` now for a name that would fail when it is first needed."""
+        self._entries(_FOR_CONSTANTS, self._model.config.values(_FOR_CONSTANTS))
+        self._entries(_FOR_PREDICATES, [name for name, _ in self._pairs])
+
     def realising(self, workspace: Workspace, relation: int) -> Iterator[Production]:
         """The entries, each with the constant or the predicate of a relation and spelt like it."""
         geometry, signature = self._geometry, self._model.signature

@@ -143,7 +143,8 @@ class TdlGrammar(Grammar):
                 found += model.faults(instance, names_only=is_transfer or instance.position.source in exempt)
             if self._transfer_rules is not None:
                 found += self._transfer_rules.faults()
-            self.syntaxes.get(None)
+            if (syntax := self.syntaxes.get(None)) is not None:
+                syntax.lexicon.check()
         except GrammarError as error:
             found += error.diagnostics
         return list(dict.fromkeys(found))

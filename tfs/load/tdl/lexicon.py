@@ -204,6 +204,10 @@ class TdlLexicon(Lexicon):
         numbers = self._empty_entries[0]
         return self._expanded(n for n in numbers if self._triggers.allow(workspace, goal, self.entries[n].name))
 
+    def check(self) -> None:
+        self._generics.check()
+        self._writing.check()
+
     def coined(self, workspace: Workspace, relation: int) -> Iterable[Production]:
         return self._generics.realising(workspace, relation)
 

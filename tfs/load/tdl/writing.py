@@ -17,6 +17,8 @@ from tfs.structure.lists import FIRST, make_list
 if TYPE_CHECKING:
     from tfs.load.tdl.model import TdlModel
 
+_STATUS = "post-generation-mapping-rule"
+
 
 class PostGenerationMapping:
     """The rules see the sign of each word, with its inflected spelling."""
@@ -28,7 +30,11 @@ class PostGenerationMapping:
     @cached_property
     def rules(self) -> list[MappingRule]:
         """Raises `GrammarError`."""
-        return mapping_rules(self._model, "post-generation-mapping-rule", self._form)
+        return mapping_rules(self._model, _STATUS, self._form)
+
+    def check(self) -> None:
+        """Raises `GrammarError` now for a rule that would fail at the first sentence."""
+        mapping_rules(self._model, _STATUS, self._form)
 
     def tokens(self, workspace: Workspace, words: Sequence[Derivation]) -> list[str]:
         """Where the rules leave alternatives, the last one made is taken."""
