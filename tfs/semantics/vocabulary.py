@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from tfs.hierarchy.axioms import Name
 from tfs.hierarchy.base import BOTTOM
+from tfs.semantics.vpm import name_of
 from tfs.structure.kernel import Workspace
 from tfs.structure.signature import Signature
 
@@ -66,8 +67,10 @@ class Vocabulary:
 
     def name(self, workspace: Workspace, relation: int) -> str:
         """The predicate of a relation, for messages."""
+        predicate = workspace.value(relation, self.predicate)
+        if predicate >= 0 and getattr(workspace.signature.owner, "is_tdl", False):  # there the type only gives roles
+            return name_of(workspace.signature, workspace.type_of(predicate)).removesuffix("_rel")
         if self.is_a(workspace, relation, self.undeclared):
-            predicate = workspace.value(relation, self.predicate)
             text = None if predicate < 0 else workspace.signature.value_of(workspace.type_of(predicate))
             if text is not None:
                 return str(text)
