@@ -69,7 +69,7 @@ def why(
     names = dict.fromkeys([grammar, parser, generator])
     loaded = {name: load(name, limits=limits, cache=not no_cache) for name in names if name}
     rules = loaded[grammar]
-    pair = languages.direction(rules.rule_set.pairs, source, target, rules.name) if source or target else None
+    pair = languages.of_rules(rules, source, target) if source or target else None
     inquiry = Inquiry(
         rules,
         rules.rule_set.direction(pair, reverse).languages,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import product
 
@@ -13,7 +14,9 @@ from tfs.draw.style import MUTED, Tone, text
 from tfs.errors import Error
 from tfs.structure.lists import elements
 from tfs.structure.outline import Outline
-from tfs.transfer.rule import Rule
+from tfs.transfer.ordered.listing import PARTS, RuleStructure
+from tfs.transfer.ordered.mrs import INDEX, LTOP
+from tfs.transfer.rule import Heading, Rule
 
 _MOST_RULES = 12
 
@@ -25,12 +28,12 @@ def draw_rules(rules: Sequence[Rule], full: bool) -> Digraph:
     graph, shown = style.canvas(), rules[:_MOST_RULES]
     graph.attr(ranksep="0.9", labelloc="t")
     if len(rules) == 1:
-        _RulePicture(graph, rules[0], "n", full).draw()
+        _RulePicture(graph, rules[0], "n", full).draw(rules[0].heading)
         return graph
     sides = {}
     for n, rule in reversed([*enumerate(shown)]):  # Graphviz stacks them from the bottom up
         frame = Digraph(f"cluster_r{n}", graph_attr={"style": "rounded", "color": style.LINE, "margin": "14"})
-        sides[n] = _RulePicture(frame, rule, f"r{n}n", full).draw()
+        sides[n] = _RulePicture(frame, rule, f"r{n}n", full).draw(rule.heading)
         graph.subgraph(frame)
     if len(rules) == 2:
         for tail, head in product(sides[0][1], sides[1][0]):
@@ -41,8 +44,16 @@ def draw_rules(rules: Sequence[Rule], full: bool) -> Digraph:
     return graph
 
 
+def draw_ordered_rule(structure: RuleStructure, full: bool) -> Digraph:
+    """CONTEXT, INPUT and FILTER on the left, and OUTPUT on the right."""
+    graph = style.canvas()
+    graph.attr(ranksep="0.9", labelloc="t")
+    _RulePicture(graph, structure, "n", full).draw_ordered(structure)
+    return graph
+
+
 class _RulePicture:
-    def __init__(self, graph: Digraph, rule: Rule, prefix: str, full: bool) -> None:
+    def __init__(self, graph: Digraph, rule: Rule | RuleStructure, prefix: str, full: bool) -> None:
         self._graph, self._rule = graph, rule
         outline = Outline(rule.signature, rule.graph, full)
         self._nodes = outline.nodes
@@ -50,9 +61,8 @@ class _RulePicture:
         self._boxes: list[Digraph] = []
         self._seen: set[int] = set()
 
-    def draw(self) -> tuple[list[str], list[str]]:
+    def draw(self, heading: Heading) -> tuple[list[str], list[str]]:
         """Returns the names of the nodes on the left and on the right."""
-        heading, graph = self._rule.heading, self._graph
         sources, conditions, exceptions, work, targets = map(self._items, self._record("rule", 0) or ())
         left, right = (f" ({language})" for language in heading.languages) if heading.languages else ("", "")
         calls = [item for item in work if self._record("call", item)]
@@ -68,21 +78,54 @@ class _RulePicture:
             before += self._box("where", calls, style.VIOLET)
         for revision in filter(None, (self._record("revision", item) for item in work)):
             self._revision(*revision)
-        left_out = self._cards.finish()
+        notes = [
+            *(["monolingual"] if heading.monolingual else []),
+            *([f"stage {heading.stage}"] if heading.stage else []),
+        ]
+        self._finish(heading.name, notes, before, after)
+        return before, after
+
+    def draw_ordered(self, structure: RuleStructure) -> None:
+        """A part's LTOP and INDEX are drawn only if they do more than pass the MRS's own on."""
+        names = self._rule.signature.feature_names
+        root = {names[feature]: value for feature, value in self._nodes[0].arcs.items()}
+        parts = {name: self._nodes[root[name]].arcs for name in PARTS if name in root}
+        hooks = {
+            name: [(names[f], v) for f, v in arcs.items() if names[f] in (LTOP, INDEX)] for name, arcs in parts.items()
+        }
+        uses = Counter(value for node in self._nodes.values() for value in node.arcs.values())
+        uses.subtract(value for hook in hooks.values() for _, value in hook)
+        is_passed_on = "OUTPUT" not in hooks or hooks["OUTPUT"] == hooks.get("INPUT", hooks.get("CONTEXT"))
+        items: dict[str, list[int]] = {}
+        for name, arcs in parts.items():
+            items[name] = [
+                one for f, value in arcs.items() if names[f] not in (LTOP, INDEX) for one in self._items(value)
+            ]
+            rows = [(f, v) for f, v in hooks[name] if uses[v] or self._cards.outline.arcs(v) or not is_passed_on]
+            if rows:
+                self._cards.custom[root[name]] = Card("mrs", rows)
+                items[name].insert(0, root[name])
+        before = self._box("CONTEXT", items["CONTEXT"], style.AMBER, dashed=True) if "CONTEXT" in items else []
+        before += self._box("INPUT", items.get("INPUT", ()), style.BLUE)
+        after = self._box("OUTPUT", items.get("OUTPUT", ()), style.GREEN, mirrored=True)
+        if "FILTER" in items:
+            before += self._box("FILTER", items["FILTER"], style.RED, dashed=True)
+        if "FLAGS" in root:
+            self._cards.written.update(v for v in self._nodes[root["FLAGS"]].arcs.values() if self._items(v))
+            before += self._box("FLAGS", [root["FLAGS"]], style.VIOLET)
+        self._finish(structure.rule.name, [structure.manner], before, after)
+
+    def _finish(self, name: str, notes: list[str], before: list[str], after: list[str]) -> None:
+        graph, left_out = self._graph, self._cards.finish()
 
         # Sides that share nothing still face each other.
         for tail, head in dict.fromkeys([*((one, after[0]) for one in before), *((before[0], one) for one in after)]):
             graph.edge(tail, head, style="invis", minlen="2", weight="1")
         for box in reversed(self._boxes) if graph.name.startswith("cluster") else self._boxes:  # as in draw_rules
             graph.subgraph(box)
-        notes = [
-            *(["monolingual"] if heading.monolingual else []),
-            *([f"stage {heading.stage}"] if heading.stage else []),
-            *([style.more(left_out, "node")] if left_out else []),
-        ]
-        title = text(f"rule {heading.name}", bold=True, size=14)
+        notes = [*notes, *([style.more(left_out, "node")] if left_out else [])]
+        title = text(f"rule {name}", bold=True, size=14)
         graph.attr(label=f"<{title}{'  ' + text(', '.join(notes), MUTED, size=12) if notes else ''}>")
-        return before, after
 
     def _items(self, offset: int) -> list[int]:
         return elements(self._nodes, offset)[0]

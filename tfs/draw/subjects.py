@@ -10,7 +10,7 @@ from graphviz import Digraph
 from tfs.draw import as_latex, as_svg, as_text, clashes, figures, output, scope_graphs, scopes, transfers
 from tfs.draw.folding import Folding
 from tfs.draw.hierarchies import draw_hierarchy
-from tfs.draw.rules import draw_rules
+from tfs.draw.rules import draw_ordered_rule, draw_rules
 from tfs.draw.structures import draw_representation, draw_structure
 from tfs.draw.trees import draw_tree
 from tfs.errors import Error, UnificationError, enumeration
@@ -20,6 +20,7 @@ from tfs.load.grammar import Grammar
 from tfs.semantics.representation import Representation
 from tfs.structure.structure import FeatureStructure
 from tfs.structure.types import Type
+from tfs.transfer.ordered.listing import RuleStructure
 from tfs.transfer.results import Result
 from tfs.transfer.rule import Rule
 
@@ -113,6 +114,8 @@ def _semantics(subject: object) -> Representation:
 def picture(subject: object, full: bool, folding: Folding) -> Digraph:
     """The graph of a subject."""
     match subject:
+        case RuleStructure() if not folding:
+            return draw_ordered_rule(subject, full)
         case FeatureStructure():
             rule = None if folding else _rule_behind(subject)
             return draw_structure(subject, full, folding) if rule is None else draw_rules([rule], full)

@@ -12,6 +12,9 @@ from tfs.semantics.representation import Representation
 from tfs.structure.graph import Node, decode
 from tfs.structure.lists import elements
 from tfs.structure.outline import Outline
+from tfs.text import fold
+from tfs.transfer.ordered.exchange import MrsRepresentation
+from tfs.transfer.ordered.results import OrderedResult
 from tfs.transfer.results import Result
 
 _LONGEST_PATH = 8
@@ -39,7 +42,8 @@ class _Classes:
 def of_result(result: Result, view: View) -> Figure:
     """A node that the rules pass on has the same tag on both sides."""
     flow = result.flow
-    languages = next((move.rule.heading.languages for move in flow.moves if move.rule.heading.languages), None)
+    moves = () if isinstance(result, OrderedResult) else flow.moves
+    languages = next((move.rule.heading.languages for move in moves if move.rule.heading.languages), None)
     left, right = (f" ({language})" for language in languages) if languages else ("", "")
     figure = Figure(headings=(f"source{left}", f"target{right}"), faults=[str(one) for one in result.problems])
     source_tags, target_tags = tags_of(result)
@@ -49,7 +53,7 @@ def of_result(result: Result, view: View) -> Figure:
     classes = _Classes()
     for move in flow.moves:
         for relation in (*move.took, *move.made):
-            classes.join(relation, move.took[0])
+            classes.join(relation, (*move.took, *move.made)[0])
     bands: dict[Hashable, Band] = defaultdict(Band)
     origins: dict[int, End] = {}
     columns: dict[int, int] = defaultdict(int)
@@ -58,9 +62,11 @@ def of_result(result: Result, view: View) -> Figure:
         origins[relation] = "left", len(band.left)
         band.left.append(value)
     for move, step in zip(flow.moves, result.trace, strict=True):
-        band, column = bands[classes.find(move.took[0])], max(columns[relation] for relation in move.took)
+        # An ordered rule may take nothing, and even give nothing.
+        band = bands[classes.find((*move.took, *move.made, None)[0])]
+        column = max((columns[relation] for relation in move.took), default=0)
         joint: End = "joint", len(band.joints)
-        detail = f"{', '.join(step.source)} → {', '.join(step.target) or '(nothing)'}"
+        detail = f"{', '.join(step.source) or '(nothing)'} → {', '.join(step.target) or '(nothing)'}"
         band.joints.append(Joint(f"law {step.rule}" if step.is_law else step.rule, detail, column))
         band.links += dict.fromkeys((origins[relation], joint) for relation in move.took)
         for relation in move.made:
@@ -92,8 +98,22 @@ def _places(nodes: Mapping[int, Node], relation: int) -> Iterator[tuple[tuple[in
             queue += [((*path, feature), value) for feature, value in nodes[node].arcs.items()]
 
 
+def _variable_numbers(side: Representation) -> dict[int, int]:
+    """Under ordered rules a variable keeps its number from state to state."""
+    assert isinstance(side, MrsRepresentation)
+    nodes, features = decode(side.graph), side.signature.features
+    return {
+        nodes[offset].arcs[features[fold(role)]]: variable
+        for member, offset in zip(side.mrs.members(True), elements(nodes)[0], strict=True)
+        for role, variable in member.roles.items()
+        if fold(role) in features
+    }
+
+
 def tags_of(result: Result) -> tuple[dict[int, int], dict[int, int]]:
     """Numbers for the shared nodes of each side. Two places hold one node if the rules between them say so."""
+    if isinstance(result, OrderedResult):
+        return _variable_numbers(result.source), _variable_numbers(result.target)
     flow, classes = result.flow, _Classes()
     for number, move in enumerate(flow.moves):
         nodes, rule = decode(move.rule.graph), move.rule

@@ -26,7 +26,7 @@ _STAGES = {
     "sentence": "generation",
 }
 _MOST_RULE_LINES = 12
-_STATEMENT_END = re.compile(r"[^%]*\.\s*(%.*)?")
+_STATEMENT_END = re.compile(r"[^%]*\.\s*([%;].*)?")
 
 Outcome: TypeAlias = Translation | Result | Representation | ReadError
 """A representation is a source without any result. An error is that of a translation, or of reading a source."""

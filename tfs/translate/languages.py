@@ -29,7 +29,7 @@ def direction(pairs: Sequence[Pair], source: str | None, target: str | None, own
 
 def of_rules(rules: Grammar, source: str | None, target: str | None) -> Pair | None:
     """The direction of a grammar's rules that fits the languages given. Rules in TDL name no languages."""
-    if getattr(rules, "is_tdl", False) and rules.model.config.is_on("transfer"):  # type: ignore[attr-defined]
+    if getattr(rules, "cascade", None) is not None:
         return None
     return direction(rules.rule_set.pairs, source, target, rules.name)
 

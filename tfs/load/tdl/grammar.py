@@ -21,6 +21,8 @@ from tfs.semantics.codecs import MRS
 from tfs.semantics.representation import Representation
 from tfs.structure.explain import Origin
 from tfs.structure.structure import FeatureStructure
+from tfs.transfer.ordered.cascade import Cascade
+from tfs.transfer.ordered.listing import RuleStructure
 from tfs.transfer.results import Result
 from tfs.transfer.rule_set import RuleSet
 
@@ -83,6 +85,22 @@ class _Instances(Catalogue):
         return found
 
 
+class _TransferInstances(_Instances):
+    """A transfer rule need not expand as a whole, so it is shown as it was compiled."""
+
+    def __init__(self, model: TdlModel, cascade: Cascade) -> None:
+        super().__init__(model)
+        self._cascade = cascade
+
+    def named(self, name: str) -> list[Listing]:
+        cascade, found = self._cascade, []
+        for rule in cascade.index.named(name):
+            structure = RuleStructure(rule, cascade.sorts, self._model.notation)
+            label = f"rule {name}, number {rule.number + 1} of {len(cascade.index)}, {structure.manner}"
+            found.append(Listing(label, rule.position, structure))
+        return found or super().named(name)
+
+
 class TdlGrammar(Grammar):
     """Loading reads every file and builds the hierarchy. Types and instances are expanded when they are used."""
 
@@ -99,7 +117,7 @@ class TdlGrammar(Grammar):
 
     @functools.cached_property
     def catalogue(self) -> Catalogue:
-        return _Instances(self.model)
+        return _Instances(self.model) if self.cascade is None else _TransferInstances(self.model, self.cascade)
 
     def transfer(
         self,

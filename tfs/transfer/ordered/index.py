@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import functools
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 
+from tfs.transfer.ordered.mrs import Member
 from tfs.transfer.ordered.rule import OrderedRule, Test
 from tfs.transfer.ordered.sorts import Sorts, Value
 
@@ -75,6 +77,21 @@ class Index:
                 for numbers in shelf.values():
                     found += numbers
         return found
+
+    def needing(self, member: Member) -> list[int]:
+        """The rules that name just the predicate of a relation, wherever they are filed."""
+        found = self._by_need.get((member.predicate, None), [])
+        if isinstance(member.constant, str):
+            return found + self._by_need.get((member.predicate, member.constant.lower()), [])
+        return found
+
+    @functools.cached_property
+    def _by_need(self) -> dict[Need, list[int]]:
+        numbers = defaultdict(list)
+        for number, some in enumerate(self._needs):
+            for need in some:
+                numbers[need].append(number)
+        return numbers
 
     def tests(self, number: int) -> list[Test]:
         """Tests that some predicate of an MRS must pass if a rule is to match."""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Literal
+
 from attrs import frozen
 
 from tfs.limits import Budget, Limits
@@ -23,19 +25,32 @@ class Mismatch:
     """How many of the rule's patterns did match. Of several mismatches, the one with most is the nearest miss."""
     members: tuple[Member, ...] = ()
     """The members of the MRS that it is about."""
+    path: tuple[str, ...] = ()
+    types: tuple[str, ...] = ()
+    """The role and the property at fault; for a clash of types, the one that is wanted and the one found."""
+
+    @property
+    def kind(self) -> Literal["filter", "flags", "clash", "partner"]:
+        if self.part in ("FILTER", "FLAGS"):
+            return "filter" if self.part == "FILTER" else "flags"
+        return "clash" if self.members else "partner"
 
     def __str__(self) -> str:
         return self.message
 
 
-def mismatch(sorts: Sorts, rule: OrderedRule, mrs: Mrs, limits: Limits) -> Mismatch | None:
-    """The obstacle on the way that came furthest, or None if the rule applies."""
-    return _Inquiry(sorts, rule, mrs, limits).run()
+def mismatch(
+    sorts: Sorts, rule: OrderedRule, mrs: Mrs, limits: Limits, focus: tuple[Pattern, Member] | None = None
+) -> Mismatch | None:
+    """The obstacle on the way that came furthest, or None if the rule applies. `focus` fixes one pattern's member."""
+    return _Inquiry(sorts, rule, mrs, limits, focus).run()
 
 
 class _Inquiry:
-    def __init__(self, sorts: Sorts, rule: OrderedRule, mrs: Mrs, limits: Limits) -> None:
-        self._sorts, self._rule, self._mrs = sorts, rule, mrs
+    def __init__(
+        self, sorts: Sorts, rule: OrderedRule, mrs: Mrs, limits: Limits, focus: tuple[Pattern, Member] | None
+    ) -> None:
+        self._sorts, self._rule, self._mrs, self._focus = sorts, rule, mrs, focus
         self._matcher = Matcher(sorts, mrs, Budget(limits, "steps", f"matching the rule {rule}"))
         self._reached = 0
         self._nearest: tuple[tuple[int, int], Mismatch] | None = None
@@ -73,6 +88,8 @@ class _Inquiry:
         return obstacle
 
     def _fit(self, pattern: Pattern, member: Member) -> bool:
+        if self._focus is not None and (pattern is self._focus[0]) != (member is self._focus[1]):
+            return False
         matcher, level = self._matcher, self._rule.patterns.index(pattern)
         mark = matcher.mark()
         if matcher.fit(pattern, member):
@@ -82,8 +99,19 @@ class _Inquiry:
         passed, reason = self._reason(pattern, member)
         if self._nearest is None or (level, passed) > self._nearest[0]:
             message = f"{_place(pattern)} does not match {self._list([member])}: {reason}"
-            self._nearest = (level, passed), Mismatch(pattern.part, message, level, (member,))
+            fault = self._fault(pattern, member, passed)
+            self._nearest = (level, passed), Mismatch(pattern.part, message, level, (member,), *fault)
         return False
+
+    def _fault(self, pattern: Pattern, member: Member, passed: int) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        """The path and the types of what `_reason` has just found."""
+        if not 0 < passed <= len(pattern.roles):
+            return ("CARG" if passed else "PRED",), ()
+        role = pattern.roles[passed - 1]
+        if role.name not in member.roles or self._matcher.bound[role.slot] is not None:
+            return (role.name,), ()
+        name, *values = next(role.demand.clashes(self._matcher.sorts[member.roles[role.name]]))
+        return (role.name, *filter(None, name.split("."))), tuple(self._shown(one) for one in values if one is not None)
 
     def _reason(self, pattern: Pattern, member: Member) -> tuple[int, str]:
         """The first thing that does not fit, and the number of those before it."""

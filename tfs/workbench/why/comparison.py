@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from tfs.limits import Budget, Limits
+from tfs.load import load
+from tfs.load.grammar import Grammar
 from tfs.semantics.representation import Representation
 from tfs.semantics.vocabulary import Vocabulary
 from tfs.structure.graph import Path, shortest_path
@@ -78,6 +80,19 @@ def difference(expected: Representation, found: Representation, limits: Limits, 
         if next(assignments(workspace, fit, wanted, options, given, (), budget), None) is not None:
             return Difference()
         return Difference((faults[max(faults)],))
+
+
+def mrs_difference(expected: Representation, found: Representation, limits: Limits, loose: bool = False) -> Difference:
+    """The same for the MRSs of a grammar that need not know their roles and properties. Spans do not count."""
+    goal = expected.to_mrs()
+    for predication in goal.rels:
+        predication.lnk = None
+    return difference(_any_mrs().read(goal), _any_mrs().read(found.to_mrs()), limits, loose)
+
+
+@functools.cache
+def _any_mrs() -> Grammar:
+    return load("hierarchy/mrs")
 
 
 def _without_variable_names(workspace: Workspace, graph: bytes) -> bytes:

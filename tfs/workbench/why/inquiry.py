@@ -18,17 +18,23 @@ from tfs.semantics import codecs
 from tfs.semantics.representation import Representation
 from tfs.structure.structure import FeatureStructure
 from tfs.text import fold, quote, tidy
+from tfs.transfer.ordered.exchange import write
+from tfs.transfer.ordered.results import OrderedResult
+from tfs.transfer.ordered.search import Search as OrderedSearch
+from tfs.transfer.ordered.search import State
 from tfs.transfer.results import Result
 from tfs.transfer.rule import Rule
 from tfs.translate import context as contexts
 from tfs.translate.pipeline import Translator
 from tfs.translate.search import FOR_A_SENTENCE, Grammars, Search
 from tfs.translate.sentences import Stretch, split
-from tfs.workbench.why.comparison import Difference, difference
+from tfs.workbench.why.comparison import Difference, difference, mrs_difference
 from tfs.workbench.why.decisions import Transcript
 from tfs.workbench.why.model import Account, Explanation, Failure, Reason, RuleName
+from tfs.workbench.why.ordered import OrderedTranscript, blocked
 from tfs.workbench.why.parsing import closest_forms, parse_failure, word_failure
 from tfs.workbench.why.replay import Replay
+from tfs.workbench.why.rule_book import RuleBook
 
 _MOST_RESULTS = 200
 """Of transfer, over all readings, that are compared with an expectation."""
@@ -89,7 +95,10 @@ class Inquiry:
         self._from, self._to = pair
         self._grammars = Grammars(parser or grammar, grammar, generator or grammar, self._from, self._to)
         self._limits, self._context = limits or grammar.limits, context or {}
-        self._rule, self._rules = rule, [] if rule is None else _rules_named(grammar, rule)
+        self._rule, self._book = rule, RuleBook.of(grammar)
+        self._rules = [] if rule is None or self._book else _rules_named(grammar, rule)
+        self._ordered_rules = self._book.named(rule) if self._book and rule is not None else []
+        self._searches: dict[int, tuple[Representation, OrderedSearch]] = {}
         contexts.Context(grammar).given(self._context)
         self._expects_mrs = isinstance(expect, str) and _mrs_format(expect) is not None
         if isinstance(expect, str) and is_representation(expect):
@@ -100,6 +109,7 @@ class Inquiry:
 
     def explain(self, source: Representation | Source | str) -> Explanation:
         """The answer for a representation or a text. Raises `tfs.Error` if it cannot be read."""
+        self._searches = {}
         if isinstance(source, str):
             source = Source("<input>", source)
         text = str(source) if isinstance(source, Representation) else source.text.strip()
@@ -120,7 +130,7 @@ class Inquiry:
             account = Account(stretch.text.strip())
             if stretch.best is None:
                 yield attrs.evolve(account, failure=parse_failure(stretch, grammars.parser.syntax(self._from)))
-            elif self._from is None:
+            elif self._from is None and self._book is None:
                 note = "the grammar has no transfer rules, so the sentence was only parsed"
                 yield attrs.evolve(account, result=str(stretch.best), parse=str(stretch.best), notes=(note,))
             else:
@@ -151,7 +161,8 @@ class Inquiry:
             parses.setdefault(self._grammars.meaning(parse), parse)
             if len(parses) == FOR_A_SENTENCE.meanings:
                 break
-        return [_Reading(parse, contexts.add(meaning, known)) for meaning, parse in parses.items()]
+        format_ = "simplemrs" if self._book else None
+        return [_Reading(parse, contexts.add(meaning, known), format_) for meaning, parse in parses.items()]
 
     def _account(
         self,
@@ -171,9 +182,23 @@ class Inquiry:
         self, reading: _Reading, known: Sequence[FeatureStructure], most: int, partial: bool = False
     ) -> Iterator[_Candidate]:
         languages = self._direction.languages
-        results = self._grammar.transfer(reading.source, partial=partial, languages=languages, limits=self._limits)
+        results: Iterator[Result]
+        if self._book is None:
+            results = self._grammar.transfer(reading.source, partial=partial, languages=languages, limits=self._limits)
+        else:
+            results = self._book.cascade.results(self._search(reading.source), reading.source, partial, self._limits)
         for number, result in enumerate(itertools.islice(results, most)):
             yield _Candidate(*reading, number, result, contexts.remove(result.target, known))
+
+    def _search(self, source: Representation) -> OrderedSearch:
+        """Ordered rules find all results at once, and the search has the branches that led to none."""
+        assert self._book is not None
+        searches = self._searches
+        if id(source) not in searches:
+            search = self._book.cascade.search(source, self._limits)
+            search.run()
+            searches[id(source)] = source, search
+        return searches[id(source)][1]
 
     def _best(self, account: Account, readings: Sequence[_Reading], known: Sequence[FeatureStructure]) -> Account:
         """The result that `tfs transfer` or `tfs translate` gives, or else what stops the best reading."""
@@ -192,6 +217,10 @@ class Inquiry:
                 )
             return self._told(attrs.evolve(account, result=str(segment), notes=tuple(notes)), chosen)
         best = next(self._candidates(readings[0], known, 1, partial=True), None)
+        if best is None and self._book is not None:
+            block, state = blocked(self._search(readings[0].source), self._book.cascade.sorts, self._limits)
+            target = codecs.encode(write(self._book.cascade.sorts, state.mrs), "simplemrs")
+            return self._in_order(attrs.evolve(account, failure=block, target=target), readings[0], state)
         if best is None:
             return attrs.evolve(
                 account, failure=Failure("transfer", "every choice of rules ends in a clash or a cycle")
@@ -277,9 +306,10 @@ class Inquiry:
         )
 
     def _nearest(self, goals: Iterable[Representation], target: Representation, loose: bool) -> Difference:
-        if self._expects_mrs:  # writing an MRS gives each variable a sort, which the expectation has too
+        if self._expects_mrs and self._book is None:  # writing an MRS gives each variable a sort, which the expectation has too
             target = self._grammar.read(target.to_mrs(), language=self._to)
-        gaps = (difference(goal, target, self._limits, loose) for goal in goals)
+        compare = difference if self._book is None else mrs_difference
+        gaps = (compare(goal, target, self._limits, loose) for goal in goals)
         return min(gaps, key=lambda gap: gap.size, default=Difference())
 
     def _saying(self, candidate: _Candidate, expected: str) -> str | None:
@@ -291,6 +321,9 @@ class Inquiry:
 
     def _told(self, account: Account, candidate: _Candidate, missing: Sequence[int] = ()) -> Account:
         """An account with the decisions behind a result, and verdicts on the rules that could give what is missing."""
+        if isinstance(candidate.result, OrderedResult):
+            reading = _Reading(candidate.parse, candidate.source)
+            return self._in_order(attrs.evolve(account, target=candidate.text), reading, candidate.result.state)
         replay = Replay(self._direction, candidate.source, self._limits)
         results = replay.results()  # it holds the workspace for as long as it lives
         next(itertools.islice(results, candidate.number, None))
@@ -313,6 +346,26 @@ class Inquiry:
             decisions=transcript.decisions,
             verdicts=tuple(dict.fromkeys(verdicts)),
             notes=tuple(notes),
+        )
+
+    def _in_order(self, account: Account, reading: _Reading, last: State) -> Account:
+        """The same for a derivation by ordered rules."""
+        assert self._book is not None
+        transcript = OrderedTranscript(self._book, self._search(reading.source), last, self._limits)
+        verdicts, notes = transcript.verdicts(self._ordered_rules), list(account.notes)
+        reasons = account.failure.reasons if account.failure and not self._ordered_rules else ()
+        for name in dict.fromkeys(name for one in reasons if one.kind == "missing" for name in one.predicates):
+            makers = transcript.makers(name)
+            verdicts += transcript.verdicts(makers)
+            notes += [] if makers else [f"no rule was found that makes {name}"]
+        decisions = tuple(transcript.decisions(with_attempts=not self._ordered_rules))
+        return attrs.evolve(
+            account,
+            parse=None if reading.parse is None else str(reading.parse),
+            source=codecs.encode(reading.source.to_mrs(), "simplemrs"),
+            decisions=decisions,
+            verdicts=tuple(dict.fromkeys(verdicts)),
+            notes=tuple(dict.fromkeys([*notes, *transcript.notes])),
         )
 
     def _makers(self, predicate: int) -> list[Rule]:

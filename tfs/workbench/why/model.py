@@ -14,6 +14,8 @@ Kind = Literal[
     "fewer-relations", "fewer-conditions", "less-specific", "tie", "dead-end", "passed-over", "taken", "not-demanded",
     # It did not match.
     "clash", "not-shared", "open", "contradicted", "absent", "unless", "call", "partner",
+    # What is written in an ordered rule's FILTER or FLAGS took effect.
+    "filter", "flags", "blocked",
     # It never met the relation.
     "predicate", "order", "direction",
     # A result is incomplete, or is not the expected one.
