@@ -83,11 +83,11 @@ def difference(expected: Representation, found: Representation, limits: Limits, 
 
 
 def mrs_difference(expected: Representation, found: Representation, limits: Limits, loose: bool = False) -> Difference:
-    """The same for the MRSs of a grammar that need not know their roles and properties. Spans do not count."""
+    """The same under a TDL grammar, where a relation's type does not tell its predicate. Spans do not count."""
     goal = expected.to_mrs()
     for predication in goal.rels:
         predication.lnk = None
-    return difference(_any_mrs().read(goal), _any_mrs().read(found.to_mrs()), limits, loose)
+    return Difference(difference(_any_mrs().read(goal), _any_mrs().read(found.to_mrs()), limits, loose).reasons)
 
 
 @functools.cache
