@@ -13,7 +13,7 @@ from tfs.delphin import Generator, Parser, Transferer
 EXAMPLES = Path(__file__).parents[1] / "examples"
 DUTCH = tfs.load(EXAMPLES / "delphin/dutch/config.tdl")
 ENGLISH = tfs.load(EXAMPLES / "tdl/config.tdl")
-RULES = ["delphin/nl-en.tfs"]
+RULES = ["delphin/nl-en.tfs", "delphin/nl-en/config.tdl"]
 WEATHER = tfs.loads("""
     use "hierarchy/mrs".  s :: [RELS list].  start sentence: s.
     language de.  _regnen_v : relation.  word "es regnet" = s[RELS < _regnen_v[ARG0 e] >].

@@ -306,9 +306,10 @@ class Inquiry:
         )
 
     def _nearest(self, goals: Iterable[Representation], target: Representation, loose: bool) -> Difference:
-        if self._expects_mrs and self._book is None:  # writing an MRS gives each variable a sort, which the expectation has too
+        is_tdl = getattr(self._grammar, "is_tdl", False)
+        if self._expects_mrs and not is_tdl:  # writing an MRS gives each variable a sort, which the expectation has too
             target = self._grammar.read(target.to_mrs(), language=self._to)
-        compare = difference if self._book is None else mrs_difference
+        compare = mrs_difference if is_tdl else difference
         gaps = (compare(goal, target, self._limits, loose) for goal in goals)
         return min(gaps, key=lambda gap: gap.size, default=Difference())
 

@@ -11,6 +11,7 @@ from functools import cached_property
 
 import attrs
 
+from tfs.errors import suggestion
 from tfs.limits import Budget, Limits
 from tfs.semantics import codecs
 from tfs.transfer.ordered.exchange import predicate_name, write
@@ -99,6 +100,8 @@ class OrderedTranscript:
                 name = self._names[n]
                 is_due = bool(prefix) and name.startswith(prefix)
                 attempts = self._attempts(n, is_due) if with_attempts else []
+                if is_due and with_attempts and not attempts:
+                    self._note_near_names(life[last], name)
                 outcome = Decision((name,), "untranslated" if is_due else "kept", attempts=tuple(attempts))
                 yield attrs.evolve(outcome, values=(self._value(n),), derived=min(life) > 0)
 
@@ -134,6 +137,16 @@ class OrderedTranscript:
                 self.notes.append(f"more rules make {predicate} than those shown")
                 break
         return [rule for lacking, rule in found[:_MOST_MAKERS] if lacking == found[0][0]]
+
+    def _note_near_names(self, member: Member, name: str) -> None:
+        """Rules compare predicates letter by letter, and grammars rename theirs."""
+        known = self._book.cascade.index.predicates
+        if member.predicate in known:
+            self.notes.append(
+                f"rules name {name} only in CONTEXT" + (" or with another CARG" if member.constant else "")
+            )
+        elif hint := suggestion(str(member.predicate), (one for one in known if isinstance(one, str))):
+            self.notes.append(f"no rule names {member.predicate}; {hint}")
 
     def _taker(self, relation: int) -> OrderedRule | None:
         step = max(self._lives[relation]) + 1
