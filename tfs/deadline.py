@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import signal
 import threading
 import time
@@ -63,9 +64,20 @@ def _alarm(seconds: float) -> Iterator[None]:
         signal.signal(signal.SIGALRM, previous)
 
 
+def _module(frame: FrameType) -> str:
+    return str(frame.f_globals.get("__name__", ""))
+
+
+def _builds_index(frame: FrameType) -> bool:
+    """A grammar builds its indices on first use. One that is cut short would be begun again by every input."""
+    caller = frame.f_back
+    is_cached = caller is not None and caller.f_code is functools.cached_property.__get__.__code__
+    return is_cached and _module(frame).startswith("tfs.load.")
+
+
 def _ring(_: int, frame: FrameType | None) -> None:
     while frame is not None:
-        if frame.f_globals.get("__name__", "").startswith(_SHARED_TABLES):
+        if _module(frame).startswith(_SHARED_TABLES) or _builds_index(frame):
             signal.setitimer(signal.ITIMER_REAL, _SNOOZE)
             return
         frame = frame.f_back

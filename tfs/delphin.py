@@ -13,6 +13,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import platform
 import time
@@ -121,6 +122,11 @@ class Processor(interface.Processor, ABC):  # type: ignore[misc]
         response.update(tcpu=_milliseconds(time.process_time() - cpu_start), run={**self._run, "end": datetime.now()})
         return response
 
+    def _warm_up(self, datum: str) -> None:
+        """A grammar builds its indices on first use, which would count against the first item's time."""
+        with contextlib.suppress(Error):
+            next(self._results(datum), None)
+
     def _read(self, datum: str | codecs.MRS, language: str | None) -> Representation:
         if not isinstance(datum, str) and not hasattr(datum, "hcons"):
             raise Error(f"expected a text or a PyDelphin MRS, not {type(datum).__name__}")
@@ -150,6 +156,7 @@ class Parser(Processor):
         super().__init__(grammar, **bounds)
         self.grammar.syntax(language)
         self.language = language
+        self._warm_up("x")
 
     def _results(self, datum: str | codecs.MRS) -> Iterator[Fields]:
         if not isinstance(datum, str):
@@ -202,6 +209,7 @@ class Generator(Processor):
         super().__init__(grammar, **bounds)
         syntax = self.grammar.syntax(language, generating=True)
         self.language = next(name for name, one in self.grammar.syntaxes.items() if one is syntax)
+        self._warm_up("[ RELS: < [ x LBL: h1 ] > ]")
 
     def _results(self, datum: str | codecs.MRS) -> Iterator[Fields]:
         meaning, sentence = self._read(datum, self.language), None
