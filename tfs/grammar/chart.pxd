@@ -10,6 +10,7 @@ cdef class ChartRule:
     cdef readonly object item, calls, covered
     cdef readonly bytes graph, vector
     cdef readonly int mother
+    cdef readonly bint spanning, needs_left, needs_right
     cdef readonly tuple order, offsets, feeders
 
 
@@ -37,6 +38,7 @@ cdef class Chart:
     cdef readonly kernel.Workspace workspace
     cdef readonly dict cells
     cdef public bint drops_cycles
+    cdef public int final
     cdef bytes _paths, _restrictor
     cdef int _lessons
     cdef list _clashes, _sizes, _rules
@@ -46,7 +48,7 @@ cdef class Chart:
 
     @cython.locals(workspace=kernel.Workspace)
     cdef void _prepare(self, item) except *
-    @cython.locals(workspace=kernel.Workspace, edge=Edge)
+    @cython.locals(workspace=kernel.Workspace, edge=Edge, node=int)
     cpdef void add_word(self, word, int start, int end, int empties) except *
     @cython.locals(edge=Edge)
     cpdef void fill(self) except *
@@ -55,6 +57,8 @@ cdef class Chart:
         base=int, place=int, daughter=Edge, empty=Active,
     )
     cdef void _take_up(self, Edge edge) except *
+    @cython.locals(left=bint, right=bint)
+    cdef bint _has_room(self, ChartRule rule, Edge key) noexcept
     cdef bint _may_extend(self, Active active, Edge edge) except -1
     @cython.locals(feeders=dict)
     cdef bint _may_feed(self, Edge edge, ChartRule rule, int place, covered) except -1
@@ -66,8 +70,9 @@ cdef class Chart:
     cdef void _complete(self, Active active, int base) except *
     @cython.locals(rule=ChartRule, graph=bytes, edge=Edge, key=int, daughter=Edge)
     cdef void _add_phrase(self, Active active, int base, int solution) except *
-    @cython.locals(workspace=kernel.Workspace, cell=list, other=Edge, hosts_some=bint)
+    @cython.locals(workspace=kernel.Workspace, cell=list, other=Edge, hosts_some=bint, order=int)
     cdef void _add(self, Edge edge) except *
+    cdef bint _subsumes(self, Edge general, Edge specific) except -1
 
 
 @cython.locals(todo=list, seen=set, current=Edge, way=Edge)

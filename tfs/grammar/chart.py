@@ -51,6 +51,8 @@ class ChartRule:
         self.feeders = tuple([feeders[place] for place in self.order])
         self.vector = vector
         self.covered = item.covered
+        self.spanning = item.production.spanning
+        self.needs_left, self.needs_right = key > 0, key < count - 1
 
 
 class Edge:
@@ -103,6 +105,8 @@ class Chart:
         self.cells: dict[tuple[int, int, int, int], list[Edge]] = {}
         self.drops_cycles = False
         """Whether an edge that adds nothing to one of its own descendants is dropped, rather than an error."""
+        self.final = -1
+        """The last vertex, if the edges lie on a lattice."""
         self._paths = filters.paths
         self._restrictor = filters.restrictor
         self._lessons = filters.lessons_wanted()
@@ -154,10 +158,12 @@ class Chart:
 
     def add_word(self, word: Derivation, start: int, end: int, empties: int) -> None:
         workspace = self.workspace
-        graph = workspace.extract_restricted(workspace.mount(word.graph), self._restrictor)
+        node = workspace.mount(word.graph)
+        graph, vector = workspace.extract_restricted(node, self._restrictor), workspace.types_at(node, self._paths)
         workspace.undo(self._floor)
         if graph is not None:
             edge = Edge(graph, start, end, word.covered, empties)
+            edge.vector = vector
             edge.word = word
             self._add(edge)
 
@@ -179,7 +185,6 @@ class Chart:
         edge.taken_up = True
         workspace.undo(self._floor)
         node = workspace.mount(edge.graph)
-        edge.vector = workspace.types_at(node, self._paths)
         waiting = self.file_passive(edge, node)
         mark = workspace.mark()
         for active in waiting:
@@ -193,10 +198,23 @@ class Chart:
                 self._extend(active, base, edge, node)
                 workspace.undo(mark)
         for rule in self._rules:
-            if workspace.compatible(rule.vector, edge.vector) and self._may_feed(edge, rule, 0, rule.covered):
+            if (
+                self._has_room(rule, edge)
+                and workspace.compatible(rule.vector, edge.vector)
+                and self._may_feed(edge, rule, 0, rule.covered)
+            ):
                 empty = Active(rule, (), edge.start, edge.end, rule.covered, 0)
                 self._extend(empty, workspace.mount(rule.graph), edge, node)
                 workspace.undo(mark)
+
+    def _has_room(self, rule: ChartRule, key: Edge) -> bool:
+        """Whether the lattice leaves room for the other daughters, and for nothing else if the rule must span it."""
+        if self.final < 0:
+            return True
+        left, right = key.start > 0, key.end < self.final
+        if rule.spanning:
+            return left == rule.needs_left and right == rule.needs_right
+        return (left or not rule.needs_left) and (right or not rule.needs_right)
 
     def _may_extend(self, active: Active, edge: Edge) -> bool:
         return self.workspace.compatible(active.vector, edge.vector) and self._may_feed(
@@ -252,6 +270,7 @@ class Chart:
         if graph is None:
             return
         edge = Edge(graph, active.start, active.end, active.covered, active.empties)
+        edge.vector = self.workspace.types_at(base + rule.mother, self._paths)
         edge.item = rule.item
         edge.production = rule.item.production
         edge.solution = solution
@@ -272,16 +291,20 @@ class Chart:
         cell = self.cells.setdefault((edge.start, edge.end, edge.covered, edge.empties), [])
         hosts_some = False
         for other in cell:
-            if other.graph == edge.graph or (self._by_subsumption and workspace.mismatch(other.graph, edge.graph) < 0):
+            order = workspace.compare(other.vector, edge.vector)
+            if not order:
+                continue
+            if other.graph == edge.graph or (order & 1 and self._subsumes(other, edge)):
                 if not (edge.chain and _is_below(other, edge)):
                     other.packed.append(edge)
                     other.packed += edge.packed
                     edge.packed = []
                     edge.is_packed = True
+                    edge.graph = edge.vector = b""  # unpacking builds the sign anew
                     break
                 if self.drops_cycles and not hosts_some:
                     return
-            elif self._by_subsumption and not other.taken_up and workspace.mismatch(edge.graph, other.graph) < 0:
+            elif order & 2 and not other.taken_up and self._subsumes(edge, other):
                 edge.packed.append(other)
                 edge.packed += other.packed
                 other.packed = []
@@ -295,6 +318,9 @@ class Chart:
                 self._agenda[size] = []
                 heapq.heappush(self._sizes, size)
             self._agenda[size].append(edge)
+
+    def _subsumes(self, general: Edge, specific: Edge) -> bool:
+        return self._by_subsumption and self.workspace.mismatch(general.graph, specific.graph) < 0
 
 
 def _is_below(host: Edge, edge: Edge) -> bool:

@@ -15,7 +15,8 @@ from tfs.structure.kernel import Workspace
 # Finding the path of a clash is slow, so only a sample is studied: some in each chart, and so many in all.
 _LESSONS_PER_CHART = 150
 _LESSONS = 1500
-_MOST_PATHS = 40
+_MOST_GIVEN_PATHS = 80
+_MOST_LEARNT_PATHS = 40
 
 
 class Shape(NamedTuple):
@@ -29,14 +30,17 @@ class Filters:
     """What is worked out once for all charts of a grammar. It affects speed alone."""
 
     def __init__(self, syntax: Syntax, restrictor: Sequence[int]) -> None:
-        self._syntax = syntax
         hidden = {*restrictor, *syntax.deleted_daughters}
         self.restrictor = bytes(feature in hidden for feature in range(max(hidden, default=-1) + 1))
-        self.paths = encode_paths(syntax.quick_check[:_MOST_PATHS])
+        self._given = [path for path in syntax.quick_check if hidden.isdisjoint(path)][:_MOST_GIVEN_PATHS]
+        self._hidden = hidden
+        self.paths = encode_paths(self._given)
+        """None leads through a restricted feature, so a sign gives the same types with and without those."""
         self._clashes: Counter[Path] = Counter()
         self._lessons = 0
         self.prepared: dict[tuple[Production, bytes], Any] = {}
         """The rules of the grammar as charts have made them ready, for each quick check."""
+        self._inputs: dict[bytes, dict[Production, bytes]] = {}
         self._shapes: dict[Production, Shape | None] = {}
         self._feeders: dict[Production, list[dict[Production, bool]]] = {}
 
@@ -59,6 +63,18 @@ class Filters:
         if rule not in self._shapes:
             self._shapes[rule] = self.restrict(workspace, rule)
         return self._shapes[rule]
+
+    def inputs(self, workspace: Workspace, paths: bytes, rules: Sequence[Production]) -> list[bytes]:
+        """The quick check for the daughter of each of some lexical rules."""
+        if paths not in self._inputs:
+            self._inputs = {paths: {}}
+        known = self._inputs.get(paths, {})
+        for rule in rules:
+            if rule not in known:
+                mark = workspace.mark()
+                known[rule] = workspace.types_at(workspace.mount(rule.graph) + rule.parts.daughters[0], paths)
+                workspace.undo(mark)
+        return [known[rule] for rule in rules]
 
     def feeders(self, rule: Production) -> list[dict[Production, bool]]:
         """For each daughter of a rule, the answers of `feeds` so far. The charts fill them in."""
@@ -87,13 +103,19 @@ class Filters:
     def learn(self, clashes: Sequence[Path | None]) -> None:
         """Add to the quick check the paths of clashes that it has let through."""
         self._lessons += len(clashes)
-        counts = self._clashes + Counter(path for path in clashes if path is not None)
+        counts = self._clashes + Counter(path for path in clashes if path is not None and self._hidden.isdisjoint(path))
         self._clashes = counts
-        paths = dict.fromkeys([*self._syntax.quick_check, *(path for path, _ in counts.most_common())])
-        self.paths = encode_paths(list(paths)[:_MOST_PATHS])
+        paths = dict.fromkeys([*self._given, *(path for path, _ in counts.most_common(_MOST_LEARNT_PATHS))])
+        self.paths = encode_paths(list(paths))
         self.prepared = {key: rule for key, rule in list(self.prepared.items()) if key[1] == self.paths}
 
 
 def encode_paths(paths: Sequence[Path]) -> bytes:
     """Paths as `Workspace.types_at` takes them."""
-    return array("i", [number for path in paths for number in (len(path), *path)]).tobytes()
+    places: dict[Path, int] = {(): 0}
+    steps: list[int] = []
+    for prefix in (path[: length + 1] for path in paths for length in range(len(path))):
+        if prefix not in places:
+            places[prefix] = len(places)
+            steps += places[prefix[:-1]], prefix[-1]
+    return array("i", [len(places) - 1, *steps, *(places[path] for path in paths)]).tobytes()

@@ -8,6 +8,7 @@ from tfs.grammar cimport chart
 @cython.final
 cdef class Forest:
     cdef object _deriver, _budget, _serial
+    cdef double _rule_weight
     cdef dict _bounds, _found, _candidates
 
     @cython.locals(bounds=dict, todo=list, edge=chart.Edge, way=chart.Edge)

@@ -24,8 +24,8 @@ _ROUNDING = 1e-9
 
 
 class Forest:
-    def __init__(self, deriver: Deriver, budget: Budget) -> None:
-        self._deriver, self._budget = deriver, budget
+    def __init__(self, deriver: Deriver, budget: Budget, rule_weight: float = 0) -> None:
+        self._deriver, self._budget, self._rule_weight = deriver, budget, rule_weight
         self._bounds: dict[Edge, float] = {}
         self._found: dict[Edge, list[Derivation]] = {}
         self._candidates: dict[Edge, list[_Candidate]] = {}
@@ -71,7 +71,7 @@ class Forest:
     def _bound_of_way(self, way: Edge) -> float:
         if way.item is None:
             return way.word.weight if way.word else 0
-        weight = way.item.instance.weight
+        weight = way.item.instance.weight + self._rule_weight
         for daughter in way.daughters:
             weight += self._bounds[daughter]
         return weight
@@ -102,7 +102,7 @@ class Forest:
             heapq.heappop(candidates)
             self._found[edge] += [way.word] if way.word else []
             return []
-        daughters, weight = [], way.item.instance.weight
+        daughters, weight = [], way.item.instance.weight + self._rule_weight
         for place, daughter in enumerate(way.daughters):
             rank = ranks[place]
             found = self._found.get(daughter)
@@ -126,5 +126,6 @@ class Forest:
                 break
         derivation = self._deriver.derive(way.item, daughters, way.solution)
         if derivation is not None:
+            derivation.weight += self._rule_weight
             self._found[edge].append(derivation)
         return []

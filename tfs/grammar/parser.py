@@ -14,7 +14,7 @@ from tfs.grammar.forest import Forest
 from tfs.grammar.syntax import Lattice, Syntax, Token
 from tfs.grammar.trees import Parse
 from tfs.grammar.words import Analyser
-from tfs.limits import Budget, Limits
+from tfs.limits import Budget, Limits, collector_paused
 from tfs.logic.solver import Prover
 from tfs.text import quote
 
@@ -44,7 +44,7 @@ class ParseError(ReadError):
 class _ParseChart(Chart):
     def __init__(self, deriver: Deriver, filters: Filters, final: int, budget: Budget) -> None:
         super().__init__(deriver, filters, [Item.plain(rule) for rule in deriver.syntax.phrase_rules], budget)
-        self._final = final
+        self.final = final
         self._starting: list[list[Edge]] = [[] for _ in range(final + 1)]
         self._ending: list[list[Edge]] = [[] for _ in range(final + 1)]
         self._looking_right: list[list[Active]] = [[] for _ in range(final + 1)]
@@ -54,7 +54,7 @@ class _ParseChart(Chart):
         return edge.end - edge.start
 
     def admits(self, edge: Edge) -> bool:
-        return edge.production is None or not edge.production.spanning or edge.end - edge.start == self._final
+        return edge.production is None or not edge.production.spanning or edge.end - edge.start == self.final
 
     def file_passive(self, edge: Edge, node: int) -> list[Active]:
         self._starting[edge.start].append(edge)
@@ -81,7 +81,7 @@ class Parses(Iterator[Parse]):
         self._budget = Budget(limits, "edges", "parsing")
         self._prover = Prover(syntax.relations, Budget(limits, "resolutions", "the calls of a rule"))
         self._readings = self._unpack(None)
-        self._found = False
+        self._found = self._refused = False
 
     def __next__(self) -> Parse:
         reading = next(self._readings)
@@ -101,6 +101,8 @@ class Parses(Iterator[Parse]):
             ]
             guesses += analyser.guessed_entries(words)
             self._words = self._syntax.lexicon.filter(deriver.workspace, words + guesses, self._lattice)
+            for word in self._words if self._syntax.rule_weight else ():
+                word.weight += self._syntax.rule_weight * _count_rules(word)
             self._guessed = frozenset(map(id, guesses)).intersection(map(id, self._words))
         return self._words
 
@@ -108,10 +110,11 @@ class Parses(Iterator[Parse]):
         # A rule may seem to feed itself only because the restrictor hides what stops it.
         for restricted in (True, False) if self._cells is None else ():
             chart = _ParseChart(deriver, Filters.of(self._syntax, False, restricted), self._lattice.final, self._budget)
-            for word in self._look_up(deriver):
+            for word in self._syntax.dependencies.satisfied(deriver.workspace, self._look_up(deriver)):
                 chart.add_word(word, word.tokens[0].start, word.tokens[-1].end, 0)
             try:
-                chart.fill()
+                with collector_paused():
+                    chart.fill()
             except SelfFeedingError:
                 if not restricted or not self._syntax.parsing_restrictor:
                     raise
@@ -128,7 +131,11 @@ class Parses(Iterator[Parse]):
                 return
             roots = self._fill(deriver).get((*(span or (0, final)), 0, 0), [])
             self._budget.renew()
-            for derivation, start in Forest(deriver, self._budget).derivations(roots, syntax.starts):
+            forest = Forest(deriver, self._budget, syntax.rule_weight)
+            for derivation, start in forest.derivations(roots, syntax.starts):
+                if syntax.root_condition is not None and not syntax.root_condition(workspace, derivation.graph):
+                    self._refused |= span is None
+                    continue
                 yield Parse(syntax, derivation, start, self._source.text, self._guessed)
                 self._budget.renew()
                 self._prover.budget.renew()
@@ -192,6 +199,8 @@ class Parses(Iterator[Parse]):
         cover = _cover(self._lattice, {key[:2] for key, edges in cells.items() if edges})
         pieces = " ".join(f"[{source.text[first:last]}]" for _, first, last in cover)
         notes = (Note("the whole is a phrase, but satisfies no start symbol"),) if len(cover) == 1 else ()
+        if self._refused:
+            notes = (Note("the whole is a phrase, but only with a part of an idiom that lacks the rest"),)
         return ParseError(Diagnostic(f"no parse; the longest pieces are {pieces}", source.at(cover[0][1]), notes=notes))
 
 
@@ -200,6 +209,13 @@ def _uncovered(tokens: Sequence[Token], words: Sequence[Derivation]) -> set[tupl
     covered = {(token.first, token.last) for word in words for token in word.tokens}
     stretches = {(token.first, token.last) for token in tokens} - covered
     return {(a, b) for a, b in stretches if not any(a < last and first < b for first, last in covered)}
+
+
+def _count_rules(word: Derivation) -> int:
+    count = 0
+    while word.daughters:
+        word, count = word.daughters[0], count + 1
+    return count
 
 
 def _reaches(words: Sequence[Derivation], final: int) -> bool:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from attrs import Factory, define
 
+from tfs.grammar.dependencies import Dependencies
 from tfs.grammar.productions import Production
 from tfs.logic.clauses import Key, Relation
 from tfs.semantics.representation import Representation
@@ -210,6 +211,11 @@ class Syntax:
     """Where a sign has the semantic variable by which the generator files it."""
     quick_check: Sequence[Path] = ()
     """Paths where unification often fails. More are learnt while parsing."""
+    rule_weight: float = 0
+    """What the parser adds to a reading's weight for each use of a rule."""
+    dependencies: Dependencies = Factory(Dependencies)
+    root_condition: Callable[[Workspace, bytes], bool] | None = None
+    """What the sign of a reading must satisfy besides a start symbol. It leaves the workspace as it is."""
     most_affixes: int = 20
     filters: dict[tuple[bool, bool], Filters] = Factory(dict)
     """A cache, by whether it is for the generator and whether it uses the restrictor."""

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from tfs.grammar.chart import LONGEST_UNARY_CHAIN, SelfFeedingError
 from tfs.grammar.derivation import Derivation, Deriver, Item
+from tfs.grammar.filters import Filters
 from tfs.grammar.productions import Production
 from tfs.grammar.syntax import Lattice, Token
 from tfs.limits import Budget
@@ -29,9 +30,18 @@ def close(
     drop_cycles: bool = False,
 ) -> list[Derivation]:
     """The words, and all that lexical rules make of them. `respell` gives the spellings that a rule may lead to."""
+    if not words or not rules:
+        return list(words)
+    workspace, filters = deriver.workspace, Filters.of(deriver.syntax, False)
+    paths, mark = filters.paths, workspace.mark()
+    inputs = filters.inputs(workspace, paths, [item.production for item in rules])
     found = [(word, 0, 0) for word in words]
-    for word, affixes, chain in found if rules else ():
-        for item in rules:
+    for word, affixes, chain in found:
+        vector = workspace.types_at(workspace.mount(word.graph), paths)
+        workspace.undo(mark)
+        for number, item in enumerate(rules):
+            if not workspace.compatible(inputs[number], vector):
+                continue
             rule = item.production
             if item.covered & word.covered or (rule.spelling is not None and affixes >= deriver.syntax.most_affixes):
                 continue

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import gc
 import time
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from tfs.errors import Diagnostic, GrammarError, LimitError
 from tfs.grammar.syntax import Syntax
 from tfs.hierarchy.axioms import Name
-from tfs.limits import Limits
+from tfs.limits import Limits, collector_paused
 from tfs.load import cache, rules
 from tfs.load.axioms import Axioms
 from tfs.load.clauses import read_relations
@@ -53,7 +51,7 @@ def compile_grammar(files: Files, limits: Limits | None = None, use_cache: bool 
     """Raises `GrammarError` with the faults of every stage that the earlier faults let run."""
     report, limits = Report(), limits or Limits()
     try:
-        with _collector_paused():
+        with collector_paused():
             if is_tdl(files.sources[0]):
                 from tfs.load.tdl.grammar import TdlGrammar
 
@@ -61,18 +59,6 @@ def compile_grammar(files: Files, limits: Limits | None = None, use_cache: bool 
             return (_through_cache if use_cache else _compile)(files, limits, report).grammar()
     except LimitError as error:
         raise GrammarError(*report.found("error"), Diagnostic(str(error), files.sources[0].at(0))) from error
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Loading makes many objects and little garbage, and the collector would scan them again and again."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _through_cache(files: Files, limits: Limits, report: Report) -> Compiled:

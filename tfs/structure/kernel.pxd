@@ -111,6 +111,8 @@ cdef class Workspace:
     cpdef bytes types_at(self, int root, bytes paths)
     @cython.locals(a=cython.p_int, b=cython.p_int, n=int)
     cpdef bint compatible(self, bytes left, bytes right) except -1
+    @cython.locals(a=cython.p_int, b=cython.p_int, n=int, order=int, meet=int)
+    cpdef int compare(self, bytes left, bytes right) except -1
     @cython.locals(found=list, nodes=cython.p_int, node=int)
     cpdef list skolems(self, bytes graph)
 

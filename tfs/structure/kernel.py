@@ -612,23 +612,25 @@ class Workspace:
         return copy
 
     def types_at(self, root: int, paths: bytes) -> bytes:
-        """The type at each path, or top. `paths` has cells for each path's length and features."""
+        """The type at each path, or top. Paths share their prefixes, as a tree of places of which the root is 0.
+
+        The cells of `paths` are the number of further places, the parent and feature of each, and each path's place.
+        """
         count = len(paths) >> 2
         if count > self.output_capacity:
             self._grow_output(count)
+        if count > self.stack_capacity:
+            self._grow_stack(count)
         steps = cells.of_graph(paths)
-        size = 0
-        step = 0
-        while step < count:
-            node = self.find(root)
-            end = step + 1 + steps[step]
-            step += 1
-            while step < end and node >= 0:
-                node = self.value(node, steps[step])
-                step += 1
-            self.output[size] = 0 if node < 0 else self.heap[node]
-            size += 1
-            step = end
+        end = 1 + 2 * steps[0]
+        self.stack[0] = self.find(root)
+        for step in range(1, end, 2):
+            node = self.stack[steps[step]]
+            self.stack[(step + 1) >> 1] = -1 if node < 0 else self.value(node, steps[step + 1])
+        size = count - end
+        for step in range(size):
+            node = self.stack[steps[end + step]]
+            self.output[step] = 0 if node < 0 else self.heap[node]
         return cells.freeze(self.output, size)
 
     def compatible(self, left: bytes, right: bytes) -> bool:
@@ -639,6 +641,19 @@ class Workspace:
             if a[n] != b[n] and a[n] != 0 and b[n] != 0 and self._meet(a[n], b[n]) < 0:
                 return False
         return True
+
+    def compare(self, left: bytes, right: bytes) -> int:
+        """For two results of `types_at`: 1 if the left types all include the right ones, plus 2 if conversely."""
+        a = cells.of_graph(left)
+        b = cells.of_graph(right)
+        order = 3
+        for n in range(min(len(left), len(right)) >> 2):
+            if a[n] != b[n]:
+                meet = self._meet(a[n], b[n]) >> 1
+                order &= 1 if meet == b[n] else 2 if meet == a[n] else 0
+                if not order:
+                    break
+        return order
 
     def skolems(self, graph: bytes) -> list[int]:
         """The numbers of the variables that a graph holds."""

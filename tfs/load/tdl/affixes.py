@@ -55,6 +55,7 @@ class Affix:
         self._is_prefix = kind == "prefix"
         sets = {name: tidy(letters) for name, letters in sets.items()}  # sentences are read with composed accents
         self._patterns = [(_read(tidy(old), sets, position), _read(tidy(new), sets, position)) for old, new in patterns]
+        self._by_edge: dict[str, list[tuple[_Pattern, _Pattern]]] = {}
         self._forms: dict[str, list[str]] = defaultdict(list)
         self._stems: dict[str, list[str]] = defaultdict(list)
         for stem, form in irregular:
@@ -69,7 +70,17 @@ class Affix:
         return list(dict.fromkeys(form for length, form in found if length == longest))
 
     def stems(self, form: str) -> Sequence[str]:
-        regular = [fold(stem) for old, new in self._patterns for stem in self._rewrite(form, new, old)]
+        edge = form[:1] if self._is_prefix else form[-1:]
+        patterns = self._by_edge.get(edge)
+        if patterns is None:  # a rule may have hundreds, and the outermost letter rules out nearly all
+            patterns = self._by_edge[edge] = [
+                (old, new)
+                for old, new in self._patterns
+                if not new or _allows(new[0 if self._is_prefix else -1].choices, edge)
+            ]
+        if not patterns:
+            return self._stems.get(form, ())
+        regular = [fold(stem) for old, new in patterns for stem in self._rewrite(form, new, old)]
         return [*self._stems.get(form, ()), *regular]
 
     def _rewrite(self, word: str, old: _Pattern, new: _Pattern) -> Iterator[str]:
@@ -79,7 +90,7 @@ class Affix:
         affix, rest = (word[:cut], word[cut:]) if self._is_prefix else (word[cut:], word[:cut])
         bound: dict[str | None, str] = {}
         for (choices, variable), letter in zip(old, affix, strict=True):
-            if letter not in choices and letter.lower() not in choices.lower():
+            if not _allows(choices, letter):
                 return
             if variable is not None and bound.setdefault(variable, letter).lower() != letter.lower():
                 return
@@ -89,6 +100,10 @@ class Affix:
             for letters in itertools.product(*(bound.get(variable, choices) for choices, variable in new)):
                 if rest or letters:
                     yield "".join(letters) + rest if self._is_prefix else rest + "".join(letters)
+
+
+def _allows(choices: str, letter: str) -> bool:
+    return letter in choices or letter.lower() in choices.lower()
 
 
 def _read(pattern: str, sets: Mapping[str, str], position: Position | None) -> _Pattern:

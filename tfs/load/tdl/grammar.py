@@ -152,12 +152,12 @@ class TdlGrammar(Grammar):
         found = list(model.diagnostics)
         try:
             check_constraints(self.signature, Report())
-            triggers = model.config.file("generation-trigger-rules")
+            files = [*model.config.files("generation-trigger-rules"), *model.config.files("idiom-rules")]
             # Two kinds of instances need not be consistent: transfer rules, whose OUTPUT overrides their INPUT, and
             # those in PET's file of quick-check paths.
             is_transfer, quick_check = model.config.is_on("transfer"), model.config.values("quickcheck-instance")
             exempt = {instance.position.source for instance in model.instances if instance.name in quick_check}
-            for instance in [*model.instances, *(model.read_instances(triggers) if triggers else ())]:
+            for instance in [*model.instances, *(one for file in files for one in model.read_instances(file))]:
                 found += model.faults(instance, names_only=is_transfer or instance.position.source in exempt)
             if self._transfer_rules is not None:
                 found += self._transfer_rules.faults()

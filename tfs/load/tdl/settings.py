@@ -12,7 +12,7 @@ from tfs.load.tdl.config import Config
 from tfs.load.tdl.contents import Folder, InstanceText
 from tfs.load.tdl.reader import Directive, read_statements
 
-_FILES = """input-vpm output-vpm
+_FILES = """input-vpm output-vpm idiom-rules
     variable-property-mapping preprocessor preprocessor-modules irregular-forms generation-trigger-rules
     generation-ignore-lexemes generation-ignore-rules generation-ignore-signs"""
 _GENERATION = """generic-les-for-semantic-index generic-les-by-part-of-speech generics-overwrite-orth
@@ -21,21 +21,19 @@ _MAPPING = """token-mapping lexicon-tokens-path lexicon-last-token-path token-ty
     token-from-path token-to-path token-postags-path token-posprobs-path lattice-mapping-input-path
     lattice-mapping-output-path lattice-mapping-context-path lattice-mapping-position-path"""
 _MAPPING_STATUSES = ("token-mapping-rule", "lexical-filtering-rule", "generic-lex-entry")
-_FOLLOWED = """transfer input-relation-prefix
+_FOLLOWED = """transfer input-relation-prefix quickcheck-code quickcheck-instance non-idiom-root chart-dependencies
+    process-chart-dependencies-before-lexical-parsing
     grammar-top top-type list-type cons-type null-type diff-list-type lex-carg-path lex-pred-path orth-path
     semantics-path lex-rels-path rule-rels-path parsing-roots generation-roots deleted-daughters mrs-deleted-roles
     parsing-packing-restrictor generation-packing-restrictor invent-ltop ortho-max-rules enable-icons mrs-icons-list
     icons-left icons-right spanning-only-rules"""
-_WITHOUT_EFFECT = """hook-path
-    version quickcheck-code quickcheck-instance hyper-active-rules old-hyper-active-rules
+_WITHOUT_EFFECT = """hook-path version hyper-active-rules old-hyper-active-rules
     freezer-megabytes simplify-lexicon index-accessibility-filtering extra-erg-dag-stash generalize-edge-top-types
     parse-node-labels label-path semarg-type handle-type"""
 """These tune ACE's speed, label its trees, or name types that are found without them."""
 _UNSUPPORTED = {
     "part-of-speech tagging": "english-pos-tagger post-model-path",
-    "filtering by chart dependencies": "chart-dependencies process-chart-dependencies-before-lexical-parsing",
     "renaming RELS and HCONS": "mrs-rels-list mrs-hcons-list",
-    "idiom checking": "idiom-rules non-idiom-root",
     "the older format of the SEM-I": "semantic-interface",
     "marking robust analyses": "robustness-marker-path robustness-marker-type",
 }
@@ -46,8 +44,10 @@ _SWITCHED_OFF: list[list[str]] = [[], ["no"], ["false"], ["disabled"], ["off"], 
 def read_named_files(config: Config, folder: Folder) -> Iterator[Diagnostic]:
     """Read now what parsing and generation will need, so that a pickle and the fingerprint include it."""
     seen: set[Source] = set()
-    for key in _FILES.split():
+    for key in (*_FILES.split(), "quickcheck-code"):
         for path in config.files(key):
+            if key == "quickcheck-code" and not path.is_file():  # it bears on speed alone
+                continue
             try:
                 todo = [folder.read(path, config.position(key))]
                 for source in todo:

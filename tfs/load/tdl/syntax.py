@@ -9,7 +9,9 @@ from tfs.grammar.productions import Parts, Production, freeze
 from tfs.grammar.syntax import Syntax
 from tfs.load.tdl.affixes import Affix, read_irregular_forms
 from tfs.load.tdl.geometry import Geometry
+from tfs.load.tdl.idioms import Idioms
 from tfs.load.tdl.lexicon import TdlLexicon
+from tfs.load.tdl.paths import chart_dependencies, quick_check
 from tfs.load.tdl.semantics import MrsSemantics
 from tfs.semantics.vpm import name_of
 from tfs.text import fold
@@ -18,6 +20,9 @@ if TYPE_CHECKING:
     from tfs.load.tdl.model import Instance, TdlModel
 
 _MOST_AFFIXES = 20
+# For want of a ranking model, plain readings come first: those of an earlier root, then those with fewer rules.
+_LATER_ROOT = -10.0
+_RULE = -1 / 128
 
 
 def build_syntax(model: TdlModel) -> Syntax:
@@ -40,8 +45,18 @@ def build_syntax(model: TdlModel) -> Syntax:
         parsing_restrictor=(*geometry.features("parsing-packing-restrictor"), *icons),
         generation_restrictor=(*geometry.features("generation-packing-restrictor"), *icons),
         index_path=(*geometry.semantics, geometry.hook, geometry.index),
+        rule_weight=_RULE,
+        quick_check=quick_check(model, geometry),
+        dependencies=chart_dependencies(model, geometry),
+        root_condition=_idioms(model),
         most_affixes=_most_affixes(model),
     )
+
+
+def _idioms(model: TdlModel) -> Idioms | None:
+    if not model.config.values("idiom-rules"):
+        return None
+    return Idioms(model, next((root.graph for root in _roots(model, "non-idiom-root")), None))
 
 
 def _most_affixes(model: TdlModel) -> int:
@@ -66,7 +81,10 @@ def _roots(model: TdlModel, key: str) -> list[Production]:
             raise GrammarError(Diagnostic(message, model.config.position(key), suggestion(name, instances)))
         graph, position = model.expand(instances[name]), instances[name].position
         if graph is not None:
-            found.append(Production(name=name, kind="start", position=position, graph=graph, parts=Parts(0)))
+            weight = _LATER_ROOT * len(found) if found and key == "parsing-roots" else 0
+            found.append(
+                Production(name=name, kind="start", position=position, graph=graph, parts=Parts(0), weight=weight)
+            )
     return found
 
 
