@@ -83,6 +83,7 @@ class Vpm:
             name: path_named(signature, name.split(".")) for section in self._sections for name in section.inner
         }
         self._sorts: dict[int, str] = {}
+        self._properties: dict[tuple[int, ...], dict[str, str]] = {}
 
     # ---- outwards
 
@@ -114,6 +115,13 @@ class Vpm:
         """What an MRS says of a variable."""
         if self._keeps_all:
             return dict(self._leaves(workspace, variable, ()))
+        nodes = [workspace.follow(variable, path) for path in self._paths.values() if path is not None]
+        types = (workspace.type_of(variable), *[-1 if node < 0 else workspace.type_of(node) for node in nodes])
+        if types not in self._properties:
+            self._properties[types] = self._map(workspace, variable)
+        return dict(self._properties[types])
+
+    def _map(self, workspace: Workspace, variable: int) -> dict[str, str]:
         sort = self.sort(workspace.type_of(variable))
         found: dict[str, str] = {}
         for section in self._sections:

@@ -7,6 +7,8 @@ from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
+from attrs import evolve
+
 from tfs.grammar.productions import Production, freeze
 from tfs.grammar.syntax import Goal, Lattice, Lexicon, Token
 from tfs.load.tdl.generics import Generics
@@ -24,6 +26,9 @@ from tfs.text import fold
 if TYPE_CHECKING:
     from tfs.grammar.derivation import Derivation
     from tfs.load.tdl.model import Instance, TdlModel
+
+_GENERIC = -0.5
+"""A generic entry counts against a reading more than its rules do, and less than a later root."""
 
 
 class _Key(NamedTuple):
@@ -85,7 +90,7 @@ class TdlLexicon(Lexicon):
 
     def _generic_entries(self) -> list[Production]:
         entries = (self._expand(one) for one in self._model.instances if one.status == "generic-lex-entry")
-        return [entry for entry in entries if entry is not None]
+        return [evolve(entry, weight=_GENERIC) for entry in entries if entry is not None]
 
     def instantiate(self, workspace: Workspace, entry: Production, tokens: Sequence[Token]) -> Production | None:
         return self._mapping.instantiate(workspace, entry, tokens) if self._mapping else entry
