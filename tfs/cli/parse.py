@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -53,7 +54,12 @@ def parse(grammar: Grammar, language: str | None, batch: Batch, output_format: s
     format_ = output_format or ("simplemrs" if getattr(grammar, "is_tdl", False) else LIST_NOTATION)
     indent = should_indent(indent, batch.as_json)
     task = Parsing(grammar, language, batch.bound(grammar.limits), format_, indent, batch.as_json)
-    batch.run(task, each_line_even_blank if batch.as_json else each_line, keys=["guessed"])
+    # The grammar stays to the end, so the collector need not scan it again for every few sentences.
+    gc.freeze()
+    try:
+        batch.run(task, each_line_even_blank if batch.as_json else each_line, keys=["guessed"])
+    finally:
+        gc.unfreeze()
 
 
 @dataclass(frozen=True)

@@ -74,7 +74,8 @@ def _ignored(model: TdlModel, key: str) -> set[str]:
 
 
 def _roots(model: TdlModel, key: str) -> list[Production]:
-    instances, found = {fold(one.name): one for one in model.instances if one.status != "lex-entry"}, []
+    instances = {fold(one.name): one for one in model.instances if one.status != "lex-entry"}
+    found: list[Production] = []
     for name in map(fold, model.config.values(key)):
         if name not in instances:
             message = f"{key} names {name}, but there is no such instance"
