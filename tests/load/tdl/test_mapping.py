@@ -197,3 +197,11 @@ def test_repp_keeps_the_characters_of_tokens_and_does_not_warn(load, recwarn, ca
 def test_a_repp_group_that_loops_is_stopped(load):
     with pytest.raises(tfs.Error, match=r"tokenizer.rpp: the rule !a loops"):
         load(repp=":[ ]+\n#1\n!a\taa\n#\n>1\n").parse("a")
+
+
+def test_a_generic_entry_comes_after_a_listed_one_even_with_fewer_rules(load):
+    entry = 'tom := noun-lexeme & [ STEM < "tom" >, KEY.PRED "_tom_n_1_rel" ].'
+    name = """name := content-word & [ STEM < "_name_" >, INFLECTED +, HEAD noun, KEY.PRED "named_rel",
+                                       CONT.HCONS <! !>, TOKENS.+LIST < [ +KIND special ] > ]."""
+    parses = load(CLASSES, name, entries=entry).parse("the Tom slept")
+    assert ["(tom " in str(parse) for parse in parses] == [True, False]
