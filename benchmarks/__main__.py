@@ -8,12 +8,15 @@ import sys
 
 import benchmarks
 import tfs
+from benchmarks.corpus import MissingError
 from benchmarks.table import table
 from tfs.structure import kernel
 
+_SUPPORT = ("__main__", "corpus", "table")
+
 
 def main() -> int:
-    known = [one.name for one in pkgutil.iter_modules(benchmarks.__path__) if one.name not in ("__main__", "table")]
+    known = [one.name for one in pkgutil.iter_modules(benchmarks.__path__) if one.name not in _SUPPORT]
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(known))
     names = parser.parse_args().names or known
@@ -25,7 +28,11 @@ def main() -> int:
     missed = False
     for name in names:
         module = importlib.import_module(f"benchmarks.{name}")
-        rows = list(module.run())
+        try:
+            rows = list(module.run())
+        except MissingError as error:
+            print(f"\n{name}: skipped, since {error}")
+            continue
         print(f"\n{name}: {module.__doc__.splitlines()[0]}\n\n{table(rows)}", flush=True)
         missed |= any(row.missed for row in rows)
     return int(missed)

@@ -11,12 +11,16 @@ _SECONDS_PER_ROUND = 0.02
 
 
 class Row(NamedTuple):
-    """Times in seconds. The goal is the least ratio to the peer or, without a peer, the most seconds."""
+    """Times in seconds. The goal is the least ratio to the peer or, without a peer, the most seconds.
+
+    With `in_bytes`, the figures are sizes of memory.
+    """
 
     measure: str
     ours: float
     peer: float | None = None
     goal: float | None = None
+    in_bytes: bool = False
 
     @property
     def missed(self) -> bool:
@@ -25,14 +29,19 @@ class Row(NamedTuple):
         return self.ours > self.goal if self.peer is None else self.peer / self.ours < self.goal
 
     def cells(self) -> list[str]:
-        goal = "" if self.goal is None else f"under {self.goal:g} s" if self.peer is None else f"{self.goal:g}x"
-        peer = ["", ""] if self.peer is None else [duration(self.peer), f"{self.peer / self.ours:.1f}x"]
-        return [self.measure, duration(self.ours), *peer, f"{goal} MISSED" if self.missed else goal]
+        show = megabytes if self.in_bytes else duration
+        goal = "" if self.goal is None else f"under {show(self.goal)}" if self.peer is None else f"{self.goal:.3g}x"
+        peer = ["", ""] if self.peer is None else [show(self.peer), f"{self.peer / self.ours:.2f}x"]
+        return [self.measure, show(self.ours), *peer, f"{goal} MISSED" if self.missed else goal]
+
+
+def megabytes(size: float) -> str:
+    return f"{size / 1e6:.3g} MB" if size < 1e9 else f"{size / 1e9:.3g} GB"
 
 
 def duration(seconds: float) -> str:
     unit, size = next((pair for pair in [("s", 1), ("ms", 1e-3)] if seconds >= pair[1]), ("µs", 1e-6))
-    return f"{seconds / size:.2f} {unit}"
+    return f"{seconds / size:.3g} {unit}"
 
 
 def once(call: Callable[[], object]) -> float:
