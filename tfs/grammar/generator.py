@@ -178,7 +178,7 @@ class Sentences(Iterator[Sentence]):
         words: Sequence[Derivation],
         spare: Sequence[Derivation],
         rules: Sequence[Item],
-    ) -> Iterator[_Rooted]:
+    ) -> Iterator[_Rooted | None]:
         unsaid = task.everything & ~union(
             [word.covered for word in (*words, *spare)] + [rule.covered for rule in rules]
         )
