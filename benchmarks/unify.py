@@ -12,7 +12,7 @@ import tfs
 from benchmarks.table import Row, race
 
 GRAMMAR = "tree = branch | leaf.  leaf = x | y | z.  branch :: [A tree, B tree, C tree]."
-GOALS = {2: 20, 5: 100}  # by depth
+GOALS = {2: 40, 5: 150}  # by depth
 
 
 def tree(depth: int, open_leaf: int | None, typed: bool) -> str:
