@@ -9,7 +9,6 @@ from benchmarks.table import Row, once, race
 
 # Seconds for a success and for a failure: the faster of the two runs in corpus/reference/README.md.
 LKB = {"Jacy": (58e-6, 3.7e-6), "ERG": (86e-6, 5.5e-6)}
-EVERY = 4  # of JaEn's inputs, which would take a minute in all
 
 
 def unifications(name: str) -> Iterator[Row]:
@@ -30,7 +29,7 @@ def unifications(name: str) -> Iterator[Row]:
 def transfers() -> Iterator[Row]:
     """Each input is transferred once, so compiling a rule when it is first tried counts."""
     grammar = tfs.load(unpacked("jaen") / "jaen/ace/config-all.tdl")
-    cases = records(shared("corpus/reference/jaen-all.jsonl.xz"))[::EVERY]
+    cases = records(shared("corpus/reference/jaen-all.jsonl.xz"))
     sources = [grammar.read(case["input"]) for case in cases]
     ours = [once(lambda source=source: list(grammar.transfer(source, partial=True))) for source in sources]
     theirs = [case["ms"] / 1000 for case in cases]

@@ -16,6 +16,7 @@ from lark.parsers.lalr_analysis import Shift
 
 from tfs.errors import Diagnostic, ReadError, Source, enumeration
 from tfs.load import cache, syntax
+from tfs.load.automaton import Automaton
 from tfs.load.tree import MalformedError, TreeBuilder
 from tfs.text import LETTER, NAME, fold
 
@@ -41,6 +42,11 @@ def _lark() -> Lark:
     folder = cache.folder()  # Lark checks that its stored tables are those of this grammar
     tables = folder is not None and str(folder / f"language-{zlib.crc32(grammar.encode()):08x}.tables")
     return Lark(grammar, parser="lalr", start=["file", "lone_term"], transformer=TreeBuilder(), cache=tables)
+
+
+@functools.cache
+def _automaton() -> Automaton:
+    return Automaton(_lark())
 
 
 @define
@@ -86,7 +92,8 @@ def parse_term(source: Source) -> syntax.Term:
 
 def _parse(text: str, start: str, source: Source) -> Any:
     try:
-        return _lark().parse(text, start=start)
+        tree = _automaton().parse(text, start)
+        return _lark().parse(text, start=start) if tree is None else tree
     except MalformedError as error:
         raise ReadError(Diagnostic(error.message, source.at(error.at), error.hint)) from None
     except UnexpectedCharacters as error:

@@ -13,6 +13,7 @@ from tfs.grammar.productions import Production, freeze
 from tfs.grammar.syntax import Goal, Lattice, Lexicon, Token
 from tfs.load.tdl.generics import Generics
 from tfs.load.tdl.mrs import MrsCodec
+from tfs.load.tdl.reader import shape_at, unescape
 from tfs.load.tdl.repp import Tokenizer
 from tfs.load.tdl.tokens import TokenMapping
 from tfs.load.tdl.triggers import Triggers
@@ -118,11 +119,26 @@ class TdlLexicon(Lexicon):
         is_closed = types.get(cell) == self._signature.hierarchy.null
         return name_of(self._signature, word) if word >= ATOM and is_closed else None
 
+    def _skim_last_word(self, entry: Instance, frames: dict[tuple[str, ...], int]) -> str | None:
+        """Most entries differ from an earlier one only in their strings. `frames` says which is the last word."""
+        start = entry.places[0] if len(entry.places) == 1 else None
+        shape = start and shape_at(start.source, start.offset)
+        if shape and shape.frame in frames:
+            return unescape(shape.strings[frames[shape.frame]])
+        steps = entry.steps()
+        word = self._last_word(steps)
+        if shape and word is not None and steps[-1][4] < shape.end:
+            strings = list(map(unescape, shape.strings))
+            if strings.count(word) == 1:
+                frames[shape.frame] = strings.index(word)
+        return word
+
     @cached_property
     def _by_last_word(self) -> dict[str, list[int]]:
         table = defaultdict(list)
+        frames: dict[tuple[str, ...], int] = {}
         for number, entry in enumerate(self.entries):
-            word = self._last_word(entry.steps())
+            word = self._skim_last_word(entry, frames)
             if word is None and (production := self.production(number)) is not None:
                 word = production.words[-1]
             if word is not None:
