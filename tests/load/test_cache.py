@@ -1,8 +1,15 @@
 """The cache of compiled grammars changes no result, whatever state it is in."""
 
+import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
+from click.testing import CliRunner
 
 import tfs
+from tfs.cli import main
 from tfs.load import cache, compiler
 
 RULES = (
@@ -82,3 +89,141 @@ def test_old_entries_make_room(compilations, tmp_path, monkeypatch):
     translated(limits=tfs.Limits(steps=5000))
     assert len(entries(tmp_path)) == 1
     assert not first.exists()
+
+
+def test_an_entry_that_is_too_large_pushes_out_nothing(compilations, tmp_path, monkeypatch):
+    translated()
+    [first] = entries(tmp_path)
+    monkeypatch.setattr(cache, "_LARGEST_FOLDER", 100)
+    translated(limits=tfs.Limits(steps=5000))
+    assert entries(tmp_path) == [first]
+
+
+def test_the_content_counts_and_not_the_date(compilations, tmp_path):
+    translated()
+    types = tmp_path / "types.tfs"
+    before = types.stat()
+    os.utime(types, (1, 1))
+    translated()
+    assert len(compilations) == 1
+    types.write_text(types.read_text().replace("pl", "du"))
+    os.utime(types, ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert translated() == "< office[NUM du] >"
+
+
+def test_a_new_file_that_hides_a_bundled_one_is_seen(compilations, tmp_path):
+    (tmp_path / "own.tfs").write_text('use "hierarchy/umrs".')
+    tfs.load("own.tfs")
+    (tmp_path / "hierarchy").mkdir()
+    (tmp_path / "hierarchy" / "umrs.tfs").write_text("only_here < top.")
+    assert str(tfs.load("own.tfs").type("only_here")) == "only_here"
+
+
+def test_another_engine_compiles_again(compilations, monkeypatch):
+    translated()
+    monkeypatch.setattr(cache, "_engine", lambda: "another")
+    translated()
+    assert len(compilations) == 2
+
+
+@pytest.mark.parametrize("name", ["a.py", "a/b/c.py", "a/b.lark", "a/b/c.so"])
+def test_all_code_and_the_version_tell_engines_apart(tmp_path, monkeypatch, name):
+    engine, path = cache._engine.__wrapped__, tmp_path / name
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text("one")
+    first = engine(tmp_path)
+    path.write_text("another")
+    second = engine(tmp_path)
+    monkeypatch.setattr(cache, "VERSION", "next")
+    assert len({first, second, engine(tmp_path)}) == 3
+
+
+def test_a_write_that_fails_leaves_the_old_entry_whole(compilations, tmp_path, monkeypatch):
+    def fill_the_disk(path, data):
+        path.write_text("half")
+        raise OSError("no space left")
+
+    translated()
+    before = {path: path.read_bytes() for path in (tmp_path / "cache").iterdir()}
+    (tmp_path / "types.tfs").write_text("num = sg | du.  noun :: [NUM num].")
+    monkeypatch.setattr(cache.Path, "write_bytes", fill_the_disk)
+    assert translated() == "< office[NUM du] >"
+    assert {path: path.read_bytes() for path in (tmp_path / "cache").iterdir()} == before
+
+
+def test_runs_at_the_same_time_agree_and_leave_one_entry(compilations, tmp_path):
+    script = """if True:
+        import pathlib, tfs
+        from tfs.load import compiler
+        compiler._SECONDS_WORTH_CACHING = -1
+        for turn in range(10):
+            for entry in pathlib.Path("cache").glob("*.grammar") if turn % 2 == 0 else ():
+                entry.unlink(missing_ok=True)
+            print(next(tfs.load("rules.tfs").transfer("< büro[NUM ~sg] >")).target)
+    """
+    environment = {**os.environ, "PYTHONPATH": os.path.dirname(tfs.__path__[0])}
+    runs = [subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, env=environment) for _ in range(2)]
+    assert [run.communicate(timeout=120)[0].splitlines() for run in runs] == [[b"< office[NUM pl] >"] * 10] * 2
+    assert translated() == "< office[NUM pl] >"
+    assert (len(compilations), len(entries(tmp_path)), list(tmp_path.glob("cache/*.draft"))) == (0, 1, [])
+
+
+def test_threads_share_a_stored_grammar(compilations):
+    translated()
+    grammar = tfs.load("rules.tfs")
+    with ThreadPoolExecutor(4) as pool:
+        assert set(pool.map(lambda _: str(next(grammar.transfer("< büro >")).target), range(8))) == {"< office >"}
+
+
+def test_nothing_is_kept_or_read_beside_a_grammar(compilations, tmp_path, monkeypatch):
+    translated()
+    assert {path.name for path in tmp_path.iterdir()} == {"cache", "rules.tfs", "types.tfs"}
+    [entry] = entries(tmp_path)
+    entry.rename(tmp_path / entry.name)
+    translated()
+    assert len(compilations) == 2
+
+
+def test_the_folder_is_the_users_own(tmp_path, monkeypatch):
+    monkeypatch.delenv("TFS_CACHE_DIR", raising=False)
+    monkeypatch.setattr("platformdirs.user_cache_dir", lambda name, appauthor: str(tmp_path / name))
+    assert cache.folder() == tmp_path / "tfs"
+
+
+def test_damaged_tables_of_the_reader_are_rebuilt(compilations, tmp_path):
+    with cache.tables("some") as path:
+        cache.Path(path).write_text("sound")
+    with cache.tables("some") as path:
+        assert cache.Path(path).read_text() == "sound"
+        cache.Path(path).write_text("round")
+    with cache.tables("some") as path:
+        assert cache.Path(path).read_text() == ""
+
+
+@pytest.mark.parametrize("name", sorted(set(main.commands) - {"lsp"}))
+def test_every_command_that_loads_can_bypass_it(name):
+    assert "--no-cache" in CliRunner().invoke(main, [name, "--help"]).output
+
+
+BOTH_LANGUAGES = """
+    s :: [RELS list].  relation < top.  start sentence: s.
+    language de.  word danke : relation = s[RELS < _ >].
+    language en.  word thanks : relation = s[RELS < _ >].
+    transfer de <=> en.  rule danke <=> thanks."""
+
+
+def test_translate_bypasses_it_when_told(compilations, tmp_path):
+    (tmp_path / "both.tfs").write_text(BOTH_LANGUAGES)
+    for flags, count, stored in [(["--no-cache"], 1, 0), ([], 2, 1), ([], 2, 1), (["--no-cache"], 3, 1)]:
+        assert CliRunner().invoke(main, ["translate", "-g", "both.tfs", *flags, "Danke"]).output == "thanks\n"
+        assert (len(compilations), len(entries(tmp_path))) == (count, stored)
+
+
+def test_a_stored_grammar_translates_without_the_slow_imports(compilations, tmp_path):
+    (tmp_path / "both.tfs").write_text(BOTH_LANGUAGES)
+    tfs.load("both.tfs")
+    command = [sys.executable, "-X", "importtime", "-m", "tfs", "translate", "-g", "both.tfs", "Danke"]
+    environment = {**os.environ, "PYTHONPATH": os.path.dirname(tfs.__path__[0])}
+    run = subprocess.run(command, capture_output=True, text=True, env=environment, timeout=120, check=True)
+    assert run.stdout == "thanks\n"
+    assert {"lark", "rich", "delphin", "jinja2"}.isdisjoint(run.stderr.split())

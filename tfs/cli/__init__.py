@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from importlib.machinery import ExtensionFileLoader
 from importlib.util import find_spec
 from typing import Any
@@ -24,9 +25,19 @@ from tfs.cli.translate import translate
 from tfs.cli.why import why
 from tfs.version import VERSION
 
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+
 
 class _Program(click.Group):
     """Ends every command without a traceback, unless the fault is the program's own."""
+
+    def __call__(self, *arguments: Any, **options: Any) -> Any:
+        """The command as a whole process. A grammar is many objects that live to the end, so scanning them is waste."""
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        try:
+            return super().__call__(*arguments, **options)
+        finally:
+            gc.freeze()  # the system frees the memory faster
 
     def main(self, *arguments: Any, **options: Any) -> Any:
         console.use_utf8()

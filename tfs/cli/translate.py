@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from tfs.cli.options import limit_option, with_batch
+from tfs.cli.options import cache_option, limit_option, with_batch
 from tfs.cli.report import Findings, report_option, reporting
 
 if TYPE_CHECKING:
@@ -45,6 +45,7 @@ def read_context(context: click.Context, parameter: click.Parameter, settings: t
 @click.option("--trace", is_flag=True, help="Show the parse, the representations and the rules.")
 @report_option
 @limit_option
+@cache_option
 @with_batch
 def translate(
     batch: Batch,
@@ -59,6 +60,7 @@ def translate(
     trace: bool,
     report: str | None,
     limits: Limits,
+    no_cache: bool,
 ) -> None:
     """Translate text by parsing, transfer and generation.
 
@@ -68,11 +70,12 @@ def translate(
     from tfs.load import load
     from tfs.translate.pipeline import Translator
 
-    loaded = {name: load(name, limits=limits) for name in dict.fromkeys([rules, parser, generator]) if name}
+    names = dict.fromkeys([rules, parser, generator])
+    loaded = {name: load(name, limits=limits, cache=not no_cache) for name in names if name}
     if rules:
         grammar = loaded[rules]
     else:
-        bundled = Translator.bundled(source, target, limits)
+        bundled = Translator.bundled(source, target, limits, not no_cache)
         grammar, source, target = bundled.grammar, bundled.source, bundled.target
     translator = Translator(
         loaded[parser] if parser else grammar, grammar, loaded[generator] if generator else grammar, source, target

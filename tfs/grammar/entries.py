@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections import UserDict, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -125,7 +125,7 @@ class Words(Lexicon):
     # ---- for the parser
 
     @cached_property
-    def _by_last_token(self) -> dict[str, list[tuple[Entry, int]]]:
+    def _by_last_token(self) -> Mapping[str, list[tuple[Entry, int]]]:
         """Tokens that only begin a longer form are listed too, with nothing."""
         table: dict[str, list[tuple[Entry, int]]] = {}
         for entry in self.entries:
@@ -134,7 +134,7 @@ class Words(Lexicon):
                 table.setdefault(last, []).append((entry, number))
                 for token in before:
                     table.setdefault(token, [])
-        return table
+        return UserDict(table)  # which the cache leaves packed for a language that is only generated
 
     def tokenize(self, text: str) -> Lattice:
         return self._orthography.tokenize(text, self._knows)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, MutableMapping, Sequence
 
 from tfs.errors import NotFoundError, Position, suggestion
 from tfs.hierarchy.axioms import Name
@@ -39,7 +39,7 @@ class Hierarchy(ABC):
     def __init__(self) -> None:
         self.types: dict[Name, int] = {}
         """Every declared name, but for `top`."""
-        self.positions: dict[Name, Position] = {}
+        self.positions: MutableMapping[Name, Position] = {}
         """Where each name is first declared. Built-in names have no position."""
         self.members: frozenset[Name] = frozenset()
         """The names that are declared with `:`."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections import defaultdict
+from collections import UserDict, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 
@@ -35,7 +35,8 @@ class BooleanHierarchy(Hierarchy):
         self._recipes: dict[int, tuple[str, tuple[int, ...]]] = {}
         self._descriptions = {TOP: "top", BOTTOM: "~top"}
         self._namer: Namer | None = None
-        self.positions = {name: position for name, position in names.items() if position is not None}
+        # The cache leaves a `UserDict` packed until it is needed.
+        self.positions = UserDict({name: position for name, position in names.items() if position is not None})
         self.members = frozenset(a.whole for a in axioms if a.kind == "member" and isinstance(a.whole, Name))
 
         axioms = [Axiom("partition", built_in.LIST, (built_in.CONS, built_in.NULL)), *axioms]
@@ -126,9 +127,9 @@ class BooleanHierarchy(Hierarchy):
         if type_ in self._names:
             return self.spelling(self._names[type_])
         if self._namer is None:
-            names = [(name, self.spelling(name), self._sets[self.types[name]]) for name in self._general_first]
+            names = [(name, self._sets[self.types[name]]) for name in self._general_first]
             languages = {language: self._sets[number] for language, number in self.languages.items()}
-            self._namer = Namer(self._algebra, self._sets[TOP], names, languages)
+            self._namer = Namer(self._algebra, self._sets[TOP], names, languages, self.spelling)
         return self._namer.describe(self._sets[type_])
 
     def _follow_recipe(self, type_: int) -> str:

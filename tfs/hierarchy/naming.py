@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -30,21 +30,30 @@ class Namer:
     """Covers a set with conjunctions of names and their complements."""
 
     def __init__(
-        self, algebra: Algebra, universe: Set, names: Sequence[tuple[Name, str, Set]], languages: Mapping[str, Set]
+        self,
+        algebra: Algebra,
+        universe: Set,
+        names: Sequence[tuple[Name, Set]],
+        languages: Mapping[str, Set],
+        spelling: Callable[[Name], str],
     ) -> None:
         self._algebra = algebra
         self._universe = universe
         self._general: list[_Literal] = []
-        self._by_member: dict[int, list[_Literal]] = defaultdict(list)
+        self._names, self._spelling = names, spelling
+        self._by_member: dict[int, list[int]] = defaultdict(list)
         for language, objects in languages.items():
             self._general.append(_Literal(-1, f"{spell(language)}/top", objects, language=language))
-        for rank, (name, text, objects) in enumerate(names):
-            literal = _Literal(rank, text, objects, name.language is None)
+        for rank, (_, objects) in enumerate(names):
             if objects.default != FALSE:
-                self._general.append(literal)
+                self._general.append(self._literal(rank))
             else:
                 for member in objects.exceptions:
-                    self._by_member[member].append(literal)
+                    self._by_member[member].append(rank)
+
+    def _literal(self, rank: int) -> _Literal:
+        name, objects = self._names[rank]
+        return _Literal(rank, self._spelling(name), objects, name.language is None)
 
     def describe(self, objects: Set) -> str | None:
         """The shorter of a union, and of supertypes without a union. None if both would be long or costly."""
@@ -67,7 +76,7 @@ class Namer:
 
     def _true_at(self, point: Point) -> list[_Literal] | None:
         """The names that are true of an object, unless they are too many."""
-        candidates = self._general + self._by_member.get(point.member, [])
+        candidates = [*self._general, *map(self._literal, self._by_member.get(point.member, ()))]
         true = list(islice((one for one in candidates if self._algebra.contains(one.objects, point)), _MOST_CANDIDATES))
         return sorted(true, key=lambda one: one.rank) if len(true) < _MOST_CANDIDATES else None
 

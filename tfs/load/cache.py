@@ -1,32 +1,31 @@
 """Compiled `.tfs` grammars, kept in the user's own cache folder. Whatever goes wrong with it costs only time.
 
-An entry is three pickles: the `use` statements that were followed, a digest of what they led to, and the grammar.
+An entry has a checksum, the `use` statements that were followed with a digest of what they led to, and the grammar.
 The files are found and read again on every load, so an entry is used only if their contents are still the same.
 """
 
 from __future__ import annotations
 
 import contextlib
-import copyreg
 import functools
 import hashlib
-import io
 import os
 import pickle
 import sys
-import tempfile
-import threading
 import zlib
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 from tfs.errors import Error
 from tfs.limits import Limits
+from tfs.load import dormant
 from tfs.load.files import Files
 from tfs.version import VERSION
 
 _LARGEST_FOLDER = 500 * 2**20
-_CHECKSUM = 4
+_CHECKSUM = _LENGTH = 4
+_CODE = (".py", ".lark", ".so", ".pyd")
 
 
 def folder() -> Path | None:
@@ -45,11 +44,15 @@ def folder() -> Path | None:
 
 
 @functools.cache
-def _engine() -> str:
+def _engine(root: Path = Path(__file__).parent.parent) -> str:
     """Tells this engine from any other, also from an edited checkout of the same version."""
-    root = Path(__file__).parent.parent
-    files = sorted(path for pattern in ("*.py", "*/*.py", "*/*.lark") for path in root.glob(pattern))
-    return repr([VERSION, sys.version, [(path.name, path.stat().st_size, path.stat().st_mtime_ns) for path in files]])
+    files = []
+    for parent, folders, names in os.walk(root):
+        folders[:] = [name for name in folders if name != "__pycache__"]
+        for path in (os.path.join(parent, name) for name in names if name.endswith(_CODE)):
+            status = os.stat(path)
+            files.append((path, status.st_size, status.st_mtime_ns))
+    return repr([VERSION, sys.version, sorted(files)])
 
 
 def _entry(files: Files, limits: Limits) -> Path | None:
@@ -58,58 +61,96 @@ def _entry(files: Files, limits: Limits) -> Path | None:
     return home and home / f"{hashlib.sha256(key.encode()).hexdigest()}.grammar"
 
 
-def _digest(files: Files) -> tuple[str, list[str]]:
+def _digest(files: Files) -> bytes:
     """Names count too, since errors and traces show them."""
-    return files.fingerprint(), [source.name for source in files.sources]
+    outline = [[(source.name, len(source.text)) for source in files.sources], sorted(files.links.items())]
+    digest = hashlib.sha256(ascii(outline).encode())
+    for source in files.sources:
+        digest.update(source.text.encode(errors="surrogatepass"))
+    return digest.digest()
 
 
 def fetch(files: Files, limits: Limits) -> Any | None:
     """What was stored for these files, which must hold only the root so far, if nothing has changed since."""
     try:
         entry = _entry(files, limits)
-        data = entry.read_bytes() if entry else b""
+        data = memoryview(entry.read_bytes() if entry else b"")
         if entry is None or zlib.crc32(data[_CHECKSUM:]).to_bytes(_CHECKSUM) != data[:_CHECKSUM]:
             return None
-        stream = io.BytesIO(data[_CHECKSUM:])
-        for user, name in pickle.load(stream):
+        links, digest = pickle.loads(data[_CHECKSUM + _LENGTH :])
+        for user, name in links:
             files.used(user, name)
-        if pickle.load(stream) != _digest(files):
+        if digest != _digest(files):
             return None
-        stored = pickle.load(stream)
+        stored = dormant.loads(data[_CHECKSUM + _LENGTH + int.from_bytes(data[_CHECKSUM : _CHECKSUM + _LENGTH]) :])
         with contextlib.suppress(OSError):
-            entry.touch()
+            os.utime(entry)
     except (OSError, Error, LookupError, EOFError, pickle.UnpicklingError, AttributeError, ImportError):
         return None
     return stored
 
 
-def store(files: Files, limits: Limits, compiled: object) -> None:
-    """Write an entry under a temporary name and rename it, so that other processes see all of it or nothing."""
+def store(files: Files, limits: Limits, pack: Callable[[], bytes]) -> None:
+    """Keep what `pack` makes with `dormant.dumps`. It is not called if there is no folder."""
     with contextlib.suppress(OSError, RecursionError):
         entry = _entry(files, limits)
         if entry is None:
             return
-        stream = io.BytesIO()
-        for part in (list(files.links), _digest(files), compiled):
-            pickler = pickle.Pickler(stream, pickle.HIGHEST_PROTOCOL)
-            pickler.dispatch_table = {**copyreg.dispatch_table, type(threading.RLock()): _new_lock}
-            pickler.dump(part)
-        data = stream.getvalue()
-        with tempfile.NamedTemporaryFile(dir=entry.parent, suffix=".grammar", delete=False) as file:
-            file.write(zlib.crc32(data).to_bytes(_CHECKSUM) + data)
-        os.replace(file.name, entry)
-        _evict(entry.parent)
+        head = pickle.dumps((list(files.links), _digest(files)))
+        data = len(head).to_bytes(_LENGTH) + head + pack()
+        if _CHECKSUM + len(data) <= _LARGEST_FOLDER:
+            with _draft(entry.parent) as draft:
+                draft.write_bytes(zlib.crc32(data).to_bytes(_CHECKSUM) + data)
+                os.replace(draft, entry)
+            _evict(entry.parent)
 
 
-def _new_lock(lock: object) -> tuple[Any, ...]:
-    return threading.RLock, ()
+@contextlib.contextmanager
+def _draft(home: Path) -> Iterator[Path]:
+    """A name to write under and then rename, so that other processes see all of a file or nothing."""
+    path = home / f"{os.urandom(16).hex()}.draft"
+    try:
+        with contextlib.suppress(OSError):
+            path.touch(0o600)
+        yield path
+    finally:
+        with contextlib.suppress(OSError):
+            path.unlink()
+
+
+@contextlib.contextmanager
+def tables(key: str) -> Iterator[str | None]:
+    """The path of a file that a library reads, or fills if it is empty. Its name has the checksum of its content."""
+    home = folder()
+    if home is None:
+        yield None
+        return
+    sound = None
+    with contextlib.suppress(OSError):
+        sound = next((path for path in home.glob(f"{key}-*.tables") if path.name == _tables_name(key, path)), None)
+    if sound is not None:
+        yield str(sound)
+        return
+    with _draft(home) as draft:
+        yield str(draft)
+        with contextlib.suppress(OSError):
+            os.replace(draft, home / _tables_name(key, draft))
+
+
+def _tables_name(key: str, path: Path) -> str:
+    return f"{key}-{zlib.crc32(path.read_bytes()):08x}.tables"
 
 
 def _evict(home: Path) -> None:
-    """Delete the entries that were used longest ago, until the rest fit."""
-    entries = sorted(((path.stat(), path) for path in home.glob("*.grammar")), key=lambda one: -one[0].st_mtime)
+    """Delete the files that were used longest ago, until the rest fit. Other processes may be doing the same."""
+    entries = []
+    for path in home.iterdir():
+        if path.suffix in (".grammar", ".tables", ".draft"):
+            with contextlib.suppress(OSError):
+                entries.append((path.stat(), path))
     total = 0
-    for status, path in entries:
+    for status, path in sorted(entries, key=lambda one: -one[0].st_mtime_ns):
         total += status.st_size
         if total > _LARGEST_FOLDER:
-            path.unlink(missing_ok=True)
+            with contextlib.suppress(OSError):
+                path.unlink()

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import time
+from collections import UserDict
 from collections.abc import Mapping
 from typing import NamedTuple
 
 from tfs.errors import Diagnostic, GrammarError, LimitError
+from tfs.grammar.entries import Entry
 from tfs.grammar.syntax import Syntax
 from tfs.hierarchy.axioms import Name
+from tfs.hierarchy.sets import Set
 from tfs.limits import Limits, collector_paused
-from tfs.load import cache, rules
+from tfs.load import cache, dormant, rules
 from tfs.load.axioms import Axioms
 from tfs.load.clauses import read_relations
 from tfs.load.constraints import check_constraints, declare_features
@@ -21,9 +24,12 @@ from tfs.load.program import Program, Report
 from tfs.load.reading import Reader
 from tfs.load.signs import read_syntaxes
 from tfs.load.spelling import likely_misspellings
+from tfs.load.syntax import Clause
 from tfs.load.templates import Definitions
+from tfs.structure.description import Description
 from tfs.structure.signature import Signature
 from tfs.transfer.notation import Notation
+from tfs.transfer.rule import Rule
 from tfs.transfer.rule_set import RuleSet
 
 _SECONDS_WORTH_CACHING = 0.25
@@ -45,6 +51,18 @@ class Compiled(NamedTuple):
 
     def grammar(self) -> Grammar:
         return Grammar(self.files, self.reader, self.rule_set, self.syntaxes, self.lint, self.examples)
+
+    def pack(self) -> bytes:
+        """The grammar for the cache, with the indices that a first input would need."""
+        signature = self.reader.signature
+        for syntax in self.syntaxes.values():
+            syntax.lexicon.build_indices()
+        for pair in self.rule_set.pairs:
+            self.rule_set.direction(pair)
+            self.rule_set.direction(pair, reverse=True)
+        signature.idle.clear()
+        shared = [signature, signature.hierarchy, self.rule_set.notation, *self.files.sources]
+        return dormant.dumps(self, [Rule, Entry, Description, Example, Clause, UserDict], shared, [Name, Set])
 
 
 def compile_grammar(files: Files, limits: Limits | None = None, use_cache: bool = False) -> Grammar:
@@ -68,10 +86,7 @@ def _through_cache(files: Files, limits: Limits, report: Report) -> Compiled:
     start = time.process_time()
     compiled = _compile(files, limits, report)
     if time.process_time() - start > _SECONDS_WORTH_CACHING and not any(map(is_tdl, files.sources)):
-        for syntax in compiled.syntaxes.values():
-            syntax.lexicon.build_indices()
-        compiled.reader.signature.idle.clear()
-        cache.store(files, limits, compiled)
+        cache.store(files, limits, compiled.pack)
     return compiled
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import re
+import sys
 import zlib
 from collections.abc import Iterable
 from importlib import resources
@@ -11,6 +12,7 @@ from typing import Any
 
 from attrs import Factory, define
 from lark import Lark, Token
+from lark import __version__ as lark_version
 from lark.exceptions import UnexpectedCharacters, UnexpectedToken
 from lark.parsers.lalr_analysis import Shift
 
@@ -39,9 +41,10 @@ def _lark() -> Lark:
         "@OPERAND@": rf'\s+(?:{LETTER}|[("])|\s*[`#\[~%]',
     }.items():
         grammar = grammar.replace(hole, pattern)
-    folder = cache.folder()  # Lark checks that its stored tables are those of this grammar
-    tables = folder is not None and str(folder / f"language-{zlib.crc32(grammar.encode()):08x}.tables")
-    return Lark(grammar, parser="lalr", start=["file", "lone_term"], transformer=TreeBuilder(), cache=tables)
+    key = zlib.crc32(f"{grammar} {lark_version} {sys.version}".encode())
+    with cache.tables(f"language-{key:08x}") as tables:  # Lark checks that they are those of this grammar
+        starts = ["file", "lone_term"]
+        return Lark(grammar, parser="lalr", start=starts, transformer=TreeBuilder(), cache=tables or False)
 
 
 @functools.cache

@@ -10,7 +10,6 @@ from attrs import evolve, frozen
 from tfs.errors import Diagnostic, GrammarError, NotFoundError, Position, ReadError, Source
 from tfs.load import syntax
 from tfs.load.files import Files, is_tdl
-from tfs.load.parser import parse_file
 
 S = TypeVar("S")
 
@@ -101,6 +100,8 @@ class Program:
         return ((statement, context) for statement, context in self.statements if isinstance(statement, kind))
 
     def _parse(self, number: int) -> Iterator[syntax.Statement]:
+        from tfs.load.parser import parse_file  # a grammar from the cache does without Lark
+
         parsed = parse_file(self.files.sources[number])
         self._report.lost_names |= parsed.lost_names
         self._report.lost_file |= "use" in parsed.lost_names

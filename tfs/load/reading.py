@@ -11,7 +11,6 @@ from tfs.errors import Diagnostic, ReadError, Source
 from tfs.hierarchy.base import ANY_LANGUAGE
 from tfs.limits import Budget, Limits
 from tfs.load import syntax
-from tfs.load.parser import parse_term
 from tfs.load.program import Report
 from tfs.load.templates import Definitions
 from tfs.load.terms import TermReader, forbid
@@ -23,6 +22,12 @@ from tfs.structure.description import CALL, WITH, Builder, ClashError, Descripti
 from tfs.structure.explain import Origin, diagnose
 from tfs.structure.signature import Signature
 from tfs.structure.structure import FeatureStructure
+
+
+def _parse(source: Source) -> syntax.Term:
+    from tfs.load.parser import parse_term  # a grammar from the cache does without Lark until it reads a term
+
+    return parse_term(source)
 
 
 def _stop_on_errors(report: Report) -> None:
@@ -44,7 +49,7 @@ class Reader:
 
     def type(self, source: Source) -> int:
         """The type that a text denotes, which may be empty."""
-        term, report = parse_term(source), Report()
+        term, report = _parse(source), Report()
         if not term.depth:
             raise ReadError(Diagnostic("expected a type expression", source.at(term.at)))
         type_ = read_type(self.signature.hierarchy, term, (), source, report)
@@ -52,11 +57,11 @@ class Reader:
         return type_
 
     def term(self, source: Source) -> FeatureStructure:
-        return self._build(parse_term(source), source)
+        return self._build(_parse(source), source)
 
     def representation(self, source: Source, language: str | None = None) -> Representation:
         """A name that several languages have is read in `language`."""
-        term = parse_term(source)
+        term = _parse(source)
         if not isinstance(term, syntax.List) or term.tail is not None:
             hint = "write it as < relation[...], relation[...] >"
             raise ReadError(Diagnostic("a representation is a closed list of relations", source.at(term.at), hint))
@@ -92,7 +97,7 @@ class Reader:
         self, source: Source, limits: Limits, trace: Callable[[Event], object] | None
     ) -> Iterator[FeatureStructure]:
         """The text is read at once; the solutions come lazily."""
-        term, report = parse_term(source), Report()
+        term, report = _parse(source), Report()
         reader = TermReader(self.signature, self.definitions, source, report, unfold_alternatives=False)
         copies = list(reader.copies(lambda: reader.describe(term)))
         for description in copies:

@@ -6,6 +6,7 @@ import functools
 from collections.abc import Mapping, Sequence
 
 from tfs.errors import Error, ReadError, enumeration, suggestion
+from tfs.hierarchy.base import TOP
 from tfs.limits import Budget
 from tfs.load.grammar import Grammar
 from tfs.logic.clauses import Key
@@ -37,7 +38,7 @@ class Context:
         for clause in self._relations[_CONTEXT].clauses if _CONTEXT in self._relations else ():
             with signature.workspace() as workspace:
                 keys.append(signature.value_of(workspace.type_of(workspace.mount(clause.graph) + clause.head[0])))
-        return {key: self._grammar.term(quote(key)) for key in keys if isinstance(key, str)}
+        return {key: self._leaf(signature.atom(key)) for key in keys if isinstance(key, str)}
 
     def given(self, values: Mapping[str, str]) -> list[FeatureStructure]:
         """The relations for each key but `previous`, from its value or its default. Raises `tfs.Error` if wrong."""
@@ -88,7 +89,14 @@ class Context:
 
     @functools.cached_property
     def _anything(self) -> FeatureStructure:
-        return self._grammar.term("_")
+        return self._leaf(TOP)
+
+    def _leaf(self, type_: int) -> FeatureStructure:
+        """Not read from a term, since starting the reader takes longer than a translation."""
+        signature = self._grammar.signature
+        graph = signature.constraint(type_)
+        assert graph is not None, "a grammar that loads has strings and a top"
+        return FeatureStructure(signature, graph)
 
 
 def add(meaning: Representation, context: Sequence[FeatureStructure]) -> Representation:

@@ -46,8 +46,8 @@ def bundled(source: str | None, target: str | None) -> tuple[str, Pair]:
 
 
 @functools.lru_cache(maxsize=8)
-def load_bundled(name: str, limits: Limits) -> Grammar:
+def load_bundled(name: str, limits: Limits, cache: bool = True) -> Grammar:
     """Only spares loading again: grammars do not change."""
     path = library.find(name)
     assert path is not None, "the name is one of the library's"
-    return load(path, limits=limits)
+    return load(path, limits=limits, cache=cache)

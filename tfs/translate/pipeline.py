@@ -57,10 +57,12 @@ class Translator:
 
     @staticmethod
     @functools.lru_cache(maxsize=16)
-    def bundled(source: str | None = None, target: str | None = None, limits: Limits | None = None) -> Translator:
+    def bundled(
+        source: str | None = None, target: str | None = None, limits: Limits | None = None, cache: bool = True
+    ) -> Translator:
         """The translator of the bundled file `transfer/SOURCE-TARGET` or `transfer/TARGET-SOURCE`, loaded once."""
         name, pair = languages.bundled(source, target)
-        return Translator.of(languages.load_bundled(name, limits or Limits()), *pair)
+        return Translator.of(languages.load_bundled(name, limits or Limits(), cache), *pair)
 
     @property
     def grammar(self) -> Grammar:
