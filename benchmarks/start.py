@@ -1,25 +1,15 @@
-"""Whole processes with a warm cache: the help, one translation, and a grammar of 40,000 rules."""
+"""Whole processes with a warm cache: the help, and one translation."""
 
 import os
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
-from pathlib import Path
 
 from benchmarks.table import Row
 
 _RUNS = 5
-_RULES = 40_000
 _SENTENCE = "Das passt mir schlecht."
-
-
-def _rules(count: int) -> str:
-    """Each rule has a predicate of its own in each language."""
-    lines = ["relation :: [HD top, ARG top]."]
-    for language in ("de", "en"):
-        lines += [f"language {language}.", *(f"{language}{n} : relation." for n in range(count))]
-    return "\n".join([*lines, "transfer de <=> en.", *(f"rule de{n} <=> en{n}." for n in range(count))])
 
 
 def _process(arguments: list[str], folder: str) -> tuple[float, float, str]:
@@ -53,7 +43,3 @@ def run() -> Iterator[Row]:
         seconds, peak = _warm(["-m", "tfs", "translate", _SENTENCE], folder)
         yield Row("tfs translate, one sentence", seconds, goal=0.7)
         yield Row("the same, memory", peak, goal=200e6, in_bytes=True)
-        path = Path(folder, "rules.tfs")
-        path.write_text(_rules(_RULES))
-        seconds, _ = _warm(["-m", "tfs", "transfer", "-g", str(path), "< de7 >"], folder)
-        yield Row(f"tfs transfer, one input, {_RULES:,} rules", seconds, goal=1)

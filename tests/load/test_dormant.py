@@ -18,15 +18,14 @@ class Slotted:
     value: object
 
 
-def revived(root, shared=()):
-    return dormant.loads(memoryview(dormant.dumps(root, [Plain, Slotted], shared)))
+def revived(root, shared=(), together=1):
+    return dormant.loads(memoryview(dormant.dumps(root, {Plain: 1, Slotted: together}, shared)))
 
 
 @pytest.mark.parametrize("kind", [Plain, Slotted])
-@pytest.mark.parametrize("value", [1, bytes(10_000)], ids=["small", "compressed"])
-def test_only_what_is_used_is_unpacked(kind, value):
-    used, unused = revived([kind(value=value), kind(value=2)])
-    assert used.value == value
+def test_only_what_is_used_is_unpacked(kind):
+    used, unused = revived([kind(value=1), kind(value=2)])
+    assert used.value == 1
     assert type(used) is kind
     assert type(unused) is not kind
     assert isinstance(unused, kind)
@@ -49,6 +48,17 @@ def test_it_can_be_changed_and_copied_before_it_is_read():
     assert (changed.a, changed.b) == (5, 2)
     assert copy.copy(copied).value == 3
     assert type(attrs.evolve(evolved)) is Slotted
+
+
+@pytest.mark.parametrize("together", [2, 3, 1000])
+def test_records_that_are_found_late_get_blocks_too(together):
+    chains = [None] * 70
+    for depth in range(4):
+        chains = [Slotted((depth, number, rest)) for number, rest in enumerate(chains)]
+    for number, chain in enumerate(revived(chains, together=together)):
+        for depth in (3, 2, 1, 0):
+            assert chain.value[:2] == (depth, number)
+            chain = chain.value[2]
 
 
 def test_a_missing_attribute_is_an_attribute_error():

@@ -5,7 +5,8 @@ from __future__ import annotations
 import threading
 from collections import UserDict, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import islice
+from itertools import chain, islice
+from typing import Any
 
 from tfs.bitsets import bits, first
 from tfs.errors import Diagnostic, GrammarError, Note, Position, enumeration
@@ -31,7 +32,7 @@ class BooleanHierarchy(Hierarchy):
         super().__init__()
         self._lock = threading.RLock()
         self._sets: list[Set] = []
-        self._numbers: dict[tuple[int, frozenset[tuple[int, int]]], int] = {}
+        self._numbers: dict[tuple[int, ...], int] = {}
         self._recipes: dict[int, tuple[str, tuple[int, ...]]] = {}
         self._descriptions = {TOP: "top", BOTTOM: "~top"}
         self._namer: Namer | None = None
@@ -81,7 +82,7 @@ class BooleanHierarchy(Hierarchy):
     def _intern(self, one: Set, operator: str = "", operands: tuple[int, ...] = ()) -> int:
         if one.is_empty:
             return BOTTOM
-        key = (one.default, frozenset(one.exceptions.items()))
+        key = (one.default, *chain.from_iterable(sorted(one.exceptions.items())))
         number = self._numbers.get(key)
         if number is None:
             number = len(self._sets)
@@ -156,6 +157,7 @@ class BooleanHierarchy(Hierarchy):
 
 
 _LITERALS_INDEXED = 64
+_SHARED_PARTS = ("_algebra", "_sets", "_lock")
 
 
 class _Index(TypeIndex):
@@ -175,6 +177,13 @@ class _Index(TypeIndex):
         self._above_diagram: dict[int, list[int]] = {}
         self._above: dict[int, Sequence[int]] = {}
         self._overlapping: dict[int, Sequence[int]] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        """An index may be pickled apart from its hierarchy, whose parts it must go on sharing."""
+        return {name: value for name, value in vars(self).items() if name not in _SHARED_PARTS}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, **{name: getattr(state["_hierarchy"], name) for name in _SHARED_PARTS})
 
     def above(self, type_: int) -> Sequence[int]:
         if type_ not in self._above:

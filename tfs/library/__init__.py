@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import functools
 from importlib import resources
 from pathlib import Path
 
 FOLDERS = ("grammar", "hierarchy", "transfer")
 
 
+@functools.cache
 def _folder(name: str) -> Path:
     return Path(str(resources.files(f"{__name__}.{name}")))
 
@@ -33,6 +35,7 @@ def names() -> list[str]:
 def name_of(path: Path) -> str | None:
     """What messages call a bundled file, wherever the package is installed; None for another file."""
     for folder in FOLDERS:
-        if path.is_relative_to(_folder(folder)):
-            return f"{folder}/{path.relative_to(_folder(folder)).as_posix()}"
+        home = _folder(folder).parts
+        if path.parts[: len(home)] == home:
+            return "/".join([folder, *path.parts[len(home) :]])
     return None

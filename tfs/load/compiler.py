@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections import UserDict
+from collections import UserDict, UserList
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -30,9 +30,11 @@ from tfs.structure.description import Description
 from tfs.structure.signature import Signature
 from tfs.transfer.notation import Notation
 from tfs.transfer.rule import Rule
-from tfs.transfer.rule_set import RuleSet
+from tfs.transfer.rule_set import Direction, RuleSet
 
 _SECONDS_WORTH_CACHING = 0.25
+_IN_A_BLOCK = {Rule: 16, Entry: 4, Description: 8, Example: 64, Clause: 16, Direction: 1, UserDict: 1, UserList: 1}
+"""What stays packed in a grammar from the cache until it is used, and how many are unpacked together."""
 
 
 class Compiled(NamedTuple):
@@ -62,7 +64,7 @@ class Compiled(NamedTuple):
             self.rule_set.direction(pair, reverse=True)
         signature.idle.clear()
         shared = [signature, signature.hierarchy, self.rule_set.notation, *self.files.sources]
-        return dormant.dumps(self, [Rule, Entry, Description, Example, Clause, UserDict], shared, [Name, Set])
+        return dormant.dumps(self, _IN_A_BLOCK, [*shared, *self.reader.relations.values()], [Name, Set])
 
 
 def compile_grammar(files: Files, limits: Limits | None = None, use_cache: bool = False) -> Grammar:

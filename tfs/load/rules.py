@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import UserList
 from collections.abc import Sequence
 
 from tfs.errors import Diagnostic, LimitError, Position, suggestion
@@ -33,7 +34,8 @@ def read_rules(program: Program, reader: Reader, notation: Notation, report: Rep
     root = program.files.sources[0]
     transfers = sorted(program.each(syntax.Transfer), key=lambda found: found[1].source is not root)
     pairs = list(dict.fromkeys((statement.left.text, statement.right.text) for statement, _ in transfers))
-    return RuleSet(reader.signature, notation, compiler.rules, pairs, list(stages), reader.relations)
+    rules = UserList(compiler.rules)  # which the cache leaves packed until it is needed
+    return RuleSet(reader.signature, notation, rules, pairs, list(stages), reader.relations)
 
 
 class _Compiler:
