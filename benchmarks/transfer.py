@@ -1,5 +1,6 @@
 """Transfer: the best result against the number of rules and of relations, and the first of very many results."""
 
+import gc
 import itertools
 import tracemalloc
 from collections.abc import Callable, Iterator
@@ -72,7 +73,9 @@ def grammar(rules: int) -> tfs.Grammar:
 
 
 def best(rules: tfs.Grammar, relations: int) -> Callable[[], object]:
-    source = rules.read(f"< {', '.join(SENTENCE.format(n=n, after=n + 1) for n in range(relations // 20))} >", language="de")
+    source = rules.read(
+        f"< {', '.join(SENTENCE.format(n=n, after=n + 1) for n in range(relations // 20))} >", language="de"
+    )
     made = {name.removeprefix("en/") for step in next(rules.transfer(source)).trace for name in step.target}
     assert len(source) == relations
     assert made >= set(BEST.split())
@@ -92,6 +95,7 @@ def memory(rules: int, relations: int) -> int:
     loaded = grammar(rules)
     call = best(loaded, relations)
     loaded.signature.acquire()  # the workspace that has grown already
+    gc.collect()  # it empties the free lists, from which objects would come untraced
     tracemalloc.start()
     try:
         call()

@@ -6,6 +6,7 @@ import pytest
 
 import tfs
 from tests.transfer.toy import Rules
+from tfs.structure.graph import root_type
 
 FEW = tfs.Limits(steps=5000)
 AMBIGUITIES = {
@@ -123,3 +124,22 @@ def test_identical_relations_are_not_paired_in_every_way(dogs, solvable):
 def test_alternatives_of_a_condition_that_both_hold_do_not_double_the_work():
     rules = Rules("rule sehen if (not or maybe) -> see.")
     assert len(list(rules.results(f"not, maybe, {chain(40)}", limits=FEW))) == 1
+
+
+@pytest.mark.parametrize("padding", [0, 30])
+def test_of_many_rules_for_one_word_only_those_whose_needs_are_met_are_candidates(padding):
+    numbers = range(50)
+    grammar = tfs.loads(f"""
+        relation :: [ARG top].  noun < relation.
+        language de.  an, oft : relation.  {", ".join(f"wort{n}" for n in numbers)} : noun.
+        language en.  at, on, by, often, word : relation.
+        transfer de <=> en.
+        {" ".join(f"rule near{n}: an[ARG #x] if wort{n}[ARG #x] -> at." for n in numbers)}
+        rule both: an if wort7, wort8 -> by.  rule general: an if noun -> on.  rule plain: an -> on.
+        rule noun -> word.  rule oft -> often.
+    """)
+    source = grammar.read(f"< an[ARG #x], wort7[ARG #x]{', oft' * padding} >")
+    predicates = [grammar.read(f"< {name} >").structure["FIRST"].graph for name in ("an", "wort7")]
+    candidates = grammar.rule_set.direction().passes[0].candidates(list(map(root_type, predicates)))
+    assert [rule.name for number, (rule, _) in candidates if number == 0] == ["near7", "general", "plain"]
+    assert [result.trace[0].rule for result in grammar.transfer(source)] == ["near7"]

@@ -1,4 +1,4 @@
-"""Comparing bags of relations whatever their order: colour refinement, then a search for the bijection."""
+"""Comparing bags of relations whatever their order: colour refinement, then a search for the bijection. Compiled."""
 
 from __future__ import annotations
 
@@ -39,18 +39,22 @@ class Bag:
 
     def _refine(self) -> dict[int, int]:
         nodes, describe = self.nodes, self._signature.describe
-        colours = {offset: zlib.crc32(ascii(describe(nodes[offset].type)).encode()) for offset in self._users}
+        types = {nodes[offset].type for offset in self._users}
+        by_type = {type_: zlib.crc32(ascii(describe(type_)).encode()) for type_ in types}
+        colours = {offset: by_type[nodes[offset].type] for offset in self._users}
+        places = [(offset, (offset, *nodes[offset].arcs.values()), users) for offset, users in self._users.items()]
+        classes = len(set(colours.values()))
         for _ in range(_MOST_ROUNDS):
-            classes = len(set(colours.values()))
-            colours = {
-                offset: hash((
-                    colours[offset],
-                    *[colours[value] for value in nodes[offset].arcs.values()],
-                    sum([hash((feature, colours[user])) for feature, user in users]),
-                ))
-                for offset, users in self._users.items()
-            }  # fmt: skip
-            if len(set(colours.values())) == classes:
+            finer = {}
+            for offset, own, users in places:
+                above = 0
+                for feature, user in users:
+                    above += hash((feature, colours[user]))
+                parts = [colours[node] for node in own]
+                parts.append(above)
+                finer[offset] = hash(tuple(parts))
+            colours, before, classes = finer, classes, len(set(finer.values()))
+            if classes == before:
                 break
         return colours
 

@@ -37,10 +37,11 @@ def _lost_handles(frames: Sequence[Frame], conflict: Conflict) -> Iterator[Probl
     last = frames[-1]
     workspace, vocabulary = last.workspace, last.direction.vocabulary
     emptiers: dict[int, list[tuple[Frame, Application, int]]] = {}
-    for frame, application in _applications(frames):
-        for number in application.match.relations if application.match.rule.moves_scope else ():
-            handle = vocabulary.handle(workspace, frame.relations[number])
-            emptiers.setdefault(handle, []).append((frame, application, number))
+    for frame, after in itertools.pairwise(frames):
+        for application in after.made_by:
+            for number in application.match.relations if application.match.rule.moves_scope else ():
+                handle = vocabulary.handle(workspace, frame.relations[number])
+                emptiers.setdefault(handle, []).append((frame, application, number))
     if not emptiers:
         return
     for relation in last.relations:
@@ -78,21 +79,18 @@ def _lost_connections(frames: Sequence[Frame], components: Sequence[int], confli
     labels = workspace.components(last.relations)
     if not any(labels):
         return
-    origins = [[{component} for component in components]]
-    for frame in frames[1:]:
-        origins.append([set().union(*(origins[-1][parent] for parent in bits(mask))) for mask in frame.parents])
+    origins = last.origins(components)
     pieces: dict[int, dict[int, int]] = {}
     for number, label in enumerate(labels):
-        for component in origins[-1][number]:
+        for component in bits(origins[number]):
             pieces.setdefault(component, {}).setdefault(label, number)
     for component, firsts in pieces.items():
         if len(firsts) == 1:
             continue
         cuts = []
         for frame, application in _applications(frames):
-            if any(component in origins[frame.level][n] for n in application.match.relations) and _cuts(
-                frame, application
-            ):
+            origins = frame.origins(components)
+            if any(origins[n] >> component & 1 for n in application.match.relations) and _cuts(frame, application):
                 cuts.append((frame, application))
                 conflict.masks[frame.level] |= application.match.mask
         for frame in frames:

@@ -1,4 +1,4 @@
-"""One pass on one input: its matches, and the output that a choice among them makes."""
+"""One pass on one input: its matches, and the output that a choice among them makes. Compiled."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from tfs.bitsets import mask_of
 from tfs.errors import Position
 from tfs.limits import Budget, Limits
 from tfs.logic.solver import Prover
@@ -17,11 +18,12 @@ from tfs.transfer.rule_set import Direction
 from tfs.transfer.selection import Group, partition, ranking
 
 
-class Application(NamedTuple):
+class Application:
     """A match that has been applied, and where the copy of its rule is mounted."""
 
-    match: Match
-    base: int
+    def __init__(self, match: Match, base: int) -> None:
+        self.match = match
+        self.base = base
 
     def targets(self) -> list[int]:
         return [self.base + offset for offset in self.match.rule.targets]
@@ -41,6 +43,9 @@ class History(NamedTuple):
     def identity_of(self, relation: int) -> frozenset[int]:
         """The relations that one counts as: itself, unless a law made it."""
         return self.identities.get(relation) or frozenset([relation])
+
+
+_NO_HISTORY = History()
 
 
 class Run(NamedTuple):
@@ -71,24 +76,27 @@ class Frame:
         self.workspace = run.workspace
         self.relations = relations
         self.turn = turn
-        self.history = history or History()
+        self.history = history or _NO_HISTORY
         self.previous = previous
         self.parents = parents
         """For each relation, the set of the previous frame's relations that it came of."""
         self.made_by = made_by
         self.level: int = 0 if previous is None else previous.level + 1
         self.rules = direction.passes[turn]
-        self.matcher = Matcher(run.workspace, relations, run.budget, run.prover)
-        self.due = {n for n, own in enumerate(self.matcher.predicates) if direction.last_chance(own) <= turn}
+        self.matcher = Matcher(run.workspace, relations, run.budget, run.prover, indexed=bool(self.rules.makers))
+        self.due = direction.due(self.matcher.predicates, turn)
         """The relations of the source language that no later pass could consume."""
         self.matches: list[Match] = []
         self.forced: list[Match] = []
         """The matches that have no rival and leave no choice."""
         self.groups: list[Group] = []
+        self.applied: list[Application] = []
+        """The applications on the present path of the search."""
         self.under_laws = 0
         """The relations for which a law has been chosen."""
         self.law_depth_reached = False
         self._colours: list[int] | None = None
+        self._origins: list[int] | None = None
 
     def successor(
         self, output: dict[int, int], made_by: Sequence[Application], after_law: History | None = None
@@ -100,6 +108,8 @@ class Frame:
     def plan(self) -> None:
         """Sort the matches into those that are forced and groups."""
         self.forced, self.groups = [], []
+        if not self.matches:
+            return
         outranks = ranking(self.matcher, self.rules)
         for matches in partition(self.matches):
             if len(matches) == 1 and len(matches[0].prospect.bindings) == 1 and not matches[0].rule.calls:
@@ -121,6 +131,27 @@ class Frame:
         while frames[-1].previous is not None:
             frames.append(frames[-1].previous)
         return frames[::-1]
+
+    def origins(self, components: Sequence[int]) -> list[int]:
+        """For each relation, the set of the connected parts of the first frame that it came of."""
+        if self._origins is None:
+            origins = [mask_of([component]) for component in components]
+            for frame in self.lineage()[1:]:
+                if frame._origins is None:
+                    frame._origins = [_union_at(origins, parents) for parents in frame.parents]
+                origins = frame._origins
+            self._origins = origins
+        return self._origins
+
+    def best_first(self, applications: list[Application]) -> list[Application]:
+        """Applications by the ranks of their rules."""
+        ties = len({one.match.rule for one in applications}) < len(applications)
+
+        def key(application: Application) -> tuple[int, int, int, list[int]]:
+            heading = application.match.rule.heading
+            return -heading.rank[0], -heading.rank[1], heading.number, self.tie_break(application.match) if ties else []
+
+        return sorted(applications, key=key)
 
     def in_order(self, matches: list[Match]) -> list[Match]:
         if len({match.rule for match in matches}) == len(matches):
@@ -154,3 +185,12 @@ class Frame:
             bag = None if graph is None else Bag(workspace.signature, graph)
             self._colours = [0] * len(self.relations) if bag is None else [bag.colours[one] for one in bag.relations]
         return self._colours[number]
+
+
+def _union_at(sets: list[int], places: int) -> int:
+    found = 0
+    while places:
+        place = places.bit_length() - 1
+        found |= sets[place]
+        places ^= 1 << place
+    return found

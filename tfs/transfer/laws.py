@@ -137,14 +137,8 @@ class Laws:
                 for number in frame.matcher.fitting(predicate)
             )
 
-        predicates, needs = [*frame.matcher.predicates, *products], frame.rules.needs
-        on_offer = frame.rules.on_offer(predicates)
-        rules = {rule for predicate in predicates for rule, _ in frame.rules.to_try(predicate)}
-        hopeful = [
-            rule
-            for rule in rules
-            if (rule not in needs or needs[rule] <= on_offer) and all(could_win(rule, one) for one in rule.predicates)
-        ]
+        rules = {rule for _, (rule, _) in frame.rules.candidates([*frame.matcher.predicates, *products])}
+        hopeful = [rule for rule in rules if all(could_win(rule, one) for one in rule.predicates)]
         return sorted(hopeful, key=lambda rule: rule.heading.number)
 
     def _start(self) -> Chain:
@@ -231,7 +225,7 @@ class Laws:
         return False
 
     def _extend(self, chain: Chain, application: Application, link: Link, alternative: int) -> Chain | None:
-        frame, (match, base) = chain.frame, application
+        frame, match, base = chain.frame, application.match, application.base
         workspace, history = frame.workspace, frame.history
         numbers = {workspace.find(relation): number for number, relation in enumerate(frame.relations)}
         copied = {change.new: change.old for change in match.rule.changes if change.copies}

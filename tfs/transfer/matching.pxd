@@ -21,3 +21,10 @@ cdef class Matcher:
     cdef object _unify, _entailed
     cdef list _arcs
     cdef set _values
+
+    @cython.locals(found=list)
+    cpdef list fitting(self, predicate)
+    @cython.locals(workspace=kernel.Workspace, best=list)
+    cdef list _candidates(self, predicate, pattern)
+    @cython.locals(workspace=kernel.Workspace, base=int)
+    cpdef int apply(self, Match match, binding) except -2

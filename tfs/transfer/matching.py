@@ -37,6 +37,13 @@ class Prospect(NamedTuple):
     """Whether the rule's calls have been found to have a solution. Until they run, any of their nodes may change."""
 
 
+_PLAIN = Prospect(_UNCONDITIONAL, _NOTHING)
+
+
+def _unconditional(refines: list[int]) -> Prospect:
+    return Prospect(_UNCONDITIONAL, frozenset(refines)) if refines else _PLAIN
+
+
 class Match:
     """A rule with the input relations, by number, that its source side unifies with."""
 
@@ -96,15 +103,18 @@ def assignments(
 class Matcher:
     """The input of one pass. Its nodes are fixed, so that no match can merge two of them."""
 
-    def __init__(self, workspace: Workspace, relations: list[int], budget: Budget, prover: Prover) -> None:
+    def __init__(
+        self, workspace: Workspace, relations: list[int], budget: Budget, prover: Prover, indexed: bool = True
+    ) -> None:
         self.workspace = workspace
         self._unify, self._entailed = workspace.unify, workspace.entailed
         self.prover = prover
         self.relations = relations
-        self.predicates = list(map(workspace.type_of, relations))
+        self.predicates = [workspace.type_of(relation) for relation in relations]
         self.budget = budget
         self._fitting: dict[int, list[int]] = {}
-        self._arcs = [dict(workspace.arcs(relation)) for relation in relations] if len(relations) > _FEW else []
+        indexed = indexed and len(relations) > _FEW
+        self._arcs = [dict(workspace.arcs(relation)) for relation in relations] if indexed else []
         self._values = {value for arcs in self._arcs for value in arcs.values()}
         self._by_value: dict[tuple[int, int], dict[int, list[int]]] = {}
 
@@ -132,11 +142,13 @@ class Matcher:
 
     def matches(self, rules: Pass) -> list[Match]:
         """All matches whose conditions hold, or might come to hold once another match has refined the input."""
-        candidates = [(n, entry) for n, own in enumerate(self.predicates) for entry in rules.to_try(own)]
-        if candidates and rules.needs:
-            on_offer, needs = rules.on_offer(self.predicates), rules.needs
-            candidates = [one for one in candidates if needs.get(one[1][0], _NOTHING) <= on_offer]
-        return self.matches_of(candidates)
+        if rules.needs and len(self.relations) > _FEW:  # spares going through all relations for each need
+            fitting: dict[int, list[int]] = {}
+            for number, predicate in enumerate(self.predicates):
+                for need in rules.needs_met_by(predicate):
+                    fitting.setdefault(need, []).append(number)
+            self._fitting.update(fitting)
+        return self.matches_of(rules.candidates(self.predicates))
 
     def matches_of(self, candidates: Sequence[tuple[int, tuple[Rule, int]]]) -> list[Match]:
         """The matches in which a given relation takes a given place on a rule's source side."""
@@ -149,15 +161,10 @@ class Matcher:
         for number, (rule, key) in candidates:
             if len(rule.sources) == 1:
                 if workspace.unify(workspace.mount(rule.graph) + rule.sources[0], relations[number]):
-                    refines = workspace.refined_since(mark)
-                    found.append(
-                        Match(rule, (number,), Prospect(_UNCONDITIONAL, frozenset(refines) if refines else _NOTHING))
-                    )
+                    found.append(Match(rule, (number,), _unconditional(workspace.refined_since(mark))))
             else:
                 for numbers in self._complete(rule, key, number):
-                    found.append(
-                        Match(rule, numbers, Prospect(_UNCONDITIONAL, frozenset(workspace.refined_since(mark))))
-                    )
+                    found.append(Match(rule, numbers, _unconditional(workspace.refined_since(mark))))
             workspace.undo(mark)
 
         involved = [
@@ -239,11 +246,11 @@ class Matcher:
         """Unify a copy of the rule with the input. Returns where the copy is mounted, or -1."""
         workspace, rule = self.workspace, match.rule
         base = workspace.mount(rule.graph)
-        for offset, number in zip(rule.sources, match.relations, strict=True):
-            if not workspace.unify(base + offset, self.relations[number]):
+        for place, offset in enumerate(rule.sources):
+            if not workspace.unify(base + offset, self.relations[match.relations[place]]):
                 return -1
-        for (offset, _), node in zip(rule.bindings, binding, strict=False):
-            if not workspace.unify(base + offset, node):
+        for place, node in enumerate(binding):
+            if not workspace.unify(base + rule.bindings[place][0], node):
                 return -1
         for change in rule.changes:
             if not share_unrevised(workspace, base + change.old, base + change.new, change.features):
@@ -254,8 +261,9 @@ class Matcher:
         """Conditions see the input without the match's own refinements, or its target side could make them true."""
         workspace, rule = self.workspace, match.rule
         assert rule.condition is not None
-        if not all(map(self.fitting, rule.condition.predicates)):
-            return (), _NOTHING
+        for predicate in rule.condition.predicates:
+            if not self.fitting(predicate):
+                return (), _NOTHING
         start = workspace.mark()
         base = workspace.mount(rule.graph)
         undecided: set[int] = set()

@@ -1,4 +1,4 @@
-"""The output of a pass: the target sides of the applied rules, and what no rule consumed."""
+"""The output of a pass: the target sides of the applied rules, and what no rule consumed. Compiled."""
 
 from __future__ import annotations
 
@@ -15,35 +15,40 @@ def output_of(frame: Frame, applications: Sequence[Application]) -> dict[int, in
     None if a changed index cannot take what other rules have since said of it.
     """
     workspace = frame.workspace
-    by_first_relation = {min(one.match.relations): one for one in applications}
-    consumed = {number for one in applications for number in one.match.relations}
+    takers: list[Application | None] = [None] * len(frame.relations)
+    changing, moving = [], []
+    for one in applications:
+        for number in one.match.relations:
+            takers[number] = one
+        if one.match.rule.changes:
+            changing.append(one)
+        if one.match.rule.moves_scope:
+            moving.append(one)
     parents: dict[int, int] = {}
     for number, relation in enumerate(frame.relations):
-        if number not in consumed:
+        taker = takers[number]
+        if taker is None:
             parents.setdefault(workspace.find(relation), 1 << number)
-        elif number in by_first_relation:
-            application = by_first_relation[number]
-            for offset in application.match.rule.targets:
-                parents.setdefault(workspace.find(application.base + offset), application.match.mask)
+        elif number == min(taker.match.relations):
+            for offset in taker.match.rule.targets:
+                parents.setdefault(workspace.find(taker.base + offset), taker.match.mask)
 
-    special = [one for one in applications if one.match.rule.moves_scope or one.match.rule.changes]
-    if special:
-        special = _best_first(frame, special)
-        if not _change_indices(frame, special):
-            return None
-        for dropped in keep_scope(frame, list(parents), [one for one in special if one.match.rule.moves_scope]):
-            del parents[dropped]
+    if changing and not _change_indices(frame, frame.best_first(changing) if _compete(frame, changing) else changing):
+        return None
+    for dropped in keep_scope(frame, list(parents), moving) if moving else ():
+        del parents[dropped]
     return parents
 
 
-def _best_first(frame: Frame, applications: list[Application]) -> list[Application]:
-    ties = len({one.match.rule for one in applications}) < len(applications)
-
-    def key(application: Application) -> tuple[int, int, int, list[int]]:
-        heading = application.match.rule.heading
-        return -heading.rank[0], -heading.rank[1], heading.number, frame.tie_break(application.match) if ties else []
-
-    return sorted(applications, key=key)
+def _compete(frame: Frame, applications: list[Application]) -> bool:
+    """Whether two applications change the same node. Only then does their order matter, which is costly to fix."""
+    changers: dict[int, Application] = {}
+    for one in applications:
+        for change in one.match.rule.changes:
+            for offset in () if change.copies else (change.old, change.new):
+                if changers.setdefault(frame.workspace.find(one.base + offset), one) is not one:
+                    return True
+    return False
 
 
 def _change_indices(frame: Frame, applications: Sequence[Application]) -> bool:

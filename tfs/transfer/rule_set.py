@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from tfs.errors import Error, enumeration
 from tfs.hierarchy.base import BOTTOM
@@ -13,6 +14,16 @@ from tfs.structure.kernel import ATOM, Workspace
 from tfs.structure.signature import Signature
 from tfs.transfer.notation import Notation
 from tfs.transfer.rule import Rule
+
+
+class _Shelf(NamedTuple):
+    """The rules to try on a predicate, by their places in `entries`."""
+
+    entries: list[tuple[Rule, int]]
+    free: list[int]
+    """Those that need no other predicate."""
+    by_need: dict[int, list[int]]
+    """The others, each under the rarest other predicate that it needs."""
 
 
 class Pass:
@@ -39,6 +50,8 @@ class Pass:
         """For each rule that looks for more than one relation, the predicates without which it cannot match."""
         self._needed = signature.hierarchy.index(one for needs in self.needs.values() for one in needs if one < ATOM)
         self._to_try: dict[int, list[tuple[Rule, int]]] = {}
+        self._shelves: dict[int, _Shelf] = {}
+        self._offers: dict[int, Sequence[int]] = {}
         self._may_make: dict[int, bool] = {}
 
     def _above(self, predicate: int) -> Sequence[int]:
@@ -52,9 +65,48 @@ class Pass:
             self._to_try[predicate] = found
         return found
 
+    def needs_met_by(self, predicate: int) -> Sequence[int]:
+        """Those of the rules' needs that subsume a predicate."""
+        if predicate not in self._offers:
+            self._offers[predicate] = self._needed.above(predicate) if predicate < ATOM else ()
+        return self._offers[predicate]
+
     def on_offer(self, predicates: Sequence[int]) -> set[int]:
         """Those of the rules' needs that some relations meet."""
-        return set(predicates).union(*[self._needed.above(one) for one in predicates if one < ATOM])
+        offers, found = self._offers, set(predicates)
+        for predicate in predicates:
+            found.update(offers[predicate] if predicate in offers else self.needs_met_by(predicate))
+        return found
+
+    def candidates(self, predicates: Sequence[int]) -> list[tuple[int, tuple[Rule, int]]]:
+        """For each relation by number, what `to_try` gives, less the rules with a need that no relation meets.
+
+        Those are not even looked at: a preposition may have a rule for each of a thousand nouns.
+        """
+        found: list[tuple[int, tuple[Rule, int]]] = []
+        on_offer: set[int] | None = None
+        for number, predicate in enumerate(predicates if self.rules else ()):
+            entries, places, by_need = self._shelves.get(predicate) or self._shelve(predicate)
+            if by_need:
+                on_offer = on_offer or self.on_offer(predicates)
+                places = list(places)
+                for need in by_need.keys() & on_offer:
+                    for place in by_need[need]:
+                        if self.needs[entries[place][0]] <= on_offer:
+                            places.append(place)
+                places.sort()
+            for place in places:
+                found.append((number, entries[place]))
+        return found
+
+    def _shelve(self, predicate: int) -> _Shelf:
+        shelf = _Shelf(self.to_try(predicate), [], {})
+        others = [self.needs.get(rule, frozenset()) - {rule.predicates[key]} for rule, key in shelf.entries]
+        uses = Counter(need for needs in others for need in needs)
+        for place, needs in enumerate(others):
+            (shelf.by_need.setdefault(min(needs, key=uses.__getitem__), []) if needs else shelf.free).append(place)
+        self._shelves[predicate] = shelf
+        return shelf
 
     def takers(self, predicate: int) -> list[Rule]:
         """The rules and laws that could consume a relation, as far as its predicate tells."""
@@ -91,6 +143,14 @@ class Direction:
         if languages is not None and languages[0] != languages[1]:
             self._foreign.append(signature.hierarchy.languages[languages[0]])
         self._last_chance: dict[int, int] = {}
+
+    def due(self, predicates: Sequence[int], turn: int) -> set[int]:
+        """The relations, by number, that no pass after the one numbered `turn` could consume, though one must."""
+        known, found = self._last_chance, set()
+        for number, predicate in enumerate(predicates):
+            if (known[predicate] if predicate in known else self.last_chance(predicate)) <= turn:
+                found.add(number)
+        return found
 
     def last_chance(self, predicate: int) -> int:
         """The number of the pass by which a relation must be consumed; beyond all passes if it need not be."""

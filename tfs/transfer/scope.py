@@ -43,19 +43,18 @@ class _Embedding:
 
 
 def keep_scope(frame: Frame, output: list[int], applications: Sequence[Application]) -> set[int]:
-    """Rewire the output after some applications, given best first. Returns the scope constraints that became idle."""
+    """Rewire the output after some applications. Returns the scope constraints that became idle."""
     workspace, vocabulary = frame.workspace, frame.direction.vocabulary
-    if not applications:
-        return set()
     before = _Embedding(workspace, vocabulary, frame.relations)
     after = _Embedding(workspace, vocabulary, output)
     heirs = _heirs(before, after)
     idle = _unwrap(before, after, heirs, output) if heirs else set()
-    wrappers: dict[int, list[_Wrapper]] = defaultdict(list)
+    wrapping: dict[int, dict[Application, _Wrapper]] = defaultdict(dict)
     for application in applications:
         for handle, wrapper in _wrappers(before, application).items():
-            wrappers[handle].append(wrapper)
-    if wrappers:
+            wrapping[handle][application] = wrapper
+    if wrapping:
+        wrappers = {handle: [own[one] for one in frame.best_first(list(own))] for handle, own in wrapping.items()}
         _wrap(workspace, vocabulary, wrappers, output)
     return idle
 

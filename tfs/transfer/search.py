@@ -1,4 +1,4 @@
-"""The search for results: depth first through the passes and their groups, in one workspace, with backjumping."""
+"""The search for results: depth first through the passes and their groups, with backjumping. Compiled."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import enum
 import itertools
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Literal, NamedTuple, Protocol
+from typing import Literal, Protocol
 
 from tfs.bitsets import bits, first, mask_of, union
 from tfs.errors import LimitError
@@ -47,12 +47,14 @@ class _Standard(enum.Enum):
     ANY = enum.auto()
 
 
-class _State(NamedTuple):
-    frame: Frame
-    applied: tuple[Application, ...]
-    group: int
-    standing: Standing | None
-    """None once all groups are solved."""
+class _State:
+    """A point in a pass, after the first `count` applications of its frame. `standing` is None once all is solved."""
+
+    def __init__(self, frame: Frame, count: int, group: int, standing: Standing | None) -> None:
+        self.frame = frame
+        self.count = count
+        self.group = group
+        self.standing = standing
 
 
 class _Choice:
@@ -109,7 +111,8 @@ class _Search:
                 exhausted = stack.pop()
                 outcome = None if exhausted.succeeded else exhausted.conflict
                 if (state := exhausted.state) is not None:
-                    self._explored[state.frame.level].record(state.group, state.applied, outcome)
+                    applied = state.frame.applied[: state.count]
+                    self._explored[state.frame.level].record(state.group, applied, outcome)
 
     @staticmethod
     def _jump_back(stack: list[_Choice], conflict: Conflict) -> None:
@@ -172,27 +175,28 @@ class _Search:
         frame.plan()
         if frame.groups:
             self._explored[frame.level] = Explored(frame, self._components)
-        applied = []
+        frame.applied = []
         for match in frame.forced:
-            applied.append(Application(match, frame.matcher.apply(match, match.prospect.bindings[0])))
-            if applied[-1].base < 0:
+            base = frame.matcher.apply(match, match.prospect.bindings[0])
+            if base < 0:
                 return Conflict(frame, first(len(frame.relations)))
-        return self._at_group(frame, tuple(applied), 0)
+            frame.applied.append(Application(match, base))
+        return self._at_group(frame, 0)
 
-    @staticmethod
-    def _at_group(frame: Frame, applied: tuple[Application, ...], group: int) -> _State:
-        return _State(frame, applied, group, frame.groups[group].start if group < len(frame.groups) else None)
+    def _at_group(self, frame: Frame, group: int) -> _State:
+        standing = frame.groups[group].start if group < len(frame.groups) else None
+        return _State(frame, len(frame.applied), group, standing)
 
     def _advance(self, state: _State) -> _Outcome:
         frame, standing = state.frame, state.standing
         if self._observer is not None:
-            self._observer.reach(frame, len(state.applied))
+            self._observer.reach(frame, state.count)
         if standing is None:
-            self._budget.spend(len(state.applied) // 4)
-            output = output_of(frame, state.applied)
+            self._budget.spend(state.count // 4)
+            output = output_of(frame, frame.applied)
             if output is None:
                 return Conflict(frame, first(len(frame.relations)))
-            return self._enter(frame.successor(output, state.applied))
+            return self._enter(frame.successor(output, tuple(frame.applied)))
         group = frame.groups[state.group]
         if group.has_calls and standing.alive:
             alive, standing = standing.alive, group.settle(standing, frame.matcher)
@@ -201,7 +205,7 @@ class _Search:
         options = group.options(standing) if standing.alive else []
         if options:
             unbarred = not standing.alive & standing.barred
-            if unbarred and (known := self._explored[frame.level].recall(state.group, state.applied)):
+            if unbarred and (known := self._explored[frame.level].recall(state.group, frame.applied)):
                 return known
             rivals = 0
             for number in options:
@@ -214,7 +218,7 @@ class _Search:
         for number in bits(standing.alive & standing.ready & standing.barred):
             return Conflict(frame, group.causes(group.start.alive if group.is_dynamic else group.rivals[number]))
         stranded = self._stranded(state, standing._replace(alive=0), standing.alive) if standing.alive else None
-        return stranded or self._at_group(frame, state.applied, state.group + 1)
+        return stranded or self._at_group(frame, state.group + 1)
 
     def _branches(
         self, state: _State, standing: Standing, options: list[int], choice: _Choice
@@ -228,14 +232,15 @@ class _Search:
             for base in frame.matcher.applications(match, bindings):
                 refined = group.is_dynamic and bool(workspace.refined_since(mark))
                 after = group.after(standing, number, frame.matcher, refined)
-                yield self._stranded(state, after, standing.alive & ~after.alive) or _State(
-                    frame, (*state.applied, Application(match, base)), state.group, after
-                )
+                frame.applied[state.count :] = [Application(match, base)]
+                stranded = self._stranded(state, after, standing.alive & ~after.alive)
+                yield stranded or _State(frame, state.count + 1, state.group, after)
         if not choice.succeeded:
             workspace.undo(mark)
+            del frame.applied[state.count :]
             after = standing._replace(barred=standing.barred | mask_of(options))
             if group.is_dynamic or all(group.rivals[number] & after.alive & ~after.barred for number in options):
-                yield self._stranded(state, after, mask_of(options)) or state._replace(standing=after)
+                yield self._stranded(state, after, mask_of(options)) or _State(frame, state.count, state.group, after)
 
     def _stranded(self, state: _State, standing: Standing, lost: int) -> Conflict | None:
         """The conflict, if losing some matches leaves a relation that must go without any."""
@@ -264,16 +269,17 @@ class _Search:
 
 
 def _records(last: Frame) -> list[Record]:
-    frames, type_of = last.lineage(), last.workspace.type_of
-    return [
-        (
-            match.rule,
-            tuple([frame.matcher.predicates[number] for number in match.relations]),
-            tuple([type_of(base + offset) for offset in match.rule.targets]),
-        )
-        for frame, after in itertools.pairwise(frames)
-        for match, base in sorted(after.made_by, key=lambda one: one.match.mask & -one.match.mask)
-    ]
+    workspace, records = last.workspace, []
+    for frame, after in itertools.pairwise(last.lineage()):
+        predicates, by_first_relation = frame.matcher.predicates, {}
+        for one in after.made_by:
+            by_first_relation[min(one.match.relations)] = (
+                one.match.rule,
+                tuple([predicates[number] for number in one.match.relations]),
+                tuple([workspace.type_of(one.base + offset) for offset in one.match.rule.targets]),
+            )
+        records += [by_first_relation[number] for number in sorted(by_first_relation)]
+    return records
 
 
 class _Seen:

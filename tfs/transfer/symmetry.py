@@ -82,15 +82,13 @@ def _twins(frame: Frame, components: Sequence[int]) -> dict[int, int]:
         for predicate in rule.conditions[0].predicates:  # the target side could come to use their nodes
             numbers.difference_update(frame.matcher.fitting(predicate))
     # The check for lost connections tells relations apart by the parts of the input that they came of.
-    origins = [frozenset([component]) for component in components]
-    for later in frame.lineage()[1:]:
-        origins = [frozenset().union(*(origins[parent] for parent in bits(mask))) for mask in later.parents]
-    heirs = Counter(component for own in origins for component in own)
+    origins = frame.origins(components)
+    heirs = Counter(component for own in origins for component in bits(own))
     nodes = [workspace.below(relation) for relation in frame.relations]
     users = Counter(node for own in nodes for node in own)
     classes: dict[Hashable, int] = defaultdict(int)
     for number in numbers:
         shared = tuple([node if users[node] > 1 else -1 for node in nodes[number]])
-        origin = frozenset(component if heirs[component] > 1 else -1 for component in origins[number])
+        origin = frozenset(component if heirs[component] > 1 else -1 for component in bits(origins[number]))
         classes[workspace.extract(frame.relations[number]), shared, origin] |= 1 << number
     return {number: mask for mask in classes.values() if mask.bit_count() > 1 for number in bits(mask)}

@@ -47,7 +47,7 @@ class Absence:
         includes, meet = self._workspace.includes, self._workspace.meet
         own = [one for one in self._frames if rule in one.rules.makers]
         for frame, after in itertools.pairwise(self._frames):
-            for match, _ in after.made_by:
+            for match in [one.match for one in after.made_by]:
                 other = name_of(match.rule)
                 if frame.turn < own[0].turn:
                     types, story = [frame.matcher.predicates[n] for n in match.relations], "took {} in an earlier pass"

@@ -1,0 +1,1 @@
+# isomorphism.py is compiled as it stands.
