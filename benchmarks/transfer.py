@@ -91,7 +91,7 @@ def first_results(rules: tfs.Grammar, count: int) -> Callable[[], object]:
 
 
 def memory(rules: int, relations: int) -> int:
-    """The peak of a first call, which also has to make room in the workspace."""
+    """The peak of one call, with the room that it has to make in a new workspace."""
     loaded = grammar(rules)
     call = best(loaded, relations)
     loaded.signature.acquire()  # the workspace that has grown already
