@@ -1,5 +1,6 @@
 """Loading large grammars in a new process, up to the answer to a first input, with an empty cache and a full one."""
 
+import compileall
 import json
 import os
 import subprocess
@@ -8,6 +9,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+import tfs
 from benchmarks.corpus import records, shared, unpacked
 from benchmarks.table import Row
 
@@ -49,6 +51,7 @@ def measure(name: str, arguments: list[str], cold: float, warm: float, memory: f
 
 
 def run() -> Iterator[Row]:
+    compileall.compile_dir(Path(tfs.__file__).parent, quiet=2)  # as an installation does
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "rules.tfs")
         path.write_text(rule_file(RULES), encoding="utf-8")

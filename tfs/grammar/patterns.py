@@ -53,6 +53,7 @@ class Pattern:
         self._pieces.append((text[start:], None))
         if len(self.variables) > _MOST_VARIABLES:
             raise ValueError(f"a pattern may have at most {_MOST_VARIABLES} variables")
+        self._integers = [name for name in self.variables if self.is_integer(name)]
         self.expression = expression + re.escape(text[start:])
         try:
             self._regex = re.compile(self.expression) if self.variables else None
@@ -70,8 +71,10 @@ class Pattern:
         return found and self.binding(found)
 
     def binding(self, found: re.Match[str]) -> dict[str, str | int]:
-        values = zip(self.variables, found.groups(), strict=True)
-        return {name: int(value) if self.is_integer(name) else value for name, value in values}
+        values: dict[str, str | int] = dict(zip(self.variables, found.groups(), strict=True))
+        for name in self._integers:
+            values[name] = int(values[name])
+        return values
 
     def fill(self, binding: Binding) -> str:
         """The text with each variable's value in its place."""

@@ -36,6 +36,15 @@ def check_variables(pattern: Pattern, known: Binding, text: syntax.Value, contex
     return pattern.variables.keys() <= known.keys()
 
 
+def _match(patterns: Sequence[Pattern], stems: Sequence[str]) -> Binding | None:
+    binding: dict[str, str | int] = {}
+    for number, pattern in enumerate(patterns):
+        if (found := pattern.match(stems[number])) is None:
+            return None
+        binding |= found
+    return binding
+
+
 class Paradigms:
     """The first statement of a paradigm whose patterns fit gives the forms."""
 
@@ -117,9 +126,7 @@ class Paradigms:
             raise RecursionError(position)
         stems = stems[-arity:]
         for statement, patterns, own in statements:
-            matches = [pattern.match(stem) for pattern, stem in zip(patterns, stems, strict=True)]
-            if None not in matches:
-                binding = {variable: value for found in matches for variable, value in (found or {}).items()}
+            if (binding := _match(patterns, stems)) is not None:
                 return self.forms(statement.table, stems[0], binding, own, depth + 1)
         report.error(f"no statement of the paradigm {spell(name)} fits {', '.join(map(quote, stems))}", position)
         return []

@@ -112,7 +112,7 @@ class RuleBuilder:
         known = matched.union(*(writing.inner_tags for writing in writings))
         nodes = [builder.build(description, tags) for description in conditions]
         relations = (node for node, writing in zip(nodes, writings, strict=True) if known.isdisjoint(writing.root_tags))
-        return list(dict.fromkeys(map(self._workspace.find, relations)))
+        return list(dict.fromkeys([self._workspace.find(node) for node in relations]))
 
     def _share_first_relations(self, predicate: int) -> None:
         workspace, signature = self._workspace, self._workspace.signature

@@ -1,0 +1,17 @@
+# C types for terms.py.
+
+cimport cython
+
+
+@cython.final
+cdef class TermReader:
+    cdef readonly object signature, definitions, source, report
+    cdef object _place, _scope, _condition
+    cdef bint _unfold_alternatives
+    cdef list _choices, _tests
+    cdef Py_ssize_t _made, _size, _unfoldings
+
+    cdef _new(self)
+    cdef list _type(self, term, node)
+    cdef list _pair(self, path, value, node)
+    cdef list _list(self, term, node)
