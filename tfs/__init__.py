@@ -16,7 +16,7 @@ from tfs.translate import translate
 from tfs.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from tfs import delphin, strategies
+    from tfs import batch, delphin, strategies
     from tfs.errors import (
         Diagnostic,
         Error,
@@ -70,6 +70,7 @@ __all__ = [
     "Type",
     "UnificationError",
     "__version__",
+    "batch",
     "delphin",
     "generalize",
     "load",
@@ -100,7 +101,7 @@ _HOMES = {
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
-        if name in ("delphin", "strategies"):
+        if name in ("batch", "delphin", "strategies"):
             return importlib.import_module(f"tfs.{name}")
         for module, names in _HOMES.items():
             if name in names.split():

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import functools
 import signal
+import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -53,7 +54,8 @@ class Deadline:
 @contextlib.contextmanager
 def _alarm(seconds: float) -> Iterator[None]:
     if not hasattr(signal, "setitimer") or threading.current_thread() is not threading.main_thread():
-        yield
+        with _watcher(seconds):
+            yield
         return
     previous = signal.signal(signal.SIGALRM, _ring)
     try:
@@ -75,10 +77,42 @@ def _builds_index(frame: FrameType) -> bool:
     return is_cached and _module(frame).startswith("tfs.load.")
 
 
-def _ring(_: int, frame: FrameType | None) -> None:
+def _must_finish(frame: FrameType | None) -> bool:
     while frame is not None:
         if _module(frame).startswith(_SHARED_TABLES) or _builds_index(frame):
-            signal.setitimer(signal.ITIMER_REAL, _SNOOZE)
-            return
+            return True
         frame = frame.f_back
-    raise _Alarm
+    return False
+
+
+def _ring(_: int, frame: FrameType | None) -> None:
+    if not _must_finish(frame):
+        raise _Alarm
+    signal.setitimer(signal.ITIMER_REAL, _SNOOZE)
+
+
+@contextlib.contextmanager
+def _watcher(seconds: float) -> Iterator[None]:
+    """The alarm where no signal can be had, as in a cluster's worker. It cannot end a call that blocks."""
+    import ctypes
+
+    worker, lock, done = threading.get_ident(), threading.Lock(), threading.Event()
+
+    def watch() -> None:
+        pause = min(seconds, threading.TIMEOUT_MAX)
+        while not done.wait(pause):
+            pause, frame = _SNOOZE, sys._current_frames().get(worker)
+            # Not while the thread is on its way in or out of this function, where nothing would catch the alarm.
+            if frame is None or _module(frame) in (__name__, "contextlib", "threading") or _must_finish(frame):
+                continue
+            with lock:
+                if not done.is_set():
+                    ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(worker), ctypes.py_object(_Alarm))
+            return
+
+    threading.Thread(target=watch, name="tfs-deadline", daemon=True).start()
+    try:
+        yield
+    finally:
+        with lock:
+            done.set()

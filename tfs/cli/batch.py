@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterator, Sequence
+from typing import Protocol
 
 import attrs
 
@@ -18,6 +19,16 @@ Task = Callable[[Source], Iterator[Answer]]
 
 A task should be picklable, so that it can be sent to another process.
 """
+
+
+class Handler(Protocol):
+    """All that a command does with one input. It prints through `console`, and is picklable like a task."""
+
+    def __call__(self, source: Source) -> bool:
+        """Work and print. Returns whether the input has a result."""
+
+    def fail(self, source: Source, error: Exception) -> None:
+        """Print that the input has come to nothing."""
 
 
 def process(
@@ -68,6 +79,8 @@ class Batch:
     count: int | None
     as_json: bool
     timeout: float | None
+    jobs: int | None = None
+    cluster: str | None = None
 
     def bound(self, limits: Limits) -> Limits:
         """The limits for a task's searches, which observe the timeout too."""
@@ -83,12 +96,37 @@ class Batch:
         on_record: Callable[[Record], None] | None = None,
     ) -> None:
         """Process and print each input in turn; exit if one has no result. `keys` name the answers' details."""
-        printer, failed = Printer(self.as_json, keys), False
-        for source in inputs.stream(self.texts, self.files, split):
-            record = process(task, source, self.count, self.timeout, printer.answer)
-            printer.finish(record)
-            if on_record is not None:
-                on_record(record)
-            failed |= not record.succeeded
-        if failed:
+        self.each(_Printing(task, self.count, self.timeout, Printer(self.as_json, keys), on_record), split)
+
+    def each(self, handler: Handler, split: inputs.Splitter) -> None:
+        """Give each input to the handler, here or in workers; exit if one has no result."""
+        if self.jobs is None and self.cluster is None:
+            failures = sum(not handler(source) for source in inputs.stream(self.texts, self.files, split))
+        else:
+            from tfs.cli.parallel import distribute
+
+            failures = distribute(self, handler, split)
+        if failures:
             sys.exit(console.NO_RESULT)
+
+
+@attrs.frozen
+class _Printing:
+    """The handler that prints the answers of a task."""
+
+    task: Task
+    count: int | None
+    timeout: float | None
+    printer: Printer
+    on_record: Callable[[Record], None] | None
+
+    def __call__(self, source: Source) -> bool:
+        record = process(self.task, source, self.count, self.timeout, self.printer.answer)
+        self.printer.finish(record)
+        if self.on_record is not None:
+            self.on_record(record)
+        return record.succeeded
+
+    def fail(self, source: Source, error: Exception) -> None:
+        message = console.describe(error, f"{source.name}:{source.first_line}")
+        self.printer.finish(Record(inputs.legible(source.text).strip(), source.name, source.first_line, error=message))

@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+import contextlib
 import io
 import os
 import re
+import signal
 import sys
+import threading
+from collections.abc import Iterator
+from contextvars import ContextVar
 
 import click
 
@@ -19,6 +24,10 @@ _COLOURS = {"error": "red", "warning": "yellow", "note": "cyan", "hint": "cyan"}
 # Quoted source lines are indented by four spaces, and stay as they are.
 _LABEL = re.compile(rf"^(?! {{4}})(.*?)\b({'|'.join(_COLOURS)}):", re.MULTILINE)
 
+Transcript = list[tuple[bool, str]]
+"""What was to be printed, each text with whether it is a message."""
+_transcript: ContextVar[Transcript | None] = ContextVar("transcript", default=None)
+
 
 def use_utf8() -> None:
     """Write UTF-8 whatever the locale."""
@@ -29,14 +38,62 @@ def use_utf8() -> None:
 
 def write(text: str) -> None:
     """Print a result at once: another program may be waiting for it."""
-    print(text, flush=True)
+    if (transcript := _transcript.get()) is not None:
+        transcript.append((False, text))
+    else:
+        print(text, flush=True)
 
 
 def tell(message: str) -> None:
     """Print a message, in colour on a terminal."""
+    if (transcript := _transcript.get()) is not None:
+        transcript.append((True, message))
+        return
     if sys.stderr.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb":
         message = _LABEL.sub(lambda found: found[1] + click.style(f"{found[2]}:", _COLOURS[found[2]]), message)
     click.echo(message, err=True)
+
+
+@contextlib.contextmanager
+def recording() -> Iterator[Transcript]:
+    """Keep what this thread prints, for another process to `replay`."""
+    transcript: Transcript = []
+    token = _transcript.set(transcript)
+    try:
+        yield transcript
+    finally:
+        _transcript.reset(token)
+
+
+def replay(transcript: Transcript) -> None:
+    """Print all of it, even if Ctrl-C comes in between."""
+    with _uninterrupted():
+        for is_message, text in transcript:
+            (tell if is_message else write)(text)
+
+
+@contextlib.contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Put off Ctrl-C to the end. A second one gets through, in case nobody reads the output."""
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    interrupted = False
+
+    def note(*_: object) -> None:
+        nonlocal interrupted
+        if interrupted:
+            raise KeyboardInterrupt
+        interrupted = True
+
+    signal.signal(signal.SIGINT, note)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+    if interrupted:
+        raise KeyboardInterrupt
 
 
 def discard_output() -> None:

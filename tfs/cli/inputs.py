@@ -6,6 +6,7 @@ import codecs
 import io
 import re
 import sys
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import BinaryIO
@@ -82,7 +83,15 @@ def lines_of(path: str) -> Iterator[str]:
         with open(path, "rb") as file:
             yield from _decode(file)
     elif sys.stdin is not None:
-        yield from _decode(sys.stdin.buffer)
+        yield from _decode(_standard_input())
+
+
+def _standard_input() -> BinaryIO:
+    """A reader of its own: Python aborts at exit if a thread is still waiting in that of `sys.stdin`."""
+    is_real = sys.stdin is sys.__stdin__
+    if is_real and threading.current_thread() is not threading.main_thread():
+        return open(sys.stdin.fileno(), "rb", closefd=False)
+    return sys.stdin.buffer
 
 
 def _decode(file: BinaryIO) -> Iterator[str]:

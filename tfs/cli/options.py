@@ -14,6 +14,11 @@ if TYPE_CHECKING:
 
 Command = Callable[..., None]
 
+_IN_ONE_PROCESS = {
+    "dialogue": "where each input needs the translation of the one before",
+    "report": "which draws structures that stay in the worker",
+}
+
 
 class _Seconds(click.ParamType):  # type: ignore[type-arg]
     name = "seconds"
@@ -73,6 +78,24 @@ def with_grammar(command: Command) -> Command:
     return load_and_run
 
 
+def worker_options(command: Command) -> Command:
+    """Add `--jobs` and `--cluster`, which exclude each other and whatever needs all inputs in one process."""
+
+    @click.option("-j", "--jobs", metavar="N", type=click.IntRange(1, 1024), help="Share the inputs among N processes.")
+    @click.option("--cluster", metavar="ADDRESS", help="Share the inputs among the workers of this Dask scheduler.")
+    @functools.wraps(command)
+    def check_and_run(**options: Any) -> None:
+        given = [f"--{name}" for name in ("jobs", "cluster") if options[name] is not None]
+        if len(given) > 1:
+            raise click.UsageError("--jobs cannot be combined with --cluster, which has its own workers")
+        for name, reason in _IN_ONE_PROCESS.items():
+            if given and options.get(name):
+                raise click.UsageError(f"{given[0]} cannot be combined with --{name}, {reason}")
+        command(**options)
+
+    return check_and_run
+
+
 def with_batch(command: Command) -> Command:
     """Add the arguments and options of a command that takes many inputs. The command gets them as one `batch`."""
 
@@ -90,6 +113,7 @@ def with_batch(command: Command) -> Command:
     @click.option("-n", "count", metavar="N", type=click.IntRange(min=1), help="Print the best N results.")
     @json_option
     @click.option("--timeout", type=_Seconds(), help="Give up on an input after this time.")
+    @worker_options
     @functools.wraps(command)
     def gather_and_run(
         texts: tuple[str, ...],
@@ -98,10 +122,12 @@ def with_batch(command: Command) -> Command:
         count: int | None,
         as_json: bool,
         timeout: float | None,
+        jobs: int | None,
+        cluster: str | None,
         **options: Any,
     ) -> None:
         from tfs.cli.batch import Batch
 
-        command(batch=Batch(texts, files, count or (None if every else 1), as_json, timeout), **options)
+        command(batch=Batch(texts, files, count or (None if every else 1), as_json, timeout, jobs, cluster), **options)
 
     return gather_and_run

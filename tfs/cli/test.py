@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from tfs.cli import console
-from tfs.cli.options import with_grammar
+from tfs.cli.options import with_grammar, worker_options
 
 if TYPE_CHECKING:
     from tfs.errors import Position
@@ -40,6 +40,7 @@ _EXISTING = click.Path(exists=True, dir_okay=False)
 @click.option("--save", metavar="FILE", type=click.Path(dir_okay=False), help="Save the results of the suite.")
 @click.option("--against", metavar="FILE", type=_EXISTING, help="Compare the suite with a saved run.")
 @click.option("--json", "as_json", is_flag=True, help="Write the report as one line of JSON.")
+@worker_options
 def test(
     grammar: Grammar,
     reverse: bool,
@@ -50,6 +51,8 @@ def test(
     save: str | None,
     against: str | None,
     as_json: bool,
+    jobs: int | None,
+    cluster: str | None,
 ) -> None:
     """Test transfer rules on examples and on generated inputs.
 
@@ -60,6 +63,8 @@ def test(
 
     if save and not suite and not against:
         raise click.UsageError("--save needs --suite or --against")
+    if (jobs or cluster) and not suite and not against:
+        raise click.UsageError("--jobs and --cluster share out a suite, so they need --suite or --against")
     run = _Run(grammar, reverse, as_json)
     # The files come first, so that a slip in one does not cost the wait for the tests.
     saved = suites.load(against, run.languages) if against else None
@@ -73,7 +78,7 @@ def test(
         "seed": seed,
         "examples": run.examples(),
         "properties": run.properties(seed, count),
-        "suite": run.suite(items, saved, save) if suite or against else None,
+        "suite": run.suite(items, saved, save, jobs, cluster) if suite or against else None,
         "unfired": run.unfired(unfired),
         "passed": not run.failures,
     }
@@ -139,12 +144,19 @@ class _Run:
         self._count(sum(entry["failure"] is not None for entry in entries), "property", "properties")
         return entries
 
-    def suite(self, items: Sequence[Item], saved: Sequence[Record] | None, save: str | None) -> dict[str, Any]:
+    def suite(
+        self,
+        items: Sequence[Item],
+        saved: Sequence[Record] | None,
+        save: str | None,
+        jobs: int | None,
+        cluster: str | None,
+    ) -> dict[str, Any]:
         from tfs.workbench.testing import suites
         from tfs.workbench.testing.running import Runner
 
         runner = Runner(self._grammar, self.languages, self._fired)
-        records = suites.run_suite(runner, items)
+        records = suites.run_suite(runner, items, jobs, cluster)
         results = sum(record.result is not None for record in records)
         entry: dict[str, Any] = {"inputs": len(records), "results": results}
         summary = f"suite: {results} of {_number(len(records), 'input', 'inputs')} with a result"

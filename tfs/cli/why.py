@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import json
-import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING
 
 import click
@@ -70,7 +70,8 @@ def why(
     loaded = {name: load(name, limits=limits, cache=not no_cache) for name in names if name}
     rules = loaded[grammar]
     pair = languages.of_rules(rules, source, target) if source or target else None
-    inquiry = Inquiry(
+    ask = functools.partial(
+        Inquiry,
         rules,
         rules.rule_set.direction(pair, reverse).languages,
         rule=rule,
@@ -80,11 +81,8 @@ def why(
         parser=loaded.get(parser or ""),
         generator=loaded.get(generator or ""),
     )
-    several, failed = len(batch.texts) != 1 or bool(batch.files), False
-    for one in inputs.stream(batch.texts, batch.files, _split):
-        failed |= not _answer(inquiry, one, batch, verbose or batch.count is None, several)
-    if failed:
-        sys.exit(console.NO_RESULT)
+    several = len(batch.texts) != 1 or bool(batch.files)
+    batch.each(_Explaining(ask, batch.timeout, batch.as_json, verbose or batch.count is None, several), _split)
 
 
 def _split(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
@@ -102,27 +100,46 @@ def _split(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
     return codecs.split(whole, None) if first.startswith(("[", "{")) or is_representation(first) else each_line(whole)
 
 
-def _answer(inquiry: Inquiry, source: Source, batch: Batch, verbose: bool, with_heading: bool) -> bool:
-    """Print the explanation of one input. Returns whether it has a result."""
-    from tfs.cli import inputs
-    from tfs.deadline import Deadline
+class _Explaining:
+    """Prints the explanation of one input. Another process gets the question, and makes its own inquiry."""
 
-    text, place = inputs.legible(source.text).strip(), {"file": source.name, "line": source.first_line}
-    try:
-        with Deadline(batch.timeout).running():
-            explanation = inquiry.explain(inputs.checked(source))
-    except Exception as error:  # even a fault of the program must not cost the other inputs
-        message = console.describe(error, f"{source.name}:{source.first_line}")
-        if batch.as_json:
-            record = {"input": text, "results": [], "error": message, "step": None, "accounts": [], **place}
+    def __init__(
+        self, ask: Callable[[], Inquiry], timeout: float | None, as_json: bool, verbose: bool, with_heading: bool
+    ) -> None:
+        self._ask, self._inquiry, self._timeout = ask, ask(), timeout
+        self._as_json, self._verbose, self._with_heading = as_json, verbose, with_heading
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _Explaining, (self._ask, self._timeout, self._as_json, self._verbose, self._with_heading)
+
+    def __call__(self, source: Source) -> bool:
+        from tfs.cli import inputs
+        from tfs.deadline import Deadline
+
+        try:
+            with Deadline(self._timeout).running():
+                explanation = self._inquiry.explain(inputs.checked(source))
+        except Exception as error:  # even a fault of the program must not cost the other inputs
+            self.fail(source, error)
+            return False
+        if self._as_json:
+            console.write(json.dumps(explanation.to_dict() | _place(source), ensure_ascii=False))
+        elif self._with_heading:
+            console.write(f"input: {inputs.legible(source.text).strip()}\n{explanation.format(self._verbose)}\n")
+        else:
+            console.write(explanation.format(self._verbose))
+        return explanation.succeeded
+
+    def fail(self, source: Source, error: Exception) -> None:
+        from tfs.cli.inputs import legible
+
+        text, message = legible(source.text).strip(), console.describe(error, f"{source.name}:{source.first_line}")
+        if self._as_json:
+            record = {"input": text, "results": [], "error": message, "step": None, "accounts": [], **_place(source)}
             console.write(json.dumps(record, ensure_ascii=False))
         else:
             console.tell(message)
-        return False
-    if batch.as_json:
-        console.write(json.dumps(explanation.to_dict() | place, ensure_ascii=False))
-    else:
-        console.write(
-            f"input: {text}\n{explanation.format(verbose)}\n" if with_heading else explanation.format(verbose)
-        )
-    return explanation.succeeded
+
+
+def _place(source: Source) -> dict[str, object]:
+    return {"file": source.name, "line": source.first_line}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import functools
 import itertools
 from collections.abc import Iterable, Iterator, Mapping
@@ -46,9 +47,15 @@ class Runner:
     """One direction of a grammar. `fired` collects the rules behind every output that was asked for."""
 
     def __init__(self, grammar: Grammar, languages: tuple[str, str] | None, fired: set[Position]) -> None:
-        self.grammar, self.languages, self._fired = grammar, languages, fired
+        self.grammar, self.languages, self.fired = grammar, languages, fired
         self.source = languages[0] if languages else None
         self.target = languages[1] if languages else None
+
+    def afresh(self) -> Runner:
+        """The same, with no rule fired yet."""
+        other = copy.copy(self)
+        other.fired = set()
+        return other
 
     @functools.cached_property
     def translator(self) -> Translator:
@@ -63,7 +70,7 @@ class Runner:
             outputs = self._transfers(given, context or {})
             outputs = self._sentences(outputs) if as_text else outputs
         for output in outputs:
-            self._fired.update(output.rules())
+            self.fired.update(output.rules())
             yield output
 
     def _translations(self, text: str, context: Mapping[str, str]) -> Iterator[Output]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import json
 import os
 import uuid
@@ -11,6 +12,7 @@ from typing import Any, Literal
 
 from attrs import asdict, frozen
 
+from tfs import batch
 from tfs.errors import Diagnostic, Error, ReadError, Source
 from tfs.semantics import codecs
 from tfs.text import decode
@@ -69,11 +71,30 @@ def items_of(records: Iterable[Record], path: str) -> list[Item]:
     return [Item(one.kind, Source(f"<inputs of {path}>", one.input, n)) for n, one in enumerate(records, 1)]
 
 
-def run_suite(runner: Runner, items: Sequence[Item]) -> list[Record]:
-    """An input that cannot be read, or that hits a limit, has no result and spoils no other."""
+def run_suite(
+    runner: Runner, items: Sequence[Item], jobs: int | None = None, cluster: str | None = None
+) -> list[Record]:
+    """An input that cannot be read, that hits a limit or that kills its worker has no result and spoils no other."""
     if any(item.kind == "sentence" for item in items):
         runner.translator.check({})  # a grammar that cannot translate at all is a wrong call
-    return [_run(runner, item) for item in items]
+    if jobs is None and cluster is None:
+        return [_run(runner, item) for item in items]
+    task, records = functools.partial(_run_apart, runner.afresh()), []
+    sources = runner.grammar.files.sources
+    for item, results, error in batch.run(task, items, jobs=jobs, cluster=cluster):
+        if error is not None and not isinstance(error, Error):
+            raise error
+        record, fired = results[0] if error is None else (Record(item.kind, item.text, None, str(error)), [])
+        records.append(record)
+        runner.fired.update(sources[number].at(offset) for number, offset in fired)
+    return records
+
+
+def _run_apart(shared: Runner, item: Item) -> tuple[Record, list[tuple[int, int]]]:
+    """In a worker. The rules that fired are told by the numbers of their files, since a position holds a whole text."""
+    runner, sources = shared.afresh(), shared.grammar.files.sources
+    record = _run(runner, item)
+    return record, [(sources.index(one.source), one.offset) for one in runner.fired if one.source in sources]
 
 
 def _run(runner: Runner, item: Item) -> Record:

@@ -1,0 +1,73 @@
+"""One task over many inputs, on several processes, on any executor or on a Dask cluster.
+
+>>> import tfs.batch
+>>> g = tfs.loads("append(< >, #l) := #l.  append(< #x | #r >, #l) := < #x | append(#r, #l) >.")
+>>> [str(outcome.results[0]) for outcome in tfs.batch.run(g.query, ["append(< 1 >, < 2 >)", "append(< >, < 3 >)"])]
+['< 1, 2 >', '< 3 >']
+"""
+
+from __future__ import annotations
+
+import contextlib
+import os
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import Executor
+from typing import Any, TypeVar
+
+from tfs.batch.ordering import in_order
+from tfs.batch.work import BatchError, Job, Outcome, WorkerError, Workers
+
+__all__ = ["BatchError", "Outcome", "WorkerError", "run"]
+
+Input = TypeVar("Input")
+
+
+def run(
+    task: Callable[[Input], Any],
+    inputs: Iterable[Input],
+    *,
+    jobs: int | None = None,
+    executor: Executor | Callable[[], Executor] | None = None,
+    cluster: Any = None,
+    count: int | None = 1,
+    timeout: float | None = None,
+    live: bool = False,
+) -> Generator[Outcome[Input], None, None]:
+    """The outcome of `task` for each input, lazily and in the order of the inputs.
+
+    If the task returns an iterator, its first `count` elements are the results, or all of them for None. Any other
+    value is the one result. `timeout` bounds the seconds for each input.
+
+    The work is done by `jobs` new processes; or by `executor`, whose number of workers `jobs` then tells; or by the
+    Dask `cluster`, an address or a client; or else in this process. A function that makes an executor lets the batch
+    go on after a dying worker has broken one. With `live`, a thread of its own reads the inputs, so that outcomes are
+    not held up while the next input is awaited. Raises `tfs.batch.BatchError` if the batch as a whole cannot go on.
+    """
+    if cluster is not None and (executor is not None or jobs is not None):
+        raise ValueError("a cluster has its own workers, so it takes neither jobs nor an executor")
+    for name, value in (("jobs", jobs), ("count", count), ("timeout", timeout)):
+        if value is not None and not value > 0:
+            raise ValueError(f"{name} must be positive, not {value}")
+    job = Job(task, count, timeout)
+
+    def outcomes() -> Generator[Outcome[Input], None, None]:
+        if jobs is None and executor is None and cluster is None:
+            yield from (Outcome(one, *job.do(one)) for one in inputs)
+            return
+        with contextlib.closing(_workers(job, jobs or os.cpu_count() or 1, executor, cluster)) as workers:
+            yield from in_order(workers, inputs, live)
+
+    return outcomes()
+
+
+def _workers(job: Job, size: int, executor: Executor | Callable[[], Executor] | None, cluster: Any) -> Workers:
+    from tfs.batch.executors import ExecutorWorkers
+    from tfs.batch.processes import Processes
+
+    if cluster is None:
+        return Processes(job, size) if executor is None else ExecutorWorkers(job, size, executor)
+    try:
+        from tfs.batch.cluster import Cluster
+    except ImportError as error:
+        raise BatchError(f"a cluster needs Dask ({error}); pip install 'tfs-transfer[cluster]'") from error
+    return Cluster(job, cluster)

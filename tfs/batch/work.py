@@ -1,0 +1,123 @@
+"""What a worker does with a chunk of inputs, and what passes between it and the process that runs the batch."""
+
+from __future__ import annotations
+
+import abc
+import itertools
+import pickle
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from tfs.deadline import Deadline
+from tfs.errors import Error
+
+Input = TypeVar("Input")
+Done = tuple[list[Any], Exception | None]
+"""The results of an input, and what ended the search for more."""
+
+
+class BatchError(Error):
+    """The batch as a whole cannot start or go on."""
+
+
+class WorkerError(Error):
+    """The worker died over this input, even when it had no other."""
+
+
+class Outcome(NamedTuple, Generic[Input]):
+    """An input, its results, and what the task raised after them, if anything."""
+
+    input: Input
+    results: list[Any]
+    error: Exception | None
+
+
+class Reply(NamedTuple):
+    """What became of each input of a chunk, and the seconds that they took together."""
+
+    done: list[Done]
+    seconds: float
+
+    def pack(self) -> bytes:
+        """A result or an error that cannot be pickled spoils only its own input."""
+        done = [(results, error and _portable(error)) for results, error in self.done]
+        try:
+            return pickle.dumps(Reply(done, self.seconds))
+        except Exception:
+            return pickle.dumps(Reply([_checked(one) for one in done], self.seconds))
+
+
+def _portable(error: Exception) -> Exception:
+    try:
+        pickle.loads(pickle.dumps(error))
+    except Exception:
+        return Error(f"{type(error).__name__}: {error}")
+    return error
+
+
+def _checked(done: Done) -> Done:
+    try:
+        pickle.dumps(done)
+    except Exception as error:
+        return [], Error(f"the result cannot be sent to another process: {error}")
+    return done
+
+
+class Job(NamedTuple):
+    """A task, with the bounds on each input. It holds the grammar, so it is sent apart from the inputs."""
+
+    task: Callable[[Any], Any]
+    most: int | None
+    timeout: float | None
+
+    def do(self, one: object) -> Done:
+        results: list[Any] = []
+        try:
+            with Deadline(self.timeout).running():
+                found = self.task(one)
+                for result in itertools.islice(found, self.most) if isinstance(found, Iterator) else [found]:
+                    results.append(result)
+        except Exception as error:  # even a fault of the task must not cost the other inputs
+            return results, error
+        return results, None
+
+    def do_all(self, chunk: Sequence[object]) -> Reply:
+        start = time.perf_counter()
+        return Reply([self.do(one) for one in chunk], time.perf_counter() - start)
+
+    def pack(self, dumps: Callable[[object], bytes] = pickle.dumps) -> bytes:
+        try:
+            return dumps(self)
+        except Exception as error:
+            raise BatchError(f"the task cannot be sent to another process: {error}") from error
+
+
+def unpack(parcel: bytes) -> Job:
+    """The job again. This compiles its grammars, unless the process holds them already."""
+    try:
+        job: Job = pickle.loads(parcel)
+    except Exception as error:
+        raise BatchError(f"a worker cannot load the task: {error}") from error
+    return job
+
+
+class Workers(abc.ABC):
+    """Somewhere to send chunks. A future that fails with anything but a `BatchError` has lost its worker."""
+
+    size: int
+    """How many chunks can be worked on at once."""
+    chunk_seconds = 0.05
+    """The work in a chunk: enough to outweigh sending it, and too little to be seen as a delay."""
+
+    @abc.abstractmethod
+    def submit(self, chunk: Sequence[object], with_job: bool = False) -> Future[Any]:
+        """A future of a `Reply`, packed or not. None asks for the chunk again, `with_job`."""
+
+    def check(self) -> None:  # noqa: B027
+        """Called about once a second. Raises `BatchError` if waiting is of no use."""
+
+    @abc.abstractmethod
+    def close(self) -> None:
+        """Give up the remaining work, and whatever was started for it."""

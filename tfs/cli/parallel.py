@@ -1,0 +1,39 @@
+"""`--jobs` and `--cluster`: workers record what they would print, and this process prints it in order."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import os
+
+import tfs.batch
+from tfs.cli import console, inputs
+from tfs.cli.batch import Batch, Handler
+from tfs.cli.progress import Progress
+from tfs.errors import Source
+
+
+def distribute(batch: Batch, handler: Handler, split: inputs.Splitter) -> int:
+    """Have workers handle each input. Returns how many have no result."""
+    files = batch.files if batch.texts or batch.files else ["-"]
+    live = not all(path != "-" and os.path.isfile(path) for path in files)
+    task, sources = functools.partial(_recorded, handler), inputs.stream(batch.texts, batch.files, split)
+    outcomes, failures = tfs.batch.run(task, sources, jobs=batch.jobs, cluster=batch.cluster, live=live), 0
+    with contextlib.closing(outcomes), contextlib.closing(Progress(len(batch.texts), files, live)) as progress:
+        for source, results, error in outcomes:
+            if error is None:
+                succeeded, transcript = results[0]
+            else:
+                succeeded = False
+                with console.recording() as transcript:
+                    handler.fail(source, error)
+            progress.make_way(transcript)
+            console.replay(transcript)
+            progress.advance(source)
+            failures += not succeeded
+    return failures
+
+
+def _recorded(handler: Handler, source: Source) -> tuple[bool, console.Transcript]:
+    with console.recording() as transcript:
+        return handler(source), transcript

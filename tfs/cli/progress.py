@@ -1,0 +1,69 @@
+"""The progress of a batch, on the last line of a terminal. Results pass it untouched, wherever they go."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import sys
+import time
+from collections.abc import Sequence
+
+from tfs.cli.console import Transcript
+from tfs.errors import Source
+
+_BAR = 24
+_REDRAW_SECONDS = 0.1
+_ERASE = "\r\x1b[K"
+
+
+class Progress:
+    """The share that is done is measured in lines, which are quick to count. A `live` stream has only a count."""
+
+    def __init__(self, arguments: int, files: Sequence[str], live: bool) -> None:
+        is_typed = "-" in files and sys.stdin is not None and sys.stdin.isatty()
+        self._is_on = sys.stderr.isatty() and os.environ.get("TERM") != "dumb" and not is_typed
+        self._shares_screen = sys.stdout.isatty()
+        self._total = arguments + sum(map(_count_lines, files)) if self._is_on and not live else 0
+        self._inputs = self._lines = 0
+        self._last = ("", 0)
+        self._start = self._drawn = time.monotonic()
+        self._is_shown = False
+
+    def make_way(self, transcript: Transcript) -> None:
+        """Take the bar off the screen if any of this is about to appear there."""
+        if self._is_shown and (self._shares_screen or any(is_message for is_message, _ in transcript)):
+            self.close()
+
+    def advance(self, source: Source) -> None:
+        if not self._is_on:
+            return
+        name, line = self._last
+        end = source.first_line + source.text.count("\n")
+        self._lines += end - line if source.name == name and end >= line else end
+        self._inputs, self._last, now = self._inputs + 1, (source.name, end), time.monotonic()
+        if not self._is_shown or now - self._drawn >= _REDRAW_SECONDS:
+            self._drawn, self._is_shown = now, True
+            self._put(self._text(max(now - self._start, 1e-3)))
+
+    def _text(self, seconds: float) -> str:
+        count = f"{self._inputs:,} done, {self._inputs / seconds:,.1f}/s"
+        if not self._total:
+            return count
+        share = min(1.0, self._lines / self._total)
+        minutes, rest = divmod(round(seconds * (1 - share) / share), 60)
+        return f"[{'#' * int(share * _BAR):-<{_BAR}}] {int(share * 100):3}%  {count}, {minutes}:{rest:02} left"
+
+    def close(self) -> None:
+        if self._is_shown:
+            self._is_shown = False
+            self._put("")
+
+    def _put(self, text: str) -> None:
+        with contextlib.suppress(OSError):  # a line that wrapped could not be erased
+            text = text[: (os.get_terminal_size(sys.stderr.fileno()).columns or 80) - 1]
+        print(_ERASE + text, end="", file=sys.stderr, flush=True)
+
+
+def _count_lines(path: str) -> int:
+    with open(path, "rb") as file:
+        return sum(1 for _ in file)
