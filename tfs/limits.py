@@ -76,6 +76,9 @@ class Budget:
             raise LimitError("seconds", self._seconds or 0, self._what)
 
 
+_MANY_OBJECTS = 50_000
+
+
 @contextmanager
 def collector_paused() -> Iterator[None]:
     """For work that makes many objects and no cyclic garbage: the collector would scan them again and again."""
@@ -85,4 +88,8 @@ def collector_paused() -> Iterator[None]:
         yield
     finally:
         if was_enabled:
+            if gc.get_count()[0] > _MANY_OBJECTS and not gc.get_freeze_count():
+                # Together these move all to the oldest generation, which they would else reach by three scans.
+                gc.freeze()
+                gc.unfreeze()
             gc.enable()

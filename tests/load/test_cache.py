@@ -1,5 +1,6 @@
 """The cache of compiled grammars changes no result, whatever state it is in."""
 
+import gc
 import os
 import subprocess
 import sys
@@ -10,6 +11,7 @@ from click.testing import CliRunner
 
 import tfs
 from tfs.cli import main
+from tfs.limits import collector_paused
 from tfs.load import cache, compiler
 
 RULES = (
@@ -227,3 +229,18 @@ def test_a_stored_grammar_translates_without_the_slow_imports(compilations, tmp_
     run = subprocess.run(command, capture_output=True, text=True, env=environment, timeout=120, check=True)
     assert run.stdout == "thanks\n"
     assert {"lark", "rich", "delphin", "jinja2"}.isdisjoint(run.stderr.split())
+
+
+@pytest.mark.parametrize("frozen", [False, True])
+def test_a_pause_of_the_collector_leaves_its_settings_as_they_were(frozen):
+    if frozen:
+        gc.freeze()
+    try:
+        before = gc.isenabled(), gc.get_threshold(), bool(gc.get_freeze_count())
+        with collector_paused():
+            many = [[] for _ in range(60_000)]
+        assert (gc.isenabled(), gc.get_threshold(), bool(gc.get_freeze_count())) == before
+        assert any(one is many for one in gc.get_objects())
+    finally:
+        if frozen:
+            gc.unfreeze()

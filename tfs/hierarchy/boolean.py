@@ -180,7 +180,8 @@ class _Index(TypeIndex):
 
     def __getstate__(self) -> dict[str, Any]:
         """An index may be pickled apart from its hierarchy, whose parts it must go on sharing."""
-        return {name: value for name, value in vars(self).items() if name not in _SHARED_PARTS}
+        state = {name: value for name, value in vars(self).items() if name not in _SHARED_PARTS}
+        return state | {"_by_member": {member: tuple(types) for member, types in self._by_member.items()}}  # load faster
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, **{name: getattr(state["_hierarchy"], name) for name in _SHARED_PARTS})

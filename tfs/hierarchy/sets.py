@@ -49,8 +49,12 @@ class Algebra:
     def _combine(self, operation: int, a: Set, b: Set, members: Sequence[int]) -> Set:
         apply = self.diagrams.apply
         default = apply(operation, a.default, b.default)
-        values = ((member, apply(operation, a.at(member), b.at(member))) for member in members)
-        return Set(default, {member: value for member, value in values if value != default})
+        exceptions = {}
+        for member in members:
+            value = apply(operation, a.exceptions.get(member, a.default), b.exceptions.get(member, b.default))
+            if value != default:
+                exceptions[member] = value
+        return Set(default, exceptions)
 
     def meet(self, a: Set, b: Set) -> Set:
         if b.default == FALSE and (a.default != FALSE or len(b.exceptions) < len(a.exceptions)):
