@@ -192,14 +192,12 @@ def test_the_folder_is_the_users_own(tmp_path, monkeypatch):
     assert cache.folder() == tmp_path / "tfs"
 
 
-def test_damaged_tables_of_the_reader_are_rebuilt(compilations, tmp_path):
-    with cache.tables("some") as path:
-        cache.Path(path).write_text("sound")
-    with cache.tables("some") as path:
-        assert cache.Path(path).read_text() == "sound"
-        cache.Path(path).write_text("round")
-    with cache.tables("some") as path:
-        assert cache.Path(path).read_text() == ""
+def test_tables_are_made_once_and_again_if_damaged(compilations, tmp_path):
+    assert [cache.tables("some", lambda made=made: made) for made in (b"one", b"two", b"six")] == [b"one"] * 3
+    [path] = tmp_path.glob("cache/*.tables")
+    path.write_bytes(path.read_bytes().replace(b"one", b"owl"))
+    assert cache.tables("some", lambda: b"ten") == b"ten"
+    assert cache.tables("other", lambda: b"new") == b"new"
 
 
 @pytest.mark.parametrize("name", sorted(set(main.commands) - {"lsp"}))

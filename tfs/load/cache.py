@@ -13,7 +13,7 @@ import os
 import pickle
 import sys
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -74,71 +74,65 @@ def fetch(files: Files, limits: Limits) -> Any | None:
     """What was stored for these files, which must hold only the root so far, if nothing has changed since."""
     try:
         entry = _entry(files, limits)
-        data = memoryview(entry.read_bytes() if entry else b"")
-        if entry is None or zlib.crc32(data[_CHECKSUM:]).to_bytes(_CHECKSUM) != data[:_CHECKSUM]:
+        data = _read(entry) if entry else None
+        if data is None:
             return None
-        links, digest = pickle.loads(data[_CHECKSUM + _LENGTH :])
+        links, digest = pickle.loads(data[_LENGTH:])
         for user, name in links:
             files.used(user, name)
-        if digest != _digest(files):
-            return None
-        stored = dormant.loads(data[_CHECKSUM + _LENGTH + int.from_bytes(data[_CHECKSUM : _CHECKSUM + _LENGTH]) :])
-        with contextlib.suppress(OSError):
-            os.utime(entry)
+        return dormant.loads(data[_LENGTH + int.from_bytes(data[:_LENGTH]) :]) if digest == _digest(files) else None
     except (OSError, Error, LookupError, EOFError, pickle.UnpicklingError, AttributeError, ImportError):
         return None
-    return stored
 
 
 def store(files: Files, limits: Limits, pack: Callable[[], bytes]) -> None:
     """Keep what `pack` makes with `dormant.dumps`. It is not called if there is no folder."""
-    with contextlib.suppress(OSError, RecursionError):
+    with contextlib.suppress(OSError, Error, RecursionError):
         entry = _entry(files, limits)
-        if entry is None:
-            return
-        head = pickle.dumps((list(files.links), _digest(files)))
-        data = len(head).to_bytes(_LENGTH) + head + pack()
-        if _CHECKSUM + len(data) <= _LARGEST_FOLDER:
-            with _draft(entry.parent) as draft:
-                draft.write_bytes(zlib.crc32(data).to_bytes(_CHECKSUM) + data)
-                os.replace(draft, entry)
-            _evict(entry.parent)
+        if entry is not None:
+            head = pickle.dumps((list(files.links), _digest(files)))
+            _write(entry, len(head).to_bytes(_LENGTH) + head + pack())
 
 
-@contextlib.contextmanager
-def _draft(home: Path) -> Iterator[Path]:
-    """A name to write under and then rename, so that other processes see all of a file or nothing."""
-    path = home / f"{os.urandom(16).hex()}.draft"
-    try:
-        with contextlib.suppress(OSError):
-            path.touch(0o600)
-        yield path
-    finally:
-        with contextlib.suppress(OSError):
-            path.unlink()
-
-
-@contextlib.contextmanager
-def tables(key: str) -> Iterator[str | None]:
-    """The path of a file that a library reads, or fills if it is empty. Its name has the checksum of its content."""
+def tables(key: str, make: Callable[[], bytes]) -> bytes:
+    """What `make` gives, or once gave for the same key."""
     home = folder()
     if home is None:
-        yield None
-        return
-    sound = None
+        return make()
+    path = home / f"{hashlib.sha256(key.encode()).hexdigest()}.tables"
+    stored = _read(path)
+    if stored is not None:
+        return bytes(stored)
+    _write(path, made := make())
+    return made
+
+
+def _read(path: Path) -> memoryview | None:
+    """What `_write` was given. None if the file is missing or damaged."""
+    try:
+        data = memoryview(path.read_bytes())
+    except OSError:
+        return None
+    if len(data) <= _CHECKSUM or zlib.crc32(data[_CHECKSUM:]).to_bytes(_CHECKSUM) != data[:_CHECKSUM]:
+        return None
     with contextlib.suppress(OSError):
-        sound = next((path for path in home.glob(f"{key}-*.tables") if path.name == _tables_name(key, path)), None)
-    if sound is not None:
-        yield str(sound)
+        os.utime(path)
+    return data[_CHECKSUM:]
+
+
+def _write(path: Path, data: bytes) -> None:
+    """Write under another name and rename, so that other processes see all of the file or nothing."""
+    if _CHECKSUM + len(data) > _LARGEST_FOLDER:
         return
-    with _draft(home) as draft:
-        yield str(draft)
-        with contextlib.suppress(OSError):
-            os.replace(draft, home / _tables_name(key, draft))
-
-
-def _tables_name(key: str, path: Path) -> str:
-    return f"{key}-{zlib.crc32(path.read_bytes()):08x}.tables"
+    draft = path.with_name(f"{os.urandom(16).hex()}.draft")
+    with contextlib.suppress(OSError):
+        try:
+            draft.touch(0o600)
+            draft.write_bytes(zlib.crc32(data).to_bytes(_CHECKSUM) + data)
+            os.replace(draft, path)
+        finally:
+            draft.unlink(missing_ok=True)
+        _evict(path.parent)
 
 
 def _evict(home: Path) -> None:

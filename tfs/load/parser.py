@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import functools
+import io
 import re
 import sys
-import zlib
 from collections.abc import Iterable
 from importlib import resources
 from typing import Any
@@ -21,6 +21,7 @@ from tfs.load import cache, syntax
 from tfs.load.automaton import Automaton
 from tfs.load.tree import MalformedError, TreeBuilder
 from tfs.text import LETTER, NAME, fold
+from tfs.version import VERSION
 
 _MOST_ERRORS = 50
 
@@ -41,10 +42,14 @@ def _lark() -> Lark:
         "@OPERAND@": rf'\s+(?:{LETTER}|[("])|\s*[`#\[~%]',
     }.items():
         grammar = grammar.replace(hole, pattern)
-    key = zlib.crc32(f"{grammar} {lark_version} {sys.version}".encode())
-    with cache.tables(f"language-{key:08x}") as tables:  # Lark checks that they are those of this grammar
-        starts = ["file", "lone_term"]
-        return Lark(grammar, parser="lalr", start=starts, transformer=TreeBuilder(), cache=tables or False)
+
+    def make_tables() -> bytes:
+        stream = io.BytesIO()
+        Lark(grammar, parser="lalr", start=["file", "lone_term"], transformer=TreeBuilder()).save(stream)
+        return stream.getvalue()
+
+    # Lark's own cache is neither written atomically nor checked for damage.
+    return Lark.load(io.BytesIO(cache.tables(f"{grammar} {lark_version} {VERSION} {sys.version}", make_tables)))
 
 
 @functools.cache
