@@ -13,8 +13,6 @@ import tfs
 from tfs.batch import BatchError, WorkerError, executors, run
 from tfs.batch.ordering import LOOK_AHEAD
 
-RULES = "relation < top. language x. a : relation. language y. b, c : relation. transfer x <=> y. "
-RULES += "rule a <=> b. rule a <=> c."
 DIE = "__import__('os')._exit(9)"
 SPIN = "[0 for _ in iter(int, 1) if 0]"
 
@@ -27,14 +25,16 @@ def test_outcomes_come_in_order_with_their_errors():
     assert {type(one.error) for one in outcomes[::50]} == {ValueError}
 
 
-@pytest.mark.parametrize("count, expected", [(1, ["< b >"]), (None, ["< b >", "< c >"])])
-def test_a_grammars_method_is_a_task(count, expected):
-    good, bad = run(tfs.loads(RULES).transfer, ["< a >", "< a"], jobs=1, count=count)
-    assert good.error is None
-    assert [str(result.target) for result in good.results] == expected and isinstance(bad.error, tfs.ReadError)
+def test_a_grammars_method_is_a_task():
+    grammar = tfs.loads("member(< #x | _ >) := #x.  member(< _ | #r >) := member(#r).")
+    good, bad = run(grammar.query, ["member(< 1, 2, 3 >)", "member("], jobs=1, count=2)
+    assert good.results == [grammar.term("1"), grammar.term("2")] and isinstance(bad.error, tfs.ReadError)
 
 
-@pytest.mark.parametrize("place", [{"jobs": 2}, {"jobs": 1, "executor": functools.partial(ProcessPoolExecutor, 1)}])
+@pytest.mark.parametrize(
+    "place",
+    [{"jobs": 2}, pytest.param({"executor": functools.partial(ProcessPoolExecutor, 1)}, marks=pytest.mark.slow)],
+)
 def test_an_input_that_kills_its_worker_costs_only_itself(place):
     inputs = [DIE if number == 150 else str(number) for number in range(300)]
     outcomes = list(run(eval, inputs, **place))
@@ -42,6 +42,7 @@ def test_an_input_that_kills_its_worker_costs_only_itself(place):
     assert isinstance(outcomes[150].error, WorkerError) and not multiprocessing.active_children()
 
 
+@pytest.mark.slow
 def test_a_worker_killed_from_outside_costs_nothing():
     outcomes = run(abs, range(3000), jobs=2)
     first = next(outcomes)

@@ -26,10 +26,10 @@ posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and t
     "command, grammar, text",
     [
         ("transfer --all --trace", "rules.tfs", BAGS),
-        ("why --json", "rules.tfs", BAGS),
-        ("parse --json", ENGLISH, "the dog barks\n\ndog the\n"),
-        ("generate", "tiny.tfs", "< thanks >.\n< >.\n"),
-        ("translate --trace", "tiny.tfs", "danke\nbitte\n"),
+        pytest.param("why --json", "rules.tfs", BAGS, marks=pytest.mark.slow),
+        pytest.param("parse --json", ENGLISH, "the dog barks\n\ndog the\n", marks=pytest.mark.slow),
+        pytest.param("generate", "tiny.tfs", "< thanks >.\n< >.\n", marks=pytest.mark.slow),
+        pytest.param("translate --trace", "tiny.tfs", "danke\nbitte\n", marks=pytest.mark.slow),
         ("query --trace", "tiny.tfs", "same(1)\nsame(1) & 2\n"),
     ],
     ids=lambda value: value.split()[0][-12:],
@@ -41,6 +41,7 @@ def test_workers_print_what_one_process_does(run, command, grammar, text):
     assert one.stdout and (many.stdout, many.stderr, many.exit_code) == (one.stdout, one.stderr, 1)
 
 
+@pytest.mark.slow
 def test_a_suite_fires_the_same_rules_in_workers(run):
     Path("suite.txt").write_text(BAGS, encoding="utf-8")
     one, many = (run("test", "--examples", "0", "--suite", "suite.txt", *jobs).stdout for jobs in ([], ["-j", "2"]))
@@ -53,6 +54,7 @@ def test_what_cannot_be_combined(run, other):
     assert result.exit_code == 2 and f"--jobs cannot be combined with {other.partition('=')[0]}, " in result.stderr
 
 
+@pytest.mark.slow
 def test_the_input_of_a_dead_worker_gets_its_line_of_json(capsys):
     with pytest.raises(SystemExit, match="1"):
         Batch(["a"], [], 1, True, None, jobs=1).run(sys.exit)
@@ -71,7 +73,7 @@ def start(*arguments, **streams):
 
 
 @posix
-@pytest.mark.parametrize("stop", ["interrupt", "kill"])
+@pytest.mark.parametrize("stop", ["interrupt", pytest.param("kill", marks=pytest.mark.slow)])
 def test_results_come_while_the_input_is_open_and_no_worker_outlives_the_command(run, stop):
     with start() as process:
         process.stdin.write("< büro >.\n".encode() * 500)
@@ -87,6 +89,7 @@ def test_results_come_while_the_input_is_open_and_no_worker_outlives_the_command
 
 
 @posix
+@pytest.mark.slow
 def test_a_terminal_shows_progress_and_is_left_clean(run):
     screen, terminal = os.openpty()
     output, _ = start("< büro >", "< büro >", stderr=terminal).communicate()
