@@ -9,7 +9,7 @@ from tfs.structure cimport kernel
 cdef class ChartRule:
     cdef readonly object item, calls, covered
     cdef readonly bytes graph, vector
-    cdef readonly int mother
+    cdef readonly int mother, key_type
     cdef readonly bint spanning, needs_left, needs_right
     cdef readonly tuple order, offsets, feeders
 
@@ -42,9 +42,10 @@ cdef class Chart:
     cdef bytes _paths, _restrictor
     cdef int _lessons
     cdef list _clashes, _sizes, _rules
-    cdef dict _agenda
+    cdef dict _agenda, _rules_by_type
     cdef long long _floor
-    cdef bint _by_subsumption
+    cdef bint _has_calls
+    cdef frozenset _below_calls
 
     @cython.locals(workspace=kernel.Workspace)
     cdef void _prepare(self, item) except *
@@ -57,6 +58,8 @@ cdef class Chart:
         base=int, place=int, daughter=Edge, empty=Active,
     )
     cdef void _take_up(self, Edge edge) except *
+    @cython.locals(found=list, rule=ChartRule)
+    cdef list _rules_for(self, int type_)
     @cython.locals(left=bint, right=bint)
     cdef bint _has_room(self, ChartRule rule, Edge key) noexcept
     cdef bint _may_extend(self, Active active, Edge edge) except -1

@@ -40,7 +40,9 @@ class SelfFeedingError(Error):
 class ChartRule:
     """A rule made ready for one chart. `order` lists its daughters as they are looked for, and so do `feeders`."""
 
-    def __init__(self, item: Item, shape: Shape, feeders: Sequence[dict[Production, bool]], vector: bytes) -> None:
+    def __init__(
+        self, item: Item, shape: Shape, feeders: Sequence[dict[Production, bool]], key_type: int, vector: bytes
+    ) -> None:
         key, count = item.production.key, len(shape.parts.daughters)
         self.item = item
         self.graph = shape.graph
@@ -49,6 +51,7 @@ class ChartRule:
         self.order = (*range(key, count), *range(key - 1, -1, -1))
         self.offsets = tuple([shape.parts.daughters[place] for place in self.order])
         self.feeders = tuple([feeders[place] for place in self.order])
+        self.key_type = key_type
         self.vector = vector
         self.covered = item.covered
         self.spanning = item.production.spanning
@@ -117,8 +120,10 @@ class Chart:
         self._floor = self.workspace.mark()
         for item in items:
             self._prepare(item)
-        # The solutions of a call are told apart by number, which holds only if packed daughters are equal.
-        self._by_subsumption = not any(item.production.parts.calls for item in items)
+        self._rules_by_type: dict[int, list[ChartRule]] = {}
+        # The solutions of a call are told apart by number, which holds only if the edges packed below it are equal.
+        self._has_calls = any(item.production.parts.calls for item in items)
+        self._below_calls = filters.below_calls(self.workspace, deriver.syntax.phrase_rules)
 
     def _prepare(self, item: Item) -> None:
         workspace, filters = self.workspace, self.filters
@@ -130,9 +135,9 @@ class Chart:
         shape = filters.shape(workspace, item.production) if is_plain else filters.restrict(workspace, item.instance)
         if shape is not None:
             key = workspace.mount(shape.graph) + shape.parts.daughters[item.production.key]
-            vector = workspace.types_at(key, self._paths)
+            key_type, vector = workspace.type_of(key), workspace.types_at(key, self._paths)
             workspace.undo(self._floor)
-            self._rules.append(ChartRule(item, shape, filters.feeders(item.production), vector))
+            self._rules.append(ChartRule(item, shape, filters.feeders(item.production), key_type, vector))
             if is_plain:
                 filters.prepared[item.production, self._paths] = self._rules[-1]
 
@@ -197,7 +202,7 @@ class Chart:
                     place += 1  # noqa: SIM113 (a C integer)
                 self._extend(active, base, edge, node)
                 workspace.undo(mark)
-        for rule in self._rules:
+        for rule in self._rules_for(workspace.type_of(node)):
             if (
                 self._has_room(rule, edge)
                 and workspace.compatible(rule.vector, edge.vector)
@@ -206,6 +211,16 @@ class Chart:
                 empty = Active(rule, (), edge.start, edge.end, rule.covered, 0)
                 self._extend(empty, workspace.mount(rule.graph), edge, node)
                 workspace.undo(mark)
+
+    def _rules_for(self, type_: int) -> list[ChartRule]:
+        """The rules whose key daughter can have a type."""
+        found = self._rules_by_type.get(type_)
+        if found is None:
+            found = self._rules_by_type[type_] = []
+            for rule in self._rules:
+                if self.workspace.meet(rule.key_type, type_) >= 0:
+                    found.append(rule)
+        return found
 
     def _has_room(self, rule: ChartRule, key: Edge) -> bool:
         """Whether the lattice leaves room for the other daughters, and for nothing else if the rule must span it."""
@@ -320,7 +335,9 @@ class Chart:
             self._agenda[size].append(edge)
 
     def _subsumes(self, general: Edge, specific: Edge) -> bool:
-        return self._by_subsumption and self.workspace.mismatch(general.graph, specific.graph) < 0
+        if self._has_calls and (general.production is None or general.production in self._below_calls):
+            return False
+        return self.workspace.mismatch(general.graph, specific.graph) < 0
 
 
 def _is_below(host: Edge, edge: Edge) -> bool:

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from tfs.grammar.demands import Memory
 from tfs.grammar.productions import Parts, Production, freeze
 from tfs.grammar.syntax import Syntax
 from tfs.structure.graph import Path, shortest_path
@@ -40,6 +41,8 @@ class Filters:
         self._lessons = 0
         self.prepared: dict[tuple[Production, bytes], Any] = {}
         """The rules of the grammar as charts have made them ready, for each quick check."""
+        self.memory = Memory()
+        self._below_calls: frozenset[Production] | None = None
         self._inputs: dict[bytes, dict[Production, bytes]] = {}
         self._shapes: dict[Production, Shape | None] = {}
         self._feeders: dict[Production, list[dict[Production, bool]]] = {}
@@ -90,6 +93,20 @@ class Filters:
         fits = workspace.unify(daughter, workspace.mount(below.graph) + below.parts.mother)
         workspace.undo(mark)
         return fits
+
+    def below_calls(self, workspace: Workspace, rules: Sequence[Production]) -> frozenset[Production]:
+        """Those of the grammar's phrase rules whose mothers can lie, at any depth, below a rule that has calls."""
+        if self._below_calls is None:
+            found: set[Production] = set()
+            todo = [rule for rule in rules if rule.parts.calls]
+            for upper in todo:
+                for lower in rules:
+                    places = range(len(upper.parts.daughters))
+                    if lower not in found and any(self.feeds(workspace, lower, upper, place) for place in places):
+                        found.add(lower)
+                        todo.append(lower)
+            self._below_calls = frozenset(found)
+        return self._below_calls
 
     def lessons_wanted(self) -> int:
         """How many clashes the next chart should report."""

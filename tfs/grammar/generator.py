@@ -99,22 +99,32 @@ class Sentences(Iterator[Sentence]):
     """The distinct sentences that say a representation, lazily, the best first. Without any, `error()` says why."""
 
     def __init__(self, syntax: Syntax, representation: Representation, limits: Limits) -> None:
-        self._syntax, self._representation, self._limits = syntax, representation, limits
-        self._budget = Budget(limits, "edges", "generation")
-        self._prover = Prover(syntax.relations, Budget(limits, "resolutions", "the calls of a rule"))
-        self._error = GenerationError("no sentence")
-        self._found = False
-        self._largest_chart = 0
-        self._sentences = self._generate()
+        self._generation = _Generation(syntax, representation, limits)
+        self._sentences = self._generation.sentences()
 
     def __next__(self) -> Sentence:
         return next(self._sentences)
 
     def error(self) -> GenerationError:
         """What to tell the user if the sentences have run out without any."""
+        return self._generation.error()
+
+
+class _Generation:
+    """It does not hold its own iterator: that cycle would keep the chart and the workspace until a collection."""
+
+    def __init__(self, syntax: Syntax, representation: Representation, limits: Limits) -> None:
+        self._syntax, self._representation, self._limits = syntax, representation, limits
+        self._budget = Budget(limits, "edges", "generation")
+        self._prover = Prover(syntax.relations, Budget(limits, "resolutions", "the calls of a rule"))
+        self._error = GenerationError("no sentence")
+        self._found = False
+        self._largest_chart = 0
+
+    def error(self) -> GenerationError:
         return GenerationError("there is no error: a sentence was found") if self._found else self._error
 
-    def _generate(self) -> Iterator[Sentence]:
+    def sentences(self) -> Iterator[Sentence]:
         syntax, given = self._syntax, set()
         with syntax.signature.workspace() as workspace:
             deriver = Deriver(syntax, workspace, self._prover)

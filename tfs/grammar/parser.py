@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import weakref
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
@@ -80,7 +81,8 @@ class Parses(Iterator[Parse]):
         self._cells: dict[tuple[int, int, int, int], list[Edge]] | None = None
         self._budget = Budget(limits, "edges", "parsing")
         self._prover = Prover(syntax.relations, Budget(limits, "resolutions", "the calls of a rule"))
-        self._readings = self._unpack(None)
+        # Without a cycle, the chart and the workspace are given up as soon as the caller drops the readings.
+        self._readings = Parses._unpack(weakref.proxy(self), None)
         self._found = self._refused = False
 
     def __next__(self) -> Parse:

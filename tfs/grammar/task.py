@@ -8,12 +8,14 @@ from functools import cached_property
 
 from tfs.bitsets import bits, first, mask_of, union
 from tfs.errors import LimitError
+from tfs.grammar.demands import Demands
 from tfs.grammar.derivation import Derivation, Deriver, Item, Settled, settle
+from tfs.grammar.filters import Filters
 from tfs.grammar.productions import Production
 from tfs.grammar.words import close, word_forms
 from tfs.limits import Budget, Limits
 from tfs.semantics.representation import Representation
-from tfs.structure.kernel import ATOM, SKOLEM
+from tfs.structure.kernel import ATOM, SKOLEM, Workspace
 from tfs.transfer.matching import assignments
 
 # Grammars state weights as integers. These order what they leave equal: attachments, then brevity, then words.
@@ -21,6 +23,19 @@ _LATER_SITE = -0.05
 _EMPTY_WORD = -0.005
 _LATER_WORD = -0.0001
 _OTHER_PROPERTY = -0.01
+
+
+class _Fitting(dict[int, list[int]]):
+    """For a predicate, the input's nodes whose own is more general or more specific."""
+
+    def __init__(self, workspace: Workspace, predicates: Sequence[int]) -> None:
+        self._includes, self._predicates = workspace.includes, predicates
+
+    def __missing__(self, predicate: int) -> list[int]:
+        includes = self._includes
+        found = [n for n, own in enumerate(self._predicates) if includes(own, predicate) or includes(predicate, own)]
+        self[predicate] = found
+        return found
 
 
 class Task:
@@ -41,7 +56,8 @@ class Task:
             (number, variant) for number, nodes in enumerate(goal.relations) for variant in range(len(nodes))
         ]
         self._addresses = [goal.relations[number][variant] for number, variant in self._nodes]
-        self._predicates = [self._semantics.predicate(workspace, node) for node in self._addresses]
+        self._fitting = _Fitting(workspace, [self._semantics.predicate(workspace, node) for node in self._addresses])
+        self._memory = Filters.of(self._syntax, True).memory
         self.variables = [[mask_of(self.variables_of(node).values()) for node in nodes] for nodes in goal.relations]
         """For each relation, the set of the variables of each node that may stand for it."""
         self.certain = [_intersection(masks) for masks in self.variables]
@@ -68,47 +84,55 @@ class Task:
 
     def items(self, production: Production, extra_weight: float = 0) -> list[Item]:
         """The production bound to the input in each way. One without relations is itself."""
-        workspace, semantics, parts = self._workspace, self._semantics, production.parts
         if not production.generated:
             return []
+        demands = self._memory.demands.get(production)
+        if demands is None:
+            demands = self._memory.learn(self._workspace, self._semantics, production)
+        for predicate in demands.predicates:
+            if not self._fitting[predicate]:
+                return []
+        if demands.predicates:
+            return self._bind(production, demands, extra_weight)
+        found = self._memory.items.get((production, extra_weight))
+        if found is None:
+            is_plain = not (production.parts.relations or production.parts.links or extra_weight)
+            found = [Item.plain(production)] if is_plain else self._bind(production, demands, extra_weight)
+            self._memory.items[production, extra_weight] = found
+        return found
+
+    def _bind(self, production: Production, demands: Demands, extra_weight: float) -> list[Item]:
+        workspace, parts, found = self._workspace, production.parts, []
         mark = workspace.mark()
         base = workspace.mount(production.graph)
-        triggers = semantics.triggers(workspace, base + parts.mother)
-        if not parts.relations and not parts.links and not extra_weight and not triggers:
-            workspace.undo(mark)
-            return [Item.plain(production)]
-        places = [
-            n for n, offset in enumerate(parts.relations) if not semantics.is_constraint(workspace, base + offset)
-        ]
-        patterns = [base + parts.relations[place] for place in places]
-        options = [self._fitting(semantics.predicate(workspace, pattern)) for pattern in patterns]
-        found = []
-        if all(options) and all(self._link(base + high, base + low) for high, low in parts.links):
-            for chosen in self._ways(patterns, options, triggers):
-                realised = dict(zip(places, [self._nodes[n] for n in chosen], strict=True))
-                covered = mask_of([number for number, _ in realised.values()])
-                later = sum([variant for _, variant in realised.values()])
+        if not parts.links or all(self._link(base + high, base + low) for high, low in parts.links):
+            for chosen in self._ways(demands, base):
+                realises: list[tuple[int, int] | None] = [None] * len(parts.relations)
+                covered = later = 0
+                for place, n in zip(demands.places, chosen, strict=False):
+                    number, variant = realises[place] = self._nodes[n]
+                    covered |= 1 << number
+                    later += variant
                 instance = production.instance(workspace, base, extra_weight + later * _LATER_SITE)
                 if instance is not None and covered.bit_count() == len(chosen):
-                    found.append(
-                        Item(production, instance, tuple(map(realised.get, range(len(parts.relations)))), covered)
-                    )
+                    found.append(Item(production, instance, tuple(realises), covered))
         workspace.undo(mark)
         return found
 
-    def _ways(
-        self, patterns: list[int], options: list[list[int]], triggers: Sequence[int]
-    ) -> Iterator[tuple[int, ...]]:
+    def _ways(self, demands: Demands, base: int) -> Iterator[tuple[int, ...]]:
         """The relations that the patterns take, once for each way in which the triggers are found too."""
-        workspace, budget = self._workspace, self._budget
-        wanted = [self._fitting(self._semantics.predicate(workspace, trigger)) for trigger in triggers]
-        for chosen in assignments(workspace, workspace.unify, patterns, options, self._addresses, (), budget):
-            for _ in assignments(workspace, workspace.unify, triggers, wanted, self._addresses, (), budget):
-                yield chosen
-
-    def _fitting(self, predicate: int) -> list[int]:
-        includes = self._workspace.includes
-        return [n for n, own in enumerate(self._predicates) if includes(own, predicate) or includes(predicate, own)]
+        workspace, budget, count = self._workspace, self._budget, len(demands.patterns)
+        options = [self._fitting[predicate] for predicate in demands.predicates]
+        patterns = [base + offset for offset in demands.patterns]
+        ways = assignments(workspace, workspace.unify, patterns, options[:count], self._addresses, (), budget)
+        if not demands.triggers:
+            return ways
+        triggers, wanted = [base + offset for offset in demands.triggers], options[count:]
+        return (
+            chosen
+            for chosen in ways
+            for _ in assignments(workspace, workspace.unify, triggers, wanted, self._addresses, (), budget)
+        )
 
     def _link(self, high: int, low: int) -> bool:
         constant = self._workspace.create(0)

@@ -67,6 +67,7 @@ class Signature:
         self._atoms: dict[str | int, int] = {}
         self._values: list[str | int] = []
         self._meets: dict[tuple[int, int], int] = {}
+        self._admitted: dict[tuple[int, int], bool] = {}
         self._introduced: dict[int, list[int]] = {}
         self._constrained: TypeIndex = hierarchy.index(())
         self._alike: dict[frozenset[int], bytes | None] = {}
@@ -151,7 +152,7 @@ class Signature:
         """Twice the meet, plus 1 if it has a constraint or a feature that neither operand has. Negative for none."""
         if a >= ATOM or b >= ATOM:
             type_, atom = min(a, b), max(a, b)
-            fits = type_ in (TOP, atom) or (type_ < ATOM and self.hierarchy.subsumes(type_, self.proper_type(atom)))
+            fits = type_ in (TOP, atom) or (type_ < ATOM and self._admits(type_, self.proper_type(atom)))
             return 2 * atom if fits else -2
         key = (a, b) if a < b else (b, a)
         code = self._meets.get(key)
@@ -164,6 +165,13 @@ class Signature:
                 )
             self._meets[key] = code
         return code
+
+    def _admits(self, type_: int, kind: int) -> bool:
+        """Whether a type includes all strings, or all integers."""
+        found = self._admitted.get((type_, kind))
+        if found is None:
+            found = self._admitted[type_, kind] = self.hierarchy.subsumes(type_, kind)
+        return found
 
     def constrained_above(self, type_: int) -> Sequence[int]:
         """The types that subsume `type_` and have a constraint or introduce a feature."""

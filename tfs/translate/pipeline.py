@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import attrs
 
 from tfs.errors import Diagnostic, Note, Source
-from tfs.limits import Limits
+from tfs.limits import Limits, collector_paused
 from tfs.load.grammar import Grammar
 from tfs.semantics.representation import Representation
 from tfs.structure.structure import FeatureStructure
@@ -114,7 +114,8 @@ class Translator:
         for stretch in self._sentences(line, limits):
             alternatives = self._sentence(stretch, [*given, *self._context.after(previous)], partial, limits)
             try:
-                best = next(alternatives)
+                with collector_paused():
+                    best = next(alternatives)
             except TranslationError as error:
                 errors.append(error)
                 segments.append(
@@ -131,7 +132,8 @@ class Translator:
         yield from _distinct(map(Translation.joined, _combinations(columns)))
 
     def _sentences(self, line: Source, limits: Limits) -> list[Stretch]:
-        return split(Stretch(self._syntax, line, 0, len(line.text), limits))
+        with collector_paused():
+            return split(Stretch(self._syntax, line, 0, len(line.text), limits))
 
     def _understand(self, text: str, limits: Limits) -> Representation | None:
         """The meaning of a text's last sentence, or of its last piece. It need not have a translation."""
