@@ -1,53 +1,27 @@
-"""Translation: German to English, for the median and the slowest of the test sentences.
+"""Translation: the core German sentences into English, text to text, with a loaded grammar."""
 
-`python -m benchmarks.translation CASES` takes the core cases of a file with one JSON object a line instead.
-"""
-
-import json
+import gc
 import statistics
-import sys
-from collections.abc import Iterator, Sequence
-from pathlib import Path
+from collections.abc import Iterator
+from functools import partial
 
 import tfs
-from benchmarks.table import Row, once, table
+from benchmarks.corpus import records, shared
+from benchmarks.table import Row, once
 
-_ROUNDS = 3
-
-
-def own_sentences() -> list[str]:
-    files = sorted((Path(__file__).parent.parent / "tests/translation/de-en").glob("*.txt"))
-    lines = [line for file in files for line in file.read_text(encoding="utf-8").splitlines()]
-    return [text for line in lines if (text := line.partition("%")[0].partition("|")[0].strip())]
+_MEDIAN, _SLOWEST = 0.015, 0.3
 
 
-def times(translator: tfs.Translator, text: str) -> tuple[float, float]:
-    """From text to text, and for transfer alone. The first translation has built the signs of the words."""
-    sources = [segment.source for segment in next(translator.translations(text)).segments]
-    calls = (
-        lambda: next(translator.translations(text)),
-        lambda: [next(translator.grammar.transfer(source)) for source in sources],
-    )
-    whole, transfer = (min(once(call) for _ in range(_ROUNDS)) for call in calls)
-    return whole, transfer
+def translate(translator: tfs.Translator, text: str) -> str:
+    return str(next(translator.translations(text)))
 
 
-def run(texts: Sequence[str] = ()) -> Iterator[Row]:
-    translator, texts, measured = tfs.Translator.bundled("de", "en"), texts or own_sentences(), []
-    for text in texts:
-        try:
-            measured.append(times(translator, text))
-        except tfs.TranslationError:
-            continue  # the first row tells how many were left out
-    whole, transfer = zip(*measured, strict=True)
-    yield Row(f"text to text, median of {len(whole)} translated of {len(texts)}", statistics.median(whole), goal=0.05)
-    yield Row("text to text, slowest", max(whole))
-    yield Row("transfer, median", statistics.median(transfer), goal=0.002)
-    yield Row("transfer, slowest", max(transfer))
-
-
-if __name__ == "__main__":
-    cases = [json.loads(line) for name in sys.argv[1:] for line in Path(name).read_text(encoding="utf-8").splitlines()]
-    rows = list(run([case["input"] for case in cases if case["tier"] == "core"]))
-    print(table(rows))
-    sys.exit(any(row.missed for row in rows))
+def run() -> Iterator[Row]:
+    texts = [case["input"] for case in records(shared("cases/de-en.jsonl")) if case["tier"] == "core"]
+    tfs.Translator.bundled.cache_clear()  # another benchmark may have used it
+    translator = tfs.Translator.bundled("de", "en")
+    gc.collect()  # what loading and other benchmarks left behind is no cost of a sentence
+    for name in ("on first sight", "the second time"):
+        times = [once(partial(translate, translator, text)) for text in texts]
+        yield Row(f"median of {len(texts)} sentences, {name}", statistics.median(times), goal=_MEDIAN)
+        yield Row(f"slowest, {name}", max(times), goal=_SLOWEST)

@@ -63,6 +63,10 @@ class Budget:
     def spent(self) -> int:
         return self._limit - self._left
 
+    @property
+    def is_timed(self) -> bool:
+        return self._seconds is not None
+
     def spend(self, steps: int = 1) -> None:
         """Count steps; raise `LimitError` if they or the time have run out."""
         self._left -= steps

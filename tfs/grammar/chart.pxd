@@ -9,22 +9,24 @@ from tfs.structure cimport kernel
 cdef class ChartRule:
     cdef readonly object item, calls, covered
     cdef readonly bytes graph, vector
-    cdef readonly int mother, key_type
+    cdef readonly int mother, key_type, rightward
     cdef readonly bint spanning, needs_left, needs_right
     cdef readonly tuple order, offsets, feeders
 
 
+# Edges form no cycles, and a large chart would set off a collection of the whole heap.
 @cython.final
+@cython.no_gc
 cdef class Edge:
     cdef readonly bytes graph, vector
     cdef readonly int start, end, empties, solution, chain
-    cdef readonly object covered, word, item, production
+    cdef readonly object covered, word, item, production, packed
     cdef readonly tuple daughters
-    cdef readonly list packed
     cdef readonly bint taken_up, is_packed
 
 
 @cython.final
+@cython.no_gc
 cdef class Active:
     cdef readonly ChartRule rule
     cdef readonly tuple found
@@ -41,6 +43,7 @@ cdef class Chart:
     cdef public int final
     cdef bytes _paths, _restrictor
     cdef int _lessons
+    cdef bint _is_timed
     cdef list _clashes, _sizes, _rules
     cdef dict _agenda, _rules_by_type
     cdef long long _floor
@@ -49,6 +52,10 @@ cdef class Chart:
 
     @cython.locals(workspace=kernel.Workspace)
     cdef void _prepare(self, item) except *
+    cpdef size_of(self, Edge edge)
+    cpdef bint admits(self, Edge edge) except -1
+    cpdef list file_passive(self, Edge edge, int node)
+    cpdef list file_active(self, Active active, int node)
     @cython.locals(workspace=kernel.Workspace, edge=Edge, node=int)
     cpdef void add_word(self, word, int start, int end, int empties) except *
     @cython.locals(edge=Edge)
@@ -76,6 +83,9 @@ cdef class Chart:
     @cython.locals(workspace=kernel.Workspace, cell=list, other=Edge, hosts_some=bint, order=int)
     cdef void _add(self, Edge edge) except *
     cdef bint _subsumes(self, Edge general, Edge specific) except -1
+
+
+cdef void _pack(Edge host, Edge edge) except *
 
 
 @cython.locals(todo=list, seen=set, current=Edge, way=Edge)

@@ -55,6 +55,8 @@ class ChartRule:
         self.vector = vector
         self.covered = item.covered
         self.spanning = item.production.spanning
+        self.rightward = count - key
+        """How many daughters, with the key, are found before the rule turns to the left."""
         self.needs_left, self.needs_right = key > 0, key < count - 1
 
 
@@ -72,7 +74,7 @@ class Edge:
         self.production: Production | None = None
         self.daughters: tuple[Edge, ...] = ()
         self.solution = 0
-        self.packed: list[Edge] = []
+        self.packed: list[Edge] | tuple[()] = ()
         """Other ways to build this sign or a more specific one."""
         self.vector = b""
         self.chain = 0
@@ -92,10 +94,6 @@ class Active:
         self.empties = empties
         self.vector = b""
 
-    @property
-    def looks_right(self) -> bool:
-        return bool(self.rule.order[len(self.found)] > self.rule.order[0])
-
 
 class Chart:
     """Subclasses say which edges may meet. The chart works above whatever its workspace already holds."""
@@ -110,6 +108,7 @@ class Chart:
         """Whether an edge that adds nothing to one of its own descendants is dropped, rather than an error."""
         self.final = -1
         """The last vertex, if the edges lie on a lattice."""
+        self._is_timed = budget.is_timed
         self._paths = filters.paths
         self._restrictor = filters.restrictor
         self._lessons = filters.lessons_wanted()
@@ -263,7 +262,8 @@ class Chart:
         if place + 1 == len(rule.offsets):
             self._complete(after, base)
             return
-        self.budget.check_time()
+        if self._is_timed:
+            self.budget.check_time()
         node = base + rule.offsets[place + 1]
         after.vector = workspace.types_at(node, self._paths)
         mark = workspace.mark()
@@ -311,19 +311,14 @@ class Chart:
                 continue
             if other.graph == edge.graph or (order & 1 and self._subsumes(other, edge)):
                 if not (edge.chain and _is_below(other, edge)):
-                    other.packed.append(edge)
-                    other.packed += edge.packed
-                    edge.packed = []
-                    edge.is_packed = True
+                    _pack(other, edge)
                     edge.graph = edge.vector = b""  # unpacking builds the sign anew
                     break
                 if self.drops_cycles and not hosts_some:
                     return
             elif order & 2 and not other.taken_up and self._subsumes(edge, other):
-                edge.packed.append(other)
-                edge.packed += other.packed
-                other.packed = []
-                other.is_packed = hosts_some = True
+                _pack(edge, other)
+                hosts_some = True
         if hosts_some:
             cell[:] = [other for other in cell if not other.is_packed]
         if not edge.is_packed:
@@ -338,6 +333,14 @@ class Chart:
         if self._has_calls and (general.production is None or general.production in self._below_calls):
             return False
         return self.workspace.mismatch(general.graph, specific.graph) < 0
+
+
+def _pack(host: Edge, edge: Edge) -> None:
+    ways = host.packed or []
+    ways.append(edge)
+    ways += edge.packed
+    host.packed, edge.packed = ways, ()
+    edge.is_packed = True
 
 
 def _is_below(host: Edge, edge: Edge) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from tfs.grammar.derivation import Item
+from tfs.grammar.derivation import Derivation, Item
 from tfs.grammar.productions import Production
 from tfs.grammar.syntax import Semantics
 from tfs.structure.kernel import Workspace
@@ -31,10 +31,12 @@ class Memory:
         self.demands: dict[Production, Demands] = {}
         self.items: dict[tuple[Production, float], list[Item]] = {}
         """The items of the productions that demand nothing, for each extra weight."""
+        self.words: dict[tuple[Production, float], list[Derivation]] = {}
+        """The words that those items make."""
 
     def learn(self, workspace: Workspace, semantics: Semantics, production: Production) -> Demands:
         if len(self.demands) >= _MOST_REMEMBERED:
-            self.demands, self.items = {}, {}
+            self.demands, self.items, self.words = {}, {}, {}
         demands = self.demands[production] = _demands_of(workspace, semantics, production)
         return demands
 

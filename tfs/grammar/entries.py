@@ -215,7 +215,11 @@ class Words(Lexicon):
         return [production] if production else []
 
     def empty_words(self, workspace: Workspace, goal: Goal) -> Iterable[Production]:
-        return self._all_forms(entry for _, entry in self._by_key[0].get(None, ()) if entry.pattern is None)
+        return self._empty_words
+
+    @cached_property
+    def _empty_words(self) -> list[Production]:
+        return list(self._all_forms(entry for _, entry in self._by_key[0].get(None, ()) if entry.pattern is None))
 
     def write(self, words: Sequence[str]) -> str:
         return self._orthography.write(words)

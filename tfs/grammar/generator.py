@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from attrs import evolve
 
-from tfs.bitsets import mask_of, union
+from tfs.bitsets import union
 from tfs.errors import Error, LimitError, enumeration
-from tfs.grammar.chart import Active, Chart, Edge
+from tfs.grammar.chart import Chart, Edge
+from tfs.grammar.coverage import EMPTY_WORDS, SPARE_WORD, GenerationChart
 from tfs.grammar.derivation import Derivation, Deriver, Item, settle
-from tfs.grammar.filters import Filters
 from tfs.grammar.forest import Forest
-from tfs.grammar.modifiers import Series, find_series, in_order, rearrangements
+from tfs.grammar.modifiers import Series, find_series, rearrangements
 from tfs.grammar.productions import Production
 from tfs.grammar.syntax import Syntax
 from tfs.grammar.task import Task
@@ -22,15 +21,11 @@ from tfs.limits import Budget, Limits
 from tfs.logic.solver import Prover
 from tfs.semantics.representation import Representation
 
-# Words without meaning could pile up for ever. A phrase may have this many, and as many again for each relation.
-_EMPTY_WORDS = 2
-# Where they do pile up, that is still too many to get a first sentence. So a first chart allows _EMPTY_WORDS in all,
+# Where words without meaning pile up, they keep a first sentence away. So a first chart allows EMPTY_WORDS in all,
 # and one more for so many relations; each further chart allows twice as many as the last. Sentences come best first
 # only within a chart, so a grammar that states weights starts with one for every relation.
 _RELATIONS_PER_EMPTY_WORD = 3
 _KEPT_FOR_REARRANGING = 1000
-# A spare word is counted in the high bits of an edge's empty words, so that phrases with and without one do not pack.
-_SPARE_WORD = 1 << 14
 # Spare words seldom help, so a chart with them gets only so many edges, and twice as many as it took to fail without.
 _SPARE_EDGES = 3000
 
@@ -44,55 +39,6 @@ class GenerationError(Error):
     def __init__(self, message: str, predicates: Sequence[str] = ()) -> None:
         super().__init__(message)
         self.predicates = tuple(predicates)
-
-
-class _GenerationChart(Chart):
-    """Edges are filed by their semantic index; None stands for one that is not known yet."""
-
-    def __init__(self, deriver: Deriver, task: Task, rules: Sequence[Item], series: Sequence[Series], budget: Budget):
-        super().__init__(deriver, Filters.of(deriver.syntax, True), rules, budget)
-        self.drops_cycles = True
-        self.most_empties = 0
-        self.wants_more_empties = False
-        self._task, self._series = task, series
-        self._index_path = deriver.syntax.index_path
-        self._edges: list[Edge] = []
-        self._actives: list[Active] = []
-        self._edges_by_index: dict[int | None, list[Edge]] = defaultdict(list)
-        self._actives_by_index: dict[int | None, list[Active]] = defaultdict(list)
-        self._needed: dict[int, int] = {}
-
-    def size_of(self, edge: Edge) -> int:
-        return edge.covered.bit_count() << 16 | edge.empties
-
-    def admits(self, edge: Edge) -> bool:
-        spares, empties = divmod(edge.empties, _SPARE_WORD)
-        if spares > 1 or empties > _EMPTY_WORDS * (1 + edge.covered.bit_count()):
-            return False
-        if self._series and not all(in_order(series, edge.daughters) for series in self._series):
-            return False
-        needed = self._needed.get(edge.covered)
-        if needed is None:
-            needed = self._needed[edge.covered] = self._task.must_stay_accessible(edge.covered)
-        if needed and needed & ~mask_of(self.workspace.skolems(edge.graph)):
-            return False
-        self.wants_more_empties |= empties > self.most_empties
-        return empties <= self.most_empties
-
-    def _index(self, node: int) -> int | None:
-        return None if self._index_path is None else self._task.variable(self.workspace.follow(node, self._index_path))
-
-    def file_passive(self, edge: Edge, node: int) -> list[Active]:
-        index = self._index(node)
-        self._edges.append(edge)
-        self._edges_by_index[index].append(edge)
-        return self._actives[:] if index is None else self._actives_by_index[index] + self._actives_by_index[None]
-
-    def file_active(self, active: Active, node: int) -> list[Edge]:
-        index = self._index(node)
-        self._actives.append(active)
-        self._actives_by_index[index].append(active)
-        return self._edges if index is None else self._edges_by_index[index] + self._edges_by_index[None]
 
 
 class Sentences(Iterator[Sentence]):
@@ -199,14 +145,14 @@ class _Generation:
             return
 
         weighted = any(rule.weight for rule in self._syntax.phrase_rules)
-        fewest = _EMPTY_WORDS + len(task.goal.relations) // (1 if weighted else _RELATIONS_PER_EMPTY_WORD)
+        fewest = EMPTY_WORDS + len(task.goal.relations) // (1 if weighted else _RELATIONS_PER_EMPTY_WORD)
 
-        def fill(relations: int, series: Sequence[Series], most_empties: int = fewest) -> _GenerationChart:
-            chart = _GenerationChart(
+        def fill(relations: int, series: Sequence[Series], most_empties: int = fewest) -> GenerationChart:
+            chart = GenerationChart(
                 deriver, task, [r for r in rules if not r.covered & ~relations], series, self._budget
             )
             chart.most_empties = most_empties
-            for group, count in ((words, 0), (spare, _SPARE_WORD)):
+            for group, count in ((words, 0), (spare, SPARE_WORD)):
                 for word in group:
                     if not word.covered & ~relations:
                         chart.add_word(word, 0, 0, count + (not word.covered))
@@ -221,7 +167,7 @@ class _Generation:
                 self._error = _explain(task, chart)
                 self._largest_chart = max(self._largest_chart, self._budget.spent)
                 self._budget.renew()
-                roots = [edge for edge in _covering(chart, task.everything) if edge.empties % _SPARE_WORD > done]
+                roots = [edge for edge in _covering(chart, task.everything) if edge.empties % SPARE_WORD > done]
                 yield from self._unpack(deriver, roots, series)
                 yield None
                 done, most = most, 2 * most if chart.wants_more_empties else most

@@ -8,10 +8,11 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from tfs.errors import Diagnostic, LimitError, Note, ReadError, Source
-from tfs.grammar.chart import Active, Chart, Edge, SelfFeedingError
-from tfs.grammar.derivation import Derivation, Deriver, Item
+from tfs.grammar.chart import Edge, SelfFeedingError
+from tfs.grammar.derivation import Derivation, Deriver
 from tfs.grammar.filters import Filters
 from tfs.grammar.forest import Forest
+from tfs.grammar.spans import ParseChart
 from tfs.grammar.syntax import Lattice, Syntax, Token
 from tfs.grammar.trees import Parse
 from tfs.grammar.words import Analyser
@@ -40,34 +41,6 @@ class ParseError(ReadError):
     """Why a sentence has no parse: its `unknown` words, or else the longest pieces that were found."""
 
     unknown: tuple[str, ...] = ()
-
-
-class _ParseChart(Chart):
-    def __init__(self, deriver: Deriver, filters: Filters, final: int, budget: Budget) -> None:
-        super().__init__(deriver, filters, [Item.plain(rule) for rule in deriver.syntax.phrase_rules], budget)
-        self.final = final
-        self._starting: list[list[Edge]] = [[] for _ in range(final + 1)]
-        self._ending: list[list[Edge]] = [[] for _ in range(final + 1)]
-        self._looking_right: list[list[Active]] = [[] for _ in range(final + 1)]
-        self._looking_left: list[list[Active]] = [[] for _ in range(final + 1)]
-
-    def size_of(self, edge: Edge) -> int:
-        return edge.end - edge.start
-
-    def admits(self, edge: Edge) -> bool:
-        return edge.production is None or not edge.production.spanning or edge.end - edge.start == self.final
-
-    def file_passive(self, edge: Edge, node: int) -> list[Active]:
-        self._starting[edge.start].append(edge)
-        self._ending[edge.end].append(edge)
-        return self._looking_right[edge.start] + self._looking_left[edge.end]
-
-    def file_active(self, active: Active, node: int) -> list[Edge]:
-        if active.looks_right:
-            self._looking_right[active.end].append(active)
-            return self._starting[active.end]
-        self._looking_left[active.start].append(active)
-        return self._ending[active.start]
 
 
 class Parses(Iterator[Parse]):
@@ -111,7 +84,7 @@ class Parses(Iterator[Parse]):
     def _fill(self, deriver: Deriver) -> dict[tuple[int, int, int, int], list[Edge]]:
         # A rule may seem to feed itself only because the restrictor hides what stops it.
         for restricted in (True, False) if self._cells is None else ():
-            chart = _ParseChart(deriver, Filters.of(self._syntax, False, restricted), self._lattice.final, self._budget)
+            chart = ParseChart(deriver, Filters.of(self._syntax, False, restricted), self._lattice.final, self._budget)
             for word in self._syntax.dependencies.satisfied(deriver.workspace, self._look_up(deriver)):
                 chart.add_word(word, word.tokens[0].start, word.tokens[-1].end, 0)
             try:

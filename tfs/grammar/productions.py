@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import Literal, NamedTuple, Protocol
 
 from attrs import evolve, frozen
@@ -35,24 +36,21 @@ class Parts(NamedTuple):
     calls: Sequence[Call] = ()
 
     def nodes(self) -> list[int]:
+        if not self.links and not self.calls:
+            return [self.mother, *self.daughters, *self.relations]
         links = [node for link in self.links for node in link]
         calls = [node for call in self.calls for node in (*call.arguments, call.result)]
         return [self.mother, *self.daughters, *self.relations, *links, *calls]
 
     def on(self, nodes: Iterator[int]) -> Parts:
         """The same parts, on other nodes given in the order of `nodes()`."""
-        return Parts(
-            next(nodes),
-            tuple([next(nodes) for _ in self.daughters]),
-            tuple([next(nodes) for _ in self.relations]),
-            tuple([(next(nodes), next(nodes)) for _ in self.links]),
-            tuple(
-                [
-                    c._replace(arguments=tuple([next(nodes) for _ in c.arguments]), result=next(nodes))
-                    for c in self.calls
-                ]
-            ),
-        )
+        mother = next(nodes)
+        daughters, relations = tuple(islice(nodes, len(self.daughters))), tuple(islice(nodes, len(self.relations)))
+        if not self.links and not self.calls:
+            return Parts(mother, daughters, relations)
+        links = [(next(nodes), next(nodes)) for _ in self.links]
+        calls = [c._replace(arguments=tuple(islice(nodes, len(c.arguments))), result=next(nodes)) for c in self.calls]
+        return Parts(mother, daughters, relations, tuple(links), tuple(calls))
 
     def at(self, base: int) -> Parts:
         """The addresses of these offsets in a graph that is mounted at `base`."""

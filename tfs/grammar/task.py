@@ -163,8 +163,14 @@ class Task:
     def _finished(self, weights: dict[Production, float]) -> list[Derivation]:
         if not weights:
             return []
-        items = [item for production, weight in weights.items() for item in self.items(production, weight)]
-        words = [word for item in items for word in word_forms(self._deriver, item)]
+        words: list[Derivation] = []
+        for key in weights.items():
+            forms = self._memory.words.get(key)
+            if forms is None:
+                forms = [word for item in self.items(*key) for word in word_forms(self._deriver, item)]
+                if key in self._memory.items:
+                    self._memory.words[key] = forms
+            words += forms
         words = close(self._deriver, words, self._lexical_rules, _spellings, self._budget, drop_cycles=True)
         for word in words if self._semantics.prefers_exact_properties else ():
             word.weight += _OTHER_PROPERTY * self._other_properties(word)

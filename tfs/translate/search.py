@@ -98,7 +98,7 @@ class Search:
     def segments(self, parses: Iterable[Parse]) -> Iterator[Segment]:
         """The first sentence for each result of each parse, and then their further sentences in turn."""
         further: deque[tuple[Segment, Sentences]] = deque()
-        targets: set[Representation] = set()
+        targets: list[Representation] = []  # few, and the first needs no costly hash
         for parse, source in self._meanings(parses):
             for result in self._results(Segment(parse.text, parse, source)):
                 target = context.remove(result.target, self._known)
@@ -107,7 +107,7 @@ class Search:
                 ):
                     further.append(found)
                     yield found[0]
-                targets.add(target)
+                targets.append(target)
                 if self._is_spent():
                     break
             if self._is_spent():
