@@ -14,9 +14,7 @@ cdef class ChartRule:
     cdef readonly tuple order, offsets, feeders
 
 
-# Edges form no cycles, and a large chart would set off a collection of the whole heap.
 @cython.final
-@cython.no_gc
 cdef class Edge:
     cdef readonly bytes graph, vector
     cdef readonly int start, end, empties, solution, chain
@@ -26,7 +24,6 @@ cdef class Edge:
 
 
 @cython.final
-@cython.no_gc
 cdef class Active:
     cdef readonly ChartRule rule
     cdef readonly tuple found

@@ -82,6 +82,9 @@ class Parses(Iterator[Parse]):
         return self._words
 
     def _fill(self, deriver: Deriver) -> dict[tuple[int, int, int, int], list[Edge]]:
+        if self._cells is None and self._found:
+            self._budget.renew()
+            self._prover.budget.renew()
         # A rule may seem to feed itself only because the restrictor hides what stops it.
         for restricted in (True, False) if self._cells is None else ():
             chart = ParseChart(deriver, Filters.of(self._syntax, False, restricted), self._lattice.final, self._budget)
@@ -111,6 +114,8 @@ class Parses(Iterator[Parse]):
                 if syntax.root_condition is not None and not syntax.root_condition(workspace, derivation.graph):
                     self._refused |= span is None
                     continue
+                if span is None and not self._found:
+                    self._cells = None  # most edges are in no reading, and pieces are seldom wanted now
                 yield Parse(syntax, derivation, start, self._source.text, self._guessed)
                 self._budget.renew()
                 self._prover.budget.renew()

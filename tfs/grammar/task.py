@@ -29,11 +29,10 @@ class _Fitting(dict[int, list[int]]):
     """For a predicate, the input's nodes whose own is more general or more specific."""
 
     def __init__(self, workspace: Workspace, predicates: Sequence[int]) -> None:
-        self._includes, self._predicates = workspace.includes, predicates
+        self._meet, self._predicates = workspace.meet, predicates
 
     def __missing__(self, predicate: int) -> list[int]:
-        includes = self._includes
-        found = [n for n, own in enumerate(self._predicates) if includes(own, predicate) or includes(predicate, own)]
+        found = [n for n, own in enumerate(self._predicates) if self._meet(own, predicate) in (own, predicate)]
         self[predicate] = found
         return found
 
