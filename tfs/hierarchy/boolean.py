@@ -181,7 +181,8 @@ class _Index(TypeIndex):
     def __getstate__(self) -> dict[str, Any]:
         """An index may be pickled apart from its hierarchy, whose parts it must go on sharing."""
         state = {name: value for name, value in vars(self).items() if name not in _SHARED_PARTS}
-        return state | {"_by_member": {member: tuple(types) for member, types in self._by_member.items()}}  # load faster
+        # Tuples load faster than lists.
+        return state | {"_by_member": {member: tuple(types) for member, types in self._by_member.items()}}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, **{name: getattr(state["_hierarchy"], name) for name in _SHARED_PARTS})

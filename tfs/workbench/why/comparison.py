@@ -92,7 +92,7 @@ def mrs_difference(expected: Representation, found: Representation, limits: Limi
 
 @functools.cache
 def _any_mrs() -> Grammar:
-    return load("hierarchy/mrs")
+    return load("hierarchy/mrs", cache=False)
 
 
 def _without_variable_names(workspace: Workspace, graph: bytes) -> bytes:
