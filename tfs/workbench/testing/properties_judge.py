@@ -135,7 +135,7 @@ class Judge:
             places = [rule.position for one in self._direction.passes for rule in one.takers(predicate)]
             name = hierarchy.name_of(predicate)
             alarms = [(code, place) for code in ("gap", "needs-context") for place in places]
-            alarms += [("no-rule", hierarchy.positions[name])] if name in hierarchy.positions else []
+            alarms += [("no-rule", hierarchy.positions[name])] if name and name in hierarchy.positions else []
             findings = [Diagnostic(code, place, severity="warning", code=code) for code, place in alarms]
             kept = unsilenced(findings, {place.source for _, place in alarms})
             self._restricted[predicate] = any(finding not in kept for finding in findings)
