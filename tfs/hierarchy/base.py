@@ -103,8 +103,8 @@ class Hierarchy(ABC):
             return shared if language is None else self.meet(shared, self.languages[language])
         wanted = reading if language is None else [language]
         for candidate in wanted:
-            if Name(text, candidate) in self.types:
-                return self.types[Name(text, candidate)]
+            if (own := self.types.get(Name(text, candidate))) is not None:
+                return own
         homonyms = self.homonyms(text)
         if ANY_LANGUAGE in wanted:
             wanted = ()

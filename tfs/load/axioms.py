@@ -111,10 +111,10 @@ class Axioms:
         terms, report, position = [*statement.left, *statement.right], self._report, context.source.at(statement.at)
         if not all(is_shallow(term, context.source, report) for term in terms):
             return []
-        unknown = (named for term in terms for named in _names_in(term) if named.text != "top")
-        if any(self._name(named, context) not in self.names for named in unknown):
+        mentions = [named for term in terms for named in _names_in(term)]
+        if any(named.text != "top" and self._name(named, context) not in self.names for named in mentions):
             return []  # the class of a word, in another language; reading the word reports it
-        if any(named.language not in (None, *self.languages) for term in terms for named in _names_in(term)):
+        if any(named.language is not None and named.language not in self.languages for named in mentions):
             return []
         left = [self._expression(term, context) for term in statement.left]
         right = tuple(self._expression(term, context) for term in statement.right)

@@ -2,6 +2,7 @@
 
 import itertools
 import pickle
+import re
 import shutil
 from pathlib import Path
 
@@ -188,3 +189,12 @@ def test_stripping_an_affix_undoes_adding_it(stem, kind):
     affix = Affix(kind, [("*", "s"), ("!cy", "!c!ci"), ("?va", "o"), ("!c!c", "\\!")], {"!c": "bt", "?v": "ay"})
     assert affix.forms(stem)
     assert all(stem in affix.stems(form) for form in affix.forms(stem))
+
+
+def test_entries_that_differ_only_in_their_strings_are_each_found(edited):
+    lexicon = (EXAMPLE / "lexicon.tdl").read_text()
+    entry = re.search(r'^\S+ (:=[^.]*"cat".*?\]\.)$', lexicon, re.MULTILINE | re.DOTALL)[1]
+    copies = [f"{word}_copy {entry.replace('cat', word)}\n" for word in ("yak", "emu", "gnu")]
+    grammar = edited(("lexicon.tdl", "", "".join(copies)))
+    for word in ("yak", "emu", "gnu", "cat"):
+        assert f"_{word}_n_1" in str(next(grammar.parse(f"the {word} slept")).semantics)

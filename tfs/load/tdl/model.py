@@ -70,6 +70,7 @@ class TdlModel:
         self.signature = Signature(types.hierarchy, limits, acyclic=True)
         types.declare_features(self.signature)
         constraints = types.constraints(self.signature)
+        types.forget_terms()
         self.notation.declare(self.signature)
         self.signature.declare_constraints(constraints)
 

@@ -123,6 +123,10 @@ class Types:
             raise GrammarError(*errors)
         return found
 
+    def forget_terms(self) -> None:
+        """Once the constraints are made, only the names are needed, and the terms take much memory."""
+        self.definitions = dict.fromkeys(self.definitions, ())
+
     def describe(self, signature: Signature, terms: Iterable[Term]) -> Description:
         """The conjunction of some terms, each with its own coreferences. Raises `GrammarError` for unknown names."""
         numbers, features = self._numbers, signature.features
