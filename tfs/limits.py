@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -81,6 +82,13 @@ class Budget:
 
 
 _MANY_OBJECTS = 50_000
+_BLOCKS_PER_NEW_OBJECT = 8
+
+
+def _is_heap_new() -> bool:
+    """Objects that skip the young generations bring no full collection nearer, so only a young heap's may do so."""
+    new = gc.get_count()[0]
+    return new > _MANY_OBJECTS and new * _BLOCKS_PER_NEW_OBJECT > sys.getallocatedblocks()
 
 
 @contextmanager
@@ -92,7 +100,7 @@ def collector_paused() -> Iterator[None]:
         yield
     finally:
         if was_enabled:
-            if gc.get_count()[0] > _MANY_OBJECTS and not gc.get_freeze_count():
+            if _is_heap_new() and not gc.get_freeze_count():
                 # Together these move all to the oldest generation, which they would else reach by three scans.
                 gc.freeze()
                 gc.unfreeze()

@@ -2,7 +2,6 @@
 
 import itertools
 import pickle
-import re
 import shutil
 from pathlib import Path
 
@@ -192,9 +191,9 @@ def test_stripping_an_affix_undoes_adding_it(stem, kind):
 
 
 def test_entries_that_differ_only_in_their_strings_are_each_found(edited):
-    lexicon = (EXAMPLE / "lexicon.tdl").read_text()
-    entry = re.search(r'^\S+ (:=[^.]*"cat".*?\]\.)$', lexicon, re.MULTILINE | re.DOTALL)[1]
-    copies = [f"{word}_copy {entry.replace('cat', word)}\n" for word in ("yak", "emu", "gnu")]
-    grammar = edited(("lexicon.tdl", "", "".join(copies)))
-    for word in ("yak", "emu", "gnu", "cat"):
-        assert f"_{word}_n_1" in str(next(grammar.parse(f"the {word} slept")).semantics)
+    words = ["yak", "emu", "gnu"]
+    entries = [f'{word} := noun-lexeme & [ KEY.PRED "_{word}_n_1_rel", STEM < "{word}" > ].\n' for word in words]
+    grammar = edited(("english.tdl", "kitty ", "".join(entries) + "kitty "))
+    for word in words:
+        [entry] = grammar.syntaxes[None].lexicon.ending_in(word)
+        assert (entry.name, entry.words) == (word, (word,))

@@ -1,0 +1,20 @@
+"""Pausing the collector must not hide grammars from it, or a process that loads again and again would only grow."""
+
+import gc
+import sys
+import weakref
+
+from tfs.limits import collector_paused
+
+
+class Cycle:
+    def __init__(self):
+        self.parts = [self, *([] for _ in range(60_000))]
+
+
+def test_objects_stay_young_beside_a_large_heap(monkeypatch):
+    monkeypatch.setattr(sys, "getallocatedblocks", lambda: 10**8)
+    with collector_paused():
+        made = weakref.ref(Cycle())
+    gc.collect(1)
+    assert made() is None
