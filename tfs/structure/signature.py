@@ -14,6 +14,7 @@ from tfs.limits import Limits
 from tfs.structure.description import Builder, ClashError, Description
 from tfs.structure.graph import Node, Path, encode, with_root_type
 from tfs.structure.kernel import ATOM, Workspace
+from tfs.structure.values import Values
 from tfs.text import capitals, fold, quote, spell, unquote
 
 if TYPE_CHECKING:
@@ -23,6 +24,9 @@ if TYPE_CHECKING:
 # Expansions nest on Python's stack up to this depth; a deeper one is postponed and started from the top.
 _DEEPEST_EXPANSION = 24
 _LARGEST_IDLE_WORKSPACE = 1 << 22
+# A loaded grammar keeps this many new values where they are quick to find. Later ones go where they take little room.
+_QUICK_VALUES = 4096
+_FIRST_DENSE = ATOM + (1 << 27)
 _PATHS_REMEMBERED = 4096
 _QUOTED = r"`(?:[^`\\]|\\.)*`"
 
@@ -66,6 +70,8 @@ class Signature:
         self._lock = threading.RLock()
         self._atoms: dict[str | int, int] = {}
         self._values: list[str | int] = []
+        self._quick_values_left = _QUICK_VALUES
+        self._dense_values = Values()
         self._meets: dict[tuple[int, int], int] = {}
         self._admitted: dict[tuple[int, int], bool] = {}
         self._introduced: dict[int, list[int]] = {}
@@ -125,12 +131,17 @@ class Signature:
             with self._lock:
                 found = self._atoms.get(value, ATOM + len(self._values))
                 if found == ATOM + len(self._values):
+                    if not self._quick_values_left:
+                        return _FIRST_DENSE + self._dense_values.number(value)
+                    self._quick_values_left -= self.owner is not None
                     self._values.append(value)
                     self._atoms[value] = found
         return found
 
     def value_of(self, type_: int) -> str | int | None:
         """The string or integer that a number stands for, if it stands for one."""
+        if type_ >= _FIRST_DENSE:
+            return self._dense_values[type_ - _FIRST_DENSE]
         return self._values[type_ - ATOM] if type_ >= ATOM else None
 
     def proper_type(self, type_: int) -> int:
