@@ -44,7 +44,7 @@ def _phrases() -> list[str]:
 
 def sentences() -> Iterator[str]:
     for subject, thing, place in itertools.product(_phrases(), repeat=3):
-        yield f"{subject} chases {thing} near {place} in the old park near a big city"
+        yield f"{subject} chases {thing} near {place} in the old park near a big city in the city near the old fox"
 
 
 def bags() -> Iterator[str]:

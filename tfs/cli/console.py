@@ -9,7 +9,7 @@ import re
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 
 import click
@@ -56,7 +56,7 @@ def tell(message: str) -> None:
 
 @contextlib.contextmanager
 def recording() -> Iterator[Transcript]:
-    """Keep what this thread prints, for another process to `replay`."""
+    """Keep what this thread prints, for another process to print."""
     transcript: Transcript = []
     token = _transcript.set(transcript)
     try:
@@ -65,35 +65,36 @@ def recording() -> Iterator[Transcript]:
         _transcript.reset(token)
 
 
-def replay(transcript: Transcript) -> None:
-    """Print all of it, even if Ctrl-C comes in between."""
-    with _uninterrupted():
-        for is_message, text in transcript:
-            (tell if is_message else write)(text)
-
-
 @contextlib.contextmanager
-def _uninterrupted() -> Iterator[None]:
-    """Put off Ctrl-C to the end. A second one gets through, in case nobody reads the output."""
-    is_main = threading.current_thread() is threading.main_thread()
-    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield
-        return
-    interrupted = False
+def replaying() -> Iterator[Callable[[Transcript], None]]:
+    """A function that prints all of a transcript before Ctrl-C takes effect.
 
-    def note(*_: object) -> None:
-        nonlocal interrupted
-        if interrupted:
+    A second Ctrl-C gets through, in case nobody reads the output.
+    """
+    is_printing = is_interrupted = False
+
+    def interrupt(*_: object) -> None:
+        nonlocal is_interrupted
+        if is_interrupted or not is_printing:
             raise KeyboardInterrupt
-        interrupted = True
+        is_interrupted = True
 
-    signal.signal(signal.SIGINT, note)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-    if interrupted:
-        raise KeyboardInterrupt
+    def replay(transcript: Transcript) -> None:
+        nonlocal is_printing
+        is_printing = True
+        try:
+            for is_message, text in transcript:
+                (tell if is_message else write)(text)
+        finally:
+            is_printing = False
+        if is_interrupted:
+            raise KeyboardInterrupt
+
+    is_main = threading.current_thread() is threading.main_thread()
+    with contextlib.ExitStack() as stack:
+        if is_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+            stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, interrupt))
+        yield replay
 
 
 def discard_output() -> None:

@@ -19,7 +19,8 @@ def distribute(batch: Batch, handler: Handler, split: inputs.Splitter) -> int:
     live = not all(path != "-" and os.path.isfile(path) for path in files)
     task, sources = functools.partial(_recorded, handler), inputs.stream(batch.texts, batch.files, split)
     outcomes, failures = tfs.batch.run(task, sources, jobs=batch.jobs, cluster=batch.cluster, live=live), 0
-    with contextlib.closing(outcomes), contextlib.closing(Progress(len(batch.texts), files, live)) as progress:
+    progress = Progress(len(batch.texts), files, live)
+    with console.replaying() as replay, contextlib.closing(outcomes), contextlib.closing(progress):
         for source, results, error in outcomes:
             if error is None:
                 succeeded, transcript = results[0]
@@ -28,7 +29,7 @@ def distribute(batch: Batch, handler: Handler, split: inputs.Splitter) -> int:
                 with console.recording() as transcript:
                     handler.fail(source, error)
             progress.make_way(transcript)
-            console.replay(transcript)
+            replay(transcript)
             progress.advance(source)
             failures += not succeeded
     return failures
