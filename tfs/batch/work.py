@@ -108,7 +108,7 @@ class Workers(abc.ABC):
 
     size: int
     """How many chunks can be worked on at once."""
-    chunk_seconds = 0.05
+    chunk_seconds = 0.1
     """The work in a chunk: enough to outweigh sending it, and too little to be seen as a delay."""
 
     @abc.abstractmethod
