@@ -75,6 +75,8 @@ def test_timeouts_deadly_inputs_late_workers_and_a_lost_scheduler(cluster):
     client, _, start_worker, scheduler = cluster
     slow, quick = run(eval, ["[0 for _ in iter(int, 1) if 0]", "1"], cluster=client, timeout=0.1)
     assert slow.error.limit == "seconds" and quick.results == [1]
+    [unread] = run(tfs.loads(RULES).query, ["a["], cluster=client)
+    assert isinstance(unread.error, tfs.ReadError)
 
     def inputs():
         start_worker()

@@ -50,6 +50,8 @@ class Reply(NamedTuple):
 
 
 def _portable(error: Exception) -> Exception:
+    # Importing Dask makes these part of an error's pickle, and they may hold anything.
+    error.__cause__ = error.__context__ = error.__traceback__ = None
     try:
         pickle.loads(pickle.dumps(error))
     except Exception:
