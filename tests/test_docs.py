@@ -1,4 +1,4 @@
-"""Runs the examples in README.md and docs/*.md, and follows their links.
+"""Runs the examples in README.md, CONTRIBUTING.md and docs/*.md, and follows their links.
 
 A page runs from top to bottom in a fresh folder that holds a copy of `examples/`. The line that opens a fenced block
 says what happens to it:
@@ -15,7 +15,10 @@ standard error counts as output. A command without expected output must succeed,
 import doctest
 import os
 import re
+import shlex
 import shutil
+import signal
+import socket
 import subprocess
 import sys
 import textwrap
@@ -24,10 +27,13 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 FENCE = re.compile(r"^(?P<fence> *`{3,})(?P<info>[^`\n]*)\n(?P<body>.*?)^(?P=fence)$", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"^\$ (?P<command>(?:.*\\\n)*.*)\n(?P<output>(?:(?!\$ ).*\n)*)", re.MULTILINE)
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+# Their commands load bundled grammars, each in a process of its own.
+SLOW = {"dependence.md", "mint.md"}
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
@@ -60,7 +66,9 @@ def run_python(body, variables, page, line):
     return reports
 
 
-@each_page
+@pytest.mark.parametrize(
+    "page", [pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.name in SLOW)) for page in PAGES]
+)
 def test_examples_do_as_the_page_says(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
@@ -77,6 +85,38 @@ def test_examples_do_as_the_page_says(page, tmp_path, monkeypatch):
                 file.write(body)
     if failures:
         pytest.fail("\n".join(failures), pytrace=False)
+
+
+def blocks(page, *languages):
+    found = FENCE.finditer(page.read_text(encoding="utf-8"))
+    return [block["body"] for block in found if block["info"] in languages]
+
+
+@each_page
+def test_no_command_stands_in_a_block_that_is_not_run(page):
+    commands = re.findall(r"^ *(?:\$ )?tfs .*", "".join(blocks(page, "", "sh", "bash", "text")), re.MULTILINE)
+    assert [command for command in commands if "--cluster" not in command] == []
+
+
+@pytest.mark.slow
+def test_the_commands_for_a_cluster_run(tmp_path, monkeypatch):
+    page = ROOT / "docs" / "batches.md"
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    Path("sentences.txt").write_text(*blocks(page, "text sentences.txt"))
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    _install, *servers, command = blocks(page, "sh")[0].replace("8786", str(port)).splitlines()
+    started = [
+        subprocess.Popen([sys.executable, "-m", *shlex.split(line.removesuffix("&"))], start_new_session=True)
+        for line in servers
+    ]
+    try:
+        assert list(run_commands(f"$ {command}\n<...dog...>.\n<...fox...>.\n", page.name)) == []
+    finally:
+        for server in started:
+            os.killpg(server.pid, signal.SIGKILL)
+            server.wait()
 
 
 def prose(page):
@@ -100,4 +140,4 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_readme_lists_every_page():
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in prose(PAGES[0])] == []
+    assert [page.name for page in PAGES[1:] if f"({page.relative_to(ROOT).as_posix()})" not in prose(PAGES[0])] == []

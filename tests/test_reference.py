@@ -1,0 +1,59 @@
+"""The command reference and the API reference name all that there is, and nothing else."""
+
+import importlib
+import inspect
+import re
+from pathlib import Path
+
+import click
+import pytest
+
+from tfs.cli import main
+
+DOCS = Path(__file__).parent.parent / "docs"
+MODULES = ["tfs", "tfs.batch", "tfs.delphin", "tfs.draw", "tfs.report", "tfs.strategies"]
+
+
+def sections(page):
+    _, *parts = re.split(r"^## (.*)\n", (DOCS / page).read_text(encoding="utf-8"), flags=re.MULTILINE)
+    return dict(zip(parts[::2], parts[1::2], strict=True))
+
+
+def flags_in(text):
+    return set(re.findall(r"(?<![\w-])--?[a-z][a-z-]*", " ".join(re.findall(r"`([^`\n]+)`", text))))
+
+
+def flags_of(command):
+    options = [option for option in command.params if isinstance(option, click.Option)]
+    return {flag for option in options for flag in option.opts + option.secondary_opts}
+
+
+def test_the_table_of_commands_is_complete():
+    text = (DOCS / "commands.md").read_text(encoding="utf-8")
+    assert set(re.findall(r"^\| \[`tfs (\w+)`\]", text, re.MULTILINE)) == set(main.commands)
+
+
+@pytest.mark.parametrize("name", sorted(main.commands))
+def test_a_command_has_each_option_described(name):
+    page = sections("commands.md")
+    described = flags_in(page[name]) | flags_in(page["Options for a grammar"])
+    if "](#options-for-many-inputs)" in page[name]:
+        shared = flags_in(page["Options for many inputs"])
+        assert shared <= flags_of(main.commands[name])
+        described |= shared
+    assert flags_of(main.commands[name]) - described == set()
+
+
+@pytest.mark.parametrize("name", sorted(main.commands))
+def test_a_command_takes_each_option_in_its_table(name):
+    first_cells = re.findall(r"^\| (`-[^|]*)\|", sections("commands.md")[name], re.MULTILINE)
+    assert flags_in(" ".join(first_cells)) - flags_of(main.commands[name]) == set()
+
+
+@pytest.mark.parametrize("name", MODULES)
+def test_the_api_reference_lists_the_public_names(name):
+    module, page = importlib.import_module(name), sections("api.md")
+    modules = {public for public in module.__all__ if inspect.ismodule(getattr(module, public))}
+    listed = set(re.findall(r"(?:\[|^)`(\w+)`", page[name], re.MULTILINE))
+    assert listed == set(module.__all__) - modules
+    assert {f"{name}.{public}" for public in modules} <= set(page)
