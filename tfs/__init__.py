@@ -16,7 +16,7 @@ from tfs.translate import translate
 from tfs.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from tfs import batch, delphin, strategies
+    from tfs import batch, delphin, draw, strategies
     from tfs.errors import (
         Diagnostic,
         Error,
@@ -72,6 +72,7 @@ __all__ = [
     "__version__",
     "batch",
     "delphin",
+    "draw",
     "generalize",
     "load",
     "loads",
@@ -101,7 +102,7 @@ _HOMES = {
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
-        if name in ("batch", "delphin", "strategies"):
+        if name in ("batch", "delphin", "draw", "strategies"):
             return importlib.import_module(f"tfs.{name}")
         for module, names in _HOMES.items():
             if name in names.split():

@@ -52,6 +52,13 @@ class Processor(interface.Processor, ABC):  # type: ignore[misc]
 
     An item gets at most `max_results` results and `timeout` seconds; None is no bound. A grammar that cannot do the
     task raises `tfs.Error` at once. A fault of an item never raises: it goes to the response's `error`.
+
+    >>> import tfs.delphin
+    >>> g = tfs.loads("s :: [RELS list].  word hello = s[RELS < >].  start sentence: s.")
+    >>> with tfs.delphin.Parser(g, max_results=5, timeout=60) as processor:
+    ...     response = processor.interact("goodbye")
+    >>> response["readings"], response["error"]
+    (0, 'unknown word "goodbye"')
     """
 
     def __init__(
@@ -148,7 +155,14 @@ class Processor(interface.Processor, ABC):  # type: ignore[misc]
 
 
 class Parser(Processor):
-    """Gives each reading's `derivation` and `mrs`. `language` is as for `Grammar.parse`."""
+    """Gives each reading's `derivation` and `mrs`. `language` is as for `Grammar.parse`.
+
+    >>> import tfs.delphin
+    >>> g = tfs.loads('''use "hierarchy/mrs".  s :: [RELS list].  _rain_v_1 : relation.
+    ...                  word "it rains" = s[RELS < _rain_v_1 >].  start sentence: s.''')
+    >>> [ep.predicate for ep in tfs.delphin.Parser(g).interact("It rains.").result(0).mrs().rels]
+    ['_rain_v_1']
+    """
 
     task = "parse"
 
@@ -173,6 +187,12 @@ class Transferer(Processor):
     """Gives each result's `mrs`. With `partial`, incomplete results count too, and have their problems as `flags`.
 
     `source` and `target` pick a direction of `.tfs` rules; the default is that of the first `transfer` statement.
+
+    >>> import tfs.delphin
+    >>> g = tfs.loads('''relation < top.  language de.  büro, amt : relation.  language en.  office : relation.
+    ...                  transfer de <=> en.  rule büro <=> office.''')
+    >>> tfs.delphin.Transferer(g).interact("< büro >").result(0)["mrs"]
+    '< office >'
     """
 
     task = "transfer"
@@ -201,7 +221,13 @@ class Transferer(Processor):
 
 
 class Generator(Processor):
-    """Gives each sentence's `surface`, `derivation` and `mrs`. `language` is as for `Grammar.generate`."""
+    """Gives each sentence's `surface`, `derivation` and `mrs`. `language` is as for `Grammar.generate`.
+
+    >>> import tfs.delphin
+    >>> g = tfs.loads('s :: [RELS list].  rain, snow < top.  word "it rains" = s[RELS < rain >].  start sentence: s.')
+    >>> tfs.delphin.Generator(g).interact("< rain >").result(0)["surface"]
+    'it rains'
+    """
 
     task = "generate"
 

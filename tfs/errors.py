@@ -128,11 +128,28 @@ class Diagnostic:
 
 
 class Error(Exception):
-    """The base of every error that a user's input can cause."""
+    """The base of every error that a user's input can cause.
+
+    >>> import tfs
+    >>> try:
+    ...     tfs.loads("num = sg | pl.").type("dual")
+    ... except tfs.Error as error:
+    ...     print(type(error).__name__)
+    ReadError
+    """
 
 
 class ReadError(Error):
-    """A text that cannot be read. `diagnostics` holds every fault that was found in it."""
+    """A text that cannot be read. `diagnostics` holds every fault that was found in it.
+
+    >>> import tfs
+    >>> g = tfs.loads("num = sg | pl.  pair :: [L num, R num].")
+    >>> try:
+    ...     g.term("[L dual]")
+    ... except tfs.ReadError as error:
+    ...     print(error.diagnostics[0].position, error.diagnostics[0].message)
+    <term>:1:4 unknown type dual
+    """
 
     def __init__(self, *diagnostics: Diagnostic) -> None:
         super().__init__(*diagnostics)
@@ -146,18 +163,44 @@ class ReadError(Error):
 
 
 class GrammarError(ReadError):
-    """A grammar that does not load."""
+    """A grammar that does not load.
+
+    >>> import tfs
+    >>> try:
+    ...     tfs.loads("pair :: [L num].")
+    ... except tfs.GrammarError as error:
+    ...     print(error.diagnostics[0].message)
+    unknown type num
+    """
 
 
 class NotFoundError(Error, KeyError):
-    """A name or path that is not there."""
+    """A name or path that is not there.
+
+    >>> import tfs
+    >>> g = tfs.loads("num = sg | pl.  pair :: [L num, R num].")
+    >>> try:
+    ...     g.term("[L sg]")["L.R"]
+    ... except tfs.NotFoundError as error:
+    ...     print(error)
+    this pair has no path L.R
+    """
 
     def __str__(self) -> str:
         return str(self.args[0])
 
 
 class UnificationError(Error):
-    """A clash: the `path` to it, the two `types`, and for each type the `sources` it came from."""
+    """A clash: the `path` to it, the two `types`, and for each type the `sources` it came from.
+
+    >>> import tfs
+    >>> g = tfs.loads("num = sg | pl.  pair :: [L num, R num].")
+    >>> try:
+    ...     g.term("[L sg]") & g.term("[L pl]")
+    ... except tfs.UnificationError as error:
+    ...     print(error.path, error.types)
+    ('L',) ('sg', 'pl')
+    """
 
     operands: tuple[Any, bytes, bytes, tuple[int, ...]] | None = None
     """For a picture, if two structures clashed: their signature, their graphs, and where the second was put."""
@@ -185,7 +228,16 @@ class UnificationError(Error):
 
 
 class LimitError(Error):
-    """A search or a structure outgrew the limit named by `limit`, a field of `tfs.Limits`."""
+    """A search or a structure outgrew the limit named by `limit`, a field of `tfs.Limits`.
+
+    >>> import tfs
+    >>> g = tfs.loads("loop(#x) := loop(#x).")
+    >>> try:
+    ...     next(g.query("loop(1)", limits=tfs.Limits(resolutions=50)))
+    ... except tfs.LimitError as error:
+    ...     print(error.limit, error.value)
+    resolutions 50
+    """
 
     def __init__(self, limit: str, value: float, what: str) -> None:
         super().__init__(limit, value, what)

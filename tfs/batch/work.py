@@ -19,15 +19,41 @@ Done = tuple[list[Any], Exception | None]
 
 
 class BatchError(Error):
-    """The batch as a whole cannot start or go on."""
+    """The batch as a whole cannot start or go on.
+
+    >>> import tfs.batch
+    >>> from concurrent.futures import ThreadPoolExecutor
+    >>> closed = ThreadPoolExecutor()
+    >>> closed.shutdown()
+    >>> try:
+    ...     list(tfs.batch.run(len, ["a"], executor=closed))
+    ... except tfs.batch.BatchError as error:
+    ...     print(type(error).__name__)
+    BatchError
+    """
 
 
 class WorkerError(Error):
-    """The worker died over this input, even when it had no other."""
+    """The worker died over this input, even when it had no other.
+
+    >>> import os, tfs.batch
+    >>> [outcome] = tfs.batch.run(os._exit, [1], jobs=1)
+    >>> isinstance(outcome.error, tfs.batch.WorkerError)
+    True
+    """
 
 
 class Outcome(NamedTuple, Generic[Input]):
-    """An input, its results, and what the task raised after them, if anything."""
+    """An input, its results, and what the task raised after them, if anything.
+
+    >>> import tfs.batch
+    >>> g = tfs.loads("num = sg | pl.  pair :: [L num, R num].")
+    >>> good, bad = tfs.batch.run(g.term, ["[L sg]", "[L"])
+    >>> print(good.results[0], good.error)
+    pair[L sg] None
+    >>> bad.input, bad.results, type(bad.error).__name__
+    ('[L', [], 'ReadError')
+    """
 
     input: Input
     results: list[Any]

@@ -2,6 +2,11 @@
 
 Every function takes a `style`: `graph`, `matrix`, `scope`, `transfer` or `clash`. `full` also draws what the
 constraints imply, or the built-in types. `depth`, `fold` and `unfold` are those of `tfs.draw.folding.Folding`.
+
+>>> import tfs
+>>> print(tfs.draw.text(tfs.loads("num = sg | pl.  agr :: [NUM num].").term("[NUM sg]")))
+⎡agr    ⎤
+⎣NUM  sg⎦
 """
 
 from __future__ import annotations

@@ -34,7 +34,14 @@ _Rooted = tuple[Derivation, Production]
 
 
 class GenerationError(Error):
-    """Why a representation has no sentence. `predicates` are those that nothing realised."""
+    """Why a representation has no sentence. `predicates` are those that nothing realised.
+
+    >>> import tfs
+    >>> g = tfs.loads('s :: [RELS list].  rain, snow < top.  word "it rains" = s[RELS < rain >].  start sentence: s.')
+    >>> sentences = g.generate("< snow >")
+    >>> list(sentences), sentences.error().predicates
+    ([], ('snow',))
+    """
 
     def __init__(self, message: str, predicates: Sequence[str] = ()) -> None:
         super().__init__(message)

@@ -38,7 +38,13 @@ class Constituent(NamedTuple):
 
 
 class ParseError(ReadError):
-    """Why a sentence has no parse: its `unknown` words, or else the longest pieces that were found."""
+    """Why a sentence has no parse: its `unknown` words, or else the longest pieces that were found.
+
+    >>> import tfs
+    >>> parses = tfs.loads("s < top.  word hello = s.  start sentence: s.").parse("hello Kim")
+    >>> list(parses), parses.error().unknown
+    ([], ('Kim',))
+    """
 
     unknown: tuple[str, ...] = ()
 

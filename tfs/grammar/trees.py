@@ -24,7 +24,14 @@ from tfs.text import quote
 
 @frozen(eq=False)
 class Tree:
-    """A node of a derivation tree: a rule, or an entry with its `form`. `sign` shows what the whole tree settled."""
+    """A node of a derivation tree: a rule, or an entry with its `form`. `sign` shows what the whole tree settled.
+
+    >>> import tfs
+    >>> g = tfs.loads('''s | np | vp.  word Kim = np.  word sleeps = vp.
+    ...                  phrase clause: s -> np, vp.  start sentence: s.''')
+    >>> [(node.name, node.form) for node in next(g.parse("Kim sleeps.")).tree.walk()]
+    [('clause', None), ('kim', 'Kim'), ('sleeps', 'sleeps')]
+    """
 
     name: str
     sign: FeatureStructure = field(repr=False)
@@ -153,7 +160,14 @@ class Analysis:
 
 
 class Parse(Analysis):
-    """One reading of a sentence: its `tree`, its `sign`, its `semantics` and its `weight`."""
+    """One reading of a sentence: its `tree`, its `sign`, its `semantics` and its `weight`.
+
+    >>> import tfs
+    >>> g = tfs.loads('s :: [RELS list].  rain, snow < top.  word "it rains" = s[RELS < rain >].  start sentence: s.')
+    >>> parse = next(g.parse("It rains."))
+    >>> print(parse.text, parse.semantics)
+    It rains < rain >
+    """
 
     def __init__(
         self, syntax: Syntax, derivation: Derivation, start: Production | None, text: str, guessed: frozenset[int]
@@ -186,7 +200,14 @@ class Parse(Analysis):
 
 
 class Sentence(str):
-    """A sentence from the generator. It is a string that also has the `tree` and the `weight` of its derivation."""
+    """A sentence from the generator. It is a string that also has the `tree` and the `weight` of its derivation.
+
+    >>> import tfs
+    >>> g = tfs.loads('s :: [RELS list].  rain, snow < top.  word "it rains" = s[RELS < rain >].  start sentence: s.')
+    >>> sentence = next(g.generate("< rain >"))
+    >>> sentence.upper(), sentence.tree.form
+    ('IT RAINS', 'it rains')
+    """
 
     analysis: Analysis
 

@@ -33,6 +33,12 @@ class Event:
 
     `resolve` uses the only clause that fits, `choose` one of several, and `position` is then the clause's.
     `wait` and `fail` have the position of the call.
+
+    >>> import tfs
+    >>> events = []
+    >>> solutions = list(tfs.loads("same(#x) := #x.").query("same(1)", trace=events.append))
+    >>> [(event.kind, event.depth) for event in events]
+    []
     """
 
     kind: Literal["resolve", "choose", "wait", "fail"]

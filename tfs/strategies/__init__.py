@@ -9,7 +9,6 @@ pair[L #1, R #1]
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TypeVar
 
 from hypothesis import reject
 from hypothesis import strategies as st
@@ -20,6 +19,7 @@ from tfs.hierarchy.boolean import BooleanHierarchy
 from tfs.load.grammar import Grammar
 from tfs.semantics.representation import Representation
 from tfs.strategies.bags import BagDraft, Stock
+from tfs.strategies.choices import from_choices
 from tfs.strategies.draft import Choose, Draft, pick, starting_anywhere, steps
 from tfs.strategies.inventory import inventory_of
 from tfs.structure.structure import FeatureStructure
@@ -28,8 +28,6 @@ from tfs.text import fold
 from tfs.transfer.rule import Rule
 
 __all__ = ["matching", "representations", "structures", "types"]
-
-T = TypeVar("T")
 
 
 def types(grammar: Grammar, below: str | Type | None = None, *, compound: bool = True) -> st.SearchStrategy[Type]:
@@ -165,16 +163,6 @@ def matching(
             return bag.representation()
 
     return from_choices(build)
-
-
-def from_choices(build: Callable[[Choose], T]) -> st.SearchStrategy[T]:
-    """The strategy in which Hypothesis makes, and shrinks, the choices of a builder."""
-
-    @st.composite
-    def values(draw: st.DrawFn) -> T:
-        return build(lambda count: draw(st.integers(0, count - 1)))
-
-    return values()
 
 
 def _number(grammar: Grammar, type_: str | Type | None) -> int:

@@ -42,7 +42,14 @@ class Flow(NamedTuple):
 
 @frozen
 class Step:
-    """One application of a rule or a law: the predicates that it consumed, and those that it produced."""
+    """One application of a rule or a law: the predicates that it consumed, and those that it produced.
+
+    >>> import tfs
+    >>> g = tfs.loads('''relation < top.  language de.  büro, amt : relation.  language en.  office : relation.
+    ...                  transfer de <=> en.  rule büro <=> office.''')
+    >>> [(step.source, step.target) for step in next(g.transfer("< büro >")).trace]
+    [(('büro',), ('office',))]
+    """
 
     rule: str
     position: Position
@@ -64,7 +71,14 @@ class Step:
 
 @frozen
 class Problem:
-    """A reason why a result is incomplete: the predicates concerned, and the rule that caused it, if one did."""
+    """A reason why a result is incomplete: the predicates concerned, and the rule that caused it, if one did.
+
+    >>> import tfs
+    >>> g = tfs.loads('''relation < top.  language de.  büro, amt : relation.  language en.  office : relation.
+    ...                  transfer de <=> en.  rule büro <=> office.''')
+    >>> [(one.kind, one.predicates) for one in next(g.transfer("< büro, amt >", partial=True)).problems]
+    [('untranslated', ('amt',))]
+    """
 
     kind: Literal["untranslated", "lost-handle", "disconnected"]
     message: str
@@ -79,7 +93,15 @@ class Problem:
 
 
 class Result:
-    """One result of transfer: its `target`, the `trace` of rules that made it, and its `problems` if incomplete."""
+    """One result of transfer: its `target`, the `trace` of rules that made it, and its `problems` if incomplete.
+
+    >>> import tfs
+    >>> g = tfs.loads('''relation < top.  language de.  büro, amt : relation.  language en.  office : relation.
+    ...                  transfer de <=> en.  rule büro <=> office.''')
+    >>> result = next(g.transfer("< büro >"))
+    >>> print(result.target, result.complete)
+    < office > True
+    """
 
     def __init__(
         self,

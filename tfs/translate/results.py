@@ -19,6 +19,18 @@ class TranslationError(ReadError):
     """Why a text has no translation: the `stage` that failed, and the `words` or predicates that it failed on.
 
     `segments` has each sentence of the text, as far as its best reading got.
+
+    >>> import tfs
+    >>> g = tfs.loads('''
+    ...     s :: [RELS list].  relation < top.  start sentence: s.
+    ...     language de.  word danke : relation = s[RELS < _ >].
+    ...     language en.  word thanks : relation = s[RELS < _ >].
+    ...     transfer de <=> en.  rule danke <=> thanks.''')
+    >>> try:
+    ...     next(tfs.Translator.of(g).translations("Bitte!"))
+    ... except tfs.TranslationError as error:
+    ...     print(error.stage, error.words)
+    parsing ('Bitte',)
     """
 
     def __init__(
@@ -45,7 +57,18 @@ class TranslationError(ReadError):
 
 @frozen(eq=False)
 class Segment:
-    """A sentence of the input, or a piece of one, at each stage. Untranslated words have only their `text`."""
+    """A sentence of the input, or a piece of one, at each stage. Untranslated words have only their `text`.
+
+    >>> import tfs
+    >>> g = tfs.loads('''
+    ...     s :: [RELS list].  relation < top.  start sentence: s.
+    ...     language de.  word danke : relation = s[RELS < _ >].
+    ...     language en.  word thanks : relation = s[RELS < _ >].
+    ...     transfer de <=> en.  rule danke <=> thanks.''')
+    >>> [segment] = next(tfs.Translator.of(g).translations("danke")).segments
+    >>> print(segment.text, segment.source, segment.target, segment.sentence)
+    danke < danke > < thanks > thanks
+    """
 
     text: str
     parse: Parse | None = None
@@ -73,7 +96,18 @@ class Segment:
 
 
 class Translation(str):
-    """A translated text. It is a string that also has its `segments`, and its `problems` if it is partial."""
+    """A translated text. It is a string that also has its `segments`, and its `problems` if it is partial.
+
+    >>> import tfs
+    >>> g = tfs.loads('''
+    ...     s :: [RELS list].  relation < top.  start sentence: s.
+    ...     language de.  word danke : relation = s[RELS < _ >].
+    ...     language en.  word thanks : relation = s[RELS < _ >].
+    ...     transfer de <=> en.  rule danke <=> thanks.''')
+    >>> translation = next(tfs.Translator.of(g).translations("Danke! Danke!"))
+    >>> translation, len(translation.segments), translation.complete
+    ('thanks thanks', 2, True)
+    """
 
     segments: tuple[Segment, ...]
     problems: tuple[str, ...]

@@ -17,7 +17,7 @@ from attrs import frozen
 from tfs.errors import LimitError, Position
 from tfs.load.grammar import Grammar
 from tfs.semantics.representation import Representation
-from tfs.strategies import from_choices
+from tfs.strategies.choices import from_choices
 from tfs.strategies.inventory import inventory_of
 from tfs.transfer.rule import Rule
 from tfs.workbench.testing.properties_cases import Questions
