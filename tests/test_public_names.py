@@ -47,9 +47,11 @@ def test_all_that_a_module_defines_is_exported(name):
 
 
 def test_the_docs_use_only_exported_names():
-    pages = [page for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")] if page.stem != "architecture"]
+    for_developers = ("architecture", "contributing")
+    pages = [page for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")] if page.stem not in for_developers]
     text = "\n".join(page.read_text(encoding="utf-8") for page in pages)
     used = set(re.findall(r"(?<![\w./-])tfs(?:\.[A-Za-z_]\w*)+", text))
+    used -= {"tfs.command", "tfs.tmLanguage.json"}  # an editor's setting, and its file
     for module, names in re.findall(r"\bfrom (tfs[\w.]*) import ([\w, ]+)", text):
         used |= {f"{module}.{name.split()[0]}" for name in names.split(",")}
     assert "tfs.batch.run" in used
@@ -62,10 +64,16 @@ def test_the_docs_use_only_exported_names():
 
 
 @pytest.mark.parametrize("value", list(exported()))
+def test_the_docstring_has_an_example_with_a_result(value):
+    """test_doctests.py runs it."""
+    assert any(example.want for example in doctest.DocTestParser().get_examples(value.__doc__ or ""))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("value", list(exported()))
 def test_the_example_runs_with_only_its_own_imports(value, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     test = doctest.DocTestParser().get_doctest(value.__doc__ or "", {}, value.__name__, None, 0)
-    assert any(example.want for example in test.examples), "the docstring has no example that shows a result"
     report = []
     result = doctest.DocTestRunner(verbose=False, optionflags=doctest.ELLIPSIS).run(test, out=report.append)
     assert not result.failed, "".join(report)

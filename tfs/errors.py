@@ -35,6 +35,7 @@ class Source:
 class Position:
     """A place in a source. It prints as `file:line:column`.
 
+    >>> from tfs.errors import Source
     >>> str(Source("sorts.tfs", "a < b.\\nc < d.").at(11))
     'sorts.tfs:2:5'
     """
@@ -104,6 +105,7 @@ class Note:
 class Diagnostic:
     """One finding about a text.
 
+    >>> from tfs.errors import Diagnostic, Source
     >>> print(Diagnostic("unknown type nown", Source("g.tfs", "a :: [F nown].").at(8), hint="did you mean noun?"))
     g.tfs:1:9: error: unknown type nown
         a :: [F nown].

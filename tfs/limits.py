@@ -17,6 +17,7 @@ from tfs.errors import LimitError
 class Limits:
     """Bounds on work. Passing one raises `tfs.LimitError`, which names it.
 
+    >>> from tfs import Limits
     >>> Limits(steps=10**6).steps
     1000000
     """

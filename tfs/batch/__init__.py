@@ -44,18 +44,9 @@ def run(
     not held up while the next input is awaited. Raises `tfs.batch.BatchError` if the batch as a whole cannot go on.
 
     >>> import tfs.batch
-    >>> g = tfs.loads("digit(1).  digit(2).  digit(3).")
-    FAILED GrammarError(Diagnostic(message="unexpected '.'; expected ':='", position=<Position <string>:1:9>, hint=None, notes=(), severity='error', code=None), Diagnostic(message="unexpected '.'; expected ':='", position=<Position <string>:1:20>, hint=None, notes=(), severity='error', code=None), Diagnostic(message="unexpected '.'; expected ':='", position=<Position <string>:1:31>, hint=None, notes=(), severity='error', code=None)) <string>:1:9: error: unexpected '.'; expected ':='
-        digit(1).  digit(2).  digit(3).
-                ^
-    <string>:1:20: error: unexpected '.'; expected ':='
-        digit(1).  digit(2).  digit(3).
-                           ^
-    <string>:1:31: error: unexpected '.'; expected ':='
-        digit(1).  digit(2).  digit(3).
-                                      ^
-    >>> [len(outcome.results) for outcome in tfs.batch.run(g.query, ["digit(#n)", "digit(4)"], count=2)]
-    FAILED NameError("name 'g' is not defined") name 'g' is not defined
+    >>> g = tfs.loads("digit() := 1.  digit() := 2.  digit() := 3.")
+    >>> [len(outcome.results) for outcome in tfs.batch.run(g.query, ["digit()", "digit() & 4"], count=2)]
+    [2, 0]
     """
     if cluster is not None and (executor is not None or jobs is not None):
         raise ValueError("a cluster has its own workers, so it takes neither jobs nor an executor")

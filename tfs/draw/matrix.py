@@ -36,6 +36,7 @@ class Value:
     | `fold` | a `type` whose features are not shown |
 
     >>> import tfs
+    >>> from tfs.draw.matrix import build
     >>> pair = build(tfs.loads("num = sg | pl.  pair :: [L num, R num].").term("[L #x & sg, R #x]"))
     >>> [(value.path, value.kind, value.tag) for value in pair.walk()]
     [((), 'matrix', None), (('L',), 'atom', 1), (('R',), 'tag', 1)]
@@ -104,6 +105,7 @@ def build(
     its own. The path `mark` is shown and marked as far as it goes. `tags` numbers nodes, shared or not.
 
     >>> import tfs
+    >>> from tfs.draw.matrix import build
     >>> g = tfs.loads("num = sg | pl.  pair :: [L top, R top].")
     >>> build(g.term("[L [L sg], R < pl >]"), depth=1).children
     [<Value fold pair>, <Value list>]

@@ -36,9 +36,10 @@ class Event:
 
     >>> import tfs
     >>> events = []
-    >>> solutions = list(tfs.loads("same(#x) := #x.").query("same(1)", trace=events.append))
+    >>> g = tfs.loads("append(< >, #l) := #l.  append(< #x | #r >, #l) := < #x | append(#r, #l) >.")
+    >>> solution = next(g.query("append(< 1 >, < 2 >)", trace=events.append))
     >>> [(event.kind, event.depth) for event in events]
-    []
+    [('resolve', 0), ('resolve', 1)]
     """
 
     kind: Literal["resolve", "choose", "wait", "fail"]

@@ -22,6 +22,7 @@ _BY_ROLE |= {"rule": Name.Label, "stage": Name.Label, "language": Name.Namespace
 class TfsLexer(Lexer):  # type: ignore[misc]
     """The rule language. Pygments knows it by the name `tfs` and by the ending `.tfs`.
 
+    >>> from tfs.lsp.pygments_lexer import TfsLexer
     >>> [(str(kind), text) for kind, text in TfsLexer().get_tokens("rule a[F #x]")][:3]
     [('Token.Keyword', 'rule'), ('Token.Text.Whitespace', ' '), ('Token.Name', 'a')]
     """

@@ -37,6 +37,8 @@ _VARIABLE = re.compile(r"[-\w]*[^\s\d]\d+")
 def decode(source: Source, format: str) -> MRS:
     """The one MRS in a text. Raises `tfs.ReadError`.
 
+    >>> from tfs.errors import Source
+    >>> from tfs.semantics.codecs import decode
     >>> decode(Source("<input>", "[ TOP: h0 RELS: < [ _rain_v_1 LBL: h1 ARG0: e2 ] > ]"), "simplemrs").rels[0].iv
     'e2'
     """
@@ -109,6 +111,8 @@ def _explain(error: Exception, source: Source, start: int, text: str) -> tuple[s
 def encode(mrs: MRS, format: str, indent: bool = False) -> str:
     """An MRS as text, on one line unless `indent` is set. Raises `tfs.Error` if the format cannot hold it.
 
+    >>> from tfs.errors import Source
+    >>> from tfs.semantics.codecs import decode, encode
     >>> text = '[ TOP: h0 RELS: < [ "_dot_conj" LBL: h1 ARG0: x2 ] > ]'
     >>> encode(decode(Source("<input>", text), "simplemrs"), "simplemrs") == text
     True

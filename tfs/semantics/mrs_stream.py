@@ -46,6 +46,7 @@ _EMPTY_XML = re.compile(r"<mrs\b[^<>]*/>")
 def recognise(text: str) -> str | None:
     """The MRS format that a text is in, or None for the list notation.
 
+    >>> from tfs.semantics.codecs import recognise
     >>> recognise("[ TOP: h0 RELS: < > ]"), recognise('{"top": "h0"}'), recognise("< date[HD #h] >")
     ('simplemrs', 'mrsjson', None)
     """
@@ -63,6 +64,7 @@ def split(lines: Iterable[str], format: str | None = None) -> Iterator[tuple[int
     An input whose brackets stay open ends where another begins: in column 1, or after a blank line. Text that opens
     no input is an input up to the end of its line, for the reader to refuse.
 
+    >>> from tfs.semantics.codecs import split
     >>> list(split(["< a,", "  b >. < c >", "< broken[", "[ TOP: h0 ]"]))
     [(1, '< a,\\n  b >.'), (2, '< c >'), (3, '< broken['), (4, '[ TOP: h0 ]')]
     """

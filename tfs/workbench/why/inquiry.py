@@ -71,6 +71,7 @@ class Inquiry:
     `languages` is the direction, `rule` a rule's name or its `FILE:LINE`, and `expect` a representation or a sentence.
 
     >>> import tfs
+    >>> from tfs.workbench.why import Inquiry
     >>> g = tfs.loads('''
     ...     relation < top.  language de.  tag : relation.  language en.  day : relation.
     ...     transfer de <=> en.  rule tag <=> day.''')

@@ -29,6 +29,7 @@ Kind = Literal[
 class RuleName:
     """A rule or a law, and where it is written.
 
+    >>> from tfs.workbench.why import RuleName
     >>> print(RuleName("termin", "rules.tfs", 7, stage="tense"))
     rule termin (rules.tfs:7, stage tense)
     """
@@ -49,6 +50,7 @@ class RuleName:
 class Reason:
     """One fact. Where two values are at odds, it has the `path` to them and their `types`: wanted, then found.
 
+    >>> from tfs.workbench.why import Reason
     >>> print(Reason("partner", "the input has no machen", predicates=("machen",)))
     the input has no machen
     """
@@ -69,6 +71,7 @@ class Reason:
 class Attempt:
     """A rule that did not get a relation: a rival if it `matched`, else a near miss. Each alternative has a reason.
 
+    >>> from tfs.workbench.why import Attempt, Reason, RuleName
     >>> Attempt(RuleName("date", "rules.tfs", 7), False, (Reason("partner", "the input has no machen"),)).matched
     False
     """
@@ -82,6 +85,7 @@ class Attempt:
 class Decision:
     """What became of a relation, or of those that one rule took together. The nearest `attempts` come first.
 
+    >>> from tfs.workbench.why import Decision
     >>> Decision(("termin",), "untranslated").rule is None
     True
     """
@@ -104,6 +108,7 @@ class Decision:
 class Verdict:
     """How a rule that was asked about fared on some relations. Without any, it met none.
 
+    >>> from tfs.workbench.why import RuleName, Verdict
     >>> Verdict(RuleName("date", "rules.tfs", 7), ("termin",), applied=True).reasons
     ()
     """
@@ -118,6 +123,7 @@ class Verdict:
 class Failure:
     """The step that failed.
 
+    >>> from tfs.workbench.why import Failure
     >>> print(Failure("word", 'unknown word "Tisch"'))
     word look-up failed: unknown word "Tisch"
     """
@@ -134,6 +140,7 @@ class Failure:
 class Account:
     """The way of one sentence or representation through the steps, as far as it came.
 
+    >>> from tfs.workbench.why import Account
     >>> Account("< termin >", result="< date >").failure is None
     True
     """
@@ -156,6 +163,7 @@ class Account:
 class Explanation:
     """The answer for one input, with an account for each of its sentences. It prints in the short form.
 
+    >>> from tfs.workbench.why import Account, Explanation
     >>> print(Explanation("< >", (Account("< >", result="< >"),)))
     result: < >
     """
