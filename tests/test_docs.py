@@ -25,6 +25,9 @@ import textwrap
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
+
+from tfs.cli import main
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -121,6 +124,21 @@ def test_the_commands_for_a_cluster_run(tmp_path, monkeypatch):
 
 def prose(page):
     return FENCE.sub("", page.read_text(encoding="utf-8"))
+
+
+def commands_in_tables(page):
+    """Those that no console block runs already."""
+    run = "".join(body for other in PAGES for body in blocks(other, "console"))
+    return [command for command in re.findall(r"\| `(tfs [^`]*)` \|", prose(page)) if f"$ {command}\n" not in run]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("command", commands_in_tables(ROOT / "docs" / "papers.md"))
+def test_the_command_for_a_mechanism_has_a_complete_result(command, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    done = CliRunner().invoke(main, shlex.split(command)[1:])
+    assert done.exit_code == 0, done.output
+    assert done.stdout.strip()
 
 
 def anchors(page):
