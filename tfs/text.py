@@ -1,12 +1,12 @@
-"""Decoding of users' files, and the spelling of names and strings in the rule language."""
+"""The spelling of names and strings in the rule language."""
 
 from __future__ import annotations
 
-import codecs
 import re
 import unicodedata
 
-from tfs.errors import Diagnostic, ReadError, Source
+from tfs.decoding import decode as decode
+from tfs.decoding import tidy as tidy
 
 # Python's \w leaves out the combining marks, without which many scripts cannot be written.
 _MARKS = (
@@ -19,23 +19,6 @@ NAME = rf"{LETTER}+(?:-{LETTER}+)*"
 _PLAIN_NAME = re.compile(rf"(?!(?:_|[0-9]+)\Z){NAME}\Z")
 _ESCAPES = {"\n": "n", "\t": "t", "\r": "r"}
 _UNESCAPES = {letter: char for char, letter in _ESCAPES.items()}
-_BYTE_ORDER_MARKS = [(codecs.BOM_UTF8, "utf-8-sig"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16")]
-
-
-def decode(data: bytes, name: str) -> str:
-    """The text of a file in UTF-8, or in UTF-16 with a byte order mark, with plain line ends."""
-    encoding = next((encoding for mark, encoding in _BYTE_ORDER_MARKS if data.startswith(mark)), "utf-8")
-    try:
-        return tidy(data.decode(encoding))
-    except UnicodeDecodeError as error:
-        source = Source(name, tidy(data.decode(encoding, "replace")))
-        position = source.at(max(0, source.text.find("\ufffd")))
-        raise ReadError(Diagnostic(f"this is not {error.encoding}", position, "save the file as UTF-8")) from None
-
-
-def tidy(text: str) -> str:
-    """`text` without a byte order mark, with plain line ends and composed accents."""
-    return unicodedata.normalize("NFC", text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n"))
 
 
 def fold(name: str) -> str:

@@ -51,7 +51,7 @@ def test_no_complete_result_says_why(run):
 
 
 def test_a_bad_input_spares_the_others(run):
-    Path("in.txt").write_bytes(b"< termin >.\n\n< termin,\n  tish >.\n< b\xfcro >.\n< termin[ >.\n< termin >.\n")
+    Path("in.txt").write_bytes(b"< termin >.\n\n< termin,\n  tish >.\n< b\x81ro >.\n< termin[ >.\n< termin >.\n")
     done = run("transfer", "--input", "in.txt", "--json", "--trace")
     found = records(done)
     assert done.exit_code == 1

@@ -85,4 +85,4 @@ def test_encodings_and_line_ends(write, encoding, line_end):
 
 def test_another_encoding_is_refused_at_its_first_odd_byte(write):
     with pytest.raises(tfs.GrammarError, match=r"(?s)main.tfs:2:2: .*save the file as UTF-8"):
-        tfs.load(write("main", "\nbüro < t.".encode("latin-1")))
+        tfs.load(write("main", b"\nb\x81ro < t."))

@@ -47,7 +47,8 @@ class _Program(click.Group):
         from tfs.errors import Error
 
         try:
-            return super().invoke(context)
+            with console.telling_guesses():
+                return super().invoke(context)
         except KeyboardInterrupt:
             context.exit(console.INTERRUPTED)
         except BrokenPipeError:

@@ -55,6 +55,28 @@ def tell(message: str) -> None:
 
 
 @contextlib.contextmanager
+def telling_guesses() -> Iterator[None]:
+    """Say where an encoding is a guess: once, though a file may be read several times."""
+    import logging
+
+    from tfs.decoding import GUESSES
+
+    told: set[str] = set()
+
+    class Teller(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            if (message := record.getMessage()) not in told:
+                told.add(message)
+                tell(message)
+
+    GUESSES.addHandler(teller := Teller())
+    try:
+        yield
+    finally:
+        GUESSES.removeHandler(teller)
+
+
+@contextlib.contextmanager
 def recording() -> Iterator[Transcript]:
     """Keep what this thread prints, for another process to print."""
     transcript: Transcript = []

@@ -74,13 +74,7 @@ class Formats(NamedTuple):
 
     def read(self, grammar: Grammar, source: Source, language: str | None = None) -> Representation:
         """An input's representation. Predicates that several languages have are read in `language`."""
-        from tfs.errors import Source
-        from tfs.text import tidy
-
-        format_ = self.of(source.text)
-        if format_ == LIST_NOTATION:  # the constants of an MRS, unlike names, must leave exactly as they came
-            return grammar.read(Source(source.name, tidy(source.text), source.first_line), format_, language)
-        return grammar.read(source, format_, language)
+        return grammar.read(source, self.of(source.text), language)
 
     def answer(
         self, result: Representation, default: str, problems: Sequence[str] = (), **details: Sequence[str]

@@ -2,23 +2,20 @@
 
 from __future__ import annotations
 
-import codecs
-import io
-import re
 import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import BinaryIO
 
-from tfs.errors import Diagnostic, ReadError, Source
-from tfs.text import tidy
+from tfs import decoding
+from tfs.decoding import checked as checked
+from tfs.decoding import legible as legible
+from tfs.errors import Source
 
 Splitter = Callable[[Iterable[str]], Iterable[tuple[int, str]]]
 """Cuts a stream of lines into inputs, each with the number of its first line."""
 
-# Bytes that are not UTF-8 travel as lone surrogates, so that they spoil only the input in which they stand.
-_UNDECODED = re.compile("[\ud800-\udfff]")
 # A whole corpus on one line would otherwise take quadratic time.
 _WIDEST_PADDING = 10_000
 
@@ -40,7 +37,8 @@ def each_line_even_blank(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
 def stream(texts: Sequence[str], files: Sequence[str], split: Splitter) -> Iterator[Source]:
     """The arguments, then the inputs of each file; those of standard input if there are neither."""
     for number, text in enumerate(texts, 1):
-        yield Source(f"<argument {number}>", _as_utf8(text))
+        name = f"<argument {number}>"
+        yield Source(name, decoding.argument(text, name))
     for path in files if texts or files else ["-"]:
         yield from _sources("<stdin>" if path == "-" else path, lines_of(path), split)
 
@@ -67,23 +65,16 @@ def _sources(name: str, lines: Iterable[str], split: Splitter) -> Iterator[Sourc
 
 def argument(text: str, name: str) -> Source:
     """A command-line argument in the rule language."""
-    return Source(name, tidy(_as_utf8(text)))
-
-
-def _as_utf8(text: str) -> str:
-    """An argument, read as UTF-8 where the locale could not decode it."""
-    if _UNDECODED.search(text):
-        return text.encode("utf-8", "surrogateescape").decode("utf-8", "surrogateescape")
-    return text
+    return Source(name, decoding.tidy(decoding.argument(text, name)))
 
 
 def lines_of(path: str) -> Iterator[str]:
     """The lines of a file, or of standard input for `-`, as they arrive."""
     if path != "-":
         with open(path, "rb") as file:
-            yield from _decode(file)
+            yield from decoding.lines(file, path)
     elif sys.stdin is not None:
-        yield from _decode(_standard_input())
+        yield from decoding.lines(_standard_input(), "<stdin>")
 
 
 def _standard_input() -> BinaryIO:
@@ -92,30 +83,3 @@ def _standard_input() -> BinaryIO:
     if is_real and threading.current_thread() is not threading.main_thread():
         return open(sys.stdin.fileno(), "rb", closefd=False)
     return sys.stdin.buffer
-
-
-def _decode(file: BinaryIO) -> Iterator[str]:
-    start = file.peek(2)[:2] if isinstance(file, io.BufferedReader) else b""
-    if start in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
-        text = io.TextIOWrapper(file, "utf-16", "replace")
-    else:
-        text = io.TextIOWrapper(file, "utf-8", "surrogateescape")
-    try:
-        yield text.readline().removeprefix("\ufeff")
-        yield from iter(text.readline, "")
-    finally:
-        if not text.closed:
-            text.detach()  # or it would close standard input
-
-
-def legible(text: str) -> str:
-    """`text` with a replacement character for each byte that could not be decoded."""
-    return _UNDECODED.sub("\ufffd", text)
-
-
-def checked(source: Source) -> Source:
-    """The source itself. Raises `tfs.ReadError` if it holds bytes that could not be decoded."""
-    if found := _UNDECODED.search(source.text):
-        position = Source(source.name, legible(source.text), source.first_line).at(found.start())
-        raise ReadError(Diagnostic("this is not UTF-8", position, "convert the input to UTF-8"))
-    return source

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import os
+import unicodedata
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
@@ -12,6 +13,7 @@ from pathlib import Path
 from tfs import library
 from tfs.errors import Diagnostic, GrammarError, NotFoundError, ReadError, Source, suggestion
 from tfs.text import decode, tidy
+from tfs.typography import plain_tdl
 
 
 class Files:
@@ -28,7 +30,7 @@ class Files:
 
     @classmethod
     def from_text(cls, text: str, name: str) -> Files:
-        return cls(Source(name, tidy(text)))
+        return cls(_source(name, tidy(text)))
 
     @classmethod
     def from_path(cls, name: str | PathLike[str]) -> Files:
@@ -59,7 +61,8 @@ class Files:
     def beside(self, user: int, name: str) -> int:
         """The source at exactly the path `name` from the source `user`. Raises `NotFoundError` or `ReadError`."""
         if (user, name) not in self.links:
-            path = Path(os.path.normpath((self._paths[user] or Path(self.sources[user].name)).parent / name))
+            folder = (self._paths[user] or Path(self.sources[user].name)).parent
+            path = Path(os.path.normpath(_as_stored(folder, name)))
             if path not in self._paths:
                 self.sources.append(_read(path, str(path)))
                 self._paths.append(path)
@@ -92,7 +95,7 @@ def is_tdl(source: Source) -> bool:
 def locate(folder: Path, name: str) -> tuple[Path, str]:
     """The file beside its user, else in the library, and what messages call it."""
     try:
-        for path in (folder / f"{name}.tfs", folder / name):
+        for path in (_as_stored(folder, f"{name}.tfs"), _as_stored(folder, name)):
             if path.exists() and not path.is_dir():
                 return path, library.name_of(path) or str(path)
         bundled = library.find(name)
@@ -105,8 +108,22 @@ def locate(folder: Path, name: str) -> tuple[Path, str]:
     raise NotFoundError(f"there is no file or bundled grammar {name!r}", hint)
 
 
+def _as_stored(folder: Path, name: str) -> Path:
+    """Names in a grammar have composed accents, while a file that comes from macOS may have decomposed ones."""
+    for part in Path(name).parts:
+        decomposed = folder / unicodedata.normalize("NFD", part)
+        is_decomposed = not part.isascii() and not os.path.exists(folder / part) and os.path.exists(decomposed)
+        folder = decomposed if is_decomposed else folder / part
+    return folder
+
+
+def _source(name: str, text: str) -> Source:
+    """The other files of a TDL grammar, such as a tokenizer's, mean their typographic quotes."""
+    return Source(name, plain_tdl(text) if name.lower().endswith((".tdl", ".mtr")) else text)
+
+
 def _read(path: Path, shown: str) -> Source:
     try:
-        return Source(shown, decode(path.read_bytes(), shown))
+        return _source(shown, decode(path.read_bytes(), shown))
     except OSError as error:
         raise NotFoundError(f"cannot read {shown}: {error.strerror}", None) from None

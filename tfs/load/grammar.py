@@ -6,6 +6,7 @@ import functools
 from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
+from tfs.decoding import tidied
 from tfs.errors import Diagnostic, Error, NotFoundError, ReadError, Source, enumeration, suggestion
 from tfs.grammar.catalogue import Catalogue
 from tfs.grammar.generator import Sentences
@@ -25,7 +26,7 @@ from tfs.semantics.representation import Representation
 from tfs.structure.explain import explain_type
 from tfs.structure.structure import FeatureStructure
 from tfs.structure.types import Type
-from tfs.text import fold, tidy
+from tfs.text import fold
 from tfs.transfer.results import Result
 from tfs.transfer.rule import Rule
 from tfs.transfer.rule_set import RuleSet
@@ -288,4 +289,4 @@ class Grammar:
 
 
 def _source(text: str | Source, name: str) -> Source:
-    return text if isinstance(text, Source) else Source(name, tidy(text))
+    return tidied(text if isinstance(text, Source) else Source(name, text))

@@ -21,6 +21,7 @@ from tfs.load import cache, syntax
 from tfs.load.automaton import Automaton
 from tfs.load.tree import MalformedError, TreeBuilder
 from tfs.text import LETTER, NAME, fold
+from tfs.typography import plain_tfs
 from tfs.version import VERSION
 
 _MOST_ERRORS = 50
@@ -68,7 +69,7 @@ class Parsed:
 
 def parse_file(source: Source) -> Parsed:
     """Parse a file. A statement with a syntax error is blanked out, which keeps all positions, and parsing goes on."""
-    parsed, text, start = Parsed(), source.text, 0
+    parsed, text, start = Parsed(), plain_tfs(source.text), 0
     while len(parsed.errors) < _MOST_ERRORS:
         try:
             parsed.statements += _parse(" " * start + text[start:], "file", source)
@@ -95,7 +96,7 @@ def parse_file(source: Source) -> Parsed:
 
 def parse_term(source: Source) -> syntax.Term:
     """Parse a text that is one term, with or without a full stop. Raises `ReadError`."""
-    return _parse(source.text, "lone_term", source)  # type: ignore[no-any-return]
+    return _parse(plain_tfs(source.text), "lone_term", source)  # type: ignore[no-any-return]
 
 
 def _parse(text: str, start: str, source: Source) -> Any:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import functools
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from tfs.lsp.keywords import END
 from tfs.text import NAME, fold, unquote
+from tfs.typography import plain_tfs
 
 _TOKEN = re.compile(
     r"(?P<comment>%[^\n]*)"
@@ -19,6 +21,7 @@ _TOKEN = re.compile(
     r"|(?P<sign><=>|->|<-(?![0-9])|=>|::|:=|\|\||[][()<>,.:;=&|~^/])"
     r"|(?P<stray>[^\s\ufeff])"
 )
+_plain = functools.lru_cache(maxsize=4)(plain_tfs)
 
 
 class Token(NamedTuple):
@@ -37,5 +40,5 @@ class Token(NamedTuple):
 
 def tokens(text: str, start: int = 0) -> Iterator[Token]:
     """The tokens from an offset on, with the comments but without the space between them."""
-    for found in _TOKEN.finditer(text, start):
+    for found in _TOKEN.finditer(_plain(text), start):
         yield Token(found.lastgroup or "stray", found[0], *found.span())

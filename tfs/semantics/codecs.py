@@ -14,6 +14,7 @@ from typing import Any, TypeAlias
 
 from tfs.errors import Diagnostic, Error, Position, ReadError, Source, enumeration, suggestion
 from tfs.semantics.mrs_stream import recognise, split
+from tfs.typography import plain_mrs
 
 __all__ = ["FORMATS", "MRS", "READABLE", "decode", "encode", "recognise", "split"]
 
@@ -49,7 +50,7 @@ def decode(source: Source, format: str) -> MRS:
         raise ReadError(Diagnostic(f"there is no MRS in this {format}", source.at(start)))
     start = max(0, text.find(inputs[0].partition("\n")[0]))
     try:
-        mrs = _decode(inputs[0], format)
+        mrs = _decode(plain_mrs(inputs[0], is_xml=format == "mrx"), format)
         _check_names(mrs)
     except Exception as error:  # the codecs check little, and fail on bad input with errors of every kind
         message, position = _explain(error, source, start, inputs[0])

@@ -6,6 +6,8 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from tfs.typography import plain_mrs, plain_tfs
+
 _STRING = r'"(?:[^"\\]|\\.)*"'
 _XML_WRAPPING = r"<\?xml\b[^>]*>|<!DOCTYPE\b[^>]*>|<!--.*?-->|</?mrs-list\b[^>]*>"
 _XML_OPENER = r"<mrs(?=/?>|\s+\w+\s*=|\s*$)"
@@ -39,7 +41,7 @@ _SYNTAXES = {
 }
 _BETWEEN_INPUTS = re.compile(rf"(?:[\s\ufeff]+|%.*|{_XML_WRAPPING}|\[\])*")
 _LEADING = re.compile(r"(?:[\s\ufeff]+|%.*)*")
-_SIMPLEMRS = re.compile(r'\[\s*(?:[<"\]]|[^\s:<>\[\]]+:)')
+_SIMPLEMRS = re.compile(r'\[\s*(?:[<"“”„«»\]]|[^\s:<>\[\]]+:)')
 _EMPTY_XML = re.compile(r"<mrs\b[^<>]*/>")
 
 
@@ -89,7 +91,8 @@ class _Splitter:
         text, self.pieces = "\n".join(self.pieces).rstrip(), []
         return self._first_line, text
 
-    def feed(self, number: int, line: str) -> Iterator[tuple[int, str]]:
+    def feed(self, number: int, written: str) -> Iterator[tuple[int, str]]:
+        line = plain_tfs(plain_mrs(written))  # only to find the brackets: an input is handed on as it is written
         if self.pieces and self._opens_array(line):
             self.pieces = []
         elif self.pieces and self._starts_afresh(line):
@@ -105,11 +108,11 @@ class _Splitter:
                 if format is None and line[at:].strip() == "[" and "mrsjson" in self._formats:
                     return
                 if format is None:
-                    yield number, line[at:].rstrip()
+                    yield number, written[at:].rstrip()
                     return
                 self._format = format
             end = self._end(line, at)
-            self.pieces.append(line[at:end])
+            self.pieces.append(written[at:end])
             if end is None:
                 return
             self._punctuation = {_LIST: ".", "mrsjson": ",]"}.get(self._format, "")

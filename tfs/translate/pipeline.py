@@ -9,12 +9,12 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import attrs
 
+from tfs.decoding import tidied, tidy
 from tfs.errors import Diagnostic, Note, Source
 from tfs.limits import Limits, collector_paused
 from tfs.load.grammar import Grammar
 from tfs.semantics.representation import Representation
 from tfs.structure.structure import FeatureStructure
-from tfs.text import tidy
 from tfs.translate import languages
 from tfs.translate.context import PREVIOUS, Context, add
 from tfs.translate.pieces import in_pieces
@@ -95,7 +95,7 @@ class Translator:
         Raises `tfs.TranslationError` if a sentence has none; with `partial`, it is translated in pieces instead.
         `after` is the translation of what was said before, and takes the place of the context's `previous`.
         """
-        line = text if isinstance(text, Source) else Source("<input>", tidy(text))
+        line = tidied(text if isinstance(text, Source) else Source("<input>", text))
         context, limits = context or {}, limits or self.grammar.limits
         return self._translations(line, self._context.given(context), context.get(PREVIOUS), partial, after, limits)
 

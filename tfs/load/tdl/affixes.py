@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from tfs.errors import Diagnostic, GrammarError, Position, Source
 from tfs.text import fold, tidy
+from tfs.typography import plain_sentence
 
 
 class _Letter(NamedTuple):
@@ -29,7 +30,7 @@ def read_irregular_forms(source: Source) -> dict[str, list[tuple[str, str]]]:
         fields = line.partition(";")[0].split()
         if len(fields) == 3:
             table[fold(fields[1])].append((fields[2], fields[0]))
-        elif fields not in ([], ['"'], ['""']):  # the LKB wants the table in quotes
+        elif plain_sentence(" ".join(fields), known="") not in ("", '"', '""'):  # the LKB wants the table in quotes
             raise GrammarError(Diagnostic("expected a form, a rule and a stem", source.at_line(number)))
     return table
 

@@ -23,6 +23,11 @@ class Folder:
         self._files, self._root = files, root
         self.root = files.sources[root]
 
+    @property
+    def sources(self) -> list[Source]:
+        """The files that have been read so far."""
+        return self._files.sources
+
     def read(self, path: Path, position: Position | None = None) -> Source:
         """Raises `GrammarError`, at `position` if the file is missing."""
         name = Path(os.path.relpath(path, Path(self.root.name).parent)).as_posix()

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import regex
 
 from tfs.errors import Diagnostic, Error, GrammarError
+from tfs.typography import plain_sentence
 
 if TYPE_CHECKING:
     from tfs.load.tdl.model import TdlModel
@@ -29,6 +30,7 @@ class Tokenizer:
     """Raises `GrammarError`. Without a `preprocessor`, words end at white space."""
 
     def __init__(self, model: TdlModel) -> None:
+        self._typography = model.typography
         self._path = model.config.file("preprocessor")
         self._repp = None if self._path is None else _module(model, self._path, ())
         pattern = r"\s+" if self._repp is None else self._repp.tokenize_pattern or r"[ \t]+"
@@ -40,7 +42,7 @@ class Tokenizer:
             ) from None
 
     def __call__(self, text: str) -> Sequence[Word]:
-        text, spans = self._rewrite(text)
+        text, spans = self._rewrite(plain_sentence(text, self._typography))
         ends = [0, *(end for found in self._separator.finditer(text) for end in found.span()), len(text)]
         return [(text[a:b], *_hull(spans[a:b])) for a, b in zip(ends[::2], ends[1::2], strict=True) if a < b]
 

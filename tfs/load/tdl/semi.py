@@ -14,8 +14,8 @@ from tfs.errors import Position, Source
 from tfs.load.tdl.config import Config
 
 SETTING = "semantic-interface-2016"
-_INCLUDE = re.compile(r"^[ \t]*include:[ \t]*(\S.*)", re.MULTILINE)
-_SECTION_OR_PARENTS = re.compile(r"^[ \t]*(?:(\w+):[ \t\r]*$|([^\s;]+)[ \t]+<([^:;\n]+))", re.MULTILINE)
+_INCLUDE = re.compile(r"^[^\S\n]*include:[^\S\n]*(\S.*)", re.MULTILINE)
+_SECTION_OR_PARENTS = re.compile(r"^[^\S\n]*(?:(\w+):[^\S\n]*$|([^\s;]+)[^\S\n]+<([^:;\n]+))", re.MULTILINE)
 
 
 def sources(config: Config, read: Callable[[Path, Position], Source]) -> list[Source]:

@@ -1,0 +1,74 @@
+"""Undoing what a word processor does to notation: typographic quotes around strings, and no-break spaces.
+
+Strings in plain quotes and comments stay as they are. A character is replaced by one character, so positions hold.
+"""
+
+from __future__ import annotations
+
+import re
+
+_DOUBLE, _SINGLE = "“”„‟«»", "‘’‚‛"
+_SPACES = "\u00a0\u2007\u2009\u202f"
+_PLAIN = str.maketrans(dict.fromkeys(_DOUBLE, '"') | dict.fromkeys(_SINGLE, "'") | dict.fromkeys(_SPACES, " "))
+_TYPOGRAPHIC = re.compile(f"[{_DOUBLE}{_SINGLE}{_SPACES}]")
+_QUOTES = re.compile(f"[{_DOUBLE}{_SINGLE}]")
+
+_STRING = r'"(?:[^"\\]|\\.)*+"'
+_LINE_STRING = r'"(?:[^"\\\n]|\\.)*+"'
+_CURLY = r'(?:[“”„‟](?:[^"“”„‟\\\n]|\\.)*+["“”]|[«»](?:[^"«»\\\n]|\\.)*+[«»])'
+_HALF_CURLY = r'"(?:[^"“”\\\n]|\\.)*+[“”]'
+# Whoever typed the quotes around a string also got its apostrophes curled.
+_CURLED = re.compile(rf"\A.|.\Z|[{_SINGLE}]|\\.")
+
+_TFS = re.compile(rf"{_LINE_STRING}|`(?:[^`\\\n]|\\.)*+`|%[^\n]*|(?P<string>{_CURLY}|{_HALF_CURLY})")
+# In TDL and MRS a name may hold such quotes, so they count only at the start of a token.
+_TDL = re.compile(
+    rf'''"""(?:[^"\\]|\\.|"(?!""))*+"""|{_STRING}|;[^\n]*|\#\|.*?\|\#|\^(?:[^$\\]|\\.)*+\$|\((?:[^()\\]|\\.)*+\)
+    |(?P<marks>[“”„]{{3}}(?:[^"“”]|["“”](?![“”]{{2}}))*+[“”]{{3}})
+    |(?<![^\s<,&=!])(?:(?P<string>{_CURLY})(?=[\s\]>,.&!;]|\Z)|(?P<symbol>[‘’]\w[^\s\]>,.&!;]*+))''',
+    re.VERBOSE | re.DOTALL,
+)
+_TDL_DEFINED = re.compile(rf"(?<!\S)([{_DOUBLE}{_SINGLE}][^\s:]*+)\s*:[=<+]")
+_MRS = re.compile(rf"{_STRING}|(?<![^\s\[{{:,>])(?P<string>{_CURLY})(?=[\s\]}}:,<]|\Z)|(?P<marks>[{_SPACES}])")
+_XML = re.compile(r"<[^<>]*>")
+_IN_TAG = re.compile(rf"""{_STRING}|'[^']*'|(?P<string>{_CURLY})|(?P<marks>[‘’][^‘’]*[‘’]|[{_SPACES}])""")
+
+
+def plain_tfs(text: str) -> str:
+    """A text in the rule language with plain quotes around its strings.
+
+    >>> print(plain_tfs('word „o’clock“ = a[B "“x”"]. % “so”'))
+    word "o'clock" = a[B "“x”"]. % “so”
+    """
+    return _TFS.sub(_plain, text) if _QUOTES.search(text) else text
+
+
+def plain_tdl(text: str) -> str:
+    """TDL with plain quotes around its strings and before its symbols, but for names that it defines so."""
+    if not _QUOTES.search(text):
+        return text
+    names = set(_TDL_DEFINED.findall(text))
+    return _TDL.sub(lambda found: found[0] if found[0] in names else _plain(found), text)
+
+
+def plain_mrs(text: str, is_xml: bool = False) -> str:
+    """SimpleMRS, JSON or XML with plain quotes around its strings, and plain spaces between them."""
+    if not _TYPOGRAPHIC.search(text):
+        return text
+    return _XML.sub(lambda tag: _IN_TAG.sub(_plain, tag[0]), text) if is_xml else _MRS.sub(_plain, text)
+
+
+def plain_sentence(text: str, known: str) -> str:
+    """A sentence with plain quotes, apostrophes and spaces, but for the `known` characters."""
+    return _TYPOGRAPHIC.sub(lambda found: found[0] if found[0] in known else found[0].translate(_PLAIN), text)
+
+
+def typographic(text: str) -> str:
+    """Those typographic quotes, apostrophes and spaces that occur in a text."""
+    return "".join(char for char in _DOUBLE + _SINGLE + _SPACES if char in text)
+
+
+def _plain(found: re.Match[str]) -> str:
+    if found.lastgroup == "string":
+        return _CURLED.sub(lambda mark: mark[0].translate(_PLAIN), found[0])
+    return found[0].translate(_PLAIN) if found.lastgroup else found[0]
