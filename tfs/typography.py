@@ -9,7 +9,7 @@ import re
 
 _DOUBLE, _SINGLE = "“”„‟«»", "‘’‚‛"
 _SPACES = "\u00a0\u2007\u2009\u202f"
-_PLAIN = str.maketrans(dict.fromkeys(_DOUBLE, '"') | dict.fromkeys(_SINGLE, "'") | dict.fromkeys(_SPACES, " "))
+_PLAIN = str.maketrans(dict.fromkeys(_DOUBLE, '"') | dict.fromkeys(_SINGLE, "'") | dict.fromkeys("\t" + _SPACES, " "))
 _TYPOGRAPHIC = re.compile(f"[{_DOUBLE}{_SINGLE}{_SPACES}]")
 _QUOTES = re.compile(f"[{_DOUBLE}{_SINGLE}]")
 
@@ -29,7 +29,7 @@ _TDL = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 _TDL_DEFINED = re.compile(rf"(?<!\S)([{_DOUBLE}{_SINGLE}][^\s:]*+)\s*:[=<+]")
-_MRS = re.compile(rf"{_STRING}|(?<![^\s\[{{:,>])(?P<string>{_CURLY})(?=[\s\]}}:,<]|\Z)|(?P<marks>[{_SPACES}])")
+_MRS = re.compile(rf"{_STRING}|(?<![^\s\[{{:,>])(?P<string>{_CURLY})(?=[\s\]}}:,<]|\Z)|(?P<marks>[\t{_SPACES}])")
 _XML = re.compile(r"<[^<>]*>")
 _IN_TAG = re.compile(rf"""{_STRING}|'[^']*'|(?P<string>{_CURLY})|(?P<marks>[‘’][^‘’]*[‘’]|[{_SPACES}])""")
 
@@ -53,7 +53,7 @@ def plain_tdl(text: str) -> str:
 
 def plain_mrs(text: str, is_xml: bool = False) -> str:
     """SimpleMRS, JSON or XML with plain quotes around its strings, and plain spaces between them."""
-    if not _TYPOGRAPHIC.search(text):
+    if "\t" not in text and not _TYPOGRAPHIC.search(text):
         return text
     return _XML.sub(lambda tag: _IN_TAG.sub(_plain, tag[0]), text) if is_xml else _MRS.sub(_plain, text)
 

@@ -79,7 +79,7 @@ def test_mrs_in_each_format(run, way):
 def test_a_tdl_grammar_and_its_side_files(tmp_path, way):
     def result(folder):
         grammar = tfs.load(folder / "config.tdl")
-        meaning = next(grammar.parse("the\u00a0dog slept")).semantics
+        meaning = next(grammar.parse("the\u00a0mice slept")).semantics
         return str(meaning), sorted(map(str, grammar.generate(meaning)))
 
     folder = Path(shutil.copytree(ROOT / "examples/tdl", tmp_path / "für uns"))
@@ -91,9 +91,9 @@ def test_a_tdl_grammar_and_its_side_files(tmp_path, way):
 
 def test_a_suite_and_its_saved_run(run):
     Path("suite.txt").write_bytes("< büro >.\r\n".encode("cp1252"))
-    assert "suite.txt:1: warning" in run("test", "--suite", "suite.txt", "--save", "run.json").stderr
+    assert "suite.txt:1: warning" in run("test", "--examples", "0", "--suite", "suite.txt", "--save", "run.json").stderr
     Path("run.json").write_bytes(Path("run.json").read_text(encoding="utf-8").encode("utf-16-le"))
-    done = run("test", "--suite", "suite.txt", "--compare", "run.json")
+    done = run("test", "--examples", "0", "--suite", "suite.txt", "--against", "run.json")
     assert "run.json: warning: guessed the encoding UTF-16-LE" in done.stderr
     assert "1 of 1 input with a result" in done.stdout
 
