@@ -63,9 +63,11 @@ def plain_sentence(text: str, known: str) -> str:
     return _TYPOGRAPHIC.sub(lambda found: found[0] if found[0] in known else found[0].translate(_PLAIN), text)
 
 
-def typographic(text: str) -> str:
-    """Those typographic quotes, apostrophes and spaces that occur in a text."""
-    return "".join(char for char in _DOUBLE + _SINGLE + _SPACES if char in text)
+def meant(name: str, text: str) -> str:
+    """The typographic characters that a file of a TDL grammar has outside comments. Spaces count only in REPP."""
+    chars = [char for char in _DOUBLE + _SINGLE + (_SPACES if name.endswith(".rpp") else "") if char in text]
+    uncommented = re.sub(r"(?m)^\s?;.*", "", text) if chars else ""
+    return "".join(char for char in chars if char in uncommented)
 
 
 def _plain(found: re.Match[str]) -> str:

@@ -89,6 +89,14 @@ def test_a_tdl_grammar_and_its_side_files(tmp_path, way):
     assert result(folder) == result(ROOT / "examples/tdl")
 
 
+@pytest.mark.parametrize(("written", "typed"), [("o'cat", "o’cat"), ("o’cat", "o’cat")])
+def test_an_apostrophe_for_a_tdl_grammar(tmp_path, written, typed):
+    lexicon = Path(shutil.copytree(ROOT / "examples/tdl", tmp_path / "g"), "english.tdl")
+    text = lexicon.read_text(encoding="utf-8").replace('"kitty"', f'"{written}"')
+    lexicon.write_text("; it’s a comment\n" + text, encoding="utf-8")
+    assert "_cat_n_1" in str(next(tfs.load(tmp_path / "g/config.tdl").parse(f"the {typed} slept")).semantics)
+
+
 def test_a_suite_and_its_saved_run(run):
     Path("suite.txt").write_bytes("< büro >.\r\n".encode("cp1252"))
     assert "suite.txt:1: warning" in run("test", "--examples", "0", "--suite", "suite.txt", "--save", "run.json").stderr

@@ -20,7 +20,7 @@ from tfs.structure.description import Builder, ClashError, Description, Step
 from tfs.structure.explain import diagnose
 from tfs.structure.signature import Signature
 from tfs.transfer.notation import Notation
-from tfs.typography import typographic
+from tfs.typography import meant
 
 
 class Instance:
@@ -83,7 +83,7 @@ class TdlModel:
         """The keys of these two include the `!` or `?`."""
         self.diagnostics = [*review(self.config, contents.instances.values()), *contents.diagnostics]
         """Warnings and notes."""
-        self.typography = "".join(typographic(source.text) for source in self._folder.sources)
+        self.typography = "".join(meant(source.name, source.text) for source in self._folder.sources)
         """The typographic quotes and spaces that the grammar has in its files, and so may tell from plain ones."""
 
     @functools.cached_property
