@@ -1,0 +1,1 @@
+"""Fuzzing of the readers and the compiled kernel. See README.md."""
