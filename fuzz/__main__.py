@@ -15,12 +15,14 @@ from pathlib import Path
 import atheris
 
 _INSTRUMENTED = ("tfs.load", "tfs.semantics", "tfs.grammar", "tfs.text")
+_HOT = ["tfs.hierarchy", "tfs.structure", "tfs.errors", "tfs.limits"]
+"""These would slow each run, and tell little about the input."""
 _OUTPUT = Path("build/fuzz")
 
 
 def _instrument() -> None:
     """Import the readers now, or each target would pay for instrumenting them. Compiled modules give no coverage."""
-    with atheris.instrument_imports(include=["tfs"]):
+    with atheris.instrument_imports(include=["tfs"], exclude=_HOT):
         import tfs
 
         for module in pkgutil.iter_modules(tfs.__path__, "tfs."):
@@ -59,10 +61,11 @@ def _fuzz(name: str, seconds: int) -> None:
     def mutator(data: bytes, most: int, seed: int) -> bytes:
         chance = random.Random(seed)
         if target.is_text and chance.random() < 0.8:
-            return mutate(data, seeds, chance)[:most]
+            # Most of the corpus is refused early, so half of the changes start from a sound input.
+            return mutate(chance.choice([data, chance.choice(seeds)]), seeds, chance)[:most]
         return bytes(atheris.Mutate(data, most))
 
-    flags = [f"-max_total_time={seconds}", "-timeout=10", "-max_len=12000", "-mutate_depth=3", "-verbosity=0"]
+    flags = [f"-max_total_time={seconds}", "-timeout=10", "-max_len=12000", "-mutate_depth=2", "-verbosity=0"]
     flags += ["-print_final_stats=1", f"-artifact_prefix={_OUTPUT}/finds/{name}-"]
     atheris.Setup([sys.argv[0], str(corpus), *flags], run, custom_mutator=mutator)
     atheris.Fuzz()
@@ -85,7 +88,9 @@ def main() -> int:
         print(f"== {name}", flush=True)
         if (child := os.fork()) == 0:  # libFuzzer ends its process
             _fuzz(name, arguments.seconds)
-        failed |= os.waitpid(child, 0)[1] != 0
+        _, status, usage = os.wait4(child, 0)
+        print(f"CPU seconds: {usage.ru_utime + usage.ru_stime:.0f}")
+        failed |= status != 0
     finds = sorted((_OUTPUT / "finds").iterdir())
     print(*finds or ["no finds"], sep="\n")
     return int(failed or bool(finds))

@@ -16,10 +16,13 @@ cd "$scratch"
 "$python" -m cython -3 -I . -X annotation_typing=False,boundscheck=True,wraparound=True,cdivision=True \
     tfs/structure/kernel.py -o kernel.c
 include=$("$python" -c 'import sysconfig; print(sysconfig.get_path("include"))')
-gcc -shared -fPIC -g -fwrapv -fsanitize=address -I"$include" kernel.c -o tfs/structure/kernel.so
+gcc -c -fPIC -g -fwrapv -fsanitize=address -I"$include" kernel.c
+gcc -shared kernel.o -o tfs/structure/kernel.so
+
+# The runtime is that of atheris, since gcc's own would hide the coverage from the fuzzer.
+preload=$("$python" -c 'import atheris; print(atheris.path())')/asan_with_fuzzer.so
 
 # Python's own allocator would hide the ends of small arrays. Python does not free everything at exit.
 export PYTHONPATH="$scratch" PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0
-preload="$(gcc -print-file-name=libasan.so) $(gcc -print-file-name=libstdc++.so)"
 LD_PRELOAD=$preload "$python" -c 'from tfs.structure import kernel; assert kernel.__file__.endswith(".so")'
 LD_PRELOAD=$preload "$python" -m fuzz --seconds "${1:-30}" kernel

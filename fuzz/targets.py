@@ -69,6 +69,8 @@ TARGETS = {
     "config": _files("tdl", "config.tdl", ["config.tdl"]),
     "mtr": _files("mtr", "config.tdl", ["rules.mtr", "types.tdl", "config.tdl", "in.vpm", "out.vpm"]),
     "vpm-repp": _files("tdl", "config.tdl", ["tokenizer.rpp", "semi.vpm"], _RULES_OF_REPP),
-    "sentence": Target(readers.sentence, _texts([*SENTENCES, "Danke! Bis dann.", "Kim sees 3 dogs. They bark, don't they?"])),
+    "sentence": Target(
+        readers.sentence, _texts([*SENTENCES, "Danke! Bis dann.", "Kim sees 3 dogs. They bark, don't they?"])
+    ),
     "kernel": Target(kernel.run, kernel.seeds, is_text=False),
 }

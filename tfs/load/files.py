@@ -127,3 +127,5 @@ def _read(path: Path, shown: str) -> Source:
         return _source(shown, decode(path.read_bytes(), shown))
     except OSError as error:
         raise NotFoundError(f"cannot read {shown}: {error.strerror}", None) from None
+    except ValueError:  # a null character, or one that the file system's encoding lacks
+        raise NotFoundError(f"no file can have the name {shown!r}", None) from None

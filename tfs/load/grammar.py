@@ -140,6 +140,8 @@ class Grammar:
 
     def constraint(self, type: str | Type) -> FeatureStructure:
         """The most general structure of a type, with all that it inherits."""
+        if isinstance(type, Type):
+            self.signature.require_like(type.signature, f"the type {type}")
         number = self.type(str(type)).number
         if number == BOTTOM:
             raise ReadError(Diagnostic(f"the type {type} is empty"))

@@ -9,6 +9,7 @@ pair[L #1, R #1]
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import cast
 
 from hypothesis import reject
 from hypothesis import strategies as st
@@ -71,7 +72,7 @@ def structures(
     pair[L sg, R pl]
     """
     inventory, signature = inventory_of(grammar), grammar.signature
-    start = None if root is None else grammar.term(str(root))
+    start = None if root is None else grammar.term(_text(grammar, root))
     # Types with features are a pool of their own, or a lexicon of atoms would leave little room for them.
     pools = [pool for pool in (inventory.types, sorted({*signature.bearers} & {*inventory.types})) if pool]
 
@@ -140,7 +141,7 @@ def matching(
     >>> print(hypothesis.find(tfs.strategies.matching(g, "groß"), lambda source: True))
     < groß[INST human] >
     """
-    rules = _rules_named(grammar, rule, reverse) if isinstance(rule, str) else [rule]
+    rules = _rules_named(grammar, rule, reverse) if isinstance(rule, str) else [_own_rule(grammar, rule)]
     inventory, heading = inventory_of(grammar), rules[0].heading
     language = heading.languages[0] if heading.languages else None
     language = next(filter(None, map(inventory.language_of, rules[0].needs)), language)  # a late stage reads the target
@@ -165,8 +166,20 @@ def matching(
     return from_choices(build)
 
 
+def _text(grammar: Grammar, given: str | Type | FeatureStructure) -> str:
+    if not isinstance(given, str):
+        grammar.signature.require_like(given.signature, str(given))
+    return str(given)
+
+
+def _own_rule(grammar: Grammar, rule: Rule) -> Rule:
+    """Another load of the same files has the same rules in the same order, but numbers its types differently."""
+    grammar.signature.require_like(rule.signature, f"the rule {rule.name}")
+    return grammar.rules(rule.name)[cast("Grammar", rule.signature.owner).rules(rule.name).index(rule)]
+
+
 def _number(grammar: Grammar, type_: str | Type | None) -> int:
-    number = TOP if type_ is None else grammar.type(str(type_)).number
+    number = TOP if type_ is None else grammar.type(_text(grammar, type_)).number
     if number == BOTTOM:
         raise Error(f"the type {type_} is empty")
     return number

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Protocol
 
-from tfs.errors import Diagnostic, GrammarError, Note, NotFoundError, suggestion
+from tfs.errors import Diagnostic, Error, GrammarError, Note, NotFoundError, suggestion
 from tfs.hierarchy.base import BOTTOM, TOP, Hierarchy, TypeIndex
 from tfs.limits import Limits
 from tfs.structure.description import Builder, ClashError, Description
@@ -99,6 +99,11 @@ class Signature:
         if self is other:
             return True
         return self.owner is not None and other.owner is not None and self.owner.fingerprint == other.owner.fingerprint
+
+    def require_like(self, other: Signature, what: str) -> None:
+        """Raises `tfs.Error` unless `what`, a thing of the other signature, means the same in this one."""
+        if not self.is_like(other):
+            raise Error(f"{what} belongs to another grammar")
 
     # ---- names
 

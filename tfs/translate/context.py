@@ -54,6 +54,7 @@ class Context:
 
     def after(self, previous: Representation | None) -> list[FeatureStructure]:
         """The relations that a sentence leaves to the next."""
+        previous = previous and previous.within(self._grammar.signature)
         if previous is None or PREVIOUS not in self._keys:
             return []
         relations = self._call(_CONTEXT, self._keys[PREVIOUS], previous.structure)

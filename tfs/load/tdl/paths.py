@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
@@ -42,7 +43,7 @@ def quick_check(model: TdlModel, geometry: Geometry) -> list[Path]:
     """The most telling path first. They affect speed alone and are often stale, so what makes no sense is left out."""
     ranked: list[tuple[int, Path]] = []
     file = model.config.file("quickcheck-code")
-    if file is not None and file.is_file():
+    if file is not None and os.path.isfile(file):
         ranked += _in_code(model, model.read(file))
     for name in map(fold, model.config.values("quickcheck-instance")):
         for instance in model.instances:

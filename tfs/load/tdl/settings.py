@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -46,7 +47,7 @@ def read_named_files(config: Config, folder: Folder) -> Iterator[Diagnostic]:
     seen: set[Source] = set()
     for key in (*_FILES.split(), "quickcheck-code"):
         for path in config.files(key):
-            if key == "quickcheck-code" and not path.is_file():  # it bears on speed alone
+            if key == "quickcheck-code" and not os.path.isfile(path):  # it bears on speed alone
                 continue
             try:
                 todo = [folder.read(path, config.position(key))]
@@ -89,7 +90,7 @@ def review(config: Config, instances: Iterable[InstanceText]) -> Iterator[Diagno
             yield Diagnostic(message, config.position(key), hint, severity="warning", code="unsupported")
     for key, consequence in (("version", ""), ("maxent-model", "; readings are not ranked")):
         path = config.file(key)
-        if path is not None and not path.is_file():
+        if path is not None and not os.path.isfile(path):
             yield Diagnostic(f"{path} is missing{consequence}", config.position(key), severity="note")
         elif path is not None and consequence:
             message = f"ranking models are not supported{consequence}"
