@@ -9,12 +9,14 @@ import shutil
 import subprocess
 import tempfile
 import threading
-import uuid
 from pathlib import Path
 
 from graphviz import Digraph
 
 from tfs.errors import Error
+from tfs.saving import write
+
+__all__ = ["format_of", "render", "write"]
 
 _FORMATS = {".svg": "svg", ".png": "png", ".pdf": "pdf", ".dot": "dot", ".gv": "dot", ".txt": "text", ".tex": "latex"}
 _PNG = {"dpi": "144", "size": "55,55"}  # in inches: a larger picture is scaled down to fit in memory
@@ -80,17 +82,3 @@ def _load_fonts() -> None:
             os.close(stderr)
         said.seek(0)
         os.write(2, b"".join(line for line in said if not line.startswith(b"Fontconfig warning")))
-
-
-def write(path: str | os.PathLike[str], data: bytes) -> None:
-    """Replace a file in one step, so that no reader sees half a picture."""
-    target = Path(os.path.realpath(path))
-    draft = target.with_name(f".tfs-{uuid.uuid4().hex}")
-    try:
-        draft.write_bytes(data)
-        draft.replace(target)
-    except OSError as error:
-        raise Error(f"cannot write {os.fspath(path)}: {error.strerror}") from None
-    finally:
-        with contextlib.suppress(OSError):
-            draft.unlink()

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
-from tfs.draw.output import write
 from tfs.errors import Error, ReadError
 from tfs.report.accounts import Outcome, account_of
 from tfs.report.rendering import render
+from tfs.saving import write
 from tfs.semantics.representation import Representation
 
 # With `--all` an input may have thousands of results, and each takes tens of kilobytes to explain.

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import functools
 import json
-import os
-import uuid
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, Literal
@@ -14,6 +12,7 @@ from attrs import asdict, frozen
 
 from tfs import batch
 from tfs.errors import Diagnostic, Error, ReadError, Source
+from tfs.saving import write
 from tfs.semantics import codecs
 from tfs.text import decode
 from tfs.workbench.testing.running import Runner, reason
@@ -140,20 +139,9 @@ def _are_equal_bags(runner: Runner, *records: Record) -> bool:
 
 
 def save(path: str, languages: tuple[str, str] | None, records: Sequence[Record]) -> None:
-    """Write under another name and rename, so that an interruption leaves the old file whole."""
+    """Raises `tfs.Error`. A failure or an interruption leaves the old file whole."""
     content = {"format": FORMAT, "version": VERSION, "languages": languages, "items": [*map(asdict, records)]}
-    target = Path(path).resolve()
-    draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
-    try:
-        with draft.open("x", encoding="utf-8", errors="backslashreplace", newline="\n") as file:
-            file.write(json.dumps(content, ensure_ascii=False, indent=2) + "\n")
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(target)
-    except OSError as error:
-        raise Error(f"cannot write {path}: {error.strerror}") from error
-    finally:
-        draft.unlink(missing_ok=True)
+    write(path, (json.dumps(content, ensure_ascii=False, indent=2) + "\n").encode(errors="backslashreplace"))
 
 
 def check_destination(path: str) -> None:
