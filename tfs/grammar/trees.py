@@ -60,7 +60,9 @@ class Tree:
             if not todo or isinstance(task := todo.pop(), str):
                 break
             node, depth = task
-            label = f"{number} {_entity(node.name)} {node.weight:g} {node.start} {node.end}" if numbered else node.name
+            label = _label(node.name)
+            if numbered:
+                label = f"{number} {_entity(node.name)} {node.weight:g} {node.start} {node.end}"
             word = "" if node.form is None else f" ({quote(node.form)})" if numbered else f" {quote(node.form)}"
             pieces.append(("" if not depth else "\n" + "  " * depth if indent else " ") + f"({label}{word}")
             todo += [")", *((daughter, depth + 1) for daughter in reversed(node.daughters))]
@@ -81,6 +83,11 @@ class Tree:
         from tfs import draw
 
         return draw.svg(self)
+
+
+def _label(name: str) -> str:
+    """A name, in backticks if a part of it would pass for the brackets or the words of a tree."""
+    return quote(name, "`") if re.search(r'[()"`]', name) else name
 
 
 def _entity(name: str) -> str:
