@@ -96,8 +96,9 @@ def _is_heap_new() -> bool:
 def collector_paused() -> Iterator[None]:
     """For work that makes many objects and no cyclic garbage: the collector would scan them again and again."""
     was_enabled = gc.isenabled()
-    gc.disable()
     try:
+        if was_enabled:  # else another thread's pause may end just now, and nobody would end this one
+            gc.disable()
         yield
     finally:
         if was_enabled:

@@ -18,3 +18,21 @@ def test_objects_stay_young_beside_a_large_heap(monkeypatch):
         made = weakref.ref(Cycle())
     gc.collect(1)
     assert made() is None
+
+
+def test_a_pause_that_begins_as_another_threads_ends_leaves_the_collector_on(monkeypatch):
+    other = collector_paused()
+    other.__enter__()
+
+    def look_and_be_overtaken(isenabled=gc.isenabled):
+        seen = isenabled()
+        other.__exit__(None, None, None)
+        return seen
+
+    with monkeypatch.context() as patch:
+        patch.setattr(gc, "isenabled", look_and_be_overtaken)
+        with collector_paused():
+            pass
+    is_on = gc.isenabled()
+    gc.enable()
+    assert is_on

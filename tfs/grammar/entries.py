@@ -81,7 +81,8 @@ class Words(Lexicon):
         if (entry, number) not in self._productions:
             with self._signature.workspace() as workspace:
                 parts = entry.parts.at(workspace.mount(entry.graph))
-                self._productions[entry, number] = self._inflect(workspace, entry, parts, entry.forms[number])
+                found = self._inflect(workspace, entry, parts, entry.forms[number])
+            self._productions.setdefault((entry, number), found)  # compared by identity, so all threads take the first
         return self._productions[entry, number]
 
     def _inflect(self, workspace: Workspace, entry: Entry, parts: Parts, form: Form) -> Production | None:

@@ -51,7 +51,7 @@ class Filters:
     def of(cls, syntax: Syntax, generating: bool, restricted: bool = True) -> Filters:
         if (generating, restricted) not in syntax.filters:
             restrictor = syntax.generation_restrictor if generating else syntax.parsing_restrictor
-            syntax.filters[generating, restricted] = cls(syntax, restrictor if restricted else ())
+            syntax.filters.setdefault((generating, restricted), cls(syntax, restrictor if restricted else ()))
         return syntax.filters[generating, restricted]
 
     def restrict(self, workspace: Workspace, rule: Production) -> Shape | None:
@@ -124,7 +124,8 @@ class Filters:
         self._clashes = counts
         paths = dict.fromkeys([*self._given, *(path for path, _ in counts.most_common(_MOST_LEARNT_PATHS))])
         self.paths = encode_paths(list(paths))
-        self.prepared = {key: rule for key, rule in list(self.prepared.items()) if key[1] == self.paths}
+        # Other threads add to the table meanwhile, and only `copy` reads it in one step.
+        self.prepared = {key: rule for key, rule in self.prepared.copy().items() if key[1] == self.paths}
 
 
 def encode_paths(paths: Sequence[Path]) -> bytes:

@@ -9,6 +9,7 @@ import copy
 import importlib
 import json
 import re
+import threading
 import warnings
 from typing import Any, TypeAlias
 
@@ -33,6 +34,7 @@ _STRING = r'"(?:[^"\\]|\\.)*"'
 _SAFE_UNQUOTED = re.compile(r"[^_].*|_[^_]+_[nvajrscpqxud](?:_[^_]+)?")
 _UNQUOTED_PREDICATE = re.compile(rf'{_STRING}|(\[\s*)(_[^\s"]+?)(?=(?:<[-\d:#@ ]+>)?\s+(?:{_STRING}\s+)?LBL:)')
 _VARIABLE = re.compile(r"[-\w]*[^\s\d]\d+")
+_WARNINGS_LOCK = threading.Lock()  # two threads that restore the filters out of turn would silence all warnings
 
 
 def decode(source: Source, format: str) -> MRS:
@@ -124,7 +126,8 @@ def encode(mrs: MRS, format: str, indent: bool = False) -> str:
         return _encode_simple(codec, mrs, indent)
     try:
         if format in _DMRS or format in _EDS:
-            with warnings.catch_warnings(action="ignore"):  # that these formats drop parts of an MRS is their purpose
+            # That these formats drop parts of an MRS is their purpose.
+            with _WARNINGS_LOCK, warnings.catch_warnings(action="ignore"):
                 mrs = importlib.import_module("delphin.dmrs" if format in _DMRS else "delphin.eds").from_mrs(mrs)
         return str(codec.encode(mrs, indent=indent))
     except Exception as error:  # the conversions assume a well-formed MRS, and do not check it

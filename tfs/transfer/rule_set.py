@@ -200,7 +200,8 @@ class RuleSet:
             if languages is not None and languages not in self.pairs and languages[::-1] not in self.pairs:
                 known = enumeration([f"{left} <=> {right}" for left, right in self.pairs]) or "none"
                 raise Error(f"the grammar has no transfer between {' and '.join(languages)}; it has {known}")
-            self._directions[languages] = Direction(self.signature, languages, self._passes(languages), self.relations)
+            direction = Direction(self.signature, languages, self._passes(languages), self.relations)
+            self._directions.setdefault(languages, direction)
         return self._directions[languages]
 
     def _passes(self, languages: tuple[str, str] | None) -> list[Pass]:

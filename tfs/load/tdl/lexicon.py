@@ -53,7 +53,8 @@ class TdlLexicon(Lexicon):
     def production(self, number: int) -> Production | None:
         """An entry, expanded. None if its constraints clash or it has no spelling."""
         if number not in self._productions:
-            self._productions[number] = self._expand(self.entries[number])
+            # Productions are compared by identity, so all threads take the first.
+            self._productions.setdefault(number, self._expand(self.entries[number]))
         return self._productions[number]
 
     def _expand(self, entry: Instance) -> Production | None:
