@@ -12,7 +12,7 @@ Value = int | str
 """A type by its number, or a string. A name that the grammar lacks counts as a string."""
 
 EQUAL, SUBSUME = "EQUAL", "SUBSUME"
-SKOLEM, SCRATCH, MARK, DITCH = BOOKKEEPING = ("SKOLEM", "SCRATCH", "MARK", "DITCH")
+SKOLEM, SCRATCH, _, DITCH = BOOKKEEPING = ("SKOLEM", "SCRATCH", "MARK", "DITCH")
 """Properties that serve the rules, and are in no result."""
 
 
