@@ -21,6 +21,15 @@ _ESCAPES = {"\n": "n", "\t": "t", "\r": "r"}
 _UNESCAPES = {letter: char for char, letter in _ESCAPES.items()}
 
 
+def is_count(text: str) -> bool:
+    """Whether a text is a number short enough for a count, a rank or an offset. `int` fails on a very long one.
+
+    >>> is_count("12"), is_count("-1"), is_count("9" * 5000)
+    (True, False, False)
+    """
+    return text.isdecimal() and len(text) <= 18
+
+
 def fold(name: str) -> str:
     """The form in which names are compared.
 

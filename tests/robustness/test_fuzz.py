@@ -1,14 +1,18 @@
 """The fuzz targets on their seeds, without atheris, and what fuzzing has found."""
 
 import random
+import re
 import shutil
 
 import pytest
 
 import tfs
 from fuzz.mutation import mutate
-from fuzz.readers import EXAMPLES
+from fuzz.readers import EXAMPLES, example
 from fuzz.targets import TARGETS
+from tfs.grammar.patterns import Pattern
+
+DIGITS = "9" * 5000
 
 
 @pytest.mark.parametrize("name", TARGETS)
@@ -24,8 +28,8 @@ def test_a_target_finds_no_fault_in_its_seeds_or_near_them(name):
 def changed(tmp_path):
     """Loads a copy of an example grammar with some text added to one file."""
 
-    def load(name, text, example="tdl"):
-        shutil.copytree(EXAMPLES / example, tmp_path, dirs_exist_ok=True)
+    def load(name, text):
+        shutil.copytree(EXAMPLES / "tdl", tmp_path, dirs_exist_ok=True)
         (tmp_path / name).write_text((tmp_path / name).read_text() + text + "\n")
         return tfs.load(tmp_path / "config.tdl")
 
@@ -50,3 +54,38 @@ def test_an_impossible_file_name_is_an_error_at_its_place(changed, file, line, n
 @pytest.mark.parametrize("setting", ["quickcheck-code", "version"])
 def test_an_optional_file_of_an_impossible_name_is_missing(changed, setting, name):
     assert len(list(changed("config.tdl", f'{setting} := "{name}".').parse("The mice will sleep."))) == 1
+
+
+@pytest.mark.parametrize("rule", ["!e\t\\9", "!(x)?e\t\\1", "#1\n>1\n#\n>1", "!(?r)e\tx"])
+def test_a_rule_of_repp_that_fails_as_it_runs_is_an_error(changed, rule):
+    with pytest.raises(tfs.GrammarError, match=r"config.tdl:3:1: error: a rule cannot be applied"):
+        list(changed("tokenizer.rpp", rule).parse("The mice will sleep."))
+
+
+def test_a_setting_with_more_digits_than_python_reads_is_an_error(changed):
+    with pytest.raises(tfs.GrammarError, match="ortho-max-rules must be a number"):
+        changed("config.tdl", f"ortho-max-rules := {DIGITS}.").parse("The mice will sleep.")
+
+
+def test_a_variable_with_more_digits_than_python_reads_is_renamed():
+    read = example("mrs/ja-en.tfs").read(f"[ RELS: < [ _inu_n LBL: h1 ARG0: x{DIGITS} ] > ]")
+    assert read.to_mrs().rels[0].iv == "x2"
+
+
+def test_a_pattern_keeps_as_text_more_digits_than_python_reads():
+    pattern = Pattern("{n:[0-9]+}h")
+    assert pattern.fill(pattern.binding(re.fullmatch(pattern.expression, f"{DIGITS}h"))) == f"{DIGITS}h"
+
+
+@pytest.mark.parametrize("ends", ['"left": "x1", "right": "x1"', '"high": "h0", "low": "h1"'])
+def test_a_constraint_in_json_whose_relation_is_no_string_is_an_error(ends):
+    text = f'{{"top": "h0", "relations": [], "constraints": [{{"relation": 3, {ends}}}], "variables": {{}}}}'
+    with pytest.raises(tfs.ReadError, match="a part of a constraint is not a string"):
+        example("tdl/config.tdl").read(text)
+
+
+def test_a_sort_that_makes_no_variable_is_an_error(tmp_path):
+    shutil.copytree(EXAMPLES / "tdl", tmp_path, dirs_exist_ok=True)
+    (tmp_path / "semi.vpm").write_text("* >> (x)\n")
+    with pytest.raises(tfs.Error, match=r"cannot have the variable \(x\)1"):
+        next(tfs.load(tmp_path / "config.tdl").parse("The mice will sleep.")).semantics.to_mrs()

@@ -73,7 +73,8 @@ class Pattern:
     def binding(self, found: re.Match[str]) -> dict[str, str | int]:
         values: dict[str, str | int] = dict(zip(self.variables, found.groups(), strict=True))
         for name in self._integers:
-            values[name] = int(values[name])
+            if len(str(values[name])) <= _LONGEST_MATCHED:  # a spelling may meet more digits than `int` takes
+                values[name] = int(values[name])
         return values
 
     def fill(self, binding: Binding) -> str:

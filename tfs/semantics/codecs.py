@@ -76,6 +76,12 @@ def _decode(text: str, format: str) -> MRS:
             raise error from None
 
 
+def check_variable(name: str) -> None:
+    """Raises `tfs.Error` unless an MRS can hold a variable of this name, which a grammar's types or VPM gave it."""
+    if not _VARIABLE.fullmatch(name):
+        raise Error(f"an MRS cannot have the variable {name}; let the grammar's VPM map its type to a sort such as x")
+
+
 def _check_names(mrs: MRS) -> None:
     """Refuse what a codec lets through but could not write."""
     for name, properties in mrs.variables.items():
@@ -87,6 +93,8 @@ def _check_names(mrs: MRS) -> None:
         texts = (relation.carg, relation.surface, relation.base)
         if not isinstance(relation.predicate, str) or not all(isinstance(text, str | None) for text in texts):
             raise ValueError("a predicate, constant or surface form is not a string")
+    if not all(isinstance(part, str) for constraint in (*mrs.hcons, *mrs.icons) for part in constraint):
+        raise ValueError("a part of a constraint is not a string")
 
 
 def _explain(error: Exception, source: Source, start: int, text: str) -> tuple[str, Position]:

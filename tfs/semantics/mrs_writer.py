@@ -17,7 +17,7 @@ from tfs.structure.lists import elements
 from tfs.structure.signature import Signature
 from tfs.text import NAME, unquote
 
-_VARIABLE = re.compile(r"([-\w]*[^\s\d])(\d+)")
+_VARIABLE = re.compile(r"([-\w]*[^\s\d])(\d{1,99})")
 _LNK = re.compile(r"<(?:-?\d+[:#]-?\d+|@\d+|\d+(?: +\d+)*)>")
 _QUOTED_NAME = r"`(?:[^`\\]|\\.)+`"
 _LANGUAGE_OR_QUOTED = re.compile(rf"(?:{NAME}|{_QUOTED_NAME})/|({_QUOTED_NAME})")

@@ -22,7 +22,7 @@ from tfs.text import fold
 if TYPE_CHECKING:
     from tfs.load.tdl.model import Instance, TdlModel
 
-_REFERENCE = re.compile(r"(?:(?P<case>lc|uc)\()?(?P<item>[IC]\d+):(?P<path>[^:]+):(?P<group>\d+)(?(case)\))")
+_REFERENCE = re.compile(r"(?:(?P<case>lc|uc)\()?(?P<item>[IC]\d+):(?P<path>[^:]+):(?P<group>\d{1,9})(?(case)\))")
 _CASES: dict[str | None, Callable[[str], str]] = {None: str, "lc": str.lower, "uc": str.upper}
 _RELATIONS: dict[str, Relation] = {"<": "<", ">": "<", "<<": "<<", ">>": "<<", "@": "@"}
 _REMEMBERED_FORMS = 4096

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING
 from tfs.errors import Diagnostic, Error, GrammarError, ReadError, Source
 from tfs.load.tdl import semi
 from tfs.load.tdl.geometry import Geometry, is_on
-from tfs.semantics.codecs import MRS
+from tfs.semantics.codecs import MRS, check_variable
 from tfs.semantics.representation import Representation
 from tfs.semantics.vpm import Vpm, name_of, path_named, type_named
 from tfs.structure.description import ARC, TYPE
@@ -128,6 +128,7 @@ class MrsCodec:
                 node = workspace.value(member, feature)
                 if node >= 0 and node not in names:
                     names[node] = f"{self.vpm.sort(workspace.type_of(node))}{len(names) + self.invents_top}"
+                    check_variable(names[node])
                     variables[names[node]] = self.vpm.properties(workspace, node)
                 return names.get(node)
 

@@ -18,7 +18,7 @@ from tfs.semantics.vpm import type_named
 from tfs.structure.description import ARC, TAG, TYPE, Builder, ClashError, Description, Tags
 from tfs.structure.explain import diagnose
 from tfs.structure.kernel import Workspace
-from tfs.text import fold
+from tfs.text import fold, is_count
 from tfs.transfer.ordered.exchange import is_vacuous, leaves_of, value_at
 from tfs.transfer.ordered.output import DOWNCASE, UPCASE
 from tfs.transfer.ordered.rule import CONSTRAINT, HOOK, RELATION, OrderedRule, Pattern, Product, Role, Test
@@ -147,7 +147,7 @@ class _Reader:
         text = {name: self._sorts.name(value) for name, value in given.items()}
         rule.optional, rule.exhaustive = text.get("OPTIONAL") == "+", text.get("EXHAUSTIVE") == "+"
         rule.permutes, rule.block = text.get("PERMUTE") != "-", text.get("BLOCK")
-        rule.rank = int(text["RANK"]) if text.get("RANK", "").isdecimal() else 0
+        rule.rank = int(text["RANK"]) if is_count(text.get("RANK", "")) else 0
         if "CALL" in text:
             rule.call, names = fold(text["CALL"]), self._compiler.names
             if rule.call not in names:

@@ -14,7 +14,7 @@ from tfs.semantics.vpm import name_of, path_named
 from tfs.structure.description import ARC, TYPE
 from tfs.structure.graph import Path
 from tfs.structure.kernel import ATOM
-from tfs.text import fold
+from tfs.text import fold, is_count
 
 if TYPE_CHECKING:
     from tfs.load.tdl.model import Instance, TdlModel
@@ -72,5 +72,5 @@ def _in_instance(model: TdlModel, instance: Instance, args: int) -> Iterator[tup
             paths[other] = (*paths[node], what)
         elif kind == TYPE and what >= ATOM and paths[node][:1] == (args,):
             rank = name_of(model.signature, what)
-            if rank.isdecimal():
+            if is_count(rank):
                 yield int(rank), paths[node][1:]

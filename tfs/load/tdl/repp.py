@@ -31,6 +31,7 @@ class Tokenizer:
 
     def __init__(self, model: TdlModel) -> None:
         self._typography = model.typography
+        self._position = model.config.position("preprocessor")
         self._path = model.config.file("preprocessor")
         self._repp = None if self._path is None else _module(model, self._path, ())
         pattern = r"\s+" if self._repp is None else self._repp.tokenize_pattern or r"[ \t]+"
@@ -46,11 +47,22 @@ class Tokenizer:
         ends = [0, *(end for found in self._separator.finditer(text) for end in found.span()), len(text)]
         return [(text[a:b], *_hull(spans[a:b])) for a, b in zip(ends[::2], ends[1::2], strict=True) if a < b]
 
+    def _trace(self, text: str) -> Iterator[Any]:
+        """PyDelphin finds some faults, such as a missing group or a group that calls itself, only as it runs."""
+        assert self._repp is not None
+        try:
+            yield from self._repp.trace(text)
+        except Error:
+            raise
+        except Exception as error:
+            hint = "a replacement may name only groups that take part in the match, and no group may call itself"
+            raise GrammarError(Diagnostic(f"a rule cannot be applied: {error}", self._position, hint)) from None
+
     def _rewrite(self, text: str) -> tuple[str, list[_Span]]:
         """The new text, with the origin of each character. PyDelphin's own offsets drift after some rules."""
         spans = [(n, n + 1) for n in range(len(text))]
         most, longest = _MOST_REWRITES + len(text), _MOST_REWRITES + _MOST_GROWTH * len(text)
-        steps = self._repp.trace(text) if self._repp is not None else ()
+        steps = self._trace(text) if self._repp is not None else ()
         rewrites = (step for step in steps if hasattr(getattr(step, "operation", None), "replacement"))
         for count, step in enumerate(rewrites):
             rule = step.operation

@@ -14,7 +14,7 @@ from tfs.load.tdl.lexicon import TdlLexicon
 from tfs.load.tdl.paths import chart_dependencies, quick_check
 from tfs.load.tdl.semantics import MrsSemantics
 from tfs.semantics.vpm import name_of
-from tfs.text import fold
+from tfs.text import fold, is_count
 
 if TYPE_CHECKING:
     from tfs.load.tdl.model import Instance, TdlModel
@@ -61,7 +61,7 @@ def _idioms(model: TdlModel) -> Idioms | None:
 
 def _most_affixes(model: TdlModel) -> int:
     values = model.config.values("ortho-max-rules") or [str(_MOST_AFFIXES)]
-    if len(values) > 1 or not values[0].isdecimal():
+    if len(values) > 1 or not is_count(values[0]):
         raise GrammarError(Diagnostic("ortho-max-rules must be a number", model.config.position("ortho-max-rules")))
     return int(values[0])
 

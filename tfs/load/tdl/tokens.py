@@ -21,7 +21,7 @@ from tfs.semantics.vpm import type_named
 from tfs.structure.graph import Path
 from tfs.structure.kernel import Workspace
 from tfs.structure.lists import FIRST, REST, make_list
-from tfs.text import fold
+from tfs.text import fold, is_count
 
 if TYPE_CHECKING:
     from tfs.load.tdl.model import TdlModel
@@ -71,8 +71,8 @@ class TokenMapping:
                         numbers[arc.start],
                         numbers[arc.end],
                         fold(arc.form or ""),
-                        int(first) if first.isdecimal() else words[int(arc.start)][1],
-                        int(last) if last.isdecimal() else words[-int(-arc.end // 1) - 1][2],
+                        int(first) if is_count(first) else words[int(arc.start)][1],
+                        int(last) if is_count(last) else words[-int(-arc.end // 1) - 1][2],
                         graph=arc.graph,
                     )
                 )

@@ -11,7 +11,7 @@ from collections.abc import Container, Mapping
 from typing import Any
 
 from tfs.errors import Error, Source
-from tfs.semantics.codecs import MRS
+from tfs.semantics.codecs import MRS, check_variable
 from tfs.semantics.representation import Representation
 from tfs.semantics.vpm import name_of, type_named
 from tfs.structure.kernel import ATOM, Workspace
@@ -101,6 +101,7 @@ def write(sorts: Sorts, mrs: Mrs) -> MRS:
         for variable in member.roles.values():
             if variable not in names:
                 names[variable] = variable_name(sorts, mrs, variable)
+                check_variable(names[variable])
                 properties = mrs.sorts[variable].properties
                 variables[names[variable]] = {name: sorts.name(value) for name, value in properties.items()}
         return {role: names[variable] for role, variable in member.roles.items()}

@@ -10,7 +10,7 @@ from tfs.transfer.ordered.rule import RELATION, OrderedRule, Product, Role
 from tfs.transfer.ordered.sorts import Sort, Value
 
 UPCASE, DOWNCASE = "+upcase+", "+downcase+"
-_GROUP = re.compile(r"\$(\d+)|\$\{(\d+)\}")
+_GROUP = re.compile(r"\$(\d{1,9})|\$\{(\d{1,9})\}")
 
 
 class Output:
