@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -51,6 +52,16 @@ def _mrs_seeds() -> list[bytes]:
     return texts + [codecs.encode(mrs, format).encode() for mrs in mrss for format in codecs.READABLE]
 
 
+def _manual_seeds() -> list[bytes]:
+    """The manual's grammars, which between them have every kind of statement."""
+    grammars: dict[tuple[str, str], str] = {}
+    for page in ("language", "relations", "transfer", "grammars"):
+        text = (EXAMPLES.parent / "docs" / f"{page}.md").read_text(encoding="utf-8")
+        for name, block in re.findall(r"(?ms)^```tfs (\S+)[^\n]*\n(.*?)^```", text):
+            grammars[page, name] = grammars.get((page, name), "") + block
+    return [b"\0" + text.encode() for text in grammars.values() if 'use "' not in text]
+
+
 def _files(folder: str, root: str, names: list[str], *more: bytes) -> Target:
     def seeds() -> list[bytes]:
         originals = [bytes([number]) + (EXAMPLES / folder / name).read_bytes() for number, name in enumerate(names)]
@@ -62,6 +73,7 @@ def _files(folder: str, root: str, names: list[str], *more: bytes) -> Target:
 TARGETS = {
     "tfs": _files("termin", "termin.tfs", ["termin.tfs"], *_texts(_GRAMMARS)()),
     "tfs-syntax": _files("grammar", "english.tfs", ["english.tfs"]),
+    "tfs-manual": Target(readers.files("termin", "termin.tfs", "termin.tfs"), _manual_seeds),
     "term": Target(readers.term, _texts(_TERMS)),
     "representation": Target(readers.representation, _texts(_REPRESENTATIONS)),
     "mrs": Target(readers.mrs, _mrs_seeds),

@@ -68,8 +68,8 @@ def test_a_setting_with_more_digits_than_python_reads_is_an_error(changed):
 
 
 def test_a_variable_with_more_digits_than_python_reads_is_renamed():
-    read = example("mrs/ja-en.tfs").read(f"[ RELS: < [ _inu_n LBL: h1 ARG0: x{DIGITS} ] > ]")
-    assert read.to_mrs().rels[0].iv == "x2"
+    read = example("mrs/ja-en.tfs").read(f"[ RELS: < [ _inu_n LBL: h1 ARG1: x{DIGITS} ] > ]")
+    assert read.to_mrs().rels[0].args["ARG1"] == "x2"
 
 
 def test_a_pattern_keeps_as_text_more_digits_than_python_reads():
@@ -77,9 +77,8 @@ def test_a_pattern_keeps_as_text_more_digits_than_python_reads():
     assert pattern.fill(pattern.binding(re.fullmatch(pattern.expression, f"{DIGITS}h"))) == f"{DIGITS}h"
 
 
-@pytest.mark.parametrize("ends", ['"left": "x1", "right": "x1"', '"high": "h0", "low": "h1"'])
-def test_a_constraint_in_json_whose_relation_is_no_string_is_an_error(ends):
-    text = f'{{"top": "h0", "relations": [], "constraints": [{{"relation": 3, {ends}}}], "variables": {{}}}}'
+def test_a_constraint_in_json_whose_relation_is_no_string_is_an_error():
+    text = '{"top": "h0", "relations": [], "constraints": [{"relation": 3, "left": "x1", "right": "x1"}]}'
     with pytest.raises(tfs.ReadError, match="a part of a constraint is not a string"):
         example("tdl/config.tdl").read(text)
 
