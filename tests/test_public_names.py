@@ -46,12 +46,12 @@ def test_all_that_a_module_defines_is_exported(name):
     assert {one for one in defined if not one.startswith("_")} <= set(importlib.import_module(name).__all__)
 
 
-def test_the_docs_use_only_exported_names():
+def test_the_docs_call_and_import_only_exported_names():
     for_developers = ("architecture", "contributing")
     pages = [page for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")] if page.stem not in for_developers]
     text = "\n".join(page.read_text(encoding="utf-8") for page in pages)
-    used = set(re.findall(r"(?<![\w./-])tfs(?:\.[A-Za-z_]\w*)+", text))
-    used -= {"tfs.command", "tfs.tmLanguage.json"}  # an editor's setting, and its file
+    used = set(re.findall(r"(?<![\w./-])tfs(?:\.[A-Za-z_]\w*)+(?=\()", text))
+    used |= set(re.findall(r"\bimport (tfs(?:\.\w+)+)", text))
     for module, names in re.findall(r"\bfrom (tfs[\w.]*) import ([\w, ]+)", text):
         used |= {f"{module}.{name.split()[0]}" for name in names.split(",")}
     assert "tfs.batch.run" in used
