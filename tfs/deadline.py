@@ -9,7 +9,9 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
+from contextvars import ContextVar
 from types import FrameType
+from typing import NamedTuple
 
 from tfs.errors import LimitError
 
@@ -23,6 +25,25 @@ _SNOOZE = 0.002
 
 class _Alarm(BaseException):
     """Not an `Exception`, so that no handler on the way mistakes it for a fault of the input."""
+
+
+class Stretch(NamedTuple):
+    """The `seconds` that a running deadline allows in all, and when they `end`."""
+
+    seconds: float
+    end: float
+
+    @property
+    def left(self) -> float:
+        return max(self.end - time.monotonic(), _SNOOZE)
+
+
+_stretch: ContextVar[Stretch | None] = ContextVar("stretch", default=None)
+
+
+def current() -> Stretch | None:
+    """The deadline that this thread works under, for calls that the alarm cannot end."""
+    return _stretch.get()
 
 
 class Deadline:
@@ -42,12 +63,14 @@ class Deadline:
         if self._spent >= self._seconds:
             raise exceeded
         start = time.monotonic()
+        token = _stretch.set(Stretch(self._seconds, start + self._seconds - self._spent))
         try:
             with _alarm(self._seconds - self._spent + _GRACE):
                 yield
         except _Alarm:
             raise exceeded from None
         finally:
+            _stretch.reset(token)
             self._spent += time.monotonic() - start
 
 

@@ -42,6 +42,22 @@ class Limits:
     """States that ordered transfer rules may build for one input, duplicates included."""
     seconds: float | None = None
     """Time that a search may take to find its next result."""
+    regex_seconds: float = 5
+    """Time that one of a grammar's regular expressions may take over one string."""
+    solutions: int = 50_000
+    """Solutions of one query, or results that `--all` prints for one input. Ever larger solutions count as several."""
+    relations: int = 200_000
+    """Relations in a representation that is read."""
+    characters: int = 50_000
+    """Characters in a sentence to be parsed."""
+    nesting: int = 200_000
+    """Brackets that are open at once in the rule language."""
+    file_size: int = 100_000_000
+    """Bytes in a file that is read as a whole, and characters in one line or one input of a stream."""
+    lines: int = 500_000
+    """Lines that one input of a stream may span."""
+    files: int = 10_000
+    """Files of one grammar."""
 
 
 class Budget:
@@ -82,6 +98,24 @@ class Budget:
             raise LimitError("seconds", self._seconds or 0, self._what)
 
 
+class Growth:
+    """The solutions of an endless query mostly grow, so that their number alone bounds the work only by its square."""
+
+    def __init__(self, limits: Limits, per_solution: int) -> None:
+        self._limit, self._left = limits.solutions, limits.solutions * per_solution
+        self._largest = self._count = 0
+        self._first: int | None = None
+
+    def add(self, size: int) -> None:
+        """Count what a solution has more than the first; raise `LimitError` if that is too much in all."""
+        self._first = size if self._first is None else self._first
+        self._left -= max(0, size - self._first)
+        if self._left < 0 and size > self._largest and self._count >= _FEW_SOLUTIONS:
+            raise LimitError("solutions", self._limit, f"the solutions are still growing after {self._count}")
+        self._largest, self._count = max(size, self._largest), self._count + 1
+
+
+_FEW_SOLUTIONS = 10
 _MANY_OBJECTS = 50_000
 _BLOCKS_PER_NEW_OBJECT = 8
 

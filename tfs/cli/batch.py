@@ -11,7 +11,7 @@ import attrs
 from tfs.cli import console, inputs
 from tfs.cli.records import Answer, Printer, Record
 from tfs.deadline import Deadline
-from tfs.errors import Error, Source
+from tfs.errors import Error, LimitError, Source
 from tfs.limits import Limits
 
 Task = Callable[[Source], Iterator[Answer]]
@@ -37,8 +37,12 @@ def process(
     count: int | None = None,
     timeout: float | None = None,
     on_answer: Callable[[Answer], None] | None = None,
+    solutions: int | None = None,
 ) -> Record:
-    """Run a task on one input, for at most `count` results. Whatever goes wrong ends up in the record."""
+    """Run a task on one input, for at most `count` results. Whatever goes wrong ends up in the record.
+
+    Without a `count`, to have more results than `solutions` is to pass that limit.
+    """
     record = Record(inputs.legible(source.text).strip(), source.name, source.first_line)
     deadline, answers = Deadline(timeout), _answers(task, source)
     failure: Exception | None = None
@@ -50,6 +54,9 @@ def process(
             failure = error
             break
         if answer is None:
+            break
+        if count is None and len(record.answers) == solutions:
+            failure = LimitError("solutions", len(record.answers), "there are too many results")
             break
         record.answers.append(answer)
         if on_answer is not None:
@@ -81,6 +88,7 @@ class Batch:
     timeout: float | None
     jobs: int | None = None
     cluster: str | None = None
+    limits: Limits = attrs.Factory(Limits)
 
     def bound(self, limits: Limits) -> Limits:
         """The limits for a task's searches, which observe the timeout too."""
@@ -96,12 +104,14 @@ class Batch:
         on_record: Callable[[Record], None] | None = None,
     ) -> None:
         """Process and print each input in turn; exit if one has no result. `keys` name the answers' details."""
-        self.each(_Printing(task, self.count, self.timeout, Printer(self.as_json, keys), on_record), split)
+        printer = Printer(self.as_json, keys)
+        self.each(_Printing(task, self.count, self.timeout, printer, on_record, self.limits.solutions), split)
 
     def each(self, handler: Handler, split: inputs.Splitter) -> None:
         """Give each input to the handler, here or in workers; exit if one has no result."""
         if self.jobs is None and self.cluster is None:
-            failures = sum(not handler(source) for source in inputs.stream(self.texts, self.files, split))
+            sources = inputs.stream(self.texts, self.files, split, self.limits)
+            failures = sum(not handler(source) for source in sources)
         else:
             from tfs.cli.parallel import distribute
 
@@ -119,9 +129,10 @@ class _Printing:
     timeout: float | None
     printer: Printer
     on_record: Callable[[Record], None] | None
+    solutions: int
 
     def __call__(self, source: Source) -> bool:
-        record = process(self.task, source, self.count, self.timeout, self.printer.answer)
+        record = process(self.task, source, self.count, self.timeout, self.printer.answer, self.solutions)
         self.printer.finish(record)
         if self.on_record is not None:
             self.on_record(record)

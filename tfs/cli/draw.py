@@ -167,9 +167,10 @@ def _best_parse(grammar: Grammar, sentence: str, language: str | None) -> Parse:
 
 
 def _source(what: str, name: str = "<term>") -> Source:
-    from tfs.cli.inputs import argument, checked, lines_of
+    from tfs.cli.inputs import argument, checked, standard_input
+    from tfs.cli.options import given_limits
 
-    return checked(argument("".join(lines_of("-")), "<stdin>") if what == "-" else argument(what, name))
+    return checked(argument(standard_input(given_limits()), "<stdin>") if what == "-" else argument(what, name))
 
 
 def _subject(grammar: Grammar, source: Source) -> Subject:

@@ -11,7 +11,9 @@ from typing import BinaryIO
 from tfs import decoding
 from tfs.decoding import checked as checked
 from tfs.decoding import legible as legible
-from tfs.errors import Source
+from tfs.errors import LimitError, Source
+from tfs.limits import Limits
+from tfs.sizes import with_short_lines
 
 Splitter = Callable[[Iterable[str]], Iterable[tuple[int, str]]]
 """Cuts a stream of lines into inputs, each with the number of its first line."""
@@ -34,29 +36,38 @@ def each_line_even_blank(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
     return ((number, line.rstrip("\n")) for number, line in enumerate(lines, 1) if line)
 
 
-def stream(texts: Sequence[str], files: Sequence[str], split: Splitter) -> Iterator[Source]:
+def stream(texts: Sequence[str], files: Sequence[str], split: Splitter, limits: Limits) -> Iterator[Source]:
     """The arguments, then the inputs of each file; those of standard input if there are neither."""
     for number, text in enumerate(texts, 1):
         name = f"<argument {number}>"
         yield Source(name, decoding.argument(text, name))
     for path in files if texts or files else ["-"]:
-        yield from _sources("<stdin>" if path == "-" else path, lines_of(path), split)
+        yield from _sources("<stdin>" if path == "-" else path, lines_of(path, limits), split, limits)
 
 
-def _sources(name: str, lines: Iterable[str], split: Splitter) -> Iterator[Source]:
+def _sources(name: str, lines: Iterable[str], split: Splitter, limits: Limits) -> Iterator[Source]:
     """An input that starts within a line is padded, so that errors give the column that it has in the file."""
     pending: deque[tuple[int, str]] = deque()
 
     def remembered() -> Iterator[str]:
+        nonlocal size
         for number, line in enumerate(lines, 1):
+            if line.isspace() and pending and pending[-1][1].isspace():
+                pending.pop()  # a stream may idle with blank lines for ever
             pending.append((number, line))
+            size += len(line.strip())
+            if size > limits.file_size:
+                raise LimitError("file_size", limits.file_size, f"the input that reaches {name}:{number} is too long")
+            if len(pending) > limits.lines:
+                raise LimitError("lines", limits.lines, f"the input that reaches {name}:{number} is too long")
             yield line
 
-    searched = 0
+    searched = size = 0
     for first_line, text in split(remembered()):
-        while pending[0][0] < first_line:
+        while len(pending) > 1 and pending[0][0] < first_line:
             pending.popleft()
             searched = 0
+        size = 0
         opening = text.partition("\n")[0]
         column = max(0, pending[0][1].find(opening, searched))
         searched = column + len(opening)
@@ -68,13 +79,23 @@ def argument(text: str, name: str) -> Source:
     return Source(name, decoding.tidy(decoding.argument(text, name)))
 
 
-def lines_of(path: str) -> Iterator[str]:
+def standard_input(limits: Limits) -> str:
+    """All of standard input as one text."""
+    return "".join(source.text for source in stream((), ["-"], _whole, limits))
+
+
+def _whole(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
+    if text := "".join(lines):
+        yield 1, text
+
+
+def lines_of(path: str, limits: Limits) -> Iterator[str]:
     """The lines of a file, or of standard input for `-`, as they arrive."""
     if path != "-":
         with open(path, "rb") as file:
-            yield from decoding.lines(file, path)
+            yield from decoding.lines(with_short_lines(file, path, limits), path)
     elif sys.stdin is not None:
-        yield from decoding.lines(_standard_input(), "<stdin>")
+        yield from decoding.lines(with_short_lines(_standard_input(), "<stdin>", limits), "<stdin>")
 
 
 def _standard_input() -> BinaryIO:

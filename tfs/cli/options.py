@@ -42,9 +42,17 @@ def _read_limits(context: click.Context, parameter: click.Parameter, settings: t
         name, _, value = setting.partition("=")
         if name not in names or not value:
             raise click.BadParameter(f"expected NAME=N, where NAME is {enumeration(names, 'or')}, not {setting!r}")
-        kind: Any = _Seconds() if name == "seconds" else click.IntRange(1, 2**31 - 1)
+        kind: Any = _Seconds() if name.endswith("seconds") else click.IntRange(1, 2**31 - 1)
         values[name] = kind.convert(value, parameter, context)
     return Limits(**values)
+
+
+def given_limits() -> Limits:
+    """What `--limit` has set for the running command."""
+    from tfs.limits import Limits
+
+    context = click.get_current_context(silent=True)
+    return (context.params.get("limits") if context else None) or Limits()
 
 
 limit_option = click.option(
@@ -128,6 +136,7 @@ def with_batch(command: Command) -> Command:
     ) -> None:
         from tfs.cli.batch import Batch
 
-        command(batch=Batch(texts, files, count or (None if every else 1), as_json, timeout, jobs, cluster), **options)
+        most = count or (None if every else 1)
+        command(batch=Batch(texts, files, most, as_json, timeout, jobs, cluster, given_limits()), **options)
 
     return gather_and_run

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from tfs.cli import console
-from tfs.cli.options import with_grammar, worker_options
+from tfs.cli.options import given_limits, with_grammar, worker_options
 
 if TYPE_CHECKING:
     from tfs.errors import Position
@@ -67,8 +67,8 @@ def test(
         raise click.UsageError("--jobs and --cluster share out a suite, so they need --suite or --against")
     run = _Run(grammar, reverse, as_json)
     # The files come first, so that a slip in one does not cost the wait for the tests.
-    saved = suites.load(against, run.languages) if against else None
-    items = suites.read_suite(suite) if suite else suites.items_of(saved or [], against or "")
+    saved = suites.load(against, run.languages, given_limits()) if against else None
+    items = suites.read_suite(suite, given_limits()) if suite else suites.items_of(saved or [], against or "")
     if save:
         suites.check_destination(save)
     seed = random.randrange(10**6) if seed is None else seed

@@ -18,6 +18,7 @@ from tfs.grammar.trees import Parse
 from tfs.grammar.words import Analyser
 from tfs.limits import Budget, Limits, collector_paused
 from tfs.logic.solver import Prover
+from tfs.sizes import check_sentence
 from tfs.text import quote
 
 
@@ -54,6 +55,7 @@ class Parses(Iterator[Parse]):
 
     def __init__(self, syntax: Syntax, source: Source, limits: Limits) -> None:
         self._syntax, self._source, self._limits = syntax, source, limits
+        check_sentence(source.text, limits)
         self._lattice: Lattice = syntax.lexicon.tokenize(source.text)
         self._words: list[Derivation] | None = None
         self._guessed: frozenset[int] = frozenset()

@@ -23,7 +23,7 @@ def load(path: str | PathLike[str], *, limits: Limits | None = None, cache: bool
     from tfs.load.compiler import compile_grammar
     from tfs.load.files import Files
 
-    return compile_grammar(Files.from_path(path), limits, cache)
+    return compile_grammar(Files.from_path(path, limits), limits, cache)
 
 
 def loads(text: str, *, name: str = "<string>", limits: Limits | None = None) -> Grammar:

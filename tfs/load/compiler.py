@@ -70,6 +70,7 @@ class Compiled(NamedTuple):
 def compile_grammar(files: Files, limits: Limits | None = None, use_cache: bool = False) -> Grammar:
     """Raises `GrammarError` with the faults of every stage that the earlier faults let run."""
     report, limits = Report(), limits or Limits()
+    files.limits = limits
     try:
         with collector_paused():
             if is_tdl(files.sources[0]):

@@ -11,7 +11,9 @@ from os import PathLike
 from pathlib import Path
 
 from tfs import library
-from tfs.errors import Diagnostic, GrammarError, NotFoundError, ReadError, Source, suggestion
+from tfs.errors import Diagnostic, GrammarError, LimitError, NotFoundError, ReadError, Source, suggestion
+from tfs.limits import Limits
+from tfs.sizes import read_file
 from tfs.text import decode, tidy
 from tfs.typography import plain_tdl
 
@@ -25,6 +27,7 @@ class Files:
         self._unsaved = unsaved or {}
         self.links: dict[tuple[int, str], int] = {}
         """For a source and a name that it uses, the source that the name led to."""
+        self.limits = Limits()
         self._paths = [path]
         self._numbers = {path.resolve(): 0} if path else {}
 
@@ -33,10 +36,12 @@ class Files:
         return cls(_source(name, tidy(text)))
 
     @classmethod
-    def from_path(cls, name: str | PathLike[str]) -> Files:
+    def from_path(cls, name: str | PathLike[str], limits: Limits | None = None) -> Files:
         try:
             path, shown = locate(Path(), str(name))
-            return cls(_read(path, shown), path)
+            return cls(_read(path, shown, limits or Limits()), path)
+        except LimitError as error:
+            raise GrammarError(Diagnostic(str(error))) from error
         except NotFoundError as error:
             raise GrammarError(Diagnostic(error.args[0], hint=error.args[1])) from None
         except ReadError as error:
@@ -44,7 +49,9 @@ class Files:
 
     def root_only(self) -> Files:
         """The same root, with no other file read yet."""
-        return Files(self.sources[0], self._paths[0], self._unsaved)
+        files = Files(self.sources[0], self._paths[0], self._unsaved)
+        files.limits = self.limits
+        return files
 
     def used(self, user: int, name: str) -> int:
         """The source that `name` stands for in the source `user`. Raises `NotFoundError` or `ReadError`."""
@@ -52,7 +59,9 @@ class Files:
             own = self._paths[user]
             path, shown = locate(own.parent if own else Path(), name)
             if (real := path.resolve()) not in self._numbers:
-                self.sources.append(Source(shown, self._unsaved[real]) if real in self._unsaved else _read(path, shown))
+                self.sources.append(
+                    Source(shown, self._unsaved[real]) if real in self._unsaved else self._another(path, shown)
+                )
                 self._paths.append(path)
                 self._numbers[real] = len(self.sources) - 1
             self.links[user, name] = self._numbers[real]
@@ -64,10 +73,15 @@ class Files:
             folder = (self._paths[user] or Path(self.sources[user].name)).parent
             path = Path(os.path.normpath(_as_stored(folder, name)))
             if path not in self._paths:
-                self.sources.append(_read(path, str(path)))
+                self.sources.append(self._another(path, str(path)))
                 self._paths.append(path)
             self.links[user, name] = self._paths.index(path)
         return self.links[user, name]
+
+    def _another(self, path: Path, shown: str) -> Source:
+        if len(self.sources) >= self.limits.files:
+            raise LimitError("files", self.limits.files, "the grammar has too many files")
+        return _read(path, shown, self.limits)
 
     def fingerprint(self) -> str:
         """A digest of all that was read."""
@@ -122,9 +136,9 @@ def _source(name: str, text: str) -> Source:
     return Source(name, plain_tdl(text) if name.lower().endswith((".tdl", ".mtr")) else text)
 
 
-def _read(path: Path, shown: str) -> Source:
+def _read(path: Path, shown: str, limits: Limits) -> Source:
     try:
-        return _source(shown, decode(path.read_bytes(), shown))
+        return _source(shown, decode(read_file(path, limits), shown))
     except OSError as error:
         raise NotFoundError(f"cannot read {shown}: {error.strerror}", None) from None
     except ValueError:  # a null character, or one that the file system's encoding lacks

@@ -23,6 +23,7 @@ from tfs.logic.solver import Event
 from tfs.semantics import codecs
 from tfs.semantics.mrs_reader import read_mrs
 from tfs.semantics.representation import Representation
+from tfs.sizes import check_mrs, check_relations
 from tfs.structure.explain import explain_type
 from tfs.structure.structure import FeatureStructure
 from tfs.structure.types import Type
@@ -188,9 +189,12 @@ class Grammar:
             format = format or codecs.recognise(source.text)
             if format in (None, "tfs"):
                 return self._reader.representation(_source(text, "<input>"), language and fold(language))
+            check_mrs(source.text, self.limits)
             mrs = codecs.decode(source, str(format))
         elif not hasattr(text, "hcons"):
             raise TypeError(f"expected a text or a PyDelphin MRS, not {type(text).__name__}")
+        else:
+            check_relations(len(mrs.rels), self.limits)
         return self._read_mrs(mrs, language, source)
 
     def _read_mrs(self, mrs: codecs.MRS, language: str | None, source: Source | None) -> Representation:

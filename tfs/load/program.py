@@ -7,9 +7,10 @@ from typing import TypeVar
 
 from attrs import evolve, frozen
 
-from tfs.errors import Diagnostic, GrammarError, NotFoundError, Position, ReadError, Source
+from tfs.errors import Diagnostic, GrammarError, LimitError, NotFoundError, Position, ReadError, Source
 from tfs.load import syntax
 from tfs.load.files import Files, is_tdl
+from tfs.sizes import check_nesting
 
 S = TypeVar("S")
 
@@ -102,6 +103,7 @@ class Program:
     def _parse(self, number: int) -> Iterator[syntax.Statement]:
         from tfs.load.parser import parse_file  # a grammar from the cache does without Lark
 
+        check_nesting(self.files.sources[number], self.files.limits)
         parsed = parse_file(self.files.sources[number])
         self._report.lost_names |= parsed.lost_names
         self._report.lost_file |= "use" in parsed.lost_names
@@ -114,6 +116,8 @@ class Program:
             return self.files.used(user, use.file)
         except NotFoundError as error:
             self._report.error(error.args[0], self.files.sources[user].at(use.at), error.args[1])
+        except LimitError as error:
+            self._report.error(str(error), self.files.sources[user].at(use.at))
         except ReadError as error:
             for diagnostic in error.diagnostics:
                 self._report.add(diagnostic)

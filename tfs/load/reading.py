@@ -7,9 +7,9 @@ from functools import partial
 
 from attrs import frozen
 
-from tfs.errors import Diagnostic, ReadError, Source
+from tfs.errors import Diagnostic, LimitError, ReadError, Source
 from tfs.hierarchy.base import ANY_LANGUAGE
-from tfs.limits import Budget, Limits
+from tfs.limits import Budget, Growth, Limits
 from tfs.load import syntax
 from tfs.load.program import Report
 from tfs.load.templates import Definitions
@@ -18,15 +18,19 @@ from tfs.load.type_expressions import read_type
 from tfs.logic.clauses import Key, Relation
 from tfs.logic.solver import Event, Solver
 from tfs.semantics.representation import Representation
+from tfs.sizes import check_nesting, check_relations
 from tfs.structure.description import CALL, WITH, Builder, ClashError, Description
 from tfs.structure.explain import Origin, diagnose
 from tfs.structure.signature import Signature
 from tfs.structure.structure import FeatureStructure
 
+_BYTES_PER_SOLUTION = 4000
 
-def _parse(source: Source) -> syntax.Term:
+
+def _parse(source: Source, limits: Limits) -> syntax.Term:
     from tfs.load.parser import parse_term  # a grammar from the cache does without Lark until it reads a term
 
+    check_nesting(source, limits)
     return parse_term(source)
 
 
@@ -39,6 +43,15 @@ def _build_one(description: Description, builder: Builder) -> int:
     return builder.build(description, {})
 
 
+def _counted(solutions: Iterator[FeatureStructure], limits: Limits) -> Iterator[FeatureStructure]:
+    growth = Growth(limits, _BYTES_PER_SOLUTION)
+    for count, solution in enumerate(solutions, 1):
+        if count > limits.solutions:
+            raise LimitError("solutions", limits.solutions, "the query has too many solutions")
+        growth.add(len(solution.graph))
+        yield solution
+
+
 @frozen
 class Reader:
     """Each method raises `ReadError` for a faulty text."""
@@ -49,7 +62,7 @@ class Reader:
 
     def type(self, source: Source) -> int:
         """The type that a text denotes, which may be empty."""
-        term, report = _parse(source), Report()
+        term, report = _parse(source, self.signature.limits), Report()
         if not term.depth:
             raise ReadError(Diagnostic("expected a type expression", source.at(term.at)))
         type_ = read_type(self.signature.hierarchy, term, (), source, report)
@@ -57,14 +70,15 @@ class Reader:
         return type_
 
     def term(self, source: Source) -> FeatureStructure:
-        return self._build(_parse(source), source)
+        return self._build(_parse(source, self.signature.limits), source)
 
     def representation(self, source: Source, language: str | None = None) -> Representation:
         """A name that several languages have is read in `language`."""
-        term = _parse(source)
+        term = _parse(source, self.signature.limits)
         if not isinstance(term, syntax.List) or term.tail is not None:
             hint = "write it as < relation[...], relation[...] >"
             raise ReadError(Diagnostic("a representation is a closed list of relations", source.at(term.at), hint))
+        check_relations(len(term.items), self.signature.limits)
         for item in term.items:
             if isinstance(item, syntax.Value | syntax.List):
                 raise ReadError(Diagnostic("expected a relation", source.at(item.at)))
@@ -97,13 +111,13 @@ class Reader:
         self, source: Source, limits: Limits, trace: Callable[[Event], object] | None
     ) -> Iterator[FeatureStructure]:
         """The text is read at once; the solutions come lazily."""
-        term, report = _parse(source), Report()
+        term, report = _parse(source, limits), Report()
         reader = TermReader(self.signature, self.definitions, source, report, unfold_alternatives=False)
         copies = list(reader.copies(lambda: reader.describe(term)))
         for description in copies:
             forbid(description, WITH, "`with` can stand only in a rule", report)
         _stop_on_errors(report)
-        return self._solve(copies, Budget(limits, "resolutions", "the query"), trace)
+        return _counted(self._solve(copies, Budget(limits, "resolutions", "the query"), trace), limits)
 
     def _solve(
         self, copies: Sequence[Description], budget: Budget, trace: Callable[[Event], object] | None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
 from tfs.errors import NotFoundError, enumeration, suggestion
@@ -27,10 +27,13 @@ class Definitions:
             }
             for key, clauses in self.clauses.items()
         }
+        suspects = _near_cycles(calls)
         self.templates = {
             key
             for key, clauses in self.clauses.items()
-            if (key[1] == 0 or len(clauses) == 1) and key not in delayed and key not in _reached(key, calls)
+            if (key[1] == 0 or len(clauses) == 1)
+            and key not in delayed
+            and not (key in suspects and key in _reached(key, calls))
         }
         self._calls = calls
 
@@ -65,6 +68,18 @@ def _calls(terms: Iterable[syntax.Term]) -> Iterator[Key]:
             todo += [term.base] if isinstance(term, syntax.Revised) else []
         elif isinstance(term, syntax.List):
             todo += [*term.items, *([term.tail] if term.tail else [])]
+
+
+def _near_cycles(calls: dict[Key, set[Key]]) -> set[Key]:
+    """What is left once all that nothing calls is taken away, again and again. It spares a search from each link."""
+    callers = Counter(called for keys in calls.values() for called in keys)
+    free = [key for key in calls if not callers[key]]
+    for key in free:
+        for called in calls.get(key, ()):
+            callers[called] -= 1
+            if not callers[called]:
+                free.append(called)
+    return calls.keys() - free
 
 
 def _reached(key: Key, calls: dict[Key, set[Key]]) -> set[Key]:

@@ -58,7 +58,7 @@ class TermReader:
         self._place = place
         self._unfold_alternatives = unfold_alternatives
         self._choices: list[list[int]] = []
-        self._made = self._size = self._unfoldings = 0
+        self._made = self._size = self._unfoldings = self._unfoldings_before = 0
         self._scope = _Scope((), source)
         self._tests: list[syntax.Term] | None = None
         self._condition: syntax.Term | None = None
@@ -102,7 +102,7 @@ class TermReader:
     def describe(self, term: syntax.Term, languages: Sequence[str] = ()) -> Description:
         """The steps of a term whose names are read in `languages`."""
         steps: list[Step] = []
-        self._size = 1
+        self._size, self._unfoldings_before = 1, self._unfoldings
         self._scope = _Scope(languages, self.source)
         todo: list[_Task | _Scope] = [(term, 0)]
         while todo:
@@ -223,7 +223,8 @@ class TermReader:
             return [*tasks, (CALL, node, key, arguments, term.at)]
         if len(clauses) > 1 and self._place is not None:
             return self._refuse_alternatives(term.at)
-        if self._size * _NODES_PER_STEP > self.signature.limits.nodes:
+        # A template that only conjoins others adds no node.
+        if max(self._size, self._unfoldings - self._unfoldings_before) * _NODES_PER_STEP > self.signature.limits.nodes:
             raise LimitError(
                 "nodes", self.signature.limits.nodes, f"the template {term.name} unfolds to too large a term"
             )

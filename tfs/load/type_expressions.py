@@ -15,7 +15,7 @@ DEEPEST_TYPE_EXPRESSION = 100
 def is_shallow(term: syntax.Term, source: Source, report: Report) -> bool:
     """Whether a type expression may be read by recursion. Reports one that may not."""
     if term.depth > DEEPEST_TYPE_EXPRESSION:
-        message = f"a type expression may be nested at most {DEEPEST_TYPE_EXPRESSION} deep"
+        message = f"a type expression may be nested at most {DEEPEST_TYPE_EXPRESSION} deep, which is a fixed limit"
         report.error(message, source.at(term.at), "name a part of it with an axiom")
     return term.depth <= DEEPEST_TYPE_EXPRESSION
 

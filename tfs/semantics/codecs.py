@@ -105,6 +105,8 @@ def _explain(error: Exception, source: Source, start: int, text: str) -> tuple[s
 
     if isinstance(error, json.JSONDecodeError):
         return error.msg.lower().removesuffix(" at"), source.at(start + error.pos)
+    if isinstance(error, RecursionError):
+        return "it is nested beyond Python's recursion limit, and no MRS is more than a few levels deep", at(1, 1)
     if isinstance(error, StopIteration):
         return "it ends before its closing ]", source.at(start + len(text))
     if isinstance(error, SyntaxError) and hasattr(error, "position"):  # from the XML parser

@@ -53,7 +53,7 @@ class Stretch:
         try:
             return next(self.parses, None)
         except LimitError as error:
-            if error.limit == "seconds":
+            if error.limit.endswith("seconds"):
                 raise
             self.limit = error
             return None

@@ -14,6 +14,12 @@ from tfs.load.tdl.config import Config
 from tfs.load.tdl.reader import Affix, Definition, Directive, Letters, read_statements, read_term
 
 _TYPES = [":type"]
+DEEPEST_INCLUSION = 100
+
+
+def too_deep_an_inclusion(position: Position) -> Diagnostic:
+    message = f"files include one another over {DEEPEST_INCLUSION} deep, which is a fixed limit on nesting"
+    return Diagnostic(message, position, "include them all from one file")
 
 
 class Folder:
@@ -140,6 +146,8 @@ class Contents:
             return
         if source in self._reading:
             self.diagnostics.append(Diagnostic(f"{source.name} includes itself", directive.position))
+        elif len(self._reading) > DEEPEST_INCLUSION:
+            self.diagnostics.append(too_deep_an_inclusion(directive.position))
         elif (source, tuple(environment)) not in self._read:
             self._read.add((source, tuple(environment)))
             self.read(source, environment)

@@ -8,10 +8,10 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
-import regex
 from attrs import evolve
 
 from tfs.errors import Diagnostic, GrammarError
+from tfs.expressions import Expression
 from tfs.grammar.mapping import END, START, Capture, MappingRule, Pattern, Relation
 from tfs.grammar.productions import Parts, freeze
 from tfs.structure.description import Builder, ClashError
@@ -146,8 +146,8 @@ class _Compiler:
 
     def _expression(self, text: str) -> Any:
         try:
-            return regex.compile(text[1:-1], regex.V0)
-        except regex.error as error:
+            return Expression(text[1:-1], self._workspace.signature.limits)
+        except re.error as error:
             raise self._fault(f"has a faulty regular expression, {text}: {error}") from None
 
     def _test(self, form: int, expressions: dict[int, Any]) -> Callable[[str], object] | None:

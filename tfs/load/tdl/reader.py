@@ -240,7 +240,8 @@ class _Reader:
 
     def _conjunction(self, node: int, depth: int) -> None:
         if depth > _DEEPEST:
-            raise ReadError(Diagnostic(f"this is nested over {_DEEPEST} deep", self._source.at(self.offset)))
+            message = f"this is nested over {_DEEPEST} deep, which is a fixed limit"
+            raise ReadError(Diagnostic(message, self._source.at(self.offset), "write a path, or name a part as a type"))
         while True:
             kind = self.kind
             if kind == "name":

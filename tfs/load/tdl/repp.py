@@ -7,9 +7,10 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import regex
-
 from tfs.errors import Diagnostic, Error, GrammarError
+from tfs.expressions import Expression
+from tfs.limits import Limits
+from tfs.load.tdl.contents import DEEPEST_INCLUSION, too_deep_an_inclusion
 from tfs.typography import plain_sentence
 
 if TYPE_CHECKING:
@@ -34,10 +35,11 @@ class Tokenizer:
         self._position = model.config.position("preprocessor")
         self._path = model.config.file("preprocessor")
         self._repp = None if self._path is None else _module(model, self._path, ())
+        _limit_time(self._repp, model.signature.limits)
         pattern = r"\s+" if self._repp is None else self._repp.tokenize_pattern or r"[ \t]+"
         try:
-            self._separator = regex.compile(pattern, regex.V0)
-        except regex.error as error:
+            self._separator = Expression(pattern, model.signature.limits)
+        except re.error as error:
             raise GrammarError(
                 Diagnostic(f"this is not REPP: {error}", model.config.position("preprocessor"))
             ) from None
@@ -70,19 +72,31 @@ class Tokenizer:
                 limit = f"{most} rewrites" if count > most else f"{longest} characters"
                 name = rule.pattern.removeprefix(_PERL)
                 raise Error(f"{self._path}: the rule !{name} loops: stopped at the limit of {limit}")
-            text, spans = step.output, _origins(rule.pattern, rule.replacement, step.input, step.output, spans)
+            text, spans = step.output, _origins(rule._re, rule.replacement, step.input, step.output, spans)
         return text, spans
+
+
+def _limit_time(module: Any, limits: Limits) -> None:
+    """PyDelphin has no setting for this, so each rule's compiled pattern is replaced."""
+    todo, seen = [module], set()
+    while todo:
+        operation = todo.pop()
+        if id(operation) not in seen:
+            seen.add(id(operation))
+            todo += getattr(operation, "operations", ())
+            if hasattr(operation, "pattern"):
+                operation._re = Expression(operation.pattern, limits)
 
 
 def _hull(spans: Sequence[_Span]) -> _Span:
     return min(first for first, _ in spans), max(last for _, last in spans)
 
 
-def _origins(pattern: str, template: str, old: str, new: str, spans: list[_Span]) -> list[_Span]:
+def _origins(pattern: Expression, template: str, old: str, new: str, spans: list[_Span]) -> list[_Span]:
     """A group keeps its characters. Literal text stands for what lay between the groups around it."""
     found: list[_Span] = []
     done = 0
-    for match in regex.finditer(pattern, old):
+    for match in pattern.finditer(old):
         if not new.startswith(match.expand(template), len(found) + match.start() - done):
             continue  # a mask kept the rule from applying here
         found += spans[done : match.start()]
@@ -115,6 +129,8 @@ def _text(model: TdlModel, path: Path, above: Sequence[Path]) -> str:
     source = model.read(path)
     if path.resolve() in above:
         raise GrammarError(Diagnostic(f"{path.name} includes or calls itself", source.at(0)))
+    if len(above) > DEEPEST_INCLUSION:
+        raise GrammarError(too_deep_an_inclusion(source.at(0)))
     within = (*above, path.resolve())
     return re.sub(r"(?m)^<(.+)", lambda found: _text(model, path.parent / found[1].strip(), within), source.text)
 

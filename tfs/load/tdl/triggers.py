@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from tfs.errors import Diagnostic, GrammarError
+from tfs.expressions import Expression
 from tfs.grammar.syntax import Goal
 from tfs.limits import Budget
 from tfs.load.tdl.mrs import MrsCodec, normalise
@@ -73,9 +74,11 @@ class Triggers:
         return False
 
 
-def _expression(workspace: Workspace, predicate: int) -> re.Pattern[str] | None:
+def _expression(workspace: Workspace, predicate: int) -> Expression | None:
     text = None if predicate < 0 else workspace.signature.value_of(workspace.type_of(predicate))
-    return re.compile(text[1:]) if isinstance(text, str) and text.startswith("~") else None
+    if isinstance(text, str) and text.startswith("~"):
+        return Expression(text[1:], workspace.signature.limits)
+    return None
 
 
 class _Match:

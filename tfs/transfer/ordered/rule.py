@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import re
-
 from tfs.errors import Position
+from tfs.expressions import Expression
 from tfs.transfer.ordered.sorts import Demand, Override, Sorts, Value
 
 HOOK, RELATION, CONSTRAINT = range(3)
@@ -21,7 +20,9 @@ class Test:
 
     def __init__(self, sorts: Sorts, value: Value, ignores_case: bool) -> None:
         self._sorts, self.value = sorts, value
-        self.expression = re.compile(value[1:]) if isinstance(value, str) and value.startswith("~") else None
+        self.expression: Expression | None = None
+        if isinstance(value, str) and value.startswith("~"):
+            self.expression = Expression(value[1:], sorts.signature.limits)
         self._text = value if isinstance(value, str) and self.expression is None and not ignores_case else None
         self._known: dict[Value, bool] = {}
 

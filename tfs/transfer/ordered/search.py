@@ -16,6 +16,7 @@ from tfs.transfer.ordered.rule import OrderedRule, Test
 
 HIGHEST_RANK = 2
 """An optional rule with a higher RANK is skipped."""
+_FEWEST_LOOPS = 250
 
 
 class State:
@@ -55,9 +56,13 @@ class Search:
     def run(self) -> None:
         state = self.states[0]
         agenda = [(state, self._rules_for(state.mrs.relations, self._index.general, 0))]
+        patience = max(self._limits.states // 20, _FEWEST_LOOPS)
         try:
             while agenda:
                 state, todo = agenda.pop()
+                # The states of a loop grow, so it is stopped long before it has made all that the limit allows.
+                if state.depth and state.depth % patience == 0 and _loop(state):
+                    raise LimitError("states", self._limits.states, "transfer")
                 self._expand(state, todo, agenda)
                 if state.end is None:
                     self.results.append(state)
@@ -118,15 +123,21 @@ class Search:
         return False
 
     def _blame(self, state: State) -> str:
-        """A rule that has applied more often in one derivation than there was material for must feed itself."""
-        history = state.history()
-        for rule, count in Counter([one.rule for one in history[1:]]).most_common(1):
-            before = next(one for one, after in pairwise(history) if after.rule is rule).mrs
-            if count > 1 + len(before.relations) + len(before.constraints):
-                return f"the rule {rule} loops: it has applied {count} times in one derivation"
+        if loop := _loop(state):
+            return loop
         for rule, count in Counter([one.rule for one in self.states[1:]]).most_common(1):
             return f"transfer made {len(self.states)} states, {count} of them by the rule {rule}"
         return "transfer"
+
+
+def _loop(state: State) -> str | None:
+    """A rule that has applied more often in one derivation than there was material for must feed itself."""
+    history = state.history()
+    for rule, count in Counter([one.rule for one in history[1:]]).most_common(1):
+        before = next(one for one, after in pairwise(history) if after.rule is rule).mrs
+        if count > 1 + len(before.relations) + len(before.constraints):
+            return f"the rule {rule} loops: it has applied {count} times in one derivation"
+    return None
 
 
 def _offers(relations: list[Member], tests: list[Test]) -> bool:

@@ -12,8 +12,10 @@ from attrs import asdict, frozen
 
 from tfs import batch
 from tfs.errors import Diagnostic, Error, ReadError, Source
+from tfs.limits import Limits
 from tfs.saving import write
 from tfs.semantics import codecs
+from tfs.sizes import read_file
 from tfs.text import decode
 from tfs.workbench.testing.running import Runner, reason
 
@@ -54,9 +56,9 @@ class Change:
     item: Item | None = None
 
 
-def read_suite(path: str) -> list[Item]:
+def read_suite(path: str, limits: Limits | None = None) -> list[Item]:
     """Representations if the first input opens with a bracket, else a sentence on each line. `%` opens a comment."""
-    lines = decode(Path(path).read_bytes(), path).split("\n")
+    lines = decode(read_file(path, limits or Limits()), path).split("\n")
     used = [(n, line) for n, line in enumerate(lines, 1) if line.strip() and not line.lstrip().startswith("%")]
     if not used:
         raise Error(f"the suite {path} has no inputs")
@@ -158,9 +160,9 @@ def check_destination(path: str) -> None:
             raise Error(f"{path} exists and is not a saved run; delete it or choose another name") from error
 
 
-def load(path: str, languages: tuple[str, str] | None) -> list[Record]:
+def load(path: str, languages: tuple[str, str] | None, limits: Limits | None = None) -> list[Record]:
     """The records of a run that was saved for these languages. Raises `tfs.Error`."""
-    content = _content(path)
+    content = _content(path, limits)
     if content.get("version") != VERSION:
         raise Error(f"{path} has the format version {content.get('version')!r}, and this tfs reads only {VERSION}")
     ours, theirs = languages and list(languages), content.get("languages")
@@ -172,8 +174,8 @@ def load(path: str, languages: tuple[str, str] | None) -> list[Record]:
     return [_record(item, f"item {number} of {path}") for number, item in enumerate(content["items"], 1)]
 
 
-def _content(path: str) -> dict[str, Any]:
-    source, hint = Source(path, decode(Path(path).read_bytes(), path)), "--save writes one"
+def _content(path: str, limits: Limits | None = None) -> dict[str, Any]:
+    source, hint = Source(path, decode(read_file(path, limits or Limits()), path)), "--save writes one"
     try:
         content = json.loads(source.text)
     except json.JSONDecodeError as error:

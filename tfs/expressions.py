@@ -1,0 +1,60 @@
+"""A grammar's regular expressions. One may backtrack for years, so each match has a time limit."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+from tfs import deadline
+from tfs.errors import LimitError
+from tfs.limits import Limits
+
+
+class Expression:
+    """A pattern in Perl's notation. Raises `re.error`, and `tfs.LimitError` from a match that takes too long.
+
+    >>> Expression("[[:upper:]]+", Limits()).search("in Bonn")[0]
+    'B'
+    """
+
+    __slots__ = ("_compiled", "_limits", "groups", "pattern")
+
+    def __init__(self, pattern: str, limits: Limits) -> None:
+        import regex  # it takes a while, and most grammars do without
+
+        try:
+            self._compiled = regex.compile(pattern, regex.V0)
+        except regex.error as error:
+            raise re.error(error.msg, pattern, error.pos) from None
+        except (RecursionError, OverflowError):
+            raise re.error("it is too large or too deeply nested", pattern) from None
+        self.pattern, self._limits = pattern, limits
+        self.groups: int = self._compiled.groups
+
+    def search(self, text: str) -> Any:
+        return self._timed(self._compiled.search, text)
+
+    def fullmatch(self, text: str) -> Any:
+        return self._timed(self._compiled.fullmatch, text)
+
+    def finditer(self, text: str) -> Any:
+        return self._timed(self._all, text)
+
+    def _all(self, text: str, timeout: float) -> list[Any]:
+        return list(self._compiled.finditer(text, timeout=timeout))
+
+    def _timed(self, match: Callable[..., Any], text: str) -> Any:
+        """No signal reaches a match outside the main thread, so the match itself is told of the deadline."""
+        name, limit = "regex_seconds", float(self._limits.regex_seconds)
+        timeout = limit
+        if self._limits.seconds is not None and self._limits.seconds < timeout:
+            name, limit, timeout = "seconds", self._limits.seconds, self._limits.seconds
+        if (current := deadline.current()) is not None and current.left < timeout:
+            name, limit, timeout = "seconds", current.seconds, current.left
+        try:
+            return match(text, timeout=timeout)
+        except TimeoutError:
+            shown = self.pattern.removeprefix("(?V0)")
+            value = int(limit) if limit == int(limit) else limit
+            raise LimitError(name, value, f"matching the regular expression {shown}") from None
