@@ -16,6 +16,7 @@ import tfs
 from tfs.cli import main
 from tfs.deadline import Deadline
 from tfs.expressions import Expression
+from tfs.limits import collector_paused
 
 ROOT = Path(__file__).parents[1]
 LISTS = """r :: [F top].
@@ -46,7 +47,7 @@ def example(name, folder, files, **limits):
 
 
 def ordered(folder, rule, **limits):
-    config = 'transfer := yes. top-type := top. grammar-top := "top.tdl".'
+    config = 'transfer := yes. top-type := top.\ngrammar-top := "top.tdl".'
     files = {"config.tdl": config, "rules.mtr": f"one := mrs_transfer_rule & [ {rule} ]."}
     return example("mtr", folder, files, **limits)
 
@@ -180,8 +181,9 @@ def test_the_handler_of_ctrl_c_gets_its_turn(work):
     }
     previous = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
     try:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0.05)
-        with pytest.raises(KeyboardInterrupt):
+        # Python drops an interrupt that falls in a callback of the collector.
+        with collector_paused(), pytest.raises(KeyboardInterrupt):
+            signal.setitimer(signal.ITIMER_VIRTUAL, 0.05)
             works[work]()
     finally:
         signal.setitimer(signal.ITIMER_VIRTUAL, 0)
