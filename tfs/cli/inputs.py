@@ -48,6 +48,7 @@ def stream(texts: Sequence[str], files: Sequence[str], split: Splitter, limits: 
 def _sources(name: str, lines: Iterable[str], split: Splitter, limits: Limits) -> Iterator[Source]:
     """An input that starts within a line is padded, so that errors give the column that it has in the file."""
     pending: deque[tuple[int, str]] = deque()
+    size = 0
 
     def remembered() -> Iterator[str]:
         nonlocal size
@@ -62,7 +63,7 @@ def _sources(name: str, lines: Iterable[str], split: Splitter, limits: Limits) -
                 raise LimitError("lines", limits.lines, f"the input that reaches {name}:{number} is too long")
             yield line
 
-    searched = size = 0
+    searched = 0
     for first_line, text in split(remembered()):
         while len(pending) > 1 and pending[0][0] < first_line:
             pending.popleft()

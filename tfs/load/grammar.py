@@ -182,7 +182,8 @@ class Grammar:
         >>> [str(member.type) for member in g.read("[ TOP: h0 RELS: < [ _rain_v_1 LBL: h0 ARG0: e1 ] > ]")]
         ['mrs_top', '_rain_v_1']
         """
-        mrs, source = text, None
+        mrs: Any = text
+        source = None
         if isinstance(text, str | Source):
             # Unlike names, the constants of an MRS are not normalised: they leave as they came.
             source = text if isinstance(text, Source) else Source("<input>", text.replace("\r\n", "\n"))

@@ -16,7 +16,7 @@ from tfs.transfer.ordered.rule import OrderedRule, Test
 
 HIGHEST_RANK = 2
 """An optional rule with a higher RANK is skipped."""
-_FEWEST_LOOPS = 250
+_FEWEST_STATES, _FEWEST_LOOPS = 250, 30
 
 
 class State:
@@ -56,12 +56,12 @@ class Search:
     def run(self) -> None:
         state = self.states[0]
         agenda = [(state, self._rules_for(state.mrs.relations, self._index.general, 0))]
-        patience = max(self._limits.states // 20, _FEWEST_LOOPS)
+        patience = max(self._limits.states // 20, _FEWEST_STATES)
         try:
             while agenda:
                 state, todo = agenda.pop()
                 # The states of a loop grow, so it is stopped long before it has made all that the limit allows.
-                if state.depth and state.depth % patience == 0 and _loop(state):
+                if self._built.spent >= patience and state.depth >= _FEWEST_LOOPS and _loop(state, _FEWEST_LOOPS):
                     raise LimitError("states", self._limits.states, "transfer")
                 self._expand(state, todo, agenda)
                 if state.end is None:
@@ -130,12 +130,12 @@ class Search:
         return "transfer"
 
 
-def _loop(state: State) -> str | None:
+def _loop(state: State, fewest: int = 0) -> str | None:
     """A rule that has applied more often in one derivation than there was material for must feed itself."""
     history = state.history()
     for rule, count in Counter([one.rule for one in history[1:]]).most_common(1):
         before = next(one for one, after in pairwise(history) if after.rule is rule).mrs
-        if count > 1 + len(before.relations) + len(before.constraints):
+        if count > max(fewest, 1 + len(before.relations) + len(before.constraints)):
             return f"the rule {rule} loops: it has applied {count} times in one derivation"
     return None
 
