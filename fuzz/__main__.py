@@ -65,7 +65,13 @@ def _fuzz(name: str, seconds: int) -> None:
             return mutate(chance.choice([data, chance.choice(seeds)]), seeds, chance)[:most]
         return bytes(atheris.Mutate(data, most))
 
-    flags = [f"-max_total_time={seconds}", "-timeout=10", "-max_len=12000", "-mutate_depth=2", "-verbosity=0"]
+    flags = [
+        f"-max_total_time={seconds}",
+        "-timeout=10",
+        f"-max_len={12000 if target.is_text else 500}",
+        "-mutate_depth=2",
+        "-verbosity=0",
+    ]
     flags += ["-print_final_stats=1", f"-artifact_prefix={_OUTPUT}/finds/{name}-"]
     atheris.Setup([sys.argv[0], str(corpus), *flags], run, custom_mutator=mutator)
     atheris.Fuzz()

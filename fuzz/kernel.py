@@ -152,5 +152,5 @@ def run(data: bytes) -> None:
 
 
 def seeds() -> list[bytes]:
-    """Some are long enough to make the workspace's arrays grow."""
-    return [random.Random(number).randbytes(50 * number**2) for number in range(1, 10)]
+    """Short, since the interpreted kernel is slow under a sanitizer."""
+    return [random.Random(number).randbytes(50 * number) for number in range(1, 10)]

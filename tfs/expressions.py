@@ -27,6 +27,8 @@ class Expression:
             self._compiled = regex.compile(pattern, regex.V0)
         except regex.error as error:
             raise re.error(error.msg, pattern, error.pos) from None
+        except (ValueError, KeyError):
+            raise re.error("its flags or numbers are not allowed", pattern) from None
         except (RecursionError, OverflowError):
             raise re.error("it is too large or too deeply nested", pattern) from None
         self.pattern, self._limits = pattern, limits

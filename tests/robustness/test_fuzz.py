@@ -88,3 +88,11 @@ def test_a_sort_that_makes_no_variable_is_an_error(tmp_path):
     (tmp_path / "semi.vpm").write_text("* >> (x)\n")
     with pytest.raises(tfs.Error, match=r"cannot have the variable \(x\)1"):
         next(tfs.load(tmp_path / "config.tdl").parse("The mice will sleep.")).semantics.to_mrs()
+
+
+@pytest.mark.parametrize("pattern", ["(?a)(?u) ", "(?V1) ", "(" * 2000, "a{99999999999}"], ids=range(4))
+def test_any_faulty_regular_expression_is_an_error(tmp_path, pattern):
+    shutil.copytree(EXAMPLES / "tdl", tmp_path, dirs_exist_ok=True)
+    (tmp_path / "tokenizer.rpp").write_text(f":{pattern}\n")
+    with pytest.raises(tfs.GrammarError, match="this is not REPP"):
+        list(tfs.load(tmp_path / "config.tdl").parse("The mice will sleep."))
