@@ -50,6 +50,20 @@ def test_the_case_of_the_lexicon_is_preferred():
     assert (read(g, "x essen"), read(g, "x Essen")) == (["x eat", "x meal"], ["x meal", "x eat"])
 
 
+@pytest.mark.parametrize(
+    ("text", "name"), [("x otto", "Otto"), ("X OTTO", "Otto"), ("x OTTO", "OTTO"), ("OTTO", "OTTO"), ("x ßa", "ßa")]
+)
+def test_a_sentence_in_one_case_is_recased(text, name):
+    g = load("""set recase "lower", "upper".  word x : relation = says().
+        guess "{t}" name : relation = w[RELS < [TEXT "{t}"] >].""")
+    assert f'"{name}"' in str(next(g.parse(text)).semantics)
+
+
+def test_recase_names_its_values():
+    with pytest.raises(tfs.GrammarError, match="the values of recase are .*lower"):
+        load('set recase "small".')
+
+
 def test_spellings_with_variables_go_both_ways():
     g = load("""word "{n:integer}:{m:00}" time : relation = w[RELS < [N "{n}", M "{m}"] >].
         guess "{t:[A-Z]+}" name : relation = w[RELS < [TEXT "{t}"] >].""")

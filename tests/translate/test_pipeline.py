@@ -53,6 +53,8 @@ def test_an_error_names_the_stage_the_words_and_the_place(text, stage, words, co
         ("Hund bellt. Katze schläft? Hund!", ["Hund bellt", "Katze schläft", "Hund"]),
         ("Dr. Hase schläft. Hund bellt.", ["Dr. Hase schläft", "Hund bellt"]),
         ("Dr. Hund bellt", ["Dr.", "Hund bellt"]),
+        ("Hund bellt.Katze schläft", ["Hund bellt", "Katze schläft"]),
+        ("Dr. " * 9 + "Hund bellt", ["Dr."] * 9 + ["Hund bellt"]),
         ("Hund. bellt", ["Hund. bellt"]),
         ("Äh. Hund bellt ... äh.", ["Hund bellt"]),
     ],

@@ -20,6 +20,8 @@ _LONGEST_COMPOUND = 80
 _MOST_SPLITS = 4
 _PASSED_OVER = -1
 
+CASES: dict[str, Callable[[str], bool]] = {"lower": str.islower, "upper": str.isupper, "title": str.istitle}
+
 _Vertex = tuple[int, int, int]
 """A token boundary of the text, or one inside a replacement: the boundary before it, its number, and the step."""
 _Arc = tuple[_Vertex, _Vertex, str, int, int, float]
@@ -39,6 +41,8 @@ class Orthography:
     """The mark at the end of a form that begins a compound."""
     capitalised_by: list[str] = Factory(list)
     """The last tokens of those sentences that begin with a capital."""
+    recased: set[str] = Factory(set)
+    """The names of the `CASES` in which a whole sentence may be typed, so that its capitals tell nothing."""
 
     def normalise(self, form: str) -> str:
         form = form.lower() if form.isalpha() and form.isascii() else fold(form).translate(_APOSTROPHES)
@@ -48,6 +52,8 @@ class Orthography:
 
     def tokenize(self, text: str, knows: Callable[[str, str], bool]) -> Lattice:
         """`knows` tells whether the lexicon has a token, given as it is normalised and as it is written."""
+        if any(CASES[name](text) for name in self.recased) and " " in text:  # a word alone may be an acronym
+            text = _TOKEN.sub(_capitalised, text)
         spans = [found.span() for found in _TOKEN.finditer(text)]
         final = len(spans)
         arcs: list[_Arc] = []
@@ -119,6 +125,11 @@ class Orthography:
         if tokens and tokens[-1] in self.capitalised_by:
             text = text[:1].upper() + text[1:]
         return text
+
+
+def _capitalised(token: re.Match[str]) -> str:
+    """The length must stay, since positions refer to the text as it was typed."""
+    return new if len(new := token[0].capitalize()) == len(token[0]) else token[0]
 
 
 def _replace(text: str, before: Pattern, after: Pattern) -> str:

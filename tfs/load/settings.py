@@ -5,7 +5,7 @@ from __future__ import annotations
 from attrs import Factory, define
 
 from tfs.errors import NotFoundError, enumeration, suggestion
-from tfs.grammar.orthography import Orthography
+from tfs.grammar.orthography import CASES, Orthography
 from tfs.load import syntax
 from tfs.load.paradigms import check_variables, read_pattern
 from tfs.load.program import Context, Program, Report
@@ -14,7 +14,7 @@ from tfs.structure.signature import Signature
 from tfs.text import fold
 
 _PAIRS = ("fold", "read", "write")
-_NAMES = ("relations", "index", "daughters", "restrict", "skip", "compounds", "capitalise", *_PAIRS)
+_NAMES = ("relations", "index", "daughters", "restrict", "skip", "compounds", "capitalise", "recase", *_PAIRS)
 
 
 @define
@@ -63,6 +63,10 @@ def _add(settings: Settings, name: str, value: str, signature: Signature) -> Non
         orthography.skipped.add(orthography.normalise(value))
     elif name == "compounds":
         orthography.joiner = value
+    elif name == "recase":
+        if value not in CASES:
+            raise NotFoundError(f"the values of recase are {enumeration(list(CASES))}")
+        orthography.recased.add(value)
     else:
         orthography.capitalised_by.append(value)
 

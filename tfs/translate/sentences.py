@@ -16,8 +16,14 @@ from tfs.limits import Limits
 
 # The ideographic marks need no space after them.
 _END = re.compile(r"(?P<marks>[.?!]+)[\"'»«“”’)\]]*\s+(?=\S)|[。？！]+\s*(?=\S)")
-# A stretch with more doubtful marks is not tried at the later ones.
+# A mark between two words, whose space may have been forgotten.
+_TIGHT_END = re.compile(r"(?<=[^\W\d_]{2})[.?!](?=[^\W\d_]{2})")
+# A sentence is not looked for across more doubtful marks, nor across more stretches that are sentences themselves.
 _MOST_DOUBTS = 6
+_MOST_SENTENCES = 2
+# What it counts against two sentences that a doubtful mark parts them.
+_CUT_WITHOUT_CASE = -1
+_CUT_BEFORE_NO_CAPITAL = -100
 
 
 class Stretch:
@@ -81,6 +87,7 @@ def is_word(text: str) -> bool:
 def split(whole: Stretch) -> list[Stretch]:
     """The sentences of a line. One that has no parse is joined with a neighbour, if the two have one together."""
     ends = {found.end(): whole.is_word_at(found.start()) for found in _END.finditer(whole.text)}
+    ends = dict(sorted([*ends.items(), *((found.end(), True) for found in _TIGHT_END.finditer(whole.text))]))
     if not ends:
         return [whole]
     bounds = [0, *(end for end, is_doubtful in ends.items() if not is_doubtful), whole.last]
@@ -89,7 +96,7 @@ def split(whole: Stretch) -> list[Stretch]:
         stretch = whole.part(first, last)
         if not stretch.has_words:
             continue
-        found = _parsable(stretch, [end for end in ends if first < end < last][:_MOST_DOUBTS]) or [stretch]
+        found = _parsable(stretch, [end for end in ends if first < end < last]) or [stretch]
         if sentences and not (sentences[-1].best and found[0].best):
             both = whole.part(sentences[-1].first, found[0].last)
             if sentences[-1].text.endswith(".") and both.best:
@@ -100,11 +107,38 @@ def split(whole: Stretch) -> list[Stretch]:
 
 
 def _parsable(stretch: Stretch, doubts: list[int]) -> list[Stretch] | None:
-    """The stretch if it has a parse, or else sentences that end at doubtful marks, the first as long as can be."""
-    if stretch.best:
-        return [stretch]
-    for n in reversed(range(len(doubts))):
-        head = stretch.part(stretch.first, doubts[n])
-        if head.best and (rest := _parsable(stretch.part(doubts[n], stretch.last), doubts[n + 1 :])):
-            return [head, *rest]
-    return None
+    """The stretch as sentences that all have a parse and may end at doubtful marks: those that weigh most together."""
+    bounds = [stretch.first, *doubts, stretch.last]
+    shortest = [stretch.part(first, last) for first, last in itertools.pairwise(bounds)]
+    # For each bound that is reached, the best weight up to it, with the last sentence and the bound where that begins.
+    reached: dict[int, tuple[float, Stretch, int]] = {0: (0, stretch, 0)}
+    final, is_cased = len(bounds) - 1, not (stretch.text.islower() or stretch.text.isupper() or stretch.text.istitle())
+    for start, first in enumerate(bounds[:-1]):
+        if start not in reached:
+            continue
+        before = reached[start][0] + (_weight_of_cut(stretch.line.text[first], is_cased) if start else 0)
+        for end in range(start + 1, min(start + _MOST_DOUBTS + 1, final) + 1):
+            if end - start > _MOST_SENTENCES and sum(map(_stands_alone, shortest[start:end])) > _MOST_SENTENCES:
+                break
+            part = stretch if end - start == final else shortest[start] if end == start + 1 else None
+            part = part or stretch.part(first, bounds[end])
+            if part.best and (end not in reached or before + part.best.weight > reached[end][0]):
+                reached[end] = before + part.best.weight, part, start
+    if final not in reached:
+        return [stretch] if stretch.best else None
+    sentences = []
+    while final:
+        _, sentence, final = reached[final]
+        sentences.append(sentence)
+    return sentences[::-1]
+
+
+def _stands_alone(stretch: Stretch) -> bool:
+    """Whether it has several words and a parse that the grammar holds nothing against."""
+    return " " in stretch.text and stretch.best is not None and stretch.best.weight >= 0
+
+
+def _weight_of_cut(initial: str, is_cased: bool) -> float:
+    if not is_cased:
+        return _CUT_WITHOUT_CASE
+    return 0 if initial.isupper() else _CUT_BEFORE_NO_CAPITAL
