@@ -60,7 +60,7 @@ def test_a_sentence_in_one_case_is_recased(text, name):
 
 
 def test_recase_names_its_values():
-    with pytest.raises(tfs.GrammarError, match="the values of recase are .*lower"):
+    with pytest.raises(tfs.GrammarError, match=r"the values of recase are .*lower"):
         load('set recase "small".')
 
 

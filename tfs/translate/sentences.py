@@ -21,6 +21,7 @@ _TIGHT_END = re.compile(r"(?<=[^\W\d_]{2})[.?!](?=[^\W\d_]{2})")
 # A sentence is not looked for across more doubtful marks, nor across more stretches that are sentences themselves.
 _MOST_DOUBTS = 6
 _MOST_SENTENCES = 2
+_LEAST_WEIGHT_ALONE = -2
 # What it counts against two sentences that a doubtful mark parts them.
 _CUT_WITHOUT_CASE = -1
 _CUT_BEFORE_NO_CAPITAL = -100
@@ -134,8 +135,8 @@ def _parsable(stretch: Stretch, doubts: list[int]) -> list[Stretch] | None:
 
 
 def _stands_alone(stretch: Stretch) -> bool:
-    """Whether it has several words and a parse that the grammar holds nothing against."""
-    return " " in stretch.text and stretch.best is not None and stretch.best.weight >= 0
+    """Whether it has several words and a parse that the grammar holds little against."""
+    return " " in stretch.text and stretch.best is not None and stretch.best.weight >= _LEAST_WEIGHT_ALONE
 
 
 def _weight_of_cut(initial: str, is_cased: bool) -> float:
