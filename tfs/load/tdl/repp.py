@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import functools
+import importlib.util
 import re
+import threading
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -25,6 +28,7 @@ _PERL = "(?V0)"
 """Without it, PyDelphin reads `[` and `--` inside a set as operations on sets, and warns if that fails."""
 _MOST_REWRITES = 1000
 _MOST_GROWTH = 20
+_IMPORT_LOCK = threading.Lock()
 
 
 class Tokenizer:
@@ -135,16 +139,35 @@ def _text(model: TdlModel, path: Path, above: Sequence[Path]) -> str:
     return re.sub(r"(?m)^<(.+)", lambda found: _text(model, path.parent / found[1].strip(), within), source.text)
 
 
-def _module(model: TdlModel, path: Path, above: Sequence[Path]) -> Any:
-    from delphin.repp import REPP
+@functools.cache
+def _repp_class() -> Any:
+    """Importing `delphin.repp` changes the default dialect of `regex` for the whole process, which breaks NLTK.
 
+    We run a copy of our own and put the default back, so that the module is as usual for whoever imports it later.
+    """
+    import regex
+
+    spec = importlib.util.find_spec("delphin.repp")
+    assert spec is not None and spec.loader is not None
+    module = importlib.util.module_from_spec(spec)
+    with _IMPORT_LOCK:
+        dialect = regex.DEFAULT_VERSION
+        try:
+            spec.loader.exec_module(module)
+        finally:
+            regex.DEFAULT_VERSION = dialect
+    return module.REPP
+
+
+def _module(model: TdlModel, path: Path, above: Sequence[Path]) -> Any:
+    read = _repp_class().from_string
     text, active = _text(model, path, above), {one.stem: one for one in model.config.files("preprocessor-modules")}
     modules = {
-        name: _module(model, active[name], (*above, path.resolve())) if name in active else REPP.from_string("")
+        name: _module(model, active[name], (*above, path.resolve())) if name in active else read("")
         for name in re.findall(r"(?m)^>(\S+)", text)
         if not name.isdigit()
     }
     try:
-        return REPP.from_string(re.sub(r"(?m)^[!:=]", rf"\g<0>{_PERL}", text), modules=modules, active=active)
+        return read(re.sub(r"(?m)^[!:=]", rf"\g<0>{_PERL}", text), modules=modules, active=active)
     except Exception as error:  # from PyDelphin, or from either library of regular expressions
         raise GrammarError(Diagnostic(f"this is not REPP: {error}", model.read(path).at(0))) from None
