@@ -14,6 +14,7 @@ import warnings
 from typing import Any, TypeAlias
 
 from tfs.errors import Diagnostic, Error, Position, ReadError, Source, enumeration, suggestion
+from tfs.semantics.mrs_names import check_names
 from tfs.semantics.mrs_stream import recognise, split
 from tfs.typography import plain_mrs
 
@@ -33,7 +34,6 @@ _STRING = r'"(?:[^"\\]|\\.)*"'
 # PyDelphin's lexer stops after a part of speech, so that it takes `_dot_conj` for `_dot_c` and `onj`.
 _SAFE_UNQUOTED = re.compile(r"[^_].*|_[^_]+_[nvajrscpqxud](?:_[^_]+)?")
 _UNQUOTED_PREDICATE = re.compile(rf'{_STRING}|(\[\s*)(_[^\s"]+?)(?=(?:<[-\d:#@ ]+>)?\s+(?:{_STRING}\s+)?LBL:)')
-_VARIABLE = re.compile(r"[-\w]*[^\s\d]\d+")
 _WARNINGS_LOCK = threading.Lock()  # two threads that restore the filters out of turn would silence all warnings
 
 
@@ -53,7 +53,7 @@ def decode(source: Source, format: str) -> MRS:
     start = max(0, text.find(inputs[0].partition("\n")[0]))
     try:
         mrs = _decode(plain_mrs(inputs[0], is_xml=format == "mrx"), format)
-        _check_names(mrs)
+        check_names(mrs)
     except Exception as error:  # the codecs check little, and fail on bad input with errors of every kind
         message, position = _explain(error, source, start, inputs[0])
         raise ReadError(Diagnostic(f"this is not {format}: {message}", position)) from None
@@ -74,27 +74,6 @@ def _decode(text: str, format: str) -> MRS:
             return codec.decode(_UNQUOTED_PREDICATE.sub(lambda at: f'{at[1]}"{at[2]}"' if at[2] else at[0], text))
         except Exception:
             raise error from None
-
-
-def check_variable(name: str) -> None:
-    """Raises `tfs.Error` unless an MRS can hold a variable of this name, which a grammar's types or VPM gave it."""
-    if not _VARIABLE.fullmatch(name):
-        raise Error(f"an MRS cannot have the variable {name}; let the grammar's VPM map its type to a sort such as x")
-
-
-def _check_names(mrs: MRS) -> None:
-    """Refuse what a codec lets through but could not write."""
-    for name, properties in mrs.variables.items():
-        if not isinstance(name, str) or not _VARIABLE.fullmatch(name):
-            raise ValueError(f"expected a variable such as x3, found: {name}")
-        if not all(isinstance(value, str) for value in properties.values()):
-            raise ValueError(f"a property of {name} is not a string")
-    for relation in mrs.rels:
-        texts = (relation.carg, relation.surface, relation.base)
-        if not isinstance(relation.predicate, str) or not all(isinstance(text, str | None) for text in texts):
-            raise ValueError("a predicate, constant or surface form is not a string")
-    if not all(isinstance(part, str) for constraint in (*mrs.hcons, *mrs.icons) for part in constraint):
-        raise ValueError("a part of a constraint is not a string")
 
 
 def _explain(error: Exception, source: Source, start: int, text: str) -> tuple[str, Position]:

@@ -16,7 +16,8 @@ from typing import TYPE_CHECKING
 from tfs.errors import Diagnostic, Error, GrammarError, ReadError, Source
 from tfs.load.tdl import semi
 from tfs.load.tdl.geometry import Geometry, is_on
-from tfs.semantics.codecs import MRS, check_variable
+from tfs.semantics.codecs import MRS
+from tfs.semantics.mrs_names import check_variable
 from tfs.semantics.representation import Representation
 from tfs.semantics.vpm import Vpm, name_of, path_named, type_named
 from tfs.structure.description import ARC, TYPE

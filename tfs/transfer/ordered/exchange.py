@@ -11,7 +11,8 @@ from collections.abc import Container, Mapping
 from typing import Any
 
 from tfs.errors import Error, Source
-from tfs.semantics.codecs import MRS, check_variable
+from tfs.semantics.codecs import MRS
+from tfs.semantics.mrs_names import check_variable
 from tfs.semantics.representation import Representation
 from tfs.semantics.vpm import name_of, type_named
 from tfs.structure.kernel import ATOM, Workspace
