@@ -59,6 +59,15 @@ def test_a_sentence_in_one_case_is_recased(text, name):
     assert f'"{name}"' in str(next(g.parse(text)).semantics)
 
 
+def test_a_word_with_a_capital_may_be_a_name_after_a_title():
+    g = load("""set titles "Dr.".  word "Dr." dr : relation = says().  word x : relation = says().
+        word brown : relation = says().  guess "{t}" name : relation = w[RELS < [TEXT "{t}"] >].""")
+    assert sorted(read(g, "Dr. Brown")) == ["dr brown", "dr name"]
+    assert (read(g, "Dr. brown"), read(g, "x Brown")) == (["dr brown"], ["x brown"])
+    assert [parse.guessed for parse in g.parse("Dr. Brown")] == [(), ()]
+    assert [parse.guessed for parse in g.parse("Dr. Kim")] == [("Kim",)]
+
+
 def test_recase_names_its_values():
     with pytest.raises(tfs.GrammarError, match=r"the values of recase are .*lower"):
         load('set recase "small".')

@@ -14,7 +14,7 @@ from tfs.grammar.bags import BagSemantics
 from tfs.grammar.orthography import Orthography
 from tfs.grammar.patterns import Binding, Pattern
 from tfs.grammar.productions import Parts, Production, freeze
-from tfs.grammar.syntax import Goal, Lattice, Lexicon
+from tfs.grammar.syntax import Goal, Lattice, Lexicon, Token
 from tfs.hierarchy.base import TypeIndex
 from tfs.structure.description import TYPE, Builder, ClashError, Description, Tags
 from tfs.structure.graph import Path
@@ -165,6 +165,9 @@ class Words(Lexicon):
 
     def guesses(self, text: str) -> Iterable[Production]:
         return self._by_pattern(text, True)
+
+    def names(self, lattice: Lattice) -> Iterable[Token]:
+        return self._orthography.after_titles(lattice) if self._orthography.titles else ()
 
     def _by_pattern(self, text: str, is_guess: bool) -> Iterator[Production]:
         for entry in self._patterns:

@@ -19,6 +19,7 @@ _SHORTEST_HEAD = 3
 _LONGEST_COMPOUND = 80
 _MOST_SPLITS = 4
 _PASSED_OVER = -1
+_SPACED = re.compile(r"(\S+)\s*")
 
 CASES: dict[str, Callable[[str], bool]] = {"lower": str.islower, "upper": str.isupper, "title": str.istitle}
 
@@ -43,6 +44,8 @@ class Orthography:
     """The last tokens of those sentences that begin with a capital."""
     recased: set[str] = Factory(set)
     """The names of the `CASES` in which a whole sentence may be typed, so that its capitals tell nothing."""
+    titles: set[str] = Factory(set)
+    """Words after which a capitalised token may be a name, whatever else it is."""
 
     def normalise(self, form: str) -> str:
         form = form.lower() if form.isalpha() and form.isascii() else fold(form).translate(_APOSTROPHES)
@@ -86,6 +89,14 @@ class Orthography:
         numbers = {vertex: n for n, vertex in enumerate(sorted(vertices))}
         tokens = [Token(numbers[arc[0]], numbers[arc[1]], *arc[2:]) for arc in arcs]
         return Lattice(text, tokens, len(numbers) - 1 if tokens else 0)
+
+    def after_titles(self, lattice: Lattice) -> Iterator[Token]:
+        text = lattice.text
+        starts = {word.end() for word in _SPACED.finditer(text) if self.normalise(word[1]) in self.titles}
+        for token in lattice.tokens if starts else ():
+            written = text[token.first : token.last]
+            if token.first in starts and written[0].isupper() and self.normalise(written) == token.form:
+                yield token
 
     def _readings(self, form: str, inside_word: bool) -> list[list[str]]:
         """What a token may be read as. Inside a word, an empty first variable would repeat the whole word's reading."""

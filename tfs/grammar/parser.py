@@ -83,6 +83,9 @@ class Parses(Iterator[Parse]):
                 word for token in tokens if (token.first, token.last) in unknown for word in analyser.guesses(token)
             ]
             guesses += analyser.guessed_entries(words)
+            for token in self._syntax.lexicon.names(self._lattice):
+                if (token.first, token.last) not in unknown:
+                    words += analyser.guesses(token)
             self._words = self._syntax.lexicon.filter(deriver.workspace, words + guesses, self._lattice)
             for word in self._words if self._syntax.rule_weight else ():
                 word.weight += self._syntax.rule_weight * _count_rules(word)

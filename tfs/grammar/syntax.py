@@ -112,6 +112,10 @@ class Lexicon(ABC):
         """What a token, as it is written, may be if nothing else covers it."""
         return ()
 
+    def names(self, lattice: Lattice) -> Iterable[Token]:
+        """The tokens for which guesses are tried even if words cover them."""
+        return ()
+
     @abstractmethod
     def realising(self, workspace: Workspace, relation: int) -> Iterable[Production]:
         """The word forms that have a relation whose predicate may be this one's, the most ordinary word first."""

@@ -14,7 +14,7 @@ from tfs.structure.signature import Signature
 from tfs.text import fold
 
 _PAIRS = ("fold", "read", "write")
-_NAMES = ("relations", "index", "daughters", "restrict", "skip", "compounds", "capitalise", "recase", *_PAIRS)
+_NAMES = ("relations", "index", "daughters", "restrict", "skip", "compounds", "capitalise", "recase", "titles", *_PAIRS)
 
 
 @define
@@ -61,6 +61,8 @@ def _add(settings: Settings, name: str, value: str, signature: Signature) -> Non
         getattr(settings, name).extend(signature.path(value))
     elif name == "skip":
         orthography.skipped.add(orthography.normalise(value))
+    elif name == "titles":
+        orthography.titles.add(orthography.normalise(value))
     elif name == "compounds":
         orthography.joiner = value
     elif name == "recase":
