@@ -1,0 +1,106 @@
+"""The results of transfer that an answer may be about, and what keeps one from being a translation."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from tfs.errors import Error
+from tfs.grammar.trees import Parse
+from tfs.limits import Limits
+from tfs.load.grammar import Grammar
+from tfs.semantics import codecs
+from tfs.semantics.representation import Representation
+from tfs.structure.structure import FeatureStructure
+from tfs.transfer.ordered.search import Search as OrderedSearch
+from tfs.transfer.results import Result
+from tfs.transfer.rule_set import Direction
+from tfs.translate import context as contexts
+from tfs.translate.search import Grammars
+from tfs.workbench.why.model import Failure, Reason, RuleName
+from tfs.workbench.why.rule_book import RuleBook
+
+
+class Candidate(NamedTuple):
+    """A result of transfer, with its number among those of its source. `target` is without the context."""
+
+    parse: Parse | None
+    source: Representation
+    format: str | None
+    number: int
+    result: Result
+    target: Representation
+
+    @property
+    def text(self) -> str:
+        """The target, in the format of the input."""
+        return str(self.target) if self.format is None else codecs.encode(self.target.to_mrs(), self.format)
+
+
+class Reading(NamedTuple):
+    parse: Parse | None
+    source: Representation
+    format: str | None = None
+    """That of the input, if it is an MRS."""
+
+
+class Candidates:
+    """Finds the results of one direction. `book` is None unless the rules are ordered ones."""
+
+    def __init__(self, grammar: Grammar, grammars: Grammars, direction: Direction, limits: Limits) -> None:
+        self.grammar, self.grammars, self.direction, self.limits = grammar, grammars, direction, limits
+        self.book = RuleBook.of(grammar)
+        self._searches: dict[int, tuple[Representation, OrderedSearch]] = {}
+
+    def forget(self) -> None:
+        """Drop the searches of earlier inputs."""
+        self._searches = {}
+
+    def of(
+        self, reading: Reading, known: Sequence[FeatureStructure], most: int, partial: bool = False
+    ) -> Iterator[Candidate]:
+        languages = self.direction.languages
+        results: Iterator[Result]
+        if self.book is None:
+            results = self.grammar.transfer(reading.source, partial=partial, languages=languages, limits=self.limits)
+        else:
+            results = self.book.cascade.results(self.search(reading.source), reading.source, partial, self.limits)
+        for number, result in enumerate(itertools.islice(results, most)):
+            yield Candidate(*reading, number, result, contexts.remove(result.target, known))
+
+    def search(self, source: Representation) -> OrderedSearch:
+        """Ordered rules find all results at once, and the search has the branches that led to none."""
+        assert self.book is not None
+        searches = self._searches
+        if id(source) not in searches:
+            search = self.book.cascade.search(source, self.limits)
+            search.run()
+            searches[id(source)] = source, search
+        return searches[id(source)][1]
+
+    def unrealised(self, candidate: Candidate) -> Failure | None:
+        """Why the generator has no sentence for a result, and which rules made the relations at fault."""
+        try:
+            sentences = self.grammars.sentences(candidate.target, self.limits)
+            if next(sentences, None) is not None:
+                return None
+            raise sentences.error()
+        except Error as error:
+            reasons = []
+            for name in getattr(error, "predicates", ()):
+                step = next((one for one in reversed(candidate.result.trace) if name in one.target), None)
+                at = step and step.position
+                maker = RuleName(step.rule, at.file, at.line, at.column, stage=step.stage) if step and at else None
+                message = f"{name} comes from {maker or 'the input, unchanged'}"
+                reasons.append(Reason("unrealised", message, predicates=(name,), rule=maker))
+            return Failure("generation", str(error), tuple(reasons))
+
+
+def incompleteness(result: Result) -> Failure | None:
+    reasons = []
+    for problem in result.problems:
+        at = problem.position
+        rule = RuleName(problem.rule, at.file, at.line, at.column) if problem.rule and at else None
+        reasons.append(Reason(problem.kind, str(problem), predicates=problem.predicates, rule=rule))
+    return Failure("transfer", "; ".join(map(str, reasons)), tuple(reasons)) if reasons else None
