@@ -194,3 +194,13 @@ def test_a_looping_rule_is_named_long_before_the_last_state(tmp_path):
     grammar = ordered(tmp_path, 'CONTEXT.RELS < [ PRED "p", ARG0 #x ] >, OUTPUT.RELS < [ PRED "q", ARG0 #x ] >')
     with pytest.raises(tfs.LimitError, match="loops: it has applied 250 times"):
         list(grammar.transfer("[ LTOP: h0 RELS: < [ p LBL: h0 ARG0: x1 ] > ]"))
+
+
+@pytest.mark.slow
+def test_the_choices_in_a_huge_input_meet_a_limit_before_they_fill_the_memory():
+    grammar = tfs.loads(
+        "language de. y : top. language en. u, v : top. transfer de <=> en. rule y <=> u. rule y <=> v."
+    )
+    with pytest.raises(tfs.LimitError) as raised:
+        next(grammar.transfer("< " + ", ".join(["y"] * 60_000) + " >"))
+    assert raised.value.limit == "steps"

@@ -17,6 +17,9 @@ from tfs.transfer.matching import Binding, Match, Matcher
 from tfs.transfer.rule_set import Direction
 from tfs.transfer.selection import Group, partition, ranking
 
+_RELATIONS_PER_STEP = 8192
+"""A group keeps bit sets that are as wide as the input. Charging for them lets `steps` bound the memory too."""
+
 
 class Application:
     """A match that has been applied, and where the copy of its rule is mounted."""
@@ -115,6 +118,7 @@ class Frame:
             if len(matches) == 1 and len(matches[0].prospect.bindings) == 1 and not matches[0].rule.calls:
                 self.forced += matches
             else:
+                self.matcher.budget.spend(len(self.relations) // _RELATIONS_PER_STEP)
                 self.groups.append(Group(self.in_order(matches), outranks))
         if len(self.groups) > 1:
             # A later pass can tie groups together, and then the one that chooses first has its way.
