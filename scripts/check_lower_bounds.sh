@@ -15,7 +15,12 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
 "$python" -m venv "$scratch/venv"
-export PATH=$scratch/venv/bin:$PATH PYTHONPATH=$PWD TFS_CACHE_DIR=$scratch/cache PIP_DISABLE_PIP_VERSION_CHECK=1
+# A copy, since installing compiles in place.
+mkdir "$scratch/source"
+git ls-files -z | tar -c --null -T - | tar -x -C "$scratch/source"
+cd "$scratch/source"
+unset PYTHONPATH
+export PATH=$scratch/venv/bin:$PATH CFLAGS="-O0 -g0" TFS_CACHE_DIR=$scratch/cache PIP_DISABLE_PIP_VERSION_CHECK=1
 
 # Exact pins, since a resolver would silently pass over a bound that another package rules out.
 python - >"$scratch/lowest.txt" <<'PYTHON'
@@ -29,6 +34,6 @@ for requirement in project["dependencies"] + extras["cluster"] + extras["lsp"]:
     print(requirement.replace(">=", "=="))
 PYTHON
 cat "$scratch/lowest.txt"
-pip install --quiet --no-compile --requirement "$scratch/lowest.txt" pytest
+pip install --quiet --no-compile --requirement "$scratch/lowest.txt" --editable . pytest
 
 pytest -q -p no:cacheprovider "${tests[@]}"
