@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import contextlib
 import io
 import logging
 import re
@@ -38,8 +39,9 @@ def decode(data: bytes, name: str) -> str:
     >>> {decode("büro\\r\\n".encode(encoding), "a.tfs") for encoding in ("utf-8-sig", "utf-16-be", "cp1252")}
     {'büro\\n'}
     """
-    if data.isascii() and b"\0" not in data:
-        return tidy(data.decode("ascii"))
+    if b"\0" not in data and codecs.BOM_UTF8 not in data:
+        with contextlib.suppress(UnicodeDecodeError):
+            return tidy(data.decode("utf-8"))
     return checked(Source(name, tidy("".join(lines(io.BytesIO(data), name))))).text
 
 

@@ -28,6 +28,7 @@ _TDL = re.compile(
     |(?<![^\s<,&=!])(?:(?P<string>{_CURLY})(?=[\s\]>,.&!;]|\Z)|(?P<symbol>[‘’]\w[^\s\]>,.&!;]*+))''',
     re.VERBOSE | re.DOTALL,
 )
+_TDL_OPENING = re.compile(rf"[{_DOUBLE}{_SINGLE}](?:(?<![^\s<,&=!].)|[“”„]{{2}})[^\n]*")
 _TDL_DEFINED = re.compile(rf"(?<!\S)([{_DOUBLE}{_SINGLE}][^\s:]*+)\s*:[=<+]")
 _MRS = re.compile(rf"{_STRING}|(?<![^\s\[{{:,>])(?P<string>{_CURLY})(?=[\s\]}}:,<]|\Z)|(?P<marks>[\t{_SPACES}])")
 _XML = re.compile(r"<[^<>]*>")
@@ -45,10 +46,15 @@ def plain_tfs(text: str) -> str:
 
 def plain_tdl(text: str) -> str:
     """TDL with plain quotes around its strings and before its symbols, but for names that it defines so."""
-    if not _QUOTES.search(text):
+    if not _may_open_in_tdl(text):
         return text
     names = set(_TDL_DEFINED.findall(text))
     return _TDL.sub(lambda found: found[0] if found[0] in names else _plain(found), text)
+
+
+def _may_open_in_tdl(text: str) -> bool:
+    """Whether a typographic quote starts a token outside comment lines. This spares reading a large lexicon twice."""
+    return any(text[text.rfind("\n", 0, found.start()) + 1] != ";" for found in _TDL_OPENING.finditer(text))
 
 
 def plain_mrs(text: str, is_xml: bool = False) -> str:

@@ -156,6 +156,8 @@ def _repp_class() -> Any:
             spec.loader.exec_module(module)
         finally:
             regex.DEFAULT_VERSION = dialect
+    # With the flags that `Expression` gives, `regex` finds each pattern in its cache the second time.
+    vars(module)["_compile"] = functools.partial(regex.compile, flags=regex.V0)
     return module.REPP
 
 
