@@ -1,13 +1,18 @@
-"""Translation: the core German sentences into English, text to text, with a loaded grammar."""
+"""Translation: the core German sentences into English, text to text, with a loaded grammar.
+
+`python -m benchmarks.translation CASES` takes them from another file with one JSON object a line.
+"""
 
 import gc
 import statistics
-from collections.abc import Iterator
+import sys
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
+from pathlib import Path
 
 import tfs
 from benchmarks.corpus import records, shared
-from benchmarks.table import Row, once
+from benchmarks.table import Row, once, table
 
 _MEDIAN, _SLOWEST = 0.015, 0.3
 
@@ -16,8 +21,12 @@ def translate(translator: tfs.Translator, text: str) -> str:
     return str(next(translator.translations(text)))
 
 
-def run() -> Iterator[Row]:
-    texts = [case["input"] for case in records(shared("cases/de-en.jsonl")) if case["tier"] == "core"]
+def core_sentences(files: Iterable[Path]) -> list[str]:
+    return [case["input"] for file in files for case in records(file) if case["tier"] == "core"]
+
+
+def run(texts: Sequence[str] = ()) -> Iterator[Row]:
+    texts = texts or core_sentences([shared("cases/de-en.jsonl")])
     tfs.Translator.bundled.cache_clear()  # another benchmark may have used it
     translator = tfs.Translator.bundled("de", "en")
     gc.collect()  # what loading and other benchmarks left behind is no cost of a sentence
@@ -25,3 +34,9 @@ def run() -> Iterator[Row]:
         times = [once(partial(translate, translator, text)) for text in texts]
         yield Row(f"median of {len(texts)} sentences, {name}", statistics.median(times), goal=_MEDIAN)
         yield Row(f"slowest, {name}", max(times), goal=_SLOWEST)
+
+
+if __name__ == "__main__":
+    rows = list(run(core_sentences(map(Path, sys.argv[1:]))))
+    print(table(rows))
+    sys.exit(any(row.missed for row in rows))
