@@ -101,7 +101,7 @@ def file(folder: str, name: str, root: str, data: bytes) -> None:
             grammar = tfs.load(scratch / root, limits=LIMITS, cache=False)
             repr(grammar)
             with refusable():
-                _print_some(grammar.check())
+                _print_some(grammar.check(rules=True))
             for sentence in SENTENCES:
                 _use_sentence(grammar, sentence)
             _use_representation(grammar, grammar.read(GERMAN_MRS if folder == "mtr" else "< termin >"))

@@ -42,7 +42,7 @@ def targets(grammar, source, **options):
 
 
 def test_the_rules_load_without_warnings(grammar):
-    assert grammar.check(rules=False) == []
+    assert grammar.check() == []
 
 
 @pytest.mark.parametrize("name", PAIRS)

@@ -51,4 +51,4 @@ def test_termin_follows_the_verb(source, expected):
 
 
 def test_the_examples_have_no_warnings():
-    assert hpsg.check() == termin.check() == []
+    assert hpsg.check(rules=True) == termin.check() == []

@@ -24,7 +24,7 @@ def append(path, text):
 
 def readings(sentence="The mice will sleep."):
     grammar = tfs.load("config.tdl")
-    grammar.check()
+    grammar.check(rules=True)
     return len(list(grammar.parse(sentence)))
 
 

@@ -100,4 +100,4 @@ def test_styles(transferred, style, expected):
 
 
 def test_no_template_of_the_french_grammar_joins_a_german_one(grammar):
-    assert grammar.check(rules=False) == []
+    assert grammar.check() == []

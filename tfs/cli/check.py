@@ -50,7 +50,8 @@ def check(
             raise
         _write_json(name, error.diagnostics, None)
         sys.exit(console.WRONG_CALL)
-    findings = [one for one in grammar.check(reverse=reverse) if not (no_notes and one.severity == "note")]
+    found = grammar.check(rules=True, reverse=reverse)
+    findings = [one for one in found if not (no_notes and one.severity == "note")]
     severities = Counter(finding.severity for finding in findings)
     if as_json:
         _write_json(name, findings, grammar.counts())

@@ -109,11 +109,11 @@ class Grammar:
             "relations": len(self.relations()),
         }
 
-    def check(self, *, reverse: bool = False, rules: bool = True) -> list[Diagnostic]:
-        """Warnings and notes about what loads but is probably a mistake.
+    def check(self, *, rules: bool = False, reverse: bool = False) -> list[Diagnostic]:
+        """Warnings about what loads but is probably a mistake.
 
-        Transfer rules are read from left to right unless `reverse` is set. Without `rules` they are left out, which
-        is quicker.
+        `rules` adds the warnings and notes that `tfs check` has on the transfer rules, which takes longer. They are
+        read from left to right unless `reverse` is set.
         """
         from tfs.workbench.check import check
 

@@ -73,7 +73,7 @@ def salvage(project: Project, errors: list[Diagnostic]) -> Grammar | None:
 def check(grammar: Grammar) -> list[Diagnostic]:
     """The findings of `tfs check`."""
     try:
-        return grammar.check()
+        return grammar.check(rules=True)
     except Exception as error:
         return _diagnostics(error)
 

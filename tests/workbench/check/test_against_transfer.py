@@ -37,7 +37,7 @@ def test_findings_agree_with_transfer(seed):
     chance = random.Random(seed)
     text = BASE + "".join(random_rule(chance, number) for number in range(chance.randint(1, 4)))
     grammar = tfs.loads(text)
-    findings = grammar.check()
+    findings = grammar.check(rules=True)
     applied, has_gap = set(), False
     for inst, arg1, beside in itertools.product(SORTS, SORTS, ["", ", marker[INST #i]"]):
         results = list(grammar.transfer(f"< a[INST #i & {inst}, ARG1 {arg1}]{beside} >"))

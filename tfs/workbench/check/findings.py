@@ -41,7 +41,7 @@ class Finding(Diagnostic):
     ...     language en.  office : relation.
     ...     transfer de <=> en.
     ...     rule büro <=> office.''')
-    >>> [(finding.code, finding.subject, finding.witness) for finding in g.check()]
+    >>> [(finding.code, finding.subject, finding.witness) for finding in g.check(rules=True)]
     [('no-rule', 'haus', '< haus >')]
     """
 
