@@ -29,6 +29,8 @@ _TDL = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 _TDL_OPENING = re.compile(rf"[{_DOUBLE}{_SINGLE}](?:(?<![^\s<,&=!].)|[“”„]{{2}})[^\n]*")
+# These may end something that began on an earlier line, so that a `;` before them starts no comment.
+_TDL_CLOSING = re.compile(r'["$)]|\|#|[“”]{2}')
 _TDL_DEFINED = re.compile(rf"(?<!\S)([{_DOUBLE}{_SINGLE}][^\s:]*+)\s*:[=<+]")
 _MRS = re.compile(rf"{_STRING}|(?<![^\s\[{{:,>])(?P<string>{_CURLY})(?=[\s\]}}:,<]|\Z)|(?P<marks>[\t{_SPACES}])")
 _XML = re.compile(r"<[^<>]*>")
@@ -54,7 +56,8 @@ def plain_tdl(text: str) -> str:
 
 def _may_open_in_tdl(text: str) -> bool:
     """Whether a typographic quote starts a token outside comment lines. This spares reading a large lexicon twice."""
-    return any(text[text.rfind("\n", 0, found.start()) + 1] != ";" for found in _TDL_OPENING.finditer(text))
+    lines = (text[text.rfind("\n", 0, found.start()) + 1 : found.end()] for found in _TDL_OPENING.finditer(text))
+    return any(not line.startswith(";") or _TDL_CLOSING.search(line) for line in lines)
 
 
 def plain_mrs(text: str, is_xml: bool = False) -> str:
