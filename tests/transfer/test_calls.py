@@ -128,3 +128,108 @@ def test_arithmetic_waits_for_another_rule_and_else_fails():
     rules.check("sehen[HD #h, ARG2 #n], essen[HD #h, ARG2 #n]", "see[HD #h, ARG2 3], eat[HD #h, ARG2 3]")
     rules.check("sehen", "like")
     rules.check("sehen[ARG2 12]", "like[ARG2 12]")
+
+
+GROUPS = """
+use "hierarchy/lists".
+group : relation.  group :: [ITEMS list].
+has(#x) := < #x | _ >.  has(#x) := < _ | has(#x) >.
+"""
+MEMBERSHIP = ["group[ITEMS has(#x)]", "group[ITEMS #l], #x & member(#l)", "listing(#x)"]
+
+
+def membership_rules(keyword, condition):
+    return Rules(
+        f"{GROUPS} listing(#x) := group[ITEMS has(#x)].\n"
+        f"rule sehen[ARG1 #x] {keyword} {condition} -> like[ARG1 #x].  rule sehen -> see."
+    )
+
+
+@pytest.mark.parametrize("condition", MEMBERSHIP)
+@pytest.mark.parametrize("keyword", ["if", "unless"])
+def test_a_call_in_a_condition_tells_nodes_apart_and_ends(keyword, condition):
+    rules = membership_rules(keyword, condition)
+    for items, is_member in [
+        ("< >", False),
+        ("list", False),
+        ("< entity, entity >", False),
+        ("< entity | list >", False),
+        ("< #a >", True),
+        ("< entity, #a | list >", True),
+    ]:
+        verb = "like" if is_member == (keyword == "if") else "see"
+        rules.check(f"sehen[ARG1 #a], group[ITEMS {items}]", f"{verb}[ARG1 #a], group[ITEMS {items}]")
+
+
+def test_a_call_in_a_condition_hands_nodes_of_the_input_to_the_target():
+    rules = Rules(GROUPS + "rule hund[HD #h] if group[HD #h, ITEMS has(#x & animate)] -> see[HD #h, ARG1 #x].")
+    group = "group[HD #h, ITEMS < #a & person, thing, entity, #b & animal >]"
+    rules.check(f"hund[HD #h], {group}", f"see[HD #h, ARG1 #a], {group}", f"see[HD #h, ARG1 #b], {group}")
+
+
+def test_a_call_in_a_condition_hands_what_it_computes_to_the_target():
+    rules = Rules(LIVING + "rule hund if sehen[ARG1 living(#n)] -> see[ARG2 < #n >].  rule sehen -> like.")
+    rules.check("hund, sehen[ARG1 animal]", "see[ARG2 < pl >], like[ARG1 animal]")
+
+
+def test_a_rule_cannot_make_the_call_in_its_own_condition_true():
+    rules = Rules(LIVING + "rule hund[INST #i & animal] if #i & living(pl) -> hound.  rule hund -> dog.")
+    rules.check("hund", "dog")
+    rules.check("hund[INST animal]", "hound[INST animal]")
+
+
+def test_where_may_refine_a_node_that_a_call_in_a_condition_has_tested():
+    rules = Rules(
+        GROUPS + LIVING + "rule sehen[ARG1 #x] if group[ITEMS has(#x)] where #x & living(pl) -> like[ARG1 #x]."
+    )
+    rules.check("sehen[ARG1 #a], group[ITEMS < #a >]", "like[ARG1 #a & animal], group[ITEMS < #a >]")
+
+
+@pytest.mark.parametrize(
+    ("condition", "holds_for"),
+    [("if essen[ARG2 plus(#k, 1)]", 5), ("unless essen[ARG2 #k]", 5), ("if essen[ARG2 #k]", 4)],
+)
+def test_a_condition_sees_a_value_that_where_computes(condition, holds_for):
+    rules = Rules(
+        f"rule sehen[ARG2 #n] {condition} where #k & plus(#n, 1) -> like.  rule sehen -> see.  rule essen -> eat."
+    )
+    for value in (4, 5):
+        verb = "like" if value == holds_for else "see"
+        rules.check(f"sehen[ARG2 3], essen[ARG2 {value}]", f"{verb}[ARG2 3], eat[ARG2 {value}]")
+
+
+def test_a_call_in_unless_waits_for_another_rule():
+    rules = Rules(
+        LIVING + "rule ding[INST #i] unless #i & living(pl) -> object.  rule ding -> dog.\n"
+        "rule essen[ARG1 animal] -> feed."
+    )
+    rules.check("ding[INST #i], essen[ARG1 #i]", "dog[INST #i & animal], feed[ARG1 #i]")
+    rules.check("ding", "object")
+
+
+def test_subsumes_stops_a_call_that_has_outgrown_the_input():
+    rules = Rules(GROUPS + "rule #g & group[ITEMS #l] where subsumes(has(person), #l) -> see.")
+    rules.check("group[ITEMS < thing >]", "group[ITEMS < thing >]")
+    with pytest.raises(tfs.LimitError, match="has/1"):
+        next(rules.results("group", limits=tfs.Limits(resolutions=2000)))
+
+
+@pytest.mark.parametrize("keyword", ["if", "unless"])
+def test_a_call_alone_is_no_condition(keyword):
+    with pytest.raises(tfs.GrammarError, match="a call alone is no condition"):
+        Rules(f"rule sehen[ARG2 #n] {keyword} less(#n, 3) -> see.")
+
+
+def test_why_names_the_call_that_decides_a_condition():
+    source = "< sehen[ARG1 #a], group[ITEMS < {} >] >"
+    assert "has(" in str(membership_rules("if", MEMBERSHIP[0]).grammar.why(source.format("entity")))
+    assert "its call of has has a solution" in str(
+        membership_rules("unless", MEMBERSHIP[0]).grammar.why(source.format("#a"))
+    )
+
+
+@pytest.mark.parametrize("keyword", ["if", "unless"])
+def test_the_tools_take_a_call_in_a_condition(keyword):
+    grammar = membership_rules(keyword, MEMBERSHIP[1]).grammar
+    assert {one.code for one in grammar.check(rules=True)} == {"no-rule"}
+    assert "member(…)" in tfs.draw.dot(grammar.rules("sehen")[0])

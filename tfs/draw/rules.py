@@ -66,7 +66,8 @@ class _RulePicture:
         sources, conditions, exceptions, work, targets = map(self._items, self._record("rule", 0) or ())
         left, right = (f" ({language})" for language in heading.languages) if heading.languages else ("", "")
         calls = [item for item in work if self._record("call", item)]
-        self._cards.custom.update((call, self._call(call)) for call in calls)
+        tested = [*conditions, *(item for exception in exceptions for item in self._items(exception))]
+        self._cards.custom.update((one, self._call(one)) for one in (*calls, *tested) if self._record("call", one))
 
         before = self._box(f"source{left}", sources, style.BLUE)
         after = self._box(f"target{left if heading.monolingual else right}", targets, style.GREEN, mirrored=True)

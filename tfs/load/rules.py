@@ -152,20 +152,19 @@ class _Sides:
         """One copy of the rule."""
         reader, side, languages, report = self._reader, self._source, self._source_languages, self._reader.report
         source = [reader.describe(term, languages) for term in side.relations]
-        conditions, tests = [], []
-        for term in reader.conjuncts(side.conditions):
-            condition, calls = reader.describe_condition(term, languages)
-            conditions.append(condition)
-            tests += calls
+        conditions = self._conditions(side.conditions)
         # `unless` as a whole must not hold, so its alternatives stay in one copy.
         exceptions = list(reader.copies(lambda: self._conditions(side.exceptions))) if side.exceptions else []
-        where = [reader.describe(term, languages) for term in [*(side.where or ()), *tests]]
+        where = [reader.describe(term, languages) for term in side.where or ()]
         target = [reader.describe(term, self._target_languages) for term in self._target.relations]
         tested = [*conditions, *(description for one in exceptions for description in one)]
         for description in [*tested, *where, *([] if self._reversible else source)]:
             forbid(description, WITH, "`with` can stand only in the relations of a target side", report)
         for description in tested:
-            forbid(description, CALL, "only a template can be called here", report, "put the call after `where`")
+            at_root = [step for step in description.steps if step[1] == 0]
+            if at_root and all(step[0] == CALL for step in at_root):
+                hint = "join the call to the node that it tests, as in `#x & call(...)`, or put it after `where`"
+                report.error("a call alone is no condition", description.source.at(at_root[0][4]), hint)
         return RuleText(self._position, source, conditions, exceptions, where, target)
 
     def _conditions(self, term: syntax.Term | None) -> list[Description]:

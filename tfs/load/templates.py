@@ -35,11 +35,6 @@ class Definitions:
             and key not in delayed
             and not (key in suspects and key in _reached(key, calls))
         }
-        self._calls = calls
-
-    def leaves_calls(self, key: Key) -> bool:
-        """Whether something remains to be run once a call has been unfolded as far as it can be."""
-        return not {key, *_reached(key, self._calls)} <= self.templates
 
     def check(self, key: Key) -> None:
         """Raises `NotFoundError`, whose arguments are a message and a hint or None, for an undefined relation."""

@@ -6,9 +6,9 @@ cimport cython
 @cython.final
 cdef class TermReader:
     cdef readonly object signature, definitions, source, report
-    cdef object _place, _scope, _condition
+    cdef object _place, _scope
     cdef bint _unfold_alternatives
-    cdef list _choices, _tests
+    cdef list _choices
     cdef Py_ssize_t _made, _size, _unfoldings, _unfoldings_before
 
     cdef _new(self)

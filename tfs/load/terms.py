@@ -11,7 +11,6 @@ from tfs.load import syntax
 from tfs.load.program import Report
 from tfs.load.templates import Definitions
 from tfs.load.type_expressions import read_type
-from tfs.logic.clauses import SUBSUMES, UNREFINED, Key
 from tfs.structure.description import ARC, CALL, NEW, TAG, TYPE, WITH, Description, Step
 from tfs.structure.lists import FIRST, REST
 from tfs.structure.signature import Signature
@@ -60,8 +59,6 @@ class TermReader:
         self._choices: list[list[int]] = []
         self._made = self._size = self._unfoldings = self._unfoldings_before = 0
         self._scope = _Scope((), source)
-        self._tests: list[syntax.Term] | None = None
-        self._condition: syntax.Term | None = None
 
     def copies(self, read: Callable[[], T]) -> Iterator[T]:
         """Call `read` once for each way through the alternatives that it meets."""
@@ -114,14 +111,6 @@ class TermReader:
             else:
                 steps.append(task if self._scope.call_site is None else (*task[:4], self._scope.call_site))
         return Description(tuple(steps), self._size, self.source, term.at)
-
-    def describe_condition(self, term: syntax.Term, languages: Sequence[str]) -> tuple[Description, list[syntax.Term]]:
-        """A condition, and for each call in it a `subsumes` test, since a condition must not refine what it finds."""
-        tests: list[syntax.Term] = []
-        self._tests, self._condition = tests, term
-        description = self.describe(term, languages)
-        self._tests = None
-        return description, tests
 
     def _new(self) -> int:
         self._size += 1
@@ -203,13 +192,6 @@ class TermReader:
 
     def _call(self, term: syntax.Call, node: int) -> Sequence[_Task | _Scope]:
         key, scope = (term.name, len(term.arguments)), self._scope
-        if self._tests is not None and term is not self._condition and self._is_tested(key):
-            found = syntax.Tag(f"value at {term.at}", term.at)
-            guarded: list[syntax.Term] = [syntax.Call(UNREFINED[0], [one], term.at) for one in term.arguments]
-            self._tests.append(syntax.Call(SUBSUMES[0], [syntax.Call(term.name, guarded, term.at), found], term.at))
-            return [(found, node)]
-        if key == UNREFINED:
-            return [(term.arguments[0], node), (CALL, node, key, (node,), term.at)]
         arguments = tuple(self._new() for _ in term.arguments)
         tasks: list[_Task | _Scope] = [(NEW, argument, None, None, term.at) for argument in arguments]
         tasks += zip(term.arguments, arguments, strict=True)
@@ -239,10 +221,6 @@ class TermReader:
             own = self._new()
             tasks += [(NEW, own, None, None, condition.at), (condition, own)]
         return [*tasks, scope]
-
-    def _is_tested(self, key: Key) -> bool:
-        """Whether a call in a condition must be run after the match. One in a template has the template's tags."""
-        return not self._scope.unfolding and self.definitions.leaves_calls(key)
 
     def _revision(self, pairs: list[syntax.Pair], old: int, new: int, at: int) -> list[_Task]:
         """A longer path revises the node on its way, and leaves that node's other features alone."""

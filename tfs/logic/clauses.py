@@ -18,8 +18,6 @@ Key = tuple[str, int]
 """A relation's name and its number of arguments."""
 
 SUBSUMES: Key = ("subsumes", 2)
-UNREFINED: Key = ("UNREFINED", 1)
-"""Guards an argument of a call in a rule's condition. Names are folded, so nobody can write this one."""
 
 _DEEPEST_INDEX_PATH = 5
 _NODES_CONSIDERED = 64

@@ -18,13 +18,15 @@ from tfs.errors import Diagnostic, LimitError, Position
 from tfs.limits import Budget
 from tfs.logic.agenda import Agenda, Goal
 from tfs.logic.builtins import Builtin
-from tfs.logic.clauses import SUBSUMES, UNREFINED, Clause, Key, Relation
+from tfs.logic.clauses import SUBSUMES, Clause, Key, Relation
 from tfs.logic.printing import format_goal
 from tfs.structure.description import Call
 from tfs.structure.kernel import Workspace
 from tfs.text import spell
 
 _RECENT_GOALS = 200
+_BYTES_PER_STEP = 512
+"""`subsumes` copies its arguments, so a test of large structures counts as several steps."""
 
 
 @frozen
@@ -60,7 +62,7 @@ class _ChoicePoint(NamedTuple):
 
 
 class Solver:
-    """Proves calls on the nodes of a workspace."""
+    """Proves calls on the nodes of a workspace. With `only_tests`, a step that would refine a fixed node fails."""
 
     def __init__(
         self,
@@ -68,21 +70,22 @@ class Solver:
         relations: Mapping[Key, Relation],
         budget: Budget,
         trace: Callable[[Event], object] | None = None,
+        only_tests: bool = False,
     ) -> None:
+        self._only_tests = only_tests
         self._workspace, self._relations, self._budget, self._trace = workspace, relations, budget, trace
         self._agenda = Agenda()
         self._choices: list[_ChoicePoint] = []
         self._recent: deque[Goal] = deque(maxlen=_RECENT_GOALS)
         self._start = workspace.mark()
         self.undecided: set[int] = set()
-        """The fixed nodes whose refinement could make a built-in true that has failed."""
+        """The fixed nodes whose refinement could make a goal true that has failed."""
         self.stuck: Diagnostic | None = None
         """The first goal on integers or strings that was given up since its values never became known."""
 
     def solutions(self, calls: Sequence[Call], base: int = 0) -> Iterator[None]:
         """Yields with each solution standing in the workspace. The calls' nodes are counted from `base`."""
-        guarded = [base + call.result for call in calls if call.relation == UNREFINED]
-        fresh: list[Goal] | None = self._goals([call for call in calls if call.relation != UNREFINED], base, 0)
+        fresh: list[Goal] | None = self._goals(calls, base, 0)
         self._agenda.replace(None, fresh or ())
         try:
             while True:
@@ -91,7 +94,7 @@ class Solver:
                     if goal is not None:
                         clauses = self._candidates(goal)
                         self._choices.append(_ChoicePoint(goal, clauses, self._workspace.mark(), self._agenda.mark()))
-                    elif self._rest_holds() and self._are_unrefined(guarded):
+                    elif self._rest_holds():
                         yield
                 if not self._choices:
                     return
@@ -165,11 +168,12 @@ class Solver:
 
     def _unify_head(self, goal: Goal, clause: Clause) -> int:
         workspace = self._workspace
+        mark = workspace.mark() if self._only_tests else 0
         base = workspace.mount(clause.graph)
         for node, offset in zip(goal.nodes, clause.head, strict=True):
             if not workspace.unify(node, base + offset):
                 return -1
-        return base
+        return -1 if self._only_tests and self._spoils_test(mark) else base
 
     def _trial(self, goal: Goal, clause: Clause) -> list[int] | None:
         """The nodes that a clause would change, or None if it does not fit."""
@@ -231,18 +235,12 @@ class Solver:
             self._give_up(goal, relation)
         return not waiting and all(map(self._is_entailed, self._agenda))
 
-    def _are_unrefined(self, roots: list[int]) -> bool:
-        """Whether the calls have left all fixed nodes below the roots as they were."""
-        if not roots:
-            return True
-        workspace = self._workspace
-        below = {workspace.find(root) for root in roots}
-        below.update([value for root in roots for node in workspace.below(root) for _, value in workspace.arcs(node)])
-        refined = workspace.refined_since(self._start)
-        if below.isdisjoint(map(workspace.find, refined)):
-            return True
-        self.undecided.update(refined)
-        return False
+    def _spoils_test(self, mark: int) -> bool:
+        """Whether a proof that may only test the fixed nodes has refined one of them since `mark`."""
+        refined = self._workspace.refined_since(mark) if self._only_tests else None
+        if refined:
+            self.undecided.update(refined)
+        return bool(refined)
 
     # ---- the built-ins on integers and strings
 
@@ -252,7 +250,7 @@ class Solver:
 
     def _compute(self, goal: Goal, relation: Builtin) -> list[Goal] | None:
         workspace, mark = self._workspace, self._workspace.mark()
-        if not relation.constrain(workspace, goal.nodes):
+        if not relation.constrain(workspace, goal.nodes) or self._spoils_test(mark):
             workspace.undo(mark)
             return None
         woken = [other for other in self._agenda.woken(workspace.touched_since(mark)) if other is not goal]
@@ -283,7 +281,7 @@ class Solver:
         workspace = self._workspace
         general, specific, result = goal.nodes
         before = workspace.mark()
-        if not workspace.unify(specific, result):
+        if not workspace.unify(specific, result) or self._spoils_test(before):
             workspace.undo(before)
             return None
         woken = [other for other in self._agenda.woken(workspace.touched_since(before)) if other is not goal]
@@ -292,11 +290,12 @@ class Solver:
         workspace.undo(mark)
         if watched is None:
             return None
-        self._agenda.suspend(goal, watched, waits=True)
+        self._agenda.suspend(goal, [*watched, *workspace.below(general)], waits=True)
         return woken
 
     def _assume(self, general: int, specific: int) -> bool:
         graph = self._workspace.extract(general)
+        self._budget.spend(len(graph or b"") // _BYTES_PER_STEP)
         return graph is not None and self._workspace.unify(specific, self._workspace.mount(graph))
 
     def _is_entailed(self, goal: Goal) -> bool:
@@ -350,5 +349,5 @@ class Prover(NamedTuple):
     relations: Mapping[Key, Relation]
     budget: Budget
 
-    def solver(self, workspace: Workspace) -> Solver:
-        return Solver(workspace, self.relations, self.budget)
+    def solver(self, workspace: Workspace, only_tests: bool = False) -> Solver:
+        return Solver(workspace, self.relations, self.budget, None, only_tests)

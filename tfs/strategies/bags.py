@@ -195,8 +195,10 @@ class BagDraft(Draft):
             if not all(workspace.unify(base + node, base + pattern) for node, pattern in rule.condition.tests):
                 return False
         prover = Prover(rules.relations, Budget(rule.signature.limits, "resolutions", "the calls of a rule"))
-        if rule.calls and not self.matches(rule, prover):  # perhaps the calls wait for values that they can supply
-            self.attempt(lambda: any(True for _ in prover.solver(workspace).solutions(rule.calls, base)))
+        if rule.needed_calls and not self.matches(
+            rule, prover
+        ):  # perhaps the calls wait for values that they can supply
+            self.attempt(lambda: any(True for _ in prover.solver(workspace).solutions(rule.needed_calls, base)))
             self._supply_values(rule, prover)
         if workspace.extract(base) is None or not self.matches(rule, prover):
             return False

@@ -8,7 +8,7 @@ from collections.abc import Hashable, Sequence
 from attrs import frozen
 
 from tfs.errors import Position
-from tfs.structure.description import ARC, TAG, WITH, Builder, ClashError, Description, Revision, Tags
+from tfs.structure.description import ARC, CALL, TAG, WITH, Builder, Call, ClashError, Description, Revision, Tags
 from tfs.structure.kernel import Workspace
 from tfs.structure.lists import make_list
 from tfs.transfer.notation import Notation
@@ -84,7 +84,7 @@ class RuleBuilder:
             if not share_unrevised(workspace, revision.old, revision.new, revision.features):
                 raise ClashError(revision.position)
 
-        work = [*map(self._revision_record, self._revisions), *self._call_records()]
+        work = [*map(self._revision_record, self._revisions), *self._call_records(builder.calls)]
         self._core = make_list(workspace, [*self._sources, *self._targets, *work])
         tests, exceptions = self._build_conditions()
         parts = [self._sources, tests, [make_list(workspace, one) for one in exceptions], work, self._targets]
@@ -143,7 +143,7 @@ class RuleBuilder:
         names = [workspace.create(signature.atom(name)) for name in signature.path_names(revision.features)]
         return self._notation.make(workspace, "revision", [revision.old, revision.new, make_list(workspace, names)])
 
-    def _call_records(self) -> list[int]:
+    def _call_records(self, calls: Sequence[Call]) -> list[int]:
         workspace = self._workspace
         return [
             self._notation.make(
@@ -155,7 +155,7 @@ class RuleBuilder:
                     call.result,
                 ],
             )
-            for call in self._builder.calls
+            for call in calls
         ]
 
     def _build_conditions(self) -> tuple[list[int], list[list[int]]]:
@@ -176,9 +176,11 @@ class RuleBuilder:
         return tests, [self._link(one, {}, if_tags | matched, {}) for one in self._text.exceptions]
 
     def _link(self, conditions: Sequence[Description], tags: Tags, matched: Tags, bindable: Tags) -> list[int]:
-        """The relations of some conditions, and a test for each tag that cannot simply be the same node."""
-        workspace = self._workspace
+        """The relations and calls of some conditions, and a test for each tag that cannot simply be the same node."""
+        workspace, earlier_calls = self._workspace, len(self._builder.calls)
         relations = self._relations_among(self._builder, conditions, tags, set(matched))
+        self._build_computed_values(conditions, tags, set(matched), can_bind=bool(bindable))
+        calls = self._call_records(self._builder.calls[earlier_calls:])
         whole = make_list(workspace, [*relations, *tags.values()])
         tests = []
         for tag, pattern in tags.items():
@@ -194,7 +196,24 @@ class RuleBuilder:
             ):
                 workspace.undo(mark)
                 tests.append(self._notation.make(workspace, "test", [node, pattern]))
-        return relations + tests
+        return relations + tests + calls
+
+    def _build_computed_values(
+        self, conditions: Sequence[Description], tags: Tags, given: set[Hashable], can_bind: bool
+    ) -> None:
+        """Conditions are tested before `where` runs, so they repeat each call there whose result they depend on."""
+        calling = [one for one in self._text.where if _has_call(one)]
+        for writing in map(_Writing, conditions if calling and can_bind else ()):
+            given |= writing.root_tags | writing.inner_tags
+        unused = [(one, _Writing(one).root_tags - given) for one in calling]
+        while needed := [pair for pair in unused if not pair[1].isdisjoint(tags)]:
+            for pair in needed:
+                self._builder.build(pair[0], tags)
+                unused.remove(pair)
+
+
+def _has_call(description: Description) -> bool:
+    return any(step[0] == CALL for step in description.steps)
 
 
 def _is_implied(workspace: Workspace, node: int, relations: Sequence[int]) -> bool:

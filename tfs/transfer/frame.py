@@ -13,7 +13,7 @@ from tfs.logic.solver import Prover
 from tfs.semantics.isomorphism import Bag
 from tfs.structure.kernel import Workspace
 from tfs.structure.lists import make_list
-from tfs.transfer.matching import Binding, Match, Matcher
+from tfs.transfer.matching import Binding, Computed, Match, Matcher
 from tfs.transfer.rule_set import Direction
 from tfs.transfer.selection import Group, partition, ranking
 
@@ -166,14 +166,18 @@ class Frame:
         """The ways in which a match's conditions hold, in an order that does not depend on that of the input."""
         if len(bindings) < 2:
             return bindings
+        computed = [one for one in bindings if isinstance(one, Computed)]
+        if computed:  # the solutions of one call keep their order
+            return sorted(computed, key=lambda one: [*map(self._colour, one.relations)])
         workspace, rule = self.workspace, match.rule
+        plain = [one for one in bindings if not isinstance(one, Computed)]
         places: dict[int, list[tuple[int, int]]] = defaultdict(list)
         for number in {n for predicate in rule.conditions[0].predicates for n in self.matcher.fitting(predicate)}:
             for place, node in enumerate(workspace.below(self.relations[number])):
                 places[node].append((self._colour(number), place))
         describe = workspace.signature.describe
         return sorted(
-            bindings, key=lambda one: [(sorted(places[workspace.find(n)]), describe(workspace.type_of(n))) for n in one]
+            plain, key=lambda one: [(sorted(places[workspace.find(n)]), describe(workspace.type_of(n))) for n in one]
         )
 
     def tie_break(self, match: Match) -> list[int]:

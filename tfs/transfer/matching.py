@@ -9,13 +9,25 @@ from tfs.bitsets import mask_of
 from tfs.limits import Budget
 from tfs.logic.solver import Prover
 from tfs.structure.kernel import ATOM, Workspace
-from tfs.structure.lists import items_of
+from tfs.structure.lists import items_of, make_list
 from tfs.transfer.compile import share_unrevised
 from tfs.transfer.rule import Condition, Rule
 from tfs.transfer.rule_set import Pass
 
-Binding = tuple[int, ...]
-"""The input nodes that a rule's conditions hand to its target side."""
+
+class Computed(NamedTuple):
+    """What a condition with calls hands to the target side. Calls make new nodes, which outlast the test as a graph."""
+
+    graph: bytes
+    """A list of the bound nodes, and then of a stand-in for each of `inputs`."""
+    inputs: tuple[int, ...]
+    """The nodes of the input that the bound nodes lead to."""
+    relations: tuple[int, ...]
+    """The relations, by number, that fulfilled the condition."""
+
+
+Binding = tuple[int, ...] | Computed
+"""The nodes that a rule's conditions hand to its target side."""
 
 _Pattern = TypeVar("_Pattern")
 _Member = TypeVar("_Member")
@@ -249,13 +261,33 @@ class Matcher:
         for place, offset in enumerate(rule.sources):
             if not workspace.unify(base + offset, self.relations[match.relations[place]]):
                 return -1
-        for place, node in enumerate(binding):
+        nodes = self._restored(binding) if isinstance(binding, Computed) else binding
+        for place, node in enumerate(nodes):
             if not workspace.unify(base + rule.bindings[place][0], node):
                 return -1
         for change in rule.changes:
             if not share_unrevised(workspace, base + change.old, base + change.new, change.features):
                 return -1
         return base
+
+    def binding(self, rule: Rule, base: int, way: tuple[int, ...]) -> Binding:
+        """What the `if` of the rule at `base` has bound, while the relations `way` fulfil it."""
+        workspace = self.workspace
+        nodes = tuple([workspace.find(base + pattern) for _, pattern in rule.bindings])
+        if not nodes or not rule.conditions[0].calls:
+            return nodes
+        inputs = tuple(dict.fromkeys([one for node in nodes for one in workspace.below(node) if one < base]))
+        graph = workspace.extract(make_list(workspace, nodes + inputs))
+        assert graph is not None, "a grammar in the rule language allows cycles"
+        return Computed(graph, inputs, way)
+
+    def _restored(self, computed: Computed) -> list[int]:
+        """A new copy of the bound nodes. The input can only have become more specific than its stand-ins."""
+        workspace = self.workspace
+        nodes = items_of(workspace, workspace.mount(computed.graph))
+        for node in reversed(computed.inputs):
+            workspace.redirect(nodes.pop(), node)
+        return nodes
 
     def _test(self, match: Match, foresee: bool) -> tuple[Sequence[Binding], frozenset[int]]:
         """Conditions see the input without the match's own refinements, or its target side could make them true."""
@@ -278,12 +310,15 @@ class Matcher:
 
         def foresee_for(condition: Condition) -> None:
             for _ in self._ways(condition, base, match, self._unify):
-                undecided.update(workspace.refined_since(start))
+                refined = workspace.refined_since(start)
+                open_nodes = self._open_nodes(condition, base) if condition.calls else ()
+                if open_nodes is not None:
+                    undecided.update(refined, open_nodes)
 
         bindings: dict[Binding, None] = {}
-        for _ in self._ways(rule.condition, base, match, self._entailed):
+        for way in self._proofs(rule.condition, base, match):
             if not any(self._holds(exception, base, match) for exception in rule.exceptions):
-                bindings[tuple([workspace.find(base + pattern) for _, pattern in rule.bindings])] = None
+                bindings[self.binding(rule, base, way)] = None
                 for exception in rule.exceptions if foresee else ():
                     foresee_for(exception)
                 if not rule.bindings:
@@ -295,12 +330,37 @@ class Matcher:
 
     def _holds(self, condition: Condition, base: int, match: Match) -> bool:
         mark = self.workspace.mark()
-        holds = next(self._ways(condition, base, match, self._entailed), None) is not None
+        holds = next(self._proofs(condition, base, match), None) is not None
         self.workspace.undo(mark)
         return holds
 
-    def _ways(self, condition: Condition, base: int, match: Match, fit: Callable[[int, int], bool]) -> Iterator[object]:
-        """Each way in which a condition fits the input. Run to its end, it leaves the workspace as it was."""
+    def _open_nodes(self, condition: Condition, base: int) -> list[int] | None:
+        """The input nodes whose refinement could give a condition's calls a solution. None if the calls are refuted."""
+        workspace, mark = self.workspace, self.workspace.mark()
+        solver = self.prover.solver(workspace, only_tests=True)
+        holds = any(True for _ in solver.solutions(condition.calls, base))
+        workspace.undo(mark)
+        if holds or not solver.undecided:
+            return [] if holds else None
+        # A proof stops at the first node that it would have to refine, so any other node of the calls may matter too.
+        roots = [base + node for call in condition.calls for node in (*call.arguments, call.result)]
+        return [node for root in roots for node in workspace.below(root) if node < base]
+
+    def _proofs(self, condition: Condition, base: int, match: Match) -> Iterator[tuple[int, ...]]:
+        """Each way in which the input entails a condition, once for each solution of the condition's calls."""
+        ways = self._ways(condition, base, match, self._entailed)
+        return self.with_calls(ways, condition, base) if condition.calls else ways
+
+    def with_calls(self, ways: Iterator[tuple[int, ...]], condition: Condition, base: int) -> Iterator[tuple[int, ...]]:
+        """Each of the ways once for each solution of a condition's calls that leaves the input as it is."""
+        for way in ways:
+            for _ in self.prover.solver(self.workspace, only_tests=True).solutions(condition.calls, base):
+                yield way
+
+    def _ways(
+        self, condition: Condition, base: int, match: Match, fit: Callable[[int, int], bool]
+    ) -> Iterator[tuple[int, ...]]:
+        """Each way in which a condition fits, its calls aside. Run to its end, it leaves the workspace as it was."""
         workspace = self.workspace
         mark = workspace.mark()
         if all(fit(base + pattern, base + node) for node, pattern in condition.tests):

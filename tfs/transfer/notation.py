@@ -3,7 +3,8 @@
     rule[SOURCE < ... >, IF < ... >, UNLESS < < ... >, ... >, WHERE < ... >, TARGET < ... >]
 
 What a condition says of a node is only tested, so it cannot be written on the node itself: IF and UNLESS hold it as
-`test[NODE #n, IS ...]` beside their relations. WHERE holds a `revision` for each `with`, and a `call` for each call.
+`test[NODE #n, IS ...]` beside their relations and their own calls. WHERE holds a `revision` for each `with`, and a
+`call` for each other call.
 """
 
 from __future__ import annotations

@@ -136,7 +136,7 @@ class Result:
                 tuple(map(describe, consumed)),
                 tuple(map(describe, produced)),
                 rule.heading.is_law,
-                tuple(dict.fromkeys(call.relation[0] for call in rule.calls)),
+                tuple(dict.fromkeys(call.relation[0] for call in rule.needed_calls)),
             )
             for rule, consumed, produced in self._records
         )

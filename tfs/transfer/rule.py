@@ -42,6 +42,8 @@ class Condition(NamedTuple):
     predicates: tuple[int, ...] = ()
     tests: tuple[tuple[int, int], ...] = ()
     """A matched node, and the pattern that must subsume it."""
+    calls: tuple[Call, ...] = ()
+    """The calls that must then have a solution which leaves the input as it is."""
 
 
 class Anchor(NamedTuple):
@@ -123,9 +125,12 @@ class Rule:
 
         def read(items: list[int]) -> Condition:
             tests = {item: self.notation.read(workspace, "test", item) for item in items}
-            relations = tuple(item for item, test in tests.items() if test is None)
+            others = (item for item, test in tests.items() if test is None)
+            relations = tuple(item for item in others if self.notation.read(workspace, "call", item) is None)
             pairs = tuple((test[0], test[1]) for test in tests.values() if test is not None)
-            return Condition(relations, tuple(map(workspace.type_of, relations)), pairs)
+            return Condition(
+                relations, tuple(map(workspace.type_of, relations)), pairs, tuple(self._calls(workspace, items))
+            )
 
         matched, built = below(self.sources), below([*self.targets, *work])
         condition = read(conditions)
@@ -133,7 +138,8 @@ class Rule:
         tests = tuple(
             one for one in condition.tests if one[0] in matched or is_value(workspace.type_of(one[0])) is not None
         )
-        patterns = below([*condition.relations, *(pattern for _, pattern in condition.tests)])
+        called = (node for call in condition.calls for node in (*call.arguments, call.result))
+        patterns = below([*condition.relations, *(pattern for _, pattern in condition.tests), *called])
         self.condition = condition._replace(tests=tests)
         self.exceptions = tuple(map(read, exceptions))
         self.bindings = (
@@ -164,6 +170,11 @@ class Rule:
     def conditions(self) -> tuple[Condition, ...]:
         """`if`, then each alternative of `unless`."""
         return () if self.condition is None else (self.condition, *self.exceptions)
+
+    @property
+    def needed_calls(self) -> tuple[Call, ...]:
+        """The calls that must have a solution: those of `if`, then those of `where` and of the relations."""
+        return self.calls if self.condition is None else self.condition.calls + self.calls
 
     @property
     def structure(self) -> FeatureStructure:

@@ -112,7 +112,7 @@ class _Predicate:
         for rule, place in self._takers:
             for box in self._boxes(rule, place):
                 covers.append(_Cover(rule, place, box))
-                if not box and covers[-1].is_local and not rule.exceptions and not rule.calls:
+                if not box and covers[-1].is_local and not rule.exceptions and not rule.needed_calls:
                     return None
         if not covers:
             return self._no_rule()
@@ -136,12 +136,12 @@ class _Predicate:
             return []
         relation, base = mounted
         whole = [box_of(workspace, self._region, relation)]
-        if not rule.calls:
+        if not rule.needed_calls:
             return [self._as_written(rule, place, whole[0])]
         workspace.fix(relations_of(rule, base))
         solver = self._survey.prover().solver(workspace)
         try:
-            solutions = islice(solver.solutions(rule.calls, base), _SOLUTIONS)
+            solutions = islice(solver.solutions(rule.needed_calls, base), _SOLUTIONS)
             boxes = [box_of(workspace, self._region, relation) for _ in solutions]
         except LimitError:
             return whole

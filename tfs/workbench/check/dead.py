@@ -130,7 +130,7 @@ def _contradiction(survey: Survey, rule: Rule) -> _Reason | None:
 
 def _exception(survey: Survey, rule: Rule) -> _Reason | None:
     """An `unless` that holds of the least input holds of every input."""
-    if not rule.exceptions:
+    if not rule.exceptions or rule.conditions[0].calls:
         return None
     survey.workspace.undo(0)
     relations = least_input(survey.workspace, rule)
@@ -141,7 +141,8 @@ def _exception(survey: Survey, rule: Rule) -> _Reason | None:
 
 
 def _calls(survey: Survey, rule: Rule) -> _Reason | None:
-    if not rule.calls:
+    calls = rule.needed_calls
+    if not calls:
         return None
     workspace = survey.workspace
     workspace.undo(0)
@@ -155,9 +156,9 @@ def _calls(survey: Survey, rule: Rule) -> _Reason | None:
         for fixed in ([], relations_of(rule, base)):
             workspace.fix(fixed)
             solver = survey.prover().solver(workspace)
-            if any(True for _ in solver.solutions(rule.calls, base)) or solver.undecided or solver.stuck:
+            if any(True for _ in solver.solutions(calls, base)) or solver.undecided or solver.stuck:
                 return None
             workspace.undo(mark)
     except LimitError:
         return None
-    return _Reason(f"no solution satisfies its call of {', '.join(dict.fromkeys(c.relation[0] for c in rule.calls))}")
+    return _Reason(f"no solution satisfies its call of {', '.join(dict.fromkeys(c.relation[0] for c in calls))}")

@@ -90,7 +90,7 @@ class _Contest:
         Their conditions must hold of its least input, and their source sides together must cover its full input.
         """
         survey, workspace, rule = self._survey, self._workspace, self._rule
-        better = [one for one in self._candidates if not one[1][0].calls and self._outranks(one[1][0], rule)]
+        better = [one for one in self._candidates if not one[1][0].needed_calls and self._outranks(one[1][0], rule)]
         region = self._region if better else None
         least = None if region is None else least_input(workspace, rule)
         if region is None or least is None:
@@ -136,8 +136,8 @@ class _Contest:
     def tie(self) -> Finding | None:
         """Two rules with other relations in their conditions are taken to be meant for different inputs."""
         rule = self._rule
-        peers = [one for one in self._rivals if one.heading.rank == rule.heading.rank and not one.calls]
-        region = None if rule.calls else self._region
+        peers = [one for one in self._rivals if one.heading.rank == rule.heading.rank and not one.needed_calls]
+        region = None if rule.needed_calls else self._region
         for peer in sorted(peers, key=lambda one: one.heading.number) if region else ():
             is_earlier = peer.heading.number < rule.heading.number
             # A later peer reports the tie itself, unless this rule needs more than that one offers.

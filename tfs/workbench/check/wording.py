@@ -120,7 +120,7 @@ def _lost_features(survey: Survey, statement: syntax.Rule, rule: Rule) -> Iterat
     workspace.undo(0)
     base = workspace.mount(rule.graph)
     source, target = base + rule.sources[0], base + rule.targets[0]
-    work = [node for call in rule.calls for node in (*call.arguments, call.result)]
+    work = [node for call in rule.needed_calls for node in (*call.arguments, call.result)]
     work += [node for change in rule.changes for node in (change.old, change.new)]
     work += [node for node, _ in rule.bindings]
     # A value that no relation may describe is an unfilled role, and nothing is lost with it.

@@ -50,6 +50,8 @@ class Questions:
                 arcs += [(feature, pattern) for feature, value in arcs for node, pattern in tests if node == value]
                 asked = [(feature, nodes[value].type) for feature, value in arcs]
                 called = {node for call in rule.calls for node in call.arguments}
+                tested = {n for one in rule.conditions for call in one.calls for n in (*call.arguments, call.result)}
+                called |= tested | {node for node, pattern in tests if pattern in tested}
                 asked += [(f, type_) for f, value in arcs if value in called for type_ in self._probes(nodes, value)]
                 self._asked[rule] = [one for one in asked if one[1] != TOP and not workspace.includes(lists, one[1])]
         return self._asked[rule]

@@ -9,6 +9,7 @@ from tfs.errors import LimitError, enumeration
 from tfs.hierarchy.base import TOP
 from tfs.limits import Budget
 from tfs.logic.solver import Event, Solver
+from tfs.structure.description import Call
 from tfs.structure.graph import Path, root_type, shortest_path
 from tfs.structure.structure import FeatureStructure
 from tfs.transfer.frame import Frame
@@ -152,16 +153,20 @@ class Trial:
         workspace, mark = self._workspace, self._workspace.mark()
         try:
             if bindings := self._matcher.assess(match, foresee=False).bindings:
-                return self._failed_call(match, bindings[0])
+                return self._failed_call(self._rule.calls, self._matcher.apply(match, bindings[0]))
             binding: Binding = ()
             if (condition := self._rule.condition) is not None:
                 self._anchor(match)
                 if (reason := self._not_entailed(condition, match)) is not None:
                     return reason
-                next(self._holding(condition, match, workspace.entailed, []))
+                anchored, way = workspace.mark(), self._first_proof(condition, match)
+                if way is None:
+                    workspace.undo(anchored)
+                    next(self._holding(condition, match, workspace.entailed, []))
+                    return self._failed_call(condition.calls, self._base, only_tests=True)
                 if (reason := self._exception(match)) is not None:
                     return reason
-                binding = tuple(workspace.find(self._base + pattern) for _, pattern in self._rule.bindings)
+                binding = self._matcher.binding(self._rule, self._base, way)
                 workspace.undo(mark)
             self._matcher.apply(match, binding)
             left, right = (
@@ -201,6 +206,11 @@ class Trial:
         options = list(map(self._matcher.fitting, condition.predicates))
         yield from self._ways(condition.relations, options, match.relations, fit, faults)
 
+    def _first_proof(self, condition: Condition, match: Match) -> tuple[int, ...] | None:
+        """The first way in which a condition is entailed and its calls hold. The caller undoes."""
+        ways = self._holding(condition, match, self._workspace.entailed, [])
+        return next(self._matcher.with_calls(ways, condition, self._base), None)
+
     def _not_entailed(self, condition: Condition, match: Match) -> Reason | None:
         """A condition is open if it could still be unified with the input, and else contradicted."""
         workspace, mark = self._workspace, self._workspace.mark()
@@ -234,7 +244,7 @@ class Trial:
     def _exception(self, match: Match) -> Reason | None:
         workspace, mark = self._workspace, self._workspace.mark()
         for exception in self._rule.exceptions:
-            way = next(self._holding(exception, match, workspace.entailed, []), None)
+            way = self._first_proof(exception, match)
             workspace.undo(mark)
             if way is not None:
                 message = f"its `unless` holds: {self._wording(exception, match, way)}"
@@ -250,9 +260,10 @@ class Trial:
             if graph is not None and number is not None and (not way or root_type(graph) != TOP):
                 place = _place(self._names[number], self._signature.path_names(path))
                 parts.append(f"{place} is {FeatureStructure(self._signature, graph)}")
+        parts += [f"its call of {call.relation[0]} has a solution" for call in condition.calls]
         return ", and ".join(parts)
 
-    def _failed_call(self, match: Match, binding: Binding) -> Reason:
+    def _failed_call(self, written: Sequence[Call], base: int, only_tests: bool = False) -> Reason:
         calls: list[Event] = []
         failures: list[Event] = []
 
@@ -263,9 +274,9 @@ class Trial:
                 calls[:] = [event]
 
         budget = Budget(self._frame.run.limits, "resolutions", "the calls of a rule")
-        solver = Solver(self._workspace, self._frame.direction.relations, budget, note)
-        next(solver.solutions(self._rule.calls, self._matcher.apply(match, binding)), None)
-        names = tuple(dict.fromkeys(call.relation[0] for call in self._rule.calls))
+        solver = Solver(self._workspace, self._frame.direction.relations, budget, note, only_tests)
+        next(solver.solutions(written, base), None)
+        names = tuple(dict.fromkeys(call.relation[0] for call in written))
         if not failures:
             detail = f": {solver.stuck.message}" if solver.stuck else ""
             return Reason("call", f"its call of {enumeration(names)} has no solution{detail}", predicates=names)
