@@ -162,3 +162,83 @@ def test_the_example_translates_there_and_back():
     targets = [next(g.transfer(source)).target.to_mrs() for source in sources]
     assert [one.predicate for one in targets[0].rels] == ["udef_q", "_dog_n_1", "_small_a_1", "_bark_v_1"]
     assert [next(g.transfer(target, reverse=True)).target for target in targets] == sources
+
+
+def test_an_mrs_read_without_a_language_is_taken_in_that_of_the_direction():
+    g = tfs.loads(HEAD + "rule _inu_n <=> pron.  rule pron <=> _dog_n_1.")
+    source = pickle.loads(pickle.dumps(g.read(mrs("[ pron LBL: h1 ARG0: x2 [ x NUM: sg ] ]"))))
+    for reverse, predicate in ((False, "_dog_n_1"), (True, "_inu_n")):
+        (result,) = g.transfer(source, reverse=reverse)
+        assert [one.predicate for one in result.target.to_mrs().rels] == [predicate]
+        assert result.target.to_mrs().variables["x2"] == {"NUM": "sg"}
+        assert predicate in str(g.why(source, reverse=reverse))
+    assert not list(g.transfer(g.read(mrs("[ pron LBL: h1 ]"), language="ja"), reverse=True))
+
+
+def test_an_mrs_in_the_target_language_has_no_complete_result():
+    g = tfs.loads(HEAD + "rule _inu_n <=> _dog_n_1.  rule pron <=> _cat_n_1.")
+    assert not list(g.transfer(mrs("[ _dog_n_1 LBL: h1 ARG0: x2 ]")))
+    assert not list(g.transfer(mrs("[ _dog_n_1 LBL: h1 ARG0: x2 ] [ pron LBL: h3 ARG0: x4 ]")))
+
+
+@pytest.mark.parametrize("role", ["ARG1", "ARG5", "MAIN"])
+def test_scope_is_kept_through_any_role(role):
+    embedding = f"[ _inu_n LBL: h0 ARG0: e9 {role}: h1 ]"
+    keep = "rule _inu_n -> _dog_n_1.  "
+    negation = "rule _a_v[LBL #h] -> _b_v[LBL #h], neg[LBL #n, ARG1 #r], qeq[HI #r, LO #h]."
+    target = simplemrs.decode(transferred(keep + negation, mrs(f"{embedding} [ _a_v LBL: h1 ARG0: e2 ]")))
+    assert target.rels[0].args[role] == target.rels[2].label != "h1"
+
+    dropping = keep + "rule pron -> .  rule _a_v -> _b_v."
+    for below, constraint in (("h3", ""), ("h4", "HCONS: < h4 qeq h3 > ")):
+        source = mrs(f"{embedding} [ pron LBL: h1 {role}: {below} ] [ _a_v LBL: h3 ARG0: e2 ]", constraint)
+        target = simplemrs.decode(transferred(dropping, source))
+        assert (target.rels[0].args[role], target.hcons) == ("h3", [])
+
+    result = next(tfs.loads(HEAD + dropping).transfer(mrs(f"{embedding} [ pron LBL: h1 ]"), partial=True))
+    assert f"the handle in {role} of _dog_n_1 has lost" in result.problems[0].message
+
+
+def test_a_reading_plugs_an_undeclared_role():
+    source = mrs("[ _inu_n LBL: h0 ARG0: e9 MAIN: h1 ] [ _a_v LBL: h2 ARG0: e3 ]", "HCONS: < h1 qeq h2 > ")
+    (reading,) = tfs.loads(HEAD).read(source).readings()
+    assert reading.to_mrs().rels[0].args["MAIN"] == "h2"
+
+
+TWO = "pron[ARG0 #x], _inu_n[ARG0 #x]"
+
+
+@pytest.mark.parametrize(
+    ("rules", "spans", "expected"),
+    [
+        (f"rule {TWO} -> _dog_n_1.", ("<0:3>", "<4:8>"), ["<0:8>"]),
+        (f"rule {TWO} -> _dog_n_1.", ("<9:12>", "<4:8>"), ["<4:12>"]),
+        (f"rule {TWO} -> _dog_n_1.", ("", "<4:8>"), ["<4:8>"]),
+        (f"rule {TWO} -> _dog_n_1.", ("", ""), [""]),
+        (f"rule {TWO} -> _dog_n_1.", ("<0#1>", "<1#2>"), ["<0#2>"]),
+        (f"rule {TWO} -> _dog_n_1.", ("<1>", "<2 3>"), ["<1 2 3>"]),
+        (f"rule {TWO} -> _dog_n_1[ARG0 #x], _the_q[ARG0 #x].", ("<0:3>", "<4:8>"), ["<0:8>", "<0:8>"]),
+        (
+            "rule pron -> .  rule _inu_n[ARG0 #x] -> _dog_n_1[ARG0 #x], _c_a[ARG0 #x].",
+            ("<0:3>", "<4:8>"),
+            ["<4:8>", "<4:8>"],
+        ),
+        ("rule pron[ARG0 #x, LNK #s], _inu_n[ARG0 #x] -> _dog_n_1[LNK #s].", ("<0:3>", "<4:8>"), ["<0:3>"]),
+        ("rule pron[ARG0 #x, LNK _], _inu_n[ARG0 #x] -> _dog_n_1[LNK _].", ("<0:3>", "<4:8>"), [""]),
+        (
+            f"rule #p & {TWO} => #p, _a_v[ARG0 #x].  rule _a_v -> _b_v.  rule pron -> pron.",
+            ("<0:3>", "<4:8>"),
+            ["<0:3>", "<4:8>"],
+        ),
+        (f"law {TWO} => _a_v.  rule _a_v -> _b_v.", ("<0:3>", "<4:8>"), ["<0:8>"]),
+    ],
+)
+def test_a_new_relation_spans_those_that_it_replaces(rules, spans, expected):
+    source = mrs("[ pron{} LBL: h1 ARG0: x2 ] [ _inu_n{} LBL: h3 ARG0: x2 ]".format(*spans))
+    assert [str(one.lnk) for one in simplemrs.decode(transferred(rules, source)).rels] == expected
+
+
+@pytest.mark.parametrize(("second", "expected"), [('"big"', "big dog"), ("", None)])
+def test_the_surface_form_follows_the_span(second, expected):
+    source = mrs(f'[ pron<4:7> "dog" LBL: h1 ARG0: x2 ] [ _inu_n<0:3> {second} LBL: h3 ARG0: x2 ]')
+    assert simplemrs.decode(transferred(f"rule {TWO} -> _dog_n_1.", source)).rels[0].surface == expected

@@ -122,9 +122,16 @@ def _pieces(bag):
     return labels
 
 
+def _hangs_together(members, parts, origins, pieces):
+    """Whether one piece has an heir of each member of a part of the input, and all that came of that part alone."""
+    heirs = [{piece for own, piece in zip(origins, pieces, strict=True) if member in own} for member in members]
+    pure = {piece for own, piece in zip(origins, pieces, strict=True) if {parts[n] for n in own} == {parts[members[0]]}}
+    return not any(heirs) or any(pure <= {piece} and all(piece in one for one in heirs if one) for piece in pieces)
+
+
 def transfer(passes, bag, sorts, random):
     """The complete results as text, the best first, perhaps with duplicates. `random` orders one rule's matches."""
-    fresh = itertools.count()
+    fresh, parts = itertools.count(), _pieces(bag)
 
     def begin(level, bag, origins, sorts):
         if level < len(passes):
@@ -132,8 +139,8 @@ def transfer(passes, bag, sorts, random):
             matches = [Match(n, rule, taken) for n, rule in rules for taken, _ in _ways(rule.sources, bag, {})]
             matches.sort(key=lambda match: (match.number, random.random()))
             return choose(level, bag, origins, sorts, matches, [], [])
-        pieces = {(origin, label) for own, label in zip(origins, _pieces(bag), strict=True) for origin in own}
-        whole = len(pieces) == len({origin for origin, _ in pieces})
+        members = [[n for n, own in enumerate(parts) if own == part] for part in set(parts)]
+        whole = all(_hangs_together(one, parts, origins, _pieces(bag)) for one in members)
         return [bag_text(bag, sorts)] if whole and not GERMAN & {one[0] for one in bag} else []
 
     def choose(level, bag, origins, sorts, alive, barred, made):
@@ -163,4 +170,4 @@ def transfer(passes, bag, sorts, random):
             found += choose(level, bag, origins, after, rest, barred, [*made, (match, new)])
         return found or choose(level, bag, origins, sorts, alive, barred + options, made)
 
-    return begin(0, bag, [{label} for label in _pieces(bag)], sorts)
+    return begin(0, bag, [{number} for number in range(len(bag))], sorts)

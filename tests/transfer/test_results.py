@@ -38,6 +38,54 @@ def test_the_output_of_one_rule_must_hang_together():
     assert problems(Rules("rule split: hund -> dog, cat."), "hund") == [("disconnected", "split")]
 
 
+def test_relations_that_were_apart_may_stay_apart():
+    rules = Rules("rule idiom: essen, hose -> like, cat.  rule essen -> eat.  rule hose -> trousers.")
+    rules.check("essen, hose", "like, cat")
+    Rules("rule essen, hose => sehen, katze.  rule sehen -> see.  rule katze -> cat.").check("essen, hose", "see, cat")
+
+
+def test_a_rule_that_takes_two_parts_of_the_input_must_keep_the_links_of_each():
+    rules = Rules("rule essen[ARG1 #x], hose[INST #y] -> like[ARG1 #x], cat[INST #y].")
+    others = "pronoun[INST #x], name[INST #y]"
+    rules.check(f"essen[ARG1 #x], hose[INST #y], {others}", f"like[ARG1 #x], cat[INST #y], {others}")
+    rules = Rules("rule cut: essen[ARG1 #x], hose -> like[ARG1 #x], cat.")
+    assert problems(rules, f"essen[ARG1 #x], hose[INST #y], {others}") == [("disconnected", "cut")]
+    assert problems(rules, "essen[ARG1 #x], hose[INST #x]") == [("disconnected", "cut")]
+
+
+def test_a_relation_without_nodes_needs_no_connection():
+    rules = Rules("rule hund -> dog, polite.  rule cut: katze -> polite.", "polite < top.")
+    rules.check("hund[INST #x], pronoun[INST #x]", "dog[INST #x], polite, pronoun[INST #x]")
+    assert problems(rules, "katze[INST #x], pronoun[INST #x]") == [("disconnected", "cut")]
+
+
+@pytest.mark.parametrize(
+    ("source", "reverse", "named"),
+    [("dog", False, "dog"), ("bench, main", False, "bench"), ("katze, dog", False, "dog"), ("hund, cat", True, "hund")],
+)
+def test_input_in_the_target_language_is_incomplete(source, reverse, named):
+    rules = Rules("rule hund <=> dog.  rule katze <=> cat.")
+    rules.check(source, reverse=reverse)
+    (problem,) = next(rules.results(source, reverse=reverse, partial=True)).problems
+    assert (problem.kind, problem.predicates) == ("untranslated", (named,))
+    assert "change the direction" in problem.message
+
+
+def test_input_in_a_third_language_is_incomplete():
+    rules = Rules("rule hund -> dog.  language fr.  chien : noun.")
+    (problem,) = next(rules.results("hund, chien", partial=True)).problems
+    assert problem.message == "chien is a predicate of fr, but the transfer is from de to en"
+
+
+def test_a_copy_does_not_hide_the_wrong_language_but_a_rule_may_replace_the_predicate():
+    Rules("rule #r & noun => #r with [INST.NUM sg].").check("dog")
+    Rules("stage style in en.  rule dog => hound.").check("dog", "hound")
+
+
+def test_a_target_relation_that_translates_nothing_may_accompany_the_source():
+    Rules("rule hund -> dog.").check("indeed[BODY #h], hund[HD #h]", "indeed[BODY #h], dog[HD #h]")
+
+
 def test_strings_connect_nothing():
     Rules("rule sehen -> cat.").check('sehen[ARG2 "a"], name[TEXT "a"]', 'cat, name[TEXT "a"]')
     rules = Rules('rule split: sehen -> see[ARG2 "a"], name[TEXT "a"].')

@@ -118,8 +118,8 @@ class _Reader:
     def _relation(self, relation: int, name: str, handles: set[int], constrained: set[int]) -> None:
         workspace, vocabulary, scope = self._workspace, self._vocabulary, self._scope
         shown = [self._tags.get(vocabulary.instance(workspace, relation), "")]
-        for feature, value in vocabulary.arguments(workspace, relation):
-            label, atom = scope.signature.feature_names[feature], workspace.type_of(value)
+        for holder, feature, value in vocabulary.roles(workspace, relation):
+            label, atom = vocabulary.role_name(workspace, holder, feature), workspace.type_of(value)
             if value in handles or value in constrained or vocabulary.is_hole(workspace, feature, value):
                 scope.edges.append(Edge(name, self._name(value), label))
             elif value in self._tags:

@@ -174,7 +174,8 @@ class Grammar:
         """A representation from its list notation, from the text of an MRS, or from a PyDelphin MRS.
 
         The format is recognised unless `format` names it: `tfs`, `simplemrs`, `mrsjson` or `mrx`. A predicate
-        that several languages declare is read in `language`; in an MRS, that is by default the source language.
+        that several languages declare is read in `language`; in an MRS, that is by default the source language
+        of the transfer that the result is given to.
         Raises `tfs.ReadError`.
 
         >>> import tfs
@@ -200,11 +201,19 @@ class Grammar:
 
     def _read_mrs(self, mrs: codecs.MRS, language: str | None, source: Source | None) -> Representation:
         if language is None:
-            language = self.rule_set.pairs[0][0] if self.rule_set.pairs else None
-        else:
-            language = fold(language)
-            self.hierarchy.find("top", language)  # refuses an unknown language
-        return Representation(read_mrs(self.signature, mrs, language, source))
+            assumed = self.rule_set.pairs[0][0] if self.rule_set.pairs else None
+            return Representation(read_mrs(self.signature, mrs, assumed, source), assumed_language=assumed)
+        self.hierarchy.find("top", fold(language))  # refuses an unknown language
+        return Representation(read_mrs(self.signature, mrs, fold(language), source))
+
+    def representation_in(self, meaning: Representation | str | codecs.MRS, language: str | None) -> Representation:
+        """An input as a representation of this grammar. A name that several languages have is read in `language`."""
+        if not isinstance(meaning, Representation):
+            return self.read(meaning, language=language)
+        meaning = meaning.within(self.signature)
+        if language is None or meaning.assumed_language in (None, language):
+            return meaning
+        return self.read(meaning.to_mrs(), language=language)
 
     def transfer(
         self,
@@ -222,8 +231,7 @@ class Grammar:
         """
         direction = self.rule_set.direction(languages, reverse)
         language = direction.languages[0] if direction.languages else None
-        representation = source if isinstance(source, Representation) else self.read(source, language=language)
-        return transfer(direction, representation.within(self.signature), partial, limits or self.limits)
+        return transfer(direction, self.representation_in(source, language), partial, limits or self.limits)
 
     def why(
         self,
@@ -285,8 +293,9 @@ class Grammar:
         >>> list(g.generate("< rain >"))
         ['it rains']
         """
-        representation = meaning if isinstance(meaning, Representation) else self.read(meaning, language=language)
-        return Sentences(self.syntax(language, True), representation.within(self.signature), limits or self.limits)
+        syntax = self.syntax(language, True)
+        language = language or next((name for name, one in self.syntaxes.items() if one is syntax), None)
+        return Sentences(syntax, self.representation_in(meaning, language), limits or self.limits)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return pickling.reduce(self)

@@ -108,8 +108,9 @@ class _Compiler:
                         monolingual,
                         statement.is_law,
                     )
+                    spanning = text.spanning(self._vocabulary.span)
                     self.rules.append(
-                        Rule(heading, graph, built.source_side, workspace, self._notation, self._vocabulary)
+                        Rule(heading, graph, built.source_side, workspace, self._notation, self._vocabulary, spanning)
                     )
         if len(self.rules) == before:
             self._report.add(self._contradiction(texts[0], name))

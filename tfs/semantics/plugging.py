@@ -56,7 +56,7 @@ class Plugging:
         """For each slot, its fragment; None if it is above all."""
         self._admits: dict[int, _Admits] = {}
         self._places: dict[int, list[tuple[int, int]]] = defaultdict(list)
-        """For each slot, the relations and features that it is the value of."""
+        """For each slot, the nodes and features that it is the value of."""
         self._dominances = list(self._domains.items())
         self._has_top = False
         self._is_consistent = True
@@ -65,7 +65,7 @@ class Plugging:
         self._users: dict[int, set[int]] = defaultdict(set)
         """For each node, the fragments that have it as an argument."""
         for handle, own in self._fragments.items():
-            for _, value in (arc for relation in own for arc in vocabulary.arguments(workspace, relation)):
+            for _, _, value in (role for relation in own for role in vocabulary.roles(workspace, relation)):
                 self._users[value].add(handle)
         self._quantifiers = self._read_quantifiers()
         roots = [handle for handle in self._fragments if handle not in self._filler.values()]
@@ -110,7 +110,7 @@ class Plugging:
         for relation in self._kept:
             handle, is_top = vocabulary.handle(workspace, relation), workspace.value(relation, vocabulary.top) >= 0
             self._has_top |= is_top
-            for feature, value in vocabulary.arguments(workspace, relation) if handle >= 0 or is_top else ():
+            for holder, feature, value in vocabulary.roles(workspace, relation) if handle >= 0 or is_top else ():
                 slot = value
                 if value in self._fragments:
                     slot = next(self._fresh)
@@ -120,7 +120,7 @@ class Plugging:
                     continue
                 self._owner[slot] = None if is_top else handle
                 self._admits.setdefault(slot, _Admits.ANYTHING)
-                self._places[slot].append((relation, feature))
+                self._places[slot].append((holder, feature))
         for high in [slot for slot in self._filler if slot not in self._owner]:
             low = self._filler.pop(high)
             if high in self._fragments:
@@ -162,8 +162,8 @@ class Plugging:
         for _ in combinations(choices, budget):
             if self._is_dominated() and all(itertools.starmap(self._takes_scope, self._domains.items())):
                 for slot, places in self._places.items():
-                    for relation, feature in places:
-                        workspace.replace(relation, feature, self._filler[slot])
+                    for holder, feature in places:
+                        workspace.replace(holder, feature, self._filler[slot])
                 yield self._kept
                 workspace.undo(mark)
 

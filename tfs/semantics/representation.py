@@ -29,13 +29,20 @@ class Representation:
     (True, False)
     """
 
-    __slots__ = ("_bag", "spans", "structure")
+    __slots__ = ("_bag", "assumed_language", "spans", "structure")
 
-    def __init__(self, structure: FeatureStructure, spans: Sequence[tuple[int, int] | None] = ()) -> None:
+    def __init__(
+        self,
+        structure: FeatureStructure,
+        spans: Sequence[tuple[int, int] | None] = (),
+        assumed_language: str | None = None,
+    ) -> None:
         self.structure = structure
         """The relations as one list, with the nodes that they share."""
         self.spans = tuple(spans)
         """Under a TDL grammar, the characters that each member stems from, where they are known."""
+        self.assumed_language = assumed_language
+        """For an MRS that was read without naming a language, the language that its predicates were looked up in."""
         self._bag: Bag | None = None
 
     @property
@@ -53,7 +60,7 @@ class Representation:
         ours, theirs = self.signature.owner, signature.owner
         if ours is None or theirs is None or ours.fingerprint != theirs.fingerprint:
             raise Error("the representation belongs to another grammar; pass its text to this grammar's read()")
-        return Representation(theirs.term(str(self)), self.spans)
+        return Representation(theirs.term(str(self)), self.spans, self.assumed_language)
 
     def _coloured(self) -> Bag:
         if self._bag is None:
@@ -82,7 +89,7 @@ class Representation:
         return self._coloured().fingerprint()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Representation, (self.structure, self.spans)
+        return Representation, (self.structure, self.spans, self.assumed_language)
 
     def format(self, *, full: bool = False, width: int | None = 100) -> str:
         """The list in lines of about `width` characters. `full` also prints what the constraints imply."""

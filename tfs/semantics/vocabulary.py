@@ -6,6 +6,7 @@ from tfs.hierarchy.axioms import Name
 from tfs.hierarchy.base import BOTTOM
 from tfs.semantics.vpm import name_of
 from tfs.structure.kernel import Workspace
+from tfs.structure.lists import items_of
 from tfs.structure.signature import Signature
 
 
@@ -33,6 +34,10 @@ class Vocabulary:
         self.undeclared = types.get(Name("undeclared_relation"), BOTTOM)
         """The type of a relation whose predicate the grammar does not know. It keeps the predicate as a string."""
         self.predicate = features.get("pred", -1)
+        self.span, self.surface, self._other_roles, self._attribute, self._value = (
+            features.get(name, -1) if self.is_mrs else -1
+            for name in ("lnk", "surface", "other-roles", "attribute", "value")
+        )
         self._not_embedding = {*self.handles, *self.instances, self.pairs}
 
     def handle(self, workspace: Workspace, relation: int) -> int:
@@ -44,6 +49,23 @@ class Vocabulary:
     def arguments(self, workspace: Workspace, relation: int) -> list[tuple[int, int]]:
         """The features by which a relation can embed a handle, with their values."""
         return [arc for arc in workspace.arcs(relation) if arc[0] not in self._not_embedding]
+
+    def roles(self, workspace: Workspace, relation: int) -> list[tuple[int, int, int]]:
+        """A relation's `arguments`, and the roles of an MRS that no feature is declared for.
+
+        Each comes as the node that holds it, the feature of that node, and the value.
+        """
+        found = [(relation, f, value) for f, value in workspace.arcs(relation) if f not in self._not_embedding]
+        if self._other_roles >= 0 and (others := workspace.value(relation, self._other_roles)) >= 0:
+            entries = ((entry, workspace.value(entry, self._value)) for entry in items_of(workspace, others))
+            found += [(entry, self._value, value) for entry, value in entries if value >= 0]
+        return found
+
+    def role_name(self, workspace: Workspace, holder: int, feature: int) -> str:
+        """The name of one of the `roles`, for messages."""
+        attribute = workspace.value(holder, self._attribute) if feature == self._value else -1
+        name = None if attribute < 0 else workspace.signature.value_of(workspace.type_of(attribute))
+        return workspace.signature.feature_names[feature] if name is None else str(name)
 
     def is_a(self, workspace: Workspace, relation: int, type_: int) -> bool:
         """Whether a relation has one of the types above, which the grammar may lack."""

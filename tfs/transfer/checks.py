@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import itertools
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
-from tfs.bitsets import bits
+from tfs.bitsets import bits, union
 from tfs.errors import enumeration
 from tfs.transfer.conflict import Conflict
 from tfs.transfer.frame import Application, Frame
@@ -14,18 +14,29 @@ from tfs.transfer.results import Problem
 
 
 def untranslated(last: Frame) -> list[Problem]:
-    """A problem for each predicate of the source language that is left."""
-    names = (last.direction.vocabulary.name(last.workspace, last.relations[number]) for number in sorted(last.due))
-    limit = ""
+    """A problem for each predicate of the source language that is left, and for each of another in the input."""
+    name_of, limit = last.direction.vocabulary.name, ""
+    names = (name_of(last.workspace, last.relations[number]) for number in sorted(last.due - last.strays))
     if any(frame.law_depth_reached for frame in last.lineage()):
         limit = f" (chains of laws were tried up to the limit law_depth={last.run.limits.law_depth})"
-    return [Problem("untranslated", f"no rule translates {name}{limit}", (name,)) for name in dict.fromkeys(names)]
+    problems = [Problem("untranslated", f"no rule translates {name}{limit}", (name,)) for name in names]
+    return list(dict.fromkeys([*(_wrong_language(last, number) for number in sorted(last.strays)), *problems]))
+
+
+def _wrong_language(last: Frame, number: int) -> Problem:
+    direction = last.direction
+    assert direction.languages is not None
+    name = direction.vocabulary.name(last.workspace, last.relations[number])
+    language, (source, target) = direction.language_of(last.matcher.predicates[number]), direction.languages
+    message = f"{name} is a predicate of {language}, but the transfer is from {source} to {target}"
+    message += "; if the whole input is in that language, change the direction" if language == target else ""
+    return Problem("untranslated", message, (name,))
 
 
 def damage(last: Frame, components: Sequence[int], conflict: Conflict) -> list[Problem]:
     """Lost handles and lost connections. `components` are those of the input; `conflict` takes up the causes."""
     frames = last.lineage()
-    return [*_lost_handles(frames, conflict), *_lost_connections(frames, components, conflict)]
+    return list(dict.fromkeys([*_lost_handles(frames, conflict), *_lost_connections(frames, components, conflict)]))
 
 
 def _applications(frames: Sequence[Frame]) -> Iterator[tuple[Frame, Application]]:
@@ -47,7 +58,7 @@ def _lost_handles(frames: Sequence[Frame], conflict: Conflict) -> Iterator[Probl
     for relation in last.relations:
         emptiers.pop(vocabulary.handle(workspace, relation), None)
     for number, relation in enumerate(last.relations if emptiers else ()):
-        for feature, value in vocabulary.arguments(workspace, relation):
+        for holder, feature, value in vocabulary.roles(workspace, relation):
             if value in emptiers:
                 conflict.masks[last.level] |= 1 << number
                 for frame, application, _ in emptiers[value]:
@@ -55,7 +66,7 @@ def _lost_handles(frames: Sequence[Frame], conflict: Conflict) -> Iterator[Probl
                     _blame_neighbours(frame, application, conflict)
                 frame, application, gone = emptiers[value][-1]
                 names = vocabulary.name(workspace, relation), vocabulary.name(workspace, frame.relations[gone])
-                feature_name, rule = workspace.signature.feature_names[feature], application.match.rule
+                feature_name, rule = vocabulary.role_name(workspace, holder, feature), application.match.rule
                 message = (
                     f"the handle in {feature_name} of {names[0]} has lost all its relations, the last being {names[1]}"
                 )
@@ -84,9 +95,12 @@ def _lost_connections(frames: Sequence[Frame], components: Sequence[int], confli
     for number, label in enumerate(labels):
         for component in bits(origins[number]):
             pieces.setdefault(component, {}).setdefault(label, number)
-    for component, firsts in pieces.items():
-        if len(firsts) == 1:
+    scattered = [component for component, firsts in pieces.items() if len(firsts) > 1]
+    intact = _intact(frames, components, labels) if scattered else set()
+    for component in scattered:
+        if component in intact:
             continue
+        firsts = pieces[component]
         cuts = []
         for frame, application in _applications(frames):
             origins = frame.origins(components)
@@ -101,6 +115,31 @@ def _lost_connections(frames: Sequence[Frame], components: Sequence[int], confli
         message = f"{enumeration(names)} are no longer connected"
         rule = _likeliest(cuts, dict(zip(last.relations, labels, strict=True))).match.rule if cuts else None
         yield Problem("disconnected", message, names, rule.name if rule else None, rule.position if rule else None)
+
+
+def _intact(frames: Sequence[Frame], components: Sequence[int], labels: Sequence[int]) -> set[int]:
+    """The connected parts of the input that still hang together in one piece of the output. `labels` are the pieces.
+
+    That piece must hold an heir of each relation of the part that has any. It must also hold all other heirs, with two
+    exceptions. A rule that takes relations from several parts need not connect all that it makes, and a relation
+    without a node to share cannot be connected.
+    """
+    last = frames[-1]
+    ancestors = [1 << number for number in range(len(components))]
+    for frame in frames[1:]:
+        ancestors = [union(ancestors[parent] for parent in bits(parents)) for parents in frame.parents]
+    pieces_of_heirs: dict[int, set[int]] = defaultdict(set)
+    demands: list[tuple[int, set[int]]] = []
+    for relation, label, own, origins in zip(last.relations, labels, ancestors, last.origins(components), strict=True):
+        for ancestor in bits(own):
+            pieces_of_heirs[ancestor].add(label)
+        if origins.bit_count() == 1 and len(last.workspace.below(relation)) > 1:
+            demands.append((origins.bit_length() - 1, {label}))
+    demands += [(components[ancestor], pieces) for ancestor, pieces in pieces_of_heirs.items()]
+    possible: dict[int, set[int]] = {}
+    for component, pieces in demands:
+        possible[component] = possible.get(component, pieces) & pieces
+    return {component for component, pieces in possible.items() if pieces}
 
 
 def _cuts(frame: Frame, application: Application) -> bool:

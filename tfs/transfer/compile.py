@@ -30,6 +30,16 @@ class RuleText:
         """MinT's two measures of specificity: the relations of the predicate part, and the conditions."""
         return len(self.source), len(self.conditions) + max(map(len, self.exceptions), default=0)
 
+    def spanning(self, span: int) -> tuple[int, ...]:
+        """The places of the target relations that are no copies, and of whose feature `span` the rule says nothing.
+
+        A rule from one relation to one has none, since its two sides share that feature anyway.
+        """
+        if span < 0 or len(self.source) == len(self.target) == 1:
+            return ()
+        writings = enumerate(map(_Writing, self.target))
+        return tuple([place for place, writing in writings if not writing.is_copy and span not in writing.features])
+
 
 class _Writing:
     """Where a description has its tags and features, which decides what two sides share by default."""

@@ -19,7 +19,7 @@ cdef class Frame:
     cdef readonly Frame previous
     cdef readonly object run, direction, turn, history, parents, made_by, level, rules
     cdef readonly list relations, forced, groups
-    cdef readonly set due
+    cdef readonly set due, strays
     cdef public list matches, applied
     cdef public object under_laws, law_depth_reached
     cdef list _colours, _origins

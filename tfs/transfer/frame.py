@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from tfs.bitsets import mask_of
+from tfs.bitsets import bits, mask_of
 from tfs.errors import Position
 from tfs.limits import Budget, Limits
 from tfs.logic.solver import Prover
@@ -49,6 +49,7 @@ class History(NamedTuple):
 
 
 _NO_HISTORY = History()
+_NO_STRAYS: set[int] = set()
 
 
 class Run(NamedTuple):
@@ -88,7 +89,14 @@ class Frame:
         self.rules = direction.passes[turn]
         self.matcher = Matcher(run.workspace, relations, run.budget, run.prover, indexed=bool(self.rules.makers))
         self.due = direction.due(self.matcher.predicates, turn)
-        """The relations of the source language that no later pass could consume."""
+        """The relations of the source language, and the strays, that no later pass could consume."""
+        self.strays = direction.strays(self.matcher.predicates) if previous is None else _NO_STRAYS
+        """The relations that were in the wrong language in the input, and whose predicate no rule has replaced."""
+        if previous is not None and previous.strays:
+            self.strays = self._heirs_of_strays(previous)
+        for number in self.strays:
+            if direction.last_taker(self.matcher.predicates[number]) <= turn:
+                self.due.add(number)
         self.matches: list[Match] = []
         self.forced: list[Match] = []
         """The matches that have no rival and leave no choice."""
@@ -100,6 +108,15 @@ class Frame:
         self.law_depth_reached = False
         self._colours: list[int] | None = None
         self._origins: list[int] | None = None
+
+    def _heirs_of_strays(self, previous: Frame) -> set[int]:
+        before, now = previous.matcher.predicates, self.matcher.predicates
+        return {
+            number
+            for number, parents in enumerate(self.parents)
+            for parent in bits(parents)
+            if parent in previous.strays and before[parent] == now[number]
+        }
 
     def successor(
         self, output: dict[int, int], made_by: Sequence[Application], after_law: History | None = None

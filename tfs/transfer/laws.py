@@ -288,12 +288,13 @@ def _rewires_scope(frame: Frame, match: Match) -> bool:
     law, workspace, vocabulary = match.rule, frame.workspace, frame.direction.vocabulary
     if not law.moves_scope or len(law.sources) != 1 or len(law.targets) != 1 or _new_predicates(law):
         return law.moves_scope
-    arguments = dict(vocabulary.arguments(workspace, frame.relations[match.relations[0]]))
-    if not arguments:
+    roles = vocabulary.roles(workspace, frame.relations[match.relations[0]])
+    if not roles:
         return False
     scopal = {vocabulary.handle(workspace, relation) for relation in frame.relations}
     scopal.update(workspace.value(relation, vocabulary.high) for relation in frame.relations)
-    return not scopal.isdisjoint(arguments.values()) or any(arguments.keys() & one.features for one in law.changes)
+    changed = {feature for one in law.changes for feature in one.features}
+    return any(value in scopal or feature in changed for _, feature, value in roles)
 
 
 def _tested(rule: Rule) -> list[int]:

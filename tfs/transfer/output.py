@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from tfs.transfer.compile import share_unrevised
 from tfs.transfer.frame import Application, Frame
 from tfs.transfer.scope import keep_scope
+from tfs.transfer.spans import give_spans
 
 
 def output_of(frame: Frame, applications: Sequence[Application]) -> dict[int, int] | None:
@@ -24,6 +25,8 @@ def output_of(frame: Frame, applications: Sequence[Application]) -> dict[int, in
             changing.append(one)
         if one.match.rule.moves_scope:
             moving.append(one)
+        if one.match.rule.spanning:
+            give_spans(frame, one)
     parents: dict[int, int] = {}
     for number, relation in enumerate(frame.relations):
         taker = takers[number]

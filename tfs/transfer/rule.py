@@ -68,7 +68,7 @@ class Rule:
 
     __slots__ = (
         "anchors", "bindings", "calls", "changes", "condition", "exceptions", "graph", "heading", "moves_scope",
-        "notation", "predicates", "products", "signature", "source_side", "sources", "targets",
+        "notation", "predicates", "products", "signature", "source_side", "sources", "spanning", "targets",
     )  # fmt: skip
 
     def __init__(
@@ -79,10 +79,13 @@ class Rule:
         workspace: Workspace,
         notation: Notation,
         vocabulary: Vocabulary,
+        spanning: tuple[int, ...] = (),
     ) -> None:
         self.heading = heading
         self.graph = graph
         self.source_side = source_side
+        self.spanning = spanning
+        """The places of the target relations that take their span in the sentence from the source relations."""
         self.signature: Signature = workspace.signature
         self.notation = notation
         workspace.undo(0)  # mounted first, a node's address is its offset

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from tfs.errors import Error, enumeration
-from tfs.hierarchy.base import BOTTOM
+from tfs.hierarchy.base import BOTTOM, TypeIndex
 from tfs.logic.clauses import Key, Relation
 from tfs.semantics.vocabulary import Vocabulary
 from tfs.structure.kernel import ATOM, Workspace
@@ -143,6 +144,47 @@ class Direction:
         if languages is not None and languages[0] != languages[1]:
             self._foreign.append(signature.hierarchy.languages[languages[0]])
         self._last_chance: dict[int, int] = {}
+        self._languages_of: dict[int, str | None] = {}
+
+    def language_of(self, predicate: int) -> str | None:
+        """The one language that a predicate belongs to, if there is one."""
+        if predicate not in self._languages_of:
+            hierarchy = self.signature.hierarchy
+            languages = hierarchy.languages.items() if predicate < ATOM else ()
+            owners = (name for name, type_ in languages if hierarchy.subsumes(type_, predicate))
+            self._languages_of[predicate] = next(owners, None)
+        return self._languages_of[predicate]
+
+    def strays(self, predicates: Sequence[int]) -> set[int]:
+        """The relations of an input, by number, which show that the input is not in the source language.
+
+        Beside relations of the source language, one of the target language is a stray only if it is the translation
+        of something. Others, such as operators that a grammar declares just there, are at home in the result.
+        """
+        if self.languages is None or self.languages[0] == self.languages[1]:
+            return set()
+        (source, target), known = self.languages, self._languages_of
+        languages = [known[one] if one in known else self.language_of(one) for one in predicates]
+        if set(languages) <= {None, source}:
+            return set()
+        is_mixed, constraints = source in languages, (self.vocabulary.qeq, self.vocabulary.outscopes)
+        return {
+            number
+            for number, (predicate, language) in enumerate(zip(predicates, languages, strict=True))
+            if language not in (None, source) and predicate not in constraints
+            if not is_mixed or language != target or self._translations.above(predicate)
+        }
+
+    @cached_property
+    def _translations(self) -> TypeIndex:
+        """The predicate of the first target relation of each bilingual rule, unless that repeats a source relation."""
+        return self.signature.hierarchy.index(
+            rule.products[0]
+            for one in self.passes
+            for rule in one.rules
+            if rule.targets and not rule.heading.monolingual and rule.products[0] < ATOM
+            if rule.targets[0] not in (*rule.sources, *(change.new for change in rule.changes))
+        )
 
     def due(self, predicates: Sequence[int], turn: int) -> set[int]:
         """The relations, by number, that no pass after the one numbered `turn` could consume, though one must."""
@@ -152,13 +194,17 @@ class Direction:
                 found.add(number)
         return found
 
+    def last_taker(self, predicate: int) -> int:
+        """The number of the last pass that could consume a relation, or 0."""
+        return max((number for number, one in enumerate(self.passes) if one.takes(predicate)), default=0)
+
     def last_chance(self, predicate: int) -> int:
         """The number of the pass by which a relation must be consumed; beyond all passes if it need not be."""
         found = self._last_chance.get(predicate)
         if found is None:
             subsumes, found = self.signature.hierarchy.subsumes, len(self.passes)
             if predicate < ATOM and any(type_ != BOTTOM and subsumes(type_, predicate) for type_ in self._foreign):
-                found = max((n for n, one in enumerate(self.passes) if one.takes(predicate)), default=0)
+                found = self.last_taker(predicate)
             self._last_chance[predicate] = found
         return found
 

@@ -37,7 +37,7 @@ class _Embedding:
 
     def under(self, relation: int) -> list[int]:
         """The values of a relation that may be handles which it embeds."""
-        values = [value for _, value in self.vocabulary.arguments(self.workspace, relation)]
+        values = [value for _, _, value in self.vocabulary.roles(self.workspace, relation)]
         below = [one for value in values if value not in self.labelled for one in self.constraints.get(value, ())]
         return values + [self.workspace.value(one, self.vocabulary.low) for one in below]
 
@@ -82,11 +82,11 @@ def _unwrap(before: _Embedding, after: _Embedding, heirs: dict[int, int], output
     idle = set()
     for relation in output:
         is_constraint = vocabulary.is_scope_constraint(workspace, relation)
-        for feature, value in vocabulary.arguments(workspace, relation):
+        for holder, feature, value in vocabulary.roles(workspace, relation):
             if not (is_constraint and feature == vocabulary.high):
                 holes.discard(value)
             if value in heirs:
-                workspace.replace(relation, feature, heirs[value])
+                workspace.replace(holder, feature, heirs[value])
                 high, low = workspace.value(relation, vocabulary.high), workspace.value(relation, vocabulary.low)
                 if high == low >= 0 and is_constraint:
                     idle.add(relation)
@@ -126,13 +126,13 @@ def _wrappers(before: _Embedding, application: Application) -> dict[int, _Wrappe
 
 def _wrap(workspace: Workspace, vocabulary: Vocabulary, wrappers: dict[int, list[_Wrapper]], output: list[int]) -> None:
     for relation in output:
-        for feature, value in vocabulary.arguments(workspace, relation):
+        for holder, feature, value in vocabulary.roles(workspace, relation):
             stack = wrappers.get(value)
             if stack:
                 # A rule's own relations stay as written, but for the lesser wrappers that nest inside them.
                 inner = next((n + 1 for n, wrapper in enumerate(stack) if relation in wrapper.owner), 0)
                 if inner < len(stack):
-                    workspace.replace(relation, feature, stack[inner].offers[0][0])
+                    workspace.replace(holder, feature, stack[inner].offers[0][0])
         offers = _offers(workspace, vocabulary, relation)
         offered = {handle for handle, _ in offers} | {vocabulary.handle(workspace, relation)}
         new = {

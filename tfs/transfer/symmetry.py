@@ -90,5 +90,6 @@ def _twins(frame: Frame, components: Sequence[int]) -> dict[int, int]:
     for number in numbers:
         shared = tuple([node if users[node] > 1 else -1 for node in nodes[number]])
         origin = frozenset(component if heirs[component] > 1 else -1 for component in bits(origins[number]))
-        classes[workspace.extract(frame.relations[number]), shared, origin] |= 1 << number
+        parents = frame.parents[number] if len(origin) > 1 else 0
+        classes[workspace.extract(frame.relations[number]), shared, origin, parents] |= 1 << number
     return {number: mask for mask in classes.values() if mask.bit_count() > 1 for number in bits(mask)}

@@ -156,7 +156,7 @@ class Judge:
                 if vocabulary.is_a(workspace, relation, vocabulary.qeq):
                     below[workspace.value(relation, vocabulary.high)].add(workspace.value(relation, vocabulary.low))
                 elif (handle := vocabulary.handle(workspace, relation)) >= 0:
-                    below[handle].update(value for _, value in vocabulary.arguments(workspace, relation))
+                    below[handle].update(value for _, _, value in vocabulary.roles(workspace, relation))
         try:
             graphlib.TopologicalSorter(below).prepare()
         except graphlib.CycleError:

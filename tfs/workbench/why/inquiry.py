@@ -74,7 +74,7 @@ class Inquiry:
             expect = grammar.read(Source("<expected>", tidy(expect)), language=self._to)
         elif isinstance(expect, str):
             _require_syntax(self._grammars.generator, self._to, "the expectation", generating=True)
-        self._expect = expect.within(grammar.signature) if isinstance(expect, Representation) else expect
+        self._expect = grammar.representation_in(expect, self._to) if isinstance(expect, Representation) else expect
 
     def explain(self, source: Representation | Source | str) -> Explanation:
         """The answer for a representation or a text. Raises `tfs.Error` if it cannot be read."""
@@ -88,8 +88,9 @@ class Inquiry:
                 _require_syntax(self._grammars.parser, self._from, "the input", generating=False)
                 return Explanation(text, tuple(self._sentences(tidied)), self._rule)
             source = self._grammar.read(source if _mrs_format(text) else tidied, None, self._from)
+        source = self._grammar.representation_in(source, self._from)
         known = contexts.Context(self._grammar).given(self._context) if self._context else []
-        readings = [Reading(None, contexts.add(source.within(self._grammar.signature), known), _mrs_format(text))]
+        readings = [Reading(None, contexts.add(source, known), _mrs_format(text))]
         return Explanation(text, (self._account(Account(text), readings, known, self._expect),), self._rule)
 
     def _sentences(self, line: Source) -> Iterator[Account]:

@@ -79,8 +79,6 @@ def _short(account: Account) -> list[str]:
             break
     if plain := [name for one in kept if one not in tried and not one.derived for name in one.relations]:
         lines.append(f"{', '.join(plain)}: kept, no rule needed")
-    if account.decisions and len(kept) == len(account.decisions):
-        lines.append("(no rule applied; if the input is in the target language already, change the direction)")
     if hidden := sum(len(one.attempts) - len(_shown(one.attempts, its)) for one, its in details[: len(taken)]):
         lines.append(f"({hidden} more {'rule was' if hidden == 1 else 'rules were'} tried: see --verbose or --rule)")
     return faults + lines

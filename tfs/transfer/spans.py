@@ -1,0 +1,69 @@
+"""The place in the sentence (`LNK`) that a new relation of an MRS gets from the relations that it replaces."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from tfs.structure.kernel import Workspace
+from tfs.transfer.frame import Application, Frame
+
+_RANGE = re.compile(r"<(\d{1,18})([:#])(\d{1,18})>")
+_TOKENS = re.compile(r"<\d{1,18}(?: +\d{1,18})*>")
+
+
+def joined(spans: Sequence[str]) -> str:
+    """The least span that covers some spans of characters, chart vertices or tokens; the first if none does.
+
+    `<-1:-1>` stands for no place at all.
+
+    >>> joined(["<4:8>", "<-1:-1>", "<0:3>"]), joined(["<2#3>", "<0#1>"]), joined(["<3 4>", "<1>"])
+    ('<0:8>', '<0#3>', '<1 3 4>')
+    """
+    ranges = [found for span in spans if (found := _RANGE.fullmatch(span))]
+    if ranges:
+        alike = [one for one in ranges if one[2] == ranges[0][2]]
+        return f"<{min(int(one[1]) for one in alike)}{alike[0][2]}{max(int(one[3]) for one in alike)}>"
+    tokens = {int(token) for span in spans if _TOKENS.fullmatch(span) for token in span[1:-1].split()}
+    return f"<{' '.join(map(str, sorted(tokens)))}>" if tokens else spans[0]
+
+
+def give_spans(frame: Frame, application: Application) -> None:
+    """Let the new relations of a rule span those that the rule drops or, if it drops none, those that it keeps."""
+    workspace, vocabulary, rule = frame.workspace, frame.direction.vocabulary, application.match.rule
+    kept = {*rule.targets, *(change.old for change in rule.changes if change.copies)}
+    replaced = [offset for offset in rule.sources if offset not in kept] or rule.sources
+    placed = [
+        (span, application.base + offset)
+        for offset in replaced
+        if (span := _text(workspace, application.base + offset, vocabulary.span)) is not None
+        and vocabulary.handle(workspace, application.base + offset) >= 0
+    ]
+    if not placed:
+        return
+    whole = joined([span for span, _ in placed])
+    first_span = _text(workspace, application.base + rule.sources[0], vocabulary.span)
+    first_surface = workspace.value(application.base + rule.sources[0], vocabulary.surface)
+    for place in rule.spanning:
+        relation = application.base + rule.targets[place]
+        if workspace.is_fixed(relation) or vocabulary.handle(workspace, relation) < 0:
+            continue
+        workspace.replace(relation, vocabulary.span, workspace.create(workspace.signature.atom(whole)))
+        if whole != first_span and workspace.value(relation, vocabulary.surface) == first_surface:
+            workspace.replace(relation, vocabulary.surface, _surface(frame, placed))
+
+
+def _surface(frame: Frame, placed: Sequence[tuple[str, int]]) -> int:
+    """A node for the words of some relations, in the order of their spans. It is left open unless all are known."""
+    workspace, signature = frame.workspace, frame.workspace.signature
+    words = {span: _text(workspace, relation, frame.direction.vocabulary.surface) for span, relation in placed}
+    if None in words.values():
+        return workspace.create(signature.hierarchy.string)
+    in_order = sorted(words, key=lambda span: [int(number) for number in re.findall(r"\d{1,18}", span)])
+    return workspace.create(signature.atom(" ".join(str(words[span]) for span in in_order)))
+
+
+def _text(workspace: Workspace, relation: int, feature: int) -> str | None:
+    node = workspace.value(relation, feature)
+    value = None if node < 0 else workspace.signature.value_of(workspace.type_of(node))
+    return value if isinstance(value, str) else None
