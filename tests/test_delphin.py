@@ -1,7 +1,5 @@
 """Profiles are filled by PyDelphin itself, in a temporary folder."""
 
-import signal
-import sys
 from pathlib import Path
 
 import pytest
@@ -9,7 +7,6 @@ from click.testing import CliRunner
 from delphin import commands, derivation, itsdb
 
 import tfs
-from tfs import deadline
 from tfs.cli import main
 from tfs.delphin import Generator, Parser, Transferer
 
@@ -151,11 +148,3 @@ def test_an_index_is_built_before_the_first_item():
     english = tfs.load(EXAMPLES / "tdl/config.tdl")
     Generator(english)
     assert "_by_predicate" in vars(english.syntax().lexicon)
-
-
-def test_the_alarm_waits_for_an_index(monkeypatch):
-    snoozes = []
-    monkeypatch.setattr(signal, "setitimer", lambda _, seconds: snoozes.append(seconds))
-    model = tfs.load(EXAMPLES / "tdl/config.tdl").model
-    monkeypatch.setattr(sys.modules[type(model).__module__], "Geometry", lambda _: deadline._ring(0, sys._getframe()))
-    assert model.codec is not None and len(snoozes) == 1

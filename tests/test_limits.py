@@ -13,8 +13,8 @@ import pytest
 from click.testing import CliRunner
 
 import tfs
+from tfs.allowance import Allowance
 from tfs.cli import main
-from tfs.deadline import Deadline
 from tfs.expressions import Expression
 from tfs.limits import collector_paused
 
@@ -164,7 +164,7 @@ def test_a_transfer_rule_that_backtracks(tmp_path):
 
 def test_a_deadline_ends_a_match_in_any_thread():
     def match():
-        with Deadline(0.02).running():
+        with Allowance(0.02, None):
             Expression(BACKTRACKING, tfs.Limits()).search(VICTIM)
 
     with ThreadPoolExecutor(1) as pool, pytest.raises(tfs.LimitError, match="--timeout"):
@@ -204,3 +204,26 @@ def test_the_choices_in_a_huge_input_meet_a_limit_before_they_fill_the_memory():
     with pytest.raises(tfs.LimitError) as raised:
         next(grammar.transfer("< " + ", ".join(["y"] * 60_000) + " >"))
     assert raised.value.limit == "steps"
+
+
+def test_a_long_chain_of_unary_rules():
+    steps = "".join(f"phrase up{n}: s[N {n + 1}] -> s[N {n}]." for n in range(50))
+    grammar = tfs.loads(f"s :: [N integer].  word w = s[N 0].  start sentence: s[N 50].  {steps}")
+    with pytest.raises(tfs.LimitError, match=named("unary_chain")):
+        next(grammar.parse("w"))
+    assert len(list(grammar.parse("w", limits=tfs.Limits(unary_chain=50)))) == 1
+
+
+def test_many_words_without_relations():
+    grammar = tfs.loads("""s :: [RELS list].  s = full | empty | whole.  p < top.  start sentence: whole.
+        word rain = full[RELS < p >].  word oh = empty[RELS < >].
+        phrase all: whole[RELS < >] -> empty, empty, empty, empty, empty, full.""")
+    sentences = grammar.generate("< p >")
+    assert not list(sentences) and re.search(named("empty_words"), str(sentences.error()))
+    assert list(grammar.generate("< p >", limits=tfs.Limits(empty_words=3))) == ["oh oh oh oh oh rain"]
+
+
+def test_a_word_with_many_affixes(tmp_path):
+    grammar = example("tdl", tmp_path, {})
+    parses = grammar.parse("the cats slept", limits=tfs.Limits(affixes=0))
+    assert not list(parses) and re.search(named("affixes"), str(parses.error()))

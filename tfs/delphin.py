@@ -25,7 +25,6 @@ from typing import Any, Self
 import attrs
 from delphin import interface
 
-from tfs.deadline import Deadline
 from tfs.errors import Error, ReadError
 from tfs.grammar.trees import Analysis
 from tfs.limits import Limits
@@ -50,8 +49,9 @@ class _Ungrammatical(Error):
 class Processor(interface.Processor, ABC):  # type: ignore[misc]
     """What the three processors share. `grammar` is a loaded grammar, or what `tfs.load` takes.
 
-    An item gets at most `max_results` results and `timeout` seconds; None is no bound. A grammar that cannot do the
-    task raises `tfs.Error` at once. A fault of an item never raises: it goes to the response's `error`.
+    An item gets at most `max_results` results, or all for None. `timeout` takes the place of the limit `seconds`. A
+    grammar that cannot do the task raises `tfs.Error` at once. A fault of an item never raises: it goes to the
+    response's `error`.
 
     >>> import tfs.delphin
     >>> g = tfs.loads("s :: [RELS list].  word hello = s[RELS < >].  start sentence: s.")
@@ -76,7 +76,7 @@ class Processor(interface.Processor, ABC):  # type: ignore[misc]
         self.max_results, self.timeout = max_results, timeout
         self.limits = limits or self.grammar.limits
         if timeout is not None:
-            self.limits = attrs.evolve(self.limits, seconds=min(timeout, self.limits.seconds or timeout))
+            self.limits = attrs.evolve(self.limits, seconds=timeout)
         self._has_mrs = _has_mrs(self.grammar)
         counts = self.grammar.counts()
         self._run = {
@@ -107,11 +107,10 @@ class Processor(interface.Processor, ABC):  # type: ignore[misc]
             response["keys"] = keys
         start, cpu_start = time.perf_counter(), time.process_time()
         # A profile reads an empty field as None.
-        deadline, found = Deadline(self.timeout), self._results("" if datum is None else datum)
+        found = self.limits.allowance().over(self._results("" if datum is None else datum))
         try:
             while len(results) != self.max_results:
-                with deadline.running():
-                    fields = next(found, None)
+                fields = next(found, None)
                 if fields is None:
                     break
                 response.setdefault("first", _milliseconds(time.perf_counter() - start))
@@ -122,6 +121,8 @@ class Processor(interface.Processor, ABC):  # type: ignore[misc]
             response["comment"] = f"(:reason . {quote(str(reason))})"
         except Error as error:
             response["error"] = _message(error)
+        except MemoryError:
+            response["error"] = "out of memory"
         except Exception as error:  # even a fault of the program must not cost the other items
             response["error"] = f"a fault in tfs itself, please report it: {error!r}"
         elapsed = _milliseconds(time.perf_counter() - start)

@@ -248,9 +248,10 @@ class LimitError(Error):
         self.what = what
 
     def __str__(self) -> str:
-        flag = "--timeout SECONDS" if self.limit == "seconds" else f"--limit {self.limit}=N"
+        flag = f"--limit {self.limit}=N" + (", --timeout N" if self.limit == "seconds" else "")
+        value = int(self.value) if self.value == int(self.value) else self.value
         return (
-            f"{self.what}: stopped at the limit {self.limit}={self.value}; "
+            f"{self.what}: stopped at the limit {self.limit}={value}; "
             f"raise it with {flag} or tfs.Limits({self.limit}=...)"
         )
 

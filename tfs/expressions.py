@@ -6,9 +6,11 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from tfs import deadline
+from tfs.allowance import running
 from tfs.errors import LimitError
 from tfs.limits import Limits
+
+_SHORTEST_TIMEOUT = 0.002
 
 
 class Expression:
@@ -47,16 +49,13 @@ class Expression:
         return list(self._compiled.finditer(text, timeout=timeout))
 
     def _timed(self, match: Callable[..., Any], text: str) -> Any:
-        """No signal reaches a match outside the main thread, so the match itself is told of the deadline."""
-        name, limit = "regex_seconds", float(self._limits.regex_seconds)
-        timeout = limit
-        if self._limits.seconds is not None and self._limits.seconds < timeout:
-            name, limit, timeout = "seconds", self._limits.seconds, self._limits.seconds
-        if (current := deadline.current()) is not None and current.left < timeout:
-            name, limit, timeout = "seconds", current.seconds, current.left
+        """A match cannot call `Budget`, so it is told how much time is left."""
+        allowance, limit = running(), self._limits.regex_seconds
+        left = limit if allowance is None else allowance.seconds_left
         try:
-            return match(text, timeout=timeout)
+            return match(text, timeout=max(min(left, limit), _SHORTEST_TIMEOUT))
         except TimeoutError:
-            shown = self.pattern.removeprefix("(?V0)")
-            value = int(limit) if limit == int(limit) else limit
-            raise LimitError(name, value, f"matching the regular expression {shown}") from None
+            what = f"matching the regular expression {self.pattern.removeprefix('(?V0)')}"
+            if allowance is not None and left < limit:
+                raise allowance.out_of_time(what) from None
+            raise LimitError("regex_seconds", limit, what) from None

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import gc
 import sys
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from attrs import frozen
 
+from tfs.allowance import Allowance, running
 from tfs.errors import LimitError
 
 
@@ -40,8 +40,20 @@ class Limits:
     """Nodes in the decision diagram behind the types."""
     states: int = 5000
     """States that ordered transfer rules may build for one input, duplicates included."""
-    seconds: float | None = None
-    """Time that a search may take to find its next result."""
+    unary_chain: int = 40
+    """Applications in a row of rules that have one daughter and add neither an affix nor a relation."""
+    affixes: int = 20
+    """Spelling rules that apply to one word, unless the grammar states their number. More are not looked for."""
+    empty_words: int = 2
+    """Words without relations in a generated phrase, and as many again for each relation. More are not tried."""
+    spare_edges: int = 3000
+    """Edges that the generator spends on fallback words, beyond twice as many as it took to fail without them."""
+    rewrites: int = 1000
+    """Applications to one sentence of REPP rules or of one mapping rule, beyond one for each character or token."""
+    seconds: float | None = 45
+    """Time for all the work on one input. The time between its results is not counted. None is no bound."""
+    memory: int | None = 1500
+    """Megabytes by which the process may grow during the work on one input. None is no bound."""
     regex_seconds: float = 5
     """Time that one of a grammar's regular expressions may take over one string."""
     solutions: int = 50_000
@@ -59,43 +71,61 @@ class Limits:
     files: int = 10_000
     """Files of one grammar."""
 
+    def allowance(self) -> Allowance:
+        """The time and the memory for one input."""
+        return Allowance(self.seconds, self.memory)
+
 
 class Budget:
-    """Counts the steps of one search against a limit, and watches the clock."""
+    """Counts the steps of one search against the limit `name`, and watches the time and the memory.
 
-    __slots__ = ("_deadline", "_left", "_limit", "_name", "_seconds", "_what")
+    The time and the memory are those of the running `Allowance`. A search that runs outside any allowance, such as a
+    comparison of two representations, gets one of its own. `what` names the search in messages.
+    """
+
+    __slots__ = ("_left", "_limit", "_name", "_own", "_unwatched", "_what", "cut_offs", "limits")
 
     def __init__(self, limits: Limits, name: str, what: str) -> None:
+        self.limits = limits
+        self.cut_offs: dict[str, LimitError] = {}
+        """The limits at which the search left candidates untried and went on. A failure must mention them."""
         self._name = name
         self._what = what
         self._limit: int = getattr(limits, name)
-        self._seconds = limits.seconds
+        self._unwatched = 0
         self.renew()
 
     def renew(self) -> None:
-        """Start afresh: a lazy search gets the whole budget for each result that it is asked for."""
+        """Start afresh: a lazy search gets all its steps again for each result that it is asked for."""
         self._left = self._limit
-        self._deadline = None if self._seconds is None else time.monotonic() + self._seconds
+        self._own: Allowance | None = None
 
     @property
     def spent(self) -> int:
         return self._limit - self._left
 
-    @property
-    def is_timed(self) -> bool:
-        return self._seconds is not None
-
     def spend(self, steps: int = 1) -> None:
-        """Count steps; raise `LimitError` if they or the time have run out."""
+        """Count steps; raise `LimitError` if the steps, the time or the memory have run out."""
         self._left -= steps
         if self._left < 0:
             raise LimitError(self._name, self._limit, self._what)
-        if self._deadline is not None:
+        if self._unwatched:
+            self._unwatched -= 1
+        else:
             self.check_time()
 
     def check_time(self) -> None:
-        if self._deadline is not None and time.monotonic() > self._deadline:
-            raise LimitError("seconds", self._seconds or 0, self._what)
+        """Raise `LimitError` if the time or the memory has run out."""
+        self._unwatched = _STEPS_BETWEEN_CHECKS
+        allowance = running() or self._own
+        if allowance is None:
+            allowance = self._own = self.limits.allowance()
+        allowance.check(self._what)
+
+    def cut_off(self, name: str, what: str) -> None:
+        """Note that the search leaves candidates untried because of the limit `name`."""
+        if name not in self.cut_offs:
+            self.cut_offs[name] = LimitError(name, getattr(self.limits, name), what)
 
 
 class Growth:
@@ -115,6 +145,7 @@ class Growth:
         self._largest, self._count = max(size, self._largest), self._count + 1
 
 
+_STEPS_BETWEEN_CHECKS = 15
 _FEW_SOLUTIONS = 10
 _MANY_OBJECTS = 50_000
 _BLOCKS_PER_NEW_OBJECT = 8

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import re
+from collections.abc import Callable
 from os import PathLike
 from typing import Any, BinaryIO
 
@@ -33,13 +34,17 @@ def read_file(path: str | PathLike[str], limits: Limits) -> bytes:
     return b"".join(blocks)
 
 
-def with_short_lines(file: BinaryIO, name: str, limits: Limits) -> BinaryIO:
-    """The same stream, which raises `tfs.LimitError` in a line that is too long. Closing it leaves `file` open."""
-    return io.BufferedReader(_ShortLines(file, name, limits.file_size))
+def with_short_lines(file: BinaryIO, name: str, limits: Limits, before_reading: Callable[[], None]) -> BinaryIO:
+    """The same stream, which raises `tfs.LimitError` in a line that is too long. Closing it leaves `file` open.
+
+    `before_reading` is called before each block is read from `file`.
+    """
+    return io.BufferedReader(_ShortLines(file, name, limits.file_size, before_reading))
 
 
 class _ShortLines(io.RawIOBase):
-    def __init__(self, file: BinaryIO, name: str, limit: int) -> None:
+    def __init__(self, file: BinaryIO, name: str, limit: int, before_reading: Callable[[], None]) -> None:
+        self._before_reading = before_reading
         self._read = getattr(file, "read1", file.read)
         self._name, self._limit, self._length = name, limit, 0
 
@@ -49,6 +54,7 @@ class _ShortLines(io.RawIOBase):
     def readinto(self, buffer: Any) -> int:
         if self._length > self._limit:
             raise LimitError("file_size", self._limit, f"a line of {self._name} is too long")
+        self._before_reading()
         data = self._read(len(buffer))
         end = max(data.rfind(b"\n"), data.rfind(b"\r"))
         self._length = self._length + len(data) if end < 0 else len(data) - end - 1

@@ -73,8 +73,9 @@ def test_no_input_is_lost_or_doubled_when_a_worker_is_killed(cluster, tmp_path):
 
 def test_timeouts_deadly_inputs_late_workers_and_a_lost_scheduler(cluster):
     client, _, start_worker, scheduler = cluster
-    slow, quick = run(eval, ["[0 for _ in iter(int, 1) if 0]", "1"], cluster=client, timeout=0.1)
-    assert slow.error.limit == "seconds" and quick.results == [1]
+    looping = tfs.loads("loop(#x) := loop(#x).", limits=tfs.Limits(resolutions=10**9))
+    slow, quick = run(looping.query, ["loop(1)", "1"], cluster=client, timeout=1)
+    assert slow.error.limit == "seconds" and quick.results == [looping.term("1")]
     [unread] = run(tfs.loads(RULES).query, ["a["], cluster=client)
     assert isinstance(unread.error, tfs.ReadError)
 

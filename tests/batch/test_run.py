@@ -10,7 +10,7 @@ from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPool
 import pytest
 
 import tfs
-from tfs.batch import BatchError, WorkerError, executors, run
+from tfs.batch import BatchError, WorkerError, executors, run, worker
 from tfs.batch.ordering import LOOK_AHEAD
 
 DIE = "__import__('os')._exit(9)"
@@ -99,10 +99,18 @@ def test_each_worker_of_an_executor_is_sent_the_job_once(monkeypatch):
     assert executor.parcels == [1, 1]
 
 
-@pytest.mark.parametrize("place", [{"jobs": 1}, {"executor": ThreadPoolExecutor}])
-def test_the_timeout_stops_work_that_does_not_watch_the_clock(place):
-    slow, quick = run(eval, [SPIN, "1"], timeout=0.01, **place)
-    assert slow.error.limit == "seconds" and quick.results == [1]
+@pytest.mark.parametrize("place", [{}, {"jobs": 1}, {"executor": ThreadPoolExecutor}])
+def test_the_timeout_stops_a_search_wherever_it_runs(place):
+    grammar = tfs.loads("loop(#x) := loop(#x).", limits=tfs.Limits(resolutions=10**9))
+    slow, quick = run(grammar.query, ["loop(1)", "1"], timeout=0.1, **place)
+    assert (slow.error.limit, slow.error.value) == ("seconds", 0.1) and quick.results == [grammar.term("1")]
+
+
+def test_the_timeout_ends_a_worker_that_does_not_watch_the_clock(monkeypatch):
+    monkeypatch.setattr(worker, "_FURTHER_SECONDS", 0.05)
+    outcomes = list(run(eval, ["1"] * 20 + [SPIN] + ["2"] * 20, timeout=0.05, jobs=1))
+    assert [one.results for one in outcomes] == [[1]] * 20 + [[]] + [[2]] * 20
+    assert outcomes[20].error.limit == "seconds"
 
 
 def test_what_cannot_be_pickled():

@@ -1,8 +1,5 @@
 import pickle
-import signal
 import time
-
-import pytest
 
 import tfs
 from tfs.cli.batch import process
@@ -14,16 +11,14 @@ from tfs.errors import Source
 SOURCE = Source("in.txt", "< a >", 7)
 
 
-@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a signal timer")
-def test_the_timeout_stops_work_that_does_not_watch_the_clock():
+def test_the_time_limit_counts_all_results_of_an_input_together():
     def task(source):
-        yield Answer("first")
-        time.sleep(60)
+        while True:
+            time.sleep(0.01)
+            yield Answer("again")
 
-    handler = signal.getsignal(signal.SIGALRM)
-    record = process(task, SOURCE, timeout=0.05)
-    assert record.answers == [Answer("first")] and "seconds=0.05" in record.error
-    assert signal.getsignal(signal.SIGALRM) == handler and signal.getitimer(signal.ITIMER_REAL) == (0, 0)
+    record = process(task, SOURCE, limits=tfs.Limits(seconds=0.05))
+    assert 1 <= len(record.answers) <= 5 and "seconds=0.05" in record.error
 
 
 def test_a_fault_of_the_program_becomes_the_error_of_its_input():

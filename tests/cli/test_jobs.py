@@ -57,7 +57,7 @@ def test_what_cannot_be_combined(run, other):
 @pytest.mark.slow
 def test_the_input_of_a_dead_worker_gets_its_line_of_json(capsys):
     with pytest.raises(SystemExit, match="1"):
-        Batch(["a"], [], 1, True, None, jobs=1).run(sys.exit)
+        Batch(["a"], [], 1, True, jobs=1).run(sys.exit)
     record = json.loads(capsys.readouterr().out)
     assert record["input"] == "a" and "<argument 1>:1: error: the worker died on this input" in record["error"]
 

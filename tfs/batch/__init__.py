@@ -36,7 +36,8 @@ def run(
     """The outcome of `task` for each input, lazily and in the order of the inputs.
 
     If the task returns an iterator, its first `count` elements are the results, or all of them for None. Any other
-    value is the one result. `timeout` bounds the seconds for each input.
+    value is the one result. `timeout` bounds the seconds for each input, in place of a grammar's limit `seconds`. Every
+    search of `tfs` observes it; other code is stopped only in the processes that `jobs` starts.
 
     The work is done by `jobs` new processes; or by `executor`, whose number of workers `jobs` then tells; or by the
     Dask `cluster`, an address or a client; or else in this process. A function that makes an executor lets the batch

@@ -6,12 +6,13 @@ import abc
 import itertools
 import pickle
 import time
+import traceback
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from tfs.deadline import Deadline
-from tfs.errors import Error
+from tfs.allowance import Allowance
+from tfs.errors import Error, LimitError
 
 Input = TypeVar("Input")
 Done = tuple[list[Any], Exception | None]
@@ -98,16 +99,18 @@ class Job(NamedTuple):
 
     task: Callable[[Any], Any]
     most: int | None
-    timeout: float | None
+    timeout: float | None = None
 
     def do(self, one: object) -> Done:
         results: list[Any] = []
         try:
-            with Deadline(self.timeout).running():
+            with Allowance(self.timeout, None):
                 found = self.task(one)
                 for result in itertools.islice(found, self.most) if isinstance(found, Iterator) else [found]:
                     results.append(result)
         except Exception as error:  # even a fault of the task must not cost the other inputs
+            if isinstance(error, LimitError | MemoryError):
+                traceback.clear_frames(error.__traceback__)  # or the error would keep the whole search in memory
             return results, error
         return results, None
 

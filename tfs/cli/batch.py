@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import sys
+import traceback
 from collections.abc import Callable, Iterator, Sequence
 from typing import Protocol
 
 import attrs
 
+from tfs.batch import Outcome
 from tfs.cli import console, inputs
 from tfs.cli.records import Answer, Printer, Record
-from tfs.deadline import Deadline
+from tfs.cli.supervision import Supervisor
 from tfs.errors import Error, LimitError, Source
 from tfs.limits import Limits
 
@@ -35,27 +37,27 @@ def process(
     task: Task,
     source: Source,
     count: int | None = None,
-    timeout: float | None = None,
+    limits: Limits | None = None,
     on_answer: Callable[[Answer], None] | None = None,
-    solutions: int | None = None,
 ) -> Record:
     """Run a task on one input, for at most `count` results. Whatever goes wrong ends up in the record.
 
-    Without a `count`, to have more results than `solutions` is to pass that limit.
+    Without a `count`, the limit `solutions` bounds the results.
     """
     record = Record(inputs.legible(source.text).strip(), source.name, source.first_line)
-    deadline, answers = Deadline(timeout), _answers(task, source)
+    limits = limits or Limits()
+    answers = limits.allowance().over(_answers(task, source))
     failure: Exception | None = None
     while count is None or len(record.answers) < count:
         try:
-            with deadline.running():
-                answer = next(answers, None)
+            answer = next(answers, None)
         except Exception as error:  # even a fault of the program must not cost the other inputs
+            traceback.clear_frames(error.__traceback__)  # or the error would keep the whole search in memory
             failure = error
             break
         if answer is None:
             break
-        if count is None and len(record.answers) == solutions:
+        if count is None and len(record.answers) == limits.solutions:
             failure = LimitError("solutions", len(record.answers), "there are too many results")
             break
         record.answers.append(answer)
@@ -85,16 +87,15 @@ class Batch:
     files: Sequence[str]
     count: int | None
     as_json: bool
-    timeout: float | None
     jobs: int | None = None
     cluster: str | None = None
     limits: Limits = attrs.Factory(Limits)
+    keeps_state: bool = False
+    """Whether the task remembers something from one input to the next, so that all must be done in this process."""
 
     def bound(self, limits: Limits) -> Limits:
-        """The limits for a task's searches, which observe the timeout too."""
-        if self.timeout is None:
-            return limits
-        return attrs.evolve(limits, seconds=min(self.timeout, limits.seconds or self.timeout))
+        """The limits for a task's searches: those of the grammar, with the seconds that `--timeout` has set."""
+        return attrs.evolve(limits, seconds=self.limits.seconds)
 
     def run(
         self,
@@ -105,19 +106,34 @@ class Batch:
     ) -> None:
         """Process and print each input in turn; exit if one has no result. `keys` name the answers' details."""
         printer = Printer(self.as_json, keys)
-        self.each(_Printing(task, self.count, self.timeout, printer, on_record, self.limits.solutions), split)
+        self.each(_Printing(task, self.count, self.limits, printer, on_record), split)
 
     def each(self, handler: Handler, split: inputs.Splitter) -> None:
         """Give each input to the handler, here or in workers; exit if one has no result."""
         if self.jobs is None and self.cluster is None:
-            sources = inputs.stream(self.texts, self.files, split, self.limits)
-            failures = sum(not handler(source) for source in sources)
+            failures = self._in_turn(handler, split)
         else:
             from tfs.cli.parallel import distribute
 
             failures = distribute(self, handler, split)
         if failures:
             sys.exit(console.NO_RESULT)
+
+    def _in_turn(self, handler: Handler, split: inputs.Splitter) -> int:
+        """Handle one input after another. Returns how many have no result."""
+        failures = 0
+
+        def count(outcome: Outcome[Source]) -> None:
+            nonlocal failures
+            if isinstance(outcome.error, OSError):  # the results cannot be printed
+                raise outcome.error
+            if outcome.error is not None:
+                handler.fail(outcome.input, outcome.error)
+            failures += not any(outcome.results)
+
+        supervisor = Supervisor(handler, count, not self.keeps_state)
+        supervisor.run(inputs.stream(self.texts, self.files, split, self.limits, supervisor.catch_up))
+        return failures
 
 
 @attrs.frozen
@@ -126,13 +142,12 @@ class _Printing:
 
     task: Task
     count: int | None
-    timeout: float | None
+    limits: Limits
     printer: Printer
     on_record: Callable[[Record], None] | None
-    solutions: int
 
     def __call__(self, source: Source) -> bool:
-        record = process(self.task, source, self.count, self.timeout, self.printer.answer, self.solutions)
+        record = process(self.task, source, self.count, self.limits, self.printer.answer)
         self.printer.finish(record)
         if self.on_record is not None:
             self.on_record(record)

@@ -38,20 +38,26 @@ def use_utf8() -> None:
 
 def write(text: str) -> None:
     """Print a result at once: another program may be waiting for it."""
+    from tfs.allowance import uncounted
+
     if (transcript := _transcript.get()) is not None:
         transcript.append((False, text))
     else:
-        print(text, flush=True)
+        with uncounted():  # the reader of a pipe may keep us waiting
+            print(text, flush=True)
 
 
 def tell(message: str) -> None:
     """Print a message, in colour on a terminal."""
+    from tfs.allowance import uncounted
+
     if (transcript := _transcript.get()) is not None:
         transcript.append((True, message))
         return
     if sys.stderr.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb":
         message = _LABEL.sub(lambda found: found[1] + click.style(f"{found[2]}:", _COLOURS[found[2]]), message)
-    click.echo(message, err=True)
+    with uncounted():
+        click.echo(message, err=True)
 
 
 @contextlib.contextmanager

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from tfs.cli import console
-from tfs.cli.options import full_option, language_option, with_grammar
+from tfs.cli.options import full_option, language_option, with_grammar, with_one_input
 
 if TYPE_CHECKING:
     from tfs.draw import Subject
@@ -48,6 +48,7 @@ if TYPE_CHECKING:
 @click.option("--fold", metavar="PATH", multiple=True, help="Fold the value at a path; *.F is any F. Repeatable.")
 @click.option("--unfold", metavar="PATH", multiple=True, help="Show a path in spite of the depth. Repeatable.")
 @full_option
+@with_one_input
 def draw(
     grammar: Grammar,
     what: str | None,

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from tfs.cli import console
-from tfs.cli.options import with_grammar
+from tfs.cli.options import with_grammar, with_one_input
 
 if TYPE_CHECKING:
     from tfs.errors import Position, Source
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 @with_grammar
 @click.argument("name")
 @click.option("--compact", is_flag=True, help="Leave out what the type constraints imply.")
+@with_one_input
 def show(grammar: Grammar, name: str, compact: bool) -> None:
     """Print a type, an entry, a rule or a relation, fully expanded.
 

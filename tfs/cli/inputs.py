@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import sys
-import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import BinaryIO
 
 from tfs import decoding
+from tfs.allowance import uncounted
 from tfs.decoding import checked as checked
 from tfs.decoding import legible as legible
 from tfs.errors import LimitError, Source
@@ -36,13 +36,23 @@ def each_line_even_blank(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
     return ((number, line.rstrip("\n")) for number, line in enumerate(lines, 1) if line)
 
 
-def stream(texts: Sequence[str], files: Sequence[str], split: Splitter, limits: Limits) -> Iterator[Source]:
-    """The arguments, then the inputs of each file; those of standard input if there are neither."""
+def stream(
+    texts: Sequence[str],
+    files: Sequence[str],
+    split: Splitter,
+    limits: Limits,
+    before_reading: Callable[[], None] = lambda: None,
+) -> Iterator[Source]:
+    """The arguments, then the inputs of each file; those of standard input if there are neither.
+
+    `before_reading` is called whenever the next input may keep the caller waiting.
+    """
     for number, text in enumerate(texts, 1):
         name = f"<argument {number}>"
         yield Source(name, decoding.argument(text, name))
     for path in files if texts or files else ["-"]:
-        yield from _sources("<stdin>" if path == "-" else path, lines_of(path, limits), split, limits)
+        before_reading()
+        yield from _sources("<stdin>" if path == "-" else path, _lines(path, limits, before_reading), split, limits)
 
 
 def _sources(name: str, lines: Iterable[str], split: Splitter, limits: Limits) -> Iterator[Source]:
@@ -82,7 +92,8 @@ def argument(text: str, name: str) -> Source:
 
 def standard_input(limits: Limits) -> str:
     """All of standard input as one text."""
-    return "".join(source.text for source in stream((), ["-"], _whole, limits))
+    with uncounted():
+        return "".join(source.text for source in stream((), ["-"], _whole, limits))
 
 
 def _whole(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
@@ -90,18 +101,20 @@ def _whole(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
         yield 1, text
 
 
-def lines_of(path: str, limits: Limits) -> Iterator[str]:
+def _lines(path: str, limits: Limits, before_reading: Callable[[], None]) -> Iterator[str]:
     """The lines of a file, or of standard input for `-`, as they arrive."""
     if path != "-":
         with open(path, "rb") as file:
-            yield from decoding.lines(with_short_lines(file, path, limits), path)
+            yield from decoding.lines(with_short_lines(file, path, limits, before_reading), path)
     elif sys.stdin is not None:
-        yield from decoding.lines(with_short_lines(_standard_input(), "<stdin>", limits), "<stdin>")
+        yield from decoding.lines(with_short_lines(_standard_input(), "<stdin>", limits, before_reading), "<stdin>")
 
 
 def _standard_input() -> BinaryIO:
-    """A reader of its own: Python aborts at exit if a thread is still waiting in that of `sys.stdin`."""
-    is_real = sys.stdin is sys.__stdin__
-    if is_real and threading.current_thread() is not threading.main_thread():
-        return open(sys.stdin.fileno(), "rb", closefd=False)
+    """The process's standard input gets a reader of its own, unless a caller has replaced the streams.
+
+    Python aborts at exit if a thread is still waiting in the reader of `sys.stdin`, and closes that reader in a worker.
+    """
+    if sys.stdin is sys.__stdin__ or (sys.__stdin__ is not None and sys.__stdin__.closed):
+        return open(0, "rb", closefd=False)
     return sys.stdin.buffer

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 Command = Callable[..., None]
 
+_TIMEOUT = "tfs.timeout"
 _IN_ONE_PROCESS = {
     "dialogue": "where each input needs the translation of the one before",
     "report": "which draws structures that stay in the worker",
@@ -48,11 +49,18 @@ def _read_limits(context: click.Context, parameter: click.Parameter, settings: t
 
 
 def given_limits() -> Limits:
-    """What `--limit` has set for the running command."""
+    """What `--limit` and `--timeout` have set for the running command."""
+    import attrs
+
     from tfs.limits import Limits
 
-    context = click.get_current_context(silent=True)
-    return (context.params.get("limits") if context else None) or Limits()
+    context = click.get_current_context()
+    limits: Limits = context.params.get("limits") or Limits()
+    return attrs.evolve(limits, seconds=context.meta.get(_TIMEOUT) or limits.seconds)
+
+
+def _keep_timeout(context: click.Context, parameter: click.Parameter, seconds: float | None) -> None:
+    context.meta[_TIMEOUT] = seconds
 
 
 limit_option = click.option(
@@ -62,6 +70,13 @@ limit_option = click.option(
     multiple=True,
     callback=_read_limits,
     help="Set a field of tfs.Limits, such as steps=1000000. Repeatable.",
+)
+timeout_option = click.option(
+    "--timeout",
+    type=_Seconds(),
+    expose_value=False,
+    callback=_keep_timeout,
+    help="Give up on an input after this time. Default: 45.",
 )
 cache_option = click.option("--no-cache", is_flag=True, help="Compile the grammar afresh, and do not keep it.")
 json_option = click.option("--json", "as_json", is_flag=True, help="Write one line of JSON for each input.")
@@ -84,6 +99,19 @@ def with_grammar(command: Command) -> Command:
         command(grammar=load(grammar, limits=limits, cache=not no_cache), **options)
 
     return load_and_run
+
+
+def with_one_input(command: Command) -> Command:
+    """Add `--timeout` to a command whose arguments are its one input, and bound its time and memory."""
+
+    @timeout_option
+    @functools.wraps(command)
+    def supervise(**options: Any) -> None:
+        from tfs.cli.supervision import run_once
+
+        run_once(given_limits(), functools.partial(command, **options))
+
+    return supervise
 
 
 def worker_options(command: Command) -> Command:
@@ -120,7 +148,7 @@ def with_batch(command: Command) -> Command:
     @click.option("--all", "every", is_flag=True, help="Print all results, the best first.")
     @click.option("-n", "count", metavar="N", type=click.IntRange(min=1), help="Print the best N results.")
     @json_option
-    @click.option("--timeout", type=_Seconds(), help="Give up on an input after this time.")
+    @timeout_option
     @worker_options
     @functools.wraps(command)
     def gather_and_run(
@@ -129,7 +157,6 @@ def with_batch(command: Command) -> Command:
         every: bool,
         count: int | None,
         as_json: bool,
-        timeout: float | None,
         jobs: int | None,
         cluster: str | None,
         **options: Any,
@@ -137,6 +164,7 @@ def with_batch(command: Command) -> Command:
         from tfs.cli.batch import Batch
 
         most = count or (None if every else 1)
-        command(batch=Batch(texts, files, most, as_json, timeout, jobs, cluster, given_limits()), **options)
+        keeps_state = any(options.get(name) for name in _IN_ONE_PROCESS)
+        command(batch=Batch(texts, files, most, as_json, jobs, cluster, given_limits(), keeps_state), **options)
 
     return gather_and_run

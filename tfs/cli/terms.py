@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 from tfs.cli import console
-from tfs.cli.options import full_option, json_option, with_grammar
+from tfs.cli.options import full_option, json_option, with_grammar, with_one_input
 
 if TYPE_CHECKING:
     from tfs.load.grammar import Grammar
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 @click.option("--at", metavar="PATH", help="Unify the other terms into the first at a path, such as ARGS.FIRST.")
 @full_option
 @json_option
+@with_one_input
 def unify(grammar: Grammar, terms: tuple[str, ...], at: str | None, full: bool, as_json: bool) -> None:
     """Unify terms, or explain their clash.
 
@@ -51,6 +52,7 @@ def unify(grammar: Grammar, terms: tuple[str, ...], at: str | None, full: bool, 
 @with_grammar
 @click.argument("general")
 @click.argument("specific")
+@with_one_input
 def subsumes(grammar: Grammar, general: str, specific: str) -> None:
     """Test whether one term subsumes another.
 

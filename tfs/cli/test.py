@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from tfs.cli import console
-from tfs.cli.options import given_limits, with_grammar, worker_options
+from tfs.cli.options import given_limits, timeout_option, with_grammar, worker_options
 
 if TYPE_CHECKING:
     from tfs.errors import Position
@@ -40,6 +40,7 @@ _EXISTING = click.Path(exists=True, dir_okay=False)
 @click.option("--save", metavar="FILE", type=click.Path(dir_okay=False), help="Save the results of the suite.")
 @click.option("--against", metavar="FILE", type=_EXISTING, help="Compare the suite with a saved run.")
 @click.option("--json", "as_json", is_flag=True, help="Write the report as one line of JSON.")
+@timeout_option
 @worker_options
 def test(
     grammar: Grammar,
@@ -156,7 +157,7 @@ class _Run:
         from tfs.workbench.testing.running import Runner
 
         runner = Runner(self._grammar, self.languages, self._fired)
-        records = suites.run_suite(runner, items, jobs, cluster)
+        records = suites.run_suite(runner, items, jobs, cluster, given_limits())
         results = sum(record.result is not None for record in records)
         entry: dict[str, Any] = {"inputs": len(records), "results": results}
         summary = f"suite: {results} of {_number(len(records), 'input', 'inputs')} with a result"

@@ -82,7 +82,7 @@ def why(
         generator=loaded.get(generator or ""),
     )
     several = len(batch.texts) != 1 or bool(batch.files)
-    batch.each(_Explaining(ask, batch.timeout, batch.as_json, verbose or batch.count is None, several), _split)
+    batch.each(_Explaining(ask, batch.limits, batch.as_json, verbose or batch.count is None, several), _split)
 
 
 def _split(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
@@ -104,20 +104,19 @@ class _Explaining:
     """Prints the explanation of one input. Another process gets the question, and makes its own inquiry."""
 
     def __init__(
-        self, ask: Callable[[], Inquiry], timeout: float | None, as_json: bool, verbose: bool, with_heading: bool
+        self, ask: Callable[[], Inquiry], limits: Limits, as_json: bool, verbose: bool, with_heading: bool
     ) -> None:
-        self._ask, self._inquiry, self._timeout = ask, ask(), timeout
+        self._ask, self._inquiry, self._limits = ask, ask(), limits
         self._as_json, self._verbose, self._with_heading = as_json, verbose, with_heading
 
     def __reduce__(self) -> tuple[object, ...]:
-        return _Explaining, (self._ask, self._timeout, self._as_json, self._verbose, self._with_heading)
+        return _Explaining, (self._ask, self._limits, self._as_json, self._verbose, self._with_heading)
 
     def __call__(self, source: Source) -> bool:
         from tfs.cli import inputs
-        from tfs.deadline import Deadline
 
         try:
-            with Deadline(self._timeout).running():
+            with self._limits.allowance():
                 explanation = self._inquiry.explain(inputs.checked(source))
         except Exception as error:  # even a fault of the program must not cost the other inputs
             self.fail(source, error)

@@ -40,7 +40,8 @@ cdef class Chart:
     cdef public int final
     cdef bytes _paths, _restrictor
     cdef int _lessons
-    cdef bint _is_timed
+    cdef int _longest_chain
+    cdef unsigned int _extensions
     cdef list _clashes, _sizes, _rules
     cdef dict _agenda, _rules_by_type
     cdef long long _floor

@@ -11,7 +11,7 @@ from __future__ import annotations
 import heapq
 from collections.abc import Sequence
 
-from tfs.errors import Error
+from tfs.errors import LimitError
 from tfs.grammar.derivation import Derivation, Deriver, Item
 from tfs.grammar.filters import Filters, Shape
 from tfs.grammar.productions import Production
@@ -19,22 +19,17 @@ from tfs.limits import Budget
 from tfs.structure import kernel
 from tfs.structure.graph import Path
 
-LONGEST_UNARY_CHAIN = 40
 
-
-class SelfFeedingError(Error):
+class SelfFeedingError(LimitError):
     """Rules that apply to their own output without end."""
 
-    def __init__(self, rules: Sequence[Production]) -> None:
-        names = list(dict.fromkeys(rule.name for rule in rules))
-        subject = (
-            f"the rule {names[0]} feeds itself" if len(names) == 1 else f"the rules {', '.join(names)} feed each other"
-        )
-        place = f"{rules[0].position}: " if rules[0].position else ""
-        super().__init__(f"{place}{subject}: stopped at the limit of {LONGEST_UNARY_CHAIN} applications in a row")
 
-    def __reduce__(self) -> tuple[type[Error], tuple[str]]:
-        return Error, (str(self),)
+def self_feeding(chain: Sequence[Production], limit: int) -> SelfFeedingError:
+    """The error for a chain of unary rules that has passed the limit. The rule that applied last comes first."""
+    rules = chain[: (limit + 1) // 2]
+    names = list(dict.fromkeys(rule.name for rule in rules))
+    what = f"the rule {names[0]} feeds itself" if len(names) == 1 else f"the rules {', '.join(names)} feed each other"
+    return SelfFeedingError("unary_chain", limit, f"{rules[0].position}: {what}" if rules[0].position else what)
 
 
 class ChartRule:
@@ -108,7 +103,8 @@ class Chart:
         """Whether an edge that adds nothing to one of its own descendants is dropped, rather than an error."""
         self.final = -1
         """The last vertex, if the edges lie on a lattice."""
-        self._is_timed = budget.is_timed
+        self._longest_chain = budget.limits.unary_chain
+        self._extensions = 0
         self._paths = filters.paths
         self._restrictor = filters.restrictor
         self._lessons = filters.lessons_wanted()
@@ -262,7 +258,8 @@ class Chart:
         if place + 1 == len(rule.offsets):
             self._complete(after, base)
             return
-        if self._is_timed:
+        self._extensions += 1
+        if not self._extensions & 63:  # active edges are not counted as edges, but they take time
             self.budget.check_time()
         node = base + rule.offsets[place + 1]
         after.vector = workspace.types_at(node, self._paths)
@@ -294,8 +291,8 @@ class Chart:
         if len(edge.daughters) == 1 and not rule.covered:
             daughter = edge.daughters[0]
             edge.chain = daughter.chain + 1
-            if edge.chain > LONGEST_UNARY_CHAIN:
-                raise SelfFeedingError(_rules_below(edge))
+            if edge.chain > self._longest_chain:
+                raise self_feeding(_rules_below(edge), self._longest_chain)
         self._add(edge)
 
     def _add(self, edge: Edge) -> None:
@@ -357,7 +354,7 @@ def _is_below(host: Edge, edge: Edge) -> bool:
 
 def _rules_below(edge: Edge) -> list[Production]:
     rules: list[Production] = []
-    while edge.production is not None and len(rules) < LONGEST_UNARY_CHAIN // 2:
+    while edge.production is not None:
         rules.append(edge.production)
         edge = edge.daughters[0]
     return rules

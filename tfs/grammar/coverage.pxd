@@ -8,7 +8,7 @@ from tfs.grammar cimport chart
 cdef class GenerationChart(chart.Chart):
     cdef public int most_empties
     cdef readonly bint wants_more_empties
-    cdef object _task, _series, _index_path, _edges_by_index, _actives_by_index
+    cdef object _empty_words, _task, _series, _index_path, _edges_by_index, _actives_by_index
     cdef list _edges, _actives
     cdef dict _needed
 

@@ -13,8 +13,6 @@ from tfs.grammar.modifiers import Series, in_order
 from tfs.grammar.task import Task
 from tfs.limits import Budget
 
-# Words without meaning could pile up for ever. A phrase may have this many, and as many again for each relation.
-EMPTY_WORDS = 2
 # A spare word is counted in the high bits of an edge's empty words, so that phrases with and without one do not pack.
 SPARE_WORD = 1 << 14
 
@@ -25,6 +23,7 @@ class GenerationChart(chart.Chart):
     def __init__(self, deriver: Deriver, task: Task, rules: Sequence[Item], series: Sequence[Series], budget: Budget):
         chart.Chart.__init__(self, deriver, Filters.of(deriver.syntax, True), rules, budget)
         self.drops_cycles = True
+        self._empty_words = budget.limits.empty_words
         self.most_empties = 0
         self.wants_more_empties = False
         self._task, self._series = task, series
@@ -40,7 +39,7 @@ class GenerationChart(chart.Chart):
 
     def admits(self, edge: chart.Edge) -> bool:
         spares, empties = edge.empties // SPARE_WORD, edge.empties % SPARE_WORD
-        if spares > 1 or empties > EMPTY_WORDS * (1 + edge.covered.bit_count()):
+        if spares > 1:
             return False
         for series in self._series:
             if not in_order(series, edge.daughters):
@@ -49,6 +48,9 @@ class GenerationChart(chart.Chart):
         if needed is None:
             needed = self._needed[edge.covered] = self._task.must_stay_accessible(edge.covered)
         if needed and needed & ~mask_of(self.workspace.skolems(edge.graph)):
+            return False
+        if empties > self._empty_words * (1 + edge.covered.bit_count()):  # they could pile up for ever
+            self.budget.cut_off("empty_words", "adding words that have no relations")
             return False
         self.wants_more_empties |= empties > self.most_empties
         return empties <= self.most_empties

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Iterator, Sequence
 
 from attrs import evolve
@@ -9,7 +10,7 @@ from attrs import evolve
 from tfs.bitsets import union
 from tfs.errors import Error, LimitError, enumeration
 from tfs.grammar.chart import Chart, Edge
-from tfs.grammar.coverage import EMPTY_WORDS, SPARE_WORD, GenerationChart
+from tfs.grammar.coverage import SPARE_WORD, GenerationChart
 from tfs.grammar.derivation import Derivation, Deriver, Item, settle
 from tfs.grammar.forest import Forest
 from tfs.grammar.modifiers import Series, find_series, rearrangements
@@ -21,13 +22,11 @@ from tfs.limits import Budget, Limits
 from tfs.logic.solver import Prover
 from tfs.semantics.representation import Representation
 
-# Where words without meaning pile up, they keep a first sentence away. So a first chart allows EMPTY_WORDS in all,
+# Where words without meaning pile up, they keep a first sentence away. So a first chart allows only a few,
 # and one more for so many relations; each further chart allows twice as many as the last. Sentences come best first
 # only within a chart, so a grammar that states weights starts with one for every relation.
+_FEWEST_EMPTY_WORDS = 2
 _RELATIONS_PER_EMPTY_WORD = 3
-_KEPT_FOR_REARRANGING = 1000
-# Spare words seldom help, so a chart with them gets only so many edges, and twice as many as it took to fail without.
-_SPARE_EDGES = 3000
 
 _Rooted = tuple[Derivation, Production]
 """A derivation with its start symbol."""
@@ -53,7 +52,7 @@ class Sentences(Iterator[Sentence]):
 
     def __init__(self, syntax: Syntax, representation: Representation, limits: Limits) -> None:
         self._generation = _Generation(syntax, representation, limits)
-        self._sentences = self._generation.sentences()
+        self._sentences = limits.allowance().over(self._generation.sentences())
 
     def __next__(self) -> Sentence:
         return next(self._sentences)
@@ -70,12 +69,16 @@ class _Generation:
         self._syntax, self._representation, self._limits = syntax, representation, limits
         self._budget = Budget(limits, "edges", "generation")
         self._prover = Prover(syntax.relations, Budget(limits, "resolutions", "the calls of a rule"))
+        self._cut_offs = self._budget.cut_offs
         self._error = GenerationError("no sentence")
         self._found = False
         self._largest_chart = 0
 
     def error(self) -> GenerationError:
-        return GenerationError("there is no error: a sentence was found") if self._found else self._error
+        if self._found:
+            return GenerationError("there is no error: a sentence was found")
+        cut_offs = "".join(f" ({limit})" for limit in self._cut_offs.values())
+        return GenerationError(f"{self._error}{cut_offs}", self._error.predicates)
 
     def sentences(self) -> Iterator[Sentence]:
         syntax, given = self._syntax, set()
@@ -123,15 +126,18 @@ class _Generation:
         rules = [item for rule in self._syntax.phrase_rules for item in task.items(rule)]
         yield from self._combine(deriver, task, words, (), rules)
         if not self._found and (spare := task.spare_words()):
-            error, edges = self._error, min(self._limits.edges, _SPARE_EDGES + 2 * self._largest_chart)
+            # Spare words seldom help, so a chart with them gets few edges more than it took to fail without them.
+            error, edges = self._error, min(self._limits.edges, self._limits.spare_edges + 2 * self._largest_chart)
             self._budget = Budget(evolve(self._limits, edges=edges), "edges", "generation")
             try:
                 yield from self._combine(deriver, task, words, spare, rules)
             except LimitError as limit:
-                if self._found or limit.limit != "edges":
+                if limit.limit != "edges":
                     raise
-                message = f"{error} (a search with further words was given up after {edges} edges)"
-                error = GenerationError(message, error.predicates)
+                name = "edges" if edges == self._limits.edges else "spare_edges"
+                self._cut_offs[name] = LimitError(name, getattr(self._limits, name), "a search with further words")
+                if self._found:
+                    raise self._cut_offs[name] from None
             self._error = error
 
     def _combine(
@@ -152,7 +158,7 @@ class _Generation:
             return
 
         weighted = any(rule.weight for rule in self._syntax.phrase_rules)
-        fewest = EMPTY_WORDS + len(task.goal.relations) // (1 if weighted else _RELATIONS_PER_EMPTY_WORD)
+        fewest = _FEWEST_EMPTY_WORDS + len(task.goal.relations) // (1 if weighted else _RELATIONS_PER_EMPTY_WORD)
 
         def fill(relations: int, series: Sequence[Series], most_empties: int = fewest) -> GenerationChart:
             chart = GenerationChart(
@@ -183,19 +189,20 @@ class _Generation:
 
     def _unpack(self, deriver: Deriver, roots: Sequence[Edge], series: Sequence[Series]) -> Iterator[_Rooted]:
         starts = self._syntax.generation_starts
-        kept: list[Iterator[Derivation | None]] = []
+        kept: deque[Iterator[Derivation | None]] = deque()
         for found in Forest(deriver, self._budget).derivations(roots, starts):
             yield found
-            if series and len(kept) < _KEPT_FOR_REARRANGING:
+            if series:
                 kept.append(rearrangements(deriver, found[0], series))
         while kept:  # one order of each derivation in turn, so that the first sentences are not all alike
-            for orders in list(kept):
-                self._budget.spend()
-                derivation = next(orders, False)
-                if derivation is False:
-                    kept.remove(orders)
-                elif isinstance(derivation, Derivation) and (start := deriver.start_of(derivation.graph, starts)):
-                    yield derivation, start
+            self._budget.spend()
+            derivation = next(kept[0], False)
+            if derivation is False:
+                kept.popleft()
+                continue
+            kept.rotate(-1)
+            if isinstance(derivation, Derivation) and (start := deriver.start_of(derivation.graph, starts)):
+                yield derivation, start
 
 
 def _covering(chart: Chart, relations: int) -> list[Edge]:

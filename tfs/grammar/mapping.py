@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 
 from attrs import define, frozen
 
-from tfs.errors import Error, Position
+from tfs.errors import Error, LimitError, Position
 from tfs.limits import Budget
 from tfs.structure.graph import Path
 from tfs.structure.kernel import Workspace
@@ -15,9 +15,6 @@ from tfs.transfer.matching import assignments
 
 START, END = -1, -2
 """In a rule's positions, the two ends of the lattice. Other numbers count its patterns, and then its outputs."""
-
-_APPLICATIONS_PER_ARC = 100
-_LONGEST_STRING = 100_000
 
 Relation = Literal["<", "<<", "@"]
 """Directly before, somewhere before, and in the same place."""
@@ -73,11 +70,11 @@ class MappingRule:
 
 
 class MappingError(Error):
-    """A rule that loops, or that has no place for its output."""
+    """A rule that has no place for its output."""
 
 
-def _fault(rule: MappingRule, message: str) -> MappingError:
-    return MappingError(f"{f'{rule.position}: ' if rule.position else ''}the rule {rule.name} {message}")
+def _about(rule: MappingRule, message: str) -> str:
+    return f"{f'{rule.position}: ' if rule.position else ''}the rule {rule.name} {message}"
 
 
 class Mapper:
@@ -88,7 +85,7 @@ class Mapper:
         self.arcs = dict.fromkeys(arcs)
         self._ends = {START: Arc(0, 0, b""), END: Arc(final, final, b"")}
         self._vertices: set[float] = set()
-        self._most = _APPLICATIONS_PER_ARC * (len(self.arcs) + 1)
+        self._most: dict[MappingRule, int] = {}
         self._applications: dict[MappingRule, int] = {}
 
     def apply(self, rules: Sequence[MappingRule]) -> None:
@@ -96,6 +93,7 @@ class Mapper:
         while number < len(rules):
             rule, seen = rules[number], set[Arc]()
             before = self._applications.get(rule)
+            self._most.setdefault(rule, self._budget.limits.rewrites + len(self.arcs))
             self._budget.renew()
             while self._round(rule, seen):
                 pass
@@ -160,8 +158,8 @@ class Mapper:
         workspace, outputs = self._workspace, []
         for node, pieces in rule.templates:
             text = "".join(p if isinstance(p, str) else p.convert(matches[p.node][p.group] or "") for p in pieces)
-            if len(text) > _LONGEST_STRING:
-                raise _fault(rule, f"loops: stopped at the limit of {_LONGEST_STRING} characters in a string")
+            if len(text) > self._budget.limits.characters:
+                raise LimitError("characters", self._budget.limits.characters, _about(rule, "loops"))
             if not workspace.narrow(base + node, workspace.signature.atom(text)):
                 return None
         for node, (start, end) in zip(rule.outputs, self._places(rule, matched), strict=True):
@@ -197,7 +195,8 @@ class Mapper:
             vertex = after + (vertex - after) * 0.9
             vertex = vertex if vertex - after > 1e-12 else after
         if not after < vertex < before:
-            raise _fault(rule, "loops, or orders its outputs in a circle: there is no room left to split a token")
+            message = "loops, or orders its outputs in a circle: there is no room left to split a token"
+            raise MappingError(_about(rule, message))
         self._vertices.add(vertex)
         return vertex
 
@@ -215,8 +214,8 @@ class Mapper:
             del arcs[arc]
         if grown or inputs:
             self._applications[rule] = self._applications.get(rule, 0) + 1
-            if self._applications[rule] > self._most:
-                raise _fault(rule, f"loops: stopped at the limit of {self._most} applications")
+            if self._applications[rule] > self._most[rule]:
+                raise LimitError("rewrites", self._budget.limits.rewrites, _about(rule, "loops"))
         return grown
 
 

@@ -56,14 +56,16 @@ class Parses(Iterator[Parse]):
     def __init__(self, syntax: Syntax, source: Source, limits: Limits) -> None:
         self._syntax, self._source, self._limits = syntax, source, limits
         check_sentence(source.text, limits)
-        self._lattice: Lattice = syntax.lexicon.tokenize(source.text)
+        allowance = limits.allowance()
+        with allowance:
+            self._lattice: Lattice = syntax.lexicon.tokenize(source.text)
         self._words: list[Derivation] | None = None
         self._guessed: frozenset[int] = frozenset()
         self._cells: dict[tuple[int, int, int, int], list[Edge]] | None = None
         self._budget = Budget(limits, "edges", "parsing")
         self._prover = Prover(syntax.relations, Budget(limits, "resolutions", "the calls of a rule"))
         # Without a cycle, the chart and the workspace are given up as soon as the caller drops the readings.
-        self._readings = Parses._unpack(weakref.proxy(self), None)
+        self._readings = allowance.over(Parses._unpack(weakref.proxy(self), None))
         self._found = self._refused = False
 
     def __next__(self) -> Parse:
@@ -181,8 +183,12 @@ class Parses(Iterator[Parse]):
             if unknown:
                 names = tuple(source.text[first:last] for first, last in unknown)
                 positions = (source.at(first) for first, _ in unknown)
+                cut_offs = tuple(Note(str(limit)) for limit in self._budget.cut_offs.values())
                 error = ParseError(
-                    *(Diagnostic(f"unknown word {quote(n)}", at) for n, at in zip(names, positions, strict=True))
+                    *(
+                        Diagnostic(f"unknown word {quote(n)}", at, notes=cut_offs)
+                        for n, at in zip(names, positions, strict=True)
+                    )
                 )
                 error.unknown = names
                 return error

@@ -220,6 +220,7 @@ class Syntax:
     dependencies: Dependencies = Factory(Dependencies)
     root_condition: Callable[[Workspace, bytes], bool] | None = None
     """What the sign of a reading must satisfy besides a start symbol. It leaves the workspace as it is."""
-    most_affixes: int = 20
+    most_affixes: int | None = None
+    """How many spelling rules may apply to one word, if the grammar says so."""
     filters: dict[tuple[bool, bool], Filters] = Factory(dict)
     """A cache, by whether it is for the generator and whether it uses the restrictor."""

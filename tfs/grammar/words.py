@@ -8,11 +8,11 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from tfs.grammar.chart import LONGEST_UNARY_CHAIN, SelfFeedingError
+from tfs.grammar.chart import self_feeding
 from tfs.grammar.derivation import Derivation, Deriver, Item
 from tfs.grammar.filters import Filters
 from tfs.grammar.productions import Production
-from tfs.grammar.syntax import Lattice, Token
+from tfs.grammar.syntax import Lattice, Syntax, Token
 from tfs.limits import Budget
 
 
@@ -43,21 +43,30 @@ def close(
             if not workspace.compatible(inputs[number], vector):
                 continue
             rule = item.production
-            if item.covered & word.covered or (rule.spelling is not None and affixes >= deriver.syntax.most_affixes):
+            if item.covered & word.covered:
                 continue
             spellings = word.form[-1:] if rule.spelling is None else respell(rule, word.form[-1])
             for solution, graph in deriver.signs(item.instance, (word,)) if spellings else ():
                 if drop_cycles and not item.covered and any(graph == below.graph for below in _descent(word)):
                     continue
+                if rule.spelling is not None and not _may_add_affix(deriver.syntax, affixes, budget):
+                    break
                 for spelling in spellings:
                     budget.spend()
                     new = Derivation(item, (word,), graph, solution, (*word.form[:-1], spelling), word.tokens)
-                    if chain == LONGEST_UNARY_CHAIN:
-                        raise SelfFeedingError(
-                            [one.item.production for one in _descent(new)][: LONGEST_UNARY_CHAIN // 2]
-                        )
+                    if chain == budget.limits.unary_chain:
+                        raise self_feeding([one.item.production for one in _descent(new)], chain)
                     found.append((new, affixes + (rule.spelling is not None), 0 if rule.spelling else chain + 1))
     return [word for word, _, _ in found]
+
+
+def _may_add_affix(syntax: Syntax, affixes: int, budget: Budget) -> bool:
+    """Whether a word with so many affixes may have another, by the grammar's own bound or else by the limit."""
+    if syntax.most_affixes is not None:
+        return affixes < syntax.most_affixes
+    if affixes >= budget.limits.affixes:
+        budget.cut_off("affixes", "applying spelling rules to a word")
+    return affixes < budget.limits.affixes
 
 
 def _descent(word: Derivation) -> Iterator[Derivation]:
@@ -126,8 +135,10 @@ class Analyser:
         steps: dict[str, dict[Production, list[str]]] = {form: {}}
         queue = [(form, 0)]
         for current, depth in queue:
-            for rule in self._syntax.lexical_rules if depth < self._syntax.most_affixes else ():
+            for rule in self._syntax.lexical_rules:
                 for stem in dict.fromkeys(rule.spelling.stems(current)) if rule.spelling else ():
+                    if not _may_add_affix(self._syntax, depth, self._budget):
+                        break
                     if stem not in steps:
                         self._budget.spend()
                         steps[stem] = {}

@@ -137,7 +137,8 @@ class Grammar:
         >>> [str(solution) for solution in g.query("append(< 1 >, < 2 >)")]
         ['< 1, 2 >']
         """
-        return self._reader.query(_source(text, "<query>"), limits or self.limits, trace)
+        limits = limits or self.limits
+        return limits.allowance().over(self._reader.query(_source(text, "<query>"), limits, trace))
 
     def constraint(self, type: str | Type) -> FeatureStructure:
         """The most general structure of a type, with all that it inherits."""
@@ -231,7 +232,8 @@ class Grammar:
         """
         direction = self.rule_set.direction(languages, reverse)
         language = direction.languages[0] if direction.languages else None
-        return transfer(direction, self.representation_in(source, language), partial, limits or self.limits)
+        limits = limits or self.limits
+        return limits.allowance().over(transfer(direction, self.representation_in(source, language), partial, limits))
 
     def why(
         self,
@@ -254,7 +256,8 @@ class Grammar:
         from tfs.workbench.why.inquiry import Inquiry
 
         pair = self.rule_set.direction(languages, reverse).languages
-        return Inquiry(self, pair, rule=rule, expect=expect, context=context, limits=limits).explain(source)
+        with (limits or self.limits).allowance():
+            return Inquiry(self, pair, rule=rule, expect=expect, context=context, limits=limits).explain(source)
 
     def syntax(self, language: str | None = None, generating: bool = False) -> Syntax:
         """The words and rules of a language: by default the only one, else the source or the target of transfer."""

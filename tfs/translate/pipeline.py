@@ -97,7 +97,8 @@ class Translator:
         """
         line = tidied(text if isinstance(text, Source) else Source("<input>", text))
         context, limits = context or {}, limits or self.grammar.limits
-        return self._translations(line, self._context.given(context), context.get(PREVIOUS), partial, after, limits)
+        found = self._translations(line, self._context.given(context), context.get(PREVIOUS), partial, after, limits)
+        return limits.allowance().over(found)
 
     def _translations(
         self,

@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 from collections.abc import Iterator, Mapping
 
+from tfs.allowance import loaded_on_first_use
 from tfs.errors import Diagnostic, Error, GrammarError, Source
 from tfs.grammar.catalogue import Catalogue, Listing
 from tfs.grammar.syntax import Syntax
@@ -34,7 +35,7 @@ class _Syntaxes(Mapping[str | None, Syntax]):
         self._model = model
         self._keys = [None] if model.config.values("parsing-roots") else []
 
-    @functools.cached_property
+    @loaded_on_first_use
     def _syntax(self) -> Syntax:
         from tfs.load.tdl.syntax import build_syntax
 
@@ -133,7 +134,8 @@ class TdlGrammar(Grammar):
         if reverse or languages is not None:
             raise Error(f"the rules of {self.name} have one direction, and name no languages")
         representation = source if isinstance(source, Representation) else self.read(source)
-        return self.cascade.transfer(representation, partial, limits or self.limits)
+        limits = limits or self.limits
+        return limits.allowance().over(self.cascade.transfer(representation, partial, limits))
 
     def _read_mrs(self, mrs: MRS, language: str | None, source: Source | None) -> Representation:
         if self.cascade is not None:

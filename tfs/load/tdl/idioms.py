@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from typing import TYPE_CHECKING
 
+from tfs.allowance import loaded_on_first_use
 from tfs.limits import Budget
 from tfs.load.tdl.mrs import normalise
 from tfs.semantics.vpm import name_of
@@ -26,7 +26,7 @@ class Idioms:
     def __init__(self, model: TdlModel, exempt: bytes | None) -> None:
         self._model, self._geometry, self._exempt = model, model.codec.geometry, exempt
 
-    @cached_property
+    @loaded_on_first_use
     def _rules(self) -> dict[str | None, list[bytes]]:
         """The rules, each under one string that its INPUT has as a predicate, or else under None."""
         model, rules = self._model, defaultdict(list)

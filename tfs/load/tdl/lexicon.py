@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from attrs import evolve
 
+from tfs.allowance import loaded_on_first_use
 from tfs.grammar.productions import Production, freeze
 from tfs.grammar.syntax import Goal, Lattice, Lexicon, Token
 from tfs.load.tdl.generics import Generics
@@ -134,7 +135,7 @@ class TdlLexicon(Lexicon):
                 frames[shape.frame] = strings.index(word)
         return word
 
-    @cached_property
+    @loaded_on_first_use
     def _by_last_word(self) -> dict[str, list[int]]:
         table = defaultdict(list)
         frames: dict[tuple[str, ...], int] = {}
@@ -178,7 +179,7 @@ class TdlLexicon(Lexicon):
         workspace.undo(mark)
         return keys
 
-    @cached_property
+    @loaded_on_first_use
     def _by_predicate(self) -> dict[int | None, list[tuple[int, int]]]:
         """Entries with their constants. All relations of a word must be in the input, so any one serves as its key."""
         table: dict[int | None, list[tuple[int, int]]] = defaultdict(list)
@@ -214,7 +215,7 @@ class TdlLexicon(Lexicon):
         entries = sorted(entry for key in keys for entry in table.get(key, ()))
         return self._expanded(number for number, own in entries if own < ATOM or own == constant)
 
-    @cached_property
+    @loaded_on_first_use
     def _empty_entries(self) -> tuple[list[int], list[int]]:
         """The entries without relations: those that are tried at once, and the spare ones."""
         names = {number: self.entries[number].name for number, _ in self._by_predicate.get(None, ())}

@@ -10,9 +10,9 @@ import itertools
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from typing import TYPE_CHECKING
 
+from tfs.allowance import loaded_on_first_use
 from tfs.errors import Diagnostic, Error, GrammarError, ReadError, Source
 from tfs.load.tdl import semi
 from tfs.load.tdl.geometry import Geometry, is_on
@@ -45,7 +45,7 @@ class MrsCodec:
         self.vpm = Vpm(model.signature, None if path is None else model.read(path))
         self.invents_top = is_on(model, "invent-ltop", True)
 
-    @cached_property
+    @loaded_on_first_use
     def _strings(self) -> dict[str, list[int]]:
         """The strings that the grammar gives as predicates. Others count, for a tag may lead there, if none fits."""
         declared = (one.steps for descriptions in self.signature.declarations.values() for one in descriptions)
@@ -73,7 +73,7 @@ class MrsCodec:
         name = normalise(predicate)
         return [*self._strings.get(name, ()), *self._types(name)]
 
-    @cached_property
+    @loaded_on_first_use
     def _hierarchy(self) -> semi.PredicateHierarchy:
         try:
             sources = semi.sources(self._model.config, self._model.read)

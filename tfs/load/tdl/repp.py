@@ -10,9 +10,9 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from tfs.errors import Diagnostic, Error, GrammarError
+from tfs.errors import Diagnostic, Error, GrammarError, LimitError
 from tfs.expressions import Expression
-from tfs.limits import Limits
+from tfs.limits import Budget, Limits
 from tfs.load.tdl.contents import DEEPEST_INCLUSION, too_deep_an_inclusion
 from tfs.typography import plain_sentence
 
@@ -26,8 +26,6 @@ _Span = tuple[int, int]
 _GROUP = re.compile(r"\\(?:([1-9][0-9]?)|g<(\w+)>|.)")
 _PERL = "(?V0)"
 """Without it, PyDelphin reads `[` and `--` inside a set as operations on sets, and warns if that fails."""
-_MOST_REWRITES = 1000
-_MOST_GROWTH = 20
 _IMPORT_LOCK = threading.Lock()
 
 
@@ -35,7 +33,7 @@ class Tokenizer:
     """Raises `GrammarError`. Without a `preprocessor`, words end at white space."""
 
     def __init__(self, model: TdlModel) -> None:
-        self._typography = model.typography
+        self._typography, self._limits = model.typography, model.signature.limits
         self._position = model.config.position("preprocessor")
         self._path = model.config.file("preprocessor")
         self._repp = None if self._path is None else _module(model, self._path, ())
@@ -67,15 +65,17 @@ class Tokenizer:
     def _rewrite(self, text: str) -> tuple[str, list[_Span]]:
         """The new text, with the origin of each character. PyDelphin's own offsets drift after some rules."""
         spans = [(n, n + 1) for n in range(len(text))]
-        most, longest = _MOST_REWRITES + len(text), _MOST_REWRITES + _MOST_GROWTH * len(text)
+        limits, length = self._limits, len(text)
+        budget = Budget(limits, "steps", "tokenizing")
         steps = self._trace(text) if self._repp is not None else ()
         rewrites = (step for step in steps if hasattr(getattr(step, "operation", None), "replacement"))
         for count, step in enumerate(rewrites):
             rule = step.operation
-            if count > most or len(step.output) > longest:
-                limit = f"{most} rewrites" if count > most else f"{longest} characters"
-                name = rule.pattern.removeprefix(_PERL)
-                raise Error(f"{self._path}: the rule !{name} loops: stopped at the limit of {limit}")
+            budget.check_time()
+            if count > length + limits.rewrites or len(step.output) > length + limits.characters:
+                name = "rewrites" if count > length + limits.rewrites else "characters"
+                what = f"{self._path}: the rule !{rule.pattern.removeprefix(_PERL)} loops"
+                raise LimitError(name, getattr(limits, name), what)
             text, spans = step.output, _origins(rule._re, rule.replacement, step.input, step.output, spans)
         return text, spans
 

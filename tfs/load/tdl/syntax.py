@@ -19,7 +19,6 @@ from tfs.text import fold, is_count
 if TYPE_CHECKING:
     from tfs.load.tdl.model import Instance, TdlModel
 
-_MOST_AFFIXES = 20
 # For want of a ranking model, plain readings come first: those of an earlier root, then those with fewer rules.
 _LATER_ROOT = -10.0
 _RULE = -1 / 128
@@ -59,8 +58,10 @@ def _idioms(model: TdlModel) -> Idioms | None:
     return Idioms(model, next((root.graph for root in _roots(model, "non-idiom-root")), None))
 
 
-def _most_affixes(model: TdlModel) -> int:
-    values = model.config.values("ortho-max-rules") or [str(_MOST_AFFIXES)]
+def _most_affixes(model: TdlModel) -> int | None:
+    values = model.config.values("ortho-max-rules")
+    if not values:
+        return None
     if len(values) > 1 or not is_count(values[0]):
         raise GrammarError(Diagnostic("ortho-max-rules must be a number", model.config.position("ortho-max-rules")))
     return int(values[0])

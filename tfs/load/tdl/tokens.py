@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 from attrs import evolve
 
+from tfs.allowance import loaded_on_first_use
 from tfs.errors import Diagnostic, GrammarError, LimitError
 from tfs.grammar.derivation import Derivation
 from tfs.grammar.mapping import Arc, Mapper, MappingRule
@@ -123,7 +123,7 @@ class TokenMapping:
         workspace.undo(mark)
         return found
 
-    @cached_property
+    @loaded_on_first_use
     def _generic(self) -> list[tuple[Production, bytes, str | None]]:
         """Each generic entry, with what it asks of its token, and the tag among that."""
         found = []

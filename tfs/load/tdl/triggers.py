@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from typing import TYPE_CHECKING
 
+from tfs.allowance import loaded_on_first_use
 from tfs.errors import Diagnostic, GrammarError
 from tfs.expressions import Expression
 from tfs.grammar.syntax import Goal
@@ -31,7 +31,7 @@ class Triggers:
     def __init__(self, model: TdlModel, codec: MrsCodec) -> None:
         self._model, self._codec = model, codec
 
-    @cached_property
+    @loaded_on_first_use
     def _rules(self) -> dict[str, list[bytes]]:
         model, geometry, rules = self._model, self._codec.geometry, defaultdict(list)
         path = model.config.file("generation-trigger-rules")

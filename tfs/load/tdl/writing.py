@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import TYPE_CHECKING
 
+from tfs.allowance import loaded_on_first_use
 from tfs.grammar.derivation import Derivation
 from tfs.grammar.mapping import Arc, Mapper, MappingRule
 from tfs.limits import Budget
@@ -27,7 +27,7 @@ class PostGenerationMapping:
         self._model, self._signature, self._geometry = model, model.signature, model.codec.geometry
         self._form = (*self._geometry.orthography, FIRST)
 
-    @cached_property
+    @loaded_on_first_use
     def rules(self) -> list[MappingRule]:
         """Raises `GrammarError`."""
         return mapping_rules(self._model, _STATUS, self._form)

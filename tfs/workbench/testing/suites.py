@@ -73,14 +73,19 @@ def items_of(records: Iterable[Record], path: str) -> list[Item]:
 
 
 def run_suite(
-    runner: Runner, items: Sequence[Item], jobs: int | None = None, cluster: str | None = None
+    runner: Runner,
+    items: Sequence[Item],
+    jobs: int | None = None,
+    cluster: str | None = None,
+    limits: Limits | None = None,
 ) -> list[Record]:
     """An input that cannot be read, that hits a limit or that kills its worker has no result and spoils no other."""
     if any(item.kind == "sentence" for item in items):
         runner.translator.check({})  # a grammar that cannot translate at all is a wrong call
+    limits = limits or runner.grammar.limits
     if jobs is None and cluster is None:
-        return [_run(runner, item) for item in items]
-    task, records = functools.partial(_run_apart, runner.afresh()), []
+        return [_run(runner, limits, item) for item in items]
+    task, records = functools.partial(_run_apart, runner.afresh(), limits), []
     sources = runner.grammar.files.sources
     for item, results, error in batch.run(task, items, jobs=jobs, cluster=cluster):
         if error is not None and not isinstance(error, Error):
@@ -91,18 +96,19 @@ def run_suite(
     return records
 
 
-def _run_apart(shared: Runner, item: Item) -> tuple[Record, list[tuple[int, int]]]:
+def _run_apart(shared: Runner, limits: Limits, item: Item) -> tuple[Record, list[tuple[int, int]]]:
     """In a worker. The rules that fired are told by the numbers of their files, since a position holds a whole text."""
     runner, sources = shared.afresh(), shared.grammar.files.sources
-    record = _run(runner, item)
+    record = _run(runner, limits, item)
     return record, [(sources.index(one.source), one.offset) for one in runner.fired if one.source in sources]
 
 
-def _run(runner: Runner, item: Item) -> Record:
+def _run(runner: Runner, limits: Limits, item: Item) -> Record:
     try:
         is_text = item.kind == "sentence"
-        given = item.text if is_text else runner.grammar.read(item.source, language=runner.source)
-        return Record(item.kind, item.text, str(next(runner.outputs(given, is_text)).value), None)
+        with limits.allowance():
+            given = item.text if is_text else runner.grammar.read(item.source, language=runner.source)
+            return Record(item.kind, item.text, str(next(runner.outputs(given, is_text)).value), None)
     except Error as error:
         return Record(item.kind, item.text, None, reason(error))
 

@@ -1,0 +1,83 @@
+"""Work that is ended if it overruns its time or memory: a command does it in a worker process, where that is cheap."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterable
+from typing import Any, Generic, TypeVar
+
+from tfs.allowance import Allowance
+from tfs.batch.work import Job, Outcome
+from tfs.batch.worker import Worker, can_fork
+from tfs.cli import console
+from tfs.errors import LimitError
+from tfs.limits import Limits
+
+Input = TypeVar("Input")
+
+
+class Supervisor(Generic[Input]):
+    """Does a task for each input in turn. The task may print, and must run within an `Allowance` of its own.
+
+    The worker is forked, and is replaced whenever it has ended. A worker can print only to the streams of the process,
+    so the task is done in this process if a caller has replaced those. `on_outcome` gets every outcome that has an
+    error. It may miss others only if a worker is stopped or dies.
+    """
+
+    def __init__(
+        self, task: Callable[[Input], Any], on_outcome: Callable[[Outcome[Input]], None], in_worker: bool = True
+    ) -> None:
+        self._job, self._on_outcome = Job(task, 1), on_outcome
+        self._in_worker = in_worker and can_fork() and sys.stdout is sys.__stdout__
+        self._worker: Worker | None = None
+        self._waiting: list[Input] = []
+
+    def run(self, inputs: Iterable[Input]) -> None:
+        """Inputs are gathered for the worker until `catch_up` is called, or until they end."""
+        try:
+            for one in inputs:
+                if self._in_worker:
+                    self._waiting.append(one)
+                else:
+                    self._on_outcome(Outcome(one, *self._job.do(one)))
+            self.catch_up()
+        except Exception:  # a fault in reading must not cost the inputs before it
+            self.catch_up()
+            raise
+        finally:
+            if self._worker is not None:
+                self._worker.close()
+
+    def catch_up(self) -> None:
+        """Do the inputs that have been gathered. Whoever reads them must call this before waiting for more."""
+        inputs, self._waiting = self._waiting, []
+        while inputs:
+            if self._worker is None or not self._worker.process.is_alive():
+                self._worker = Worker(self._job)
+            number = 0
+            for number, done in self._worker.do(inputs):
+                self._on_outcome(Outcome(inputs[number], *done))
+            inputs = inputs[number + 1 :]
+
+
+def run_once(limits: Limits, work: Callable[[], None]) -> None:
+    """Do the work of a command that has only one input. The work may print, raise an error, and exit."""
+
+    def exit_status(_: None) -> str | int | None:
+        try:
+            with Allowance(limits.seconds, limits.memory):
+                work()
+        except SystemExit as stop:
+            return stop.code
+        return None
+
+    outcomes: list[Outcome[None]] = []
+    Supervisor(exit_status, outcomes.append).run([None])
+    [(_, statuses, error)] = outcomes
+    if isinstance(error, LimitError | MemoryError):
+        console.tell(console.describe(error))
+        sys.exit(console.NO_RESULT)
+    if error is not None:
+        raise error
+    if statuses[0]:
+        sys.exit(statuses[0])
