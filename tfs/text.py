@@ -17,8 +17,17 @@ LETTER = rf"[\w{_MARKS}]"
 NAME = rf"{LETTER}+(?:-{LETTER}+)*"
 
 _PLAIN_NAME = re.compile(rf"(?!(?:_|[0-9]+)\Z){NAME}\Z")
-_ESCAPES = {"\n": "n", "\t": "t", "\r": "r"}
-_UNESCAPES = {letter: char for char, letter in _ESCAPES.items()}
+_ESCAPES = {"\\": "\\", '"': '"', "`": "`", "\n": "n", "\t": "t", "\r": "r"}
+_UNESCAPES = {"n": "\n", "t": "\t", "r": "\r", "b": "\b", "f": "\f"}
+_HEX = "[0-9a-fA-F]"
+_ESCAPE = re.compile(
+    rf"""\\u(?P<high>[dD][89abAB]{_HEX}{{2}})\\u(?P<low>[dD][c-fC-F]{_HEX}{{2}})
+    |\\(?P<code>x{_HEX}{{2}}|(?:u|U0000)(?![dD][89a-fA-F]){_HEX}{{4}}|U00(?:0[1-9a-fA-F]|10){_HEX}{{4}})
+    |\\(?P<char>[ntrbf]|[\W_])
+    |(?P<unknown>\\.)""",
+    re.VERBOSE,
+)
+_CONTROLS = "\x00-\x1f\x7f-\x9f\u2028\u2029\ufeff"
 
 
 def is_count(text: str) -> bool:
@@ -59,10 +68,39 @@ def spell(name: str) -> str:
 
 
 def quote(text: str, mark: str = '"') -> str:
-    """`text` between two marks, escaped so that `unquote` gives it back."""
-    return mark + re.sub(rf"[\\{mark}\n\t\r]", lambda found: "\\" + _ESCAPES.get(found[0], found[0]), text) + mark
+    r"""`text` between two marks, on one line and escaped so that it is read back unchanged.
+
+    >>> print(quote('a "b"\x07'), quote("n\u0303"))
+    "a \"b\"\u0007" "n\u0303"
+    """
+    quoted = mark + re.sub(rf"[\\{mark}{_CONTROLS}]", _escaped, text) + mark
+    if unicodedata.is_normalized("NFC", quoted):
+        return quoted
+    return re.sub("[^\x00-\x7f\ud800-\udfff]", _escaped, quoted)  # a reader would compose the accents
+
+
+def _escaped(found: re.Match[str]) -> str:
+    char = found[0]
+    return "\\" + (_ESCAPES.get(char) or (f"u{ord(char):04x}" if char <= "\uffff" else f"U{ord(char):08x}"))
 
 
 def unquote(text: str) -> str:
-    """The content of a string or of a name in backticks."""
-    return re.sub(r"\\(.)", lambda found: _UNESCAPES.get(found[1], found[1]), text[1:-1], flags=re.DOTALL)
+    r"""The content of a string or of a name in backticks. A backslash that begins no escape is part of it.
+
+    >>> print(unquote(r'"a\u00f1o"'), unquote(r'"C:\data"'))
+    año C:\data
+    """
+    return _ESCAPE.sub(_unescaped, text[1:-1])
+
+
+def _unescaped(found: re.Match[str]) -> str:
+    if found["high"]:  # JSON writes a character beyond the first 65,536 as two halves
+        return bytes.fromhex(found["high"] + found["low"]).decode("utf-16-be")
+    if found["code"]:
+        return chr(int(found["code"][1:], 16))
+    return found["unknown"] or _UNESCAPES.get(found["char"], found["char"])
+
+
+def unknown_escapes(text: str) -> list[int]:
+    """The offsets of the backslashes that begin no escape in a string or a name in backticks."""
+    return [found.start() for found in _ESCAPE.finditer(text) if found["unknown"]]

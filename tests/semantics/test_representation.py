@@ -52,3 +52,27 @@ def test_long_chains_and_many_copies():
 def test_a_representation_survives_printing_and_pickling():
     bag = GRAMMAR.read('< p[A #x, B "s"], q[B #x] >')
     assert GRAMMAR.read(str(bag)) == bag == pickle.loads(pickle.dumps(bag))
+
+
+def linked(links):
+    return GRAMMAR.read(text([("p", f"#n{a}", f"#n{b}") for a, b in links]))
+
+
+@given(st.lists(st.permutations(range(5)), min_size=4, max_size=4), st.randoms(use_true_random=False))
+def test_equality_of_regular_graphs_agrees_with_trying_every_renaming(permutations, random):
+    """Each node has two links in and two out, so that only the search can tell such graphs apart."""
+    ours, theirs = ([link for one in pair for link in enumerate(one)] for pair in (permutations[:2], permutations[2:]))
+    renamings = [sorted((name[a], name[b]) for a, b in ours) for name in itertools.permutations(range(5))]
+    assert (linked(ours) == linked(theirs)) == (sorted(theirs) in renamings)
+    assert linked(ours) == linked(random.sample(random.choice(renamings), 10))
+
+
+def test_chains_that_differ_beyond_the_sight_of_colours():
+    chain = [(n, n + 1) for n in range(150)]
+    assert linked([*chain, (70, 70)]) != linked([*chain, (75, 75)])
+    assert linked([*chain, (70, 70)]) == linked([(70, 70), *reversed(chain)])
+
+
+def test_like_parts_are_not_tried_in_every_order():
+    assert rings(*[3] * 20, 6) != rings(*[3] * 22)
+    assert rings(*[3] * 20, 6) == rings(6, *[3] * 20)

@@ -6,7 +6,7 @@ import functools
 import io
 import re
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from importlib import resources
 from typing import Any
 
@@ -20,7 +20,7 @@ from tfs.errors import Diagnostic, ReadError, Source, enumeration
 from tfs.load import cache, syntax
 from tfs.load.automaton import Automaton
 from tfs.load.tree import MalformedError, TreeBuilder
-from tfs.text import LETTER, NAME, fold
+from tfs.text import LETTER, NAME, fold, unknown_escapes
 from tfs.typography import plain_tfs
 from tfs.version import VERSION
 
@@ -92,6 +92,15 @@ def parse_file(source: Source) -> Parsed:
         start = end
     parsed.lost_names.update(map(fold, re.findall(NAME, text[start:])))
     return parsed
+
+
+def escape_warnings(source: Source) -> Iterator[Diagnostic]:
+    """A warning for each backslash that stays in a string or a name, since it begins no escape."""
+    for token in _STOP.finditer(plain_tfs(source.text)) if "\\" in source.text else ():
+        for offset in unknown_escapes(token[0]) if token[0][0] in '"`' else ():
+            message = f"{token[0][offset : offset + 2]} begins no escape here, so the backslash is part of the text"
+            position, hint = source.at(token.start() + offset), "write \\\\ for a backslash, or take it out"
+            yield Diagnostic(message, position, hint, severity="warning", code="unknown-escape")
 
 
 def parse_term(source: Source) -> syntax.Term:

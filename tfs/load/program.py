@@ -101,14 +101,14 @@ class Program:
         return ((statement, context) for statement, context in self.statements if isinstance(statement, kind))
 
     def _parse(self, number: int) -> Iterator[syntax.Statement]:
-        from tfs.load.parser import parse_file  # a grammar from the cache does without Lark
+        from tfs.load.parser import escape_warnings, parse_file  # a grammar from the cache does without Lark
 
         check_nesting(self.files.sources[number], self.files.limits)
         parsed = parse_file(self.files.sources[number])
         self._report.lost_names |= parsed.lost_names
         self._report.lost_file |= "use" in parsed.lost_names
-        for error in parsed.errors:
-            self._report.add(error)
+        for diagnostic in (*parsed.errors, *escape_warnings(self.files.sources[number])):
+            self._report.add(diagnostic)
         return iter(parsed.statements)
 
     def _follow(self, user: int, use: syntax.Use) -> int | None:

@@ -15,6 +15,7 @@ from typing import Any, TypeAlias
 
 from tfs.errors import Diagnostic, Error, Position, ReadError, Source, enumeration, suggestion
 from tfs.semantics.mrs_names import check_names
+from tfs.semantics.mrs_repetitions import check_repetitions
 from tfs.semantics.mrs_stream import recognise, split
 from tfs.typography import plain_mrs
 
@@ -52,11 +53,13 @@ def decode(source: Source, format: str) -> MRS:
         raise ReadError(Diagnostic(f"there is no MRS in this {format}", source.at(start)))
     start = max(0, text.find(inputs[0].partition("\n")[0]))
     try:
-        mrs = _decode(plain_mrs(inputs[0], is_xml=format == "mrx"), format)
+        plain = plain_mrs(inputs[0], is_xml=format == "mrx")
+        mrs = _decode(plain, format)
         check_names(mrs)
     except Exception as error:  # the codecs check little, and fail on bad input with errors of every kind
         message, position = _explain(error, source, start, inputs[0])
         raise ReadError(Diagnostic(f"this is not {format}: {message}", position)) from None
+    check_repetitions(plain, format, source, start)
     if len(inputs) > 1:
         position = source.at(max(0, text.find(inputs[1].partition("\n")[0], start + len(inputs[0]))))
         raise ReadError(Diagnostic("expected one MRS, but the text goes on", position))

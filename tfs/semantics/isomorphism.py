@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import zlib
-from collections import defaultdict
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterator, Mapping
 
 from tfs.limits import Budget
 from tfs.structure.graph import decode
 from tfs.structure.lists import elements
 from tfs.structure.signature import Signature
 
-# Colours only guide the search and break ties, so they need not see to the far end of a long chain.
+# Colours only make hashes and break ties, so they need not see to the far end of a long chain.
 _MOST_ROUNDS = 32
+_NODES_PER_STEP = 16
 
 
 class Bag:
@@ -62,79 +63,154 @@ class Bag:
         """A number that equal bags share."""
         return hash(tuple(sorted(self.colours[relation] for relation in self.relations)))
 
-    def _parts(self) -> list[list[int]]:
-        """The relations of each connected part, each next to an earlier one, so that a wrong guess fails early."""
-        is_relation, seen, parts = set(self.relations), set(), []
-        for start in self.relations:
-            if start in seen:
-                continue
-            seen.add(start)
-            queue = [start]
-            for offset in queue:
-                for other in (*self.nodes[offset].arcs.values(), *(user for _, user in self._users[offset])):
-                    if other not in seen:
-                        seen.add(other)
-                        queue.append(other)
-            parts.append([offset for offset in queue if offset in is_relation])
-        return parts
-
     def same(self, other: Bag) -> bool:
         """Whether a bijection of the nodes maps one bag onto the other. Both must be of one signature."""
-        if self.fingerprint() != other.fingerprint():
+        if len(self._users) != len(other._users) or self.fingerprint() != other.fingerprint():
             return False
+        kinds: list[Hashable] = []
+        arcs: list[tuple[int, int, int]] = []
+        for bag in (self, other):
+            numbers = {offset: number for number, offset in enumerate(bag._users, len(kinds))}
+            occurrences = Counter(bag.relations)
+            for offset, number in numbers.items():
+                node = bag.nodes[offset]
+                kinds.append((bag.colours[offset], node.type, occurrences.get(offset)))
+                for feature, value in node.arcs.items():
+                    arcs.append((number, feature, numbers[value]))
         budget = Budget(self._signature.limits, "steps", "comparing two representations")
-        unmatched: dict[tuple[int, ...], list[list[int]]] = defaultdict(list)
-        for part in other._parts():
-            unmatched[other._palette(part)].append(part)
-        for part in self._parts():
-            candidates = unmatched[self._palette(part)]
-            found = next((one for one in candidates if self._maps_onto(part, other, one, budget)), None)
-            if found is None:
-                return False
-            candidates.remove(found)
+        return _Partition(len(kinds), arcs, budget).has_bijection(kinds)
+
+
+class _Partition:
+    """The nodes of two graphs in cells, such that a node can only be mapped to one in its own cell.
+
+    The first half of the numbers are our nodes, and the second half theirs. Cells are split until the nodes of each
+    have like neighbours (Hopcroft 1971). Where a choice is left, two nodes are paired on trial (McKay 1981).
+    """
+
+    def __init__(self, size: int, arcs: list[tuple[int, int, int]], budget: Budget) -> None:
+        self._half, self._budget = size // 2, budget
+        self._neighbours: list[list[tuple[int, int]]] = [[] for _ in range(size)]
+        for node, feature, value in arcs:
+            self._neighbours[node].append((feature, value))
+            self._neighbours[value].append((~feature, node))
+        self._cell_of = [0] * size
+        self._cells = [(dict.fromkeys(range(self._half)), dict.fromkeys(range(self._half, size)))]
+        """For each cell, our nodes and theirs. There are always as many of both."""
+        self._parents = [0]
+        """For each cell, the one that it was split from."""
+        self._splitters = {0: None}
+        """The cells whose neighbours have yet to be told apart from other nodes."""
+
+    def has_bijection(self, kinds: list[Hashable]) -> bool:
+        """Whether our graph can be mapped onto theirs, each node to one of its kind."""
+        if not (self._split(dict(enumerate(kinds))) and self._refine()):
+            return False
+        # Nodes that are paired for good hold nothing together, so each part between them is mapped on its own.
+        parts = self._open_parts()
+        if not (self._split({node: len(part) for part in parts for node in part}) and self._refine()):
+            return False
+        return all(map(self._map, [part for part in parts if part[0] < self._half]))
+
+    def _is_paired(self, node: int) -> bool:
+        return len(self._cells[self._cell_of[node]][0]) == 1
+
+    def _open_parts(self) -> list[list[int]]:
+        """The connected parts of both graphs that are left without the paired nodes."""
+        seen, parts = {node for node in range(len(self._cell_of)) if self._is_paired(node)}, []
+        for start in range(len(self._cell_of)):
+            if start not in seen:
+                seen.add(start)
+                part = [start]
+                for node in part:
+                    for _, other in self._neighbours[node]:
+                        if other not in seen:
+                            seen.add(other)
+                            part.append(other)
+                parts.append(part)
+        return parts
+
+    def _map(self, part: list[int]) -> bool:
+        """Pair every node of one of our parts, with backtracking."""
+        choices: list[tuple[int, Iterator[bool]]] = []
+        place = 0
+        while place < len(part):
+            if not self._is_paired(part[place]):
+                choices.append((place, self._pairings(part[place])))
+                while not next(choices[-1][1], False):
+                    choices.pop()
+                    if not choices:
+                        return False
+                place = choices[-1][0]
+            place += 1
         return True
 
-    def _palette(self, relations: list[int]) -> tuple[int, ...]:
-        return tuple(sorted(self.colours[relation] for relation in relations))
+    def _pairings(self, node: int) -> Iterator[bool]:
+        """Yields once for each image of a node that fits, with the cells refined accordingly."""
+        count, theirs = len(self._cells), self._cells[self._cell_of[node]][1]
+        image, _ = theirs.popitem()  # the first image mostly fits, so the others are listed only if it does not
+        theirs[image] = None
+        others: list[int] | None = None
+        while True:
+            if self._split({node: 0, image: 0}) and self._refine():
+                yield True
+            self._budget.spend(1 + self._merge_back(count) // _NODES_PER_STEP)
+            others = [one for one in theirs if one != image] if others is None else others
+            if not others:
+                return
+            image = others.pop()
 
-    def _maps_onto(self, part: list[int], other: Bag, other_part: list[int], budget: Budget) -> bool:
-        by_colour = defaultdict(list)
-        for relation in other_part:
-            by_colour[other.colours[relation]].append(relation)
-        images: dict[int, int] = {}
-        taken: set[int] = set()
+    def _merge_back(self, count: int) -> int:
+        """Undo the splits since there were so many cells. Returns how many nodes that moved."""
+        moved = 0
+        self._splitters.clear()
+        while len(self._cells) > count:
+            (ours, theirs), parent = self._cells.pop(), self._parents.pop()
+            self._move([*ours, *theirs], parent)
+            moved += 2 * len(ours)
+        return moved
 
-        def choices(relation: int) -> Iterator[None]:
-            """Yields once for each image of the relation that fits, with the bijection extended."""
-            budget.spend()
-            for candidate in by_colour[self.colours[relation]]:
-                size = len(images)
-                if self._extend(images, taken, other, relation, candidate):
-                    yield
-                while len(images) > size:
-                    taken.remove(images.popitem()[1])
+    def _move(self, nodes: list[int], cell: int) -> None:
+        for node in nodes:
+            self._cells[cell][node >= self._half][node] = None
+            self._cell_of[node] = cell
 
-        stack = [choices(part[0])]
-        while stack:
-            if next(stack[-1], stack) is stack:
-                stack.pop()
-            elif len(stack) == len(part):
-                return True
-            else:
-                stack.append(choices(part[len(stack)]))
-        return False
-
-    def _extend(self, images: dict[int, int], taken: set[int], other: Bag, offset: int, image: int) -> bool:
-        pairs = [(offset, image)]
-        for ours, theirs in pairs:
-            if images.get(ours) == theirs:
-                continue
-            node, counterpart = self.nodes[ours], other.nodes[theirs]
-            if ours in images or theirs in taken or self.colours[ours] != other.colours[theirs]:
+    def _refine(self) -> bool:
+        """Split until all nodes of a cell have like neighbours. False if that shows the graphs to differ."""
+        while self._splitters:
+            ours, theirs = self._cells[self._splitters.popitem()[0]]
+            links: dict[int, list[int]] = defaultdict(list)
+            for node in (*ours, *theirs):
+                for feature, other in self._neighbours[node]:
+                    links[other].append(feature)
+            if not self._split({node: tuple(sorted(features)) for node, features in links.items()}):
                 return False
-            if node.type != counterpart.type or node.arcs.keys() != counterpart.arcs.keys():
-                return False
-            images[ours] = theirs
-            taken.add(theirs)
-            pairs += zip(node.arcs.values(), counterpart.arcs.values(), strict=True)
         return True
+
+    def _split(self, keys: Mapping[int, Hashable]) -> bool:
+        """Part the nodes of each cell by their keys, which some lack. False if a part has more of one graph."""
+        groups: dict[int, dict[Hashable, list[int]]] = {}
+        for node, key in keys.items():
+            groups.setdefault(self._cell_of[node], {}).setdefault(key, []).append(node)
+        for cell, by_key in groups.items():
+            parts = sorted(by_key.values(), key=len)
+            for part in parts:
+                if 2 * len([node for node in part if node < self._half]) != len(part):
+                    return False
+            if sum(map(len, parts)) == 2 * len(self._cells[cell][0]):
+                parts.pop()  # the largest part stays where it is
+            pieces = [cell]
+            for part in parts:
+                for node in part:
+                    del self._cells[cell][node >= self._half][node]
+                pieces.append(len(self._cells))
+                self._cells.append(({}, {}))
+                self._parents.append(cell)
+                self._move(part, pieces[-1])
+            if cell not in self._splitters:  # the other pieces tell all that the largest would
+                pieces.remove(max(pieces, key=self._size))
+            self._splitters.update(dict.fromkeys(pieces))
+        return True
+
+    def _size(self, cell: int) -> int:
+        return len(self._cells[cell][0])

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from tfs.errors import Error
-from tfs.limits import Budget, Limits
+from tfs.limits import Budget, Limits, collector_paused
 from tfs.semantics.codecs import MRS
 from tfs.semantics.isomorphism import Bag
 from tfs.semantics.mrs_writer import write_mrs
@@ -64,7 +64,8 @@ class Representation:
 
     def _coloured(self) -> Bag:
         if self._bag is None:
-            self._bag = Bag(self.signature, self.graph)
+            with collector_paused():
+                self._bag = Bag(self.signature, self.graph)
         return self._bag
 
     def __iter__(self) -> Iterator[FeatureStructure]:
@@ -83,7 +84,10 @@ class Representation:
             other = other.within(self.signature)
         except Error:
             return False
-        return self.graph == other.graph or self._coloured().same(other._coloured())
+        if self.graph == other.graph:
+            return True
+        with collector_paused():
+            return self._coloured().same(other._coloured())
 
     def __hash__(self) -> int:
         return self._coloured().fingerprint()
