@@ -25,6 +25,7 @@ from typing import Any, Self
 import attrs
 from delphin import interface
 
+from tfs.arguments import checks_arguments
 from tfs.errors import Error, ReadError
 from tfs.grammar.trees import Analysis
 from tfs.limits import Limits
@@ -61,6 +62,7 @@ class Processor(interface.Processor, ABC):  # type: ignore[misc]
     (0, 'unknown word "goodbye"')
     """
 
+    @checks_arguments
     def __init__(
         self,
         grammar: Grammar | str | os.PathLike[str],
@@ -198,6 +200,7 @@ class Transferer(Processor):
 
     task = "transfer"
 
+    @checks_arguments
     def __init__(
         self,
         grammar: Grammar | str | os.PathLike[str],

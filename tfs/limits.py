@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from attrs import frozen
 
 from tfs.allowance import Allowance, running
+from tfs.arguments import check_argument
 from tfs.errors import LimitError
 
 
@@ -70,6 +71,10 @@ class Limits:
     """Lines that one input of a stream may span."""
     files: int = 10_000
     """Files of one grammar."""
+
+    def __attrs_post_init__(self) -> None:
+        for name, annotation in Limits.__annotations__.items():
+            check_argument(name, getattr(self, name), annotation)
 
     def allowance(self) -> Allowance:
         """The time and the memory for one input."""

@@ -71,7 +71,7 @@ def quote(text: str, mark: str = '"') -> str:
     r"""`text` between two marks, on one line and escaped so that it is read back unchanged.
 
     >>> print(quote('a "b"\x07'), quote("n\u0303"))
-    "a \"b\"\u0007" "n\u0303"
+    "a \"b\"\x07" "n\u0303"
     """
     quoted = mark + re.sub(rf"[\\{mark}{_CONTROLS}]", _escaped, text) + mark
     if unicodedata.is_normalized("NFC", quoted):
@@ -80,8 +80,9 @@ def quote(text: str, mark: str = '"') -> str:
 
 
 def _escaped(found: re.Match[str]) -> str:
-    char = found[0]
-    return "\\" + (_ESCAPES.get(char) or (f"u{ord(char):04x}" if char <= "\uffff" else f"U{ord(char):08x}"))
+    code = ord(found[0])
+    numbered = f"x{code:02x}" if code <= 0xFF else f"u{code:04x}" if code <= 0xFFFF else f"U{code:08x}"
+    return "\\" + _ESCAPES.get(found[0], numbered)
 
 
 def unquote(text: str) -> str:

@@ -14,6 +14,7 @@ from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Executor
 from typing import Any, TypeVar
 
+from tfs.arguments import checks_arguments
 from tfs.batch.ordering import in_order
 from tfs.batch.work import BatchError, Job, Outcome, WorkerError, Workers
 
@@ -22,6 +23,7 @@ __all__ = ["BatchError", "Outcome", "WorkerError", "run"]
 Input = TypeVar("Input")
 
 
+@checks_arguments
 def run(
     task: Callable[[Input], Any],
     inputs: Iterable[Input],
@@ -49,6 +51,8 @@ def run(
     >>> [len(outcome.results) for outcome in tfs.batch.run(g.query, ["digit()", "digit() & 4"], count=2)]
     [2, 0]
     """
+    if isinstance(inputs, str | bytes):
+        raise TypeError("the argument `inputs` must be a list or an iterator of inputs, not one text")
     if cluster is not None and (executor is not None or jobs is not None):
         raise ValueError("a cluster has its own workers, so it takes neither jobs nor an executor")
     for name, value in (("jobs", jobs), ("count", count), ("timeout", timeout)):

@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 from attrs import field, frozen
 
+from tfs.arguments import check_argument
 from tfs.errors import Error
 from tfs.structure.graph import Node
 from tfs.structure.lists import FIRST, REST
@@ -24,6 +25,7 @@ _STEP = re.compile(r"`(?:[^`\\]|\\.)*`|[^.|\s]+")
 
 def _paths(paths: Paths) -> tuple[tuple[str, ...], ...]:
     given = [paths] if isinstance(paths, str) else paths
+    check_argument("paths", given, "Sequence | Set | Iterator")
     return tuple(tuple(_STEP.findall(path) if isinstance(path, str) else path) for path in given)
 
 

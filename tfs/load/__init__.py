@@ -5,11 +5,14 @@ from __future__ import annotations
 from os import PathLike
 from typing import TYPE_CHECKING
 
+from tfs.arguments import checks_arguments
+
 if TYPE_CHECKING:
     from tfs.limits import Limits
     from tfs.load.grammar import Grammar
 
 
+@checks_arguments
 def load(path: str | PathLike[str], *, limits: Limits | None = None, cache: bool = True) -> Grammar:
     """Load a `.tfs` file, a bundled one by its name, or a TDL grammar by its `config.tdl`.
 
@@ -26,6 +29,7 @@ def load(path: str | PathLike[str], *, limits: Limits | None = None, cache: bool
     return compile_grammar(Files.from_path(path, limits), limits, cache)
 
 
+@checks_arguments
 def loads(text: str, *, name: str = "<string>", limits: Limits | None = None) -> Grammar:
     """Load a grammar from a string, which errors call `name`. `use` looks in the working directory.
 

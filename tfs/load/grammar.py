@@ -6,6 +6,7 @@ import functools
 from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
+from tfs.arguments import checks_arguments
 from tfs.decoding import tidied
 from tfs.errors import Diagnostic, Error, NotFoundError, ReadError, Source, enumeration, suggestion
 from tfs.grammar.catalogue import Catalogue
@@ -109,6 +110,7 @@ class Grammar:
             "relations": len(self.relations()),
         }
 
+    @checks_arguments
     def check(self, *, rules: bool = False, reverse: bool = False) -> list[Diagnostic]:
         """Warnings about what loads but is probably a mistake.
 
@@ -119,14 +121,17 @@ class Grammar:
 
         return check(self, self._lint(), reverse, rules)
 
+    @checks_arguments
     def type(self, text: str) -> Type:
         """The type that a type expression denotes. Raises `tfs.ReadError`."""
         return Type(self.signature, self._reader.type(_source(text, "<type>")))
 
+    @checks_arguments
     def term(self, text: str | Source) -> FeatureStructure:
         """The most general structure that a term describes. Raises `tfs.ReadError`."""
         return self._reader.term(_source(text, "<term>"))
 
+    @checks_arguments
     def query(
         self, text: str | Source, *, limits: Limits | None = None, trace: Callable[[Event], object] | None = None
     ) -> Iterator[FeatureStructure]:
@@ -140,6 +145,7 @@ class Grammar:
         limits = limits or self.limits
         return limits.allowance().over(self._reader.query(_source(text, "<query>"), limits, trace))
 
+    @checks_arguments
     def constraint(self, type: str | Type) -> FeatureStructure:
         """The most general structure of a type, with all that it inherits."""
         if isinstance(type, Type):
@@ -152,15 +158,18 @@ class Grammar:
             raise explain_type(self.signature, number)
         return FeatureStructure(self.signature, graph)
 
+    @checks_arguments
     def rules(self, name: str | None = None) -> list[Rule]:
         """The compiled rules, or those of one name: one for each direction and alternative, left to right first."""
         return self.rule_set.named(None if name is None else fold(name))
 
+    @checks_arguments
     def relations(self, name: str | None = None) -> list[Relation]:
         """The relations that the grammar's clauses define, or those of one name: one for each number of arguments."""
         keys = self._reader.definitions.clauses
         return [self._reader.relations[key] for key in keys if name is None or key[0] == fold(name)]
 
+    @checks_arguments
     def instance(self, name: str) -> FeatureStructure:
         """A named rule or entry as a feature structure; the first, if there are several. Raises `tfs.NotFoundError`."""
         found = self.rules(name) or self.catalogue.named(fold(name))
@@ -169,6 +178,7 @@ class Grammar:
             raise NotFoundError(f"there is no rule or entry {name}" + (f"; {hint}" if hint else ""))
         return found[0].structure
 
+    @checks_arguments
     def read(
         self, text: str | Source | codecs.MRS, format: str | None = None, language: str | None = None
     ) -> Representation:
@@ -194,8 +204,6 @@ class Grammar:
                 return self._reader.representation(_source(text, "<input>"), language and fold(language))
             check_mrs(source.text, self.limits)
             mrs = codecs.decode(source, str(format))
-        elif not hasattr(text, "hcons"):
-            raise TypeError(f"expected a text or a PyDelphin MRS, not {type(text).__name__}")
         else:
             check_relations(len(mrs.rels), self.limits)
         return self._read_mrs(mrs, language, source)
@@ -207,6 +215,7 @@ class Grammar:
         self.hierarchy.find("top", fold(language))  # refuses an unknown language
         return Representation(read_mrs(self.signature, mrs, fold(language), source))
 
+    @checks_arguments
     def representation_in(self, meaning: Representation | str | codecs.MRS, language: str | None) -> Representation:
         """An input as a representation of this grammar. A name that several languages have is read in `language`."""
         if not isinstance(meaning, Representation):
@@ -216,6 +225,7 @@ class Grammar:
             return meaning
         return self.read(meaning.to_mrs(), language=language)
 
+    @checks_arguments
     def transfer(
         self,
         source: Representation | str | codecs.MRS,
@@ -235,6 +245,7 @@ class Grammar:
         limits = limits or self.limits
         return limits.allowance().over(transfer(direction, self.representation_in(source, language), partial, limits))
 
+    @checks_arguments
     def why(
         self,
         source: Representation | str,
@@ -259,6 +270,7 @@ class Grammar:
         with (limits or self.limits).allowance():
             return Inquiry(self, pair, rule=rule, expect=expect, context=context, limits=limits).explain(source)
 
+    @checks_arguments
     def syntax(self, language: str | None = None, generating: bool = False) -> Syntax:
         """The words and rules of a language: by default the only one, else the source or the target of transfer."""
         usable = {name: syntax for name, syntax in self.syntaxes.items() if syntax.starts}
@@ -272,6 +284,7 @@ class Grammar:
             raise Error(f"{self.name} has no grammar of {language}, only of {enumeration([*map(str, usable)])}")
         return found
 
+    @checks_arguments
     def parse(self, text: str | Source, *, language: str | None = None, limits: Limits | None = None) -> Parses:
         """The readings of a sentence, lazily, the best first. If there is none, the iterator's `error()` says why.
 
@@ -286,6 +299,7 @@ class Grammar:
         """
         return Parses(self.syntax(language), _source(text, "<input>"), limits or self.limits)
 
+    @checks_arguments
     def generate(
         self, meaning: Representation | str | codecs.MRS, *, language: str | None = None, limits: Limits | None = None
     ) -> Sentences:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from tfs.arguments import checks_arguments
 from tfs.report.accounts import account_of
 from tfs.report.matrices import matrix
 from tfs.report.rendering import render
@@ -11,6 +12,7 @@ from tfs.transfer.results import Result
 from tfs.translate.results import Translation, TranslationError
 
 
+@checks_arguments
 def fragment(subject: FeatureStructure | Representation | Result | Translation | TranslationError) -> str:
     """What a notebook shows for the subject: one HTML element with its own style and script.
 

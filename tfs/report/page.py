@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
+from tfs.arguments import checks_arguments
 from tfs.errors import Error, ReadError
 from tfs.report.accounts import Outcome, account_of
 from tfs.report.rendering import render
@@ -42,10 +43,12 @@ class Report:
     True
     """
 
+    @checks_arguments
     def __init__(self, title: str = "tfs report", subtitle: str = "") -> None:
         self.title, self.subtitle = title, subtitle
         self._entries: list[_Entry] = []
 
+    @checks_arguments
     def add(
         self,
         text: str,
@@ -93,6 +96,7 @@ class Report:
         """The page."""
         return str(render("page.html", title=self.title, subtitle=self.subtitle, entries=self._entries))
 
+    @checks_arguments
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the page in one step. Raises `tfs.Error` and leaves an old file whole if that fails."""
         write(path, self.html().encode(errors="backslashreplace"))

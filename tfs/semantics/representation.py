@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from tfs.arguments import checks_arguments
 from tfs.errors import Error
 from tfs.limits import Budget, Limits, collector_paused
 from tfs.semantics.codecs import MRS
@@ -31,6 +32,7 @@ class Representation:
 
     __slots__ = ("_bag", "assumed_language", "spans", "structure")
 
+    @checks_arguments
     def __init__(
         self,
         structure: FeatureStructure,
@@ -53,6 +55,7 @@ class Representation:
     def graph(self) -> bytes:
         return self.structure.graph
 
+    @checks_arguments
     def within(self, signature: Signature) -> Representation:
         """The same representation in `signature`, which may stem from another load of the same files."""
         if signature is self.signature:
@@ -95,10 +98,12 @@ class Representation:
     def __reduce__(self) -> tuple[Any, ...]:
         return Representation, (self.structure, self.spans, self.assumed_language)
 
+    @checks_arguments
     def format(self, *, full: bool = False, width: int | None = 100) -> str:
         """The list in lines of about `width` characters. `full` also prints what the constraints imply."""
         return self.structure.format(full=full, width=width)
 
+    @checks_arguments
     def readings(self, limits: Limits | None = None) -> Iterator[Representation]:
         """The distinct readings, lazily: every `PAIRS` is resolved and emptied, and every hole is plugged.
 

@@ -14,6 +14,7 @@ from typing import cast
 from hypothesis import reject
 from hypothesis import strategies as st
 
+from tfs.arguments import checks_arguments
 from tfs.errors import Error, NotFoundError, suggestion
 from tfs.hierarchy.base import BOTTOM, TOP
 from tfs.hierarchy.boolean import BooleanHierarchy
@@ -31,6 +32,7 @@ from tfs.transfer.rule import Rule
 __all__ = ["matching", "representations", "structures", "types"]
 
 
+@checks_arguments
 def types(grammar: Grammar, below: str | Type | None = None, *, compound: bool = True) -> st.SearchStrategy[Type]:
     """Types that are not empty and that `below` subsumes. They shrink to the first that is declared.
 
@@ -58,6 +60,7 @@ def types(grammar: Grammar, below: str | Type | None = None, *, compound: bool =
     return from_choices(build)
 
 
+@checks_arguments
 def structures(
     grammar: Grammar, root: str | Type | FeatureStructure | None = None, *, max_steps: int = 12, cyclic: bool = False
 ) -> st.SearchStrategy[FeatureStructure]:
@@ -92,6 +95,7 @@ def structures(
     return from_choices(build)
 
 
+@checks_arguments
 def representations(
     grammar: Grammar, language: str | None = None, *, max_relations: int = 5
 ) -> st.SearchStrategy[Representation]:
@@ -123,6 +127,7 @@ def representations(
     return from_choices(build)
 
 
+@checks_arguments
 def matching(
     grammar: Grammar, rule: str | Rule, *, reverse: bool = False, max_extra: int = 2
 ) -> st.SearchStrategy[Representation]:

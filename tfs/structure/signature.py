@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Protocol
 
+from tfs.arguments import check_argument
 from tfs.errors import Diagnostic, Error, GrammarError, Note, NotFoundError, suggestion
 from tfs.hierarchy.base import BOTTOM, TOP, Hierarchy, TypeIndex
 from tfs.limits import Limits
@@ -117,6 +118,7 @@ class Signature:
 
     def path(self, path: str | Sequence[str]) -> Path:
         """The features of a path such as `"ARGS.FIRST"` or `["ARGS", "FIRST"]`."""
+        check_argument("path", path, "str | Sequence[str]")
         names = re.findall(rf"{_QUOTED}|[^.\s]+", path) if isinstance(path, str) else path
         try:
             features = tuple(self.feature(unquote(name) if re.fullmatch(_QUOTED, name) else name) for name in names)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from tfs.arguments import check_argument
 from tfs.errors import Error, NotFoundError
 from tfs.structure import explain, generalization, kernel, lists, printing
 from tfs.structure.explain import Mismatch, Origin
@@ -146,6 +147,7 @@ class FeatureStructure:
 
     def format(self, *, full: bool = False, width: int | None = 100) -> str:
         """The structure in lines of about `width` characters. `full` also prints what the constraints imply."""
+        check_argument("width", width, "int | None")
         return printing.format_graph(self.signature, self.graph, full, width)
 
     def __str__(self) -> str:
@@ -181,7 +183,7 @@ def unify(a: FeatureStructure, b: FeatureStructure, at: str | Sequence[str] | No
     if at is not None:
         path = signature.paths.get(at) if isinstance(at, str) else None
     if path is None:
-        path = signature.path(at or ())
+        path = signature.path(() if at is None else at)
     workspace = _acquire(signature)
     node = root = workspace.mount(a.graph)
     for feature in path:

@@ -5,10 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
+from tfs.arguments import checks_arguments
+
 if TYPE_CHECKING:
     from tfs.translate.results import Translation
 
 
+@checks_arguments
 def translate(
     text: str, *, source: str = "de", to: str = "en", context: Mapping[str, str] | None = None
 ) -> Translation:

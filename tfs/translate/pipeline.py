@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import attrs
 
+from tfs.arguments import checks_arguments
 from tfs.decoding import tidied, tidy
 from tfs.errors import Diagnostic, Note, Source
 from tfs.limits import Limits, collector_paused
@@ -41,6 +42,7 @@ class Translator:
     ['thanks']
     """
 
+    @checks_arguments
     def __init__(
         self, parser: Grammar, rules: Grammar, generator: Grammar, source: str | None = None, target: str | None = None
     ) -> None:
@@ -57,6 +59,7 @@ class Translator:
 
     @staticmethod
     @functools.lru_cache(maxsize=16)
+    @checks_arguments
     def bundled(
         source: str | None = None, target: str | None = None, limits: Limits | None = None, cache: bool = True
     ) -> Translator:
@@ -69,6 +72,7 @@ class Translator:
         """The grammar that holds the transfer rules."""
         return self._grammars.rules
 
+    @checks_arguments
     def check(self, context: Mapping[str, str]) -> None:
         """Raises `tfs.Error` if the rules do not know one of the keys or values."""
         self._context.given(context)
@@ -81,6 +85,7 @@ class Translator:
             previous = self._understand(context[PREVIOUS], limits)
         return [*self._context.given(context), *self._context.after(previous)]
 
+    @checks_arguments
     def translations(
         self,
         text: str | Source,

@@ -6,6 +6,7 @@ import functools
 from collections.abc import Iterator, Mapping
 
 from tfs.allowance import loaded_on_first_use
+from tfs.arguments import checks_arguments
 from tfs.errors import Diagnostic, Error, GrammarError, Source
 from tfs.grammar.catalogue import Catalogue, Listing
 from tfs.grammar.syntax import Syntax
@@ -120,6 +121,7 @@ class TdlGrammar(Grammar):
     def catalogue(self) -> Catalogue:
         return _Instances(self.model) if self.cascade is None else _TransferInstances(self.model, self.cascade)
 
+    @checks_arguments
     def transfer(
         self,
         source: Representation | str | MRS,
