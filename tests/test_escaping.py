@@ -129,6 +129,19 @@ def test_a_text_with_all_that_is_special(harmless, tmp_path):
     check("\"'`\\<&%{}", harmless, tmp_path)
 
 
+def test_control_characters_reach_no_picture_and_break_no_line(tmp_path):
+    case = Case("\0\x1b\x0c\x85\u2028\uffff\r\n")
+    assert case.svg()  # each picture is well-formed XML
+    assert all(formula.replace("\n", "").isprintable() for formula in case.latex())
+    assert case.grammar.read(str(case.result.target)) == case.result.target
+    (tmp_path / "g.tfs").write_text(case.source, encoding="utf-8")
+    command = ["transfer", "-g", str(tmp_path / "g.tfs"), "--trace"]
+    [line] = CliRunner().invoke(main, [*command, "--json", str(case.meaning)]).stdout.splitlines()
+    assert case.grammar.read(json.loads(line)["results"][0]) == case.result.target
+    there = CliRunner().invoke(main, [*command, str(case.meaning)]).stdout
+    assert CliRunner().invoke(main, [*command, "--reverse"], there).stdout.startswith(f"{case.meaning}.")
+
+
 @pytest.mark.slow
 @settings(max_examples=settings().max_examples // 3)
 @given(text=TEXTS)

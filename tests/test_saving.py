@@ -9,6 +9,7 @@ from click.testing import CliRunner
 
 import tfs
 from tfs.cli import main
+from tfs.load import compiler
 from tfs.saving import write
 
 RULES = "relation < top.  language de.  a : relation.  language en.  b : relation.  transfer de <=> en.  rule a <=> b."
@@ -70,3 +71,45 @@ def test_a_pipe_is_written_to_and_not_replaced(tmp_path):
 def test_a_folder_is_an_error(tmp_path):
     with pytest.raises(tfs.Error, match="cannot write"):
         write(tmp_path, b"new")
+
+
+OPTIONS = {
+    "-o": ("x.txt", ["draw", "< a >"]),
+    "--report": ("x.html", ["transfer", "< a >"]),
+    "--save": ("x.json", ["test", "--examples", "0", "--suite", "suite.txt"]),
+}
+
+
+@posix
+@pytest.mark.parametrize("name", ["the same", "another path", "symbolic link", "hard link"])
+@pytest.mark.parametrize(
+    ("option", "role"),
+    [(option, role) for option in OPTIONS for role in ("grammar", "used file")]
+    + [("--report", "input"), ("--save", "suite")],
+)
+def test_no_output_replaces_an_input(tmp_path, monkeypatch, option, role, name):
+    monkeypatch.chdir(tmp_path)
+    victim, command = OPTIONS[option]
+    Path("suite.txt").write_text("< a >")
+    Path("g.tfs").write_text(RULES + (f' use "{victim}".' if role == "used file" else ""))
+    Path(victim).write_text({"grammar": RULES, "used file": ""}.get(role, "< a >."))
+    target = {"the same": victim, "another path": f"../{tmp_path.name}/{victim}"}.get(name, f"link-{victim}")
+    if name.endswith("link"):
+        (os.symlink if name == "symbolic link" else os.link)(victim, target)
+    more = {"grammar": ["-g", victim], "input": ["-i", victim], "suite": ["--suite", victim]}.get(role, [])
+    before = folder()
+    result = CliRunner().invoke(main, [command[0], "-g", "g.tfs", *command[1:], *more, option, target])
+    assert (result.exit_code, result.stdout, folder()) == (2, "", before)
+    assert f"cannot write {target}: the command reads this file" in result.stderr
+
+
+@pytest.mark.parametrize("cached", [False, True])
+def test_a_used_file_is_protected_also_when_the_grammar_comes_from_the_cache(tmp_path, monkeypatch, cached):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("TFS_CACHE_DIR", str(tmp_path / "cache"))
+    monkeypatch.setattr(compiler, "_SECONDS_WORTH_CACHING", -1)
+    Path("g.tfs").write_text('use "used.txt".')
+    Path("used.txt").write_text(RULES)
+    tfs.load("g.tfs", cache=cached)
+    assert CliRunner().invoke(main, ["draw", "-g", "g.tfs", "a", "-o", "used.txt"]).exit_code == 2
+    assert Path("used.txt").read_text() == RULES

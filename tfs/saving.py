@@ -1,13 +1,53 @@
-"""Writing the files that users ask for: `-o`, `--report` and `--save`."""
+"""Writing the files that users ask for: `-o`, `--report` and `--save`. None may replace an input."""
 
 from __future__ import annotations
 
 import contextlib
 import os
 import shutil
+import stat
+from collections.abc import Iterator
+from contextvars import ContextVar
 from pathlib import Path
 
 from tfs.errors import Error
+
+_File = str | os.PathLike[str] | int
+"""A path or a descriptor."""
+_inputs: ContextVar[dict[tuple[int, int], str] | None] = ContextVar("inputs", default=None)
+
+
+@contextlib.contextmanager
+def protecting_inputs() -> Iterator[None]:
+    """Remember the files that a command reads, for `check_not_an_input`."""
+    token = _inputs.set({})
+    try:
+        yield
+    finally:
+        _inputs.reset(token)
+
+
+def identity(file: _File) -> tuple[int, int] | None:
+    """What all the names of one regular file have in common, links included. None for anything else."""
+    try:
+        status = os.stat(file)
+    except (OSError, ValueError):
+        return None
+    return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
+
+
+def note_input(file: _File, name: str) -> None:
+    """Remember that the running command reads a file, which messages call `name`."""
+    if (inputs := _inputs.get()) is not None and (found := identity(file)) is not None:
+        inputs.setdefault(found, name)
+
+
+def check_not_an_input(file: _File, name: str) -> None:
+    """Raise `tfs.Error` if the running command reads a file that it is about to write."""
+    inputs, found = _inputs.get() or {}, identity(file)
+    if found is not None and found in inputs:
+        same = "" if inputs[found] == name else f", as {inputs[found]}"
+        raise Error(f"cannot write {name}: the command reads this file{same}; choose another name")
 
 
 def write(path: str | os.PathLike[str], data: bytes) -> None:

@@ -10,6 +10,7 @@ from typing import Any, BinaryIO
 
 from tfs.errors import LimitError, Source
 from tfs.limits import Limits
+from tfs.saving import note_input
 
 _BLOCK = 1 << 20
 _BRACKETS = re.compile(
@@ -25,6 +26,7 @@ _MRS_RELATION = re.compile(r'\bLBL:|"label"\s*:|<ep\b', re.IGNORECASE)
 def read_file(path: str | PathLike[str], limits: Limits) -> bytes:
     """A file's content. A device or a pipe does not tell its size, so the bytes are counted as they come."""
     blocks, size = [], 0
+    note_input(path, str(path))
     with open(path, "rb") as file:
         while block := file.read(_BLOCK):
             size += len(block)

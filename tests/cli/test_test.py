@@ -99,7 +99,8 @@ def test_a_suite_of_mrss(check):
     ("arguments", "message"),
     [
         ("--save x.json", "needs --suite"),
-        ("--suite s.txt --save s.txt", "is not a saved run"),
+        ("--suite s.txt --save s.txt", "the command reads this file"),
+        ("--suite s.txt --save mrs.tfs", "is not a saved run"),
         ("--suite s.txt --save no/x.json", "no such folder"),
         ("--against s.txt", "s.txt:1:1: error: this is not a saved run"),
         ("--against r.json --reverse", "drop --reverse"),

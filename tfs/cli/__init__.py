@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import sys
 from importlib.machinery import ExtensionFileLoader
 from importlib.util import find_spec
 from typing import Any
@@ -34,9 +35,14 @@ class _Program(click.Group):
     def __call__(self, *arguments: Any, **options: Any) -> Any:
         """The command as a whole process. A grammar is many objects that live to the end, so scanning them is waste."""
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        console.secure_streams()
         try:
             return super().__call__(*arguments, **options)
+        except OSError as error:  # from printing the help or the version
+            console.tell(console.describe(error))
+            sys.exit(console.WRONG_CALL)
         finally:
+            console.discard_output()
             gc.freeze()  # the system frees the memory faster
 
     def main(self, *arguments: Any, **options: Any) -> Any:
@@ -45,14 +51,14 @@ class _Program(click.Group):
 
     def invoke(self, context: click.Context) -> Any:
         from tfs.errors import Error
+        from tfs.saving import protecting_inputs
 
         try:
-            with console.telling_guesses():
+            with console.telling_guesses(), protecting_inputs():
                 return super().invoke(context)
         except KeyboardInterrupt:
             context.exit(console.INTERRUPTED)
         except BrokenPipeError:
-            console.discard_output()
             context.exit(console.PIPE_CLOSED)
         except (Error, OSError) as error:
             console.tell(console.describe(error))

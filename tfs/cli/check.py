@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import sys
 from collections import Counter
 from collections.abc import Sequence
@@ -77,4 +76,4 @@ def _write_json(name: str, findings: Sequence[Diagnostic], counts: dict[str, int
         "findings": [as_json(one) for one in findings],
         "counts": counts,
     }
-    console.write(json.dumps(record, ensure_ascii=False))
+    console.write(console.json_line(record))

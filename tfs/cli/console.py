@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import io
+import json
 import os
 import re
 import signal
@@ -11,6 +12,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
+from typing import Any
 
 import click
 
@@ -29,6 +31,31 @@ Transcript = list[tuple[bool, str]]
 _transcript: ContextVar[Transcript | None] = ContextVar("transcript", default=None)
 
 
+class _Lossy(io.FileIO):
+    """A stream for messages, which are dropped if it is full or its reader has gone."""
+
+    def write(self, data: Any) -> int:
+        with contextlib.suppress(OSError):
+            return super().write(data) or len(data)
+        return len(data)
+
+
+def secure_streams() -> None:
+    """Keep a closed or full standard error from costing a result, and make a closed standard output an error.
+
+    A closed descriptor is filled, or the next file to be opened would get its number, and with it the messages.
+    """
+    for descriptor in (0, 1, 2):
+        try:
+            os.fstat(descriptor)
+        except OSError:
+            os.open(os.devnull, os.O_RDONLY)  # it gets the lowest free number, and writing to it fails
+    if sys.stdout is None:
+        sys.stdout = io.TextIOWrapper(io.BufferedWriter(io.FileIO(1, "w", closefd=False)))
+    if sys.stderr is sys.__stderr__ and not os.isatty(2):
+        sys.stderr = io.TextIOWrapper(io.BufferedWriter(_Lossy(2, "w", closefd=False)), line_buffering=True)
+
+
 def use_utf8() -> None:
     """Write UTF-8 whatever the locale."""
     for stream in (sys.stdout, sys.stderr):
@@ -43,8 +70,17 @@ def write(text: str) -> None:
     if (transcript := _transcript.get()) is not None:
         transcript.append((False, text))
     else:
-        with uncounted():  # the reader of a pipe may keep us waiting
-            print(text, flush=True)
+        try:
+            with uncounted():  # the reader of a pipe may keep us waiting
+                print(text, flush=True)
+        except OSError as error:
+            raise OSError(error.errno, error.strerror, "cannot write to standard output") from None
+
+
+def json_line(content: object) -> str:
+    """JSON on one line, also for a reader that takes Unicode's further line ends for such."""
+    text = json.dumps(content, ensure_ascii=False)
+    return re.sub("[\x85\u2028\u2029\ud800-\udfff]", lambda found: f"\\u{ord(found[0]):04x}", text)
 
 
 def tell(message: str) -> None:
@@ -126,10 +162,11 @@ def replaying() -> Iterator[Callable[[Transcript], None]]:
 
 
 def discard_output() -> None:
-    """Keep Python from complaining at exit about output that a closed pipe did not take."""
-    nowhere = os.open(os.devnull, os.O_WRONLY)
-    for stream in (sys.stdout, sys.stderr):
-        os.dup2(nowhere, stream.fileno())
+    """Keep Python from complaining at exit about output that a closed pipe or a full disk did not take."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def describe(error: Exception, place: str | None = None) -> str:

@@ -74,10 +74,17 @@ def draw(
     NAME-OR-TERM is the name of a rule or an entry, a term, a representation or an MRS; - reads it from standard input.
     With OTHER-TERM, the clash of the two is drawn.
     """
+    from tfs.cli.destinations import check_destination
     from tfs.draw import subjects
     from tfs.draw.folding import Folding
     from tfs.draw.output import format_of, write
+    from tfs.saving import note_input
 
+    file = None if output == "-" else output
+    if "-" in (what, other):
+        note_input(0, "standard input")
+    if file:
+        check_destination(file)
     if (reverse or source or target) and style != "transfer":
         raise click.UsageError("--reverse, --from and --to go with --style transfer.")
     if (other is not None) != (style == "clash") and (style is not None or hierarchy):
@@ -113,7 +120,6 @@ def draw(
     if path is not None:
         subject = _whole(subject)[path]
 
-    file = None if output == "-" else output
     if format_ is None:
         is_graph = other is None and style in (None, "graph")
         format_ = format_of(file) if file else "latex" if standalone else "dot" if is_graph else "text"

@@ -162,7 +162,9 @@ def with_batch(command: Command) -> Command:
         **options: Any,
     ) -> None:
         from tfs.cli.batch import Batch
+        from tfs.cli.destinations import note_inputs
 
+        note_inputs(files if texts or files else ["-"])
         most = count or (None if every else 1)
         keeps_state = any(options.get(name) for name in _IN_ONE_PROCESS)
         command(batch=Batch(texts, files, most, as_json, jobs, cluster, given_limits(), keeps_state), **options)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import json
+import re
 from collections.abc import Mapping, Sequence
 
 from attrs import Factory, define, frozen
@@ -50,7 +50,7 @@ class Record:
             "problems": [answer.problems for answer in self.answers],
             **{key: [answer.details[key] for answer in self.answers] for key in keys},
         }
-        return json.dumps(content, ensure_ascii=False)
+        return console.json_line(content)
 
 
 @frozen
@@ -70,7 +70,7 @@ class Printer:
             if answer.comment_mark is None:
                 console.tell(f"  {remark}")
             else:
-                console.write("\n".join(f"{answer.comment_mark} {line}" for line in remark.split("\n")))
+                console.write("\n".join(f"{answer.comment_mark} {line}" for line in re.split("[\r\n]", remark)))
 
     def finish(self, record: Record) -> None:
         """The line of JSON, or the error."""

@@ -55,8 +55,10 @@ def reporting(
     if path is None:
         yield None, None
         return
+    from tfs.cli.destinations import check_destination
     from tfs.report import Report
 
+    check_destination(path)
     report, findings = Report(title, subtitle), Findings()
 
     def add(record: Record) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import random
 import sys
 from collections import Counter
@@ -60,6 +59,7 @@ def test(
     Runs the grammar's example statements, tries its properties, and lists the rules that never fired. Exits with 1 if
     an example or a property fails, or if an input of the suite has lost or changed its result.
     """
+    from tfs.cli.destinations import check_destination
     from tfs.workbench.testing import suites
 
     if save and not suite and not against:
@@ -68,10 +68,12 @@ def test(
         raise click.UsageError("--jobs and --cluster share out a suite, so they need --suite or --against")
     run = _Run(grammar, reverse, as_json)
     # The files come first, so that a slip in one does not cost the wait for the tests.
-    saved = suites.load(against, run.languages, given_limits()) if against else None
-    items = suites.read_suite(suite, given_limits()) if suite else suites.items_of(saved or [], against or "")
+    items = suites.read_suite(suite, given_limits()) if suite else None
     if save:
+        check_destination(save)  # before --against is read: giving one file to both options accepts the changes
         suites.check_destination(save)
+    saved = suites.load(against, run.languages, given_limits()) if against else None
+    items = items or suites.items_of(saved or [], against or "")
     seed = random.randrange(10**6) if seed is None else seed
     report = {
         "grammar": grammar.name,
@@ -85,7 +87,7 @@ def test(
     }
     run.say(f"failed: {', '.join(run.failures)}" if run.failures else "passed")
     if as_json:
-        console.write(json.dumps(report, ensure_ascii=False))
+        console.write(console.json_line(report))
     if run.failures:
         sys.exit(console.NO_RESULT)
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 import itertools
-import json
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING
 
@@ -122,7 +121,7 @@ class _Explaining:
             self.fail(source, error)
             return False
         if self._as_json:
-            console.write(json.dumps(explanation.to_dict() | _place(source), ensure_ascii=False))
+            console.write(console.json_line(explanation.to_dict() | _place(source)))
         elif self._with_heading:
             console.write(f"input: {inputs.legible(source.text).strip()}\n{explanation.format(self._verbose)}\n")
         else:
@@ -135,7 +134,7 @@ class _Explaining:
         text, message = legible(source.text).strip(), console.describe(error, f"{source.name}:{source.first_line}")
         if self._as_json:
             record = {"input": text, "results": [], "error": message, "step": None, "accounts": [], **_place(source)}
-            console.write(json.dumps(record, ensure_ascii=False))
+            console.write(console.json_line(record))
         else:
             console.tell(message)
 

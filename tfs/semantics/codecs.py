@@ -5,15 +5,16 @@ Nothing here knows feature structures. PyDelphin is imported on first use, since
 
 from __future__ import annotations
 
-import copy
 import importlib
 import json
 import re
 import threading
+import uuid
 import warnings
 from typing import Any, TypeAlias
 
 from tfs.errors import Diagnostic, Error, Position, ReadError, Source, enumeration, suggestion
+from tfs.semantics.mrs_escaping import Escaper
 from tfs.semantics.mrs_names import check_names
 from tfs.semantics.mrs_repetitions import check_repetitions
 from tfs.semantics.mrs_stream import recognise, split
@@ -33,8 +34,8 @@ FORMATS: tuple[str, ...] = (*READABLE, "mrsprolog", *_DMRS, *_EDS)
 
 _STRING = r'"(?:[^"\\]|\\.)*"'
 # PyDelphin's lexer stops after a part of speech, so that it takes `_dot_conj` for `_dot_c` and `onj`.
-_SAFE_UNQUOTED = re.compile(r"[^_].*|_[^_]+_[nvajrscpqxud](?:_[^_]+)?")
 _UNQUOTED_PREDICATE = re.compile(rf'{_STRING}|(\[\s*)(_[^\s"]+?)(?=(?:<[-\d:#@ ]+>)?\s+(?:{_STRING}\s+)?LBL:)')
+_PROPERTIES = re.compile(rf'{_STRING}|(\d\s*\[(?:{_STRING}|[^\[\]"])*+\])')
 _WARNINGS_LOCK = threading.Lock()  # two threads that restore the filters out of turn would silence all warnings
 
 
@@ -73,10 +74,25 @@ def _decode(text: str, format: str) -> MRS:
     try:
         return codec.decode(text)
     except Exception as error:
-        try:  # the text may be from PyDelphin's own writer
-            return codec.decode(_UNQUOTED_PREDICATE.sub(lambda at: f'{at[1]}"{at[2]}"' if at[2] else at[0], text))
+        try:
+            return _decode_leniently(codec, text)
         except Exception:
             raise error from None
+
+
+def _decode_leniently(codec: Any, text: str) -> MRS:
+    """SimpleMRS that PyDelphin refuses: predicates that its own writer leaves unquoted, and quoted property values."""
+    values: dict[str, str] = {}
+
+    def hide(string: re.Match[str]) -> str:
+        values[placeholder := f"v{uuid.uuid4().hex}"] = re.sub(r"\\(.)", r"\1", string[0][1:-1])
+        return f" {placeholder} "
+
+    text = _UNQUOTED_PREDICATE.sub(lambda at: f'{at[1]}"{at[2]}"' if at[2] else at[0], text)
+    mrs = codec.decode(_PROPERTIES.sub(lambda at: re.sub(_STRING, hide, at[0]) if at[1] else at[0], text))
+    for properties in mrs.variables.values():
+        properties.update({name: values[value] for name, value in properties.items() if value in values})
+    return mrs
 
 
 def _explain(error: Exception, source: Source, start: int, text: str) -> tuple[str, Position]:
@@ -114,30 +130,45 @@ def encode(mrs: MRS, format: str, indent: bool = False) -> str:
     """
     _check_format(format, FORMATS, "written")
     codec = importlib.import_module(f"delphin.codecs.{format}")
-    if format == "simplemrs":
-        return _encode_simple(codec, mrs, indent)
+    escaper = Escaper(format)
+    semantics = escaper.prepared(mrs)
     try:
         if format in _DMRS or format in _EDS:
-            # That these formats drop parts of an MRS is their purpose.
-            with _WARNINGS_LOCK, warnings.catch_warnings(action="ignore"):
-                mrs = importlib.import_module("delphin.dmrs" if format in _DMRS else "delphin.eds").from_mrs(mrs)
-        return str(codec.encode(mrs, indent=indent))
+            semantics = _dependencies(semantics, format, escaper)
+        return escaper.finished(codec.encode(semantics, indent=indent))
+    except (Error, MemoryError):
+        raise
     except Exception as error:  # the conversions assume a well-formed MRS, and do not check it
-        raise Error(f"this MRS cannot be written as {format} ({error!r}); simplemrs can hold any") from None
+        raise Error(f"this MRS cannot be written as {format} ({error!r}); mrsjson can hold any") from None
 
 
-def _encode_simple(codec: Any, mrs: MRS, indent: bool) -> str:
-    text = str(codec.encode(mrs, indent=indent))
-    if all(_SAFE_UNQUOTED.fullmatch(relation.predicate) for relation in mrs.rels):
-        return text
-    # The writer quotes a predicate that has a space in it, so such a mark is added and then taken out of the text.
-    mark = " " + "\0" * (text.count("\0") + 1)
-    relations = [copy.copy(relation) for relation in mrs.rels]
-    marked = type(mrs)(mrs.top, mrs.index, relations, mrs.hcons, mrs.icons, mrs.variables, mrs.lnk, mrs.surface)
-    for relation in relations:
-        if not _SAFE_UNQUOTED.fullmatch(relation.predicate):
-            relation.predicate += mark
-    return str(codec.encode(marked, indent=indent)).replace(mark, "")
+def _dependencies(mrs: MRS, format: str, escaper: Escaper) -> Any:
+    """The DMRS or EDS of an MRS, mended where the format's writer would lose a part or its reader would fail."""
+    # That these formats drop parts of an MRS is their purpose.
+    with _WARNINGS_LOCK, warnings.catch_warnings(action="ignore"):
+        graph = importlib.import_module("delphin.dmrs" if format in _DMRS else "delphin.eds").from_mrs(mrs)
+    for node in graph.nodes:
+        if format == "dmrspenman" and node.cfrom < 0:
+            node.lnk = None
+        if format == "simpledmrs" and node.type == "u" and node.properties:  # the writer leaves out this type
+            node.type = escaper.placeholder("u")
+    if format.endswith("penman") and not _is_connected(graph):
+        raise Error(
+            f"the format {format} holds only a connected graph, and this is none; {format[:-6]}json can hold it"
+        )
+    return graph
+
+
+def _is_connected(graph: Any) -> bool:
+    neighbours: dict[object, list[object]] = {node.id: [] for node in graph.nodes}
+    links = [(link.start, link.end) for link in graph.links] if hasattr(graph, "links") else graph.edges
+    for start, *_, end in links:
+        neighbours[start].append(end)
+        neighbours[end].append(start)
+    todo = list(neighbours)[:1]
+    while todo:
+        todo += neighbours.pop(todo.pop(), ())
+    return bool(graph.nodes) and not neighbours
 
 
 def _check_format(format: str, known: tuple[str, ...], verb: str) -> None:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from tfs.errors import Diagnostic, GrammarError, Source
 from tfs.hierarchy.axioms import Name
+from tfs.hierarchy.base import BOTTOM, TOP
 from tfs.structure.graph import Path
 from tfs.structure.kernel import ATOM, SKOLEM, Workspace
 from tfs.structure.signature import Signature
@@ -35,16 +36,23 @@ class _Section(NamedTuple):
 
 
 def type_named(signature: Signature, name: str) -> int | None:
-    """The type of a name, in any case."""
-    return signature.hierarchy.types.get(Name(fold(name)))
+    """The type of a name in any case, or of names joined by `&` as `name_of` gives them."""
+    hierarchy = signature.hierarchy
+    found = hierarchy.types.get(Name(fold(name)))
+    if found is not None or "&" not in name:
+        return found
+    meet = TOP
+    for part in name.split("&"):
+        meet = hierarchy.meet(meet, hierarchy.types.get(Name(fold(part.strip())), BOTTOM))
+    return None if meet == BOTTOM else meet
 
 
 def name_of(signature: Signature, type_: int) -> str:
-    """The text of a string, or the bare name of a type."""
+    """The text of a string, or the bare name of a type. A meet without a name is one token, such as `sg&third`."""
     if type_ >= ATOM:
         return str(signature.value_of(type_))
     name = signature.hierarchy.name_of(type_)
-    return signature.describe(type_).strip("`") if name is None else name.text
+    return "&".join(one.strip("`") for one in signature.describe(type_).split(" & ")) if name is None else name.text
 
 
 def path_named(signature: Signature, names: Sequence[str]) -> Path | None:
