@@ -33,7 +33,7 @@ def checks_arguments(function: _Function) -> _Function:
     """Let a function raise `TypeError` for an argument that its annotation does not admit.
 
     >>> @checks_arguments
-    ... def greet(name: "str | None"): ...
+    ... def greet(name: str | None): ...
     >>> greet(3)
     Traceback (most recent call last):
     TypeError: the argument `name` must be str or None, not int

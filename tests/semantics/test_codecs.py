@@ -101,3 +101,13 @@ def test_formats_that_cannot_be_used_are_refused():
 def test_pydelphin_is_imported_only_when_needed():
     code = "import sys, tfs; tfs.loads('a < top.').read('< a >'); sys.exit('delphin' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_a_nested_list_may_start_a_line():
+    lines = ["< a[PAIRS % the sites", "< < #h, #i >,", "", "< #g, #j > >] >."]
+    assert list(codecs.split([*lines, "< b >."])) == [(1, "\n".join(lines)), (5, "< b >.")]
+
+
+def test_an_input_that_breaks_off_before_a_value_costs_no_other():
+    lines = ["< a[PAIRS", "< b >", "< c,", "< d >.", "[ TOP: h0 ]"]
+    assert list(codecs.split(lines)) == list(enumerate(lines, 1))

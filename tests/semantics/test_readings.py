@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from pathlib import Path
 
 import pytest
 
@@ -121,3 +122,11 @@ def test_readings_are_lazy_and_bounded():
     assert len(list(itertools.islice(source.readings(), 2))) == 2
     with pytest.raises(tfs.LimitError, match="steps"):
         list(source.readings(tfs.Limits(steps=200)))
+
+
+def test_a_reading_keeps_its_spans_under_a_tdl_grammar():
+    grammar = tfs.load(Path(__file__).parents[2] / "examples/delphin/dutch/config.tdl")
+    (reading,) = grammar.read(
+        "[ TOP: h0 RELS: < [ _slapen_v_1<3:8> LBL: h1 ARG0: e2 ] > HCONS: < h0 qeq h1 > ]"
+    ).readings()
+    assert str(reading.to_mrs().rels[0].lnk) == "<3:8>"

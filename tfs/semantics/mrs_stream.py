@@ -42,6 +42,7 @@ _SYNTAXES = {
 _BETWEEN_INPUTS = re.compile(rf"(?:[\s\ufeff]+|%.*|{_XML_WRAPPING}|\[\])*")
 _LEADING = re.compile(r"(?:[\s\ufeff]+|%.*)*")
 _SIMPLEMRS = re.compile(r'\[\s*(?:[<"“”„«»\]]|[^\s:<>\[\]]+:)')
+_COMMENT = re.compile(rf"({_STRING})|%.*")
 _EMPTY_XML = re.compile(r"<mrs\b[^<>]*/>")
 
 
@@ -63,22 +64,22 @@ def recognise(text: str) -> str | None:
 def split(lines: Iterable[str], format: str | None = None) -> Iterator[tuple[int, str]]:
     """Each input with the number of its first line, as soon as it is complete. `format` rules out the other formats.
 
-    An input whose brackets stay open ends where another begins: in column 1, or after a blank line. Text that opens
-    no input is an input up to the end of its line, for the reader to refuse.
+    An input whose brackets stay open ends where another begins: in column 1, or after a blank line. A list there is
+    part of the open input if that goes on to close its brackets. Text that opens no input is an input up to the end
+    of its line, for the reader to refuse.
 
     >>> from tfs.semantics.codecs import split
     >>> list(split(["< a,", "  b >. < c >", "< broken[", "[ TOP: h0 ]"]))
     [(1, '< a,\\n  b >.'), (2, '< c >'), (3, '< broken['), (4, '[ TOP: h0 ]')]
     """
-    splitter = _Splitter(format)
-    for number, line in enumerate(lines, 1):
-        yield from splitter.feed(number, line.rstrip("\r\n"))
-    if splitter.pieces:
-        yield splitter.take()
+    return _Splitter(format).split(lines, 1)
 
 
 class _Splitter:
-    def __init__(self, format: str | None) -> None:
+    def __init__(self, format: str | None, allows_nesting: bool = True) -> None:
+        self._allows_nesting = allows_nesting
+        self._has_nested = False
+        """Whether the open input has a line that could begin an input, but was taken for a list inside it."""
         self.pieces: list[str] = []
         """The lines of the input that is open."""
         self._formats = [*_SYNTAXES] if format is None else [format if format in _SYNTAXES else _LIST]
@@ -87,16 +88,33 @@ class _Splitter:
         self._punctuation = ""
         """What may follow the last input without being part of the next: a full stop, or what a JSON array has."""
 
+    def split(self, lines: Iterable[str], first_line: int) -> Iterator[tuple[int, str]]:
+        for number, line in enumerate(lines, first_line):
+            yield from self.feed(number, line.rstrip("\r\n"))
+        if self.pieces:
+            yield from self._give_up()
+
     def take(self) -> tuple[int, str]:
-        text, self.pieces = "\n".join(self.pieces).rstrip(), []
+        text, self.pieces, self._has_nested = "\n".join(self.pieces).rstrip(), [], False
         return self._first_line, text
+
+    def _give_up(self) -> Iterator[tuple[int, str]]:
+        """An input whose brackets stay open. What seemed to be lists inside it were further inputs after all."""
+        has_nested, (number, text) = self._has_nested, self.take()
+        if has_nested:
+            yield from _Splitter(_LIST, allows_nesting=False).split(text.split("\n"), number)
+        else:
+            yield number, text
 
     def feed(self, number: int, written: str) -> Iterator[tuple[int, str]]:
         line = plain_tfs(plain_mrs(written))  # only to find the brackets: an input is handed on as it is written
         if self.pieces and self._opens_array(line):
             self.pieces = []
         elif self.pieces and self._starts_afresh(line):
-            yield self.take()
+            if re.match(r"\s*<(?!mrs)", line) and self._awaits_value():
+                self._has_nested = True
+            else:
+                yield from self._give_up()
         at = 0
         while True:
             if not self.pieces:
@@ -139,6 +157,14 @@ class _Splitter:
     def _opens_array(self, line: str) -> bool:
         """A lone `[` is taken for SimpleMRS until the next line shows that it opened a JSON array."""
         return line.lstrip().startswith("{") and "".join(self.pieces).strip() == "["
+
+    def _awaits_value(self) -> bool:
+        """Whether the open input is a list that has broken off where a further list can stand."""
+        if self._format != _LIST or not self._allows_nesting:
+            return False
+        written = (_COMMENT.sub(r"\1", piece).rstrip() for piece in reversed(self.pieces))
+        last = next(filter(None, written), "")
+        return not last.endswith(("[", "]", ">", ".", ")", '"'))
 
     def _starts_afresh(self, line: str) -> bool:
         if not self.pieces[-1].strip():

@@ -118,7 +118,8 @@ class Representation:
         """
         budget, seen = Budget(limits or self.signature.limits, "steps", "the search for a reading"), set()
         for graph in readings(self.signature, self.graph, budget):
-            reading = Representation(FeatureStructure(self.signature, graph))
+            # The scope constraints that a reading drops come after all the members that have spans.
+            reading = Representation(FeatureStructure(self.signature, graph), self.spans, self.assumed_language)
             if reading not in seen:
                 seen.add(reading)
                 yield reading

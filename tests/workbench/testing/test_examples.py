@@ -3,7 +3,6 @@ from pathlib import Path
 import pytest
 
 import tfs
-from tfs.workbench.testing import examples
 from tfs.workbench.testing.coverage import coverage
 from tfs.workbench.testing.examples import examples_for, run_example
 
@@ -90,12 +89,18 @@ def test_the_direction_is_that_of_the_first_transfer():
     assert [(one.example.name, one.passed) for one in verdicts(text, True)] == [("one", False), ("two", True)]
 
 
-def test_a_search_that_is_cut_short_says_so(monkeypatch):
-    monkeypatch.setattr(examples, "_MOST_RESULTS", 1)
-    ruled_out, wanted = verdicts("example groß -> not tall.  example groß -> also tall.")
-    assert ruled_out.passed
-    assert "there are more" in ruled_out.diagnostic.message
-    assert "not among the first 1" in wanted.diagnostic.message
+def test_an_example_that_is_cut_short_does_not_pass():
+    grammar = tfs.loads(RULES + "example groß -> not like.  example groß -> also tall.", limits=tfs.Limits(solutions=1))
+    for example in grammar.examples:
+        assert "limit solutions=1" in run_example(grammar, example).diagnostic.message
+
+
+def test_not_and_also_look_through_all_results():
+    rules = "like :: [N integer].  " + "".join(f"rule gefallen -> like[N {number}].  " for number in range(120))
+    claim = "example gefallen[A #x] -> {} like[A #x, N 119].  "
+    ruled_out, wanted = verdicts(rules + claim.format("not") + claim.format("also"))
+    assert "is what it rules out" in ruled_out.diagnostic.message
+    assert wanted.passed
 
 
 def test_a_limit_is_not_taken_for_no_result():

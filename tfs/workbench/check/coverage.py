@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence, Set
-from itertools import count, islice, product
-from typing import NamedTuple
+from contextlib import suppress
+from itertools import count, product
 
 from attrs import evolve
 
@@ -14,27 +14,15 @@ from tfs.hierarchy.axioms import Name
 from tfs.hierarchy.base import BOTTOM, TOP
 from tfs.structure.graph import Path, decode
 from tfs.structure.kernel import ATOM
-from tfs.structure.lists import items_of, make_list
-from tfs.transfer.rule import Condition, Rule
+from tfs.structure.lists import make_list
+from tfs.transfer.rule import Condition
+from tfs.workbench.check.covers import Cover, Covers
 from tfs.workbench.check.findings import Finding, finding, pointers, some, title
-from tfs.workbench.check.regions import Box, box_of, has_values, narrow_to, within, without
-from tfs.workbench.check.survey import Survey, assume, kept, relations_of
+from tfs.workbench.check.probes import called_paths, probes
+from tfs.workbench.check.regions import box_of, has_values, narrow_to, sharing_of, within
+from tfs.workbench.check.survey import Survey, assume, kept
 
-_SOLUTIONS = 64
 _PIECES_TRIED = 8
-
-
-class _Cover(NamedTuple):
-    """A part of a predicate's inputs that a rule takes."""
-
-    rule: Rule
-    place: int
-    box: Box
-
-    @property
-    def is_local(self) -> bool:
-        """Whether the rule needs no other relation."""
-        return len(self.rule.needs) == 1 and not self.rule.heading.is_law
 
 
 def uncovered(survey: Survey, dead: Set[Position | None]) -> Iterator[Finding]:
@@ -103,6 +91,7 @@ class _Predicate:
     def __init__(self, survey: Survey, type_: int, name: Name, region: bytes, dead: Set[Position | None]) -> None:
         self._survey, self._workspace, self._type, self._region = survey, survey.workspace, type_, region
         self._name, self._position = survey.hierarchy.spelling(name), survey.hierarchy.positions.get(name)
+        self._covers = Covers(survey, region)
         takers = [rule for rule in survey.takers(type_) if rule.position not in dead]
         takers.sort(key=lambda rule: (rule.heading.rank, rule.heading.number))
         self._takers = [(rule, place) for rule in takers for place in survey.places(rule, type_)]
@@ -110,73 +99,15 @@ class _Predicate:
     def fault(self) -> Finding | None:
         covers = []
         for rule, place in self._takers:
-            for box in self._boxes(rule, place):
-                covers.append(_Cover(rule, place, box))
-                if not box and covers[-1].is_local and not rule.exceptions and not rule.needed_calls:
-                    return None
+            for cover in self._covers.of(rule, place):
+                covers.append(cover)
+                if cover.is_local and not (cover.box or cover.sharing or rule.exceptions or rule.needed_calls):
+                    return self._falls_apart(cover)
         if not covers:
             return self._no_rule()
         covers.sort(key=lambda one: one.rule.heading.number)
-        return self._gap(covers) or self._exception(covers) or self._without_context(covers) or self._undecided(covers)
-
-    # ---- what the rules take
-
-    def _mount(self, rule: Rule, place: int) -> tuple[int, int] | None:
-        """The predicate's relation matched by a rule whose `if` is made true, and where that rule is."""
-        workspace = self._workspace
-        workspace.undo(0)
-        relation, base = workspace.mount(self._region), workspace.mount(rule.graph)
-        fits = workspace.unify(base + rule.sources[place], relation) and assume(workspace, base, rule.condition)
-        return (relation, base) if fits else None
-
-    def _boxes(self, rule: Rule, place: int) -> list[Box]:
-        """One for each solution of the rule's calls. Calls that cannot be run to their end are taken to hold."""
-        workspace, mounted = self._workspace, self._mount(rule, place)
-        if mounted is None:
-            return []
-        relation, base = mounted
-        whole = [box_of(workspace, self._region, relation)]
-        if not rule.needed_calls:
-            return [self._as_written(rule, place, whole[0])]
-        workspace.fix(relations_of(rule, base))
-        solver = self._survey.prover().solver(workspace)
-        try:
-            solutions = islice(solver.solutions(rule.needed_calls, base), _SOLUTIONS)
-            boxes = [box_of(workspace, self._region, relation) for _ in solutions]
-        except LimitError:
-            return whole
-        return whole if solver.undecided or solver.stuck or len(boxes) == _SOLUTIONS else boxes
-
-    def _as_written(self, rule: Rule, place: int, box: Box) -> Box:
-        """A role that is declared as `top`, and that a rule only hands on, is not said to have any other values."""
-        workspace = self._workspace
-        if not box:
-            return box
-        written = items_of(workspace, items_of(workspace, workspace.mount(rule.source_side))[0])[place]
-        roots = (workspace.mount(self._region), written)
-
-        def is_open(path: Path) -> bool:
-            return all((node := workspace.follow(root, path)) >= 0 and workspace.type_of(node) == TOP for root in roots)
-
-        return tuple(one for one in box if not is_open(one[0]))
-
-    def _left_by(self, covers: Sequence[_Cover]) -> list[bytes]:
-        """The relations that none of some rules takes. What a rule's `unless` says of the relation alone counts."""
-        workspace, budget = self._workspace, self._survey.budget()
-        excepting = [one for one in covers if any(not exception.relations for exception in one.rule.exceptions)]
-        left = without(workspace, [self._region], [one.box for one in covers if one not in excepting], budget)
-        for cover in excepting:
-            tests = [one for one in cover.rule.exceptions if not one.relations]
-            spared = [box for one in tests if (box := self._excepted(cover, one)) is not None]
-            inside = [piece for box in spared for piece in within(workspace, left, box)]
-            left = [*without(workspace, left, [cover.box], budget), *inside]
-        return list(dict.fromkeys(left))
-
-    def _excepted(self, cover: _Cover, exception: Condition) -> Box | None:
-        mounted = self._mount(cover.rule, cover.place)
-        if mounted is None or not assume(self._workspace, mounted[1], exception):
-            return None
-        return box_of(self._workspace, self._region, mounted[0])
+        checks = (self._gap, self._exception, self._without_context, self._failing_call, self._undecided)
+        return next(filter(None, (check(covers) for check in checks)), None)
 
     # ---- faults
 
@@ -186,8 +117,8 @@ class _Predicate:
             return None
         return finding("no-rule", self._name, f"{self._name} has no rule", self._position, witness=witness[0])
 
-    def _gap(self, covers: Sequence[_Cover]) -> Finding | None:
-        pieces = [piece for piece in self._left_by(covers) if self._can_arise(piece)]
+    def _gap(self, covers: Sequence[Cover]) -> Finding | None:
+        pieces = [piece for piece in self._covers.left_by(covers) if self._can_arise(piece)]
         witness = self._witness(pieces, covers)
         if witness is None:
             return None
@@ -204,14 +135,14 @@ class _Predicate:
         features = {path[0] for path, _ in box_of(self._workspace, self._region, relation) if path}
         return words.can_yield(self._workspace, relation, features)
 
-    def _exception(self, covers: Sequence[_Cover]) -> Finding | None:
+    def _exception(self, covers: Sequence[Cover]) -> Finding | None:
         """A gap that only other relations open: those of an `unless`."""
         wary = [one for one in covers if one.is_local and any(exception.relations for exception in one.rule.exceptions)]
         others = [one for one in covers if one.is_local and one not in wary]
         named = {need for one in covers if not one.is_local for need in one.rule.needs} - {self._type}
         if not wary:
             return None
-        left = [*self._left_by([one for one in covers if one not in wary]), *self._left_by(others)]
+        left = [*self._covers.left_by([one for one in covers if one not in wary]), *self._covers.left_by(others)]
         pieces = [*filter(self._can_arise, dict.fromkeys(left))][:_PIECES_TRIED]
         for cover, piece in product(wary, pieces):
             for exception in cover.rule.exceptions:
@@ -223,20 +154,22 @@ class _Predicate:
                     return self._report("gap", f"has no rule beside {beside}{case and ' when '}{case}", [cover], text)
         return None
 
-    def _beside(self, cover: _Cover, exception: Condition, piece: bytes) -> str | None:
+    def _beside(self, cover: Cover, exception: Condition, piece: bytes) -> str | None:
         """An input with a relation of the piece, in which an `unless` holds."""
-        workspace, mounted = self._workspace, self._mount(cover.rule, cover.place)
+        workspace, mounted = self._workspace, self._covers.mount(cover.rule, cover.place)
         if mounted is None:
             return None
         relation, base = mounted
         if not (assume(workspace, base, exception) and workspace.unify(relation, workspace.mount(piece))):
             return None
+        with suppress(LimitError):
+            next(self._survey.prover().solver(workspace).solutions(exception.calls, base), None)
         return self._survey.text(make_list(workspace, [relation, *(base + one for one in exception.relations)]))
 
-    def _without_context(self, covers: Sequence[_Cover]) -> Finding | None:
+    def _without_context(self, covers: Sequence[Cover]) -> Finding | None:
         others = [one for one in covers if not one.is_local]
         local = [one for one in covers if one.is_local]
-        witness = self._witness([*filter(self._can_arise, self._left_by(local))], covers) if others else None
+        witness = self._witness([*filter(self._can_arise, self._covers.left_by(local))], covers) if others else None
         if witness is None:
             return None
         needs = [need for one in others for place, need in enumerate(one.rule.needs) if place != one.place]
@@ -244,10 +177,42 @@ class _Predicate:
         text = f"is translated only beside {some(self._survey.names(needs), 'or')}" if needs else "has only a law"
         return self._report("needs-context", text + (f" when {case}" if case else ""), others, witness[0])
 
-    def _undecided(self, covers: Sequence[_Cover]) -> Finding | None:
+    def _failing_call(self, covers: Sequence[Cover]) -> Finding | None:
+        """A gap that only values show, such as the integers for which a comparison fails."""
+        calling = [one for one in covers if one.is_local and one.has_open_calls]
+        others = [one for one in covers if one.is_local and not one.has_open_calls]
+        left = [*filter(self._can_arise, self._covers.left_by(others))][:_PIECES_TRIED] if calling else []
+        for cover in calling if left else ():
+            for box in probes(self._workspace, cover.rule, cover.place):
+                witness = self._witness([*filter(self._can_arise, within(self._workspace, left, box))], others)
+                if witness is not None:
+                    text = f"has no rule for some values, as when {self._case(witness[1], others)}"
+                    return self._report("gap", text, calling, witness[0])
+        return None
+
+    def _falls_apart(self, cover: Cover) -> Finding | None:
+        """A rule that takes every case is of no use if it makes a relation that nothing can be connected to."""
+        workspace, rule = self._workspace, cover.rule
+        if len(rule.targets) < 2:
+            return None
+        workspace.undo(0)
+        base = workspace.mount(rule.graph)
+        if not any(workspace.components([base + offset for offset in (*rule.sources, *rule.targets)])):
+            return None
+        text = self._survey.text(make_list(workspace, [workspace.mount(self._region)]))
+        with suppress(Error):
+            best = next(self._survey.grammar.transfer(text, languages=self._survey.languages, partial=True), None)
+            for problem in best.problems if best else ():
+                if problem.kind == "disconnected" and problem.position == rule.position:
+                    return self._report("gap", f"has no complete result: {problem.message}", [cover], text)
+        return None
+
+    def _undecided(self, covers: Sequence[Cover]) -> Finding | None:
         """Conditions that exhaust a type between them all fail on an input that leaves it open."""
-        tested = [one for one in covers if one.is_local and one.rule.condition is not None]
-        paths = list(dict.fromkeys(self._survey.path(path) for one in tested for path, _ in one.box))
+        tested = [one for one in covers if one.is_local and (one.rule.condition is not None or not one.is_sure)]
+        asked = [path for one in tested for path, _ in one.box]
+        asked += [path for one in tested for path in called_paths(self._workspace, one.rule, one.place)]
+        paths = list(dict.fromkeys(map(self._survey.path, asked)))
         witness = self._witness([self._region], ()) if paths else None
         if witness is None:
             return None
@@ -256,21 +221,27 @@ class _Predicate:
             found, hint="a condition holds only if the input entails it; add a rule without one as the default"
         )
 
-    def _report(self, code: str, text: str, covers: Sequence[_Cover], witness: str) -> Finding:
+    def _report(self, code: str, text: str, covers: Sequence[Cover], witness: str) -> Finding:
         """At the first rule for this very predicate, else at the first for a class of it."""
         first, *rest = sorted(covers, key=lambda one: one.rule.predicates[one.place] != self._type)
         notes = pointers([one.rule for one in rest if one.rule.position != first.rule.position], "takes other cases")
         return finding(code, self._name, f"{self._name} {text}", first.rule.position, None, notes, witness)
 
-    def _case(self, piece: bytes, covers: Sequence[_Cover]) -> str:
+    def _case(self, piece: bytes, covers: Sequence[Cover]) -> str:
         survey, workspace = self._survey, self._workspace
         root = workspace.mount(piece)
         types = {path: survey.signature.describe(type_) for path, type_ in box_of(workspace, self._region, root)}
         for path, values in self._values(root, covers).items():
             types[path] = f"other than {some(survey.names(values))}"
-        return " and ".join(f"{survey.path(path) or 'it'} is {text}" for path, text in types.items())
+        sharing = sharing_of(workspace, self._region, root)
+        apart = [pair for one in covers if one.sharing and within(workspace, [piece], one.box) for pair in one.sharing]
+        parts = [f"{survey.path(path) or 'it'} is {text}" for path, text in types.items()]
+        for pair in dict.fromkeys([*sharing, *apart]):
+            first, second = (survey.path(path) or "the relation itself" for path in pair)
+            parts.append(f"{second} is {'' if pair in sharing else 'not '}the same node as {first}")
+        return " and ".join(parts)
 
-    def _values(self, root: int, covers: Sequence[_Cover]) -> dict[Path, list[int]]:
+    def _values(self, root: int, covers: Sequence[Cover]) -> dict[Path, list[int]]:
         """The strings and integers for which rules take a part of a region."""
         workspace, found = self._workspace, defaultdict(list)
         for cover in covers:
@@ -284,7 +255,7 @@ class _Predicate:
 
     # ---- witnesses
 
-    def _witness(self, pieces: Sequence[bytes], covers: Sequence[_Cover]) -> tuple[str, bytes] | None:
+    def _witness(self, pieces: Sequence[bytes], covers: Sequence[Cover]) -> tuple[str, bytes] | None:
         """An input without a result, and the piece that it is from."""
         survey, workspace = self._survey, self._workspace
         for piece in pieces[:_PIECES_TRIED]:

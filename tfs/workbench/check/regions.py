@@ -12,6 +12,9 @@ from tfs.structure.kernel import ATOM, Workspace
 Box = tuple[tuple[Path, int], ...]
 """Paths with their types, the shorter paths first. The empty box holds everything."""
 
+Sharing = tuple[tuple[Path, Path], ...]
+"""Pairs of paths that lead to one node. No number of such demands exhausts a region."""
+
 
 def paths_below(workspace: Workspace, root: int) -> Iterator[tuple[Path, int]]:
     """Each node below a root, with its shortest path."""
@@ -39,6 +42,21 @@ def box_of(workspace: Workspace, region: bytes, narrowed: int) -> Box:
     return tuple(box)
 
 
+def sharing_of(workspace: Workspace, region: bytes, narrowed: int) -> Sharing:
+    """The paths that lead to one node below `narrowed`, but to two in a region that has been given the same types."""
+    box, mark, sharing = box_of(workspace, region, narrowed), workspace.mark(), []
+    first_paths = {node: path for path, node in paths_below(workspace, narrowed)}
+    root = workspace.mount(region)
+    for node, path in first_paths.items() if narrow_to(workspace, root, box) else ():
+        for feature, value in workspace.arcs(node):
+            pair = first_paths[value], (*path, feature)
+            a, b = workspace.follow(root, pair[0]), workspace.follow(root, pair[1])
+            if a != b and min(a, b) >= 0 and workspace.type_of(value) < ATOM and workspace.unify(a, b):
+                sharing.append(pair)
+    workspace.undo(mark)
+    return tuple(sharing)
+
+
 def has_values(box: Box) -> bool:
     """Whether a box asks for a certain string or integer. No number of such boxes exhausts a type."""
     return any(type_ >= ATOM for _, type_ in box)
@@ -49,12 +67,16 @@ def narrow_to(workspace: Workspace, root: int, box: Box) -> bool:
     return all((node := workspace.follow(root, path)) >= 0 and workspace.narrow(node, type_) for path, type_ in box)
 
 
-def within(workspace: Workspace, regions: Sequence[bytes], box: Box) -> list[bytes]:
-    """What some regions have inside a box."""
+def within(workspace: Workspace, regions: Sequence[bytes], box: Box, sharing: Sharing = ()) -> list[bytes]:
+    """What some regions have inside a box, where some paths lead to one node."""
     mark, pieces = workspace.mark(), []
     for region in regions:
         root = workspace.mount(region)
-        if narrow_to(workspace, root, box) and (piece := workspace.extract(root)) is not None:
+        fits = narrow_to(workspace, root, box)
+        for paths in sharing if fits else ():
+            a, b = (workspace.follow(root, path) for path in paths)
+            fits = fits and min(a, b) >= 0 and workspace.unify(a, b)
+        if fits and (piece := workspace.extract(root)) is not None:
             pieces.append(piece)
         workspace.undo(mark)
     return pieces

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 from collections.abc import Iterator
 
 from attrs import frozen
 
-from tfs.errors import Diagnostic, Error, Note, Position, ReadError
+from tfs.errors import Diagnostic, Error, LimitError, Note, Position, ReadError
 from tfs.load import syntax
 from tfs.load.examples import Example
 from tfs.load.grammar import Grammar
@@ -19,21 +20,21 @@ from tfs.translate import context as contexts
 from tfs.workbench.testing.differences import between_bags, between_texts, tag_places
 from tfs.workbench.testing.running import NoResultError, Output, Runner, Value
 
-_MOST_RESULTS = 50
+_FOLLOWED_AT_ONCE = 100
 _RULES_SHOWN = 8
 _ASK_WHY = "give the input to `tfs why`, and the other side to its --expect"
 
 
 @frozen
 class Verdict:
-    """What became of an example. A passed one has a diagnostic only if the search was cut short."""
+    """What became of an example. A failed one has a diagnostic."""
 
     example: Example
     diagnostic: Diagnostic | None = None
 
     @property
     def passed(self) -> bool:
-        return self.diagnostic is None or self.diagnostic.severity != "error"
+        return self.diagnostic is None
 
 
 def examples_for(grammar: Grammar, reverse: bool = False) -> list[Example]:
@@ -86,7 +87,7 @@ class _Trial:
         self._followed: dict[Value, list[Representation]] = {}
         if self._tags:
             self._pattern = self._with_holder(example.output, runner.target)
-            self._followed = self._follow_tags()
+            self._unfollowed = self._with_tags_held()
 
     def _read(self, term: syntax.Value | syntax.List | None, language: str | None) -> Value:
         if isinstance(term, syntax.List):
@@ -101,19 +102,27 @@ class _Trial:
         term = syntax.List([*side.term.items, syntax.List([held], None, side.at)], None, side.at)
         return self._runner.grammar.reader.bag(term, self._example.position.source, language)
 
-    def _follow_tags(self) -> dict[Value, list[Representation]]:
-        """For each result, its forms with the holder. No rule takes that, so it shows where the nodes have gone.
+    def _with_tags_held(self) -> Iterator[Representation]:
+        """The results for the input with the holder. No rule takes that, so it shows where the nodes have gone.
 
         The holder ties relations together, so whether a result is complete is left to the run without it.
         """
-        runner, followed = self._runner, dict[Value, list[Representation]]()
+        runner = self._runner
         known = runner.known(self._example.context) if self._example.context else []
         source = contexts.add(self._with_holder(self._example.input, runner.source), known)
         results = runner.grammar.transfer(source, languages=runner.languages, partial=True)
-        for result in itertools.islice(results, 1 if self._claim == "best" else 2 * _MOST_RESULTS):
-            target = contexts.remove(result.target, known)
-            followed.setdefault(_without_holder(target), []).append(target)
-        return followed
+        most = 1 if self._claim == "best" else 2 * runner.grammar.limits.solutions
+        return (contexts.remove(result.target, known) for result in itertools.islice(results, most))
+
+    def _follow_tags(self, found: Representation) -> list[Representation]:
+        """The forms of a result with the holder."""
+        while found not in self._followed:
+            targets = list(itertools.islice(self._unfollowed, _FOLLOWED_AT_ONCE))
+            if not targets:
+                raise Error("the tags that both sides have cannot be followed through these rules; rename those of one")
+            for target in targets:
+                self._followed.setdefault(_without_holder(target), []).append(target)
+        return self._followed[found]
 
     def _differences(self, found: Value) -> list[str]:
         if isinstance(found, str) or isinstance(self._expected, str):
@@ -121,9 +130,7 @@ class _Trial:
         differences = between_bags(self._expected, found)
         if differences or not self._tags:
             return differences
-        if found not in self._followed:
-            raise Error("the tags that both sides have cannot be followed through these rules; rename those of one")
-        return min((between_bags(self._pattern, one, self._tags) for one in self._followed[found]), key=len)
+        return min((between_bags(self._pattern, one, self._tags) for one in self._follow_tags(found)), key=len)
 
     def run(self) -> Diagnostic | None:
         outputs = self._runner.outputs(self._given, isinstance(self._expected, str), self._example.context)
@@ -140,11 +147,8 @@ class _Trial:
         if self._claim == "best":
             return self._failure("; ".join(differences), best) if differences else None
         for rank, output in enumerate(itertools.chain([best], outputs), 1):
-            if rank > _MOST_RESULTS:
-                if self._claim == "also":
-                    return self._failure(f"it is not among the first {_MOST_RESULTS} results", best)
-                message = f"{_title(self._example)} holds of the first {_MOST_RESULTS} results; there are more"
-                return Diagnostic(message, self._example.position, severity="note")
+            if rank > (most := self._runner.grammar.limits.solutions):
+                raise LimitError("solutions", most, "it has too many results to compare")
             if not self._differences(output.value):
                 return self._failure(f"result {rank} is what it rules out", output) if self._claim == "not" else None
         if self._claim == "not":
@@ -156,6 +160,9 @@ class _Trial:
         lines = [f"expected: {_shown(self._expected)}"] if self._claim in ("best", "also") and not self._tags else []
         if output is not None:
             lines.append(f"found:    {_shown(output.value)}")
+            with contextlib.suppress(Error):  # the failure is shown without them
+                if self._tags and not isinstance(output.value, str):
+                    self._follow_tags(output.value)
             for followed in self._followed.get(output.value, [])[:1]:
                 lines.append(f"tags:     {', '.join(tag_places(followed, self._tags))}")
             rules = [f"{name} ({at.file}:{at.line})" for at, name in output.rules().items()]

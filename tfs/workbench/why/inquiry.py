@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import itertools
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import attrs
@@ -278,5 +279,10 @@ def _rank(candidate: Candidate, readings: Sequence[Reading]) -> str:
 
 
 def _words(sentence: str) -> list[str]:
-    """What counts in comparing sentences: neither case nor punctuation."""
-    return re.findall(r"\w+", tidy(sentence).casefold())
+    """What counts in comparing sentences: words, whole figures and symbols, but neither case nor punctuation.
+
+    >>> _words("It costs -7.50 €, or 3%.")
+    ['it', 'costs', '-7.50', '€', 'or', '3', '%']
+    """
+    tokens = re.findall(r"(?:(?<!\w)-)?\d+(?:[.,:/]\d+)*(?!\w)|\w+|\S", tidy(sentence).casefold())
+    return [one for one in tokens if re.search(r"[\w%]", one) or unicodedata.category(one).startswith("S")]
