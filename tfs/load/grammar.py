@@ -215,7 +215,6 @@ class Grammar:
         self.hierarchy.find("top", fold(language))  # refuses an unknown language
         return Representation(read_mrs(self.signature, mrs, fold(language), source))
 
-    @checks_arguments
     def representation_in(self, meaning: Representation | str | codecs.MRS, language: str | None) -> Representation:
         """An input as a representation of this grammar. A name that several languages have is read in `language`."""
         if not isinstance(meaning, Representation):

@@ -55,7 +55,6 @@ class Representation:
     def graph(self) -> bytes:
         return self.structure.graph
 
-    @checks_arguments
     def within(self, signature: Signature) -> Representation:
         """The same representation in `signature`, which may stem from another load of the same files."""
         if signature is self.signature:

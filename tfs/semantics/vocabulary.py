@@ -39,8 +39,11 @@ class Vocabulary:
             for name in ("lnk", "surface", "other-roles", "attribute", "value")
         )
         self._not_embedding = {*self.handles, *self.instances, self.pairs}
+        self._scope_constraints: dict[int, bool] = {}
 
     def handle(self, workspace: Workspace, relation: int) -> int:
+        if len(self.handles) == 1:
+            return workspace.value(relation, self.handles[0])
         return _first_value(workspace, relation, self.handles)
 
     def instance(self, workspace: Workspace, relation: int) -> int:
@@ -72,7 +75,12 @@ class Vocabulary:
         return type_ != BOTTOM and workspace.includes(type_, workspace.type_of(relation))
 
     def is_scope_constraint(self, workspace: Workspace, relation: int) -> bool:
-        return self.is_a(workspace, relation, self.qeq) or self.is_a(workspace, relation, self.outscopes)
+        predicate = workspace.type_of(relation)
+        found = self._scope_constraints.get(predicate)
+        if found is None:
+            found = self.is_a(workspace, relation, self.qeq) or self.is_a(workspace, relation, self.outscopes)
+            self._scope_constraints[predicate] = found
+        return found
 
     def is_hole(self, workspace: Workspace, feature: int, value: int) -> bool:
         """Whether a value that is no relation's handle must become one. In an MRS, a role may just be absent."""

@@ -96,7 +96,8 @@ def test_an_example_that_is_cut_short_does_not_pass():
 
 
 def test_not_and_also_look_through_all_results():
-    rules = "like :: [N integer].  " + "".join(f"rule gefallen -> like[N {number}].  " for number in range(120))
+    rules = "language en.  like :: [N integer].  transfer de <=> en.\n"
+    rules += "".join(f"rule gefallen -> like[N {number}].  " for number in range(120))
     claim = "example gefallen[A #x] -> {} like[A #x, N 119].  "
     ruled_out, wanted = verdicts(rules + claim.format("not") + claim.format("also"))
     assert "is what it rules out" in ruled_out.diagnostic.message
