@@ -247,6 +247,11 @@ class LimitError(Error):
         self.value = value
         self.what = what
 
+    @property
+    def ends_input(self) -> bool:
+        """Whether the limit is on the time or the memory of a whole input, so that nothing else can be tried."""
+        return self.limit in ("seconds", "memory")
+
     def __str__(self) -> str:
         flag = f"--limit {self.limit}=N" + (", --timeout N" if self.limit == "seconds" else "")
         value = int(self.value) if self.value == int(self.value) else self.value

@@ -33,6 +33,16 @@ class Limits:
     """Edges in the chart of one input, and derivations that may be tried to find its next result."""
     words: int = 500
     """Tokens in a sentence to be parsed, or relations in a representation to be realised."""
+    readings: int = 100
+    """Parses of a sentence that the translator may try to find its next translation."""
+    meanings: int = 16
+    """Those of the parses that differ in meaning, and so are transferred."""
+    targets: int = 20
+    """Results of transfer that may fail to give a sentence before the next translation is found."""
+    pieces: int = 30
+    """Pieces of a sentence that may fail in a partial translation. After that, only short pieces are tried."""
+    marks: int = 6
+    """Full stops within one sentence that could also end a sentence, such as those of dates and abbreviations."""
     nodes: int = 10_000_000
     """Nodes that one operation may hold, the intermediate ones included."""
     copies: int = 4096

@@ -116,7 +116,7 @@ def test_pieces():
     assert "[the dog barks] [the] [the fox sleeps]" in str(parses.error())
     found = [(piece.text, piece.parse is not None) for piece in parses.pieces()]
     assert found == [("the dog barks", True), ("the", False), ("the fox sleeps", True)]
-    assert "satisfies no start symbol" in str(ENGLISH.parse("the dog").error())
+    assert "no start symbol accepts" in str(ENGLISH.parse("the dog").error())
 
 
 @pytest.mark.parametrize("text", ["", " ", "?!"])

@@ -29,6 +29,9 @@ def read(grammar, text):
         ("{a}{e:ch|x}", "fox", {"a": "fo", "e": "x"}),
         ("{h:integer}.{m:00}", "9.05", {"h": 9, "m": 5}),
         ("{h:integer}.{m:00}", "9.5", None),
+        ("{n:natural}", "007", None),
+        ("{n:1,000}.{d:[0-9]+}", "12,345,678.50", {"n": 12345678, "d": "50"}),
+        ("{n:1.000}", "1.20", None),
         ("{{{a}}}", "{x}", {"a": "x"}),
     ],
 )
@@ -126,3 +129,44 @@ def test_lexical_rules_with_spelling():
         assert list(g.generate(next(g.parse(text)).semantics)) == [text]
     assert read(g, "happyly") == read(g, "ununkind") == []
     assert str(next(g.parse("Unkind"))) == '(un (kind "Unkind"))'
+
+
+@pytest.mark.parametrize(("text", "unknown"), [("a € a", "€"), ("a % a", "%"), ("a 1,2", "1,2"), ("a -1", "-")])
+def test_a_sign_or_a_mark_in_a_figure_is_never_passed_over(text, unknown):
+    g = load('word a : relation = says().  word "{n:integer}" number : relation = w[RELS < [N "{n}"] >].')
+    assert g.parse(text).error().unknown == (unknown,)
+    assert read(g, "a - (1, 2)!") == ["a number number"]
+
+
+def test_a_mark_between_digits_is_a_token_if_the_grammar_parses_it():
+    g = load('word ":" colon : relation = says().  word "{n:integer}" number : relation = w[RELS < [N "{n}"] >].')
+    assert read(g, "9:30") == ["number colon number"]
+
+
+def test_an_error_counts_invisible_characters_in_its_column():
+    error = load("word ab : relation = says().").parse("a\u00adb c").error()
+    assert (error.unknown, error.diagnostics[0].position.column) == (("c",), 5)
+
+
+def test_writing_sees_words_that_punctuation_has_joined():
+    g = tfs.loads("""s | v.  s ; v :: [RELS list].  ver < top.  word ver = v[RELS < ver >].
+        phrase question: s -> "¿", v, "la", "?".  start root: s.
+        set capitalise "?".  set write " ?" -> "?", "¿ " -> "¿", "ver la" -> "verla".""")
+    assert list(g.generate("< ver >")) == ["¿Verla?"]
+
+
+def test_generate_only():
+    g = load('word a : relation = says() as "a", "b" generate-only, "c" parse-only.')
+    assert (list(g.generate("< a >")), read(g, "b"), read(g, "c")) == (["a", "b"], [], ["a"])
+
+
+def test_a_doubtful_reading_is_no_result_and_hides_those_below_it():
+    g = load("""word x : relation = says().  word y : relation = says() doubtful.
+        guess "{t:[a-z]+}" noun : relation = says() weight -1 doubtful.
+        guess "{t:[k-z]+}" name : relation = says() weight -2.
+        guess "{t:[t-z]+}" sure : relation = says().""")
+    assert read(g, "x zu") == ["x sure", "x name"]
+    for text, message in ("x on", 'unknown word "on"'), ("x y", "as y, which the grammar marks as doubtful"):
+        parses = g.parse(text)
+        assert list(parses) == []
+        assert message in str(parses.error())

@@ -127,3 +127,49 @@ def test_three_grammars():
 def test_unknown_languages():
     with pytest.raises(tfs.Error, match="no transfer from de to xx, only from de to en"):
         tfs.translate("Hund", to="xx")
+
+
+def synonyms(known):
+    """A grammar in which `wort` has eight translations, of which the English lexicon has some."""
+    words = "".join(f"word w{n} = sign[RELS < p{n} >]. " for n in known)
+    rules = "".join(f"rule wort -> p{n}. " for n in range(8))
+    return tfs.Translator.of(
+        tfs.loads(f"""relation < top.  sign :: [RELS list].  start s: sign.
+        language de.  word wort : relation = sign[RELS < _ >].
+        language en.  p0, p1, p2, p3, p4, p5, p6, p7 : relation.  {words}
+        transfer de <=> en.  {rules}""")
+    )
+
+
+def test_no_result_of_transfer_is_dropped():
+    assert list(synonyms(range(8)).translations("wort")) == [f"w{n}" for n in range(8)]
+    assert list(synonyms([7]).translations("wort")) == ["w7"]
+
+
+def test_the_limits_of_the_search_are_named():
+    limits = tfs.Limits(targets=3)
+    with pytest.raises(tfs.TranslationError, match="limit targets=3"):
+        next(synonyms([7]).translations("wort", limits=limits))
+    found = synonyms([0, 7]).translations("wort", limits=limits)
+    assert next(found) == "w0"
+    with pytest.raises(tfs.LimitError, match="limit targets=3"):
+        next(found)
+    with pytest.raises(tfs.TranslationError, match="limit meanings=1"):
+        best("Bank schläft", limits=tfs.Limits(meanings=1))
+
+
+def test_a_long_text_has_the_alternatives_of_all_its_sentences():
+    found = list(TRANSLATOR.translations("Hund bellt. " * 6))
+    assert len(set(found)) == len(found) == 2**6
+    assert [text.count("yaps") for text in found] == sorted(text.count("yaps") for text in found)
+
+
+def test_the_generator_does_not_choose_a_tense_that_transfer_left_open():
+    text = """tense = past | present.  verb :: [TENSE tense].  sign :: [RELS list].  start s: sign.
+        language de.  word regnete : verb = sign[RELS < [TENSE past] >].
+        language en.  set decided "TENSE".
+        word rain : verb = sign[RELS < _ >] as "rains": [RELS < [TENSE present] >], "rained": [RELS < [TENSE past] >].
+        transfer de <=> en.  """
+    assert next(tfs.Translator.of(tfs.loads(text + "rule regnete -> rain.")).translations("regnete")) == "rained"
+    with pytest.raises(tfs.TranslationError, match="no transfer rule gave rain a value for TENSE"):
+        next(tfs.Translator.of(tfs.loads(text + "rule regnete[TENSE _] -> rain[TENSE _].")).translations("regnete"))

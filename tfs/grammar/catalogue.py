@@ -69,7 +69,8 @@ def _with_forms(signature: Signature, words: Words, entry: Entry) -> Iterator[Li
     yield Listing(label, entry.position, _structure(signature, entry.graph, entry.parts.mother))
     for number, form in enumerate(() if entry.pattern else entry.forms):
         if (production := words.production(entry, number)) is not None:
-            rank = (f", weight {form.weight:g}" if form.weight else "") + ("" if form.generated else ", parse-only")
+            rank = f", weight {form.weight:g}" if form.weight else ""
+            rank += ("" if form.generated else ", parse-only") + ("" if form.parsed else ", generate-only")
             sign = _structure(signature, production.graph, production.parts.mother)
             yield Listing(f"form {quote(form.spelling)} of {spell(entry.name)}{rank}", entry.position, sign)
 

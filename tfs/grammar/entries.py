@@ -11,7 +11,7 @@ import attrs
 
 from tfs.errors import Position
 from tfs.grammar.bags import BagSemantics
-from tfs.grammar.orthography import Orthography
+from tfs.grammar.orthography import Orthography, as_read
 from tfs.grammar.patterns import Binding, Pattern
 from tfs.grammar.productions import Parts, Production, freeze
 from tfs.grammar.syntax import Goal, Lattice, Lexicon, Token
@@ -31,6 +31,13 @@ class Form(NamedTuple):
     terms: tuple[tuple[Description, Binding], ...] = ()
     weight: float = 0
     generated: bool = True
+    parsed: bool = True
+
+    def ranked(self, weight: float, generated: bool, parsed: bool) -> Form:
+        """This form under a further `weight`, `parse-only` or `generate-only`."""
+        return Form(
+            self.spelling, self.terms, self.weight + weight, self.generated and generated, self.parsed and parsed
+        )
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -46,6 +53,7 @@ class Entry:
     forms: Sequence[Form]
     pattern: Pattern | None = None
     is_guess: bool = False
+    doubtful: bool = False
 
 
 def fill_in(signature: Signature, description: Description, binding: Binding) -> Description:
@@ -66,7 +74,7 @@ class Words(Lexicon):
         self.entries = entries
         self._signature, self._orthography, self._relations_path = signature, orthography, relations_path
         self._semantics = BagSemantics(signature)
-        self._patterns = [entry for entry in entries if entry.pattern is not None]
+        self._patterns = [entry for entry in entries if entry.pattern is not None and entry.forms[0].parsed]
         self._productions: dict[tuple[Entry, int], Production | None] = {}
         self._ending_in: dict[str, list[Production]] = {}
         self._realisers: dict[int, list[Entry]] = {}
@@ -106,6 +114,7 @@ class Words(Lexicon):
             weight=form.weight,
             words=tuple(form.spelling.split()),
             generated=form.generated,
+            doubtful=entry.doubtful,
         )
 
     def _all_forms(self, entries: Iterable[Entry]) -> Iterator[Production]:
@@ -131,6 +140,8 @@ class Words(Lexicon):
         table: dict[str, list[tuple[Entry, int]]] = {}
         for entry in self.entries:
             for number, form in enumerate(entry.forms if entry.pattern is None else ()):
+                if not form.parsed:
+                    continue
                 *before, last = self.normalise(form.spelling).split()
                 table.setdefault(last, []).append((entry, number))
                 for token in before:
@@ -144,7 +155,7 @@ class Words(Lexicon):
         if form in self._by_last_token:
             return True
         patterns = [entry.pattern for entry in self._patterns if entry.pattern and not entry.is_guess]
-        return bool(written) and any(pattern.match(written) is not None for pattern in patterns)
+        return bool(written) and any(pattern.match(as_read(written)) is not None for pattern in patterns)
 
     def normalise(self, form: str) -> str:
         return self._orthography.normalise(form)
@@ -170,6 +181,7 @@ class Words(Lexicon):
         return self._orthography.after_titles(lattice) if self._orthography.titles else ()
 
     def _by_pattern(self, text: str, is_guess: bool) -> Iterator[Production]:
+        text = as_read(text)
         for entry in self._patterns:
             binding = entry.pattern.match(text) if entry.pattern and entry.is_guess == is_guess else None
             if binding is not None and (production := self._instance(entry, binding, text)) is not None:

@@ -5,19 +5,23 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 from attrs import Factory, define
 
 from tfs.grammar.patterns import Pattern
+from tfs.grammar.punctuation import HYPHENS, INVISIBLE, belongs_to_figure, is_punctuation
 from tfs.grammar.syntax import Lattice, Token
 from tfs.text import LETTER, fold
 
 _TOKEN = re.compile(rf"{LETTER}+|\S")
-_APOSTROPHES = str.maketrans("’‘ʼ´`", "'''''")
-_LONGEST_RUN = 12
+_PLAIN_MARKS = str.maketrans("’‘ʼ´`\u2010\u2011", "'''''--")
+_SPACE = re.compile(r"\s")
+# The space between the thousands of a figure, as in "12 500".
+_THOUSANDS_SPACE = re.compile(r"(?<=\d)\s\d{3}(?!\d)")
+_LONGEST_RUN = 24
 _SHORTEST_HEAD = 3
-_LONGEST_COMPOUND = 80
-_MOST_SPLITS = 4
+_LONGEST_PART = 100
 _PASSED_OVER = -1
 _SPACED = re.compile(r"(\S+)\s*")
 
@@ -25,7 +29,20 @@ CASES: dict[str, Callable[[str], bool]] = {"lower": str.islower, "upper": str.is
 
 _Vertex = tuple[int, int, int]
 """A token boundary of the text, or one inside a replacement: the boundary before it, its number, and the step."""
-_Arc = tuple[_Vertex, _Vertex, str, int, int, float]
+Knows = Callable[[str, str], bool]
+"""Tells whether the lexicon has a token, given the token's normalised form and its written form."""
+
+
+class _Arc(NamedTuple):
+    """A token whose vertices have no numbers yet."""
+
+    start: _Vertex
+    end: _Vertex
+    form: str
+    first: int
+    last: int
+    weight: float = 0
+    is_compound_part: bool = False
 
 
 @define
@@ -48,47 +65,91 @@ class Orthography:
     """Words after which a capitalised token may be a name, whatever else it is."""
 
     def normalise(self, form: str) -> str:
-        form = form.lower() if form.isalpha() and form.isascii() else fold(form).translate(_APOSTROPHES)
+        form = form.lower() if form.isalpha() and form.isascii() else fold(as_read(form)).translate(_PLAIN_MARKS)
         for variant, standard in self.folds:
             form = form.replace(variant, standard)
         return form
 
-    def tokenize(self, text: str, knows: Callable[[str, str], bool]) -> Lattice:
-        """`knows` tells whether the lexicon has a token, given as it is normalised and as it is written."""
-        if any(CASES[name](text) for name in self.recased) and " " in text:  # a word alone may be an acronym
-            text = _TOKEN.sub(_capitalised, text)
-        spans = [found.span() for found in _TOKEN.finditer(text)]
+    def tokenize(self, text: str, knows: Knows) -> Lattice:
+        """All ways to read a text as tokens. The tokens' offsets count the invisible characters too."""
+        visible = INVISIBLE.sub("", text)
+        # A word alone may be an acronym.
+        is_recased = " " in visible and any(CASES[name](visible) for name in self.recased)
+        if is_recased:
+            visible = _TOKEN.sub(_capitalised, visible)
+        tokens, final = self._tokens(visible, knows)
+        if len(visible) == len(text):
+            return Lattice(visible, tokens, final, is_recased)
+        offsets = [offset for offset, char in enumerate(text) if not INVISIBLE.match(char)]
+        chars = dict(enumerate(text)) | dict(zip(offsets, visible, strict=True))
+        tokens = [token._replace(first=offsets[token.first], last=offsets[token.last - 1] + 1) for token in tokens]
+        return Lattice("".join(chars.values()), tokens, final, is_recased)
+
+    def _tokens(self, text: str, knows: Knows) -> tuple[list[Token], int]:
+        """The tokens of a lattice, and its final vertex."""
+        spans = self._spans(text, knows)
         final = len(spans)
         arcs: list[_Arc] = []
         skips: dict[int, float] = {}
-        inner: list[_Vertex] = []
         for start, (first, _) in enumerate(spans):
             for end in range(start + 1, start + _LONGEST_RUN + 1):
                 last = spans[end - 1][1]
                 written = text[first:last]
                 form = self.normalise(written)
                 known = knows(form, written)
-                if end == start + 1 and (form in self.skipped or not (known or written[0].isalnum())):
+                whole = _Arc((start, 0, 0), (end, 0, 0), form, first, last)
+                if end == start + 1 and self._is_skippable(form, known) and not belongs_to_figure(text, first):
                     skips[start] = _PASSED_OVER if known else 0
                 if known or (end == start + 1 and start not in skips):
-                    arcs.append(((start, 0, 0), (end, 0, 0), form, first, last, 0))
-                ways = self._readings(form, text[first - 1 : first].isalnum()) if self.readings else []
-                if not known and self.joiner is not None and len(form) <= _LONGEST_COMPOUND:
-                    ways += self._splits(form, self.joiner, knows)
-                for way in ways:
-                    between = [(start, len(arcs) + 1, step) for step in range(1, len(way))]
-                    inner += between
-                    steps = zip([(start, 0, 0), *between], [*between, (end, 0, 0)], way, strict=True)
-                    arcs += [(a, b, self.normalise(one), first, last, 0) for a, b, one in steps]
-                if end == final or spans[end][0] != last:
+                    arcs.append(whole)
+                for forms in self._readings(form, text[first - 1 : first].isalnum()) if self.readings else ():
+                    arcs += self._path(whole, forms, len(arcs) + 1)
+                if not known and self.joiner is not None:
+                    for forms in self._splits(form, self.joiner, knows):
+                        arcs += self._path(whole._replace(is_compound_part=True), forms, len(arcs) + 1)
+                if end == final or (spans[end][0] != last and not _THOUSANDS_SPACE.match(text, last)):
                     break
-        if not skips and not inner:  # the vertices are just the boundaries, and need no numbering
-            return Lattice(text, [Token(arc[0][0], arc[1][0], arc[2], arc[3], arc[4]) for arc in arcs], final)
-        arcs = _pass_over(arcs, skips, final)
-        vertices = {(0, 0, 0), (final, 0, 0), *(vertex for arc in arcs for vertex in arc[:2])}
+        if skips:
+            arcs = _pass_over(arcs, skips, final)
+        vertices = {(0, 0, 0), (final, 0, 0), *(vertex for arc in arcs for vertex in (arc.start, arc.end))}
         numbers = {vertex: n for n, vertex in enumerate(sorted(vertices))}
-        tokens = [Token(numbers[arc[0]], numbers[arc[1]], *arc[2:]) for arc in arcs]
-        return Lattice(text, tokens, len(numbers) - 1 if tokens else 0)
+        tokens = [Token(numbers[arc.start], numbers[arc.end], *arc[2:6], b"", arc.is_compound_part) for arc in arcs]
+        return tokens, len(numbers) - 1 if tokens else 0
+
+    def _is_skippable(self, form: str, known: bool) -> bool:
+        return form in self.skipped or (not known and is_punctuation(form))
+
+    def _spans(self, text: str, knows: Knows) -> list[tuple[int, int]]:
+        """The shortest tokens: runs of letters and digits, and single marks. A mark inside a word stays in the word."""
+        spans: list[tuple[int, int]] = []
+        is_continued = False
+        for found in _TOKEN.finditer(text):
+            first, last = found.span()
+            is_inner = not found[0][0].isalnum() and self._is_inner_mark(text, first, knows)
+            spans.append((spans.pop()[0] if is_inner or is_continued else first, last))
+            is_continued = is_inner
+        return spans
+
+    def _is_inner_mark(self, text: str, offset: int, knows: Knows) -> bool:
+        """Whether a mark joins its neighbours into one token, because a parse would otherwise lose the mark.
+
+        This holds for a mark between digits, and for a hyphen beside a digit or in a language with compounds. It does
+        not hold for a mark that the grammar parses as a token and never skips.
+        """
+        before, mark, after = text[offset - 1 : offset], text[offset], text[offset + 1 : offset + 2]
+        if not (before.isalnum() and after.isalnum()):
+            return False
+        digits = before.isdigit() + after.isdigit()
+        if digits < 2 and not (mark in HYPHENS and (digits or self.joiner is not None)):
+            return False
+        form = self.normalise(mark)
+        return form in self.skipped or not knows(form, mark)
+
+    def _path(self, whole: _Arc, forms: Sequence[str], number: int) -> list[_Arc]:
+        """Arcs for some forms that together stand for the text of one arc. `number` keeps their vertices apart."""
+        between = [(whole.start[0], number, step) for step in range(1, len(forms))]
+        steps = zip([whole.start, *between], [*between, whole.end], forms, strict=True)
+        return [whole._replace(start=start, end=end, form=self.normalise(form)) for start, end, form in steps]
 
     def after_titles(self, lattice: Lattice) -> Iterator[Token]:
         text = lattice.text
@@ -109,22 +170,22 @@ class Orthography:
                 ways.append(way)
         return ways
 
-    def _splits(self, form: str, joiner: str, knows: Callable[[str, str], bool]) -> list[list[str]]:
+    def _splits(self, form: str, joiner: str, knows: Knows) -> list[list[str]]:
         """The ways to make a compound of the fewest known parts. A hyphen may follow a part."""
-        level: list[tuple[list[str], str]] = [([], form)]
-        seen = {form}
+        level: dict[int, list[str]] = {0: []}  # the parts so far, by the offset where the rest begins
+        seen = {0}
         while level:
-            following = [
-                ([*parts, rest[:cut] + joiner], rest[cut:].removeprefix("-"))
-                for parts, rest in level
-                for cut in range(len(rest) - _SHORTEST_HEAD, 1, -1)
-                if knows(rest[:cut] + joiner, "")
-            ]
-            finished = [[*parts, rest] for parts, rest in following if knows(rest, "")]
-            if finished:
-                return finished[:_MOST_SPLITS]
-            level = list({rest: (parts, rest) for parts, rest in following if rest not in seen}.values())
-            seen.update(rest for _, rest in level)
+            following = {
+                cut + form.startswith("-", cut): [*parts, form[start:cut] + joiner]
+                for start, parts in level.items()
+                for cut in range(min(len(form) - _SHORTEST_HEAD, start + _LONGEST_PART), start + 1, -1)
+                if knows(form[start:cut] + joiner, "")
+            }
+            heads = [start for start in following if len(form) - start <= _LONGEST_PART and knows(form[start:], "")]
+            if heads:
+                return [[*following[start], form[start:]] for start in heads]
+            level = {start: parts for start, parts in following.items() if start not in seen}
+            seen.update(level)
         return []
 
     def write(self, tokens: Sequence[str]) -> str:
@@ -134,8 +195,13 @@ class Orthography:
         for before, after in self.writings:
             text = _replace(text, before, after)
         if tokens and tokens[-1] in self.capitalised_by:
-            text = text[:1].upper() + text[1:]
+            text = re.sub(r"[^\W_]", lambda found: found[0].title(), text, count=1)
         return text
+
+
+def as_read(written: str) -> str:
+    """A stretch of text without its invisible characters, and with plain spaces."""
+    return written if written.isascii() else _SPACE.sub(" ", INVISIBLE.sub("", written))
 
 
 def _capitalised(token: re.Match[str]) -> str:
@@ -144,8 +210,12 @@ def _capitalised(token: re.Match[str]) -> str:
 
 
 def _replace(text: str, before: Pattern, after: Pattern) -> str:
-    """A pattern stands for whole tokens, except on a side where it has a space."""
-    opening, closing = "" if before.text.startswith(" ") else r"(?<!\S)", "" if before.text.endswith(" ") else r"(?!\S)"
+    """Apply one `write` setting. Its pattern stands for whole tokens, except on a side where the pattern has a space.
+
+    A token is still whole if an earlier setting has joined punctuation to it.
+    """
+    opening = "" if before.text.startswith(" ") else r"(?:(?<!\S)|(?<=(?<!\S)[¿¡«„“(\[]))"
+    closing = "" if before.text.endswith(" ") else r"""(?=[.,;:?!…»“”")\]]*(?!\S))"""
     return re.sub(opening + before.expression + closing, lambda found: after.fill(before.binding(found)), text)
 
 
@@ -153,9 +223,11 @@ def _pass_over(arcs: list[_Arc], skips: dict[int, float], final: int) -> list[_A
     """Let the next token stretch back over each one that may be skipped, and the last token over those after it."""
     leaving: dict[_Vertex, list[_Arc]] = defaultdict(list)
     for arc in arcs:
-        leaving[arc[0]].append(arc)
+        leaving[arc.start].append(arc)
     for start in sorted(skips, reverse=True):
-        leaving[start, 0, 0] += [((start, 0, 0), *arc[1:5], arc[5] + skips[start]) for arc in leaving[start + 1, 0, 0]]
+        leaving[start, 0, 0] += [
+            arc._replace(start=(start, 0, 0), weight=arc.weight + skips[start]) for arc in leaving[start + 1, 0, 0]
+        ]
     arcs = [arc for found in leaving.values() for arc in found]
     return arcs + list(_to_the_end(arcs, skips, final))
 
@@ -164,5 +236,7 @@ def _to_the_end(arcs: list[_Arc], skips: dict[int, float], final: int) -> Iterat
     end, weight = final - 1, 0.0
     while end in skips:
         weight += skips[end]
-        yield from ((arc[0], (final, 0, 0), *arc[2:5], arc[5] + weight) for arc in arcs if arc[1] == (end, 0, 0))
+        yield from (
+            arc._replace(end=(final, 0, 0), weight=arc.weight + weight) for arc in arcs if arc.end == (end, 0, 0)
+        )
         end -= 1

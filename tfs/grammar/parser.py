@@ -21,6 +21,11 @@ from tfs.logic.solver import Prover
 from tfs.sizes import check_sentence
 from tfs.text import quote
 
+# A guess at a word weighs this much less if the word can also be split into known parts.
+_GUESSED_COMPOUND = -1
+
+Cells = dict[tuple[int, int, int, int], list[Edge]]
+
 
 class Piece(NamedTuple):
     """A stretch of a sentence that has no parse as a whole. `parse` is None for a word that is in no piece."""
@@ -51,7 +56,10 @@ class ParseError(ReadError):
 
 
 class Parses(Iterator[Parse]):
-    """The readings of a sentence, lazily, the best first. If there is none, `error()` says why."""
+    """The readings of a sentence, lazily, the best first. If there is none, `error()` says why.
+
+    Readings with a `doubtful` word or rule are left out. If the best reading is one of those, the sentence has none.
+    """
 
     def __init__(self, syntax: Syntax, source: Source, limits: Limits) -> None:
         self._syntax, self._source, self._limits = syntax, source, limits
@@ -61,12 +69,15 @@ class Parses(Iterator[Parse]):
             self._lattice: Lattice = syntax.lexicon.tokenize(source.text)
         self._words: list[Derivation] | None = None
         self._guessed: frozenset[int] = frozenset()
-        self._cells: dict[tuple[int, int, int, int], list[Edge]] | None = None
+        self._unlisted: list[Token] = []
+        self._cells: Cells | None = None
         self._budget = Budget(limits, "edges", "parsing")
         self._prover = Prover(syntax.relations, Budget(limits, "resolutions", "the calls of a rule"))
         # Without a cycle, the chart and the workspace are given up as soon as the caller drops the readings.
-        self._readings = allowance.over(Parses._unpack(weakref.proxy(self), None))
+        self._readings = allowance.over(Parses._sure_readings(weakref.proxy(self)))
         self._found = self._refused = False
+        self.doubtful: Parse | None = None
+        """The best reading, once it has turned out to rest on a `doubtful` word or rule."""
 
     def __next__(self) -> Parse:
         reading = next(self._readings)
@@ -80,10 +91,15 @@ class Parses(Iterator[Parse]):
                 raise LimitError("words", self._limits.words, "the sentence is too long")
             analyser = Analyser(deriver, self._lattice, self._budget)
             words = [word for token in tokens for word in analyser.words(token)]
-            unknown = _uncovered(tokens, words)
-            guesses = [
-                word for token in tokens if (token.first, token.last) in unknown for word in analyser.guesses(token)
-            ]
+            unknown = _uncovered(tokens, [word for word in words if not word.tokens[0].is_compound_part])
+            compounds = {(token.first, token.last) for token in tokens if token.is_compound_part}
+            guesses = []
+            for token in tokens:
+                if (token.first, token.last) in unknown and not token.is_compound_part:
+                    for guess in analyser.guesses(token):
+                        guess.weight += _GUESSED_COMPOUND * ((token.first, token.last) in compounds)
+                        guesses.append(guess)
+            self._unlisted = [guess.tokens[0] for guess in guesses]
             guesses += analyser.guessed_entries(words)
             for token in self._syntax.lexicon.names(self._lattice):
                 if (token.first, token.last) not in unknown:
@@ -94,7 +110,7 @@ class Parses(Iterator[Parse]):
             self._guessed = frozenset(map(id, guesses)).intersection(map(id, self._words))
         return self._words
 
-    def _fill(self, deriver: Deriver) -> dict[tuple[int, int, int, int], list[Edge]]:
+    def _fill(self, deriver: Deriver) -> Cells:
         if self._cells is None and self._found:
             self._budget.renew()
             self._prover.budget.renew()
@@ -114,6 +130,26 @@ class Parses(Iterator[Parse]):
                 break
         return self._cells or {}
 
+    def _sure_readings(self) -> Iterator[Parse]:
+        for parse in Parses._unpack(self, None):  # `self` may be a weak proxy, which a bound method would replace
+            if not _doubtful_nodes(parse.derivation):
+                self._cells = None  # most edges are in no reading, and pieces are seldom wanted now
+                yield parse
+            elif not self._found:
+                self.doubtful = parse
+                return
+            else:
+                continue
+            self._budget.renew()
+            self._prover.budget.renew()
+
+    def with_doubtful(self, span: tuple[int, int] | None = None) -> Iterator[Parse]:
+        """All readings of the sentence or of a span of its vertices, including those with a doubtful word or rule."""
+        for parse in self._unpack(span):
+            yield parse
+            self._budget.renew()
+            self._prover.budget.renew()
+
     def _unpack(self, span: tuple[int, int] | None) -> Iterator[Parse]:
         syntax, final = self._syntax, self._lattice.final
         with syntax.signature.workspace() as workspace:
@@ -127,11 +163,7 @@ class Parses(Iterator[Parse]):
                 if syntax.root_condition is not None and not syntax.root_condition(workspace, derivation.graph):
                     self._refused |= span is None
                     continue
-                if span is None and not self._found:
-                    self._cells = None  # most edges are in no reading, and pieces are seldom wanted now
                 yield Parse(syntax, derivation, start, self._source.text, self._guessed)
-                self._budget.renew()
-                self._prover.budget.renew()
 
     def pieces(self, choose: Callable[[Iterator[Parse]], Parse | None] | None = None) -> list[Piece]:
         """The fewest pieces that make up the sentence, each satisfying a start symbol, and the words left between.
@@ -147,19 +179,12 @@ class Parses(Iterator[Parse]):
             cover = _cover(self._lattice, spans)
             untried = [span for span, _, _ in cover if span in spans and span not in parses]
             for span in untried:
-                parses[span] = choose(self._unpack(span)) if choose else next(self._unpack(span), None)
+                parses[span] = choose(self.with_doubtful(span)) if choose else next(self.with_doubtful(span), None)
             if all(parses[span] for span in untried):
                 return [
                     Piece(self._source.text[first:last], first, last, parses.get(span)) for span, first, last in cover
                 ]
             spans -= {span for span, parse in parses.items() if parse is None}
-
-    def guessed_words(self) -> list[str]:
-        """The words that the lexicon lacks and that were guessed at, whether or not there is a reading."""
-        with self._syntax.signature.workspace() as workspace:
-            words = self._look_up(Deriver(self._syntax, workspace, self._prover))
-        tokens = [word.tokens[0] for word in words if id(word) in self._guessed]
-        return list(dict.fromkeys([self._source.text[token.first : token.last] for token in tokens]))
 
     def constituents(self) -> list[Constituent]:
         """The fewest stretches that make up the sentence. Unlike `pieces`, they need satisfy no start symbol."""
@@ -176,29 +201,59 @@ class Parses(Iterator[Parse]):
             return ParseError(Diagnostic("there is no error: a reading was found"))
         if not tokens:
             return ParseError(Diagnostic("there are no words to parse", source.at(0)))
+        if self.doubtful is not None:
+            return self._doubts(self.doubtful)
         with self._syntax.signature.workspace() as workspace:
             deriver = Deriver(self._syntax, workspace, self._prover)
             words = self._look_up(deriver)
-            unknown = sorted(_uncovered(tokens, words)) if not _reaches(words, self._lattice.final) else []
-            if unknown:
-                names = tuple(source.text[first:last] for first, last in unknown)
-                positions = (source.at(first) for first, _ in unknown)
-                cut_offs = tuple(Note(str(limit)) for limit in self._budget.cut_offs.values())
-                error = ParseError(
-                    *(
-                        Diagnostic(f"unknown word {quote(n)}", at, notes=cut_offs)
-                        for n, at in zip(names, positions, strict=True)
-                    )
-                )
-                error.unknown = names
-                return error
-            cells = self._fill(deriver)
+            unknown = _uncovered(tokens, words) if not _reaches(words, self._lattice.final) else set()
+            cells = {} if unknown else self._fill(deriver)
+        if unknown := unknown | self._guessed_stretches(cells):
+            return self._unknown_words(unknown)
         cover = _cover(self._lattice, {key[:2] for key, edges in cells.items() if edges})
         pieces = " ".join(f"[{source.text[first:last]}]" for _, first, last in cover)
-        notes = (Note("the whole is a phrase, but satisfies no start symbol"),) if len(cover) == 1 else ()
+        notes = (Note("the words make one phrase, but no start symbol accepts that phrase as a sentence"),)
         if self._refused:
-            notes = (Note("the whole is a phrase, but only with a part of an idiom that lacks the rest"),)
-        return ParseError(Diagnostic(f"no parse; the longest pieces are {pieces}", source.at(cover[0][1]), notes=notes))
+            notes = (Note("the words make one phrase, but only with a part of an idiom whose other parts are missing"),)
+        message, position = f"no parse; the longest pieces are {pieces}", source.at(cover[0][1])
+        return ParseError(Diagnostic(message, position, notes=notes if self._refused or len(cover) == 1 else ()))
+
+    def _unknown_words(self, stretches: set[tuple[int, int]]) -> ParseError:
+        names = {first: self._source.text[first:last] for first, last in sorted(stretches)}
+        notes = tuple(Note(str(limit)) for limit in self._budget.cut_offs.values())
+        error = ParseError(
+            *(Diagnostic(f"unknown word {quote(names[at])}", self._source.at(at), notes=notes) for at in names)
+        )
+        error.unknown = tuple(names.values())
+        return error
+
+    def _doubts(self, parse: Parse) -> ParseError:
+        """Name the unknown words of a doubtful reading or, if it has none, the doubtful words and rules."""
+        nodes = _doubtful_nodes(parse.derivation)
+        if guesses := [word for node in nodes for word in node.words() if id(word) in self._guessed]:
+            return self._unknown_words({(node.tokens[0].first, node.tokens[-1].last) for node in guesses})
+        diagnostics = []
+        for node in nodes:
+            first, last = node.words()[0].tokens[0].first, node.words()[-1].tokens[-1].last
+            text, name = quote(self._source.text[first:last]), node.item.production.name
+            message = f"the best reading takes {text} as {name}, which the grammar marks as doubtful"
+            diagnostics.append(Diagnostic(message, self._source.at(first)))
+        return ParseError(*diagnostics)
+
+    def _guessed_stretches(self, cells: Cells) -> set[tuple[int, int]]:
+        """The stretches of text that a `guess` was tried on, except for compounds whose parts make a phrase."""
+        return {
+            (token.first, token.last)
+            for token in self._unlisted
+            if not any(len(edge.daughters) > 1 for edge in cells.get((token.start, token.end, 0, 0), ()))
+        }
+
+
+def _doubtful_nodes(derivation: Derivation) -> list[Derivation]:
+    nodes = [derivation]
+    for node in nodes:
+        nodes += node.daughters
+    return [node for node in nodes if node.item.production.doubtful]
 
 
 def _uncovered(tokens: Sequence[Token], words: Sequence[Derivation]) -> set[tuple[int, int]]:

@@ -11,7 +11,7 @@ Binding = Mapping[str, str | int]
 
 _PIECE = re.compile(rf"\{{\{{|\}}\}}|\{{(?P<name>{NAME})(?::(?P<kind>[^{{}}]+))?\}}|[{{}}]")
 _LETTERS = re.compile(r"\[\^?(?:[^\\\[\]]|\\.)+\][+*?]?")
-_DIGITS = re.compile("integer|0+")
+_DIGITS = re.compile(r"integer|natural|0+|1(?P<separator>\W)000")
 # Each variable multiplies the ways to split a string, so matching a long one against several would not end.
 _LONGEST_MATCHED = 200
 _MOST_VARIABLES = 6
@@ -26,6 +26,8 @@ class Pattern:
     | `{x:[aeiou]}`       | one of the letters; `[^...]` for others, and `+`, `*`, `?`     |
     | `{x:ch|sh|s}`       | one of the strings                                             |
     | `{x:integer}`       | the digits of an integer; `{x:00}` has exactly so many         |
+    | `{x:natural}`       | the digits of an integer, without a leading zero               |
+    | `{x:1,000}`         | an integer from 1000 up, with that mark between its thousands  |
 
     >>> Pattern("{stem}{last:[dt]}en").match("arbeiten")
     {'stem': 'arbei', 'last': 't'}
@@ -53,6 +55,7 @@ class Pattern:
         self._pieces.append((text[start:], None))
         if len(self.variables) > _MOST_VARIABLES:
             raise ValueError(f"a pattern may have at most {_MOST_VARIABLES} variables")
+        self.fixed_text = "".join(literal for literal, _ in self._pieces)
         self._integers = [name for name in self.variables if self.is_integer(name)]
         self.expression = expression + re.escape(text[start:])
         try:
@@ -74,7 +77,7 @@ class Pattern:
         values: dict[str, str | int] = dict(zip(self.variables, found.groups(), strict=True))
         for name in self._integers:
             if len(str(values[name])) <= _LONGEST_MATCHED:  # a spelling may meet more digits than `int` takes
-                values[name] = int(values[name])
+                values[name] = int(re.sub(r"\D", "", str(values[name])))
         return values
 
     def fill(self, binding: Binding) -> str:
@@ -86,13 +89,22 @@ class Pattern:
         )
 
     def _show(self, name: str, value: str | int) -> str:
-        return value if isinstance(value, str) else str(value).zfill(self.variables[name].count("0"))
+        kind = _DIGITS.fullmatch(self.variables[name])
+        if isinstance(value, str) or kind is None:
+            return str(value)
+        if kind["separator"]:
+            return f"{value:,}".replace(",", kind["separator"])
+        return str(value).zfill(kind[0].count("0"))
 
 
 def _expression(kind: str | None, within_token: bool) -> str:
     if kind is None:
         return r"\S{0,200}" if within_token else ".*"
-    if _DIGITS.fullmatch(kind):
+    if kind == "natural":
+        return "0|[1-9][0-9]{0,17}"
+    if digits := _DIGITS.fullmatch(kind):
+        if digits["separator"]:
+            return f"[1-9][0-9]{{0,2}}(?:{re.escape(digits['separator'])}[0-9]{{3}}){{1,5}}"
         return "[0-9]{1,18}" if kind == "integer" else f"[0-9]{{{len(kind)}}}"
     if kind.startswith("["):
         if not _LETTERS.fullmatch(kind):

@@ -89,7 +89,11 @@ class Production:
     spanning: bool = False
     """Whether a parser may apply the rule only to the whole input."""
     generated: bool = True
-    """Whether the generator uses it too."""
+    """Whether the generator uses the production."""
+    parsed: bool = True
+    """Whether the parser uses the production."""
+    doubtful: bool = False
+    """Whether a reading with this production is good only for a partial result."""
 
     def instance(self, workspace: Workspace, base: int, extra_weight: float = 0) -> Production | None:
         """The production as its copy at `base` has become."""

@@ -40,7 +40,8 @@ class Shelf:
 
 class ParseChart(chart.Chart):
     def __init__(self, deriver: Deriver, filters: Filters, final: int, budget: Budget) -> None:
-        chart.Chart.__init__(self, deriver, filters, [Item.plain(rule) for rule in deriver.syntax.phrase_rules], budget)
+        rules = [Item.plain(rule) for rule in deriver.syntax.phrase_rules if rule.parsed]
+        chart.Chart.__init__(self, deriver, filters, rules, budget)
         self.final = final
         self._starting = [Shelf() for _ in range(final + 1)]
         self._ending = [Shelf() for _ in range(final + 1)]

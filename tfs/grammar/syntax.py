@@ -35,6 +35,8 @@ class Token(NamedTuple):
     weight: float = 0
     graph: bytes = b""
     """Its feature structure, in a grammar with token mapping."""
+    is_compound_part: bool = False
+    """Whether the token is one of the known parts that an unknown word was split into."""
 
 
 class Lattice(NamedTuple):
@@ -43,6 +45,8 @@ class Lattice(NamedTuple):
     text: str
     tokens: Sequence[Token]
     final: int
+    is_recased: bool = False
+    """Whether the text was typed in one letter case, so that its capitals show nothing."""
 
 
 class Goal(NamedTuple):
@@ -215,6 +219,8 @@ class Syntax:
     """Where a sign has the semantic variable by which the generator files it."""
     quick_check: Sequence[Path] = ()
     """Paths where unification often fails. More are learnt while parsing."""
+    decided: tuple[int, ...] = ()
+    """Features of relations, such as a tense, that a translation must not leave to the generator."""
     rule_weight: float = 0
     """What the parser adds to a reading's weight for each use of a rule."""
     dependencies: Dependencies = Factory(Dependencies)

@@ -82,7 +82,7 @@ class Analyser:
     def __init__(self, deriver: Deriver, lattice: Lattice, budget: Budget) -> None:
         self._deriver, self._lattice, self._budget = deriver, lattice, budget
         self._syntax = deriver.syntax
-        self._rules = [Item.plain(rule) for rule in self._syntax.lexical_rules]
+        self._rules = [Item.plain(rule) for rule in self._syntax.lexical_rules if rule.parsed]
         self._steps: dict[str, dict[str, dict[Production, list[str]]]] = {}
         self._ending_at: dict[int, list[Token]] = defaultdict(list)
         for token in lattice.tokens:
@@ -116,7 +116,13 @@ class Analyser:
         return found + self._unlisted(token, lexicon.matching)
 
     def guesses(self, token: Token) -> list[Derivation]:
-        return self._unlisted(token, self._syntax.lexicon.guesses)
+        """What an unknown token may be. If the text's capitals show nothing, the token may also be in lower case."""
+        guesses = self._syntax.lexicon.guesses
+        if not self._lattice.is_recased:
+            return self._unlisted(token, guesses)
+        found = self._unlisted(token, guesses)
+        names = {word.item.production.name for word in found}
+        return found + self._unlisted(token, lambda text: [g for g in guesses(text.lower()) if g.name not in names])
 
     def guessed_entries(self, words: Sequence[Derivation]) -> list[Derivation]:
         entries = self._syntax.lexicon.guessed_entries(self._deriver.workspace, self._lattice, words)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import attrs
 
-from tfs.errors import Diagnostic, LimitError, NotFoundError, Position
+from tfs.errors import LimitError, NotFoundError, Position
 from tfs.load import syntax
 from tfs.load.program import Context, Program, Report
 from tfs.load.templates import Definitions
@@ -36,9 +36,9 @@ def read_relations(
         if key not in definitions.clauses:
             report.error(f"{spell(delay.name)} is built in, and can have no delay", position)
         head = [*delay.arguments, delay.result or syntax.Tag(None, delay.at)]
-        triggers[key] += compiler.compile(
-            head, delay.until, context, position, f"the delay of {spell(delay.name)}", False
-        )
+        until = compiler.compile(head, delay.until, context, position, f"the delay of {spell(delay.name)}", False)
+        for delayed in definitions.delayed_by(delay, context):
+            triggers[delayed] += until
     relations = builtins(signature)
     for key, written in definitions.clauses.items():
         clauses = []
@@ -46,12 +46,6 @@ def read_relations(
             position = context.source.at(clause.at)
             if key == SUBSUMES:
                 report.error("subsumes is built in, and can have no clauses", position)
-            first = written[0][1].language
-            if context.language not in (None, first) and first is not None:
-                message = f"relations belong to no language, so this clause joins those of {spell(key[0])} in {first}"
-                report.add(
-                    Diagnostic(message, position, "rename one of them", severity="warning", code="shared-relation")
-                )
             where = syntax.Conditions([clause.where], clause.at)
             head, subject = [*clause.arguments, clause.result], f"this clause of {spell(clause.name)}"
             clauses += compiler.compile(head, where, context, position, subject, True)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from tfs.errors import Diagnostic, GrammarError, Position, Source
 from tfs.hierarchy.base import BOTTOM, TOP
@@ -20,13 +20,16 @@ from tfs.structure.signature import Signature
 _CLASHES_EXPLAINED = 25
 
 
-def _conjuncts(term: syntax.Term, definitions: Definitions) -> Iterator[syntax.Term]:
+def _conjuncts(term: syntax.Term, definitions: Definitions, languages: Sequence[str]) -> Iterator[syntax.Term]:
     todo = [term]
     while todo:
         term = todo.pop()
         if isinstance(term, syntax.Compound) and term.operator == "&":
             todo += reversed(term.operands)
-        elif isinstance(term, syntax.Call) and (key := (term.name, len(term.arguments))) in definitions.templates:
+        elif (
+            isinstance(term, syntax.Call)
+            and (key := definitions.key(term.name, len(term.arguments), languages)) in definitions.templates
+        ):
             todo.append(definitions.clauses[key][0][0].result)
         else:
             yield term
@@ -43,7 +46,7 @@ def declare_features(
         type_ = _constrained_type(statement, context, signature, report)
         if type_ is not None:
             constrained.append((type_, statement, context))
-        for part in _conjuncts(statement.body, definitions):
+        for part in _conjuncts(statement.body, definitions, context.reading):
             for pair in part.pairs if isinstance(part, syntax.Matrix) else ():
                 if type_ is None:
                     report.lost_names.add(pair.path[0].text)

@@ -87,15 +87,11 @@ class Paradigms:
         else:
             self._report.error(f"this gives {quote(lemma)} an empty form", context.source.at(cell.at))
             return []
-        if cell.term is None and cell.rank.weight == 0 and cell.rank.generated:
+        if cell.term is None and cell.rank == syntax.Rank():
             return forms
         terms = [((one, binding),) for one in self._describe(cell, context)] if cell.term else [()]
-        weight, generated = cell.rank.weight, cell.rank.generated
-        return [
-            Form(form.spelling, form.terms + term, form.weight + weight, form.generated and generated)
-            for form in forms
-            for term in terms
-        ]
+        ranked = [form.ranked(cell.rank.weight, cell.rank.generated, cell.rank.parsed) for form in forms]
+        return [form._replace(terms=form.terms + term) for form in ranked for term in terms]
 
     def _fill(self, text: syntax.Value, binding: Binding, context: Context) -> str:
         pattern = self._patterns.get(id(text))

@@ -68,13 +68,16 @@ class Report:
 
 
 class Program:
-    """Reads the root file and, once each and where it is first used, every file that it uses."""
+    """Reads the root file and every file that it uses, at the first `use`.
+
+    A file is read once, and once more for each language that a `use ... in LANGUAGE` names.
+    """
 
     def __init__(self, files: Files, report: Report) -> None:
         self.files = files
         self.statements: list[tuple[syntax.Statement, Context]] = []
         self._report = report
-        read = {0}
+        read: set[tuple[int, str | None]] = {(0, None)}
         tdl: list[int] = []
         stack = [(0, self._parse(0), Context(files.sources[0]))]
         while stack:
@@ -82,14 +85,18 @@ class Program:
             for statement in statements:
                 context = _after(statement, context)
                 self.statements.append((statement, context))
-                used = self._follow(number, statement) if isinstance(statement, syntax.Use) else None
-                if used is not None and used not in read:
-                    read.add(used)
+                if not isinstance(statement, syntax.Use):
+                    continue
+                used = self._follow(number, statement)
+                if used is not None and (used, statement.language) not in read:
+                    read.add((used, statement.language))
                     if is_tdl(files.sources[used]):
                         tdl.append(used)
                         continue
-                    stack.append((number, statements, context))
-                    stack.append((used, self._parse(used), evolve(context, source=files.sources[used], language=None)))
+                    inside = evolve(context, source=files.sources[used], language=statement.language)
+                    if statement.language is not None:
+                        self.statements.append((syntax.Language(statement.language, statement.at), context))
+                    stack += [(number, statements, context), (used, self._parse(used), inside)]
                     break
         if tdl:
             from tfs.load.tdl.use import read_types

@@ -14,7 +14,19 @@ from tfs.structure.signature import Signature
 from tfs.text import fold
 
 _PAIRS = ("fold", "read", "write")
-_NAMES = ("relations", "index", "daughters", "restrict", "skip", "compounds", "capitalise", "recase", "titles", *_PAIRS)
+_NAMES = (
+    "relations",
+    "index",
+    "daughters",
+    "restrict",
+    "decided",
+    "skip",
+    "compounds",
+    "capitalise",
+    "recase",
+    "titles",
+    *_PAIRS,
+)
 
 
 @define
@@ -23,6 +35,7 @@ class Settings:
     index: Path | None = None
     daughters: list[int] = Factory(list)
     restrict: list[int] = Factory(list)
+    decided: list[int] = Factory(list)
     orthography: Orthography = Factory(Orthography)
 
 
@@ -57,7 +70,7 @@ def _add(settings: Settings, name: str, value: str, signature: Signature) -> Non
     orthography = settings.orthography
     if name in ("relations", "index"):
         setattr(settings, name, signature.path(value))
-    elif name in ("daughters", "restrict"):
+    elif name in ("daughters", "restrict", "decided"):
         getattr(settings, name).extend(signature.path(value))
     elif name == "skip":
         orthography.skipped.add(orthography.normalise(value))

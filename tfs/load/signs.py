@@ -55,12 +55,13 @@ def read_syntaxes(program: Program, reader: Reader, report: Report) -> dict[str 
             semantics=BagSemantics(reader.signature),
             lexical_rules=[rule for rule in rules if rule.kind == "lexical"],
             phrase_rules=[rule for rule in rules if rule.kind == "phrase"],
-            starts=starts,
+            starts=[start for start in starts if start.parsed],
             generation_starts=[start for start in starts if start.generated],
             relations=reader.relations,
             deleted_daughters=tuple(settings.daughters),
             parsing_restrictor=restrictor,
             generation_restrictor=restrictor,
+            decided=tuple(settings.decided),
             index_path=settings.index,
         )
     return syntaxes
@@ -110,6 +111,8 @@ def _productions(
                         parts=found[1],
                         weight=statement.rank.weight,
                         generated=statement.rank.generated,
+                        parsed=statement.rank.parsed,
+                        doubtful=statement.rank.doubtful,
                         spelling=spelling,
                         key=statement.key,
                     )

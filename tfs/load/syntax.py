@@ -107,6 +107,8 @@ Term = Named | Compound | Tag | Value | Matrix | List | Call | Revised | Conditi
 class Use:
     file: str
     at: int
+    language: str | None = None
+    """The language that the file is read in, if the statement names one."""
 
 
 @define
@@ -203,10 +205,12 @@ class Example:
 
 @define
 class Rank:
-    """`weight N` and `parse-only`."""
+    """`weight N`, `parse-only` or `generate-only`, and `doubtful`."""
 
     weight: int = 0
     generated: bool = True
+    parsed: bool = True
+    doubtful: bool = False
 
 
 @define

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from tfs.errors import NotFoundError, enumeration, suggestion
 from tfs.load import syntax
@@ -14,16 +14,31 @@ from tfs.text import spell
 
 
 class Definitions:
-    """A template has no arguments or one clause, is not recursive and has no delay. Its calls are unfolded."""
+    """The clauses of each relation.
+
+    A template is a relation with no arguments or with one clause, which is not recursive and has no delay. The compiler
+    unfolds its calls.
+
+    Where several languages define a relation of the same name, each language also gets a relation of its own, such as
+    `de/plural`. That relation has the language's clauses and the shared ones, and calls within the language go to it.
+    """
 
     def __init__(self, program: Program | None = None) -> None:
         self.clauses: dict[Key, list[tuple[syntax.Clause, Context]]] = defaultdict(list)
         for clause, context in program.each(syntax.Clause) if program else ():
             self.clauses[clause.name, len(clause.arguments)].append((clause, context))
-        delayed = {(delay.name, len(delay.arguments)) for delay, _ in program.each(syntax.Delay)} if program else set()
+        for (name, arity), clauses in list(self.clauses.items()):
+            languages = dict.fromkeys(context.language for _, context in clauses if context.language)
+            for language in languages if len(languages) > 1 else ():
+                own = [(clause, context) for clause, context in clauses if context.language in (None, language)]
+                self.clauses[f"{language}/{name}", arity] = own
+        delays = program.each(syntax.Delay) if program else ()
+        delayed = {key for delay, context in delays for key in self.delayed_by(delay, context)}
         calls = {
             key: {
-                called for clause, _ in clauses for called in _calls([*clause.arguments, clause.result, *clause.where])
+                self.key(*called, context.reading)
+                for clause, context in clauses
+                for called in _calls([*clause.arguments, clause.result, *clause.where])
             }
             for key, clauses in self.clauses.items()
         }
@@ -35,6 +50,18 @@ class Definitions:
             and key not in delayed
             and not (key in suspects and key in _reached(key, calls))
         }
+
+    def key(self, name: str, arity: int, languages: Sequence[str]) -> Key:
+        """The relation that a call means, where the names of a term are read in `languages`."""
+        if len(languages) == 1 and (own := (f"{languages[0]}/{name}", arity)) in self.clauses:
+            return own
+        return name, arity
+
+    def delayed_by(self, delay: syntax.Delay, context: Context) -> list[Key]:
+        """The relations that a delay holds for: the joint relation, and that of each language concerned."""
+        key = delay.name, len(delay.arguments)
+        languages = context.reading or [own.language for _, own in self.clauses.get(key, ()) if own.language]
+        return list(dict.fromkeys([key, *(self.key(*key, [language]) for language in languages)]))
 
     def check(self, key: Key) -> None:
         """Raises `NotFoundError`, whose arguments are a message and a hint or None, for an undefined relation."""

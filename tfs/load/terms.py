@@ -191,7 +191,8 @@ class TermReader:
         return [(chosen, node)]
 
     def _call(self, term: syntax.Call, node: int) -> Sequence[_Task | _Scope]:
-        key, scope = (term.name, len(term.arguments)), self._scope
+        scope = self._scope
+        key = self.definitions.key(term.name, len(term.arguments), scope.languages)
         arguments = tuple(self._new() for _ in term.arguments)
         tasks: list[_Task | _Scope] = [(NEW, argument, None, None, term.at) for argument in arguments]
         tasks += zip(term.arguments, arguments, strict=True)

@@ -53,7 +53,7 @@ class TreeBuilder(Transformer[Token, Any]):
         return children[0]
 
     def use(self, children: Children) -> syntax.Use:
-        return syntax.Use(unquote(children[1]), _at(children[1]))
+        return syntax.Use(unquote(children[1]), _at(children[1]), children[2] and _text(children[2]))
 
     def language(self, children: Children) -> syntax.Language:
         return syntax.Language(_text(children[1]), _at(children[0]))
@@ -190,7 +190,8 @@ class TreeBuilder(Transformer[Token, Any]):
         return syntax.Sample(None, "nothing", _at(children[0]))
 
     def entry(self, children: Children) -> syntax.Entry:
-        keyword, spelling, name, of_class, term, rank, table = children
+        keyword, spelling, name, of_class, term, rank, doubtful, table = children
+        rank.doubtful = doubtful is not None
         text = unquote(spelling) if spelling[0] in '"`' else spelling.value
         label, is_guess = _text(name) if name else fold(text), keyword.type == "GUESS"
         return syntax.Entry(
@@ -212,10 +213,12 @@ class TreeBuilder(Transformer[Token, Any]):
     def rank(self, children: Children) -> syntax.Rank:
         if children[0] and len(children[0]) > _LONGEST_WEIGHT:
             raise MalformedError(f"a weight may have at most {_LONGEST_WEIGHT} characters", _at(children[0]))
-        return syntax.Rank(int(children[0] or 0), children[1] is None)
+        only = children[1] and children[1].type
+        return syntax.Rank(int(children[0] or 0), only != "PARSE_ONLY", only != "GENERATE_ONLY")
 
     def phrase(self, children: Children) -> syntax.SignRule:
-        _, name, mother, _, *daughters, where, rank = children
+        _, name, mother, _, *daughters, where, rank, doubtful = children
+        rank.doubtful = doubtful is not None
         keys = [number for number, (mark, _) in enumerate(daughters) if mark]
         if len(keys) > 1:
             raise MalformedError("a rule has one key daughter", _at(daughters[keys[1]][0]))

@@ -63,7 +63,7 @@ class WordCompiler:
             report.error(
                 'a guess needs a pattern such as "{name}"' if lemma.strip() else "a word needs a spelling", position
             )
-        if pattern is not None and (statement.table is not None or " " in lemma):
+        if pattern is not None and (statement.table is not None or " " in pattern.fixed_text):
             report.error("a spelling with variables is one token, and has no paradigm", position)
         predicate = self._predicate(statement, context)
         forms = self._forms(statement, lemma, context)
@@ -80,11 +80,17 @@ class WordCompiler:
                 key = workspace.type_of(relations[0]) if relations else None
                 if (found := freeze(workspace, parts._replace(relations=relations))) is not None:
                     entry = Entry(
-                        name=statement.name, position=position, graph=found[0], parts=found[1], key=key, forms=forms
+                        name=statement.name,
+                        position=position,
+                        graph=found[0],
+                        parts=found[1],
+                        key=key,
+                        forms=forms,
+                        pattern=pattern,
+                        is_guess=statement.is_guess,
+                        doubtful=statement.rank.doubtful,
                     )
-                    entries.append(
-                        attrs.evolve(entry, pattern=pattern, is_guess=statement.is_guess) if pattern else entry
-                    )
+                    entries.append(entry)
         if not entries and errors == report.errors:
             report.add(self._contradiction(statement, lemma, pattern, predicate, context, position))
         return entries
@@ -98,11 +104,8 @@ class WordCompiler:
                 self._report.error(
                     "the paradigms of this word call each other without end", context.source.at(statement.at)
                 )
-        if rank.weight or not rank.generated:
-            forms = [
-                one._replace(weight=one.weight + rank.weight, generated=one.generated and rank.generated)
-                for one in forms
-            ]
+        if rank != syntax.Rank():
+            forms = [form.ranked(rank.weight, rank.generated, rank.parsed) for form in forms]
         return forms
 
     def _predicate(self, statement: syntax.Entry, context: Context) -> int | None:

@@ -8,7 +8,21 @@ OPENERS = (
 )
 """These open a statement, unless what follows could continue an axiom."""
 
-CONNECTIVES = ("if", "unless", "where", "until", "as", "but", "weight", "parse-only", "or", "in", "with")
+CONNECTIVES = (
+    "if",
+    "unless",
+    "where",
+    "until",
+    "as",
+    "but",
+    "weight",
+    "parse-only",
+    "generate-only",
+    "doubtful",
+    "or",
+    "in",
+    "with",
+)
 """These are keywords after a complete term, where no name can stand."""
 
 MARKERS = ("not", "also", "nothing")

@@ -191,7 +191,12 @@ class _StatementReader:
         if role == "feature" and self._peek(-1).text != ".":
             self._place = bracket.inside
         mention = self._add(role, token)
-        self._is_complete = role not in ("keyword", "feature") or mention.name in ("parse-only", "nothing")
+        self._is_complete = role not in ("keyword", "feature") or mention.name in (
+            "parse-only",
+            "generate-only",
+            "doubtful",
+            "nothing",
+        )
         if role == "type":
             self._type(mention)
         elif role == "feature":

@@ -6,13 +6,15 @@ import itertools
 import re
 from collections.abc import Callable, Iterator
 
+import attrs
+
 from tfs.errors import LimitError
 from tfs.grammar.trees import Parse
+from tfs.limits import Limits
 from tfs.translate.results import Segment
 from tfs.translate.sentences import Stretch, is_word
 
-# After so many pieces have failed, only those of a few words are still tried.
-_MOST_FAILURES = 30
+# Once the limit `pieces` is reached, only pieces of so many words are still tried.
 _FEW_WORDS = 3
 _EDGES = re.compile(r"^[\s,;:.?!]+|[\s,;:.?!]+$")
 
@@ -20,23 +22,37 @@ Attempt = Callable[[Iterator[Parse]], Segment | None]
 """The best translation of some parses."""
 
 
-def in_pieces(stretch: Stretch, attempt: Attempt) -> list[Segment]:
-    """The segments in the order of the text. Neighbouring words that are in no piece make one segment."""
+def for_a_piece(limits: Limits) -> Limits:
+    """A sentence has many pieces, so each piece gets a fraction of the candidates that a sentence gets."""
+    return attrs.evolve(
+        limits, readings=limits.readings // 10 + 1, meanings=limits.meanings // 8 + 1, targets=limits.targets // 10 + 1
+    )
+
+
+def in_pieces(stretch: Stretch, attempt: Attempt) -> tuple[list[Segment], list[str]]:
+    """The segments in the order of the text, and a message if the limit `pieces` was reached.
+
+    Neighbouring words that are in no piece make one segment.
+    """
     segments: list[Segment] = []
-    for is_left, run in itertools.groupby(_pieces(stretch, attempt), lambda segment: segment.sentence is None):
+    problems: list[str] = []
+    for is_left, run in itertools.groupby(_pieces(stretch, attempt, problems), lambda piece: piece.sentence is None):
         group = list(run)
         segments += [Segment(" ".join(segment.text for segment in group))] if is_left else group
-    return segments or [Segment(stretch.text)]
+    return segments or [Segment(stretch.text)], problems[:1]
 
 
-def _pieces(stretch: Stretch, attempt: Attempt) -> list[Segment]:
+def _pieces(stretch: Stretch, attempt: Attempt, problems: list[str]) -> list[Segment]:
     translated: dict[Parse | None, Segment] = {}
     failures = 0
 
     def choose(parses: Iterator[Parse]) -> Parse | None:
         nonlocal failures
         best = next(parses, None)
-        if best is None or (failures >= _MOST_FAILURES and len(best.text.split()) > _FEW_WORDS):
+        if best is None:
+            return None
+        if failures >= stretch.limits.pieces and len(best.text.split()) > _FEW_WORDS:
+            problems.append(str(LimitError("pieces", stretch.limits.pieces, "the search for longer pieces")))
             return None
         segment = attempt(itertools.chain([best], parses))
         if segment is None:
@@ -48,12 +64,12 @@ def _pieces(stretch: Stretch, attempt: Attempt) -> list[Segment]:
     try:
         pieces = None if stretch.limit else stretch.parses.pieces(choose)
     except LimitError as error:
-        if error.limit == "seconds":
+        if error.ends_input:
             raise
         pieces = None
     if pieces is None:
-        halves = _halves(stretch)
-        return [segment for half in halves for segment in _pieces(half, attempt)] if halves else [Segment(stretch.text)]
+        parts = [segment for half in _halves(stretch) for segment in _pieces(half, attempt, problems)]
+        return parts or [Segment(stretch.text)]
     segments, end = [], 0
     for piece in pieces:
         # The tokens that one word is read as all have its characters, which must not be shown twice.

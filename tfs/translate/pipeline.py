@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import functools
-import heapq
-import itertools
 from collections.abc import Iterator, Mapping, Sequence
 
 import attrs
@@ -12,15 +10,17 @@ import attrs
 from tfs.arguments import checks_arguments
 from tfs.decoding import tidied, tidy
 from tfs.errors import Diagnostic, Note, Source
+from tfs.grammar.trees import Parse
 from tfs.limits import Limits, collector_paused
 from tfs.load.grammar import Grammar
 from tfs.semantics.representation import Representation
 from tfs.structure.structure import FeatureStructure
 from tfs.translate import languages
+from tfs.translate.combinations import Combinations
 from tfs.translate.context import PREVIOUS, Context, add
-from tfs.translate.pieces import in_pieces
+from tfs.translate.pieces import for_a_piece, in_pieces
 from tfs.translate.results import Segment, Translation, TranslationError
-from tfs.translate.search import FOR_A_PIECE, FOR_A_SENTENCE, Grammars, Search
+from tfs.translate.search import Grammars, Search
 from tfs.translate.sentences import Stretch, split
 
 _BETWEEN_PIECES = " … "
@@ -115,31 +115,31 @@ class Translator:
         limits: Limits,
     ) -> Iterator[Translation]:
         previous = _last_meaning(after) if after is not None else self._understand(before, limits) if before else None
-        columns, errors = [], []
+        combinations, errors = Combinations(), []
         segments: list[Segment] = []
         for stretch in self._sentences(line, limits):
-            alternatives = self._sentence(stretch, [*given, *self._context.after(previous)], partial, limits)
+            known = [*given, *self._context.after(previous)]
+            # A search that starts again parses again, so that only a few sentences hold their charts at a time.
+            again = functools.partial(self._sentence, stretch.part(stretch.first, stretch.last), known, partial, limits)
             try:
                 with collector_paused():
-                    best = next(alternatives)
+                    best = combinations.add(self._sentence(stretch, known, partial, limits), again)
             except TranslationError as error:
-                errors.append(error)
+                errors.append(error.with_traceback(None))
                 segments.append(
                     attrs.evolve(error.segments[0] if error.segments else Segment(stretch.text), error=error)
                 )
             else:
                 segments += best.segments
-                columns.append(itertools.chain([best], alternatives))
                 previous = _last_meaning(best)
         if errors:
             diagnostics = [diagnostic for error in errors for diagnostic in error.diagnostics]
             words = [word for error in errors for word in error.words]
             raise TranslationError(*diagnostics, stage=errors[0].stage, words=words, segments=segments)
-        yield from _distinct(map(Translation.joined, _combinations(columns)))
+        yield from _distinct(map(Translation.joined, combinations))
 
-    def _sentences(self, line: Source, limits: Limits) -> list[Stretch]:
-        with collector_paused():
-            return split(Stretch(self._syntax, line, 0, len(line.text), limits))
+    def _sentences(self, line: Source, limits: Limits) -> Iterator[Stretch]:
+        return split(Stretch(self._syntax, line, 0, len(line.text), limits))
 
     def _understand(self, text: str, limits: Limits) -> Representation | None:
         """The meaning of a text's last sentence, or of its last piece. It need not have a translation."""
@@ -154,20 +154,33 @@ class Translator:
     def _sentence(
         self, stretch: Stretch, known: Sequence[FeatureStructure], partial: bool, limits: Limits
     ) -> Iterator[Translation]:
-        """Yields at least once, or raises."""
-        search, found = Search(self._grammars, known, limits, FOR_A_SENTENCE), None
-        for found in _distinct(Translation(str(one), [one]) for one in search.segments(stretch.readings())):
-            yield found
-        if found is not None:
-            return
-        error = _explain(stretch, search)
-        if not partial or not stretch.has_words:
-            raise error
-        segments = in_pieces(
-            stretch, lambda parses: next(Search(self._grammars, known, limits, FOR_A_PIECE).segments(parses), None)
-        )
-        problems = [diagnostic.message for diagnostic in error.diagnostics]
-        yield Translation(_BETWEEN_PIECES.join(map(str, segments)), segments, problems)
+        """The translations of one sentence. Yields at least once, or raises `TranslationError`."""
+        search, found = Search(self._grammars, known, limits), None
+        try:
+            for found in _distinct(Translation(str(one), [one]) for one in search.segments(stretch.readings())):
+                yield found
+            if found is None:
+                error = _explain(stretch, search)
+                if not partial or not stretch.has_words:
+                    raise error
+                yield self._partial(stretch, known, limits, [diagnostic.message for diagnostic in error.diagnostics])
+            elif limit := search.limit or stretch.limit:
+                raise limit
+        finally:
+            stretch.drop_chart()
+
+    def _partial(
+        self, stretch: Stretch, known: Sequence[FeatureStructure], limits: Limits, problems: Sequence[str]
+    ) -> Translation:
+        """The sentence as a whole with its doubtful words, or else its largest pieces."""
+
+        def attempt(parses: Iterator[Parse], bounds: Limits = for_a_piece(limits)) -> Segment | None:  # noqa: B008
+            return next(Search(self._grammars, known, bounds).segments(parses), None)
+
+        if not stretch.limit and stretch.parses.doubtful and (whole := attempt(stretch.parses.with_doubtful(), limits)):
+            return Translation(str(whole), [whole], problems)
+        segments, limits_hit = in_pieces(stretch, attempt)
+        return Translation(_BETWEEN_PIECES.join(map(str, segments)), segments, [*problems, *limits_hit])
 
     def __reduce__(self) -> tuple[object, ...]:
         return Translator, attrs.astuple(self._grammars, recurse=False)
@@ -180,17 +193,18 @@ def _last_meaning(translation: Translation) -> Representation | None:
 def _explain(stretch: Stretch, search: Search) -> TranslationError:
     start, failure = stretch.line.at(stretch.first), search.failure()
     if failure is not None:
-        notes = (Note("the search gave up before it had tried every candidate"),) if search.was_cut_short else ()
+        notes = (Note(str(search.limit)),) if search.limit and str(search.limit) != failure.message else ()
         diagnostic = Diagnostic(f"{failure.stage} failed: {failure.message}", start, notes=notes)
         return TranslationError(diagnostic, stage=failure.stage, words=failure.words, segments=[failure.segment])
-    if stretch.limit is not None:
-        return TranslationError(Diagnostic(f"parsing failed: {stretch.limit}", start))
+    if limit := stretch.limit or search.limit:
+        return TranslationError(Diagnostic(f"parsing failed: {limit}", start))
     error = stretch.parses.error()
     diagnostics = [
         attrs.evolve(
             one,
             message=f"parsing failed: {one.message}",
             position=stretch.line.at(stretch.first + (one.position.offset if one.position else 0)),
+            notes=(*one.notes, *([Note(str(stretch.division_limit))] if stretch.division_limit else [])),
         )
         for one in error.diagnostics
     ]
@@ -203,18 +217,3 @@ def _distinct(translations: Iterator[Translation]) -> Iterator[Translation]:
         if translation not in seen:
             seen.add(translation)
             yield translation
-
-
-def _combinations(columns: Sequence[Iterator[Translation]]) -> Iterator[list[Translation]]:
-    """One translation of each sentence, by the sum of their ranks. None is looked for before it is needed."""
-    found: list[list[Translation]] = [[] for _ in columns]
-    # Only a sentence at or after the one that was varied last is varied next, so each combination comes up once.
-    agenda = [(0, (0,) * len(columns), 0)]
-    while agenda:
-        total, ranks, varied = heapq.heappop(agenda)
-        for rank, known, column in zip(ranks, found, columns, strict=True):
-            known += itertools.islice(column, max(0, rank + 1 - len(known)))
-        if all(rank < len(known) for rank, known in zip(ranks, found, strict=True)):
-            yield [known[rank] for rank, known in zip(ranks, found, strict=True)]
-            for n in range(varied, len(columns)):
-                heapq.heappush(agenda, (total + 1, (*ranks[:n], ranks[n] + 1, *ranks[n + 1 :]), n))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -18,25 +18,11 @@ from tfs.semantics.representation import Representation
 from tfs.structure.structure import FeatureStructure
 from tfs.transfer.results import Result
 from tfs.translate import context
+from tfs.translate.decided import check_decided
 from tfs.translate.results import Segment, Stage
 
-
-class Effort(NamedTuple):
-    """How many candidates are tried, so that a failure does not take long."""
-
-    derivations: int
-    meanings: int
-    """Derivations whose semantics differ."""
-    results: int
-    """Results of transfer for each meaning."""
-    failures: int
-    """Results that the generator finds no sentence for."""
-    limits: int
-    """Candidates that run into one of the `tfs.Limits`."""
-
-
-FOR_A_SENTENCE = Effort(derivations=100, meanings=16, results=6, failures=20, limits=2)
-FOR_A_PIECE = Effort(derivations=10, meanings=3, results=2, failures=3, limits=1)
+# So many results of transfer are tried for one meaning before the next meaning gets its turn. None is dropped.
+_RESULTS_PER_TURN = 6
 
 
 class Failure(NamedTuple):
@@ -69,6 +55,7 @@ class Grammars:
     def sentences(self, target: Representation, limits: Limits) -> Sentences:
         """What the generator makes of a result of transfer."""
         meaning = _carry(target, self.rules, self.generator, self.target)
+        check_decided(meaning, self.generator.syntax(self.target, generating=True))
         return self.generator.generate(meaning, language=self.target, limits=limits)
 
     def target_meaning(self, parse: Parse) -> Representation:
@@ -86,66 +73,91 @@ def _carry(meaning: Representation, giver: Grammar, taker: Grammar, language: st
 
 
 class Search:
-    """One search. If `segments` gives nothing, `failure()` tells what stopped the best parse."""
+    """The search for the translations of one sentence. If `segments` gives nothing, `failure()` tells why.
 
-    def __init__(self, grammars: Grammars, known: Sequence[FeatureStructure], limits: Limits, effort: Effort) -> None:
-        self._grammars, self._known, self._limits, self._effort = grammars, known, limits, effort
-        self._failures = self._limits_hit = 0
+    The limits `readings`, `meanings` and `targets` count the candidates that were tried since the last translation.
+    """
+
+    def __init__(self, grammars: Grammars, known: Sequence[FeatureStructure], limits: Limits) -> None:
+        self._grammars, self._known, self._limits = grammars, known, limits
+        self._tried: Counter[str] = Counter()
         self._failure: Failure | Segment | None = None
-        """A segment is one that transfer has no result for. Finding out why is left until somebody asks."""
-        self.was_cut_short = False
+        """What stopped the best parse. A segment is one that transfer has no result for; `failure` finds out why."""
+        self.limit: LimitError | None = None
+        """The limit that kept the search from trying every candidate, if one did."""
 
     def segments(self, parses: Iterable[Parse]) -> Iterator[Segment]:
-        """The first sentence for each result of each parse, and then their further sentences in turn."""
+        """The first sentence for each result of each parse, and then the further sentences of those results in turn."""
         further: deque[tuple[Segment, Sentences]] = deque()
-        targets: list[Representation] = []  # few, and the first needs no costly hash
-        for parse, source in self._meanings(parses):
-            for result in self._results(Segment(parse.text, parse, source)):
-                target = context.remove(result.target, self._known)
-                if target not in targets and (
-                    found := self._generate(Segment(parse.text, parse, source, result, target))
-                ):
+        targets: set[Representation] = set()
+        try:
+            for segment in self._transferred(parses):
+                assert segment.target is not None
+                if targets and segment.target in targets:
+                    self._count("targets")
+                elif found := self._generate(segment):
                     further.append(found)
                     yield found[0]
-                targets.append(target)
-                if self._is_spent():
-                    break
-            if self._is_spent():
-                break
+                    self._tried.clear()
+                else:
+                    self._count("targets")
+                targets.add(segment.target)
+        except LimitError as error:
+            if error.ends_input:
+                raise
+            self.limit = error
         while further:
             segment, sentences = further.popleft()
             if (sentence := next(sentences, None)) is not None:
                 further.append((segment, sentences))
                 yield attrs.evolve(segment, sentence=sentence)
 
-    def _is_spent(self) -> bool:
-        spent = self._failures >= self._effort.failures or self._limits_hit >= self._effort.limits
-        self.was_cut_short |= spent
-        return spent
+    def _count(self, limit: str) -> None:
+        """Note one more candidate without a translation. Raises `LimitError` when there have been too many."""
+        self._tried[limit] += 1
+        if self._tried[limit] > getattr(self._limits, limit):
+            raise LimitError(limit, getattr(self._limits, limit), "the search for a translation")
 
-    def _meanings(self, parses: Iterable[Parse]) -> Iterator[tuple[Parse, Representation]]:
-        seen: list[Representation] = []
-        for number, parse in enumerate(parses, 1):
-            try:
-                meaning = self._grammars.meaning(parse)
-            except Error as error:
-                self._note("transfer", error, Segment(parse.text, parse))
-            else:
-                if meaning not in seen:
-                    seen.append(meaning)
-                    yield parse, context.add(meaning, self._known)
-            if number >= self._effort.derivations or len(seen) >= self._effort.meanings:
-                self.was_cut_short = True
-                return
+    def _transferred(self, parses: Iterable[Parse]) -> Iterator[Segment]:
+        """The results of transfer for all meanings: a few for each meaning in order, and then the rest in turns."""
+        waiting: deque[Iterator[Segment]] = deque()
+        fresh = (self._results(segment) for segment in self._meanings(parses))
+        while (results := next(fresh, None) or (waiting.popleft() if waiting else None)) is not None:
+            count = 0
+            for count, segment in enumerate(itertools.islice(results, _RESULTS_PER_TURN), 1):  # noqa: B007
+                yield segment
+            if count == _RESULTS_PER_TURN:
+                waiting.append(results)
+
+    def _meanings(self, parses: Iterable[Parse]) -> Iterator[Segment]:
+        """A segment for each parse that means something new. At a limit, the results that are waiting still count."""
+        seen: set[Representation] = set()
+        try:
+            for parse in parses:
+                self._count("readings")
+                try:
+                    meaning = self._grammars.meaning(parse)
+                except Error as error:
+                    self._note("transfer", error, Segment(parse.text, parse))
+                    continue
+                if not seen or meaning not in seen:  # the first meaning mostly succeeds, and needs no costly hash
+                    self._count("meanings")
+                    yield Segment(parse.text, parse, context.add(meaning, self._known))
+                    seen.add(meaning)
+        except LimitError as error:
+            if error.ends_input:
+                raise
+            self.limit = error
 
     def _transfer(self, segment: Segment, partial: bool) -> Iterator[Result]:
         source, languages = segment.source, self._grammars.languages
         assert source is not None
         return self._grammars.rules.transfer(source, partial=partial, languages=languages, limits=self._limits)
 
-    def _results(self, segment: Segment) -> Iterator[Result]:
+    def _results(self, segment: Segment) -> Iterator[Segment]:
         try:
-            yield from itertools.islice(self._transfer(segment, False), self._effort.results)
+            for result in self._transfer(segment, False):
+                yield attrs.evolve(segment, result=result, target=context.remove(result.target, self._known))
         except LimitError as error:
             self._note("transfer", error, segment)
         self._failure = self._failure or segment
@@ -157,18 +169,16 @@ class Search:
             if (sentence := next(sentences, None)) is None:
                 raise sentences.error()
         except Error as error:
-            self._failures += 1
             self._note("generation", error, segment)
             return None
         return attrs.evolve(segment, sentence=sentence), sentences
 
     def _note(self, stage: Stage, error: Error, segment: Segment) -> None:
-        if isinstance(error, LimitError):
-            if error.limit == "seconds":
-                raise error
-            self._limits_hit += 1
+        """Remember the first failure. A limit ends the search: a later candidate would be a worse translation."""
         messages = [diagnostic.message for diagnostic in getattr(error, "diagnostics", ())] or [str(error)]
         self._failure = self._failure or Failure(stage, "; ".join(messages), getattr(error, "predicates", ()), segment)
+        if isinstance(error, LimitError):
+            raise error
 
     def failure(self) -> Failure | None:
         """None if there was no parse to begin with."""

@@ -10,21 +10,23 @@ from collections.abc import Iterator
 
 from tfs.errors import LimitError, Source
 from tfs.grammar.parser import Parses
+from tfs.grammar.punctuation import INVISIBLE
 from tfs.grammar.syntax import Syntax
 from tfs.grammar.trees import Parse
 from tfs.limits import Limits
 
 # The ideographic marks need no space after them.
-_END = re.compile(r"(?P<marks>[.?!]+)[\"'»«“”’)\]]*\s+(?=\S)|[。？！]+\s*(?=\S)")
+_END = re.compile(rf"(?P<marks>[.?!]+)(?:[\"'»«“”’)\]]|{INVISIBLE.pattern})*\s+(?=\S)|[。？！]+\s*(?=\S)")
 # A mark between two words, whose space may have been forgotten.
 _TIGHT_END = re.compile(r"(?<=[^\W\d_]{2})[.?!](?=[^\W\d_]{2})")
-# A sentence is not looked for across more doubtful marks, nor across more stretches that are sentences themselves.
-_MOST_DOUBTS = 6
+# Text that holds more stretches than this which are sentences by themselves is not taken for one sentence.
 _MOST_SENTENCES = 2
 _LEAST_WEIGHT_ALONE = -2
 # What it counts against two sentences that a doubtful mark parts them.
 _CUT_WITHOUT_CASE = -1
 _CUT_BEFORE_NO_CAPITAL = -100
+# Where there are more doubtful marks than this, a chart is dropped once it is weighed, and built again when needed.
+_CHARTS_KEPT = 3
 
 
 class Stretch:
@@ -33,21 +35,34 @@ class Stretch:
     def __init__(self, syntax: Syntax, line: Source, first: int, last: int, limits: Limits) -> None:
         self.line, self.first, self.last = line, first, last
         self.text = line.text[first:last].rstrip()
-        self._syntax, self._limits = syntax, limits
+        self._syntax, self.limits = syntax, limits
         self.limit: LimitError | None = None
         """The limit that stopped the parser, if one did."""
+        self.division_limit: LimitError | None = None
+        """The limit that may have kept this stretch from being divided into sentences."""
 
     def part(self, first: int, last: int) -> Stretch:
         """Another stretch of the same line."""
-        return Stretch(self._syntax, self.line, first, last, self._limits)
+        return Stretch(self._syntax, self.line, first, last, self.limits)
 
     @functools.cached_property
     def parses(self) -> Parses:
-        return Parses(self._syntax, Source(self.line.name, self.text), self._limits)
+        return Parses(self._syntax, Source(self.line.name, self.text), self.limits)
 
     @functools.cached_property
     def best(self) -> Parse | None:
         return self._next()
+
+    @functools.cached_property
+    def weight(self) -> float | None:
+        """The weight of the best parse, even of a doubtful one. None if there is no parse."""
+        parse = self.best or (None if self.limit else self.parses.doubtful)
+        return None if parse is None else parse.weight
+
+    def drop_chart(self) -> None:
+        """Free the parser's memory. The stretch is parsed again if its readings are asked for."""
+        for name in ("parses", "best"):
+            vars(self).pop(name, None)
 
     def readings(self) -> Iterator[Parse]:
         """The parses, the best first. They can be gone through once."""
@@ -60,7 +75,7 @@ class Stretch:
         try:
             return next(self.parses, None)
         except LimitError as error:
-            if error.limit.endswith("seconds"):
+            if error.ends_input or error.limit == "regex_seconds":
                 raise
             self.limit = error
             return None
@@ -85,26 +100,39 @@ def is_word(text: str) -> bool:
     return any(unicodedata.category(char)[0] not in "PZC" for char in text)
 
 
-def split(whole: Stretch) -> list[Stretch]:
-    """The sentences of a line. One that has no parse is joined with a neighbour, if the two have one together."""
+def split(whole: Stretch) -> Iterator[Stretch]:
+    """The sentences of a line, lazily. One without a parse is joined with a neighbour, if the two have one together."""
+    waiting: Stretch | None = None
+    for sentence in _divided(whole):
+        if waiting is not None and waiting.text.endswith(".") and None in (waiting.weight, sentence.weight):
+            both = whole.part(waiting.first, sentence.last)
+            if both.best:
+                waiting = both
+                continue
+        if waiting is not None:
+            yield waiting
+        waiting = sentence
+    yield waiting or whole
+
+
+def _divided(whole: Stretch) -> Iterator[Stretch]:
+    """The line cut at each certain end of a sentence, and at the doubtful marks that give the best parses."""
     ends = {found.end(): whole.is_word_at(found.start()) for found in _END.finditer(whole.text)}
-    ends = dict(sorted([*ends.items(), *((found.end(), True) for found in _TIGHT_END.finditer(whole.text))]))
+    ends |= {found.end(): True for found in _TIGHT_END.finditer(whole.text)}
     if not ends:
-        return [whole]
-    bounds = [0, *(end for end, is_doubtful in ends.items() if not is_doubtful), whole.last]
-    sentences: list[Stretch] = []
-    for first, last in itertools.pairwise(bounds):
-        stretch = whole.part(first, last)
-        if not stretch.has_words:
+        yield whole
+        return
+    first, doubts = 0, []
+    for end, is_doubtful in sorted([*ends.items(), (whole.last, False)]):
+        if is_doubtful:
+            doubts.append(end)
             continue
-        found = _parsable(stretch, [end for end in ends if first < end < last]) or [stretch]
-        if sentences and not (sentences[-1].best and found[0].best):
-            both = whole.part(sentences[-1].first, found[0].last)
-            if sentences[-1].text.endswith(".") and both.best:
-                sentences.pop()
-                found[0] = both
-        sentences += found
-    return sentences or [whole]
+        stretch = whole.part(first, end)
+        if stretch.has_words:
+            sentences = (doubts and _parsable(stretch, doubts)) or [stretch]
+            while sentences:
+                yield sentences.pop(0)  # a list that kept them would keep their charts
+        first, doubts = end, []
 
 
 def _parsable(stretch: Stretch, doubts: list[int]) -> list[Stretch] | None:
@@ -118,15 +146,19 @@ def _parsable(stretch: Stretch, doubts: list[int]) -> list[Stretch] | None:
         if start not in reached:
             continue
         before = reached[start][0] + (_weight_of_cut(stretch.line.text[first], is_cased) if start else 0)
-        for end in range(start + 1, min(start + _MOST_DOUBTS + 1, final) + 1):
+        for end in range(start + 1, min(start + stretch.limits.marks + 1, final) + 1):
             if end - start > _MOST_SENTENCES and sum(map(_stands_alone, shortest[start:end])) > _MOST_SENTENCES:
                 break
             part = stretch if end - start == final else shortest[start] if end == start + 1 else None
             part = part or stretch.part(first, bounds[end])
-            if part.best and (end not in reached or before + part.best.weight > reached[end][0]):
-                reached[end] = before + part.best.weight, part, start
+            if part.weight is not None and (end not in reached or before + part.weight > reached[end][0]):
+                reached[end] = before + part.weight, part, start
+            for weighed in (part, *shortest[start:end]) if len(doubts) > _CHARTS_KEPT else ():
+                weighed.drop_chart()
     if final not in reached:
-        return [stretch] if stretch.best else None
+        if len(doubts) > stretch.limits.marks:
+            stretch.division_limit = LimitError("marks", stretch.limits.marks, "the search for the sentences' ends")
+        return None
     sentences = []
     while final:
         _, sentence, final = reached[final]
@@ -136,7 +168,7 @@ def _parsable(stretch: Stretch, doubts: list[int]) -> list[Stretch] | None:
 
 def _stands_alone(stretch: Stretch) -> bool:
     """Whether it has several words and a parse that the grammar holds little against."""
-    return " " in stretch.text and stretch.best is not None and stretch.best.weight >= _LEAST_WEIGHT_ALONE
+    return " " in stretch.text and stretch.weight is not None and stretch.weight >= _LEAST_WEIGHT_ALONE
 
 
 def _weight_of_cut(initial: str, is_cased: bool) -> float:

@@ -24,14 +24,18 @@ class Sayable:
     def __init__(self, syntax: Syntax, words: Words, generating: bool) -> None:
         self.syntax = syntax
         self.sayings: dict[int, list[Saying]] = defaultdict(list)
-        entries = [one for one in words.entries if not generating or any(form.generated for form in one.forms)]
+        entries = [
+            one for one in words.entries if any(form.generated if generating else form.parsed for form in one.forms)
+        ]
         rules = [
             *syntax.lexical_rules,
             *syntax.phrase_rules,
             *(syntax.generation_starts if generating else syntax.starts),
         ]
         sayers = [(one.graph, one.parts, one.position) for one in entries]
-        sayers += [(one.graph, one.parts, one.position) for one in rules if one.generated or not generating]
+        sayers += [
+            (one.graph, one.parts, one.position) for one in rules if (one.generated if generating else one.parsed)
+        ]
         for graph, parts, position in sayers:
             cells = memoryview(graph).cast("i")
             for offset in parts.relations:

@@ -11,7 +11,7 @@ from tfs.errors import Diagnostic, Source, suggestion
 from tfs.load.files import is_tdl
 from tfs.workbench.check.findings import CODES, finding
 
-_LOADER_CODES = ("misspelling", "empty-language", "dead-clause", "top-exhausted", "shared-relation", "unknown-escape")
+_LOADER_CODES = ("misspelling", "empty-language", "dead-clause", "top-exhausted", "unknown-escape")
 # These concern several rules alike, so a comment at any of them will do.
 _JOINT = ("gap", "needs-context", "undecided", "tie")
 _EVERY = "*"

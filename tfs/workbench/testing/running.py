@@ -16,7 +16,6 @@ from tfs.transfer.results import Result
 from tfs.translate import context as contexts
 from tfs.translate.pipeline import Translator
 from tfs.translate.results import TranslationError
-from tfs.translate.search import FOR_A_SENTENCE
 
 Value = str | Representation
 
@@ -91,7 +90,7 @@ class Runner:
 
     def _meanings(self, text: str) -> Iterator[Representation]:
         parses, parse = self.grammar.parse(text, language=self.source), None
-        for parse in itertools.islice(parses, FOR_A_SENTENCE.derivations):
+        for parse in itertools.islice(parses, self.grammar.limits.readings):
             yield parse.semantics
         if parse is None:
             raise NoResultError(f"parsing failed: {reason(parses.error())}")
@@ -116,7 +115,7 @@ class Runner:
                 yield Output(str(sentence), output.transfers)
             if sentence is None:
                 failures.append(sentences.error())
-                if len(failures) == FOR_A_SENTENCE.failures:
+                if len(failures) == self.grammar.limits.targets:
                     break
         if sentence is None:
             raise NoResultError(f"generation failed: {reason(failures[0])}")

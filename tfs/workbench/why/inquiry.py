@@ -21,7 +21,7 @@ from tfs.text import quote, tidy
 from tfs.transfer.ordered.exchange import write
 from tfs.translate import context as contexts
 from tfs.translate.pipeline import Translator
-from tfs.translate.search import FOR_A_SENTENCE, Grammars, Search
+from tfs.translate.search import Grammars, Search
 from tfs.translate.sentences import Stretch, split
 from tfs.workbench.why.candidates import Candidate, Candidates, Reading, incompleteness
 from tfs.workbench.why.comparison import Difference, difference, mrs_difference
@@ -96,7 +96,7 @@ class Inquiry:
 
     def _sentences(self, line: Source) -> Iterator[Account]:
         grammars, previous = self._grammars, None
-        stretches = split(Stretch(grammars.parser.syntax(self._from), line, 0, len(line.text), self._limits))
+        stretches = list(split(Stretch(grammars.parser.syntax(self._from), line, 0, len(line.text), self._limits)))
         for stretch, expect in zip(stretches, self._expectations(len(stretches)), strict=True):
             account = Account(stretch.text.strip())
             if stretch.best is None:
@@ -128,9 +128,9 @@ class Inquiry:
     def _readings(self, stretch: Stretch, known: Sequence[FeatureStructure]) -> list[Reading]:
         """The distinct meanings that translation would try."""
         parses: dict[Representation, Parse] = {}
-        for parse in itertools.islice(stretch.readings(), FOR_A_SENTENCE.derivations):
+        for parse in itertools.islice(stretch.readings(), self._limits.readings):
             parses.setdefault(self._grammars.meaning(parse), parse)
-            if len(parses) == FOR_A_SENTENCE.meanings:
+            if len(parses) == self._limits.meanings:
                 break
         format_ = "simplemrs" if self._book else None
         return [Reading(parse, contexts.add(meaning, known), format_) for meaning, parse in parses.items()]
@@ -152,10 +152,10 @@ class Inquiry:
     def _best(self, account: Account, readings: Sequence[Reading], known: Sequence[FeatureStructure]) -> Account:
         """The result that `tfs transfer` or `tfs translate` gives, or else what stops the best reading."""
         parses = [one.parse for one in readings if one.parse is not None]
-        search = Search(self._grammars, known, self._limits, FOR_A_SENTENCE)
+        search = Search(self._grammars, known, self._limits)
         if segment := next(search.segments(parses), None):
             reading = next(one for one in readings if one.parse is segment.parse)
-            candidates = self._candidates.of(reading, known, FOR_A_SENTENCE.results)
+            candidates = self._candidates.of(reading, known, self._limits.targets + 1)
             chosen = next(one for one in candidates if one.target == segment.target)
             notes = []
             if reading is not readings[0] or chosen.number:
@@ -194,16 +194,16 @@ class Inquiry:
             notes.append(f"only the first {most} results of transfer were compared")
         if isinstance(expect, str):
             stretch = self._stretch(expect)
-            parses = list(itertools.islice(stretch.readings(), FOR_A_SENTENCE.meanings))
+            parses = list(itertools.islice(stretch.readings(), self._limits.meanings))
             # A name that the input has too is rightly guessed at.
             unknown = [word for parse in parses[:1] for word in parse.guessed if word not in account.text]
             goals = list(dict.fromkeys(map(self._grammars.target_meaning, parses)))
         else:
             goals, unknown = [expect], []
-        candidates = candidates or list(self._candidates.of(readings[0], known, FOR_A_SENTENCE.results, partial=True))
+        candidates = candidates or list(self._candidates.of(readings[0], known, self._limits.targets + 1, partial=True))
         compared = [(self._nearest(goals, one.target, loose), one) for one in candidates]
         compared.sort(key=lambda one: (one[0].size, not loose and one[1].target != expect))
-        for gap, candidate in compared[: FOR_A_SENTENCE.failures]:
+        for gap, candidate in compared[: self._limits.targets]:
             if not candidate.result.complete:
                 continue
             text = self._saying(candidate, expect) if isinstance(expect, str) else None if gap.size else candidate.text

@@ -39,12 +39,8 @@ def parse_failure(stretch: Stretch, syntax: Syntax) -> Failure:
         return word_failure(error.unknown, syntax)
     if not stretch.has_words:
         return Failure("parse", message)
-    guessed, misses = stretch.parses.guessed_words(), _nearest_misses(stretch.parses.constituents(), syntax)
+    misses = _nearest_misses(stretch.parses.constituents(), syntax)
     reasons = [Reason("piece", note.message) for one in error.diagnostics for note in one.notes] + misses
-    if guessed:
-        words = [Reason("guessed-word", _unknown_word(word, syntax), predicates=(word,)) for word in guessed]
-        after = Reason("piece", f"with a guess in its place, there is {message}")
-        return Failure("word", "; ".join(map(str, words)), (*words, after, *reasons))
     return Failure("parse", message, tuple(reasons))
 
 
