@@ -90,7 +90,7 @@ CASES = {
         "overlap_rel follow present",
     ),
     "unknown Aktionsart": ("pres", "kommen[HD #h, INST #e]", "overlap_rel equal present"),
-    "unknown tense": ("tense", COME, "assoc assoc present"),
+    "unknown tense": ("tense", COME, "assoc assoc sur_tense"),
 }
 
 

@@ -34,7 +34,9 @@ def test_a_figure_is_written_by_the_conventions_of_the_target(source, target, fi
 @settings(max_examples=80)
 @given(
     numbers=st.lists(st.integers(101, 999), min_size=1, max_size=3),
-    marks=st.lists(st.sampled_from([",", ".", "-", " - ", "/", ":", " ", ", ", "'", " x ", "+"]), min_size=2, max_size=2),
+    marks=st.lists(
+        st.sampled_from([",", ".", "-", " - ", "/", ":", " ", ", ", "'", " x ", "+"]), min_size=2, max_size=2
+    ),
     frame=st.sampled_from([*FRAMES["de"], "Meine Nummer ist {}.", "Ich komme um {}.", "Ich nehme Zimmer {}."]),
 )
 def test_a_complete_translation_has_all_digits_of_its_input_in_order(numbers, marks, frame):
@@ -87,3 +89,17 @@ def test_a_misreading_is_no_translation(source, text):
 def test_invisible_characters_are_passed_over(invisible):
     text = "Ich komme mor|gen.| Herr Zwir|bel braucht| 1|0 Blumen.".replace("|", invisible)
     assert tfs.translate(text) == "I will come tomorrow. Mr. Zwirbel needs ten flowers."
+
+
+@pytest.mark.parametrize(
+    ("source", "target", "text", "translation"),
+    [
+        ("en", "de", "The man who lives here is coming.", "Der Mann, der hier wohnt, kommt."),
+        ("en", "de", "I see the man who lives here.", "Ich sehe den Mann, der hier wohnt."),
+        ("en", "de", "I think he is coming.", "Ich denke, er kommt."),
+        ("en", "de", "I am coming to help.", "Ich komme, um zu helfen."),
+        ("de", "fr", "Ich sehe die Hecke und die Auster.", "Je vois la haie et l'huître."),
+    ],
+)
+def test_commas_and_elisions(source, target, text, translation):
+    assert tfs.translate(text, source=source, to=target) == translation

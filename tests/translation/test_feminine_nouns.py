@@ -11,7 +11,7 @@ def text_of(folder):
 
 
 def test_a_listed_noun_has_a_feminine_translation_and_no_such_noun_is_missing():
-    entries = re.findall(r'^word ("[^"]+"|\S+)(?: (\S+))? : \w+ = \w+\(fem\b', text_of("grammar/fr"), re.MULTILINE)
+    entries = re.findall(r'^word ("[^"]+"|\S+)(?: (\S+))? : noun = \w+\(fem\b', text_of("grammar/fr"), re.MULTILINE)
     feminine = {name or spelling.strip('"').lower() for spelling, name in entries}
     rules = re.findall(r"^rule (\w+) (?:<=>|->) (\w+)\.", text_of("transfer/de-fr"), re.MULTILINE)
     declaration = (ROOT / "transfer/de-fr/feminine-nouns.tfs").read_text(encoding="utf-8").split("\n\n")[-1]

@@ -37,7 +37,7 @@ def test_the_best_translation_is_a_listed_one(file):
     source, target = file.parent.name.split("-")
     misses = []
     for number, line in enumerate(file.read_text(encoding="utf-8").splitlines(), 1):
-        text, *accepted = (column.strip() for column in line.partition("%")[0].split("|"))
+        text, *accepted = (column.strip() for column in re.sub(r"(^| )%.*", "", line).split("|"))
         if not text:
             continue
         try:
