@@ -54,7 +54,7 @@ class _Program(click.Group):
         from tfs.saving import protecting_inputs
 
         try:
-            with console.telling_guesses(), protecting_inputs():
+            with console.telling_warnings(), protecting_inputs():
                 return super().invoke(context)
         except KeyboardInterrupt:
             context.exit(console.INTERRUPTED)

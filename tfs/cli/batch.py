@@ -53,7 +53,7 @@ def process(
             answer = next(answers, None)
         except Exception as error:  # even a fault of the program must not cost the other inputs
             traceback.clear_frames(error.__traceback__)  # or the error would keep the whole search in memory
-            failure = error
+            failure, record.is_spoilt = error, not isinstance(error, LimitError)
             break
         if answer is None:
             break

@@ -40,10 +40,12 @@ def check(
     The comment `% tfs: ignore CODE` silences a finding in a statement, and `% tfs: ignore-file CODE` in a file.
     """
     from tfs.errors import GrammarError
-    from tfs.load import load
+    from tfs.load.compiler import compile_grammar
+    from tfs.load.files import Files
 
     try:
-        grammar = load(name, limits=limits, cache=not no_cache)
+        # Unlike `tfs.load`, this does not tell the settings that are not followed: they are among the findings.
+        grammar = compile_grammar(Files.from_path(name, limits), limits, not no_cache)
     except GrammarError as error:
         if not as_json:
             raise

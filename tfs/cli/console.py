@@ -97,11 +97,9 @@ def tell(message: str) -> None:
 
 
 @contextlib.contextmanager
-def telling_guesses() -> Iterator[None]:
-    """Say where an encoding is a guess: once, though a file may be read several times."""
+def telling_warnings() -> Iterator[None]:
+    """Tell what the engine logs, such as a guessed encoding: once, though a file may be read several times."""
     import logging
-
-    from tfs.decoding import GUESSES
 
     told: set[str] = set()
 
@@ -111,11 +109,12 @@ def telling_guesses() -> Iterator[None]:
                 told.add(message)
                 tell(message)
 
-    GUESSES.addHandler(teller := Teller())
+    logger = logging.getLogger("tfs")
+    logger.addHandler(teller := Teller())
     try:
         yield
     finally:
-        GUESSES.removeHandler(teller)
+        logger.removeHandler(teller)
 
 
 @contextlib.contextmanager

@@ -32,11 +32,13 @@ class Record:
     line: int
     answers: list[Answer] = Factory(list)
     error: str | None = None
+    is_spoilt: bool = False
+    """Whether a fault, rather than a limit, cut its results short."""
 
     @property
     def succeeded(self) -> bool:
-        """Whether there is a complete result."""
-        return any(not answer.problems for answer in self.answers)
+        """Whether there is a complete result, and no fault has kept further ones away."""
+        return not self.is_spoilt and any(not answer.problems for answer in self.answers)
 
     def to_json(self, keys: Sequence[str] = ()) -> str:
         """One line, which also has the details named by `keys`. Each list has an element for each result."""

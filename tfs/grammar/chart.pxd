@@ -7,7 +7,7 @@ from tfs.structure cimport kernel
 
 @cython.final
 cdef class ChartRule:
-    cdef readonly object item, calls, covered
+    cdef readonly object item, calls, covered, fault
     cdef readonly bytes graph, vector
     cdef readonly int mother, key_type, rightward
     cdef readonly bint spanning, needs_left, needs_right

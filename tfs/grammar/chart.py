@@ -11,7 +11,7 @@ from __future__ import annotations
 import heapq
 from collections.abc import Sequence
 
-from tfs.errors import LimitError
+from tfs.errors import GrammarError, LimitError
 from tfs.grammar.derivation import Derivation, Deriver, Item
 from tfs.grammar.filters import Filters, Shape
 from tfs.grammar.productions import Production
@@ -49,6 +49,7 @@ class ChartRule:
         self.key_type = key_type
         self.vector = vector
         self.covered = item.covered
+        self.fault = item.production.fault
         self.spanning = item.production.spanning
         self.rightward = count - key
         """How many daughters, with the key, are found before the rule turns to the left."""
@@ -285,6 +286,8 @@ class Chart:
         edge.vector = self.workspace.types_at(base + rule.mother, self._paths)
         edge.item = rule.item
         edge.production = rule.item.production
+        if rule.fault:
+            raise GrammarError(*rule.fault)
         edge.solution = solution
         key = rule.order[0]
         edge.daughters = active.found if key == 0 else active.found[: -key - 1 : -1] + active.found[:-key]

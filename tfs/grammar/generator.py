@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from attrs import evolve
 
 from tfs.bitsets import union
-from tfs.errors import Error, LimitError, enumeration
+from tfs.errors import Error, GrammarError, LimitError, enumeration
 from tfs.grammar.chart import Chart, Edge
 from tfs.grammar.coverage import SPARE_WORD, GenerationChart
 from tfs.grammar.derivation import Derivation, Deriver, Item, settle
@@ -151,6 +151,8 @@ class _Generation:
         unsaid = task.everything & ~union(
             [word.covered for word in (*words, *spare)] + [rule.covered for rule in rules]
         )
+        if unsaid and (fault := next((rule.production.fault for rule in rules if rule.production.fault), None)):
+            raise GrammarError(*fault)  # the relation that is lacking may be in the faulty part of the rule
         if unsaid or not task.everything:
             names = task.names(unsaid)
             message = f"no word or rule realises {enumeration(names)}" if names else "there are no relations to realise"

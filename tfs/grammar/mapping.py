@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 
 from attrs import define, frozen
 
-from tfs.errors import Error, LimitError, Position
+from tfs.errors import Diagnostic, Error, GrammarError, LimitError, Position
 from tfs.limits import Budget
 from tfs.structure.graph import Path
 from tfs.structure.kernel import Workspace
@@ -67,6 +67,8 @@ class MappingRule:
     """The constraints on where the outputs go."""
     jump: int | None = None
     """The number of the rule to go on with, if this one changes something."""
+    fault: tuple[Diagnostic, ...] = ()
+    """If it only stands in for a faulty rule: the error of each input that it matches."""
 
 
 class MappingError(Error):
@@ -135,6 +137,8 @@ class Mapper:
 
         grown = False
         for way in assignments(workspace, fit, range(last + 1), options, range(len(arcs)), (), self._budget):
+            if rule.fault:
+                raise GrammarError(*rule.fault)
             matched = [arcs[number] for number in way]
             if all(arc in present for arc in matched):
                 outputs = self._outputs(rule, base, matched, matches)

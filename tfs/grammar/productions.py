@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple, Protocol
 
 from attrs import evolve, frozen
 
-from tfs.errors import Position
+from tfs.errors import Diagnostic, Position
 from tfs.structure.description import Call
 from tfs.structure.kernel import Workspace
 from tfs.structure.lists import items_of, make_list
@@ -94,6 +94,8 @@ class Production:
     """Whether the parser uses the production."""
     doubtful: bool = False
     """Whether a reading with this production is good only for a partial result."""
+    fault: tuple[Diagnostic, ...] = ()
+    """If it only stands in for a faulty definition: the error of each input that it applies to."""
 
     def instance(self, workspace: Workspace, base: int, extra_weight: float = 0) -> Production | None:
         """The production as its copy at `base` has become."""

@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
+from tfs.errors import GrammarError
 from tfs.grammar.chart import self_feeding
 from tfs.grammar.derivation import Derivation, Deriver, Item
 from tfs.grammar.filters import Filters
@@ -17,6 +18,8 @@ from tfs.limits import Budget
 
 
 def word_forms(deriver: Deriver, item: Item, tokens: Sequence[Token] = ()) -> list[Derivation]:
+    if item.production.fault:
+        raise GrammarError(*item.production.fault)
     form = item.production.words
     return [Derivation(item, (), graph, solution, form, tokens) for solution, graph in deriver.signs(item.instance, ())]
 
@@ -47,6 +50,8 @@ def close(
                 continue
             spellings = word.form[-1:] if rule.spelling is None else respell(rule, word.form[-1])
             for solution, graph in deriver.signs(item.instance, (word,)) if spellings else ():
+                if rule.fault:
+                    raise GrammarError(*rule.fault)
                 if drop_cycles and not item.covered and any(graph == below.graph for below in _descent(word)):
                     continue
                 if rule.spelling is not None and not _may_add_affix(deriver.syntax, affixes, budget):

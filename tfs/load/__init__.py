@@ -26,7 +26,9 @@ def load(path: str | PathLike[str], *, limits: Limits | None = None, cache: bool
     from tfs.load.compiler import compile_grammar
     from tfs.load.files import Files
 
-    return compile_grammar(Files.from_path(path, limits), limits, cache)
+    grammar = compile_grammar(Files.from_path(path, limits), limits, cache)
+    grammar._tell_settings_not_followed()
+    return grammar
 
 
 @checks_arguments
@@ -40,4 +42,6 @@ def loads(text: str, *, name: str = "<string>", limits: Limits | None = None) ->
     from tfs.load.compiler import compile_grammar
     from tfs.load.files import Files
 
-    return compile_grammar(Files.from_text(text, name), limits)
+    grammar = compile_grammar(Files.from_text(text, name), limits)
+    grammar._tell_settings_not_followed()
+    return grammar

@@ -5,11 +5,12 @@ PyDelphin's version compares names alone. Here a rule matches by the grammar's h
 
 from __future__ import annotations
 
+import difflib
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from tfs.errors import Diagnostic, GrammarError, Source
+from tfs.errors import Diagnostic, GrammarError, Source, enumeration
 from tfs.hierarchy.axioms import Name
 from tfs.hierarchy.base import BOTTOM, TOP
 from tfs.structure.graph import Path
@@ -20,6 +21,8 @@ from tfs.text import fold
 FORWARD = ("<>", ">>", "==", "=>")
 _BACKWARD = ("<>", "<<", "==", "<=")
 _ANY, _ABSENT = "*", "!"
+_MISSPELT = 0.8
+"""A name this similar to a property's is taken for a slip: TENS for TENSE, but not PERF for PERS."""
 _USUAL_SORTS = "event <> e\nref-ind <> x\nindividual <> i\nhandle <> h\nnon_event <> p\n* >> u\nsemarg << u"
 
 
@@ -172,14 +175,78 @@ class Vpm:
         found: dict[str, str] = {}
         for section in self._sections:
             values = [given.get(name) for name in section.outer]
-            for rule in section.rules:
-                if rule.operator in _BACKWARD and all(
-                    pattern in ((_ABSENT, f"[{sort}]") if value is None else (_ANY, value))
-                    for pattern, value in zip(rule.outer, values, strict=True)
-                ):
-                    found.update(_results(section.inner, rule.inner, values))
-                    break
+            rule = _backward_rule(section, sort, values)
+            results = {} if rule is None else dict(_results(section.inner, rule.inner, values))
+            found |= results or self._generalised(section, values)
         return given if self._keeps_all else found
+
+    def _generalised(self, section: _Section, values: Sequence[str | None]) -> dict[str, str]:
+        """What all the rules that agree with some of a section's properties have in common.
+
+        A VPM may list only pairs of PERS and NUM. `NUM pl` alone then stands for any person in the plural.
+        """
+        named = {
+            place: one for place, one in enumerate(values) if any(rule.outer[place] == one for rule in section.rules)
+        }
+        if not named or len(named) == len(values):
+            return {}
+        rules = [rule for rule in section.rules if all(rule.outer[place] == one for place, one in named.items())]
+        found = {}
+        for place, path in enumerate(section.inner):
+            types = [type_named(self._signature, rule.inner[place]) for rule in rules if rule.operator in _BACKWARD]
+            if types and None not in types:
+                found[path] = name_of(self._signature, self._signature.hierarchy.join(*filter(None, types)))
+        return found
+
+    def unknown_property(self, sort: str, properties: Mapping[str, str]) -> tuple[str, str, str] | None:
+        """A property or a value that the VPM would drop only because it does not know it: that text, a message, a hint.
+
+        A property that the VPM has nothing like is one that the grammar does not express, and is no fault.
+        """
+        given = {name.upper(): fold(value) for name, value in properties.items()}
+        for section in self._sections:
+            rule = _backward_rule(section, sort, [given.get(name) for name in section.outer])
+            for place, name in enumerate(section.outer):
+                value, known = given.get(name), [one.outer[place] for one in section.rules]
+                is_passed_on = rule is not None and rule.inner[place : place + 1] == [_ANY]
+                if (
+                    value is not None
+                    and value not in known
+                    and not is_passed_on
+                    and not self._says_nothing(section, name, value)
+                ):
+                    return value, f"the grammar's VPM has no value {value} of {name}", values_hint(known)
+        outer = {name for section in self._sections for name in section.outer}
+        for name in given.keys() - outer:
+            renamed = [one for section in self._sections if name in section.inner for one in section.outer]
+            for meant in renamed or difflib.get_close_matches(name, outer - given.keys(), 1, _MISSPELT):
+                return name, f"the grammar's VPM has no property {name}", f"did you mean {meant}?"
+        return None
+
+    def _says_nothing(self, section: _Section, name: str, value: str) -> bool:
+        """Whether a value is the most general one: by custom named after its property, as `number` is after NUM."""
+        general = type_named(self._signature, value)
+        types = [one for rule in section.rules for text in rule.inner if (one := type_named(self._signature, text))]
+        is_above_all = general is not None and all(self._signature.hierarchy.subsumes(general, one) for one in types)
+        is_never_read = all(set(rule.inner) == {_ABSENT} for rule in section.rules if rule.operator in _BACKWARD)
+        return is_above_all or is_never_read or value.startswith(name.rpartition(".")[2].lower())
+
+
+def values_hint(patterns: Sequence[str]) -> str:
+    """The values that one column of a VPM names, for a message."""
+    values = [one for one in dict.fromkeys(patterns) if one not in (_ANY, _ABSENT) and not one.startswith("[")]
+    return f"it has {enumeration(values)}" if values else "it names none"
+
+
+def _backward_rule(section: _Section, sort: str, values: Sequence[str | None]) -> _Rule | None:
+    """The first rule that reads these values of an MRS."""
+    for rule in section.rules:
+        if rule.operator in _BACKWARD and all(
+            pattern in ((_ABSENT, f"[{sort}]") if value is None else (_ANY, value))
+            for pattern, value in zip(rule.outer, values, strict=True)
+        ):
+            return rule
+    return None
 
 
 def _results(names: Sequence[str], results: Sequence[str], values: Sequence[str | None]) -> Iterator[tuple[str, str]]:

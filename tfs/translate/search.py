@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import attrs
 
-from tfs.errors import Error, LimitError
+from tfs.errors import Error, GrammarError, LimitError
 from tfs.grammar.generator import Sentences
 from tfs.grammar.trees import Parse
 from tfs.limits import Limits
@@ -174,10 +174,10 @@ class Search:
         return attrs.evolve(segment, sentence=sentence), sentences
 
     def _note(self, stage: Stage, error: Error, segment: Segment) -> None:
-        """Remember the first failure. A limit ends the search: a later candidate would be a worse translation."""
+        """Remember the first failure. A limit or a faulty definition ends the search: a later candidate would be worse."""
         messages = [diagnostic.message for diagnostic in getattr(error, "diagnostics", ())] or [str(error)]
         self._failure = self._failure or Failure(stage, "; ".join(messages), getattr(error, "predicates", ()), segment)
-        if isinstance(error, LimitError):
+        if isinstance(error, LimitError | GrammarError):
             raise error
 
     def failure(self) -> Failure | None:

@@ -259,12 +259,13 @@ def test_only_candidates_are_compiled(load):
         (rule(input='[ PRED "a", ARG9 x ]'), "unknown feature"),
     ],
 )
-def test_a_faulty_rule_is_reported_and_left_out(load, faulty, message):
+def test_a_faulty_rule_is_reported_and_fails_its_input(load, faulty, message):
     grammar = load(faulty + rename("a", "b"))
     (error,) = [one for one in grammar.check() if one.severity == "error"]
     assert message in error.message
     assert error.position.line == 1
-    assert [brief(one) for one in grammar.transfer(mrs("a"))] == ["b"]
+    with pytest.raises(tfs.GrammarError, match=r"the rule r \(.*rules.mtr:1\)"):
+        next(grammar.transfer(mrs("a")))
 
 
 @pytest.mark.parametrize(

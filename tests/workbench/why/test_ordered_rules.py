@@ -28,7 +28,7 @@ plural := word_mtr & [ INPUT.RELS < [ PRED "nl:bril_rel", ARG0.NUM sg ] >,
   OUTPUT.RELS < [ PRED "glasses_rel", ARG0.NUM pl ] > ].
 mark := monotonic_mtr & [ CONTEXT.RELS < [ PRED "glasses_rel" ] >, FILTER.RELS < [ PRED "mark_rel" ] >,
   OUTPUT.RELS < [ PRED "mark_rel" ] > ].
-faulty := word_mtr & [ INPUT.RELS < [ ARG0 e & x ] > ].
+faulty := word_mtr & [ INPUT.RELS < [ PRED "nl:nooit_rel", ARG0 e & x ] > ].
 """
 
 

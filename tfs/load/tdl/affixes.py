@@ -23,13 +23,20 @@ class _Letter(NamedTuple):
 _Pattern = Sequence[_Letter]
 
 
-def read_irregular_forms(source: Source) -> dict[str, list[tuple[str, str]]]:
-    """For each rule, its stems with their forms. A line is `form RULE stem`."""
-    table = defaultdict(list)
+class IrregularForm(NamedTuple):
+    form: str
+    rule: str
+    stem: str
+    line: int
+
+
+def read_irregular_forms(source: Source) -> list[IrregularForm]:
+    """The lines of a table, each of which is `form RULE stem`."""
+    table = []
     for number, line in enumerate(source.text.split("\n"), 1):
         fields = line.partition(";")[0].split()
         if len(fields) == 3:
-            table[fold(fields[1])].append((fields[2], fields[0]))
+            table.append(IrregularForm(fields[0], fold(fields[1]), fields[2], number))
         elif plain_sentence(" ".join(fields), known="") not in ("", '"', '""'):  # the LKB wants the table in quotes
             raise GrammarError(Diagnostic("expected a form, a rule and a stem", source.at_line(number)))
     return table

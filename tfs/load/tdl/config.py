@@ -31,6 +31,8 @@ class Config:
         self.source = source
         self.folder = Path(source.name).parent
         self.settings: dict[str, tuple[list[str], Position]] = {}
+        self.replaced: list[tuple[str, Position]] = []
+        """The settings that a later one with another value replaces."""
         self.directives: list[tuple[int, int]] = []
         """Where the lines with `:begin`, `:include` and `:end` start and stop."""
         if _IS_CONFIG.search(source.text):
@@ -52,7 +54,10 @@ class Config:
             if value is None:
                 raise GrammarError(Diagnostic(f"the setting {found['key']} lacks its final `.`", position))
             offset = value.end()
-            self.settings[found["key"].lower()] = values, position
+            key = found["key"].lower()
+            if key in self.settings and self.values(key) != values:
+                self.replaced.append((key, self.position(key)))
+            self.settings[key] = values, position
 
     def values(self, key: str) -> list[str]:
         """The words and strings of a setting as they are written; none if it is not set."""

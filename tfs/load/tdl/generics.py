@@ -26,7 +26,7 @@ _SURFACE_PREDICATE = re.compile(r"_(?P<lemma>[^_]+)_(?P<part>[^_]+)(?:_[^_]+)?")
 class Generics:
     """Raises `GrammarError` if a setting is faulty."""
 
-    def __init__(self, model: TdlModel, expand: Callable[[Instance], Production | None]) -> None:
+    def __init__(self, model: TdlModel, expand: Callable[[Instance], Production]) -> None:
         self._model, self._expand, self._geometry = model, expand, model.codec.geometry
         self._overwrites = model.config.is_on("generics-overwrite-orth")
         self._pairs = [value.split() for value in model.config.values(_FOR_PREDICATES)]
@@ -43,7 +43,7 @@ class Generics:
             if fold(name) not in self._instances:
                 message, hint = f"{key} names {name}, but there is no such entry", suggestion(name, self._instances)
                 raise GrammarError(Diagnostic(message, self._model.config.position(key), hint))
-        return [entry for name in names if (entry := self._expand(self._instances[fold(name)]))]
+        return [self._expand(self._instances[fold(name)]) for name in names]
 
     def check(self) -> None:
         """Raises `GrammarError` now for a name that would fail when it is first needed."""
@@ -69,6 +69,8 @@ class Generics:
         self, workspace: Workspace, entry: Production, feature: int, value: int, words: Sequence[str]
     ) -> list[Production]:
         """The entry with a value in the first of its relations that leaves it open, or else has a placeholder."""
+        if entry.fault:
+            return [entry]
         mark, base = workspace.mark(), workspace.mount(entry.graph)
         nodes = [node for offset in entry.parts.relations if (node := workspace.value(base + offset, feature)) >= 0]
         places = [node for node in nodes if workspace.includes(workspace.type_of(node), value)]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import logging
 from collections.abc import Iterator, Mapping
 
 from tfs.allowance import loaded_on_first_use
@@ -17,6 +18,7 @@ from tfs.load.grammar import Grammar
 from tfs.load.program import Report
 from tfs.load.reading import Reader
 from tfs.load.tdl.model import Instance, TdlModel
+from tfs.load.tdl.settings import NOT_FOLLOWED
 from tfs.load.tdl.transfer import TransferRules
 from tfs.load.templates import Definitions
 from tfs.semantics.codecs import MRS
@@ -27,6 +29,8 @@ from tfs.transfer.ordered.cascade import Cascade
 from tfs.transfer.ordered.listing import RuleStructure
 from tfs.transfer.results import Result
 from tfs.transfer.rule_set import RuleSet
+
+_SETTINGS = logging.getLogger("tfs.settings")
 
 
 class _Syntaxes(Mapping[str | None, Syntax]):
@@ -149,6 +153,12 @@ class TdlGrammar(Grammar):
         if self.cascade is not None:
             return self.cascade.write(representation)
         return self.model.codec.write(representation)
+
+    def _tell_settings_not_followed(self) -> None:
+        for finding in self.model.diagnostics:
+            if finding.code == NOT_FOLLOWED:
+                hint = f"; {finding.hint}" if finding.hint else ""
+                _SETTINGS.warning("%s: %s: %s%s", finding.position, finding.severity, finding.message, hint)
 
     def _expand_everything(self) -> list[Diagnostic]:
         """The instances wait until the types are sound, or each fault of a type would be repeated for them all."""

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from tfs.allowance import loaded_on_first_use
+from tfs.errors import GrammarError
 from tfs.limits import Budget
 from tfs.load.tdl.mrs import normalise
 from tfs.semantics.vpm import name_of
@@ -14,7 +15,7 @@ from tfs.structure.kernel import ATOM, Workspace
 from tfs.transfer.matching import assignments
 
 if TYPE_CHECKING:
-    from tfs.load.tdl.model import TdlModel
+    from tfs.load.tdl.model import Instance, TdlModel
 
 _IDIOMATIC = ("_i", "-i")
 """How the predicates of idiomatic senses end, by the LKB's convention."""
@@ -27,12 +28,15 @@ class Idioms:
         self._model, self._geometry, self._exempt = model, model.codec.geometry, exempt
 
     @loaded_on_first_use
+    def _instances(self) -> list[Instance]:
+        return [one for path in self._model.config.files("idiom-rules") for one in self._model.read_instances(path)]
+
+    @loaded_on_first_use
     def _rules(self) -> dict[str | None, list[bytes]]:
         """The rules, each under one string that its INPUT has as a predicate, or else under None."""
         model, rules = self._model, defaultdict(list)
-        instances = [one for path in model.config.files("idiom-rules") for one in model.read_instances(path)]
         with model.signature.workspace() as workspace:
-            for graph in filter(None, map(model.expand, instances)):
+            for graph in filter(None, map(model.expand, self._instances)):
                 patterns = self._part(workspace, workspace.mount(graph), "INPUT")
                 names = [self._name(workspace, one) for one in patterns if self._predicate(workspace, one) >= ATOM]
                 rules[names[0] if names else None].append(graph)
@@ -71,7 +75,17 @@ class Idioms:
                     unlicensed.difference_update(way[: len(own)])
                 workspace.undo(before)
             workspace.undo(mark)
+        if unlicensed:
+            self._check({names[number] for number in unlicensed})
         return not unlicensed
+
+    def _check(self, unlicensed: set[str]) -> None:
+        """Raises `GrammarError` if a faulty rule may be the one for an idiomatic predicate."""
+        for instance in self._instances:
+            if self._model.expand(instance) is None:
+                own = {name for name in map(normalise, instance.strings()) if name.endswith(_IDIOMATIC)}
+                if not own or own & unlicensed:
+                    raise GrammarError(*self._model.fault(instance, "idiom rule"))
 
     def _ways(
         self, workspace: Workspace, patterns: Sequence[int], members: Sequence[int], budget: Budget

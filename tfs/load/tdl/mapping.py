@@ -14,7 +14,8 @@ from tfs.errors import Diagnostic, GrammarError
 from tfs.expressions import Expression
 from tfs.grammar.mapping import END, START, Capture, MappingRule, Pattern, Relation
 from tfs.grammar.productions import Parts, freeze
-from tfs.structure.description import Builder, ClashError
+from tfs.load.tdl.faults import stand_in
+from tfs.structure.description import Builder, Description
 from tfs.structure.graph import Path
 from tfs.structure.kernel import Workspace
 from tfs.text import fold
@@ -29,15 +30,16 @@ _REMEMBERED_FORMS = 4096
 
 
 def mapping_rules(model: TdlModel, status: str, form: Path) -> list[MappingRule]:
-    """The rules of a status, in order, less those that clash. Raises `GrammarError`."""
+    """The rules of a status, in order, with a stand-in for each that does not expand. Raises `GrammarError`."""
     rules, jumps = [], []
     for instance in model.instances:
-        if instance.status == status and instance.steps():
+        if instance.status == status:
             with model.signature.workspace() as workspace:
-                try:
-                    compiler = _Compiler(model, workspace, instance)
-                except ClashError:
+                if model.expand(instance) is None:
+                    rules.append(_stand_in(model, workspace, instance, form))
+                    jumps.append("")
                     continue
+                compiler = _Compiler(model, workspace, instance, instance.description)
                 if rule := compiler.rule(form):
                     rules.append(rule)
                     jumps.append(compiler.jump())
@@ -48,12 +50,24 @@ def mapping_rules(model: TdlModel, status: str, form: Path) -> list[MappingRule]
     return [evolve(rule, jump=numbers.get(fold(jump))) for rule, jump in zip(rules, jumps, strict=True)]
 
 
+def _stand_in(model: TdlModel, workspace: Workspace, instance: Instance, form: Path) -> MappingRule:
+    """Raises `GrammarError` if too little is known of the rule to tell which inputs it would match."""
+    fault = model.fault(instance, "rule")
+    try:
+        rule = _Compiler(model, workspace, instance, stand_in(model.signature, instance.known_part)[0]).rule(form)
+    except GrammarError:
+        rule = None
+    if rule is None:
+        raise GrammarError(*fault)
+    return evolve(rule, fault=fault)
+
+
 class _Compiler:
     """It builds the rule afresh, for an expanded graph no longer shows which strings are coreferenced."""
 
-    def __init__(self, model: TdlModel, workspace: Workspace, instance: Instance) -> None:
+    def __init__(self, model: TdlModel, workspace: Workspace, instance: Instance, description: Description) -> None:
         self._workspace, self._instance, self._geometry = workspace, instance, model.codec.geometry
-        self._root = Builder(workspace).build(instance.description, {})
+        self._root = Builder(workspace).build(description, {})
         inputs, context, self._outputs = (
             self._geometry.members(workspace, self._root, self._path(part)) for part in ("input", "context", "output")
         )

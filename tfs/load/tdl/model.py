@@ -11,9 +11,10 @@ from tfs.limits import Limits
 from tfs.load.files import Files
 from tfs.load.tdl.config import Config
 from tfs.load.tdl.contents import Contents, Folder, InstanceText
+from tfs.load.tdl.faults import Fault, needed, stand_in
 from tfs.load.tdl.geometry import Geometry
 from tfs.load.tdl.mrs import MrsCodec
-from tfs.load.tdl.reader import Term, read_term
+from tfs.load.tdl.reader import STRING, Term, read_term
 from tfs.load.tdl.settings import read_named_files, review
 from tfs.load.tdl.types import Types
 from tfs.structure.description import Builder, ClashError, Description, Step
@@ -29,26 +30,32 @@ class Instance:
     `affix` is None, or `"prefix"` or `"suffix"` with pairs of patterns as they are written, backslashes included.
     """
 
-    def __init__(self, text: InstanceText, describe: Callable[[Iterable[Term]], Description]) -> None:
+    def __init__(self, text: InstanceText, describe: Callable[[Iterable[Term], bool], Description]) -> None:
         self.name, self.status, self.position, self.affix = text.name, text.status, text.position, text.affix
         self._terms, self._describe = text.terms, describe
 
     @property
     def description(self) -> Description:
         """What its TDL says, read anew each time. Raises `GrammarError` if it has an unknown type or feature."""
-        return self._describe(map(read_term, self._terms))
+        return self._describe(map(read_term, self._terms), False)
 
     @property
     def places(self) -> list[Position]:
         """Where the terms of its definition and of its addenda start."""
         return self._terms
 
+    @property
+    def known_part(self) -> Description:
+        """Its description without any unknown types and features."""
+        return self._describe(map(read_term, self._terms), True)
+
     def steps(self) -> tuple[Step, ...]:
-        """The steps of its description, for indexing. There are none if it is faulty."""
-        try:
-            return self.description.steps
-        except GrammarError:
-            return ()
+        """The steps of its description, for indexing. Those with unknown names are left out."""
+        return self.known_part.steps
+
+    def strings(self) -> list[str]:
+        """All the strings in its text, also those below an unknown feature."""
+        return [step[2] for term in self._terms for step in read_term(term).steps if step[0] == STRING]
 
     def __repr__(self) -> str:
         return f"<Instance {self.name}>"
@@ -81,7 +88,7 @@ class TdlModel:
         self.letter_sets = {one.name: one.characters for one in contents.letters if one.kind == "letter-set"}
         self.wild_cards = {one.name: one.characters for one in contents.letters if one.kind == "wild-card"}
         """The keys of these two include the `!` or `?`."""
-        self.diagnostics = [*review(self.config, contents.instances.values()), *contents.diagnostics]
+        self.diagnostics = [*review(self.config, contents.instances.values(), self._folder), *contents.diagnostics]
         """Warnings and notes."""
         self.typography = "".join(meant(source.name, source.text) for source in self._folder.sources)
         """The typographic quotes and spaces that the grammar has in its files, and so may tell from plain ones."""
@@ -110,6 +117,21 @@ class TdlModel:
             except GrammarError:
                 self._graphs[instance] = None
         return self._graphs[instance]
+
+    def expand_or_stand_in(self, instance: Instance, kind: str) -> tuple[bytes, Fault]:
+        """The graph of an instance and no fault, or else the graph of its stand-in and the fault. `kind` is a noun."""
+        graph = self.expand(instance)
+        if graph is not None:
+            return graph, ()
+        return stand_in(self.signature, instance.known_part)[1], self.fault(instance, kind)
+
+    def fault(self, instance: Instance, kind: str) -> Fault:
+        """The error for an input that needs an instance that does not expand."""
+        try:
+            causes = self.faults(instance)
+        except GrammarError as error:  # one of its types expands for ever
+            causes = list(error.diagnostics)
+        return needed(kind, instance.name, instance.position, causes)
 
     def _build(self, description: Description) -> bytes | None:
         with self.signature.workspace() as workspace:

@@ -165,10 +165,10 @@ class _Reader:
         self._signature = codec.signature
         self._variables: dict[str, int] = {}
 
-    def _refuse(self, message: str, culprit: str) -> ReadError:
+    def _refuse(self, message: str, culprit: str, hint: str | None = None) -> ReadError:
         source = self._source
         found = source and re.search(rf"(?<!\w){re.escape(culprit)}(?![^\W_])", source.text, re.IGNORECASE)
-        return ReadError(Diagnostic(message, source.at(found.start() if found else 0) if source else None))
+        return ReadError(Diagnostic(message, source.at(found.start() if found else 0) if source else None, hint))
 
     def read(self) -> Representation:
         mrs, geometry, workspace = self._mrs, self._codec.geometry, self._workspace
@@ -201,6 +201,8 @@ class _Reader:
         if name not in self._variables:
             workspace, vpm, sort = self._workspace, self._codec.vpm, name.rstrip("0123456789")
             node = self._variables[name] = workspace.create(vpm.type_of_sort(sort) or 0)
+            if unknown := vpm.unknown_property(sort, self._mrs.variables.get(name, {})):
+                raise self._refuse(unknown[1], unknown[0], unknown[2])
             for path, text in vpm.inner_properties(sort, self._mrs.variables.get(name, {})).items():
                 value, type_ = node, type_named(self._signature, text)
                 for feature in path_named(self._signature, path.split(".")) or (-1,):

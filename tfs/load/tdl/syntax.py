@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from typing import TYPE_CHECKING, Literal
 
 from tfs.errors import Diagnostic, GrammarError, suggestion
@@ -25,7 +26,7 @@ _RULE = -1 / 128
 
 
 def build_syntax(model: TdlModel) -> Syntax:
-    """Rules and roots are expanded now, and left out if they clash. Raises `tfs.GrammarError`."""
+    """Rules and roots are expanded now. Raises `tfs.GrammarError`, also for a faulty root, which every input needs."""
     codec, geometry = model.codec, model.codec.geometry
     rules = _Rules(model, geometry)
     # Individual constraints only pile up, like relations, and would keep edges from packing.
@@ -82,11 +83,13 @@ def _roots(model: TdlModel, key: str) -> list[Production]:
             message = f"{key} names {name}, but there is no such instance"
             raise GrammarError(Diagnostic(message, model.config.position(key), suggestion(name, instances)))
         graph, position = model.expand(instances[name]), instances[name].position
-        if graph is not None:
-            weight = _LATER_ROOT * len(found) if found and key == "parsing-roots" else 0
-            found.append(
-                Production(name=name, kind="start", position=position, graph=graph, parts=Parts(0), weight=weight)
+        if graph is None:
+            message = f"{key} names {name} ({position.file}:{position.line}), which has a fault"
+            raise GrammarError(
+                Diagnostic(message, model.config.position(key)), *model.fault(instances[name], "root")[1:]
             )
+        weight = _LATER_ROOT * len(found) if found and key == "parsing-roots" else 0
+        found.append(Production(name=name, kind="start", position=position, graph=graph, parts=Parts(0), weight=weight))
     return found
 
 
@@ -95,8 +98,10 @@ class _Rules:
         self._model, self._geometry = model, geometry
         self._spanning = set(map(fold, model.config.values("spanning-only-rules")))
         self._ungenerated = _ignored(model, "generation-ignore-rules")
-        path = model.config.file("irregular-forms")
-        self._irregular = {} if path is None else read_irregular_forms(model.read(path))
+        self._irregular: dict[str, list[tuple[str, str]]] = defaultdict(list)
+        for path in model.config.files("irregular-forms"):
+            for line in read_irregular_forms(model.read(path)):
+                self._irregular[line.rule].append((line.stem, line.form))
         self._sets = model.letter_sets | model.wild_cards
 
     def of_status(self, status: str, kind: Literal["lexical", "phrase"]) -> list[Production]:
@@ -105,12 +110,12 @@ class _Rules:
 
     def _rule(self, instance: Instance, kind: Literal["lexical", "phrase"]) -> Production | None:
         signature, geometry, name = self._model.signature, self._geometry, fold(instance.name)
-        graph = self._model.expand(instance)
-        if graph is None:
-            return None
+        graph, fault = self._model.expand_or_stand_in(instance, "rule")
         with signature.workspace() as workspace:
             sign = workspace.mount(graph)
             daughters = geometry.members(workspace, sign, (geometry.args,))
+            if fault and (not daughters or kind == "lexical"):
+                daughters = daughters[:1] or [workspace.create(0)]  # a rule without known daughters may take anything
             if not daughters or (kind == "lexical" and len(daughters) > 1):
                 wanted = "one daughter" if kind == "lexical" else "its daughters"
                 raise GrammarError(
@@ -133,6 +138,7 @@ class _Rules:
             parts=found[1],
             spelling=spelling,
             key=keys[0] if keys else 0,
-            spanning=name in self._spanning,
+            spanning=name in self._spanning and not fault,
             generated=name not in self._ungenerated,
+            fault=fault,
         )

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from tfs.errors import Diagnostic, GrammarError
-from tfs.load.tdl.geometry import Geometry
+from tfs.load.tdl.faults import Fault, needed
+from tfs.load.tdl.geometry import Geometry, is_on
 from tfs.load.tdl.mtr import RuleCompiler
 from tfs.load.tdl.reader import STRING, Term, read_term, shape_at, unescape
 from tfs.semantics.vpm import type_named
@@ -29,7 +30,7 @@ _Form = list[tuple[Value, int, int]]
 
 
 class TransferRules:
-    """The instances with the status `rule`. One that has a fault is left out of transfer, as in the LKB."""
+    """The instances with the status `rule`. An input fails if it has the predicates that a faulty rule asks for."""
 
     def __init__(self, model: TdlModel) -> None:
         self._model, self._geometry = model, Geometry(model)
@@ -46,7 +47,9 @@ class TransferRules:
         index = Index(self._sorts, self._compiler.names, needs, self._rule, self._test)
         paths = config.file("input-vpm"), config.file("output-vpm")
         vpms = [None if path is None else model.read(path) for path in paths]
-        return Cascade(index, "".join(config.values("input-relation-prefix")), vpms[0], vpms[1])
+        return Cascade(
+            index, "".join(config.values("input-relation-prefix")), vpms[0], vpms[1], is_on(model, "enable-icons", True)
+        )
 
     def faults(self) -> Iterator[Diagnostic]:
         for number, instance in enumerate(self._instances):
@@ -55,11 +58,11 @@ class TransferRules:
             except GrammarError as error:
                 yield from error.diagnostics
 
-    def _rule(self, number: int) -> OrderedRule | None:
+    def _rule(self, number: int) -> OrderedRule | Fault:
         try:
-            return self._compiler.compile(self._instances[number], number)
-        except GrammarError:
-            return None
+            return self._compiler.compile(instance := self._instances[number], number)
+        except GrammarError as error:
+            return needed("rule", instance.name, instance.position, error.diagnostics)
 
     def _test(self, value: Value) -> Test | None:
         try:

@@ -12,6 +12,7 @@ from tfs.errors import Diagnostic, GrammarError
 from tfs.expressions import Expression
 from tfs.grammar.syntax import Goal
 from tfs.limits import Budget
+from tfs.load.tdl.faults import Fault
 from tfs.load.tdl.mrs import MrsCodec, normalise
 from tfs.semantics.vpm import name_of
 from tfs.structure.graph import shortest_path
@@ -20,7 +21,7 @@ from tfs.text import fold
 from tfs.transfer.matching import assignments
 
 if TYPE_CHECKING:
-    from tfs.load.tdl.model import TdlModel
+    from tfs.load.tdl.model import Instance, TdlModel
 
 _FEW_WORDS = 4
 
@@ -32,13 +33,30 @@ class Triggers:
         self._model, self._codec = model, codec
 
     @loaded_on_first_use
+    def _instances(self) -> list[Instance]:
+        paths = self._model.config.files("generation-trigger-rules")
+        return [instance for path in paths for instance in self._model.read_instances(path)]
+
+    @loaded_on_first_use
+    def _stand_ins(self) -> list[tuple[bytes, Fault]]:
+        model = self._model
+        return [model.expand_or_stand_in(one, "trigger rule") for one in self._instances if model.expand(one) is None]
+
+    def check(self, workspace: Workspace, goal: Goal) -> None:
+        """Raises `GrammarError` if the context of a faulty rule may match the input."""
+        mark, budget = workspace.mark(), Budget(workspace.signature.limits, "steps", "a faulty trigger rule")
+        for graph, fault in self._stand_ins:
+            may_hold = _Match(self._codec, workspace, goal, workspace.mount(graph), budget).holds(is_filtered=False)
+            workspace.undo(mark)
+            if may_hold:
+                raise GrammarError(*fault)
+
+    @loaded_on_first_use
     def _rules(self) -> dict[str, list[bytes]]:
-        model, geometry, rules = self._model, self._codec.geometry, defaultdict(list)
-        path = model.config.file("generation-trigger-rules")
-        for instance in () if path is None else model.read_instances(path):
-            graph = model.expand(instance)
-            if graph is None:
-                continue
+        """The rules for each word. A word whose only rule is faulty has none, and is not left free."""
+        model, geometry, rules = self._model, self._codec.geometry, defaultdict[str, list[bytes]](list)
+        for instance in self._instances:
+            graph, fault = model.expand_or_stand_in(instance, "trigger rule")
             with model.signature.workspace() as workspace:
                 root = workspace.mount(graph)
                 word = workspace.follow(root, (geometry.feature("FLAGS"), geometry.feature("TRIGGER")))
@@ -49,7 +67,7 @@ class Triggers:
                         message = f"{instance.name} has a faulty regular expression: {error}"
                         raise GrammarError(Diagnostic(message, instance.position)) from None
                 if word >= 0:
-                    rules[fold(name_of(model.signature, workspace.type_of(word)))].append(graph)
+                    rules[fold(name_of(model.signature, workspace.type_of(word)))] += [] if fault else [graph]
         return dict(rules)
 
     def left_out(self, words: Sequence[str]) -> set[str]:
@@ -94,9 +112,9 @@ class _Match:
             for node in geometry.members(workspace, rule, (geometry.feature("FLAGS"), geometry.feature(flag)))
         ]
 
-    def holds(self) -> bool:
+    def holds(self, is_filtered: bool = True) -> bool:
         # Both are prepared before anything is unified, since flags compare types as the rule and the input give them.
-        context, filter_ = self._prepare("CONTEXT"), self._prepare("FILTER")
+        context, filter_ = self._prepare("CONTEXT"), self._prepare("FILTER") if is_filtered else ([], [])
         hook = self._workspace.follow(self._rule, (self._geometry.feature("CONTEXT"), self._geometry.hook))
         for path, node in self._goal.root if hook >= 0 else ():
             own = self._workspace.value(hook, path[-1])

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 
 from tfs.errors import Diagnostic, GrammarError, Note, Position, suggestion
 from tfs.hierarchy.base import TOP
 from tfs.hierarchy.tdl import TdlHierarchy
 from tfs.load.tdl.config import Config
-from tfs.load.tdl.reader import CONS, DIFF_LIST, LIST, NULL, STRING, Definition, Term
+from tfs.load.tdl.reader import CONS, DIFF_LIST, LIST, NULL, STRING, Definition, NamedStep, Term
 from tfs.structure.description import ARC, TAG, TYPE, Description, Step
 from tfs.structure.signature import Signature
 from tfs.text import capitals, fold
@@ -127,14 +127,17 @@ class Types:
         """Once the constraints are made, only the names are needed, and the terms take much memory."""
         self.definitions = dict.fromkeys(self.definitions, ())
 
-    def describe(self, signature: Signature, terms: Iterable[Term]) -> Description:
-        """The conjunction of some terms, each with its own coreferences. Raises `GrammarError` for unknown names."""
+    def describe(self, signature: Signature, terms: Iterable[Term], is_lenient: bool = False) -> Description:
+        """The conjunction of some terms, each with its own coreferences.
+
+        Raises `GrammarError` for unknown types and features. With `is_lenient`, they are left out instead.
+        """
         numbers, features = self._numbers, signature.features
         first, *_ = terms = list(terms)
         steps: list[Step] = []
         errors, shift = [], 0
         for term in terms:
-            for kind, node, what, other, offset in term.steps:
+            for kind, node, what, other, offset in self._known(term.steps, features) if is_lenient else term.steps:
                 # A description has one source, so an addendum in another file is blamed on the definition.
                 at = offset if term.source is first.source else first.offset
                 node += shift if node else 0
@@ -155,6 +158,15 @@ class Types:
         if errors:
             raise GrammarError(*errors)
         return Description(tuple(steps), shift, first.source, first.offset)
+
+    def _known(self, steps: Iterable[NamedStep], features: Container[str]) -> Iterator[NamedStep]:
+        unreached = set()
+        for step in steps:
+            kind, node, what, value, _ = step
+            if kind == ARC and (node in unreached or what not in features):
+                unreached.add(value)
+            elif node not in unreached and (kind != TYPE or what in self._numbers):
+                yield step
 
 
 def _unknown_feature(signature: Signature, name: str, position: Position) -> Diagnostic:

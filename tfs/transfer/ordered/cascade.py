@@ -24,7 +24,10 @@ from tfs.transfer.results import Problem
 class Cascade:
     """The ordered rules of a grammar. Threads can share it."""
 
-    def __init__(self, index: Index, prefix: str, input_vpm: Source | None, output_vpm: Source | None) -> None:
+    def __init__(
+        self, index: Index, prefix: str, input_vpm: Source | None, output_vpm: Source | None, keeps_icons: bool
+    ) -> None:
+        self._keeps_icons = keeps_icons
         self.index, self.sorts, self.prefix = index, index.sorts, prefix.lower()
         self._input, self._output = SortMapping(self.sorts, input_vpm), SortMapping(self.sorts, output_vpm)
         self._final: dict[Sort, Sort] = {}
@@ -44,6 +47,8 @@ class Cascade:
         """A search that is ready to `run`. If that hits a limit, it still has the states that it found."""
         sorts, mrs = self.sorts, self._own(source).mrs
         relations = mrs.relations
+        for sort in mrs.sorts:
+            self._input.check(sort)
         if self.prefix:
             relations = [
                 Member(self.prefix + sorts.name(one.predicate).lower(), one.roles, one.constant, one.span)
@@ -69,7 +74,7 @@ class Cascade:
             if problems and not partial:
                 break
             budget.renew()
-            mrs = self._finished(state.mrs)
+            mrs = self._finished(state.mrs, source.mrs)
             alike = seen.setdefault(mrs.outline(), [])
             if not any(same(mrs, other, True, budget) for other in alike):
                 alike.append(mrs)
@@ -86,7 +91,7 @@ class Cascade:
         names = dict.fromkeys(exchange.predicate_name(self.sorts, one) for one in left if self.prefix)
         return [Problem("untranslated", f"{name} is not translated", (name,)) for name in names]
 
-    def _finished(self, mrs: Mrs) -> Mrs:
+    def _finished(self, mrs: Mrs, source: Mrs) -> Mrs:
         relations = mrs.relations
         if mrs.ditched:
             relations = [
@@ -99,9 +104,16 @@ class Cascade:
                 for one in relations
             ]
         sorts = [self._final.get(sort) or self._finish(sort) for sort in mrs.sorts]
-        return Mrs(mrs.hook, relations, mrs.constraints[::-1], sorts, False)
+        icons = _surviving_icons(source, relations) if self._keeps_icons and source.icons else ()
+        return Mrs(mrs.hook, relations, mrs.constraints[::-1], sorts, False, icons)
 
     def _finish(self, sort: Sort) -> Sort:
         mapped = self._output[sort]
         properties = {name: value for name, value in mapped.properties.items() if name not in BOOKKEEPING}
         return self._final.setdefault(sort, self.sorts.sort(mapped.type, properties))
+
+
+def _surviving_icons(source: Mrs, result: list[Member]) -> list[Member]:
+    """The individual constraints of the source, except those on a variable that the rules have removed."""
+    before, after = ({one for member in some for one in member.roles.values()} for some in (source.relations, result))
+    return [constraint for constraint in source.icons if (before - after).isdisjoint(constraint.roles.values())]

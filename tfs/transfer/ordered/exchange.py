@@ -21,7 +21,7 @@ from tfs.structure.signature import Signature
 from tfs.structure.structure import FeatureStructure
 from tfs.structure.types import Type
 from tfs.text import fold
-from tfs.transfer.ordered.mrs import HARG, INDEX, LARG, LBL, LTOP, Member, Mrs
+from tfs.transfer.ordered.mrs import HARG, IARG1, IARG2, INDEX, LARG, LBL, LTOP, Member, Mrs
 from tfs.transfer.ordered.sorts import Sort, Sorts, Value
 
 _SUFFIX = "_rel"
@@ -62,7 +62,7 @@ class MrsRepresentation(Representation):
         mrs = self.mrs
         members = [
             [(portable(one.predicate), one.roles, portable(one.constant), one.span) for one in some]
-            for some in ([mrs.hook], mrs.relations, mrs.constraints)
+            for some in ([mrs.hook], mrs.relations, mrs.constraints, mrs.icons)
         ]
         variables = [
             {name: portable(one) for name, one in {"": sort.type, **sort.properties}.items()} for sort in mrs.sorts
@@ -75,10 +75,11 @@ def _revive(grammar: Any, members: list[list[Any]], variables: list[dict[str, An
         return value.number if isinstance(value, Type) else value
 
     sorts: Sorts = grammar.cascade.sorts
-    hook, relations, constraints = ([Member(*map(own, fields)) for fields in some] for some in members)
+    # A stored pickle may have no list of individual constraints.
+    hook, relations, constraints, *icons = ([Member(*map(own, fields)) for fields in some] for some in members)
     values = [{name: own(value) for name, value in variable.items()} for variable in variables]
     return MrsRepresentation(
-        sorts, Mrs(hook[0], relations, constraints, [sorts.sort(one.pop(""), one) for one in values], True)
+        sorts, Mrs(hook[0], relations, constraints, [sorts.sort(one.pop(""), one) for one in values], True, *icons)
     )
 
 
@@ -117,7 +118,9 @@ def write(sorts: Sorts, mrs: Mrs) -> MRS:
         relations.append(delphin.EP(predicate_name(sorts, member), label, roles, lnk=lnk))
     ends = [(named(member), sorts.name(member.predicate)) for member in mrs.constraints]
     constraints = [delphin.HCons(roles[HARG], name, roles[LARG]) for roles, name in ends]
-    return delphin.MRS(hook.get(LTOP), hook.get(INDEX), relations, constraints, [], variables)
+    ends = [(named(member), sorts.name(member.predicate)) for member in mrs.icons]
+    icons = [delphin.ICons(roles[IARG1], name, roles[IARG2]) for roles, name in ends]
+    return delphin.MRS(hook.get(LTOP), hook.get(INDEX), relations, constraints, icons, variables)
 
 
 def read(sorts: Sorts, mrs: MRS, source: Source | None, prefix: str, known: Container[Value]) -> Mrs:
@@ -161,7 +164,8 @@ def read(sorts: Sorts, mrs: MRS, source: Source | None, prefix: str, known: Cont
     constraints = [
         Member(sorts.value(one.relation), roles({HARG: one.hi, LARG: one.lo}), None, None) for one in mrs.hcons
     ]
-    return Mrs(hook, relations, constraints, variables, True)
+    icons = [Member(one.relation, roles({IARG1: one.left, IARG2: one.right}), None, None) for one in mrs.icons]
+    return Mrs(hook, relations, constraints, variables, True, icons)
 
 
 def _structure(signature: Signature, mrs: Mrs) -> FeatureStructure:

@@ -6,6 +6,7 @@ import functools
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 
+from tfs.errors import Diagnostic, GrammarError
 from tfs.transfer.ordered.mrs import Member
 from tfs.transfer.ordered.rule import OrderedRule, Test
 from tfs.transfer.ordered.sorts import Sorts, Value
@@ -15,24 +16,27 @@ Need = tuple[Value, str | None]
 
 
 class Index:
-    """A rule is filed under its rarest need. `compile_rule` gives None for a faulty rule, `test` for a faulty value."""
+    """A rule is filed under its rarest need.
+
+    `compile_rule` gives the diagnostics of a faulty rule, and `test` gives None for a faulty regular expression.
+    """
 
     def __init__(
         self,
         sorts: Sorts,
         names: Sequence[str],
         needs: Sequence[Sequence[Need]],
-        compile_rule: Callable[[int], OrderedRule | None],
+        compile_rule: Callable[[int], OrderedRule | tuple[Diagnostic, ...]],
         test: Callable[[Value], Test | None],
     ) -> None:
         self.sorts, self.names = sorts, names
         self._needs, self._compile, self._test = needs, compile_rule, test
         self.general: list[int] = []
-        """The rules that name no predicate."""
+        """The rules that name no predicate, or name one by a faulty regular expression."""
         self._filed: dict[Value, dict[str | None, list[int]]] = defaultdict(dict)
         self._uses = Counter(need for some in needs for need in some)
         for number, some in enumerate(needs):
-            if some:
+            if some and not any(isinstance(one, str) and one[:1] == "~" and not test(one) for one, _ in some):
                 predicate, constant = some[0] if len(some) == 1 else min(some, key=self._rarity)
                 self._filed[predicate].setdefault(constant, []).append(number)
             else:
@@ -42,7 +46,7 @@ class Index:
         tests = (test(one) for one in self._filed if isinstance(one, str) and one.startswith("~"))
         self._expressions = [one for one in tests if one is not None]
         self._shelves: dict[Value, list[dict[str | None, list[int]]]] = {}
-        self._rules: dict[int, OrderedRule | None] = {}
+        self._rules: dict[int, OrderedRule | tuple[Diagnostic, ...]] = {}
         self._tests: dict[int, list[Test]] = {}
 
     def __len__(self) -> int:
@@ -101,10 +105,20 @@ class Index:
             found = self._tests[number] = [test for test in tests if test is not None]
         return found
 
+    def _compiled(self, number: int) -> OrderedRule | tuple[Diagnostic, ...]:
+        return self._rules.get(number) or self._rules.setdefault(number, self._compile(number))
+
     def rule(self, number: int) -> OrderedRule | None:
-        if number not in self._rules:
-            self._rules.setdefault(number, self._compile(number))
-        return self._rules[number]
+        """A rule for display, or None if it has a fault."""
+        found = self._compiled(number)
+        return found if isinstance(found, OrderedRule) else None
+
+    def needed(self, number: int) -> OrderedRule:
+        """A rule that is to be tried on an input. Raises `GrammarError` if it has a fault."""
+        found = self._compiled(number)
+        if not isinstance(found, OrderedRule):
+            raise GrammarError(*found)
+        return found
 
     def named(self, name: str) -> list[OrderedRule]:
         rules = [self.rule(number) for number, own in enumerate(self.names) if own == name]

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from tfs.errors import Source
-from tfs.semantics.vpm import FORWARD, read_sections
+from tfs.errors import Error, Source
+from tfs.semantics.vpm import FORWARD, read_sections, values_hint
 from tfs.transfer.ordered.sorts import DITCH, Sort, Sorts, Value
 
 
@@ -13,6 +13,17 @@ class SortMapping(dict[Sort, Sort]):
     def __init__(self, sorts: Sorts, source: Source | None) -> None:
         self._sorts = sorts
         self._sections = [] if source is None else read_sections(source)
+
+    def check(self, sort: Sort) -> None:
+        """Raises `tfs.Error` for a value that neither the grammar nor the VPM has, unless the VPM passes it on."""
+        for section in self._sections[1:] if sort not in self else ():
+            for place, name in enumerate(section.inner):
+                value = sort.properties.get(name)
+                known = [rule.inner[place] for rule in section.rules]
+                is_passed_on = any(rule.inner[place] == "*" and "*" in rule.outer for rule in section.rules)
+                is_dropped = all(set(rule.outer) == {"!"} for rule in section.rules)
+                if isinstance(value, str) and value not in known and not is_passed_on and not is_dropped:
+                    raise Error(f"the input VPM has no value {value} of {name}; {values_hint(known)}")
 
     def __missing__(self, sort: Sort) -> Sort:
         if not self._sections:

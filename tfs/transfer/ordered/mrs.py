@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from tfs.limits import Budget
 from tfs.transfer.matching import assignments
 from tfs.transfer.ordered.sorts import Sort, Value
 
 LBL, LTOP, INDEX, HARG, LARG = "LBL", "LTOP", "INDEX", "HARG", "LARG"
+IARG1, IARG2 = "IARG1", "IARG2"
 
 
 class Member:
@@ -24,10 +27,16 @@ class Member:
 
 
 class Mrs:
-    __slots__ = ("constraints", "ditched", "hook", "relations", "sorts")
+    __slots__ = ("constraints", "ditched", "hook", "icons", "relations", "sorts")
 
     def __init__(
-        self, hook: Member, relations: list[Member], constraints: list[Member], sorts: list[Sort], ditched: bool
+        self,
+        hook: Member,
+        relations: list[Member],
+        constraints: list[Member],
+        sorts: list[Sort],
+        ditched: bool,
+        icons: Sequence[Member] = (),
     ) -> None:
         self.hook = hook
         self.relations = relations
@@ -36,6 +45,8 @@ class Mrs:
         """The sort of each variable."""
         self.ditched = ditched
         """Whether a role may still hold a variable with `DITCH +`."""
+        self.icons = icons
+        """The individual constraints, which an MRS has as it enters and leaves transfer. No rule sees them."""
 
     def outline(self) -> int:
         """A number that MRSs with the same predicates and constants share."""

@@ -87,8 +87,8 @@ class Search:
         for place in range(len(todo)):
             if not _offers(state.mrs.relations, index.tests(todo[place])):
                 continue
-            rule = index.rule(todo[place])
-            if rule is None or (rule.optional and rule.rank > HIGHEST_RANK):
+            rule = index.needed(todo[place])
+            if rule.optional and rule.rank > HIGHEST_RANK:
                 continue
             for members in matcher.solutions(rule):
                 if not rule.optional:

@@ -48,7 +48,7 @@ class RuleBook:
             raise NotFoundError(f"there is no rule {name}" + (f"; {hint}" if hint else ""))
         rules = self.compiled(numbers)
         if not rules:
-            raise Error(f"the rule {name} has a fault, so transfer leaves it out; see tfs check")
+            raise Error(f"the rule {name} has a fault; tfs check shows it")
         return rules
 
     def compiled(self, numbers: Iterable[int]) -> list[OrderedRule]:
