@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import difflib
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -204,19 +205,23 @@ class Vpm:
         A property that the VPM has nothing like is one that the grammar does not express, and is no fault.
         """
         given = {name.upper(): fold(value) for name, value in properties.items()}
+        read, named = set(), defaultdict[str, list[str]](list)
         for section in self._sections:
             rule = _backward_rule(section, sort, [given.get(name) for name in section.outer])
             for place, name in enumerate(section.outer):
-                value, known = given.get(name), [one.outer[place] for one in section.rules]
+                named[name] += [one.outer[place] for one in section.rules]
                 is_passed_on = rule is not None and rule.inner[place : place + 1] == [_ANY]
                 if (
-                    value is not None
-                    and value not in known
-                    and not is_passed_on
-                    and not self._says_nothing(section, name, value)
+                    name not in given
+                    or is_passed_on
+                    or given[name] in named[name]
+                    or self._says_nothing(section, name, given[name])
                 ):
-                    return value, f"the grammar's VPM has no value {value} of {name}", values_hint(known)
-        outer = {name for section in self._sections for name in section.outer}
+                    read.add(name)
+        for name, values in named.items():
+            if name not in read:
+                return given[name], f"the grammar's VPM has no value {given[name]} of {name}", values_hint(values)
+        outer = named.keys()
         for name in given.keys() - outer:
             renamed = [one for section in self._sections if name in section.inner for one in section.outer]
             for meant in renamed or difflib.get_close_matches(name, outer - given.keys(), 1, _MISSPELT):
