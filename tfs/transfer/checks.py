@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 
 from tfs.bitsets import bits, union
 from tfs.errors import enumeration
+from tfs.structure.lists import make_list
 from tfs.transfer.conflict import Conflict
 from tfs.transfer.frame import Application, Frame
 from tfs.transfer.results import Problem
@@ -57,7 +58,9 @@ def _lost_handles(frames: Sequence[Frame], conflict: Conflict) -> Iterator[Probl
         return
     for relation in last.relations:
         emptiers.pop(vocabulary.handle(workspace, relation), None)
-    for number, relation in enumerate(last.relations if emptiers else ()):
+    if not emptiers or emptiers.keys().isdisjoint(workspace.below(make_list(workspace, last.relations))):
+        return
+    for number, relation in enumerate(last.relations):
         for holder, feature, value in vocabulary.roles(workspace, relation):
             if value in emptiers:
                 conflict.masks[last.level] |= 1 << number

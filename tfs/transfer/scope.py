@@ -1,4 +1,4 @@
-"""Keeping scope when rules put a handle under a new one, or empty one (MinT, footnote 12)."""
+"""Keeping scope when rules put a handle under a new one, or empty one (MinT, footnote 12). Compiled."""
 
 from __future__ import annotations
 

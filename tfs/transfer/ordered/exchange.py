@@ -35,6 +35,7 @@ class MrsRepresentation(Representation):
 
     def __init__(self, sorts: Sorts, mrs: Mrs) -> None:
         self.sorts, self.mrs = sorts, mrs
+        self.assumed_language = None
         self.spans = (None, *[member.span for member in mrs.relations])
         self._structure: FeatureStructure | None = None
         self._bag = None
