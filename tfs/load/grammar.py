@@ -110,10 +110,10 @@ class Grammar:
             "relations": len(self.relations()),
         }
 
-    @checks_arguments
     def _tell_settings_not_followed(self) -> None:
         """Log a warning for each setting of a TDL grammar that has no effect. `tfs.load` calls this."""
 
+    @checks_arguments
     def check(self, *, rules: bool = False, reverse: bool = False) -> list[Diagnostic]:
         """Warnings about what loads but is probably a mistake.
 
