@@ -1,4 +1,8 @@
-"""Bytes into text, for every file, stream and argument. A guessed encoding is logged as a warning, never printed."""
+"""Bytes into text, for every file, stream and argument.
+
+A byte order mark settles the encoding, and valid UTF-8 is always UTF-8. Any other text is in the encoding that its
+`coding:` comment or the user names, or else in what `charset_normalizer` makes of it, which is logged as a warning.
+"""
 
 from __future__ import annotations
 
@@ -6,76 +10,132 @@ import codecs
 import contextlib
 import io
 import logging
+import math
 import re
 import unicodedata
 from collections.abc import Iterator
-from typing import Any, BinaryIO
+from contextvars import ContextVar
 
-from tfs.errors import Diagnostic, ReadError, Source
+from tfs.errors import Diagnostic, Error, ReadError, Source
 
 GUESSES = logging.getLogger("tfs.decoding")
 GUESSES.addHandler(logging.NullHandler())
 
-# That of UTF-32 begins like that of UTF-16, so it comes first.
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF8: "UTF-8",
-    codecs.BOM_UTF32_LE: "UTF-32-LE",
-    codecs.BOM_UTF32_BE: "UTF-32-BE",
-    codecs.BOM_UTF16_LE: "UTF-16-LE",
-    codecs.BOM_UTF16_BE: "UTF-16-BE",
-}
-_SAMPLE = 4096
+# The mark of UTF-32 begins like that of UTF-16, so it comes first.
+_WIDE = {"utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)}
 # Bytes that cannot be decoded travel as lone surrogates, so that they spoil only the input in which they stand.
 _UNDECODED = re.compile("[\ud800-\udfff]")
 _MARK_UNDECODED = "tfs.undecoded"
 codecs.register_error(_MARK_UNDECODED, lambda error: ("\udc81", getattr(error, "end", 0)))
-# UTF-8 that nobody would type in Windows-1252. Not all of it is so: ß before a closing quote is valid UTF-8.
+# UTF-8 that nobody would type in Windows-1252. A line that has some is damaged, and must not be misread.
 _SURELY_UTF8 = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2\x80[\x80-\xbf]|(?:[\xc2-\xef][\x80-\xbf]{1,2}){2}")
+# As Emacs writes it, in a comment on one of the first two lines. Its names may start with iso- and end in a line end's.
+_CODING = re.compile(
+    rb"(?:.*\n)??[ \t]*;.*?\bcoding[:=][ \t]*(?:iso-(?=latin))?([-\w.]+?)(?:-unix|-dos|-mac)?(?![-\w.])", re.I
+)
+
+_named: ContextVar[str | None] = ContextVar("encoding", default=None)
+named_encoding = _named.get
+"""Gives the encoding that the user has named for texts that are not UTF-8, or None."""
+
+
+@contextlib.contextmanager
+def assuming(encoding: str | None) -> Iterator[None]:
+    """Name the encoding of the texts that are not UTF-8. Raises `tfs.Error` for an unknown name."""
+    if encoding is not None and not _is_encoding(encoding):
+        raise Error(f"there is no encoding {encoding}; some names are koi8-r, euc-jp and utf-16-le")
+    token = _named.set(encoding or _named.get())
+    try:
+        yield
+    finally:
+        _named.reset(token)
+
+
+def _is_encoding(name: str) -> bool:
+    try:
+        b"text".decode(name, _MARK_UNDECODED)
+    except (LookupError, ValueError):
+        return False
+    return True
+
+
+def _is_wide(encoding: str) -> bool:
+    """Whether an encoding has several bytes even for ASCII, as UTF-16 has."""
+    return b"\0" in "a".encode(encoding)
 
 
 def decode(data: bytes, name: str) -> str:
     """The text of a whole file, tidied. Raises `tfs.ReadError` at the first byte that no encoding explains.
 
-    >>> {decode("büro\\r\\n".encode(encoding), "a.tfs") for encoding in ("utf-8-sig", "utf-16-be", "cp1252")}
+    >>> {decode("büro\\r\\n".encode(encoding), "a.tfs") for encoding in ("utf-8-sig", "utf-16", "cp1252")}
     {'büro\\n'}
     """
-    if b"\0" not in data and codecs.BOM_UTF8 not in data:
+    if b"\0" not in data and b"\x1b" not in data and codecs.BOM_UTF8 not in data:  # ISO 2022 passes for UTF-8
         with contextlib.suppress(UnicodeDecodeError):
             return tidy(data.decode("utf-8"))
-    return checked(Source(name, tidy("".join(lines(io.BytesIO(data), name))))).text
+    encoding = _named.get()
+    if (found := _CODING.match(data)) and not re.fullmatch("(?i)utf-?8", declared := found[1].decode()):
+        if not _is_encoding(declared):
+            position = Source(name, found[0].decode("latin-1")).at(found.start(1))
+            raise ReadError(Diagnostic(f"there is no encoding {declared}", position, "save the file as UTF-8"))
+        encoding = declared
+    is_marked = data.startswith((codecs.BOM_UTF8, *_WIDE["utf-32"], *_WIDE["utf-16"]))
+    if encoding is not None and not is_marked and _is_wide(encoding) == (b"\0" in data):
+        return checked(Source(name, tidy(data.decode(encoding, _MARK_UNDECODED)))).text
+    return checked(Source(name, tidy("".join(lines(io.BufferedReader(io.BytesIO(data)), name, encoding))))).text
 
 
-def lines(file: BinaryIO, name: str) -> Iterator[str]:
+def lines(file: io.BufferedReader, name: str, encoding: str | None) -> Iterator[str]:
     """The lines of a stream as they arrive, with plain line ends. Pass what is made of them through `checked`."""
-    stream = _Sampled(file)
-    encoding = next((one for mark, one in _BYTE_ORDER_MARKS.items() if stream.sample.startswith(mark)), None)
-    if encoding is None and (encoding := _unmarked_utf16(stream.sample)):
-        GUESSES.warning("%s: warning: guessed the encoding %s, as there is no byte order mark", name, encoding)
-    is_utf8, has_guessed = encoding in (None, "UTF-8"), False
-    text = io.TextIOWrapper(
-        io.BufferedReader(stream), encoding or "UTF-8", "surrogateescape" if is_utf8 else _MARK_UNDECODED
-    )
+    start = file.peek(len(codecs.BOM_UTF32))
+    wide = next((one for one, marks in _WIDE.items() if start.startswith(marks)), None)
+    if encoding is not None and _is_wide(encoding):
+        wide, encoding = wide or (encoding if b"\0" in start else None), None
+    if wide is None and b"\0" in start[:2]:
+        hint = "if it is UTF-16 without a byte order mark, give --encoding utf-16-le or utf-16-be"
+        raise ReadError(Diagnostic(f"{name} starts with a zero byte, so it is no text in a known encoding", hint=hint))
+    has_guessed = False
+    text = io.TextIOWrapper(file, wide or "utf-8", _MARK_UNDECODED if wide else "surrogateescape")
     for number, line in enumerate(text, 1):
         line = line.removeprefix("\ufeff")  # on any line, since files get concatenated
-        if is_utf8 and not line.isascii() and (guess := _as_windows_1252(line)) is not None:
-            if not has_guessed:
-                _report_windows_1252(f"{name}:{number}")
-            line, has_guessed = guess, True
+        if wide is None and (other := _in_other_encoding(line, encoding)) is not None:
+            if encoding is None and not has_guessed:
+                _report_guess(f"{name}:{number}")
+            line, has_guessed = other, True
         yield line
 
 
 def argument(text: str, name: str) -> str:
     """A command-line argument, decoded like a line of a file where the locale could not decode it."""
-    if not _UNDECODED.search(text):
-        return text
     try:
         text = text.encode("utf-8", "surrogateescape").decode("utf-8", "surrogateescape")
     except UnicodeEncodeError:
         return text
-    if (guess := _as_windows_1252(text)) is None:
-        return text
-    _report_windows_1252(name)
-    return guess
+    encoding = _named.get()
+    other = None if encoding is not None and _is_wide(encoding) else _in_other_encoding(text, encoding)
+    if other is not None and encoding is None:
+        _report_guess(name)
+    return text if other is None else other
+
+
+def _in_other_encoding(line: str, encoding: str | None) -> str | None:
+    """A line that was read as UTF-8, decoded anew. None if the line was valid UTF-8, or fits no encoding."""
+    if (line.isascii() or not _UNDECODED.search(line)) and not (encoding and "\x1b" in line):
+        return None
+    data = line.encode("utf-8", "surrogateescape")
+    if encoding is not None:
+        return data.decode(encoding, _MARK_UNDECODED)
+    from charset_normalizer import from_bytes  # it takes a while, and most texts do without
+
+    # A grammar does not look like prose, so the library's measure of how odd a text is must not refuse it.
+    best = from_bytes(data, cp_isolation=["cp1252"], threshold=math.inf, preemptive_behaviour=False).best()
+    return None if best is None or _SURELY_UTF8.search(data) else str(best)
+
+
+def _report_guess(place: str) -> None:
+    GUESSES.warning(
+        "%s: warning: this is not UTF-8; guessed the encoding Windows-1252; --encoding names another", place
+    )
 
 
 def tidy(text: str) -> str:
@@ -98,57 +158,6 @@ def checked(source: Source) -> Source:
     """The source itself. Raises `tfs.ReadError` if it holds bytes that could not be decoded."""
     if found := _UNDECODED.search(source.text):
         position = Source(source.name, legible(source.text), source.first_line).at(found.start())
-        raise ReadError(Diagnostic("this is not UTF-8, UTF-16 or Windows-1252", position, "save the file as UTF-8"))
+        hint = "save the file as UTF-8, or name its encoding with --encoding"
+        raise ReadError(Diagnostic("this character cannot be decoded", position, hint))
     return source
-
-
-def _unmarked_utf16(sample: bytes) -> str | None:
-    """UTF-16 shows by the zero beside each Latin letter, or in other scripts by the one beside a line end."""
-    units = [sample[at : at + 2] for at in range(0, len(sample) - 1, 2)]
-    for encoding, high in (("UTF-16-LE", 1), ("UTF-16-BE", 0)):
-        latin = sum(not unit[high] and unit[1 - high] > 0 for unit in units)
-        line_ends = units.count("\n".encode(encoding))
-        if 2 * latin > len(units) or (2 * line_ends > sample.count(b"\n") and not sample.isascii()):
-            return encoding
-    return None
-
-
-def _as_windows_1252(line: str) -> str | None:
-    """None if the line was UTF-8, is damaged UTF-8, or has a byte that Windows-1252 lacks."""
-    if not _UNDECODED.search(line):
-        return None
-    data = line.encode("utf-8", "surrogateescape")
-    try:
-        return None if _SURELY_UTF8.search(data) else data.decode("cp1252")
-    except UnicodeDecodeError:
-        return None
-
-
-def _report_windows_1252(place: str) -> None:
-    GUESSES.warning("%s: warning: this is not UTF-8; guessed the encoding Windows-1252", place)
-
-
-class _Sampled(io.RawIOBase):
-    """A stream whose start can be looked at first. It waits for no more than a short line, and leaves `file` open."""
-
-    def __init__(self, file: BinaryIO) -> None:
-        self._read = getattr(file, "read1", file.read)
-        self.sample: bytes = b""
-        self._has_ended = False
-        while len(self.sample) < len(codecs.BOM_UTF32) and b"\n" not in self.sample and not self._has_ended:
-            self.sample += self._next(_SAMPLE)
-        self._unread = self.sample
-
-    def _next(self, size: int) -> bytes:
-        """A terminal reports its end only once."""
-        data = b"" if self._has_ended else self._read(size)
-        self._has_ended = not data
-        return data
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        data, self._unread = self._unread[: len(buffer)] or self._next(len(buffer)), self._unread[len(buffer) :]
-        buffer[: len(data)] = data
-        return len(data)

@@ -36,7 +36,9 @@ def read_file(path: str | PathLike[str], limits: Limits) -> bytes:
     return b"".join(blocks)
 
 
-def with_short_lines(file: BinaryIO, name: str, limits: Limits, before_reading: Callable[[], None]) -> BinaryIO:
+def with_short_lines(
+    file: BinaryIO, name: str, limits: Limits, before_reading: Callable[[], None]
+) -> io.BufferedReader:
     """The same stream, which raises `tfs.LimitError` in a line that is too long. Closing it leaves `file` open.
 
     `before_reading` is called before each block is read from `file`.
@@ -46,7 +48,7 @@ def with_short_lines(file: BinaryIO, name: str, limits: Limits, before_reading: 
 
 class _ShortLines(io.RawIOBase):
     def __init__(self, file: BinaryIO, name: str, limit: int, before_reading: Callable[[], None]) -> None:
-        self._before_reading = before_reading
+        self._before_reading, self._has_ended = before_reading, False
         self._read = getattr(file, "read1", file.read)
         self._name, self._limit, self._length = name, limit, 0
 
@@ -57,7 +59,8 @@ class _ShortLines(io.RawIOBase):
         if self._length > self._limit:
             raise LimitError("file_size", self._limit, f"a line of {self._name} is too long")
         self._before_reading()
-        data = self._read(len(buffer))
+        data = b"" if self._has_ended else self._read(len(buffer))  # a terminal reports its end only once
+        self._has_ended = not data
         end = max(data.rfind(b"\n"), data.rfind(b"\r"))
         self._length = self._length + len(data) if end < 0 else len(data) - end - 1
         buffer[: len(data)] = data

@@ -40,8 +40,6 @@ SAVED = {
     "utf-16": lambda text: text.replace("\n", "\r\n").encode("utf-16"),
     "utf-16-be-bom": lambda text: codecs.BOM_UTF16_BE + text.encode("utf-16-be"),
     "utf-32": lambda text: text.encode("utf-32"),
-    "guess-utf-16-le": lambda text: text.encode("utf-16-le"),
-    "guess-utf-16-be": lambda text: text.encode("utf-16-be"),
     "guess-cp1252": lambda text: text.encode("cp1252"),
     "crlf": lambda text: text.replace("\n", "\r\n").encode(),
     "decomposed": lambda text: unicodedata.normalize("NFD", text).encode(),
@@ -75,7 +73,7 @@ def test_mrs_in_each_format(run, way):
     assert (done.exit_code, done.stdout) == (0, clean.stdout)
 
 
-@pytest.mark.parametrize("way", ["utf-16", "guess-utf-16-le", "guess-cp1252", "no-break", "german-quotes"])
+@pytest.mark.parametrize("way", ["utf-16", "guess-cp1252", "no-break", "german-quotes"])
 def test_a_tdl_grammar_and_its_side_files(tmp_path, way):
     def result(folder):
         grammar = tfs.load(folder / "config.tdl")
@@ -100,9 +98,8 @@ def test_an_apostrophe_for_a_tdl_grammar(tmp_path, written, typed):
 def test_a_suite_and_its_saved_run(run):
     Path("suite.txt").write_bytes("< büro >.\r\n".encode("cp1252"))
     assert "suite.txt:1: warning" in run("test", "--examples", "0", "--suite", "suite.txt", "--save", "run.json").stderr
-    Path("run.json").write_bytes(Path("run.json").read_text(encoding="utf-8").encode("utf-16-le"))
+    Path("run.json").write_bytes(Path("run.json").read_text(encoding="utf-8").encode("utf-16"))
     done = run("test", "--examples", "0", "--suite", "suite.txt", "--against", "run.json")
-    assert "run.json: warning: guessed the encoding UTF-16-LE" in done.stderr
     assert "1 of 1 input with a result" in done.stdout
 
 
@@ -120,10 +117,70 @@ def test_damaged_utf16_spoils_one_line(run):
     assert re.findall(r"<stdin>:(\S+): error", done.stderr) == ["1:3", "3:1"]
 
 
-@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be", "utf-8"])
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-32", "utf-8"])
 @pytest.mark.parametrize("text", ["犬が吠える。\n猫が寝る。\n", "a", "\n", ""])
 def test_a_stream_in_another_script_or_a_short_one(encoding, text):
-    assert "".join(decoding.lines(io.BytesIO(text.encode(encoding)), "in")) == text
+    assert "".join(decoding.lines(io.BufferedReader(io.BytesIO(text.encode(encoding))), "in", None)) == text
+
+
+RUSSIAN = 's < top.  word "сова" = s.  start sentence: s.\n'
+
+
+@pytest.mark.parametrize("encoding", ["koi8-r", "cp1251", "shift_jis", "iso-2022-jp", "utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize("saved", ["the grammar", "the input", "both"])
+def test_a_named_encoding_is_that_of_whatever_is_not_utf8(run, encoding, saved):
+    Path("owl.tfs").write_bytes(RUSSIAN.encode("utf-8" if saved == "the input" else encoding))
+    sentence = "сова\n".encode("utf-8" if saved == "the grammar" else encoding)
+    done = run("parse", "--format", "tree", "--encoding", encoding, grammar="owl.tfs", stdin=sentence)
+    assert (done.exit_code, done.stdout, done.stderr) == (0, '(сова "сова")\n', "")
+    assert next(tfs.load("owl.tfs", encoding=encoding).parse("сова")).text == "сова"
+
+
+@pytest.mark.slow
+def test_a_named_encoding_reaches_the_inputs_of_workers(run):
+    done = run("transfer", "--encoding", "cp850", "--jobs", "1", stdin="< büro >.".encode("cp850"))
+    assert (done.stdout, done.stderr) == ("< office >.\n", "")
+
+
+@pytest.mark.parametrize("name", ["klingon", "hex", "idna"])
+def test_an_unknown_encoding_is_a_wrong_call(run, name):
+    done = run("transfer", "< büro >", "--encoding", name)
+    assert done.exit_code == 2 and f"there is no encoding {name}" in done.stderr
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
+def test_utf16_without_a_mark_is_refused_with_the_option_to_give(run, encoding):
+    Path("owl.tfs").write_bytes(RUSSIAN.encode(encoding))
+    for done in (run("check", grammar="owl.tfs"), run("transfer", stdin="< büro >.".encode(encoding))):
+        assert (done.exit_code, done.stdout) == (2, "") and "--encoding utf-16-le" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("head", "encoding"),
+    [
+        ("; -*- coding: koi8-r -*-", "koi8-r"),
+        (";;; -*- Mode: tdl; Coding: EUC-JP-unix; indent-tabs-mode: nil; -*-", "euc-jp"),
+        ("; A lexicon\r\n; vim: coding=cp1251", "cp1251"),
+        ("; coding: koi8-r", "utf-8"),
+        ("; coding: koi8-r", "utf-8-sig"),
+        ("; coding: klingon", "utf-8"),
+    ],
+)
+def test_the_coding_comment_of_tdl(head, encoding, caplog):
+    text = f'{head}\nowl := noun & [ ORTH < "сова" > ].\n'
+    assert decoding.decode(text.encode(encoding), "g.tdl") == decoding.tidy(text) and not caplog.text
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (b"; coding: klingon\n\xe4", "1:11: error: there is no encoding klingon"),
+        (b"; coding: euc-jp\n\xff", "2:1: error"),
+    ],
+)
+def test_a_coding_comment_that_does_not_fit(data, message):
+    with pytest.raises(tfs.ReadError, match=f"g.tdl:{message}"):
+        decoding.decode(data, "g.tdl")
 
 
 def test_windows_1252_that_is_partly_valid_utf8():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextvars
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable
@@ -43,7 +44,9 @@ class LiveFeed(Feed[Input]):
         self._arrived: deque[Input] = deque()
         self._room = threading.Semaphore(2 * LARGEST_CHUNK)
         self._wake, self._all_read, self._closed = wake, False, False
-        threading.Thread(target=self._read, name="tfs-inputs", daemon=True).start()
+        threading.Thread(
+            target=contextvars.copy_context().run, args=[self._read], name="tfs-inputs", daemon=True
+        ).start()
 
     def _read(self) -> None:
         try:

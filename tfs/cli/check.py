@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import click
 
 from tfs.cli import console
-from tfs.cli.options import cache_option, limit_option
+from tfs.cli.options import cache_option, encoding_option, limit_option
 
 if TYPE_CHECKING:
     from tfs.errors import Diagnostic
@@ -25,6 +25,7 @@ _SINGULAR = {"types": "type", "entries": "entry", "rules": "rule", "relations": 
 )
 @limit_option
 @cache_option
+@encoding_option
 @click.option("--reverse", is_flag=True, help="Check the rules from right to left.")
 @click.option("--strict", is_flag=True, help="Exit with status 1 if there is a warning.")
 @click.option("--no-notes", is_flag=True, help="Report only errors and warnings.")

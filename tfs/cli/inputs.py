@@ -103,11 +103,14 @@ def _whole(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
 
 def _lines(path: str, limits: Limits, before_reading: Callable[[], None]) -> Iterator[str]:
     """The lines of a file, or of standard input for `-`, as they arrive."""
+    encoding = decoding.named_encoding()
     if path != "-":
         with open(path, "rb") as file:
-            yield from decoding.lines(with_short_lines(file, path, limits, before_reading), path)
+            yield from decoding.lines(with_short_lines(file, path, limits, before_reading), path, encoding)
     elif sys.stdin is not None:
-        yield from decoding.lines(with_short_lines(_standard_input(), "<stdin>", limits, before_reading), "<stdin>")
+        yield from decoding.lines(
+            with_short_lines(_standard_input(), "<stdin>", limits, before_reading), "<stdin>", encoding
+        )
 
 
 def _standard_input() -> BinaryIO:

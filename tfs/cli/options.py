@@ -63,6 +63,23 @@ def _keep_timeout(context: click.Context, parameter: click.Parameter, seconds: f
     context.meta[_TIMEOUT] = seconds
 
 
+def _assume_encoding(context: click.Context, parameter: click.Parameter, name: str | None) -> None:
+    from tfs.decoding import assuming
+    from tfs.errors import Error
+
+    try:
+        context.with_resource(assuming(name))
+    except Error as error:
+        raise click.BadParameter(str(error)) from None
+
+
+encoding_option = click.option(
+    "--encoding",
+    metavar="NAME",
+    expose_value=False,
+    callback=_assume_encoding,
+    help="The encoding of the files and inputs that are not UTF-8. Default: Windows-1252.",
+)
 limit_option = click.option(
     "--limit",
     "limits",
@@ -92,6 +109,7 @@ def with_grammar(command: Command) -> Command:
     )
     @limit_option
     @cache_option
+    @encoding_option
     @functools.wraps(command)
     def load_and_run(grammar: str, limits: Limits, no_cache: bool, **options: Any) -> None:
         from tfs.load import load

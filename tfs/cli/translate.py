@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from tfs.cli.options import cache_option, limit_option, with_batch
+from tfs.cli.options import cache_option, encoding_option, limit_option, with_batch
 from tfs.cli.report import Findings, report_option, reporting
 
 if TYPE_CHECKING:
@@ -46,6 +46,7 @@ def read_context(context: click.Context, parameter: click.Parameter, settings: t
 @report_option
 @limit_option
 @cache_option
+@encoding_option
 @with_batch
 def translate(
     batch: Batch,

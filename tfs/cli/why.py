@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import click
 
 from tfs.cli import console
-from tfs.cli.options import cache_option, limit_option, with_batch
+from tfs.cli.options import cache_option, encoding_option, limit_option, with_batch
 from tfs.cli.translate import read_context
 
 if TYPE_CHECKING:
@@ -35,6 +35,7 @@ if TYPE_CHECKING:
 @click.option("--generator", metavar="G", help="The grammar of the target language. Default: the one in the rules.")
 @limit_option
 @cache_option
+@encoding_option
 @with_batch
 def why(
     batch: Batch,

@@ -13,20 +13,25 @@ if TYPE_CHECKING:
 
 
 @checks_arguments
-def load(path: str | PathLike[str], *, limits: Limits | None = None, cache: bool = True) -> Grammar:
+def load(
+    path: str | PathLike[str], *, limits: Limits | None = None, cache: bool = True, encoding: str | None = None
+) -> Grammar:
     """Load a `.tfs` file, a bundled one by its name, or a TDL grammar by its `config.tdl`.
 
     A large `.tfs` grammar is kept compiled in the user's cache folder, unless `cache` is false.
+    `encoding` is that of the files which are not UTF-8 and have no `coding:` comment; by default Windows-1252.
     Raises `tfs.GrammarError` with every fault found.
 
     >>> import tfs
     >>> print(tfs.load("hierarchy/umrs").term("qeq[HI #h]"))
     qeq
     """
+    from tfs.decoding import assuming
     from tfs.load.compiler import compile_grammar
     from tfs.load.files import Files
 
-    grammar = compile_grammar(Files.from_path(path, limits), limits, cache)
+    with assuming(encoding):
+        grammar = compile_grammar(Files.from_path(path, limits), limits, cache)
     grammar._tell_settings_not_followed()
     return grammar
 

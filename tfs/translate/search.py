@@ -174,7 +174,7 @@ class Search:
         return attrs.evolve(segment, sentence=sentence), sentences
 
     def _note(self, stage: Stage, error: Error, segment: Segment) -> None:
-        """Remember the first failure. A limit or a faulty definition ends the search: a later candidate would be worse."""
+        """Remember the first failure. A limit or a faulty definition ends the search: later candidates are worse."""
         messages = [diagnostic.message for diagnostic in getattr(error, "diagnostics", ())] or [str(error)]
         self._failure = self._failure or Failure(stage, "; ".join(messages), getattr(error, "predicates", ()), segment)
         if isinstance(error, LimitError | GrammarError):
