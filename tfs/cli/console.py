@@ -163,7 +163,8 @@ def replaying() -> Iterator[Callable[[Transcript], None]]:
 def discard_output() -> None:
     """Keep Python from complaining at exit about output that a closed pipe or a full disk did not take."""
     try:
-        sys.stdout.flush()
+        if not sys.stdout.closed:  # the language server closes it
+            sys.stdout.flush()
     except OSError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 

@@ -21,6 +21,7 @@ from tfs.grammar.trees import Analysis, Sentence
 from tfs.limits import Budget, Limits
 from tfs.logic.solver import Prover
 from tfs.semantics.representation import Representation
+from tfs.text import quote
 
 # Where words without meaning pile up, they keep a first sentence away. So a first chart allows only a few,
 # and one more for so many relations; each further chart allows twice as many as the last. Sentences come best first
@@ -71,6 +72,7 @@ class _Generation:
         self._prover = Prover(syntax.relations, Budget(limits, "resolutions", "the calls of a rule"))
         self._cut_offs = self._budget.cut_offs
         self._error = GenerationError("no sentence")
+        self._misleading = ""
         self._found = False
         self._largest_chart = 0
 
@@ -78,6 +80,11 @@ class _Generation:
         if self._found:
             return GenerationError("there is no error: a sentence was found")
         cut_offs = "".join(f" ({limit})" for limit in self._cut_offs.values())
+        if self._misleading:
+            message = (
+                f"no sentence has the properties of the input; {quote(self._misleading)} would be read with others"
+            )
+            return GenerationError(message + cut_offs)
         return GenerationError(f"{self._error}{cut_offs}", self._error.predicates)
 
     def sentences(self) -> Iterator[Sentence]:
@@ -97,15 +104,9 @@ class _Generation:
                     self._prover.budget.renew()
 
     def _realisations(self, deriver: Deriver, task: Task) -> Iterator[tuple[str, _Rooted]]:
-        """Those that would be read with other properties count only if the first chart to have any has no others."""
-        workspace, seen, is_lenient = deriver.workspace, set(), False
-        misleading: dict[str, _Rooted] = {}
+        """The distinct sentences, except those that would be read with properties that the input denies."""
+        workspace, seen = deriver.workspace, set()
         for rooted in self._derivations(deriver, task):
-            if rooted is None:
-                if misleading and not self._found:
-                    is_lenient = True
-                    yield from misleading.items()
-                continue
             text = self._syntax.lexicon.write([token for word in rooted[0].words() for token in word.form])
             if text in seen:
                 continue
@@ -114,14 +115,13 @@ class _Generation:
             variables = None if tree is None else task.variables_in(tree)
             misleads = variables is not None and self._syntax.semantics.misleads(workspace, variables)
             workspace.undo(mark)
-            if misleads and not is_lenient:
-                misleading.setdefault(text, rooted)
+            if misleads:
+                self._misleading = self._misleading or text
             elif variables is not None:
                 seen.add(text)
                 yield text, rooted
 
-    def _derivations(self, deriver: Deriver, task: Task) -> Iterator[_Rooted | None]:
-        """None marks the end of a chart."""
+    def _derivations(self, deriver: Deriver, task: Task) -> Iterator[_Rooted]:
         words = task.words()
         rules = [item for rule in self._syntax.phrase_rules for item in task.items(rule)]
         yield from self._combine(deriver, task, words, (), rules)
@@ -147,7 +147,7 @@ class _Generation:
         words: Sequence[Derivation],
         spare: Sequence[Derivation],
         rules: Sequence[Item],
-    ) -> Iterator[_Rooted | None]:
+    ) -> Iterator[_Rooted]:
         unsaid = task.everything & ~union(
             [word.covered for word in (*words, *spare)] + [rule.covered for rule in rules]
         )
@@ -184,7 +184,6 @@ class _Generation:
                 self._budget.renew()
                 roots = [edge for edge in _covering(chart, task.everything) if edge.empties % SPARE_WORD > done]
                 yield from self._unpack(deriver, roots, series)
-                yield None
                 done, most = most, 2 * most if chart.wants_more_empties else most
             if self._found:
                 return

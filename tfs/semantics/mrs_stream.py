@@ -40,6 +40,7 @@ _SYNTAXES = {
     _LIST: _syntax("<", rf"{_STRING}|`(?:[^`\\]|\\.)*`|%.*|(?P<open><)|(?P<close>>(?:\s*\.)?)", "<"),
 }
 _BETWEEN_INPUTS = re.compile(rf"(?:[\s\ufeff]+|%.*|{_XML_WRAPPING}|\[\])*")
+_CHANGE_OF_DEPTH = {"open": 1, "close": -1, None: 0}
 _LEADING = re.compile(r"(?:[\s\ufeff]+|%.*)*")
 _SIMPLEMRS = re.compile(r'\[\s*(?:[<"“”„«»\]]|[^\s:<>\[\]]+:)')
 _COMMENT = re.compile(rf"({_STRING})|%.*")
@@ -149,7 +150,7 @@ class _Splitter:
         if self._format == "mrx" and not self._depth and (empty := _EMPTY_XML.match(line, at)):
             return empty.end()
         for bracket in _SYNTAXES[self._format].brackets.finditer(line, at):
-            self._depth += {"open": 1, "close": -1, None: 0}[bracket.lastgroup]
+            self._depth += _CHANGE_OF_DEPTH[bracket.lastgroup]
             if not self._depth:
                 return bracket.end()
         return None

@@ -244,7 +244,20 @@ def test_transfer_keeps_individual_constraints(changed, setting, expected):
     assert result.icons == [(result.index, name, result.rels[0].iv) for name in expected]
 
 
+def test_roles_and_properties_that_a_transfer_grammar_lacks_count_in_a_comparison(changed):
+    read = changed("mtr").read
+    mrs = "[ RELS: < [ a LBL: h1 ARG0: x2 [ x CASE: dat ] ARG7: x3 ] > ]"
+    assert read(mrs) == read(mrs.replace("x3", "x9")) and hash(read(mrs)) == hash(read(mrs.replace("x3", "x9")))
+    assert read(mrs.replace("x3", "x2")) != read(mrs) != read(mrs.replace("dat", "acc"))
+
+
 # ---- settings
+
+
+def test_a_transfer_rule_that_counts_on_ace_is_named_at_loading(changed, caplog):
+    rule = "agree := monotonic_mtr & [ INPUT.RELS < [ ARG0.NUM #n ] >, OUTPUT.RELS < [ ARG1.NUM #n ] > ]."
+    changed("mtr", rules_mtr=rule)
+    assert "the rule agree carries a property to OUTPUT by a coreference, which has no effect" in caplog.text
 
 
 @pytest.mark.parametrize(

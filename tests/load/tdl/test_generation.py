@@ -127,7 +127,7 @@ def test_post_generation_rules_see_inflected_words_and_their_signs(extended):
     assert grammar.check() == []
 
 
-def test_a_default_of_the_vpm_contradicts_the_input_only_as_a_last_resort(extended):
+def test_a_default_of_the_vpm_never_contradicts_the_input(extended):
     grammar = extended(
         types_tdl="event :+ [ PROG bool ].",
         semi_vpm="PROG : PROG\n  + <> +\n  - <> -\n  * >> -",
@@ -137,7 +137,8 @@ def test_a_default_of_the_vpm_contradicts_the_input_only_as_a_last_resort(extend
     )
     assert list(grammar.generate(mrs(event="TENSE: past PROG: +"))) == ["the cat nodded"]
     assert list(grammar.generate(mrs(event="TENSE: past PROG: -"))) == ["the cat slept"]
-    assert list(grammar.generate(mrs(verb="_stop_v_1", event="TENSE: past PROG: +"))) == ["the cat stopped"]
+    sentences = grammar.generate(mrs(verb="_stop_v_1", event="TENSE: past PROG: +"))
+    assert not list(sentences) and '"the cat stopped" would be read with others' in str(sentences.error())
 
 
 def test_words_that_many_trigger_rules_forget_are_a_last_resort(extended):

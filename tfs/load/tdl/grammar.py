@@ -120,6 +120,7 @@ class TdlGrammar(Grammar):
         self._transfer_rules = TransferRules(model) if model.config.is_on("transfer") else None
         self.cascade = self._transfer_rules.cascade() if self._transfer_rules else None
         """The ordered transfer rules, if the configuration sets `transfer`."""
+        model.diagnostics += self._transfer_rules.not_followed if self._transfer_rules else []
 
     @functools.cached_property
     def catalogue(self) -> Catalogue:

@@ -89,6 +89,9 @@ def review(config: Config, instances: Collection[InstanceText], folder: Folder) 
     yield from _unsupported_settings(config)
     yield from _unsupported_values(config)
     yield from _absent_rules(config, instances, folder)
+    for source in map(folder.read, config.files("idiom-rules")):
+        if found := re.search(r"(?im)^[^;\n]*?\b(FLAGS)\b", source.text):
+            yield _warning("FLAGS has no effect in idiom rules", source.at(found.start(1)))
     version, model = config.file("version"), config.file("maxent-model")
     if version is not None and not os.path.isfile(version):
         yield Diagnostic(f"{version} is missing", config.position("version"), severity="note")

@@ -11,6 +11,7 @@ from tfs.load.tdl.faults import Fault, needed
 from tfs.load.tdl.geometry import Geometry, is_on
 from tfs.load.tdl.mtr import RuleCompiler
 from tfs.load.tdl.reader import STRING, Term, read_term, shape_at, unescape
+from tfs.load.tdl.settings import NOT_FOLLOWED
 from tfs.semantics.vpm import type_named
 from tfs.structure.description import ARC, TAG, TYPE
 from tfs.transfer.ordered.cascade import Cascade
@@ -38,6 +39,8 @@ class TransferRules:
         self._sorts = Sorts(model.signature)
         self._compiler = RuleCompiler(self._geometry, self._sorts, [instance.name for instance in self._instances])
         self._inherited: dict[str, tuple[dict[str, str], dict[_Place, Value]]] = {}
+        self.not_followed: list[Diagnostic] = []
+        """Once the cascade is built, a warning about the first rule that counts on what only ACE does."""
         self._forms: dict[tuple[str, ...], _Form] = {}
 
     def cascade(self) -> Cascade:
@@ -101,6 +104,10 @@ class TransferRules:
             strings = list(map(unescape, shape.strings))
         else:
             term = read_term(start)
+            if not self.not_followed and (offset := _property_carried_over(term)) is not None:
+                message = f"the rule {instance.name} carries a property to OUTPUT by a coreference, which has no effect"
+                hint = "write the value itself, in one rule for each value"
+                self.not_followed.append(Diagnostic(message, term.source.at(offset), hint, (), "warning", NOT_FOLLOWED))
             form, strings = self._form(term), [step[2] for step in term.steps if step[0] == STRING]
             if shape is not None and all(step[4] < shape.end for step in term.steps):
                 self._forms[shape.frame] = form
@@ -142,3 +149,19 @@ class TransferRules:
             for place in places
             if (place, "pred") not in variables
         ]
+
+
+def _property_carried_over(term: Term) -> int | None:
+    """The offset of a coreference that a property has both under OUTPUT and in a matched part, if there is one."""
+    paths: dict[int, tuple[str, ...]] = {0: ()}
+    matched, written = set[str](), dict[str, int]()
+    for kind, node, what, other, offset in term.steps:
+        path = paths[node]
+        if kind == ARC:
+            paths[other] = (*path, what)
+        elif kind == TAG and "rels" in path and "first" in path[:-2]:  # below the role of a relation
+            if path[0] == "output":
+                written.setdefault(what, offset)
+            elif path[0] in _MATCHED:
+                matched.add(what)
+    return next((offset for tag, offset in written.items() if tag in matched), None)

@@ -11,6 +11,7 @@ from collections.abc import Container, Mapping
 from typing import Any
 
 from tfs.errors import Error, Source
+from tfs.limits import Budget
 from tfs.semantics.codecs import MRS
 from tfs.semantics.mrs_names import check_variable
 from tfs.semantics.representation import Representation
@@ -21,7 +22,7 @@ from tfs.structure.signature import Signature
 from tfs.structure.structure import FeatureStructure
 from tfs.structure.types import Type
 from tfs.text import fold
-from tfs.transfer.ordered.mrs import HARG, IARG1, IARG2, INDEX, LARG, LBL, LTOP, Member, Mrs
+from tfs.transfer.ordered.mrs import HARG, IARG1, IARG2, INDEX, LARG, LBL, LTOP, Member, Mrs, same
 from tfs.transfer.ordered.sorts import Sort, Sorts, Value
 
 _SUFFIX = "_rel"
@@ -53,6 +54,21 @@ class MrsRepresentation(Representation):
 
     def to_mrs(self) -> MRS:
         return write(self.sorts, self.mrs)
+
+    def __eq__(self, other: object) -> bool:
+        """Two MRSs must also agree in the roles and properties that their structures have no features for."""
+        if not isinstance(other, MrsRepresentation) or other.sorts is not self.sorts:
+            return super().__eq__(other)
+        budget = Budget(self.signature.limits, "steps", "comparing two representations")
+        return super().__eq__(other) and same(self._whole(), other._whole(), True, budget)
+
+    def __hash__(self) -> int:
+        return super().__hash__()
+
+    def _whole(self) -> Mrs:
+        """The MRS with its individual constraints among the others, where a comparison sees them."""
+        mrs = self.mrs
+        return Mrs(mrs.hook, mrs.relations, [*mrs.constraints, *mrs.icons], mrs.sorts, False)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Types travel as `Type`s, since another load of the grammar may number them differently."""
