@@ -133,6 +133,12 @@ class Vpm:
             self._properties[types] = self._map(workspace, variable)
         return dict(self._properties[types])
 
+    def shown_type(self, workspace: Workspace, variable: int, path: str) -> int | None:
+        """The type with the name of the value that an MRS shows for one of the grammar's paths, if there is one."""
+        shown = self.properties(workspace, variable)
+        names = (section.outer[0] for section in self._sections if section.inner == [path] and len(section.outer) == 1)
+        return next((type_named(self._signature, shown[name]) for name in names if name in shown), None)
+
     def _map(self, workspace: Workspace, variable: int) -> dict[str, str]:
         sort = self.sort(workspace.type_of(variable))
         found: dict[str, str] = {}

@@ -141,6 +141,13 @@ def test_a_default_of_the_vpm_never_contradicts_the_input(extended):
     assert not list(sentences) and '"the cat stopped" would be read with others' in str(sentences.error())
 
 
+def test_a_value_that_the_mrs_leaves_open_contradicts_no_input(extended):
+    grammar = extended(
+        types_tdl="event :+ [ PROG bool ].", semi_vpm="PROG : PROG\n  bool >> bool\n  - << bool\n  * <> *"
+    )
+    assert list(grammar.generate(mrs(event="TENSE: past PROG: +"))) == ["the cat slept"]
+
+
 def test_words_that_many_trigger_rules_forget_are_a_last_resort(extended):
     def auxiliary(name, tense):
         return f'{name} := auxiliary & [ STEM < "{name}" >, CONT.HOOK.INDEX.TENSE {tense} ].'

@@ -107,8 +107,13 @@ class MrsSemantics(Semantics):
     def _contradicts(self, workspace: Workspace, given: int, own: int) -> bool:
         """What a sentence leaves open, the VPM may fill in with a default that the input denies."""
         wanted, said = self._properties(workspace, given), self._properties(workspace, own)
-        pairs = ((type_, said.get(path)) for path, type_ in wanted.items())
-        return any(a is not None and b is not None and workspace.meet(a, b) < 0 for a, b in pairs)
+        for path, type_ in wanted.items():
+            if type_ is not None and (other := said.get(path)) is not None and workspace.meet(type_, other) < 0:
+                # The MRS itself may leave the value open, although the VPM reads `prop-or-ques` as `prop`.
+                shown = self.codec.vpm.shown_type(workspace, own, path)
+                if shown is None or workspace.meet(type_, shown) < 0:
+                    return True
+        return False
 
     def _properties(self, workspace: Workspace, variable: int) -> dict[str, int | None]:
         """The types that a variable has at each path once it has been written and read again."""

@@ -152,16 +152,18 @@ class TransferRules:
 
 
 def _property_carried_over(term: Term) -> int | None:
-    """The offset of a coreference that a property has both under OUTPUT and in a matched part, if there is one."""
+    """The offset of a coreference by which a matched variable would give a property to another in OUTPUT, if any."""
     paths: dict[int, tuple[str, ...]] = {0: ()}
-    matched, written = set[str](), dict[str, int]()
+    tags: dict[tuple[str, ...], tuple[str, int]] = {}
     for kind, node, what, other, offset in term.steps:
-        path = paths[node]
         if kind == ARC:
-            paths[other] = (*path, what)
-        elif kind == TAG and "rels" in path and "first" in path[:-2]:  # below the role of a relation
-            if path[0] == "output":
-                written.setdefault(what, offset)
-            elif path[0] in _MATCHED:
-                matched.add(what)
-    return next((offset for tag, offset in written.items() if tag in matched), None)
+            paths[other] = (*paths[node], what)
+        elif kind == TAG:
+            tags[paths[node]] = what, offset
+    # A property lies two features below a relation, and its variable one.
+    properties = [(path, tags.get(path[:-1], (None,))[0]) for path in tags if "rels" in path and "first" in path[:-2]]
+    for path, variable in properties:
+        owners = [own for other, own in properties if other[0] in _MATCHED and tags[other][0] == tags[path][0]]
+        if path[0] == "output" and owners and (variable is None or variable not in owners):
+            return tags[path][1]
+    return None
