@@ -91,9 +91,13 @@ def lines(file: io.BufferedReader, name: str, encoding: str | None) -> Iterator[
     wide = next((one for one, marks in _WIDE.items() if start.startswith(marks)), None)
     if encoding is not None and _is_wide(encoding):
         wide, encoding = wide or (encoding if b"\0" in start else None), None
-    if wide is None and b"\0" in start[:2]:
+    if wide is None and start[:2].count(0) == 1:
         hint = "if it is UTF-16 without a byte order mark, give --encoding utf-16-le or utf-16-be"
-        raise ReadError(Diagnostic(f"{name} starts with a zero byte, so it is no text in a known encoding", hint=hint))
+        raise ReadError(
+            Diagnostic(
+                f"{name} has a zero byte in its first character, so it is no text in a known encoding", hint=hint
+            )
+        )
     has_guessed = False
     text = io.TextIOWrapper(file, wide or "utf-8", _MARK_UNDECODED if wide else "surrogateescape")
     for number, line in enumerate(text, 1):
@@ -159,5 +163,5 @@ def checked(source: Source) -> Source:
     if found := _UNDECODED.search(source.text):
         position = Source(source.name, legible(source.text), source.first_line).at(found.start())
         hint = "save the file as UTF-8, or name its encoding with --encoding"
-        raise ReadError(Diagnostic("this character cannot be decoded", position, hint))
+        raise ReadError(Diagnostic("this is not UTF-8, nor valid in the encoding that was tried", position, hint))
     return source

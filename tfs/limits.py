@@ -61,6 +61,8 @@ class Limits:
     """Edges that the generator spends on fallback words, beyond twice as many as it took to fail without them."""
     rewrites: int = 1000
     """Applications to one sentence of REPP rules or of one mapping rule, beyond one for each character or token."""
+    compared: int = 200
+    """Results of transfer, and sentences for each, that `tfs why` compares with an expected result."""
     seconds: float | None = 45
     """Time for all the work on one input. The time between its results is not counted. None is no bound."""
     memory: int | None = 1500

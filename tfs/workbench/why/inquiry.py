@@ -30,10 +30,6 @@ from tfs.workbench.why.narration import Narrator
 from tfs.workbench.why.ordered import blocked
 from tfs.workbench.why.parsing import parse_failure, word_failure
 
-_MOST_RESULTS = 200
-"""Of transfer, over all readings, that are compared with an expectation."""
-_MOST_SENTENCES = 50
-
 
 class Inquiry:
     """A question to put to any number of inputs. Raises `tfs.Error` if the question itself is wrong.
@@ -187,11 +183,11 @@ class Inquiry:
         expect: Representation | str,
     ) -> Account:
         """The result that fulfils an expectation, or else the one that comes nearest."""
-        most, loose = _MOST_RESULTS // len(readings), isinstance(expect, str)
+        most, loose = max(1, self._limits.compared // len(readings)), isinstance(expect, str)
         candidates = [one for reading in readings for one in self._candidates.of(reading, known, most)]
         notes = []
         if any(one.number + 1 == most for one in candidates):
-            notes.append(f"only the first {most} results of transfer were compared")
+            notes.append(f"only the first {most} results of transfer were compared; --limit compared=N raises this")
         if isinstance(expect, str):
             stretch = self._stretch(expect)
             parses = list(itertools.islice(stretch.readings(), self._limits.meanings))
@@ -234,7 +230,7 @@ class Inquiry:
         return Failure(
             "generation",
             f"transfer gives a meaning that fits the expected sentence, but the generator says {said}, "
-            f"and the expected sentence is not among its first {_MOST_SENTENCES}",
+            f"and the expected sentence is not among its first {self._limits.compared}; --limit compared=N raises this",
         )
 
     def _nearest(self, goals: Iterable[Representation], target: Representation, loose: bool) -> Difference:
@@ -248,7 +244,9 @@ class Inquiry:
     def _saying(self, candidate: Candidate, expected: str) -> str | None:
         """The expected sentence, if the generator makes it of a result."""
         with contextlib.suppress(LimitError):
-            sentences = itertools.islice(self._grammars.sentences(candidate.target, self._limits), _MOST_SENTENCES)
+            sentences = itertools.islice(
+                self._grammars.sentences(candidate.target, self._limits), self._limits.compared
+            )
             return next((str(one) for one in sentences if _words(one) == _words(expected)), None)
         return None
 
