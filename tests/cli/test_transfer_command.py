@@ -103,3 +103,11 @@ def test_columns_are_those_of_the_file(run):
     found = records(run("transfer", "--json", stdin="  < tish >. < tish >.\n< bu\u0308ro >."))
     assert [one["error"].split(": ")[0] for one in found[:2]] == ["<stdin>:1:5", "<stdin>:1:15"]
     assert found[2]["results"] == ["< office >."]
+
+
+def test_the_first_input_gives_the_direction_if_no_option_does(run):
+    done = run("transfer", "< office >", "< date >", "< tisch >")
+    assert (done.exit_code, done.stdout) == (1, "< büro >.\n< termin >.\n")
+    assert "transferred from en to de" in done.stderr
+    assert run("transfer", "--from", "de", "--to", "en", "< office >").exit_code == 1
+    assert run("transfer", "< büro >", "< office >").stdout == "< office >.\n"

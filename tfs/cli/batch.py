@@ -92,6 +92,17 @@ class Batch:
     limits: Limits = attrs.Factory(Limits)
     keeps_state: bool = False
     """Whether the task remembers something from one input to the next, so that all must be done in this process."""
+    _reader: inputs.Reader | None = None
+    """The reader of the inputs, if the command has already looked at the first of them."""
+
+    def with_first(self, split: inputs.Splitter) -> tuple[Batch, Source | None]:
+        """The first input, and a batch that still processes that input with all the others."""
+        reader = self.reader(split)
+        return attrs.evolve(self, reader=reader), reader.peek()
+
+    def reader(self, split: inputs.Splitter) -> inputs.Reader:
+        """The inputs that are still to be processed."""
+        return self._reader or inputs.Reader(self.texts, self.files, split, self.limits)
 
     def bound(self, limits: Limits) -> Limits:
         """The limits for a task's searches: those of the grammar, with the seconds that `--timeout` has set."""
@@ -132,7 +143,9 @@ class Batch:
             failures += not any(outcome.results)
 
         supervisor = Supervisor(handler, count, not self.keeps_state)
-        supervisor.run(inputs.stream(self.texts, self.files, split, self.limits, supervisor.catch_up))
+        reader = self.reader(split)
+        reader.before_reading = supervisor.catch_up
+        supervisor.run(iter(reader))
         return failures
 
 

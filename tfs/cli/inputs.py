@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -36,23 +37,31 @@ def each_line_even_blank(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
     return ((number, line.rstrip("\n")) for number, line in enumerate(lines, 1) if line)
 
 
-def stream(
-    texts: Sequence[str],
-    files: Sequence[str],
-    split: Splitter,
-    limits: Limits,
-    before_reading: Callable[[], None] = lambda: None,
-) -> Iterator[Source]:
-    """The arguments, then the inputs of each file; those of standard input if there are neither.
+class Reader:
+    """Iterates over the arguments, then the inputs of each file; over those of standard input if there are neither."""
 
-    `before_reading` is called whenever the next input may keep the caller waiting.
-    """
-    for number, text in enumerate(texts, 1):
-        name = f"<argument {number}>"
-        yield Source(name, decoding.argument(text, name))
-    for path in files if texts or files else ["-"]:
-        before_reading()
-        yield from _sources("<stdin>" if path == "-" else path, _lines(path, limits, before_reading), split, limits)
+    def __init__(self, texts: Sequence[str], files: Sequence[str], split: Splitter, limits: Limits) -> None:
+        self.before_reading: Callable[[], None] = lambda: None
+        """Called whenever the next input may keep the caller waiting."""
+        self._inputs = self._read(texts, files, split, limits)
+
+    def _read(self, texts: Sequence[str], files: Sequence[str], split: Splitter, limits: Limits) -> Iterator[Source]:
+        for number, text in enumerate(texts, 1):
+            name = f"<argument {number}>"
+            yield Source(name, decoding.argument(text, name))
+        for path in files if texts or files else ["-"]:
+            self.before_reading()
+            lines = _lines(path, limits, lambda: self.before_reading())
+            yield from _sources("<stdin>" if path == "-" else path, lines, split, limits)
+
+    def peek(self) -> Source | None:
+        """The next input, which the iteration still gives afterwards."""
+        first = list(itertools.islice(self._inputs, 1))
+        self._inputs = itertools.chain(first, self._inputs)
+        return first[0] if first else None
+
+    def __iter__(self) -> Iterator[Source]:
+        return self._inputs
 
 
 def _sources(name: str, lines: Iterable[str], split: Splitter, limits: Limits) -> Iterator[Source]:
@@ -93,7 +102,7 @@ def argument(text: str, name: str) -> Source:
 def standard_input(limits: Limits) -> str:
     """All of standard input as one text."""
     with uncounted():
-        return "".join(source.text for source in stream((), ["-"], _whole, limits))
+        return "".join(source.text for source in Reader((), ["-"], _whole, limits))
 
 
 def _whole(lines: Iterable[str]) -> Iterator[tuple[int, str]]:

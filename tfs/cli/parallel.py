@@ -17,7 +17,7 @@ def distribute(batch: Batch, handler: Handler, split: inputs.Splitter) -> int:
     """Have workers handle each input. Returns how many have no result."""
     files = batch.files if batch.texts or batch.files else ["-"]
     live = not all(path != "-" and os.path.isfile(path) for path in files)
-    task, sources = functools.partial(_recorded, handler), inputs.stream(batch.texts, batch.files, split, batch.limits)
+    task, sources = functools.partial(_recorded, handler), iter(batch.reader(split))
     outcomes, failures = tfs.batch.run(task, sources, jobs=batch.jobs, cluster=batch.cluster, live=live), 0
     progress = Progress(len(batch.texts), files, live)
     with console.replaying() as replay, contextlib.closing(outcomes), contextlib.closing(progress):

@@ -55,10 +55,35 @@ def transfer(
     if reverse and languages is None and getattr(grammar, "cascade", None):
         raise click.UsageError("ordered transfer rules have one direction, so --reverse does not apply")
     formats = Formats(input_format, output_format, should_indent(indent, batch.as_json))
+    if languages is not None and not (reverse or source or target):
+        batch, first = batch.with_first(formats.split)
+        languages = _direction_of(first, grammar, languages, formats)
     title = "Transfer from {} to {}".format(*languages) if languages else "Transfer"
     with reporting(report, title, f"Rules: {grammar.name}") as (findings, on_record):
         task = Transfer(grammar, languages, batch.bound(grammar.limits), formats, partial, trace, findings)
         batch.run(task, formats.split, ["trace"] if trace else [], on_record)
+
+
+def _direction_of(
+    first: Source | None, grammar: Grammar, languages: tuple[str, str], formats: Formats
+) -> tuple[str, str]:
+    """The direction of a run that names none: the default, unless the first input is wholly in its target language."""
+    from tfs.cli import console, inputs
+    from tfs.errors import Error
+
+    try:
+        relations = list(formats.read(grammar, inputs.checked(first), languages[0])) if first else []
+    except Error:
+        return languages  # the run reports the error with its input
+    direction = grammar.rule_set.direction(languages)
+    predicates = [relation.type.number for relation in relations]
+    if not direction.strays(predicates):
+        return languages
+    if {direction.language_of(predicate) for predicate in predicates} - {None} != {languages[1]}:
+        return languages
+    target, source = languages
+    console.tell(f"note: the first input is in {source}, so all inputs are transferred from {source} to {target}")
+    return source, target
 
 
 def language_pair(grammar: Grammar, source: str | None, target: str | None) -> tuple[str, str] | None:
