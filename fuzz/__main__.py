@@ -14,7 +14,7 @@ from pathlib import Path
 
 import atheris
 
-_INSTRUMENTED = ("tfs.load", "tfs.semantics", "tfs.grammar", "tfs.text")
+_INSTRUMENTED = ("tfs.language", "tfs.tdl", "tfs.semantics", "tfs.grammar", "tfs.text")
 _HOT = ["tfs.hierarchy", "tfs.structure", "tfs.errors", "tfs.limits"]
 """These would slow each run, and tell little about the input."""
 _OUTPUT = Path("build/fuzz")

@@ -11,11 +11,10 @@ from pathlib import Path
 import pytest
 
 import tfs
-from tfs import allowance
-from tfs.allowance import Allowance, loaded_on_first_use
 from tfs.batch import worker
 from tfs.cli.supervision import Supervisor
-from tfs.limits import Budget
+from tfs.limits import Budget, allowance
+from tfs.limits.allowance import Allowance, loaded_on_first_use
 
 ROOT = Path(__file__).parents[1]
 RULES = """r :: [N integer].  language de.  a : r.  language en.  b, c : r.  transfer de <=> en.

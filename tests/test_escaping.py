@@ -18,7 +18,7 @@ import tfs
 from tfs import draw
 from tfs.cli import main
 from tfs.report import Report, fragment
-from tfs.text import capitals, quote, spell
+from tfs.text.names import capitals, quote, spell
 
 PIECES = [*"\"'`\\<>&%{}[]()|#$_^~;", "\\n", "\\l", "&amp;", "&#60;", "<b>", "</svg>", "<!--", "]]>", "{{7}}", "%s"]
 TEXTS = st.lists(st.sampled_from(PIECES), min_size=1, max_size=3).map("".join)

@@ -13,10 +13,10 @@ import pytest
 from click.testing import CliRunner
 
 import tfs
-from tfs.allowance import Allowance
 from tfs.cli import main
-from tfs.expressions import Expression
 from tfs.limits import collector_paused
+from tfs.limits.allowance import Allowance
+from tfs.text.regex import Expression
 
 ROOT = Path(__file__).parents[1]
 LISTS = """r :: [F top].

@@ -9,8 +9,8 @@ from click.testing import CliRunner
 
 import tfs
 from tfs.cli import main
-from tfs.load import compiler
-from tfs.saving import write
+from tfs.language import compiler
+from tfs.text.saving import write
 
 RULES = "relation < top.  language de.  a : relation.  language en.  b : relation.  transfer de <=> en.  rule a <=> b."
 COMMANDS = [

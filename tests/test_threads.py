@@ -17,7 +17,7 @@ from pathlib import Path
 import pytest
 
 import tfs
-from tfs.load import compiler
+from tfs.language import compiler
 from tfs.structure import signature
 
 ROOT = Path(__file__).parents[1]

@@ -27,8 +27,8 @@ if TYPE_CHECKING:
         ReadError,
         UnificationError,
     )
-    from tfs.grammar.generator import GenerationError
-    from tfs.grammar.parser import ParseError
+    from tfs.grammar.generation.generator import GenerationError
+    from tfs.grammar.parsing.parser import ParseError
     from tfs.grammar.trees import Parse, Sentence, Tree
     from tfs.limits import Limits
     from tfs.load.grammar import Grammar
@@ -84,8 +84,8 @@ __all__ = [
 # Each name is imported when it is first used, so that `import tfs` and `tfs --help` stay quick.
 _HOMES = {
     "errors": "Diagnostic Error GrammarError LimitError NotFoundError Position ReadError UnificationError",
-    "grammar.generator": "GenerationError",
-    "grammar.parser": "ParseError",
+    "grammar.generation.generator": "GenerationError",
+    "grammar.parsing.parser": "ParseError",
     "grammar.trees": "Parse Sentence Tree",
     "limits": "Limits",
     "load.grammar": "Grammar",

@@ -32,9 +32,9 @@ from tfs.limits import Limits
 from tfs.load import load
 from tfs.load.grammar import Grammar
 from tfs.semantics import codecs
-from tfs.semantics.mrs_vocabulary import MrsVocabulary
+from tfs.semantics.mrs.vocabulary import MrsVocabulary
 from tfs.semantics.representation import Representation
-from tfs.text import quote
+from tfs.text.names import quote
 from tfs.translate import languages
 from tfs.version import VERSION
 

@@ -13,9 +13,9 @@ from pathlib import Path
 import pytest
 
 import tfs
-from tfs import decoding
 from tfs.semantics.codecs import encode
-from tfs.typography import plain_tdl, plain_tfs
+from tfs.text import decoding
+from tfs.text.quotes import plain_tdl, plain_tfs
 
 ROOT = Path(__file__).parents[2]
 WORDS = """\

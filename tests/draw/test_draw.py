@@ -9,7 +9,7 @@ import pytest
 
 import tfs
 from tfs import draw
-from tfs.text import quote, spell
+from tfs.text.names import quote, spell
 
 PAIRS = tfs.loads("num = sg | pl.  pair :: [L top, R top].  agr :: [NUM num].")
 RULES = tfs.loads("""

@@ -1,7 +1,7 @@
 import pytest
 
 import tfs
-from tfs.grammar.patterns import Pattern
+from tfs.grammar.lexicon.patterns import Pattern
 
 BASE = """
 sign :: [RELS list].  sign = s | w | part.  relation :: [N integer, M integer, TEXT string].

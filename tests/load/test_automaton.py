@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 from lark.exceptions import UnexpectedInput
 
-from tfs.load import parser
-from tfs.load.tree import MalformedError
+from tfs.language import parser
+from tfs.language.tree_builder import MalformedError
 
 EXAMPLES = sorted((Path(__file__).parents[2] / "examples").rglob("*.tfs"))
 STATEMENTS = """use "a".  language de.  a, b < c & ~d.  t = a | b || c.  t :: [F.G < #x, _ | #y >, H "s" ; 3].  % note

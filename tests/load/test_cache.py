@@ -11,8 +11,9 @@ from click.testing import CliRunner
 
 import tfs
 from tfs.cli import main
+from tfs.language import compiler
 from tfs.limits import collector_paused
-from tfs.load import cache, compiler
+from tfs.load import cache
 
 RULES = (
     'use "types".  language de.  büro : noun.  language en.  office : noun.  transfer de <=> en.  rule büro <=> office.'
@@ -156,7 +157,7 @@ def test_a_write_that_fails_leaves_the_old_entry_whole(compilations, tmp_path, m
 def test_runs_at_the_same_time_agree_and_leave_one_entry(compilations, tmp_path):
     script = """if True:
         import pathlib, tfs
-        from tfs.load import compiler
+        from tfs.language import compiler
         compiler._SECONDS_WORTH_CACHING = -1
         for turn in range(10):
             for entry in pathlib.Path("cache").glob("*.grammar") if turn % 2 == 0 else ():

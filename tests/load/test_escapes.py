@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import tfs
 from tfs.load import pickling
-from tfs.text import fold, quote, spell
+from tfs.text.names import fold, quote, spell
 
 GRAMMAR = tfs.loads("w :: [ORTH string].")
 texts = st.text() | st.text('\\"`“”nua0\n\r\x00\x85\u0303\u2028\u212b\ufeff😀')

@@ -1,7 +1,7 @@
 import pytest
 
 import tfs
-from tfs.load import compiler
+from tfs.language import compiler
 
 BASE = "relation :: [A top].  language de. a : relation.  language en. b : relation.  transfer de <=> en.\n"
 

@@ -21,7 +21,7 @@ def of_kind(text, kind):
 
 
 def test_keywords_are_those_of_the_language():
-    lark = (ROOT / "tfs/load/language.lark").read_text(encoding="utf-8")
+    lark = (ROOT / "tfs/language/language.lark").read_text(encoding="utf-8")
     keywords = set(re.findall(r"^[A-Z_]+(?:\.\d)?: /([a-z][a-z-]*).*/i$", lark, re.MULTILINE))
     assert {*OPENERS, *CONNECTIVES, *MARKERS} == keywords
     rules = json.loads((EXTENSION / "syntaxes/tfs.tmLanguage.json").read_text(encoding="utf-8"))["repository"]

@@ -10,7 +10,7 @@ import tfs
 from fuzz.mutation import mutate
 from fuzz.readers import EXAMPLES, example
 from fuzz.targets import TARGETS
-from tfs.grammar.patterns import Pattern
+from tfs.grammar.lexicon.patterns import Pattern
 
 DIGITS = "9" * 5000
 

@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 import tfs
-from tfs.load.tdl.repp import Tokenizer
+from tfs.tdl.runtime.repp import Tokenizer
 
 
 @pytest.fixture

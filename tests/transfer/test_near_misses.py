@@ -3,7 +3,7 @@
 from tests.transfer.toy import Rules
 from tfs.limits import Budget
 from tfs.logic.solver import Prover
-from tfs.transfer.matching import Match, Matcher, Prospect
+from tfs.transfer.mint.matching import Match, Matcher, Prospect
 
 
 def test_a_rule_of_several_relations_needs_each_to_unify():

@@ -11,8 +11,8 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from tfs.allowance import Allowance
 from tfs.errors import Error, LimitError
+from tfs.limits.allowance import Allowance
 
 Input = TypeVar("Input")
 Done = tuple[list[Any], Exception | None]

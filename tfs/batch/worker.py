@@ -20,9 +20,9 @@ from collections.abc import Iterator, MutableSequence, Sequence
 from multiprocessing.connection import Connection
 from typing import Any
 
-from tfs.allowance import MEASURING_SECONDS, WORK, Status, megabytes
 from tfs.batch.work import BatchError, Done, Job, Reply, WorkerError, unpack
 from tfs.errors import LimitError
+from tfs.limits.allowance import MEASURING_SECONDS, WORK, Status, megabytes
 
 # A search that stops by itself keeps its results and its worker, so the supervisor waits a little longer.
 _FURTHER_SECONDS = 2

@@ -51,7 +51,7 @@ class _Program(click.Group):
 
     def invoke(self, context: click.Context) -> Any:
         from tfs.errors import Error
-        from tfs.saving import protecting_inputs
+        from tfs.text.saving import protecting_inputs
 
         try:
             with console.telling_warnings(), protecting_inputs():

@@ -41,7 +41,7 @@ def check(
     The comment `% tfs: ignore CODE` silences a finding in a statement, and `% tfs: ignore-file CODE` in a file.
     """
     from tfs.errors import GrammarError
-    from tfs.load.compiler import compile_grammar
+    from tfs.language.compiler import compile_grammar
     from tfs.load.files import Files
 
     try:

@@ -65,7 +65,7 @@ def use_utf8() -> None:
 
 def write(text: str) -> None:
     """Print a result at once: another program may be waiting for it."""
-    from tfs.allowance import uncounted
+    from tfs.limits.allowance import uncounted
 
     if (transcript := _transcript.get()) is not None:
         transcript.append((False, text))
@@ -85,7 +85,7 @@ def json_line(content: object) -> str:
 
 def tell(message: str) -> None:
     """Print a message, in colour on a terminal."""
-    from tfs.allowance import uncounted
+    from tfs.limits.allowance import uncounted
 
     if (transcript := _transcript.get()) is not None:
         transcript.append((True, message))

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import TextIO
 
 from tfs.errors import Error
-from tfs.saving import check_not_an_input, identity, note_input
+from tfs.text.saving import check_not_an_input, identity, note_input
 
 
 def _descriptor(stream: TextIO | None) -> int:

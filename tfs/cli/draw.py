@@ -78,7 +78,7 @@ def draw(
     from tfs.draw import subjects
     from tfs.draw.folding import Folding
     from tfs.draw.output import format_of, write
-    from tfs.saving import note_input
+    from tfs.text.saving import note_input
 
     file = None if output == "-" else output
     if "-" in (what, other):
@@ -141,7 +141,7 @@ def _best_result(grammar: Grammar, source: Representation, languages: tuple[str,
 
 def _structure(grammar: Grammar, source: Source) -> FeatureStructure:
     """One side of a clash: an entry, a phrase rule or a term."""
-    from tfs.text import fold
+    from tfs.text.names import fold
 
     listings = grammar.catalogue.named(fold(source.text))
     return listings[0].structure if listings else grammar.term(source)
@@ -184,7 +184,7 @@ def _subject(grammar: Grammar, source: Source) -> Subject:
     """The first reading that fits: a rule's name, a term, a representation."""
     from tfs.errors import Diagnostic, ReadError, suggestion
     from tfs.semantics import codecs
-    from tfs.text import fold
+    from tfs.text.names import fold
 
     if rules := grammar.rules(source.text):
         return rules

@@ -39,7 +39,7 @@ def show(grammar: Grammar, name: str, compact: bool) -> None:
 
 def _relations(grammar: Grammar, text: str, full: bool) -> Iterator[str]:
     from tfs.logic.printing import format_clause
-    from tfs.text import spell
+    from tfs.text.names import spell
 
     for relation in grammar.relations(text):
         name, arity = relation.key
@@ -49,7 +49,7 @@ def _relations(grammar: Grammar, text: str, full: bool) -> Iterator[str]:
 
 
 def _types(grammar: Grammar, text: str) -> Iterator[tuple[str, FeatureStructure]]:
-    from tfs.text import fold
+    from tfs.text.names import fold
 
     hierarchy = grammar.hierarchy
     for name in hierarchy.homonyms(fold(text)):
@@ -73,7 +73,7 @@ def _rules(grammar: Grammar, name: str) -> Iterator[tuple[str, FeatureStructure]
 
 
 def _signs(grammar: Grammar, name: str) -> Iterator[tuple[str, FeatureStructure]]:
-    from tfs.text import fold
+    from tfs.text.names import fold
 
     for listing in grammar.catalogue.named(fold(name)):
         yield listing.label + _place(listing.position), listing.structure
@@ -82,7 +82,7 @@ def _signs(grammar: Grammar, name: str) -> Iterator[tuple[str, FeatureStructure]
 def _expression(grammar: Grammar, source: Source) -> tuple[str, FeatureStructure]:
     """A type expression. A single word that is none may be a misspelt type or a misspelt rule."""
     from tfs.errors import Diagnostic, ReadError, suggestion
-    from tfs.text import fold, spell
+    from tfs.text.names import fold, spell
 
     name = fold(source.text)
     try:

@@ -8,13 +8,13 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import BinaryIO
 
-from tfs import decoding
-from tfs.allowance import uncounted
-from tfs.decoding import checked as checked
-from tfs.decoding import legible as legible
 from tfs.errors import LimitError, Source
 from tfs.limits import Limits
-from tfs.sizes import with_short_lines
+from tfs.limits.allowance import uncounted
+from tfs.text import decoding
+from tfs.text.decoding import checked as checked
+from tfs.text.decoding import legible as legible
+from tfs.text.sizes import with_short_lines
 
 Splitter = Callable[[Iterable[str]], Iterable[tuple[int, str]]]
 """Cuts a stream of lines into inputs, each with the number of its first line."""

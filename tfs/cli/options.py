@@ -64,8 +64,8 @@ def _keep_timeout(context: click.Context, parameter: click.Parameter, seconds: f
 
 
 def _assume_encoding(context: click.Context, parameter: click.Parameter, name: str | None) -> None:
-    from tfs.decoding import assuming
     from tfs.errors import Error
+    from tfs.text.decoding import assuming
 
     try:
         context.with_resource(assuming(name))

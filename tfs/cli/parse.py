@@ -75,7 +75,7 @@ class Parsing:
 
     def __call__(self, source: Source) -> Iterator[Answer]:
         from tfs.cli.records import Answer
-        from tfs.text import quote
+        from tfs.text.names import quote
 
         parses, found = self.grammar.parse(source, language=self.language, limits=self.limits), None
         for found in parses:

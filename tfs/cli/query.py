@@ -51,7 +51,7 @@ class Query:
         from tfs.cli.records import Answer
         from tfs.errors import Error, Source
         from tfs.limits import Growth
-        from tfs.text import tidy
+        from tfs.text.names import tidy
 
         source, solution = Source(source.name, tidy(source.text), source.first_line), None
         growth = Growth(self.limits, _CHARACTERS_PER_SOLUTION)

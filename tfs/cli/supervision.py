@@ -6,12 +6,12 @@ import sys
 from collections.abc import Callable, Iterable
 from typing import Any, Generic, TypeVar
 
-from tfs.allowance import Allowance
 from tfs.batch.work import Job, Outcome
 from tfs.batch.worker import Worker, can_fork
 from tfs.cli import console
 from tfs.errors import LimitError
 from tfs.limits import Limits
+from tfs.limits.allowance import Allowance
 
 Input = TypeVar("Input")
 

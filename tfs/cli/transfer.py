@@ -89,7 +89,7 @@ def _direction_of(
 def language_pair(grammar: Grammar, source: str | None, target: str | None) -> tuple[str, str] | None:
     """The one direction of the grammar that fits the languages given, or None if none is given."""
     from tfs.errors import Error, enumeration
-    from tfs.text import fold
+    from tfs.text.names import fold
 
     if source is None and target is None:
         return None

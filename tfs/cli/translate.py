@@ -106,7 +106,7 @@ class Translating:
 
     def __call__(self, source: Source) -> Iterator[Answer]:
         from tfs.cli.records import Answer
-        from tfs.text import quote
+        from tfs.text.names import quote
 
         for rank, found in enumerate(self._translations(source)):
             if self.dialogue and rank == 0:

@@ -23,8 +23,8 @@ if TYPE_CHECKING:
     from tfs.semantics.representation import Representation
     from tfs.structure.structure import FeatureStructure
     from tfs.structure.types import Type
+    from tfs.transfer.mint.rule import Rule
     from tfs.transfer.results import Result
-    from tfs.transfer.rule import Rule
 
 __all__ = ["dot", "latex", "save", "svg", "text"]
 

@@ -14,7 +14,7 @@ from tfs.draw.matrix import Value
 from tfs.errors import Error
 from tfs.semantics.representation import Representation
 from tfs.structure.structure import FeatureStructure
-from tfs.transfer.rule import Rule
+from tfs.transfer.mint.rule import Rule
 
 DEEPEST = 100
 _MOST_VALUES = 600

@@ -14,7 +14,7 @@ from pathlib import Path
 from graphviz import Digraph
 
 from tfs.errors import Error
-from tfs.saving import write
+from tfs.text.saving import write
 
 __all__ = ["format_of", "render", "write"]
 

@@ -14,9 +14,9 @@ from tfs.draw.style import MUTED, Tone, text
 from tfs.errors import Error
 from tfs.structure.lists import elements
 from tfs.structure.outline import Outline
+from tfs.transfer.mint.rule import Heading, Rule
 from tfs.transfer.ordered.listing import PARTS, RuleStructure
 from tfs.transfer.ordered.mrs import INDEX, LTOP
-from tfs.transfer.rule import Heading, Rule
 
 _MOST_RULES = 12
 

@@ -18,7 +18,7 @@ from tfs.structure.kernel import Workspace
 from tfs.structure.lists import items_of
 from tfs.structure.outline import Outline
 from tfs.structure.signature import Signature
-from tfs.text import fold as fold_name
+from tfs.text.names import fold as fold_name
 
 _MOST_HANDLES = 150
 

@@ -20,9 +20,9 @@ from tfs.load.grammar import Grammar
 from tfs.semantics.representation import Representation
 from tfs.structure.structure import FeatureStructure
 from tfs.structure.types import Type
+from tfs.transfer.mint.rule import Rule
 from tfs.transfer.ordered.listing import RuleStructure
 from tfs.transfer.results import Result
-from tfs.transfer.rule import Rule
 
 STYLES = ("graph", "matrix", "scope", "transfer", "clash")
 

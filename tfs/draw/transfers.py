@@ -12,7 +12,7 @@ from tfs.semantics.representation import Representation
 from tfs.structure.graph import Node, decode
 from tfs.structure.lists import elements
 from tfs.structure.outline import Outline
-from tfs.text import fold
+from tfs.text.names import fold
 from tfs.transfer.ordered.exchange import MrsRepresentation
 from tfs.transfer.ordered.results import OrderedResult
 from tfs.transfer.results import Result

@@ -6,13 +6,13 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from tfs.errors import Position
-from tfs.grammar.entries import Entry, Words
+from tfs.grammar.lexicon.entries import Entry, Words
 from tfs.grammar.productions import Production
 from tfs.grammar.syntax import Syntax
 from tfs.structure.lists import make_list
 from tfs.structure.signature import Signature
 from tfs.structure.structure import FeatureStructure
-from tfs.text import quote, spell
+from tfs.text.names import quote, spell
 
 _KINDS = {"phrase": "phrase rule", "lexical": "lexical rule", "start": "start symbol"}
 

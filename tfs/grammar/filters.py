@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from tfs.grammar.demands import Memory
+from tfs.grammar.generation.demands import Memory
 from tfs.grammar.productions import Parts, Production, freeze
 from tfs.grammar.syntax import Syntax
 from tfs.structure.graph import Path, shortest_path

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from attrs import Factory, define
 
-from tfs.grammar.dependencies import Dependencies
+from tfs.grammar.lexicon.dependencies import Dependencies
 from tfs.grammar.productions import Production
 from tfs.logic.clauses import Key, Relation
 from tfs.semantics.representation import Representation
 from tfs.structure.graph import Path
 from tfs.structure.kernel import Workspace
 from tfs.structure.signature import Signature
-from tfs.text import fold
+from tfs.text.names import fold
 
 if TYPE_CHECKING:
     from tfs.grammar.derivation import Derivation, Settled

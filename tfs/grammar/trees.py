@@ -19,7 +19,7 @@ from tfs.logic.solver import Prover
 from tfs.semantics.representation import Representation
 from tfs.structure.kernel import Workspace
 from tfs.structure.structure import FeatureStructure
-from tfs.text import quote
+from tfs.text.names import quote
 
 
 @frozen(eq=False)

@@ -7,7 +7,7 @@ from collections.abc import Iterable, MutableMapping, Sequence
 
 from tfs.errors import NotFoundError, Position, suggestion
 from tfs.hierarchy.axioms import Name
-from tfs.text import spell
+from tfs.text.names import spell
 
 TOP = 0
 BOTTOM = -1

@@ -8,17 +8,17 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain, islice
 from typing import Any
 
-from tfs.bitsets import bits, first
 from tfs.errors import Diagnostic, GrammarError, Note, Position, enumeration
 from tfs.hierarchy import axioms as built_in
 from tfs.hierarchy.axioms import Axiom, Name
 from tfs.hierarchy.base import BOTTOM, TOP, Hierarchy, TypeIndex
+from tfs.hierarchy.bitsets import bits, first
 from tfs.hierarchy.diagram import FALSE
 from tfs.hierarchy.emptiness import culprits
 from tfs.hierarchy.model import Model, connect
 from tfs.hierarchy.naming import Namer
 from tfs.hierarchy.sets import Algebra, Set
-from tfs.text import spell
+from tfs.text.names import spell
 
 _EMPTY_TYPES_EXPLAINED = 10
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from tfs.hierarchy.axioms import Name
 from tfs.hierarchy.diagram import FALSE
 from tfs.hierarchy.sets import Algebra, Point, Set
-from tfs.text import spell
+from tfs.text.names import spell
 
 _MOST_ALTERNATIVES = 32
 _MOST_CANDIDATES = 200  # choosing among the names that are true of an object costs the square of their number

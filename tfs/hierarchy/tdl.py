@@ -5,11 +5,11 @@ from __future__ import annotations
 import threading
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from tfs.bitsets import bits, mask_of
 from tfs.errors import Error, Position
 from tfs.hierarchy.axioms import Name
 from tfs.hierarchy.base import BOTTOM, TOP, Hierarchy, TypeIndex
-from tfs.text import spell
+from tfs.hierarchy.bitsets import bits, mask_of
+from tfs.text.names import spell
 
 
 class TdlHierarchy(Hierarchy):

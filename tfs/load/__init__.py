@@ -26,9 +26,9 @@ def load(
     >>> print(tfs.load("hierarchy/umrs").term("qeq[HI #h]"))
     qeq
     """
-    from tfs.decoding import assuming
-    from tfs.load.compiler import compile_grammar
+    from tfs.language.compiler import compile_grammar
     from tfs.load.files import Files
+    from tfs.text.decoding import assuming
 
     with assuming(encoding):
         grammar = compile_grammar(Files.from_path(path, limits), limits, cache)
@@ -44,7 +44,7 @@ def loads(text: str, *, name: str = "<string>", limits: Limits | None = None) ->
     >>> print(tfs.loads("mood = ind | subj | imp.").term("mood & ~imp & ~ind"))
     subj
     """
-    from tfs.load.compiler import compile_grammar
+    from tfs.language.compiler import compile_grammar
     from tfs.load.files import Files
 
     grammar = compile_grammar(Files.from_text(text, name), limits)

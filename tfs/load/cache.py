@@ -99,7 +99,7 @@ def tables(key: str, make: Callable[[], bytes]) -> bytes:
     home = folder()
     if home is None:
         return make()
-    path = home / f"{hashlib.sha256(key.encode()).hexdigest()}.tables"
+    path = home / f"{hashlib.sha256(ascii([_engine(), key]).encode()).hexdigest()}.tables"
     stored = _read(path)
     if stored is not None:
         return bytes(stored)

@@ -13,9 +13,9 @@ from pathlib import Path
 from tfs import library
 from tfs.errors import Diagnostic, GrammarError, LimitError, NotFoundError, ReadError, Source, suggestion
 from tfs.limits import Limits
-from tfs.sizes import read_file
-from tfs.text import decode, tidy
-from tfs.typography import plain_tdl
+from tfs.text.names import decode, tidy
+from tfs.text.quotes import plain_tdl
+from tfs.text.sizes import read_file
 
 
 class Files:

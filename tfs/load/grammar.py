@@ -7,32 +7,32 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from tfs.arguments import checks_arguments
-from tfs.decoding import tidied
 from tfs.errors import Diagnostic, Error, NotFoundError, ReadError, Source, enumeration, suggestion
 from tfs.grammar.catalogue import Catalogue
-from tfs.grammar.generator import Sentences
-from tfs.grammar.parser import Parses
+from tfs.grammar.generation.generator import Sentences
+from tfs.grammar.parsing.parser import Parses
 from tfs.grammar.syntax import Syntax
 from tfs.hierarchy.base import BOTTOM, Hierarchy
+from tfs.language.examples import Example
+from tfs.language.reading import Reader
 from tfs.limits import Limits
 from tfs.load import pickling
-from tfs.load.examples import Example
 from tfs.load.files import Files
-from tfs.load.reading import Reader
 from tfs.logic.clauses import Relation
 from tfs.logic.solver import Event
 from tfs.semantics import codecs
-from tfs.semantics.mrs_reader import read_mrs
+from tfs.semantics.mrs.reader import read_mrs
 from tfs.semantics.representation import Representation
-from tfs.sizes import check_mrs, check_relations
 from tfs.structure.explain import explain_type
 from tfs.structure.structure import FeatureStructure
 from tfs.structure.types import Type
-from tfs.text import fold
+from tfs.text.decoding import tidied
+from tfs.text.names import fold
+from tfs.text.sizes import check_mrs, check_relations
+from tfs.transfer.mint.rule import Rule
+from tfs.transfer.mint.rule_set import RuleSet
+from tfs.transfer.mint.search import transfer
 from tfs.transfer.results import Result
-from tfs.transfer.rule import Rule
-from tfs.transfer.rule_set import RuleSet
-from tfs.transfer.search import transfer
 
 if TYPE_CHECKING:
     from tfs.workbench.why.model import Explanation

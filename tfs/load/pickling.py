@@ -40,7 +40,7 @@ def reduce(grammar: Grammar) -> tuple[Any, ...]:
 
 def revive(token: str, packed: bytes, limits: dict[str, Any], notation: int = 1) -> Grammar:
     """Stored pickles name this function, so its name and arguments must stay."""
-    from tfs.load.compiler import compile_grammar
+    from tfs.language.compiler import compile_grammar
 
     grammar = _loaded.get(token)
     if grammar is None:

@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from tfs.bitsets import first
 from tfs.errors import Position
+from tfs.hierarchy.bitsets import first
 from tfs.structure.description import Call
 from tfs.structure.graph import Path, decode
 from tfs.structure.kernel import ATOM, Workspace

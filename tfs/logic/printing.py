@@ -10,7 +10,7 @@ from tfs.structure.kernel import Workspace
 from tfs.structure.lists import make_list
 from tfs.structure.printing import format_graph
 from tfs.structure.signature import Signature
-from tfs.text import spell
+from tfs.text.names import spell
 
 _LONGEST_GOAL = 200
 _LARGEST_GRAPH = 1 << 14

@@ -13,8 +13,8 @@ from typing import Literal, NamedTuple
 
 from attrs import frozen
 
-from tfs.bitsets import bits
 from tfs.errors import Diagnostic, LimitError, Position
+from tfs.hierarchy.bitsets import bits
 from tfs.limits import Budget
 from tfs.logic.agenda import Agenda, Goal
 from tfs.logic.builtins import Builtin
@@ -22,7 +22,7 @@ from tfs.logic.clauses import SUBSUMES, Clause, Key, Relation
 from tfs.logic.printing import format_goal
 from tfs.structure.description import Call
 from tfs.structure.kernel import Workspace
-from tfs.text import spell
+from tfs.text.names import spell
 
 _RECENT_GOALS = 200
 _BYTES_PER_STEP = 512

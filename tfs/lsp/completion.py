@@ -19,7 +19,7 @@ from tfs.lsp.nodes import node_at
 from tfs.lsp.outline import Mention, Outline
 from tfs.lsp.project import Project
 from tfs.lsp.tokens import tokens
-from tfs.text import capitals, fold, spell
+from tfs.text.names import capitals, fold, spell
 
 _MOST_OFFERS = 500
 _CLOSED = re.compile(r'"(?:[^"\\]|\\.)*"')

@@ -13,7 +13,7 @@ from tfs.lsp.nodes import node_at, types_of
 from tfs.lsp.outline import Mention
 from tfs.lsp.project import Project, Site
 from tfs.lsp.survey import target
-from tfs.text import fold
+from tfs.text.names import fold
 
 _WIDTH = 80
 _MOST_LINES = 60

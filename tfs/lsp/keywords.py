@@ -1,6 +1,6 @@
 """The keywords of the language. A test keeps them, and those of the TextMate grammar, in step with language.lark."""
 
-from tfs.text import LETTER
+from tfs.text.names import LETTER
 
 OPENERS = (
     *("use", "language", "transfer", "stage", "rule", "law", "example", "delay"),

@@ -7,12 +7,12 @@ from pathlib import Path
 
 from tfs import library
 from tfs.errors import Diagnostic, Error, Position, ReadError, Source
-from tfs.load.compiler import compile_grammar
+from tfs.language.compiler import compile_grammar
+from tfs.language.parser import parse_file
 from tfs.load.files import Files
 from tfs.load.grammar import Grammar
-from tfs.load.parser import parse_file
 from tfs.lsp.project import Project
-from tfs.text import decode
+from tfs.text.names import decode
 
 _REPAIRS = 3
 

@@ -17,7 +17,7 @@ from tfs.logic.builtins import BUILT_IN as BUILT_IN_RELATIONS
 from tfs.lsp.document import Document
 from tfs.lsp.outline import Outline, Scope, outline_of
 from tfs.lsp.project import Project
-from tfs.text import decode, unquote
+from tfs.text.names import decode, unquote
 
 MOST_FOLDERS = 2000
 _LEVELS_UP = 4

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from tfs.lsp.keywords import END
-from tfs.text import NAME, fold, unquote
-from tfs.typography import plain_tfs
+from tfs.text.names import NAME, fold, unquote
+from tfs.text.quotes import plain_tfs
 
 _TOKEN = re.compile(
     r"(?P<comment>%[^\n]*)"

@@ -13,8 +13,8 @@ from tfs.arguments import checks_arguments
 from tfs.errors import Error, ReadError
 from tfs.report.accounts import Outcome, account_of
 from tfs.report.rendering import render
-from tfs.saving import write
 from tfs.semantics.representation import Representation
+from tfs.text.saving import write
 
 # With `--all` an input may have thousands of results, and each takes tens of kilobytes to explain.
 MOST_EXPLAINED = 20

@@ -14,11 +14,11 @@ import warnings
 from typing import Any, TypeAlias
 
 from tfs.errors import Diagnostic, Error, Position, ReadError, Source, enumeration, suggestion
-from tfs.semantics.mrs_escaping import Escaper
-from tfs.semantics.mrs_names import check_names
-from tfs.semantics.mrs_repetitions import check_repetitions
-from tfs.semantics.mrs_stream import recognise, split
-from tfs.typography import plain_mrs
+from tfs.semantics.mrs.escaping import Escaper
+from tfs.semantics.mrs.names import check_names
+from tfs.semantics.mrs.repetitions import check_repetitions
+from tfs.semantics.mrs.stream import recognise, split
+from tfs.text.quotes import plain_mrs
 
 __all__ = ["FORMATS", "MRS", "READABLE", "decode", "encode", "recognise", "split"]
 

@@ -14,7 +14,7 @@ from tfs.semantics.vocabulary import Vocabulary
 from tfs.structure.kernel import Workspace
 from tfs.structure.lists import items_of
 from tfs.structure.structure import FeatureStructure
-from tfs.text import quote
+from tfs.text.names import quote
 
 # Of the relations with one handle, the head is the one of the lowest rank. The first class that fits counts.
 _HEAD, _OPERATOR, _CONJUNCTION, _MODIFIER, _DETERMINER, _MARKER = range(6)

@@ -10,7 +10,7 @@ from tfs.errors import Error
 from tfs.limits import Budget, Limits, collector_paused
 from tfs.semantics.codecs import MRS
 from tfs.semantics.isomorphism import Bag
-from tfs.semantics.mrs_writer import write_mrs
+from tfs.semantics.mrs.writer import write_mrs
 from tfs.semantics.readings import readings
 from tfs.structure.graph import decode
 from tfs.structure.lists import elements

@@ -26,8 +26,8 @@ from tfs.strategies.draft import Choose, Draft, pick, starting_anywhere, steps
 from tfs.strategies.inventory import inventory_of
 from tfs.structure.structure import FeatureStructure
 from tfs.structure.types import Type
-from tfs.text import fold
-from tfs.transfer.rule import Rule
+from tfs.text.names import fold
+from tfs.transfer.mint.rule import Rule
 
 __all__ = ["matching", "representations", "structures", "types"]
 

@@ -11,9 +11,9 @@ from tfs.logic.solver import Prover
 from tfs.strategies.draft import Choose, Draft, pick, starting_anywhere, steps
 from tfs.strategies.inventory import Inventory
 from tfs.structure.kernel import ATOM, Workspace
-from tfs.transfer.matching import Matcher
-from tfs.transfer.rule import Rule
-from tfs.transfer.rule_set import RuleSet
+from tfs.transfer.mint.matching import Matcher
+from tfs.transfer.mint.rule import Rule
+from tfs.transfer.mint.rule_set import RuleSet
 
 
 class Site(NamedTuple):

@@ -16,7 +16,7 @@ from tfs.structure.description import Builder, ClashError, Description
 from tfs.structure.graph import Node, Path, encode, with_root_type
 from tfs.structure.kernel import ATOM, Workspace
 from tfs.structure.values import Values
-from tfs.text import capitals, fold, quote, spell, unquote
+from tfs.text.names import capitals, fold, quote, spell, unquote
 
 if TYPE_CHECKING:
     from tfs.structure.structure import FeatureStructure

@@ -9,12 +9,12 @@ from typing import Literal, NamedTuple
 
 from attrs import frozen
 
-from tfs.bitsets import mask_of
 from tfs.errors import Position
+from tfs.hierarchy.bitsets import mask_of
 from tfs.semantics.representation import Representation
 from tfs.structure.graph import decode
 from tfs.structure.lists import elements
-from tfs.transfer.rule import Rule
+from tfs.transfer.mint.rule import Rule
 
 Record = tuple[Rule, tuple[int, ...], tuple[int, ...]]
 """A rule that was applied, and the predicates that it consumed and produced."""

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 
 from tfs.structure.kernel import Workspace
-from tfs.transfer.frame import Application, Frame
+from tfs.transfer.mint.frame import Application, Frame
 
 _RANGE = re.compile(r"<(\d{1,18})([:#])(\d{1,18})>")
 _TOKENS = re.compile(r"<\d{1,18}(?: +\d{1,18})*>")

@@ -15,7 +15,7 @@ from tfs.semantics.representation import Representation
 from tfs.structure.description import Call
 from tfs.structure.lists import items_of, make_list
 from tfs.structure.structure import FeatureStructure
-from tfs.text import quote
+from tfs.text.names import quote
 
 PREVIOUS = "previous"
 """The one key that the engine knows: its value is a text, and its clause gets that text's relations."""

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from tfs.grammar.generator import GenerationError
+from tfs.grammar.generation.generator import GenerationError
 from tfs.grammar.syntax import Syntax
 from tfs.semantics.representation import Representation
 from tfs.structure.lists import items_of
-from tfs.text import capitals
+from tfs.text.names import capitals
 
 
 def check_decided(meaning: Representation, syntax: Syntax) -> None:

@@ -11,7 +11,7 @@ from tfs.errors import Error, enumeration
 from tfs.limits import Limits
 from tfs.load import load
 from tfs.load.grammar import Grammar
-from tfs.text import fold
+from tfs.text.names import fold
 
 Pair = tuple[str, str]
 

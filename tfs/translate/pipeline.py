@@ -8,13 +8,13 @@ from collections.abc import Iterator, Mapping, Sequence
 import attrs
 
 from tfs.arguments import checks_arguments
-from tfs.decoding import tidied, tidy
 from tfs.errors import Diagnostic, Note, Source
 from tfs.grammar.trees import Parse
 from tfs.limits import Limits, collector_paused
 from tfs.load.grammar import Grammar
 from tfs.semantics.representation import Representation
 from tfs.structure.structure import FeatureStructure
+from tfs.text.decoding import tidied, tidy
 from tfs.translate import languages
 from tfs.translate.combinations import Combinations
 from tfs.translate.context import PREVIOUS, Context, add

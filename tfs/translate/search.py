@@ -10,7 +10,7 @@ from typing import NamedTuple
 import attrs
 
 from tfs.errors import Error, GrammarError, LimitError
-from tfs.grammar.generator import Sentences
+from tfs.grammar.generation.generator import Sentences
 from tfs.grammar.trees import Parse
 from tfs.limits import Limits
 from tfs.load.grammar import Grammar

@@ -9,8 +9,8 @@ import unicodedata
 from collections.abc import Iterator
 
 from tfs.errors import LimitError, Source
-from tfs.grammar.parser import Parses
-from tfs.grammar.punctuation import INVISIBLE
+from tfs.grammar.lexicon.punctuation import INVISIBLE
+from tfs.grammar.parsing.parser import Parses
 from tfs.grammar.syntax import Syntax
 from tfs.grammar.trees import Parse
 from tfs.limits import Limits

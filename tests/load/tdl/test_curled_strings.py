@@ -2,7 +2,7 @@
 
 import pytest
 
-from tfs.typography import plain_tdl
+from tfs.text.quotes import plain_tdl
 
 
 @pytest.mark.parametrize("before", ["", "#| old\n; |# ", 'a := b """doc\n; ‘more’ """. ', "a := b & [ R ^x\n;$ ]. "])

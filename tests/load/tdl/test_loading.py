@@ -16,8 +16,8 @@ from tfs.cli import main
 from tfs.errors import Source
 from tfs.hierarchy.base import BOTTOM
 from tfs.hierarchy.tdl import TdlHierarchy
-from tfs.load.tdl.reader import Definition, read_statements
 from tfs.structure.description import ARC, TYPE
+from tfs.tdl.reading.reader import Definition, read_statements
 
 BIRDS = Path(__file__).parent / "birds"
 CONFIG = str(BIRDS / "config.tdl")

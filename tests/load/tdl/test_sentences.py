@@ -12,8 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import tfs
-from tfs.load.tdl.affixes import Affix
 from tfs.semantics import codecs
+from tfs.tdl.runtime.affixes import Affix
 
 EXAMPLE = Path(__file__).parents[3] / "examples" / "tdl"
 

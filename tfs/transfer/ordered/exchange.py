@@ -13,15 +13,15 @@ from typing import Any
 from tfs.errors import Error, Source
 from tfs.limits import Budget
 from tfs.semantics.codecs import MRS
-from tfs.semantics.mrs_names import check_variable
+from tfs.semantics.mrs.names import check_variable
+from tfs.semantics.mrs.vpm import name_of, type_named
 from tfs.semantics.representation import Representation
-from tfs.semantics.vpm import name_of, type_named
 from tfs.structure.kernel import ATOM, Workspace
 from tfs.structure.lists import items_of, make_list
 from tfs.structure.signature import Signature
 from tfs.structure.structure import FeatureStructure
 from tfs.structure.types import Type
-from tfs.text import fold
+from tfs.text.names import fold
 from tfs.transfer.ordered.mrs import HARG, IARG1, IARG2, INDEX, LARG, LBL, LTOP, Member, Mrs, same
 from tfs.transfer.ordered.sorts import Sort, Sorts, Value
 

@@ -12,8 +12,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from tfs.structure.kernel import Workspace
 from tfs.structure.lists import make_list
 from tfs.structure.structure import FeatureStructure
-from tfs.text import fold
-from tfs.transfer.notation import Notation
+from tfs.text.names import fold
+from tfs.transfer.mint.notation import Notation
 from tfs.transfer.ordered.output import DOWNCASE, UPCASE
 from tfs.transfer.ordered.rule import CONSTRAINT, HOOK, RELATION, OrderedRule, Pattern, Product, Role
 from tfs.transfer.ordered.sorts import Override, Sorts, Value

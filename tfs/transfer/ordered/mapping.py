@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from tfs.errors import Error, Source
-from tfs.semantics.vpm import FORWARD, read_sections, values_hint
+from tfs.semantics.mrs.vpm import FORWARD, read_sections, values_hint
 from tfs.transfer.ordered.sorts import DITCH, Sort, Sorts, Value
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from tfs.errors import Position
-from tfs.expressions import Expression
+from tfs.text.regex import Expression
 from tfs.transfer.ordered.sorts import Demand, Override, Sorts, Value
 
 HOOK, RELATION, CONSTRAINT = range(3)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 
-from tfs.semantics.vpm import name_of, type_named
+from tfs.semantics.mrs.vpm import name_of, type_named
 from tfs.structure.signature import Signature
-from tfs.text import fold
+from tfs.text.names import fold
 
 Value = int | str
 """A type by its number, or a string. A name that the grammar lacks counts as a string."""

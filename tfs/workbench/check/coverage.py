@@ -15,7 +15,7 @@ from tfs.hierarchy.base import BOTTOM, TOP
 from tfs.structure.graph import Path, decode
 from tfs.structure.kernel import ATOM
 from tfs.structure.lists import make_list
-from tfs.transfer.rule import Condition
+from tfs.transfer.mint.rule import Condition
 from tfs.workbench.check.covers import Cover, Covers
 from tfs.workbench.check.findings import Finding, finding, pointers, some, title
 from tfs.workbench.check.probes import called_paths, probes

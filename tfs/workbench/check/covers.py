@@ -11,7 +11,7 @@ from tfs.hierarchy.base import TOP
 from tfs.structure.description import Call
 from tfs.structure.graph import Path
 from tfs.structure.lists import items_of
-from tfs.transfer.rule import Condition, Rule
+from tfs.transfer.mint.rule import Condition, Rule
 from tfs.workbench.check.regions import Box, Sharing, box_of, sharing_of, within, without
 from tfs.workbench.check.survey import Survey, assume, relations_of
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from tfs.errors import LimitError, Note
 from tfs.hierarchy.base import BOTTOM, TOP
 from tfs.structure.kernel import ATOM
-from tfs.transfer.rule import Rule
+from tfs.transfer.mint.rule import Rule
 from tfs.workbench.check.findings import Finding, finding, pointers, title
 from tfs.workbench.check.regions import box_of, paths_below
 from tfs.workbench.check.survey import Survey, assume, kept, least_input, relations_of

@@ -8,7 +8,7 @@ from typing import Any, Literal
 from attrs import frozen
 
 from tfs.errors import Diagnostic, Note, Position, enumeration
-from tfs.transfer.rule import Rule
+from tfs.transfer.mint.rule import Rule
 
 CODES: dict[str, Literal["warning", "note"]] = {
     "never-matches": "warning",

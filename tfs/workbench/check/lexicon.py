@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
 
 from tfs.errors import Position
-from tfs.grammar.entries import Words
+from tfs.grammar.lexicon.entries import Words
 from tfs.grammar.syntax import Syntax
 from tfs.hierarchy.base import BOTTOM
 from tfs.load.grammar import Grammar

@@ -8,7 +8,7 @@ from itertools import islice, product
 from tfs.hierarchy.base import BOTTOM, TOP
 from tfs.structure.graph import Path, decode
 from tfs.structure.kernel import ATOM, Workspace
-from tfs.transfer.rule import Rule
+from tfs.transfer.mint.rule import Rule
 from tfs.workbench.check.regions import Box, paths_below
 from tfs.workbench.check.survey import assume
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Set
 
 from tfs.errors import Note, Position
 from tfs.structure.kernel import ATOM
-from tfs.transfer.rule import Rule
+from tfs.transfer.mint.rule import Rule
 from tfs.workbench.check.findings import Finding, finding, title
 from tfs.workbench.check.lexicon import Sayable
 from tfs.workbench.check.regions import paths_below

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Set
 
 from tfs.errors import Position
 from tfs.structure.lists import items_of, make_list
-from tfs.transfer.matching import Match, assignments
-from tfs.transfer.rule import Rule
-from tfs.transfer.rule_set import Pass
-from tfs.transfer.selection import ranking
+from tfs.transfer.mint.matching import Match, assignments
+from tfs.transfer.mint.rule import Rule
+from tfs.transfer.mint.rule_set import Pass
+from tfs.transfer.mint.selection import ranking
 from tfs.workbench.check.findings import Finding, finding, pointers, some, title
 from tfs.workbench.check.regions import Box, box_of, has_values, paths_below, without
 from tfs.workbench.check.survey import Survey, assume, least_input, relations_of

@@ -17,8 +17,8 @@ from tfs.logic.solver import Prover
 from tfs.structure.graph import Path
 from tfs.structure.kernel import ATOM, Workspace
 from tfs.structure.structure import FeatureStructure
-from tfs.transfer.matching import Matcher
-from tfs.transfer.rule import Condition, Rule
+from tfs.transfer.mint.matching import Matcher
+from tfs.transfer.mint.rule import Condition, Rule
 from tfs.workbench.check.lexicon import Sayable
 
 # The calls of a rule are run on an input that says next to nothing, where they may well have no end.

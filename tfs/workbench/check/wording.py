@@ -6,11 +6,11 @@ from collections import Counter
 from collections.abc import Container, Iterable, Iterator
 
 from tfs.errors import Position, enumeration
-from tfs.load import syntax
-from tfs.load.parser import parse_file
+from tfs.language import syntax
+from tfs.language.parser import parse_file
 from tfs.structure.kernel import ATOM
-from tfs.text import fold
-from tfs.transfer.rule import Rule
+from tfs.text.names import fold
+from tfs.transfer.mint.rule import Rule
 from tfs.workbench.check.findings import Finding, finding, title
 from tfs.workbench.check.survey import Survey, kept
 

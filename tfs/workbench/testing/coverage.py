@@ -6,7 +6,7 @@ from collections.abc import Set
 
 from tfs.errors import Position
 from tfs.load.grammar import Grammar
-from tfs.transfer.rule import Rule
+from tfs.transfer.mint.rule import Rule
 
 
 def coverage(grammar: Grammar, languages: tuple[str, str] | None, fired: Set[Position]) -> tuple[int, list[Rule]]:

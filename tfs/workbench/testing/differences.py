@@ -11,7 +11,7 @@ from tfs.semantics.representation import Representation
 from tfs.structure.graph import Path, decode, shortest_path
 from tfs.structure.kernel import ATOM, Workspace
 from tfs.structure.lists import FIRST, elements
-from tfs.text import quote
+from tfs.text.names import quote
 
 
 def between_texts(expected: str, found: str) -> list[str]:

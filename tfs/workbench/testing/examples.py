@@ -9,13 +9,13 @@ from collections.abc import Iterator
 from attrs import frozen
 
 from tfs.errors import Diagnostic, Error, LimitError, Note, Position, ReadError
-from tfs.load import syntax
-from tfs.load.examples import Example
+from tfs.language import syntax
+from tfs.language.examples import Example
 from tfs.load.grammar import Grammar
 from tfs.semantics.representation import Representation
 from tfs.structure.lists import items_of, make_list
 from tfs.structure.structure import FeatureStructure
-from tfs.text import quote
+from tfs.text.names import quote
 from tfs.translate import context as contexts
 from tfs.workbench.testing.differences import between_bags, between_texts, tag_places
 from tfs.workbench.testing.running import NoResultError, Output, Runner, Value

@@ -19,7 +19,7 @@ from tfs.load.grammar import Grammar
 from tfs.semantics.representation import Representation
 from tfs.strategies.choices import from_choices
 from tfs.strategies.inventory import inventory_of
-from tfs.transfer.rule import Rule
+from tfs.transfer.mint.rule import Rule
 from tfs.workbench.testing.properties_cases import Questions
 from tfs.workbench.testing.properties_judge import PROPERTIES, Fault, Judge
 from tfs.workbench.testing.properties_sources import Sources

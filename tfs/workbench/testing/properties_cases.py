@@ -12,8 +12,8 @@ from tfs.structure.graph import Node, decode
 from tfs.structure.kernel import ATOM, Workspace
 from tfs.structure.lists import items_of
 from tfs.structure.structure import FeatureStructure
-from tfs.transfer.rule import Rule
-from tfs.transfer.rule_set import Direction
+from tfs.transfer.mint.rule import Rule
+from tfs.transfer.mint.rule_set import Direction
 
 _MOST_TRIALS = 400
 _MOST_PROBES = 24

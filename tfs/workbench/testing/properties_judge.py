@@ -17,10 +17,10 @@ from tfs.load.grammar import Grammar
 from tfs.semantics.representation import Representation
 from tfs.structure.lists import items_of, make_list
 from tfs.structure.structure import FeatureStructure
-from tfs.transfer.matching import assignments
+from tfs.transfer.mint.matching import assignments
+from tfs.transfer.mint.rule_set import Direction
+from tfs.transfer.mint.search import transfer
 from tfs.transfer.results import Result, Step
-from tfs.transfer.rule_set import Direction
-from tfs.transfer.search import transfer
 from tfs.workbench.check.silence import unsilenced
 from tfs.workbench.testing.properties_cases import Cases, Questions, TooManyCasesError
 

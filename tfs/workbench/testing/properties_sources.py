@@ -12,7 +12,7 @@ from typing import NamedTuple
 import attrs
 
 from tfs.errors import Error, LimitError
-from tfs.grammar.entries import Words
+from tfs.grammar.lexicon.entries import Words
 from tfs.grammar.syntax import Syntax
 from tfs.hierarchy.base import BOTTOM
 from tfs.load.grammar import Grammar
@@ -22,8 +22,8 @@ from tfs.strategies.draft import Choose, pick, starting_anywhere
 from tfs.strategies.inventory import Inventory, inventory_of
 from tfs.structure.graph import decode
 from tfs.structure.lists import items_of
-from tfs.transfer.rule import Rule
-from tfs.transfer.rule_set import Direction
+from tfs.transfer.mint.rule import Rule
+from tfs.transfer.mint.rule_set import Direction
 from tfs.workbench.testing.properties_cases import Cases, Questions, TooManyCasesError
 
 _MOST_RELATIONS = 5

@@ -13,10 +13,10 @@ from attrs import asdict, frozen
 from tfs import batch
 from tfs.errors import Diagnostic, Error, ReadError, Source
 from tfs.limits import Limits
-from tfs.saving import write
 from tfs.semantics import codecs
-from tfs.sizes import read_file
-from tfs.text import decode
+from tfs.text.names import decode
+from tfs.text.saving import write
+from tfs.text.sizes import read_file
 from tfs.workbench.testing.running import Runner, reason
 
 FORMAT, VERSION = "tfs-run", 1

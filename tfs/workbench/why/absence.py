@@ -6,9 +6,9 @@ import itertools
 from collections.abc import Iterator, Sequence
 
 from tfs.errors import enumeration
-from tfs.transfer.frame import Frame
-from tfs.transfer.rule import Rule
-from tfs.transfer.rule_set import RuleSet
+from tfs.transfer.mint.frame import Frame
+from tfs.transfer.mint.rule import Rule
+from tfs.transfer.mint.rule_set import RuleSet
 from tfs.workbench.why.model import Attempt, Reason, RuleName
 
 

@@ -13,9 +13,9 @@ from tfs.load.grammar import Grammar
 from tfs.semantics import codecs
 from tfs.semantics.representation import Representation
 from tfs.structure.structure import FeatureStructure
+from tfs.transfer.mint.rule_set import Direction
 from tfs.transfer.ordered.search import Search as OrderedSearch
 from tfs.transfer.results import Result
-from tfs.transfer.rule_set import Direction
 from tfs.translate import context as contexts
 from tfs.translate.search import Grammars
 from tfs.workbench.why.model import Failure, Reason, RuleName

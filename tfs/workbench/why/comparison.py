@@ -14,7 +14,7 @@ from tfs.semantics.vocabulary import Vocabulary
 from tfs.structure.graph import Path, shortest_path
 from tfs.structure.kernel import Workspace
 from tfs.structure.lists import items_of
-from tfs.transfer.matching import assignments
+from tfs.transfer.mint.matching import assignments
 from tfs.workbench.why.clashes import last_clash
 from tfs.workbench.why.model import Reason
 

@@ -11,12 +11,12 @@ import attrs
 
 from tfs.errors import LimitError
 from tfs.structure.structure import FeatureStructure
-from tfs.transfer.frame import Frame
-from tfs.transfer.matching import Match, Matcher
+from tfs.transfer.mint.frame import Frame
+from tfs.transfer.mint.matching import Match, Matcher
+from tfs.transfer.mint.rule import Rule
+from tfs.transfer.mint.rule_set import RuleSet
+from tfs.transfer.mint.selection import ranking
 from tfs.transfer.results import Problem
-from tfs.transfer.rule import Rule
-from tfs.transfer.rule_set import RuleSet
-from tfs.transfer.selection import ranking
 from tfs.workbench.why.absence import Absence, name_of
 from tfs.workbench.why.misses import Trial, distance
 from tfs.workbench.why.model import Attempt, Decision, Reason, Verdict

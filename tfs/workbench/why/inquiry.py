@@ -17,7 +17,7 @@ from tfs.load.grammar import Grammar
 from tfs.semantics import codecs
 from tfs.semantics.representation import Representation
 from tfs.structure.structure import FeatureStructure
-from tfs.text import quote, tidy
+from tfs.text.names import quote, tidy
 from tfs.transfer.ordered.exchange import write
 from tfs.translate import context as contexts
 from tfs.translate.pipeline import Translator

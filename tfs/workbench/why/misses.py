@@ -12,9 +12,9 @@ from tfs.logic.solver import Event, Solver
 from tfs.structure.description import Call
 from tfs.structure.graph import Path, root_type, shortest_path
 from tfs.structure.structure import FeatureStructure
-from tfs.transfer.frame import Frame
-from tfs.transfer.matching import Binding, Match, Matcher, Prospect, assignments
-from tfs.transfer.rule import Condition, Rule
+from tfs.transfer.mint.frame import Frame
+from tfs.transfer.mint.matching import Binding, Match, Matcher, Prospect, assignments
+from tfs.transfer.mint.rule import Condition, Rule
 from tfs.workbench.why.clashes import last_clash
 from tfs.workbench.why.model import Kind, Reason
 

@@ -10,10 +10,10 @@ import attrs
 from tfs.errors import NotFoundError, suggestion
 from tfs.load.grammar import Grammar
 from tfs.semantics import codecs
-from tfs.text import fold, quote
+from tfs.text.names import fold, quote
+from tfs.transfer.mint.rule import Rule
 from tfs.transfer.ordered.results import OrderedResult
 from tfs.transfer.ordered.search import State
-from tfs.transfer.rule import Rule
 from tfs.workbench.why.candidates import Candidate, Candidates, Reading
 from tfs.workbench.why.decisions import Transcript
 from tfs.workbench.why.model import Account

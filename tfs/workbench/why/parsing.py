@@ -7,12 +7,12 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from tfs.errors import suggestion
-from tfs.grammar.parser import Constituent
+from tfs.grammar.parsing.parser import Constituent
 from tfs.grammar.productions import Production
 from tfs.grammar.syntax import Syntax
 from tfs.structure.graph import Path
 from tfs.structure.kernel import Workspace
-from tfs.text import quote
+from tfs.text.names import quote
 from tfs.translate.sentences import Stretch
 from tfs.workbench.why.model import Failure, Reason, RuleName
 

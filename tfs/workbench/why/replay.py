@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from tfs.limits import Limits
 from tfs.semantics.representation import Representation
-from tfs.transfer.frame import Frame
-from tfs.transfer.matching import Match
+from tfs.transfer.mint.frame import Frame
+from tfs.transfer.mint.matching import Match
+from tfs.transfer.mint.rule import Rule
+from tfs.transfer.mint.rule_set import Direction
+from tfs.transfer.mint.search import transfer
 from tfs.transfer.results import Result
-from tfs.transfer.rule import Rule
-from tfs.transfer.rule_set import Direction
-from tfs.transfer.search import transfer
 
 
 class Pin(NamedTuple):

@@ -9,8 +9,8 @@ from collections.abc import Iterable, Sequence
 
 from tfs.errors import Error, NotFoundError, Position, Source, suggestion
 from tfs.load.grammar import Grammar
-from tfs.load.tdl.grammar import TdlGrammar
-from tfs.text import fold
+from tfs.tdl.grammar import TdlGrammar
+from tfs.text.names import fold
 from tfs.transfer.ordered.cascade import Cascade
 from tfs.transfer.ordered.mrs import Member
 from tfs.transfer.ordered.rule import OrderedRule

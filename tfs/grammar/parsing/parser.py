@@ -1,0 +1,302 @@
+"""The parser: a chart over the vertices of a lattice. Compiled with parser.pxd."""
+
+from __future__ import annotations
+
+import weakref
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from tfs.errors import Diagnostic, LimitError, Note, ReadError, Source
+from tfs.grammar.chart import Edge, SelfFeedingError
+from tfs.grammar.derivation import Derivation, Deriver
+from tfs.grammar.filters import Filters
+from tfs.grammar.forest import Forest
+from tfs.grammar.lexicon.words import Analyser
+from tfs.grammar.parsing.spans import ParseChart
+from tfs.grammar.syntax import Lattice, Syntax, Token
+from tfs.grammar.trees import Parse
+from tfs.limits import Budget, Limits, collector_paused
+from tfs.logic.solver import Prover
+from tfs.text.names import quote
+from tfs.text.sizes import check_sentence
+
+# A guess at a word weighs this much less if the word can also be split into known parts.
+_GUESSED_COMPOUND = -1
+
+Cells = dict[tuple[int, int, int, int], list[Edge]]
+
+
+class Piece(NamedTuple):
+    """A stretch of a sentence that has no parse as a whole. `parse` is None for a word that is in no piece."""
+
+    text: str
+    first: int
+    last: int
+    parse: Parse | None
+
+
+class Constituent(NamedTuple):
+    """A stretch of a sentence with the chart's edges over it. A word that has no analysis has none."""
+
+    text: str
+    edges: Sequence[Edge]
+
+
+class ParseError(ReadError):
+    """Why a sentence has no parse: its `unknown` words, or else the longest pieces that were found.
+
+    >>> import tfs
+    >>> parses = tfs.loads("s < top.  word hello = s.  start sentence: s.").parse("hello Kim")
+    >>> list(parses), parses.error().unknown
+    ([], ('Kim',))
+    """
+
+    unknown: tuple[str, ...] = ()
+
+
+class Parses(Iterator[Parse]):
+    """The readings of a sentence, lazily, the best first. If there is none, `error()` says why.
+
+    Readings with a `doubtful` word or rule are left out. If the best reading is one of those, the sentence has none.
+    """
+
+    def __init__(self, syntax: Syntax, source: Source, limits: Limits) -> None:
+        self._syntax, self._source, self._limits = syntax, source, limits
+        check_sentence(source.text, limits)
+        allowance = limits.allowance()
+        with allowance:
+            self._lattice: Lattice = syntax.lexicon.tokenize(source.text)
+        self._words: list[Derivation] | None = None
+        self._guessed: frozenset[int] = frozenset()
+        self._unlisted: list[Token] = []
+        self._cells: Cells | None = None
+        self._budget = Budget(limits, "edges", "parsing")
+        self._prover = Prover(syntax.relations, Budget(limits, "resolutions", "the calls of a rule"))
+        # Without a cycle, the chart and the workspace are given up as soon as the caller drops the readings.
+        self._readings = allowance.over(Parses._sure_readings(weakref.proxy(self)))
+        self._found = self._refused = False
+        self.doubtful: Parse | None = None
+        """The best reading, once it has turned out to rest on a `doubtful` word or rule."""
+
+    def __next__(self) -> Parse:
+        reading = next(self._readings)
+        self._found = True
+        return reading
+
+    def _look_up(self, deriver: Deriver) -> list[Derivation]:
+        if self._words is None:
+            tokens = self._lattice.tokens
+            if len({token.first for token in tokens}) > self._limits.words:
+                raise LimitError("words", self._limits.words, "the sentence is too long")
+            analyser = Analyser(deriver, self._lattice, self._budget)
+            words = [word for token in tokens for word in analyser.words(token)]
+            unknown = _uncovered(tokens, [word for word in words if not word.tokens[0].is_compound_part])
+            compounds = {(token.first, token.last) for token in tokens if token.is_compound_part}
+            guesses = []
+            for token in tokens:
+                if (token.first, token.last) in unknown and not token.is_compound_part:
+                    for guess in analyser.guesses(token):
+                        guess.weight += _GUESSED_COMPOUND * ((token.first, token.last) in compounds)
+                        guesses.append(guess)
+            self._unlisted = [guess.tokens[0] for guess in guesses]
+            guesses += analyser.guessed_entries(words)
+            for token in self._syntax.lexicon.names(self._lattice):
+                if (token.first, token.last) not in unknown:
+                    words += analyser.guesses(token)
+            self._words = self._syntax.lexicon.filter(deriver.workspace, words + guesses, self._lattice)
+            for word in self._words if self._syntax.rule_weight else ():
+                word.weight += self._syntax.rule_weight * _count_rules(word)
+            self._guessed = frozenset(map(id, guesses)).intersection(map(id, self._words))
+        return self._words
+
+    def _fill(self, deriver: Deriver) -> Cells:
+        if self._cells is None and self._found:
+            self._budget.renew()
+            self._prover.budget.renew()
+        # A rule may seem to feed itself only because the restrictor hides what stops it.
+        for restricted in (True, False) if self._cells is None else ():
+            chart = ParseChart(deriver, Filters.of(self._syntax, False, restricted), self._lattice.final, self._budget)
+            for word in self._syntax.dependencies.satisfied(deriver.workspace, self._look_up(deriver)):
+                chart.add_word(word, word.tokens[0].start, word.tokens[-1].end, 0)
+            try:
+                with collector_paused():
+                    chart.fill()
+            except SelfFeedingError:
+                if not restricted or not self._syntax.parsing_restrictor:
+                    raise
+            else:
+                self._cells = chart.cells
+                break
+        return self._cells or {}
+
+    def _sure_readings(self) -> Iterator[Parse]:
+        for parse in Parses._unpack(self, None):  # `self` may be a weak proxy, which a bound method would replace
+            if not _doubtful_nodes(parse.derivation):
+                self._cells = None  # most edges are in no reading, and pieces are seldom wanted now
+                yield parse
+            elif not self._found:
+                self.doubtful = parse
+                return
+            else:
+                continue
+            self._budget.renew()
+            self._prover.budget.renew()
+
+    def with_doubtful(self, span: tuple[int, int] | None = None) -> Iterator[Parse]:
+        """All readings of the sentence or of a span of its vertices, including those with a doubtful word or rule."""
+        for parse in self._unpack(span):
+            yield parse
+            self._budget.renew()
+            self._prover.budget.renew()
+
+    def _unpack(self, span: tuple[int, int] | None) -> Iterator[Parse]:
+        syntax, final = self._syntax, self._lattice.final
+        with syntax.signature.workspace() as workspace:
+            deriver = Deriver(syntax, workspace, self._prover)
+            if span is None and not _reaches(self._look_up(deriver), final):
+                return
+            roots = self._fill(deriver).get((*(span or (0, final)), 0, 0), [])
+            self._budget.renew()
+            forest = Forest(deriver, self._budget, syntax.rule_weight)
+            for derivation, start in forest.derivations(roots, syntax.starts):
+                if syntax.root_condition is not None and not syntax.root_condition(workspace, derivation.graph):
+                    self._refused |= span is None
+                    continue
+                yield Parse(syntax, derivation, start, self._source.text, self._guessed)
+
+    def pieces(self, choose: Callable[[Iterator[Parse]], Parse | None] | None = None) -> list[Piece]:
+        """The fewest pieces that make up the sentence, each satisfying a start symbol, and the words left between.
+
+        `choose` picks one of a piece's readings, by default the best. If it picks none, smaller pieces are tried.
+        """
+        with self._syntax.signature.workspace() as workspace:
+            deriver = Deriver(self._syntax, workspace, self._prover)
+            cells, starts = self._fill(deriver), self._syntax.starts
+            spans = {key[:2] for key, edges in cells.items() if any(deriver.start_of(e.graph, starts) for e in edges)}
+        parses: dict[tuple[int, int], Parse | None] = {}
+        while True:
+            cover = _cover(self._lattice, spans)
+            untried = [span for span, _, _ in cover if span in spans and span not in parses]
+            for span in untried:
+                parses[span] = choose(self.with_doubtful(span)) if choose else next(self.with_doubtful(span), None)
+            if all(parses[span] for span in untried):
+                return [
+                    Piece(self._source.text[first:last], first, last, parses.get(span)) for span, first, last in cover
+                ]
+            spans -= {span for span, parse in parses.items() if parse is None}
+
+    def constituents(self) -> list[Constituent]:
+        """The fewest stretches that make up the sentence. Unlike `pieces`, they need satisfy no start symbol."""
+        with self._syntax.signature.workspace() as workspace:
+            chart = self._fill(Deriver(self._syntax, workspace, self._prover))
+        cells = {key[:2]: edges for key, edges in chart.items() if edges}
+        cover = _cover(self._lattice, set(cells))
+        return [Constituent(self._source.text[first:last], cells.get(span, ())) for span, first, last in cover]
+
+    def error(self) -> ParseError:
+        """What to tell the user if there is no reading."""
+        source, tokens = self._source, self._lattice.tokens
+        if self._found:
+            return ParseError(Diagnostic("there is no error: a reading was found"))
+        if not tokens:
+            return ParseError(Diagnostic("there are no words to parse", source.at(0)))
+        if self.doubtful is not None:
+            return self._doubts(self.doubtful)
+        with self._syntax.signature.workspace() as workspace:
+            deriver = Deriver(self._syntax, workspace, self._prover)
+            words = self._look_up(deriver)
+            unknown = _uncovered(tokens, words) if not _reaches(words, self._lattice.final) else set()
+            cells = {} if unknown else self._fill(deriver)
+        if unknown := unknown | self._guessed_stretches(cells):
+            return self._unknown_words(unknown)
+        cover = _cover(self._lattice, {key[:2] for key, edges in cells.items() if edges})
+        pieces = " ".join(f"[{source.text[first:last]}]" for _, first, last in cover)
+        notes = (Note("the words make one phrase, but no start symbol accepts that phrase as a sentence"),)
+        if self._refused:
+            notes = (Note("the words make one phrase, but only with a part of an idiom whose other parts are missing"),)
+        message, position = f"no parse; the longest pieces are {pieces}", source.at(cover[0][1])
+        return ParseError(Diagnostic(message, position, notes=notes if self._refused or len(cover) == 1 else ()))
+
+    def _unknown_words(self, stretches: set[tuple[int, int]]) -> ParseError:
+        names = {first: self._source.text[first:last] for first, last in sorted(stretches)}
+        notes = tuple(Note(str(limit)) for limit in self._budget.cut_offs.values())
+        error = ParseError(
+            *(Diagnostic(f"unknown word {quote(names[at])}", self._source.at(at), notes=notes) for at in names)
+        )
+        error.unknown = tuple(names.values())
+        return error
+
+    def _doubts(self, parse: Parse) -> ParseError:
+        """Name the unknown words of a doubtful reading or, if it has none, the doubtful words and rules."""
+        nodes = _doubtful_nodes(parse.derivation)
+        if guesses := [word for node in nodes for word in node.words() if id(word) in self._guessed]:
+            return self._unknown_words({(node.tokens[0].first, node.tokens[-1].last) for node in guesses})
+        diagnostics = []
+        for node in nodes:
+            first, last = node.words()[0].tokens[0].first, node.words()[-1].tokens[-1].last
+            text, name = quote(self._source.text[first:last]), node.item.production.name
+            message = f"the best reading takes {text} as {name}, which the grammar marks as doubtful"
+            diagnostics.append(Diagnostic(message, self._source.at(first)))
+        return ParseError(*diagnostics)
+
+    def _guessed_stretches(self, cells: Cells) -> set[tuple[int, int]]:
+        """The stretches of text that a `guess` was tried on, except for compounds whose parts make a phrase."""
+        return {
+            (token.first, token.last)
+            for token in self._unlisted
+            if not any(len(edge.daughters) > 1 for edge in cells.get((token.start, token.end, 0, 0), ()))
+        }
+
+
+def _doubtful_nodes(derivation: Derivation) -> list[Derivation]:
+    nodes = [derivation]
+    for node in nodes:
+        nodes += node.daughters
+    return [node for node in nodes if node.item.production.doubtful]
+
+
+def _uncovered(tokens: Sequence[Token], words: Sequence[Derivation]) -> set[tuple[int, int]]:
+    """The longest stretches of text, among those of the tokens, in which no word lies. Passed-over tokens are none."""
+    covered = {(token.first, token.last) for word in words for token in word.tokens}
+    stretches = {(token.first, token.last) for token in tokens} - covered
+    return {(a, b) for a, b in stretches if not any(a < last and first < b for first, last in covered)}
+
+
+def _count_rules(word: Derivation) -> int:
+    count = 0
+    while word.daughters:
+        word, count = word.daughters[0], count + 1
+    return count
+
+
+def _reaches(words: Sequence[Derivation], final: int) -> bool:
+    reached = {0}
+    for start, end in sorted({(word.tokens[0].start, word.tokens[-1].end) for word in words}):
+        if start in reached:
+            reached.add(end)
+    return final in reached and final > 0
+
+
+def _cover(lattice: Lattice, spans: set[tuple[int, int]]) -> list[tuple[tuple[int, int], int, int]]:
+    """A path of spans and single tokens, with their characters: the fewest tokens left over, then the fewest spans."""
+    firsts: dict[int, int] = {}
+    lasts: dict[int, int] = {}
+    arcs: dict[int, list[tuple[int, int]]] = defaultdict(list)
+    for token in lattice.tokens:
+        firsts[token.start] = min(token.first, firsts.get(token.start, token.first))
+        lasts[token.end] = max(token.last, lasts.get(token.end, token.last))
+        arcs[token.start].append((token.end, lattice.final + 1))
+    for start, end in sorted(spans, reverse=True):
+        arcs[start].append((end, 1))
+    best: dict[int, tuple[int, int]] = {0: (0, 0)}
+    for start in sorted(arcs):
+        for end, cost in arcs[start] if start in best else ():
+            if end not in best or best[start][0] + cost <= best[end][0]:
+                best[end] = (best[start][0] + cost, start)
+    path, end = [], lattice.final if lattice.final in best else 0
+    while end:
+        start = best[end][1]
+        path.append(((start, end), firsts[start], lasts[end]))
+        end = start
+    return path[::-1]

@@ -1,0 +1,1 @@
+"""The rule language of `.tfs` files: its parser, its syntax tree and its compiler."""

@@ -1,0 +1,119 @@
+"""The `::` statements of a program into features and constraints."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from tfs.errors import Diagnostic, GrammarError, Position, Source
+from tfs.hierarchy.base import BOTTOM, TOP
+from tfs.language import syntax
+from tfs.language.program import Context, Program, Report
+from tfs.language.templates import Definitions
+from tfs.language.terms import TermReader, forbid
+from tfs.language.type_expressions import read_type
+from tfs.structure.description import ARC, CALL, TYPE, WITH, Description
+from tfs.structure.explain import explain_type
+from tfs.structure.lists import REST
+from tfs.structure.signature import Signature
+
+_CLASHES_EXPLAINED = 25
+
+
+def _conjuncts(term: syntax.Term, definitions: Definitions, languages: Sequence[str]) -> Iterator[syntax.Term]:
+    todo = [term]
+    while todo:
+        term = todo.pop()
+        if isinstance(term, syntax.Compound) and term.operator == "&":
+            todo += reversed(term.operands)
+        elif (
+            isinstance(term, syntax.Call)
+            and (key := definitions.key(term.name, len(term.arguments), languages)) in definitions.templates
+        ):
+            todo.append(definitions.clauses[key][0][0].result)
+        else:
+            yield term
+
+
+def declare_features(
+    program: Program, signature: Signature, definitions: Definitions, report: Report
+) -> dict[int, list[Description]]:
+    """Declare the program's features in the signature, and return what each type says of its nodes."""
+    hierarchy = signature.hierarchy
+    bearers: dict[str, list[int]] = {"first": [hierarchy.cons], "rest": [hierarchy.cons]}
+    constrained = []
+    for statement, context in program.each(syntax.Constraint):
+        type_ = _constrained_type(statement, context, signature, report)
+        if type_ is not None:
+            constrained.append((type_, statement, context))
+        for part in _conjuncts(statement.body, definitions, context.reading):
+            for pair in part.pairs if isinstance(part, syntax.Matrix) else ():
+                if type_ is None:
+                    report.lost_names.add(pair.path[0].text)
+                else:
+                    bearers.setdefault(pair.path[0].text, []).append(type_)
+    for name, types in bearers.items():
+        signature.declare_feature(name, hierarchy.join(*types))
+
+    declarations: dict[int, list[Description]] = defaultdict(list)
+    built_in = Source("<built in>", "cons :: [REST list].")
+    declarations[hierarchy.cons].append(
+        Description(((ARC, 0, REST, 1, 9), (TYPE, 1, hierarchy.list, None, 14)), 2, built_in, 0)
+    )
+    for type_, statement, context in constrained:
+        errors = report.errors
+        reader = TermReader(signature, definitions, context.source, report, "a constraint")
+        description = reader.describe(statement.body, context.reading)
+        forbid(description, CALL, "a constraint can use templates, but no other relation", report)
+        forbid(description, WITH, "`with` can stand only in a rule", report)
+        for kind, node, what, _, offset in description.steps:
+            if kind == TYPE and node == 0 and signature.meet_code(type_, what) >> 1 != type_:
+                name, other = signature.describe(type_), signature.describe(what)
+                report.error(
+                    f"a constraint cannot make {name} a {other}", context.source.at(offset), f"write {name} < {other}."
+                )
+        if errors == report.errors:
+            declarations[type_].append(description)
+    return dict(declarations)
+
+
+def _constrained_type(
+    statement: syntax.Constraint, context: Context, signature: Signature, report: Report
+) -> int | None:
+    hierarchy, position, errors = signature.hierarchy, context.source.at(statement.at), report.errors
+    type_ = read_type(hierarchy, statement.type, context.reading, context.source, report)
+    if context.language is not None:
+        type_ = hierarchy.meet(type_, hierarchy.languages[context.language])
+    if errors != report.errors:
+        return None
+    if type_ == BOTTOM:
+        report.error("this type is empty", position)
+    elif type_ == TOP or any(hierarchy.subsumes(type_, value) for value in (hierarchy.string, hierarchy.integer)):
+        report.error(f"{signature.describe(type_)} includes strings or integers, which can have no features", position)
+    else:
+        return type_
+    return None
+
+
+def check_constraints(signature: Signature, report: Report) -> None:
+    """Expand every declared type. A clash is reported for the types where it first arises, not for their subtypes."""
+    hierarchy = signature.hierarchy
+    places: dict[int, Position | None] = {type_: found[0].position for type_, found in signature.declarations.items()}
+    for name, type_ in hierarchy.types.items():
+        places.setdefault(type_, hierarchy.positions.get(name))
+    failed = []
+    for type_ in places:
+        try:
+            if signature.constraint(type_) is None:
+                failed.append(type_)
+        except GrammarError as loop:
+            raise GrammarError(*report.found("error"), *loop.diagnostics) from None
+    explained: list[int] = []
+    for type_ in sorted(failed, key=lambda type_: len(signature.constrained_above(type_))):
+        if len(explained) < _CLASHES_EXPLAINED and not any(hierarchy.subsumes(other, type_) for other in explained):
+            explained.append(type_)
+            clash = explain_type(signature, type_)
+            message = f"nothing can satisfy the constraints on {signature.describe(type_)}: {clash.message}"
+            report.add(Diagnostic(message, places[type_], notes=clash.notes))
+    if failed:
+        report.stop_on_errors()

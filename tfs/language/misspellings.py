@@ -1,0 +1,70 @@
+"""An axiom declares every name in it, so a misspelling passes. This finds the likely ones."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter, defaultdict
+
+from tfs.errors import Diagnostic
+from tfs.hierarchy.axioms import Name
+from tfs.hierarchy.base import Hierarchy
+from tfs.load.files import Files, is_tdl
+from tfs.text.names import NAME, fold
+
+# Shorter names are one letter apart by chance too often.
+_SHORTEST = 4
+_WORDS = re.compile(rf'"(?:[^"\\\n]|\\.)*"|%[^\n]*|#{NAME}|`((?:[^`\\\n]|\\.)+)`|({NAME})')
+
+
+def likely_misspellings(files: Files, hierarchy: Hierarchy, members: frozenset[Name]) -> list[Diagnostic]:
+    """A warning for each name that occurs once and is one slip of the hand away from another in its language.
+
+    Members are left out: each word of a lexicon is named once, and many words are alike.
+    """
+    counts = Counter(fold(quoted or plain) for source in files.sources for quoted, plain in _WORDS.findall(source.text))
+    suspects = [name for name in hierarchy.positions if counts[name.text] == 1 and name not in members]
+    # In TDL a misspelt name is an error.
+    suspects = [name for name in suspects if not is_tdl(hierarchy.positions[name].source)]
+    neighbours: dict[str, list[Name]] = defaultdict(list)
+    for name in hierarchy.positions if suspects else ():
+        for key in _keys(name.text):
+            neighbours[key].append(name)
+    found = []
+    for name in suspects:
+        close = [
+            other
+            for key in sorted(_keys(name.text))
+            for other in neighbours[key]
+            if other.language in (None, name.language)
+            and _is_slip(name.text, other.text)
+            and not _are_siblings(name, other, hierarchy)
+        ]
+        if close:
+            meant = max(close, key=lambda other: counts[other.text])
+            message = f"{hierarchy.spelling(name)} occurs only once"
+            hint = f"did you mean {hierarchy.spelling(meant)}?"
+            found.append(Diagnostic(message, hierarchy.positions[name], hint, severity="warning", code="misspelling"))
+    return found
+
+
+def _keys(text: str) -> set[str]:
+    """Two names that are one slip apart have one of these in common."""
+    return {text, *(text[:n] + text[n + 1 :] for n in range(len(text)))} if len(text) >= _SHORTEST else set()
+
+
+def _is_slip(a: str, b: str) -> bool:
+    """One letter added, dropped or replaced, or two swapped. Names that differ in digits form a series instead."""
+    start = next((n for n, (x, y) in enumerate(zip(a, b, strict=False)) if x != y), min(len(a), len(b)))
+    x, y = a[start:], b[start:]
+    if a == b or re.sub(r"\d", "", a) == re.sub(r"\d", "", b):
+        return False
+    if start == 0 and len(a) == len(b) == _SHORTEST and x[1:] == y[1:]:  # short words rhyme by chance
+        return False
+    return x[1:] in (y, y[1:]) or x == y[1:] or (x[:2] == y[1::-1] and x[2:] == y[2:])
+
+
+def _are_siblings(a: Name, b: Name, hierarchy: Hierarchy) -> bool:
+    """Names that one statement introduces side by side are meant to differ."""
+    ours, theirs = hierarchy.positions[a], hierarchy.positions[b]
+    start, end = sorted((ours.offset, theirs.offset))
+    return ours.source is theirs.source and "." not in ours.source.text[start:end]

@@ -1,0 +1,106 @@
+"""The `set` statements of a grammar."""
+
+from __future__ import annotations
+
+from attrs import Factory, define
+
+from tfs.errors import NotFoundError, enumeration, suggestion
+from tfs.grammar.lexicon.orthography import CASES, Orthography
+from tfs.language import syntax
+from tfs.language.paradigms import check_variables, read_pattern
+from tfs.language.program import Context, Program, Report
+from tfs.structure.graph import Path
+from tfs.structure.signature import Signature
+from tfs.text.names import fold
+
+_PAIRS = ("fold", "read", "write")
+_NAMES = (
+    "relations",
+    "index",
+    "daughters",
+    "restrict",
+    "decided",
+    "skip",
+    "compounds",
+    "capitalise",
+    "recase",
+    "titles",
+    *_PAIRS,
+)
+
+
+@define
+class Settings:
+    relations: Path | None = None
+    index: Path | None = None
+    daughters: list[int] = Factory(list)
+    restrict: list[int] = Factory(list)
+    decided: list[int] = Factory(list)
+    orthography: Orthography = Factory(Orthography)
+
+
+def read_settings(program: Program, language: str | None, signature: Signature, report: Report) -> Settings:
+    """The settings of a language, together with those outside every language."""
+    relations, index = (
+        (signature.features[name],) if name in signature.features else None for name in ("rels", "index")
+    )
+    settings = Settings(relations, index)
+    statements = [found for found in program.each(syntax.Setting) if found[1].language in (None, language)]
+    for statement, context in sorted(statements, key=lambda found: found[0].name != "fold"):  # the others are folded
+        position = context.source.at(statement.at)
+        if statement.name not in _NAMES:
+            hint = suggestion(statement.name, _NAMES) or f"the settings are {enumeration(_NAMES)}"
+            report.error(f"unknown setting {statement.name}", position, hint)
+            continue
+        for value, replacement in statement.values:
+            if (replacement is not None) != (statement.name in _PAIRS) or not str(value.value).strip():
+                form = '"text" -> "text"' if statement.name in _PAIRS else '"text"'
+                report.error(f"a value of {statement.name} is written {form}", context.source.at(value.at))
+            elif replacement is not None:
+                _add_pair(settings.orthography, statement.name, value, replacement, context, report)
+            else:
+                try:
+                    _add(settings, statement.name, str(value.value), signature)
+                except NotFoundError as error:
+                    report.error(str(error), context.source.at(value.at))
+    return settings
+
+
+def _add(settings: Settings, name: str, value: str, signature: Signature) -> None:
+    orthography = settings.orthography
+    if name in ("relations", "index"):
+        setattr(settings, name, signature.path(value))
+    elif name in ("daughters", "restrict", "decided"):
+        getattr(settings, name).extend(signature.path(value))
+    elif name == "skip":
+        orthography.skipped.add(orthography.normalise(value))
+    elif name == "titles":
+        orthography.titles.add(orthography.normalise(value))
+    elif name == "compounds":
+        orthography.joiner = value
+    elif name == "recase":
+        if value not in CASES:
+            raise NotFoundError(f"the values of recase are {enumeration(list(CASES))}")
+        orthography.recased.add(value)
+    else:
+        orthography.capitalised_by.append(value)
+
+
+def _add_pair(
+    orthography: Orthography,
+    name: str,
+    value: syntax.Value,
+    replacement: syntax.Value,
+    context: Context,
+    report: Report,
+) -> None:
+    if name == "fold":
+        orthography.folds.append((fold(str(value.value)), fold(str(replacement.value))))
+        return
+    if name == "read":
+        value, replacement = (
+            syntax.Value(orthography.normalise(str(one.value)), one.at) for one in (value, replacement)
+        )
+    before, after = read_pattern(value, context, report, True), read_pattern(replacement, context, report)
+    if check_variables(after, before.variables, replacement, context, report):
+        (orthography.readings if name == "read" else orthography.writings).append((before, after))

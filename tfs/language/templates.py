@@ -1,0 +1,114 @@
+"""The clauses of a program as written, and which of its relations are templates."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+
+from tfs.errors import NotFoundError, enumeration, suggestion
+from tfs.language import syntax
+from tfs.language.program import Context, Program
+from tfs.logic.builtins import BUILT_IN
+from tfs.logic.clauses import Key
+from tfs.text.names import spell
+
+
+class Definitions:
+    """The clauses of each relation.
+
+    A template is a relation with no arguments or with one clause, which is not recursive and has no delay. The compiler
+    unfolds its calls.
+
+    Where several languages define a relation of the same name, each language also gets a relation of its own, such as
+    `de/plural`. That relation has the language's clauses and the shared ones, and calls within the language go to it.
+    """
+
+    def __init__(self, program: Program | None = None) -> None:
+        self.clauses: dict[Key, list[tuple[syntax.Clause, Context]]] = defaultdict(list)
+        for clause, context in program.each(syntax.Clause) if program else ():
+            self.clauses[clause.name, len(clause.arguments)].append((clause, context))
+        for (name, arity), clauses in list(self.clauses.items()):
+            languages = dict.fromkeys(context.language for _, context in clauses if context.language)
+            for language in languages if len(languages) > 1 else ():
+                own = [(clause, context) for clause, context in clauses if context.language in (None, language)]
+                self.clauses[f"{language}/{name}", arity] = own
+        delays = program.each(syntax.Delay) if program else ()
+        delayed = {key for delay, context in delays for key in self.delayed_by(delay, context)}
+        calls = {
+            key: {
+                self.key(*called, context.reading)
+                for clause, context in clauses
+                for called in _calls([*clause.arguments, clause.result, *clause.where])
+            }
+            for key, clauses in self.clauses.items()
+        }
+        suspects = _near_cycles(calls)
+        self.templates = {
+            key
+            for key, clauses in self.clauses.items()
+            if (key[1] == 0 or len(clauses) == 1)
+            and key not in delayed
+            and not (key in suspects and key in _reached(key, calls))
+        }
+
+    def key(self, name: str, arity: int, languages: Sequence[str]) -> Key:
+        """The relation that a call means, where the names of a term are read in `languages`."""
+        if len(languages) == 1 and (own := (f"{languages[0]}/{name}", arity)) in self.clauses:
+            return own
+        return name, arity
+
+    def delayed_by(self, delay: syntax.Delay, context: Context) -> list[Key]:
+        """The relations that a delay holds for: the joint relation, and that of each language concerned."""
+        key = delay.name, len(delay.arguments)
+        languages = context.reading or [own.language for _, own in self.clauses.get(key, ()) if own.language]
+        return list(dict.fromkeys([key, *(self.key(*key, [language]) for language in languages)]))
+
+    def check(self, key: Key) -> None:
+        """Raises `NotFoundError`, whose arguments are a message and a hint or None, for an undefined relation."""
+        if key not in self.clauses and key not in BUILT_IN:
+            known = {*BUILT_IN, *self.clauses}
+            arities = [str(arity) for name, arity in sorted(known) if name == key[0]]
+            if arities:
+                plural = "" if arities == ["1"] else "s"
+                raise NotFoundError(
+                    f"{spell(key[0])} takes {enumeration(arities, 'or')} argument{plural}, not {key[1]}", None
+                )
+            raise NotFoundError(f"unknown relation {spell(key[0])}", suggestion(key[0], {name for name, _ in known}))
+
+
+def _calls(terms: Iterable[syntax.Term]) -> Iterator[Key]:
+    todo = list(terms)
+    while todo:
+        term = todo.pop()
+        if isinstance(term, syntax.Call):
+            yield term.name, len(term.arguments)
+            todo += term.arguments
+        elif isinstance(term, syntax.Compound) and not term.depth:
+            todo += term.operands
+        elif isinstance(term, syntax.Matrix | syntax.Revised):
+            todo += [pair.value for pair in term.pairs]
+            todo += [term.base] if isinstance(term, syntax.Revised) else []
+        elif isinstance(term, syntax.List):
+            todo += [*term.items, *([term.tail] if term.tail else [])]
+
+
+def _near_cycles(calls: dict[Key, set[Key]]) -> set[Key]:
+    """What is left once all that nothing calls is taken away, again and again. It spares a search from each link."""
+    callers = Counter(called for keys in calls.values() for called in keys)
+    free = [key for key in calls if not callers[key]]
+    for key in free:
+        for called in calls.get(key, ()):
+            callers[called] -= 1
+            if not callers[called]:
+                free.append(called)
+    return calls.keys() - free
+
+
+def _reached(key: Key, calls: dict[Key, set[Key]]) -> set[Key]:
+    seen = set(calls.get(key, ()))
+    queue = list(seen)
+    for current in queue:
+        new = calls.get(current, set()) - seen
+        seen |= new
+        queue += new
+    return seen

@@ -1,0 +1,250 @@
+"""Terms into descriptions: names are looked up, templates unfolded, and alternatives multiplied out."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple, TypeVar
+
+from tfs.errors import LimitError, NotFoundError, Source
+from tfs.hierarchy.base import BOTTOM
+from tfs.language import syntax
+from tfs.language.program import Report
+from tfs.language.templates import Definitions
+from tfs.language.type_expressions import read_type
+from tfs.structure.description import ARC, CALL, NEW, TAG, TYPE, WITH, Description, Step
+from tfs.structure.lists import FIRST, REST
+from tfs.structure.signature import Signature
+
+T = TypeVar("T")
+
+_Task = tuple[syntax.Term, int] | Step
+"""A term to describe at a node, or a finished step that waits for its turn."""
+
+# A step costs far more than a node of the kernel, so unfolding stops well before the limit on nodes.
+_NODES_PER_STEP = 20
+
+
+class _Scope(NamedTuple):
+    """The statement being read, or one unfolding of a template, which has tags of its own."""
+
+    languages: Sequence[str]
+    source: Source
+    unfolding: int = 0
+    call_site: int | None = None
+    """Stands in for every offset if the template is in another file than the statement."""
+
+
+class TermReader:
+    """Reads the terms of one statement. Faults go to the report, and leave the description incomplete."""
+
+    def __init__(
+        self,
+        signature: Signature,
+        definitions: Definitions,
+        source: Source,
+        report: Report,
+        place: str | None = None,
+        unfold_alternatives: bool = True,
+    ) -> None:
+        """`place` names where the terms stand, if that is a place without alternatives between structures.
+
+        Without `unfold_alternatives`, a template of several clauses is left to the solver, which needs no copies.
+        """
+        self.signature = signature
+        self.definitions = definitions
+        self.source = source
+        self.report = report
+        self._place = place
+        self._unfold_alternatives = unfold_alternatives
+        self._choices: list[list[int]] = []
+        self._made = self._size = self._unfoldings = self._unfoldings_before = 0
+        self._scope = _Scope((), source)
+
+    def copies(self, read: Callable[[], T]) -> Iterator[T]:
+        """Call `read` once for each way through the alternatives that it meets."""
+        outer = self._choices, self._made
+        choices: list[list[int]] = []
+        limit = self.signature.limits.copies
+        for _ in range(limit):
+            self._choices, self._made = choices, 0
+            result = read()
+            self._choices, self._made = outer
+            yield result
+            while choices and choices[-1][0] + 1 == choices[-1][1]:
+                choices.pop()
+            if not choices:
+                return
+            choices[-1][0] += 1
+        raise LimitError("copies", limit, "the alternatives of a statement stand for too many copies")
+
+    def choose(self, options: Sequence[T]) -> T:
+        """The option that the present copy takes."""
+        if len(options) == 1:
+            return options[0]
+        if self._made == len(self._choices):
+            self._choices.append([0, len(options)])
+        self._made += 1
+        return options[self._choices[self._made - 1][0]]
+
+    def conjuncts(self, conditions: syntax.Term | None) -> Iterator[syntax.Term]:
+        """The conditions of the present copy, which takes one way through each `or`."""
+        todo = [] if conditions is None else [conditions]
+        while todo:
+            term = todo.pop()
+            if isinstance(term, syntax.Conditions):
+                todo += reversed(self.choose(term.alternatives))
+            else:
+                yield term
+
+    def describe(self, term: syntax.Term, languages: Sequence[str] = ()) -> Description:
+        """The steps of a term whose names are read in `languages`."""
+        steps: list[Step] = []
+        self._size, self._unfoldings_before = 1, self._unfoldings
+        self._scope = _Scope(languages, self.source)
+        todo: list[_Task | _Scope] = [(term, 0)]
+        while todo:
+            task = todo.pop()
+            if isinstance(task, _Scope):
+                self._scope = task
+            elif len(task) == 2:
+                todo += reversed(self._parts(task[0], task[1]))
+            else:
+                steps.append(task if self._scope.call_site is None else (*task[:4], self._scope.call_site))
+        return Description(tuple(steps), self._size, self.source, term.at)
+
+    def _new(self) -> int:
+        self._size += 1
+        return self._size - 1
+
+    def _error(self, message: str, at: int, hint: str | None = None) -> list[_Task]:
+        self.report.error(message, self._scope.source.at(at), hint)
+        return []
+
+    def _parts(self, term: syntax.Term, node: int) -> Sequence[_Task | _Scope]:
+        if isinstance(term, syntax.Tag):
+            tag = (self._scope.unfolding, term.name) if self._scope.unfolding else term.name
+            return [] if term.name is None else [(TAG, node, tag, None, term.at)]
+        if isinstance(term, syntax.Compound) and term.operator == "&":
+            # Tags first, so that `t :: #x & [F t & #x]` is a cycle rather than an endless expansion.
+            return [(part, node) for part in sorted(term.operands, key=lambda part: not isinstance(part, syntax.Tag))]
+        if term.depth:
+            return self._type(term, node)
+        if isinstance(term, syntax.Matrix):
+            return [task for pair in term.pairs for task in self._pair(pair.path, pair.value, node)]
+        if isinstance(term, syntax.Value):
+            return [(TYPE, node, self.signature.atom(term.value), None, term.at)]
+        if isinstance(term, syntax.List):
+            return self._list(term, node)
+        if isinstance(term, syntax.Compound):
+            return self._alternatives(term, node)
+        if isinstance(term, syntax.Call):
+            return self._call(term, node)
+        if isinstance(term, syntax.Revised):
+            old = self._new()
+            return [(NEW, old, None, None, term.at), (term.base, old), *self._revision(term.pairs, old, node, term.at)]
+        return self._error("`or` and `,` join conditions, not the parts of a term", term.at, "use ; and &")
+
+    def _type(self, term: syntax.Term, node: int) -> list[_Task]:
+        errors = self.report.errors
+        type_ = read_type(self.signature.hierarchy, term, self._scope.languages, self._scope.source, self.report)
+        if type_ == BOTTOM:
+            return self._error("this type is empty", term.at) if errors == self.report.errors else []
+        return [(TYPE, node, type_, None, term.at)]
+
+    def _feature(self, word: syntax.Word) -> int | None:
+        try:
+            return self.signature.feature(word.text)
+        except NotFoundError as error:
+            self.report.unknown(word.text, error, self._scope.source.at(word.at))
+            return None
+
+    def _pair(self, path: list[syntax.Word], value: syntax.Term, node: int) -> list[_Task]:
+        tasks: list[_Task] = []
+        for word in path:
+            feature, child = self._feature(word), self._new()
+            tasks.append((NEW, child, None, None, word.at) if feature is None else (ARC, node, feature, child, word.at))
+            node = child
+        return [*tasks, (value, node)]
+
+    def _list(self, term: syntax.List, node: int) -> list[_Task]:
+        hierarchy = self.signature.hierarchy
+        tasks: list[_Task] = []
+        for item in term.items:
+            first, rest, at = self._new(), self._new(), item.at if tasks else term.at
+            tasks += [(TYPE, node, hierarchy.cons, None, at), (ARC, node, FIRST, first, at), (item, first)]
+            tasks.append((ARC, node, REST, rest, at))
+            node = rest
+        return [*tasks, (TYPE, node, hierarchy.null, None, term.at) if term.tail is None else (term.tail, node)]
+
+    def _refuse_alternatives(self, at: int) -> list[_Task]:
+        hint = "only rules, clauses and queries may have them; between types, `;` makes one type"
+        return self._error(f"{self._place} cannot have alternatives between structures", at, hint)
+
+    def _alternatives(self, term: syntax.Compound, node: int) -> list[_Task]:
+        if self._place is not None:
+            return self._refuse_alternatives(term.at)
+        types = [operand for operand in term.operands if operand.depth]
+        options = [operand for operand in term.operands if not operand.depth or operand is types[0]]
+        chosen = self.choose(options)
+        if chosen.depth:
+            chosen = syntax.Compound(";", types, chosen.at, 1 + max(operand.depth for operand in types))
+        return [(chosen, node)]
+
+    def _call(self, term: syntax.Call, node: int) -> Sequence[_Task | _Scope]:
+        scope = self._scope
+        key = self.definitions.key(term.name, len(term.arguments), scope.languages)
+        arguments = tuple(self._new() for _ in term.arguments)
+        tasks: list[_Task | _Scope] = [(NEW, argument, None, None, term.at) for argument in arguments]
+        tasks += zip(term.arguments, arguments, strict=True)
+        try:
+            self.definitions.check(key)
+        except NotFoundError as error:
+            self.report.unknown(term.name, error, scope.source.at(term.at))
+            return tasks
+        clauses = self.definitions.clauses.get(key, [])
+        if key not in self.definitions.templates or (len(clauses) > 1 and not self._unfold_alternatives):
+            return [*tasks, (CALL, node, key, arguments, term.at)]
+        if len(clauses) > 1 and self._place is not None:
+            return self._refuse_alternatives(term.at)
+        # A template that only conjoins others adds no node.
+        if max(self._size, self._unfoldings - self._unfoldings_before) * _NODES_PER_STEP > self.signature.limits.nodes:
+            raise LimitError(
+                "nodes", self.signature.limits.nodes, f"the template {term.name} unfolds to too large a term"
+            )
+        clause, context = self.choose(clauses)
+        self._unfoldings += 1
+        site = term.at if scope.call_site is None else scope.call_site
+        tasks.append(
+            _Scope(context.reading, context.source, self._unfoldings, None if context.source is self.source else site)
+        )
+        tasks += [*zip(clause.arguments, arguments, strict=True), (clause.result, node)]
+        for condition in clause.where:
+            own = self._new()
+            tasks += [(NEW, own, None, None, condition.at), (condition, own)]
+        return [*tasks, scope]
+
+    def _revision(self, pairs: list[syntax.Pair], old: int, new: int, at: int) -> list[_Task]:
+        """A longer path revises the node on its way, and leaves that node's other features alone."""
+        tasks: list[_Task] = []
+        levels = [(pairs, old, new)]
+        for level, old_node, new_node in levels:
+            by_feature: dict[int, list[syntax.Pair]] = {}
+            for pair in level:
+                if (feature := self._feature(pair.path[0])) is not None:
+                    by_feature.setdefault(feature, []).append(pair)
+            for feature, group in by_feature.items():
+                if any(len(pair.path) == 1 for pair in group):
+                    tasks += [task for pair in group for task in self._pair(pair.path, pair.value, new_node)]
+                else:
+                    old_value, new_value, place = self._new(), self._new(), group[0].path[0].at
+                    tasks += [(ARC, old_node, feature, old_value, place), (ARC, new_node, feature, new_value, place)]
+                    levels.append(([syntax.Pair(pair.path[1:], pair.value) for pair in group], old_value, new_value))
+            tasks.append((WITH, new_node, tuple(by_feature), old_node, at))
+        return tasks
+
+
+def forbid(description: Description, kind: int, message: str, report: Report, hint: str | None = None) -> None:
+    """Report each step of a kind that may not stand in this description."""
+    for step in description.steps:
+        if step[0] == kind:
+            report.error(message, description.source.at(step[4]), hint)

@@ -1,1 +1,0 @@
-"""DELPH-IN grammars: TDL files and the `config.tdl` that ACE reads."""

@@ -1,0 +1,1 @@
+"""Reading and writing Minimal Recursion Semantics, through PyDelphin."""

@@ -1,0 +1,1 @@
+"""DELPH-IN grammars, which are written in TDL."""

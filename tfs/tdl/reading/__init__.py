@@ -1,0 +1,1 @@
+"""Reading a DELPH-IN grammar: its configuration, its types and its instances."""

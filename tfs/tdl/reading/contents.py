@@ -1,0 +1,186 @@
+"""What the files of a TDL grammar define, once includes, environments, addenda and redefinitions are followed."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+from attrs import Factory, define
+
+from tfs.errors import Diagnostic, GrammarError, Note, NotFoundError, Position, ReadError, Source, suggestion
+from tfs.load.files import Files
+from tfs.tdl.reading.config import Config
+from tfs.tdl.reading.reader import Affix, Definition, Directive, Letters, read_statements, read_term
+
+_TYPES = [":type"]
+DEEPEST_INCLUSION = 100
+
+
+def too_deep_an_inclusion(position: Position) -> Diagnostic:
+    message = f"files include one another over {DEEPEST_INCLUSION} deep, which is a fixed limit on nesting"
+    return Diagnostic(message, position, "include them all from one file")
+
+
+class Folder:
+    """Reads files by their paths, and records them as used by the source `root`."""
+
+    def __init__(self, files: Files, root: int) -> None:
+        self._files, self._root = files, root
+        self.root = files.sources[root]
+
+    @property
+    def sources(self) -> list[Source]:
+        """The files that have been read so far."""
+        return self._files.sources
+
+    def read(self, path: Path, position: Position | None = None) -> Source:
+        """Raises `GrammarError`, at `position` if the file is missing."""
+        name = Path(os.path.relpath(path, Path(self.root.name).parent)).as_posix()
+        try:
+            return self._files.sources[self._files.beside(self._root, name)]
+        except NotFoundError as error:
+            raise GrammarError(Diagnostic(error.args[0], position)) from None
+        except ReadError as error:
+            raise GrammarError(*error.diagnostics) from None
+
+    def included(self, name: str, position: Position) -> Source:
+        """The file of an `:include`, whose `.tdl` may be left out."""
+        folder = Path(position.file).parent
+        if Path(name).suffix:
+            try:
+                return self.read(folder / name, position)
+            except GrammarError:
+                if Path(name).suffix in (".tdl", ".mtr"):
+                    raise
+        return self.read(folder / f"{name}.tdl", position)
+
+
+@define
+class InstanceText:
+    """An instance's terms are read again when it is used, since most of a large lexicon never is."""
+
+    name: str
+    status: str | None
+    position: Position
+    affix: Affix | None
+    terms: list[Position]
+
+
+@define
+class Contents:
+    """Definitions in reading order. Faults are collected in `diagnostics`."""
+
+    folder: Folder
+    types: dict[str, list[Definition]] = Factory(dict)
+    """The definition of each type, then its addenda."""
+    instances: dict[tuple[str | None, str], InstanceText] = Factory(dict)
+    letters: list[Letters] = Factory(list)
+    diagnostics: list[Diagnostic] = Factory(list)
+    _early_addenda: list[Definition] = Factory(list)
+    _are_ordered_rules: bool = False
+    """Transfer rules apply by their order, so one does not replace another of its name."""
+    _reading: list[Source] = Factory(list)
+    _read: set[tuple[Source, tuple[str, ...]]] = Factory(set)
+
+    def read_grammar(self, config: Config) -> None:
+        """Read the file that `grammar-top` names and the blocks in the configuration, or else the file itself."""
+        self._are_ordered_rules = config.is_on("transfer")
+        top = config.file("grammar-top")
+        if top is not None:
+            self.read(self.folder.read(top, config.position("grammar-top")), _TYPES)
+        if config.settings:
+            spans = config.directives
+            found = (one for start, end in spans for one in read_statements(config.source, start, end))
+            self._follow(found, _TYPES)
+        else:
+            self.read(config.source, _TYPES)
+
+    def attach_addenda(self) -> None:
+        """An addendum may come before its type, so this follows all reading."""
+        for addendum in self._early_addenda:
+            if addendum.name in self.types:
+                self.types[addendum.name].append(addendum)
+            else:
+                message = f"there is no type {addendum.name} to add to"
+                self.diagnostics.append(Diagnostic(message, addendum.position, suggestion(addendum.name, self.types)))
+
+    def read(self, source: Source, environment: list[str]) -> None:
+        """Read a file that starts in an environment such as `[":instance", "rule"]`."""
+        self._reading.append(source)
+        self._follow(read_statements(source, skims=environment != _TYPES), environment)
+        self._reading.pop()
+
+    def stop_on_errors(self) -> None:
+        errors = [one for one in self.diagnostics if one.severity == "error"]
+        if errors:
+            raise GrammarError(*errors)
+
+    def _follow(self, statements: Iterator[Definition | Directive | Letters | Diagnostic], outer: list[str]) -> None:
+        begun: list[Directive] = []
+        for statement in statements:
+            environment = begun[-1].arguments if begun else outer
+            if isinstance(statement, Definition):
+                if environment == _TYPES:
+                    self._define_type(statement)
+                else:
+                    self._define_instance(statement, environment[1] if len(environment) > 1 else None)
+            elif isinstance(statement, Diagnostic):
+                self.diagnostics.append(statement)
+            elif isinstance(statement, Letters):
+                self.letters.append(statement)
+            elif statement.keyword == ":include":
+                self._include(statement, environment)
+            elif statement.keyword == ":begin":
+                begun.append(statement)
+            elif not begun or begun.pop().arguments[0] != statement.arguments[0]:
+                message = f"there is no `:begin {statement.arguments[0]}` for this to end"
+                self.diagnostics.append(Diagnostic(message, statement.position))
+        self.diagnostics += [Diagnostic("this `:begin` has no `:end`", one.position) for one in begun]
+
+    def _include(self, directive: Directive, environment: list[str]) -> None:
+        try:
+            source = self.folder.included(directive.arguments[0], directive.position)
+        except GrammarError as error:
+            self.diagnostics += error.diagnostics
+            return
+        if source in self._reading:
+            self.diagnostics.append(Diagnostic(f"{source.name} includes itself", directive.position))
+        elif len(self._reading) > DEEPEST_INCLUSION:
+            self.diagnostics.append(too_deep_an_inclusion(directive.position))
+        elif (source, tuple(environment)) not in self._read:
+            self._read.add((source, tuple(environment)))
+            self.read(source, environment)
+
+    def _define_type(self, definition: Definition) -> None:
+        known, term = self.types.get(definition.name), definition.term
+        if not term.size:
+            definition = definition._replace(term=read_term(term.source.at(term.offset)))
+        if definition.affix is not None:
+            self.diagnostics.append(Diagnostic("only an instance can have an affix", definition.position))
+        if definition.is_addendum:
+            (known or self._early_addenda).append(definition)
+        else:
+            if known:
+                self._redefined("type", definition, known[0].position)
+            self.types[definition.name] = [definition]
+
+    def _define_instance(self, definition: Definition, status: str | None) -> None:
+        name, term = definition.name, definition.term
+        known = self.instances.get((status, name))
+        terms = [term.source.at(term.offset)] if term.steps or not term.size else []
+        if not definition.is_addendum:
+            if known and self._are_ordered_rules:
+                name = f"{name} {len(self.instances)}"
+            elif known:
+                self._redefined("instance", definition, known.position)
+            text = InstanceText(definition.name, status, definition.position, definition.affix, terms)
+            self.instances[status, name] = text
+        elif known:
+            known.terms += terms
+        else:
+            self.diagnostics.append(Diagnostic(f"there is no instance {name} to add to", definition.position))
+
+    def _redefined(self, kind: str, definition: Definition, earlier: Position) -> None:
+        message, notes = f"the {kind} {definition.name} is defined again", (Note("this one is replaced", earlier),)
+        self.diagnostics.append(Diagnostic(message, definition.position, None, notes, "warning", "redefined"))

@@ -1,0 +1,327 @@
+"""The text of a TDL file into definitions and directives.
+
+PyDelphin reads TDL too, and the tests compare the two. It is not used here because it gives no columns, refuses a
+string with a line break, and takes several times as long, which every command on a TDL grammar would pay.
+"""
+
+from __future__ import annotations
+
+import re
+import sys
+from collections.abc import Iterator
+from typing import NamedTuple, NoReturn
+
+from tfs.errors import Diagnostic, Position, ReadError, Source
+from tfs.structure.description import ARC, TAG, TYPE
+from tfs.text.names import fold
+
+STRING = -1
+"""A kind of step beside those of descriptions: the node is the string `what`."""
+LIST, CONS, NULL, DIFF_LIST = "<list>", "<cons>", "<null>", "<diff-list>"
+"""Stand for the types that the grammar's settings give to lists. No TDL name can look like them."""
+
+NamedStep = tuple[int, int, str, int, int]
+"""A step of a description whose types and features are still names."""
+Affix = tuple[str, list[tuple[str, str]]]
+
+_DEEPEST = 150
+_NAME = r"""[^\s!"#$%&'(),./:;<=>\[\]^|]+"""
+_SKIPPED = r'(?:\s+|;[^\n]*|\#\|.*?\|\#|"""(?:[^"\\]+|\\.|"(?!""))*+""")*+'
+_TOKEN = re.compile(
+    rf"""{_SKIPPED}(?:(?P<name>{_NAME})|(?P<mark>\.\.\.|:[=+<]|<!|!>|[\[\]<>,.&])|\#(?P<tag>{_NAME})
+    |"(?!"")(?P<string>(?:[^"\\]+|\\.)*+)"|'(?P<symbol>{_NAME})|(?P<pattern>\^(?:[^$\\]+|\\.)*+\$)
+    |(?P<keyword>:[a-zA-Z]+)|(?P<affix>%(?:prefix|suffix))|(?P<letters>%\s*\()|(?P<end>\Z)|(?P<other>.))""",
+    re.VERBOSE | re.DOTALL,
+)
+_CHARACTERS = r"(?:[^\s)\\]|\\.)+"
+_AFFIX_PAIR = re.compile(rf"{_SKIPPED}\(\s*({_CHARACTERS})\s+({_CHARACTERS})\s*\)", re.DOTALL)
+_LETTERS = re.compile(r"\s*(letter-set|wild-card)\s*\(\s*([!?]\S)\s+((?:[^)\\]|\\.)+)\)\s*\)")
+_NEXT_STATEMENT = re.compile(rf"^(?:{_NAME}\s*:[=+<]|[ \t]*:(?:begin|end|include)\b|%\()", re.MULTILINE)
+_ESCAPE = re.compile(r"\\(.)", re.DOTALL)
+_STRING = re.compile(r'"(?!"")((?:[^"\\]++|\\.)*+)"', re.DOTALL)
+_PLAIN_TERM = re.compile(rf"""(?:[^".;|^']++|{_STRING.pattern}|\.\.\.|\.(?=[^\s;]))++(?=\.)""", re.DOTALL)
+"""Up to the first dot before a space, if there is no comment on the way and all strings are in double quotes."""
+_UNCLOSED = {'"': "string", "^": "regular expression", "#|": "comment", '"""': "docstring"}
+
+
+class Term(NamedTuple):
+    """What follows `:=`, as steps over `size` nodes."""
+
+    steps: list[NamedStep]
+    size: int
+    source: Source
+    offset: int
+
+
+class Definition(NamedTuple):
+    """`name := term.`, or `name :+ term.` if it is an addendum."""
+
+    name: str
+    position: Position
+    is_addendum: bool
+    affix: Affix | None
+    term: Term
+
+
+class Directive(NamedTuple):
+    """`:begin`, `:end` or `:include`, with the words or the file name after it."""
+
+    keyword: str
+    arguments: list[str]
+    position: Position
+
+
+class Letters(NamedTuple):
+    """A `letter-set` or a `wild-card`. Its name includes the `!` or `?`."""
+
+    kind: str
+    name: str
+    characters: str
+
+
+class Shape(NamedTuple):
+    """The text of a term around its strings, these strings as they are written, and the offset of the final dot."""
+
+    frame: tuple[str, ...]
+    strings: list[str]
+    end: int
+
+
+def shape_at(source: Source, offset: int) -> Shape | None:
+    """Large files repeat a few frames, and one reading of a frame serves for all its terms."""
+    found = _PLAIN_TERM.match(source.text, offset)
+    if found is None:
+        return None
+    pieces = _STRING.split(found[0])
+    return Shape(tuple(pieces[::2]), pieces[1::2], found.end())
+
+
+def read_statements(
+    source: Source, start: int = 0, end: int = sys.maxsize, skims: bool = False
+) -> Iterator[Definition | Directive | Letters | Diagnostic]:
+    """The statements of a file. A faulty one gives a diagnostic, and reading goes on with the next.
+
+    With `skims`, a term whose frame has been read before is passed over, and has the size 0.
+
+    >>> [found.name for found in read_statements(Source("g.tdl", "Noun := sign & [ CASE case ]. sign := *top*."))]
+    ['noun', 'sign']
+    """
+    reader = _Reader(source, start, skims)
+    while reader.kind != "end" and reader.offset < end:
+        start = reader.offset
+        try:
+            yield reader.statement()
+        except ReadError as error:
+            yield from error.diagnostics
+            line = source.text.rfind("\n", 0, reader.offset) + 1
+            found = _NEXT_STATEMENT.search(source.text, max(start + 1, line))
+            reader.seek(found.start() if found else len(source.text))
+
+
+def read_term(position: Position) -> Term:
+    """The term that `read_statements` found at a position."""
+    return _Reader(position.source, position.offset).term()
+
+
+def unescape(text: str) -> str:
+    return _ESCAPE.sub(r"\1", text) if "\\" in text else text
+
+
+class _Reader:
+    """Recursive descent. The current token has a `kind`, which for punctuation is its `text`."""
+
+    def __init__(self, source: Source, offset: int, skims: bool = False) -> None:
+        self._source = source
+        self._frames: set[tuple[str, ...]] | None = set() if skims else None
+        self._steps: list[NamedStep] = []
+        self._size = 0
+        self.seek(offset)
+
+    def seek(self, offset: int) -> None:
+        self._tokens = _TOKEN.finditer(self._source.text, offset)
+        self._advance()
+
+    def _advance(self) -> None:
+        token = self._token = next(self._tokens)
+        kind = token.lastgroup or ""
+        self.text: str = token[kind]
+        self.offset = token.start(kind)
+        self.kind = self.text if kind == "mark" else kind
+
+    def _fail(self, expected: str) -> NoReturn:
+        found = "the end of the file" if self.kind == "end" else repr(self.text)
+        message = f"expected {expected}, but found {found}"
+        for opening, what in _UNCLOSED.items():
+            if self.kind == "other" and self._source.text.startswith(opening, self.offset):
+                message = f"this {what} is never closed"
+        raise ReadError(Diagnostic(message, self._source.at(self.offset)))
+
+    def _take(self, kind: str, expected: str) -> str:
+        if self.kind != kind:
+            self._fail(expected)
+        text = self.text
+        self._advance()
+        return text
+
+    def statement(self) -> Definition | Directive | Letters:
+        position = self._source.at(self.offset)
+        if self.kind == "keyword":
+            return self._directive(position)
+        if self.kind == "letters":
+            return self._letters()
+        name = fold(self._take("name", "a definition"))
+        is_addendum = self.kind == ":+"
+        self._take(self.kind if self.kind in (":+", ":<") else ":=", "`:=` or `:+`")
+        affix = self._affix() if self.kind == "affix" else None
+        # An addendum may consist of a docstring alone.
+        term = Term([], 1, self._source, self.offset) if is_addendum and self.kind == "." else self._skim()
+        self._take(".", "`&` or the final `.`")
+        return Definition(name, position, is_addendum, affix, term)
+
+    def _skim(self) -> Term:
+        start = self.offset
+        shape = shape_at(self._source, start) if self._frames is not None and self.kind == "name" else None
+        if shape is None or self._frames is None:
+            return self.term()
+        if shape.frame in self._frames:
+            self.seek(shape.end)
+            return Term([], 0, self._source, start)
+        term = self.term()
+        if self.offset == shape.end:
+            self._frames.add(shape.frame)
+        return term
+
+    def _directive(self, position: Position) -> Directive:
+        keyword, arguments = self.text.lower(), []
+        if keyword not in (":begin", ":end", ":include"):
+            self._fail("a definition, `:begin`, `:end` or `:include`")
+        self._advance()
+        if keyword == ":include":
+            arguments.append(unescape(self._take("string", "a file name in quotes")))
+        elif self.text.lower() in (":type", ":instance"):
+            arguments.append(self._take("keyword", "").lower())
+            if keyword == ":begin" and self.text.lower() == ":status":
+                self._advance()
+                arguments.append(fold(self._take("name", "a status")))
+        else:
+            self._fail("`:type` or `:instance`")
+        self._take(".", "`.`")
+        return Directive(keyword, arguments, position)
+
+    def _letters(self) -> Letters:
+        found = _LETTERS.match(self._source.text, self._token.end())
+        if found is None:
+            self._fail("`%(letter-set (!x letters))` or `%(wild-card (?x letters))`")
+        self.seek(found.end())
+        return Letters(found[1], found[2], unescape(found[3]))
+
+    def _affix(self) -> Affix:
+        """The patterns keep their backslashes, which tell a plain `!`, `?` or `*` from a special one."""
+        kind, pairs, end = self.text[1:], [], self._token.end()
+        while found := _AFFIX_PAIR.match(self._source.text, end):
+            pairs.append((found[1], found[2]))
+            end = found.end()
+        self.seek(end)
+        if not pairs or self.text == "(":
+            self._fail("a pair of patterns, as in `(* s)`")
+        return kind, pairs
+
+    def term(self) -> Term:
+        self._steps, self._size = [], 1
+        start = self.offset - (self.kind in ("tag", "string", "symbol"))
+        self._conjunction(0, 0)
+        return Term(self._steps, self._size, self._source, start)
+
+    def _arc(self, node: int, feature: str, offset: int) -> int:
+        value = self._size
+        self._size += 1
+        self._steps.append((ARC, node, feature, value, offset))
+        return value
+
+    def _conjunction(self, node: int, depth: int) -> None:
+        if depth > _DEEPEST:
+            message = f"this is nested over {_DEEPEST} deep, which is a fixed limit"
+            raise ReadError(Diagnostic(message, self._source.at(self.offset), "write a path, or name a part as a type"))
+        while True:
+            kind = self.kind
+            if kind == "name":
+                self._steps.append((TYPE, node, fold(self.text), 0, self.offset))
+            elif kind == "[":
+                self._matrix(node, depth + 1)
+            elif kind == "tag":
+                self._steps.append((TAG, node, fold(self.text), 0, self.offset - 1))
+            elif kind in ("string", "symbol"):
+                self._steps.append((STRING, node, unescape(self.text), 0, self.offset - 1))
+            elif kind == "pattern":
+                self._steps.append((STRING, node, self.text, 0, self.offset))
+            elif kind == "<":
+                self._list(node, depth + 1)
+            elif kind == "<!":
+                self._diff_list(node, depth + 1)
+            else:
+                self._fail("a type, a string, a coreference, `[` or `<`")
+            self._advance()
+            if self.kind != "&":
+                return
+            self._advance()
+
+    # Each of the following starts at its opening bracket and stops at its closing one.
+
+    def _matrix(self, node: int, depth: int) -> None:
+        self._advance()
+        if self.kind == "]":
+            return
+        value = node
+        while True:
+            if self.kind != "name":
+                self._fail("a feature")
+            value = self._arc(value, fold(self.text), self.offset)
+            self._advance()
+            if self.kind != ".":
+                self._conjunction(value, depth)
+                if self.kind == "]":
+                    return
+                if self.kind != ",":
+                    self._fail("`&`, `,` or `]`")
+                value = node
+            self._advance()
+
+    def _element(self, cell: int, depth: int) -> int:
+        offset = self.offset
+        self._steps.append((TYPE, cell, CONS, 0, offset))
+        self._conjunction(self._arc(cell, "first", offset), depth)
+        return self._arc(cell, "rest", offset)
+
+    def _list(self, node: int, depth: int) -> None:
+        self._advance()
+        more = self.kind != ">"
+        while more and self.kind != "...":
+            node = self._element(node, depth)
+            more = self.kind == ","
+            if more:
+                self._advance()
+        if more:
+            self._steps.append((TYPE, node, LIST, 0, self.offset))
+            self._advance()
+        elif self.kind == ".":
+            self._advance()
+            self._conjunction(node, depth)
+        else:
+            self._steps.append((TYPE, node, NULL, 0, self.offset))
+        if self.kind != ">":
+            self._fail("`>`")
+
+    def _diff_list(self, node: int, depth: int) -> None:
+        offset = self.offset
+        self._steps.append((TYPE, node, DIFF_LIST, 0, offset))
+        cell = self._arc(node, "list", offset)
+        self._advance()
+        if self.kind != "!>":
+            cell = self._element(cell, depth)
+            while self.kind == ",":
+                self._advance()
+                cell = self._element(cell, depth)
+        if self.kind != "!>":
+            self._fail("`,` or `!>`")
+        for end in (cell, self._arc(node, "last", offset)):
+            self._steps.append((TAG, end, f"<!{offset}", 0, self.offset))

@@ -1,0 +1,175 @@
+"""The type definitions of a TDL grammar into a hierarchy, features and constraints."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from graphlib import CycleError, TopologicalSorter
+
+from tfs.errors import Diagnostic, GrammarError, Note, Position, suggestion
+from tfs.hierarchy.base import TOP
+from tfs.hierarchy.tdl import TdlHierarchy
+from tfs.structure.description import ARC, TAG, TYPE, Description, Step
+from tfs.structure.signature import Signature
+from tfs.tdl.reading.config import Config
+from tfs.tdl.reading.reader import CONS, DIFF_LIST, LIST, NULL, STRING, Definition, NamedStep, Term
+from tfs.text.names import capitals, fold
+
+_SUGGESTIONS = 25
+"""Finding a similar name is slow, and one missing file makes thousands unknown."""
+
+
+class Types:
+    """The hierarchy that some definitions declare, and the type that introduces each feature.
+
+    `internal` names types of the engine's own. Raises `GrammarError`.
+    """
+
+    def __init__(
+        self, definitions: Mapping[str, Sequence[Definition]], config: Config, internal: Sequence[str] = ()
+    ) -> None:
+        self._config = config
+        self._unknown = 0
+        self.top = fold(next(iter(config.values("top-type")), "*top*"))
+        self.definitions = {name: found for name, found in definitions.items() if name not in (self.top, "*top*")}
+        self.aliases = {"*top*": self.top}
+        for alias in (LIST, CONS, NULL, DIFF_LIST):
+            self.aliases[alias] = self._special(alias.strip("<>"))
+        built_in = ["string", "integer", self.aliases[LIST], self.aliases[CONS], self.aliases[NULL]]
+        self.parents = self._parents(built_in) | {name: [self.top] for name in internal}
+        positions = {name: found[0].position for name, found in self.definitions.items()}
+        self.hierarchy = TdlHierarchy(self.parents, positions, built_in)
+        self._numbers = dict(self.hierarchy.numbers)
+        self._numbers |= {alias: self._numbers[name] for alias, name in self.aliases.items() if name in self._numbers}
+        self.bearers = self._introduce_features()
+
+    def _special(self, role: str) -> str:
+        """The name of a list type: as the settings give it, else `*list*` if that is defined, else `list`."""
+        key = f"{role}-type"
+        for name in map(fold, self._config.values(key)):
+            return name
+        return f"*{role}*" if f"*{role}*" in self.definitions else role
+
+    def _unknown_type(self, name: str, position: Position) -> Diagnostic:
+        self._unknown += 1
+        hint = suggestion(name, self.definitions) if self._unknown <= _SUGGESTIONS else None
+        return Diagnostic(f"unknown type {self.aliases.get(name, name)}", position, hint)
+
+    def _parents(self, built_in: Sequence[str]) -> dict[str, list[str]]:
+        """Each type after its parents. The built-in types are added where the grammar lacks them."""
+        parents: dict[str, list[str]] = {self.top: [], **{name: [] for name in self.definitions}}
+        for name in built_in:
+            parents.setdefault(name, [self.aliases[LIST] if name in built_in[3:] else self.top])
+        errors = []
+        for name, definitions in self.definitions.items():
+            for term in (definition.term for definition in definitions):
+                for kind, node, what, _, offset in term.steps:
+                    if node == 0 and kind == STRING:
+                        errors.append(Diagnostic("a string cannot be a supertype", term.source.at(offset)))
+                    elif node == 0 and kind == TYPE:
+                        parents[name].append(self.aliases.get(what, what))
+                        if parents[name][-1] not in parents:
+                            errors.append(self._unknown_type(what, term.source.at(offset)))
+            if not parents[name]:
+                errors.append(Diagnostic(f"the type {name} has no supertype", definitions[0].position))
+        if errors:
+            raise GrammarError(*errors)
+        try:
+            return {name: parents[name] for name in TopologicalSorter(parents).static_order()}
+        except CycleError as error:
+            cycle = error.args[1][::-1]
+            position = next(self.definitions[name][0].position for name in cycle if name in self.definitions)
+            raise GrammarError(Diagnostic(f"a type is its own supertype: {' < '.join(cycle)}", position)) from None
+
+    def _introduce_features(self) -> dict[str, int]:
+        """A feature belongs to the most general type whose definition has it at the top, which must be unique."""
+        hierarchy, errors = self.hierarchy, []
+        first: dict[str, tuple[str, Position]] = {}
+        rivals: dict[str, list[int]] = {}
+        for name, number in hierarchy.numbers.items():
+            for term in (definition.term for definition in self.definitions.get(name, ())):
+                for kind, node, feature, _, offset in term.steps:
+                    if node or kind != ARC:
+                        continue
+                    known = rivals.setdefault(feature, [])
+                    if not any(hierarchy.subsumes(other, number) for other in known):
+                        known.append(number)
+                        other, place = first.setdefault(feature, (name, term.source.at(offset)))
+                        if other != name:
+                            message = f"the feature {capitals(feature)} is introduced by both {other} and {name}"
+                            hint, note = "introduce it on a supertype of both", Note(f"{other} has it here", place)
+                            errors.append(Diagnostic(message, term.source.at(offset), hint, (note,)))
+        if errors:
+            raise GrammarError(*errors)
+        return {"first": hierarchy.cons, "rest": hierarchy.cons} | {name: found[0] for name, found in rivals.items()}
+
+    def declare_features(self, signature: Signature) -> None:
+        for feature, bearer in self.bearers.items():
+            signature.declare_feature(feature, bearer)
+
+    def constraints(self, signature: Signature) -> dict[int, list[Description]]:
+        """What each type says beyond naming its parents. Raises `GrammarError`."""
+        found: dict[int, list[Description]] = {}
+        errors: list[Diagnostic] = []
+        for name, definitions in self.definitions.items():
+            for definition in definitions:
+                term = definition.term
+                if term.size > 1:
+                    own = term._replace(steps=[step for step in term.steps if step[1] or step[0] != TYPE])
+                    try:
+                        found.setdefault(self._numbers[name], []).append(self.describe(signature, [own]))
+                    except GrammarError as error:
+                        errors += error.diagnostics
+        if errors:
+            raise GrammarError(*errors)
+        return found
+
+    def forget_terms(self) -> None:
+        """Once the constraints are made, only the names are needed, and the terms take much memory."""
+        self.definitions = dict.fromkeys(self.definitions, ())
+
+    def describe(self, signature: Signature, terms: Iterable[Term], is_lenient: bool = False) -> Description:
+        """The conjunction of some terms, each with its own coreferences.
+
+        Raises `GrammarError` for unknown types and features. With `is_lenient`, they are left out instead.
+        """
+        numbers, features = self._numbers, signature.features
+        first, *_ = terms = list(terms)
+        steps: list[Step] = []
+        errors, shift = [], 0
+        for term in terms:
+            for kind, node, what, other, offset in self._known(term.steps, features) if is_lenient else term.steps:
+                # A description has one source, so an addendum in another file is blamed on the definition.
+                at = offset if term.source is first.source else first.offset
+                node += shift if node else 0
+                if kind == ARC and what in features:
+                    steps.append((ARC, node, features[what], other + shift, at))
+                elif kind == TYPE and what in numbers:
+                    if numbers[what] != TOP:
+                        steps.append((TYPE, node, numbers[what], None, at))
+                elif kind == TAG:
+                    steps.append((TAG, node, (what, shift), None, at))
+                elif kind == STRING:
+                    steps.append((TYPE, node, signature.atom(what), None, at))
+                elif kind == TYPE:
+                    errors.append(self._unknown_type(what, term.source.at(offset)))
+                else:
+                    errors.append(_unknown_feature(signature, what, term.source.at(offset)))
+            shift += term.size
+        if errors:
+            raise GrammarError(*errors)
+        return Description(tuple(steps), shift, first.source, first.offset)
+
+    def _known(self, steps: Iterable[NamedStep], features: Container[str]) -> Iterator[NamedStep]:
+        unreached = set()
+        for step in steps:
+            kind, node, what, value, _ = step
+            if kind == ARC and (node in unreached or what not in features):
+                unreached.add(value)
+            elif node not in unreached and (kind != TYPE or what in self._numbers):
+                yield step
+
+
+def _unknown_feature(signature: Signature, name: str, position: Position) -> Diagnostic:
+    return Diagnostic(
+        f"unknown feature {capitals(name)}", position, suggestion(capitals(name), signature.feature_names)
+    )

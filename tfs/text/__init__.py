@@ -1,0 +1,1 @@
+"""Text before it has any meaning: encodings, quotes, names, regular expressions, and reading and writing files."""

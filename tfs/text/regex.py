@@ -1,0 +1,61 @@
+"""A grammar's regular expressions. One may backtrack for years, so each match has a time limit."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+from tfs.errors import LimitError
+from tfs.limits import Limits
+from tfs.limits.allowance import running
+
+_SHORTEST_TIMEOUT = 0.002
+
+
+class Expression:
+    """A pattern in Perl's notation. Raises `re.error`, and `tfs.LimitError` from a match that takes too long.
+
+    >>> Expression("[[:upper:]]+", Limits()).search("in Bonn")[0]
+    'B'
+    """
+
+    __slots__ = ("_compiled", "_limits", "groups", "pattern")
+
+    def __init__(self, pattern: str, limits: Limits) -> None:
+        import regex  # it takes a while, and most grammars do without
+
+        try:
+            self._compiled = regex.compile(pattern, regex.V0)
+        except regex.error as error:
+            raise re.error(error.msg, pattern, error.pos) from None
+        except (ValueError, KeyError):
+            raise re.error("its flags or numbers are not allowed", pattern) from None
+        except (RecursionError, OverflowError):
+            raise re.error("it is too large or too deeply nested", pattern) from None
+        self.pattern, self._limits = pattern, limits
+        self.groups: int = self._compiled.groups
+
+    def search(self, text: str) -> Any:
+        return self._timed(self._compiled.search, text)
+
+    def fullmatch(self, text: str) -> Any:
+        return self._timed(self._compiled.fullmatch, text)
+
+    def finditer(self, text: str) -> Any:
+        return self._timed(self._all, text)
+
+    def _all(self, text: str, timeout: float) -> list[Any]:
+        return list(self._compiled.finditer(text, timeout=timeout))
+
+    def _timed(self, match: Callable[..., Any], text: str) -> Any:
+        """A match cannot call `Budget`, so it is told how much time is left."""
+        allowance, limit = running(), self._limits.regex_seconds
+        left = limit if allowance is None else allowance.seconds_left
+        try:
+            return match(text, timeout=max(min(left, limit), _SHORTEST_TIMEOUT))
+        except TimeoutError:
+            what = f"matching the regular expression {self.pattern.removeprefix('(?V0)')}"
+            if allowance is not None and left < limit:
+                raise allowance.out_of_time(what) from None
+            raise LimitError("regex_seconds", limit, what) from None

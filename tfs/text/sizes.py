@@ -1,0 +1,100 @@
+"""Checks of a text's size. They come before it is read, which takes far more time and memory."""
+
+from __future__ import annotations
+
+import io
+import re
+from collections.abc import Callable
+from os import PathLike
+from typing import Any, BinaryIO
+
+from tfs.errors import LimitError, Source
+from tfs.limits import Limits
+from tfs.text.saving import note_input
+
+_BLOCK = 1 << 20
+_BRACKETS = re.compile(
+    r"""
+    "(?:[^"\\\n]|\\.)*+"? | `(?:[^`\\\n]|\\.)*+`? | %.* | <=>? | [=-]>
+    | (?P<open>[\[(<]) | (?P<close>[\])>]) | (?P<end>\.\s)
+    """,
+    re.VERBOSE,
+)
+_MRS_RELATION = re.compile(r'\bLBL:|"label"\s*:|<ep\b', re.IGNORECASE)
+
+
+def read_file(path: str | PathLike[str], limits: Limits) -> bytes:
+    """A file's content. A device or a pipe does not tell its size, so the bytes are counted as they come."""
+    blocks, size = [], 0
+    note_input(path, str(path))
+    with open(path, "rb") as file:
+        while block := file.read(_BLOCK):
+            size += len(block)
+            if size > limits.file_size:
+                raise LimitError("file_size", limits.file_size, f"the file {path} is too large")
+            blocks.append(block)
+    return b"".join(blocks)
+
+
+def with_short_lines(
+    file: BinaryIO, name: str, limits: Limits, before_reading: Callable[[], None]
+) -> io.BufferedReader:
+    """The same stream, which raises `tfs.LimitError` in a line that is too long. Closing it leaves `file` open.
+
+    `before_reading` is called before each block is read from `file`.
+    """
+    return io.BufferedReader(_ShortLines(file, name, limits.file_size, before_reading))
+
+
+class _ShortLines(io.RawIOBase):
+    def __init__(self, file: BinaryIO, name: str, limit: int, before_reading: Callable[[], None]) -> None:
+        self._before_reading, self._has_ended = before_reading, False
+        self._read = getattr(file, "read1", file.read)
+        self._name, self._limit, self._length = name, limit, 0
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        if self._length > self._limit:
+            raise LimitError("file_size", self._limit, f"a line of {self._name} is too long")
+        self._before_reading()
+        data = b"" if self._has_ended else self._read(len(buffer))  # a terminal reports its end only once
+        self._has_ended = not data
+        end = max(data.rfind(b"\n"), data.rfind(b"\r"))
+        self._length = self._length + len(data) if end < 0 else len(data) - end - 1
+        buffer[: len(data)] = data
+        return len(data)
+
+
+def check_nesting(source: Source, limits: Limits) -> None:
+    """For a text in the rule language. A full stop ends a statement, and with it the `<` of a subtype."""
+    if sum(map(source.text.count, "[(<")) <= limits.nesting:
+        return
+    depth = 0
+    for found in _BRACKETS.finditer(source.text):
+        if found.lastgroup == "open":
+            depth += 1
+            if depth > limits.nesting:
+                raise LimitError("nesting", limits.nesting, f"the term at {source.at(found.start())} is too deep")
+        elif found.lastgroup is not None:
+            depth = max(0, depth - 1) if found.lastgroup == "close" else 0
+
+
+def check_relations(count: int, limits: Limits) -> None:
+    if count > limits.relations:
+        raise LimitError("relations", limits.relations, "the representation has too many relations")
+
+
+def check_mrs(text: str, limits: Limits) -> None:
+    """For an MRS in any format that can be read: each relation has one label."""
+    if len(text) > limits.relations:
+        check_relations(sum(1 for _ in _MRS_RELATION.finditer(text)), limits)
+
+
+def check_sentence(text: str, limits: Limits) -> None:
+    """Tokens are counted once they are found. This is for a text in which finding them would take too long."""
+    if len(text) > limits.characters and len(text.strip()) > limits.characters:
+        if len(text.split(None, limits.words)) > limits.words:
+            raise LimitError("words", limits.words, "the sentence is too long")
+        raise LimitError("characters", limits.characters, "the sentence is too long")
