@@ -7,7 +7,7 @@ import pytest
 
 import tfs
 
-EXAMPLE = Path(__file__).parents[3] / "examples" / "tdl"
+EXAMPLE = Path(__file__).parents[2] / "examples" / "tdl"
 
 
 @pytest.fixture

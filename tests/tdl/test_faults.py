@@ -11,7 +11,7 @@ from click.testing import CliRunner
 import tfs
 from tfs.cli import main
 
-EXAMPLES = Path(__file__).parents[3] / "examples"
+EXAMPLES = Path(__file__).parents[2] / "examples"
 SENTENCES = ["the cat slept", "the sea cows will stop", "the mice stopped", "the kitty slept"]
 MRSS = [
     "[ RELS: < [ _bank_n_1 LBL: h1 ARG0: x2 ] > ]",

@@ -10,7 +10,7 @@ from click.testing import CliRunner
 import tfs
 from tfs.cli import main
 
-EXAMPLE = Path(__file__).parents[3] / "examples" / "tdl"
+EXAMPLE = Path(__file__).parents[2] / "examples" / "tdl"
 SETTINGS = """
 token-mapping := enabled.
 token-postags-path := +TAGS.

@@ -15,7 +15,7 @@ import tfs
 from tfs.semantics import codecs
 from tfs.tdl.runtime.affixes import Affix
 
-EXAMPLE = Path(__file__).parents[3] / "examples" / "tdl"
+EXAMPLE = Path(__file__).parents[2] / "examples" / "tdl"
 
 
 @pytest.fixture(scope="module")

@@ -11,7 +11,7 @@ from click.testing import CliRunner
 import tfs
 from tfs.cli import main
 
-EXAMPLE = Path(__file__).parents[3] / "examples" / "mtr"
+EXAMPLE = Path(__file__).parents[2] / "examples" / "mtr"
 GERMAN = """[ LTOP: h0 INDEX: e1 [ e TEMPUS: praeteritum MODUS: indikativ ] RELS: <
   [ _die_q<0:3> LBL: h2 ARG0: x3 RSTR: h4 BODY: h5 ] [ _brille_n_1<4:10> LBL: h6 ARG0: x3 ]
   [ _gefallen_v_1<11:17> LBL: h0 ARG0: e1 ARG1: x3 ARG2: x7 ] [ _bank_n_1<18:22> LBL: h8 ARG0: x7 ] >
