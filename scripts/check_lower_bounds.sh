@@ -9,7 +9,7 @@ tests=("${@:2}")
 ((${#tests[@]})) || tests=(
     -m "slow or not slow" tests/test_{delphin,doctests,strategies}.py tests/{batch,draw,lsp,semantics}
     tests/cli/test_{commands,jobs,transfer_command}.py tests/load/test_{automaton,cache,diagnostics,syntax}.py
-    tests/load/tdl tests/report/test_report.py
+    tests/tdl tests/report/test_report.py
 )
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT

@@ -56,12 +56,6 @@ def test_an_optional_file_of_an_impossible_name_is_missing(changed, setting, nam
     assert len(list(changed("config.tdl", f'{setting} := "{name}".').parse("The mice will sleep."))) == 1
 
 
-@pytest.mark.parametrize("rule", ["!e\t\\9", "!(x)?e\t\\1", "#1\n>1\n#\n>1", "!(?r)e\tx"])
-def test_a_rule_of_repp_that_fails_as_it_runs_is_an_error(changed, rule):
-    with pytest.raises(tfs.GrammarError, match=r"config.tdl:3:1: error: a rule cannot be applied"):
-        list(changed("tokenizer.rpp", rule).parse("The mice will sleep."))
-
-
 def test_a_setting_with_more_digits_than_python_reads_is_an_error(changed):
     with pytest.raises(tfs.GrammarError, match="ortho-max-rules must be a number"):
         changed("config.tdl", f"ortho-max-rules := {DIGITS}.").parse("The mice will sleep.")

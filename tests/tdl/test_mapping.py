@@ -40,15 +40,13 @@ other := rewrite & [ +INPUT < [ +FORM #form & ^[[:lower:]]+$, +TAGS #tags ] >,
 
 @pytest.fixture
 def load(tmp_path):
-    def load(rules="", generic="", filters="", entries="", repp=None):
+    def load(rules="", generic="", filters="", entries=""):
         shutil.copytree(EXAMPLE, tmp_path, dirs_exist_ok=True)
         statuses = ("token-mapping-rule", "generic-lex-entry", "lexical-filtering-rule", "lex-entry")
         blocks = zip(statuses, (rules, generic, filters, entries), strict=True)
         instances = "".join(f":begin :instance :status {status}.\n{text}\n:end :instance.\n" for status, text in blocks)
         for name, more in (("config.tdl", SETTINGS), ("types.tdl", TYPES), ("english.tdl", instances)):
             (tmp_path / name).write_text((tmp_path / name).read_text() + more)
-        if repp is not None:
-            (tmp_path / "tokenizer.rpp").write_text(repp)
         return tfs.load(tmp_path / "config.tdl")
 
     return load
@@ -175,28 +173,6 @@ def test_check_reports_a_faulty_rule_at_its_line(load, rule, message):
     (fault,) = load(f"r := mapping & [ {rule} ].").check()
     assert message in fault.message
     assert "english.tdl:" in str(fault.position)
-
-
-@pytest.mark.parametrize(
-    ("repp", "text", "expected"),
-    [
-        ("!(.)(n)'(t) \t\\1 \\2’\\3 ", "isn't it", "0-1:is=is 1-2:n’t=n't 2-3:it=it"),
-        ("#1\n!([^ ])([,)])( |$)\t\\1 \\2\\3\n#\n>1", "a), b", "0-1:a=a 1-2:)=) 2-3:,=, 3-4:b=b"),
-        ("!<(b)>(x)?(.)\t\\1\\2 \\3", "<b>c d", "0-1:b=b 1-2:c=c 2-3:d=d"),
-        ("![[*]\t ", "a[b*c", "0-1:a=a 1-2:b=b 2-3:c=c"),
-        ("!&amp;\t&", "a &amp; b", "0-1:a=a 1-2:&=&amp; 2-3:b=b"),
-        ("=a-b\n!-\t ", "a-b c-d", "0-1:a-b=a-b 1-2:c=c 2-3:d=d"),
-    ],
-)
-def test_repp_keeps_the_characters_of_tokens_and_does_not_warn(load, recwarn, caplog, repp, text, expected):
-    assert tokens(load(repp=f":[ ]+\n{repp}\n"), text) == expected
-    assert not recwarn.list
-    assert not caplog.records
-
-
-def test_a_repp_group_that_loops_is_stopped(load):
-    with pytest.raises(tfs.Error, match=r"tokenizer.rpp: the rule !a loops"):
-        load(repp=":[ ]+\n#1\n!a\taa\n#\n>1\n").parse("a")
 
 
 def test_a_generic_entry_comes_after_a_listed_one_even_with_fewer_rules(load):

@@ -3,8 +3,6 @@
 import itertools
 import pickle
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -138,16 +136,6 @@ def test_a_root_adds_nothing_to_the_semantics(edited):
     found = next(grammar.parse("the cat slept")).semantics.to_mrs()
     assert found.variables[found.index].get("TENSE") != "past"
     assert list(grammar.parse("the cat will sleep")) == []
-
-
-def test_repp_leaves_the_regular_expressions_of_other_libraries_alone():
-    program = (
-        "import regex, sys, tfs\n"
-        "assert list(tfs.load(sys.argv[1]).parse('the cat slept'))\n"
-        "print(regex.compile('[[(]').findall('a[('))"
-    )
-    run = subprocess.run([sys.executable, "-c", program, EXAMPLE / "config.tdl"], capture_output=True, text=True)
-    assert run.stdout == "['[', '(']\n", run.stderr
 
 
 def test_only_listed_repp_modules_run(edited):

@@ -20,7 +20,7 @@ class Expression:
     'B'
     """
 
-    __slots__ = ("_compiled", "_limits", "groups", "pattern")
+    __slots__ = ("_compiled", "_limits", "groups", "named_groups", "pattern")
 
     def __init__(self, pattern: str, limits: Limits) -> None:
         import regex  # it takes a while, and most grammars do without
@@ -35,6 +35,7 @@ class Expression:
             raise re.error("it is too large or too deeply nested", pattern) from None
         self.pattern, self._limits = pattern, limits
         self.groups: int = self._compiled.groups
+        self.named_groups: dict[str, int] = self._compiled.groupindex
 
     def search(self, text: str) -> Any:
         return self._timed(self._compiled.search, text)
@@ -55,7 +56,7 @@ class Expression:
         try:
             return match(text, timeout=max(min(left, limit), _SHORTEST_TIMEOUT))
         except TimeoutError:
-            what = f"matching the regular expression {self.pattern.removeprefix('(?V0)')}"
+            what = f"matching the regular expression {self.pattern}"
             if allowance is not None and left < limit:
                 raise allowance.out_of_time(what) from None
             raise LimitError("regex_seconds", limit, what) from None

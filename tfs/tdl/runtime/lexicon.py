@@ -22,7 +22,7 @@ from tfs.tdl.reading.reader import shape_at, unescape
 from tfs.tdl.reading.writing import PostGenerationMapping
 from tfs.tdl.runtime.generics import Generics
 from tfs.tdl.runtime.mrs import MrsCodec, normalise
-from tfs.tdl.runtime.repp import Tokenizer
+from tfs.tdl.runtime.repp import Repp
 from tfs.tdl.runtime.tokens import TokenMapping
 from tfs.tdl.runtime.triggers import Triggers
 from tfs.text.names import fold
@@ -51,7 +51,7 @@ class TdlLexicon(Lexicon):
         self.entries = [instance for instance in model.instances if instance.status == "lex-entry"]
         self._triggers = Triggers(model, codec)
         self._generics, self._writing = Generics(model, self._expand), PostGenerationMapping(model)
-        self._tokenizer = Tokenizer(model)
+        self._tokenizer = Repp(model)
         self._mapping = TokenMapping(model, self._generic_entries) if model.config.is_on("token-mapping") else None
         self._productions: dict[int, Production] = {}
         self._faulty: dict[int, set[str] | None] = {}
@@ -91,7 +91,7 @@ class TdlLexicon(Lexicon):
     # ---- for the parser
 
     def tokenize(self, text: str) -> Lattice:
-        words = self._tokenizer(text)
+        words = self._tokenizer.tokenize(text)
         if self._mapping:
             return self._mapping.lattice(text, words)
         tokens = [Token(n, n + 1, self.normalise(form), first, last) for n, (form, first, last) in enumerate(words)]

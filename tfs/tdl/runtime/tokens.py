@@ -20,7 +20,7 @@ from tfs.structure.kernel import Workspace
 from tfs.structure.lists import FIRST, REST, make_list
 from tfs.tdl.runtime.geometry import NOWHERE
 from tfs.tdl.runtime.mapping import mapping_rules
-from tfs.tdl.runtime.repp import Tokenizer, Word
+from tfs.tdl.runtime.repp import Repp, Word
 from tfs.text.names import fold, is_count
 
 if TYPE_CHECKING:
@@ -145,7 +145,7 @@ class TokenMapping:
                 yield evolve(found, words=(token.form,))
 
     def guesses(
-        self, workspace: Workspace, lattice: Lattice, words: Sequence[Derivation], tokenizer: Tokenizer
+        self, workspace: Workspace, lattice: Lattice, words: Sequence[Derivation], tokenizer: Repp
     ) -> Iterator[tuple[Production, Token]]:
         """In place of a tagger, an unknown word is given each tag that a generic entry asks for.
 
@@ -159,7 +159,7 @@ class TokenMapping:
         if not unknown or not tags:
             return
         seen = {(word.item.production.name, word.tokens[0].start, word.tokens[-1].end) for word in words}
-        given = tokenizer(lattice.text)
+        given = tokenizer.tokenize(lattice.text)
         numbers = [
             n for n, (_, a, b) in enumerate(given) if any(first <= a and b <= last for first, last, _ in unknown)
         ]
