@@ -151,8 +151,7 @@ def test_a_large_lexicon_is_folded_under_its_types():
 
 
 @pytest.mark.parametrize(("ending", "start"), [("svg", b"<?xml"), ("PNG", b"\x89PNG"), ("pdf", b"%PDF"), ("dot", b"d")])
-def test_the_ending_decides_the_format(tmp_path, monkeypatch, ending, start):
-    monkeypatch.setenv("PATH", "")
+def test_the_ending_decides_the_format(tmp_path, ending, start):
     draw.save(RULES.hierarchy, tmp_path / f"a.{ending}")
     (written,) = tmp_path.iterdir()
     assert written.read_bytes().startswith(start)
@@ -173,17 +172,6 @@ def test_what_cannot_be_drawn_is_refused():
         draw.dot(PAIRS.type("sg") & PAIRS.type("pl"))
     with pytest.raises(TypeError, match="not str"):
         draw.dot("sg")
-
-
-@pytest.mark.skipif(os.name != "posix", reason="the stand-in for dot is a shell script")
-def test_the_systems_dot_is_preferred_while_it_works(tmp_path, monkeypatch):
-    program = tmp_path / "dot"
-    program.write_text('#!/bin/sh\necho "$1"\n')
-    program.chmod(0o755)
-    monkeypatch.setenv("PATH", str(tmp_path))
-    assert draw.svg(PAIRS.term("sg")) == "-Tsvg\n"
-    program.write_text("#!/bin/sh\nexit 1\n")
-    assert texts(PAIRS.term("sg")) == ["sg"]
 
 
 def test_graphviz_is_imported_late_and_draws_quietly():

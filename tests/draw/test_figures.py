@@ -188,9 +188,15 @@ SCOPE = """< neg[HD #top, HD_ARG #hole], qeq[HI #hole, LO #v], meet[HD #v], date
 
 def test_underspecified_edges_are_dashed():
     representation = G.read(SCOPE)
-    edges = [(edge.label, edge.is_open) for edge in scope_graphs.read(representation).edges]
-    assert [label for label, is_open in edges if is_open] == ["qeq", "outscopes", "PAIRS 1", "PAIRS 2", "HD_ARG"]
-    assert [label for label, is_open in edges if not is_open] == ["HD_ARG", "HD_ARG"]
+    edges = [(edge.label, edge.is_underspecified) for edge in scope_graphs.read(representation).edges]
+    assert [label for label, is_underspecified in edges if is_underspecified] == [
+        "qeq",
+        "outscopes",
+        "PAIRS 1",
+        "PAIRS 2",
+        "HD_ARG",
+    ]
+    assert [label for label, is_underspecified in edges if not is_underspecified] == ["HD_ARG", "HD_ARG"]
     assert draw.dot(representation, style="scope").count("dashed") == 5
     assert draw.text(representation, style="scope").count("- ->") == 5
 

@@ -227,7 +227,7 @@ def test_completion_offers_what_fits_even_if_the_file_never_loaded(editor):
 def test_a_load_that_never_ends_blocks_neither_requests_nor_the_exit(tmp_path):
     editor = Editor(asyncio.new_event_loop())
     furnish(editor, tmp_path)
-    stuck = "loading.load = lambda project: threading.Event().wait(); workspace._PATIENCE = 0.01"
+    stuck = "loading.load = lambda project: threading.Event().wait(); workspace._SLOW_SECONDS = 0.01"
     editor.start("-c", f"import threading; from tfs.lsp import loading, server, workspace; {stuck}; server.serve()")
     editor.write("parts/rules.tfs", RULES + "rule ]")
     assert "termin : noun." in editor.ask("hover", "parts/rules.tfs", "term").contents.value

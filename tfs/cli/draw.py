@@ -76,8 +76,7 @@ def draw(
     """
     from tfs.cli.destinations import check_destination
     from tfs.draw import subjects
-    from tfs.draw.folding import Folding
-    from tfs.draw.output import format_of, write
+    from tfs.draw.output import format_of, save
     from tfs.text.saving import note_input
 
     file = None if output == "-" else output
@@ -123,9 +122,11 @@ def draw(
     if format_ is None:
         is_graph = other is None and style in (None, "graph")
         format_ = format_of(file) if file else "latex" if standalone else "dot" if is_graph else "text"
-    data = subjects.render(subject, format_, style, full, Folding(depth, fold, unfold), standalone)
+    data = subjects.render(
+        subject, format_, style=style, full=full, depth=depth, fold=fold, unfold=unfold, standalone=standalone
+    )
     if file:
-        write(file, data + b"\n" if format_ in ("text", "latex") else data)
+        save(file, data, format_)
     else:
         console.write(data.decode().rstrip("\n"))
 

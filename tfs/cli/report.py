@@ -12,7 +12,7 @@ import click
 
 if TYPE_CHECKING:
     from tfs.cli.records import Record
-    from tfs.report.accounts import Outcome
+    from tfs.report.explanations import Outcome
     from tfs.semantics.representation import Representation
 
 

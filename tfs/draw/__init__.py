@@ -1,7 +1,17 @@
-"""Pictures of structures, scope, clashes, transfers, rules, trees and hierarchies. Their code is imported on first use.
+"""Draw feature structures, scope, clashes, transfers, rules, trees and type hierarchies.
 
-Every function takes a `style`: `graph`, `matrix`, `scope`, `transfer` or `clash`. `full` also draws what the
-constraints imply, or the built-in types. `depth`, `fold` and `unfold` are those of `tfs.draw.folding.Folding`.
+The drawing code and Graphviz are imported on first use. All functions take the same arguments.
+
+Args:
+    subject: What to draw. A pair of structures is drawn as their clash, and a type with its super- and subtypes.
+    style: `graph`, `matrix`, `scope`, `transfer` or `clash`. The default depends on the subject and the format.
+    full: Also draw the values that type constraints imply, and the built-in types of a hierarchy.
+    depth: How many levels of features to show.
+    fold: Paths whose values are shown only by their type, such as `"*.CONT"`.
+    unfold: Paths to show although they lie below `depth`.
+
+Raises:
+    tfs.Error: The subject cannot be drawn in this style and format.
 
 >>> import tfs
 >>> print(tfs.draw.text(tfs.loads("num = sg | pl.  agr :: [NUM num].").term("[NUM sg]")))
@@ -13,7 +23,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, Unpack
 
 if TYPE_CHECKING:
     from tfs.draw.folding import Paths
@@ -34,16 +44,18 @@ Subject: TypeAlias = (
 )
 
 
-def dot(
-    subject: Subject,
-    *,
-    style: str | None = None,
-    full: bool = False,
-    depth: int | None = None,
-    fold: Paths = (),
-    unfold: Paths = (),
-) -> str:
-    """The picture in Graphviz's DOT language.
+class _Options(TypedDict, total=False):
+    """The keyword arguments of every drawing function, which the module's docstring describes."""
+
+    style: str | None
+    full: bool
+    depth: int | None
+    fold: Paths
+    unfold: Paths
+
+
+def dot(subject: Subject, **options: Unpack[_Options]) -> str:
+    """Return the picture in Graphviz's DOT language. The module's docstring describes the arguments.
 
     >>> import tfs
     >>> from tfs import draw
@@ -51,38 +63,22 @@ def dot(
     >>> draw.dot(g.term("[L #x & sg, R #x]")).count("->")
     2
     """
-    return _render(subject, "dot", style, full, depth, fold, unfold).decode()
+    return _render(subject, "dot", **options).decode()
 
 
-def svg(
-    subject: Subject,
-    *,
-    style: str | None = None,
-    full: bool = False,
-    depth: int | None = None,
-    fold: Paths = (),
-    unfold: Paths = (),
-) -> str:
-    """The picture as an SVG document.
+def svg(subject: Subject, **options: Unpack[_Options]) -> str:
+    """Return the picture as an SVG document. The module's docstring describes the arguments.
 
     >>> import tfs
     >>> from tfs import draw
     >>> ">sg</text>" in draw.svg(tfs.loads("num = sg | pl.").hierarchy)
     True
     """
-    return _render(subject, "svg", style, full, depth, fold, unfold).decode()
+    return _render(subject, "svg", **options).decode()
 
 
-def text(
-    subject: Subject,
-    *,
-    style: str | None = None,
-    full: bool = False,
-    depth: int | None = None,
-    fold: Paths = (),
-    unfold: Paths = (),
-) -> str:
-    """The picture in characters, for a font of fixed width.
+def text(subject: Subject, **options: Unpack[_Options]) -> str:
+    """Return the picture as text for a fixed-width font. The module's docstring describes the arguments.
 
     >>> import tfs
     >>> from tfs import draw
@@ -92,20 +88,11 @@ def text(
     ⎢L  [1] sg⎥
     ⎣R  [1]   ⎦
     """
-    return _render(subject, "text", style, full, depth, fold, unfold).decode()
+    return _render(subject, "text", **options).decode()
 
 
-def latex(
-    subject: Subject,
-    *,
-    style: str | None = None,
-    full: bool = False,
-    depth: int | None = None,
-    fold: Paths = (),
-    unfold: Paths = (),
-    standalone: bool = False,
-) -> str:
-    r"""The picture as a displayed formula that needs only amsmath; if `standalone`, as a whole document.
+def latex(subject: Subject, *, standalone: bool = False, **options: Unpack[_Options]) -> str:
+    r"""Return the picture as a displayed LaTeX formula that needs only amsmath, or as a document if `standalone`.
 
     >>> import tfs
     >>> from tfs import draw
@@ -113,21 +100,20 @@ def latex(
     >>> draw.latex(g.term("[L #x & sg, R #x]")).count(r"\boxed")
     2
     """
-    return _render(subject, "latex", style, full, depth, fold, unfold, standalone).decode()
+    return _render(subject, "latex", standalone=standalone, **options).decode()
 
 
 def save(
-    subject: Subject,
-    path: str | os.PathLike[str],
-    *,
-    style: str | None = None,
-    full: bool = False,
-    depth: int | None = None,
-    fold: Paths = (),
-    unfold: Paths = (),
-    standalone: bool = False,
+    subject: Subject, path: str | os.PathLike[str], *, standalone: bool = False, **options: Unpack[_Options]
 ) -> None:
-    """Write the picture in the format of the file's ending. Raises `tfs.Error` and leaves an old file whole.
+    """Write the picture to a file. The module's docstring describes the other arguments.
+
+    Args:
+        path: The file. Its ending selects the format: `.svg`, `.png`, `.pdf`, `.dot`, `.gv`, `.txt` or `.tex`.
+        standalone: Write LaTeX as a whole document.
+
+    Raises:
+        tfs.Error: The ending is unknown or the file cannot be written. An existing file is then unchanged.
 
     >>> import pathlib, tempfile, tfs
     >>> from tfs import draw
@@ -139,20 +125,11 @@ def save(
     from tfs.draw import output
 
     format_ = output.format_of(path)
-    data = _render(subject, format_, style, full, depth, fold, unfold, standalone)
-    output.write(path, data + b"\n" if format_ in ("text", "latex") else data)
+    data = _render(subject, format_, standalone=standalone, **options)
+    output.save(path, data, format_)
 
 
-def _render(
-    subject: Subject,
-    format_: str,
-    style: str | None,
-    full: bool,
-    depth: int | None,
-    fold: Paths,
-    unfold: Paths,
-    standalone: bool = False,
-) -> bytes:
-    from tfs.draw import folding, subjects
+def _render(subject: Subject, format_: str, **options: Any) -> bytes:
+    from tfs.draw.subjects import render
 
-    return subjects.render(subject, format_, style, full, folding.Folding(depth, fold, unfold), standalone)
+    return render(subject, format_, **options)

@@ -1,14 +1,14 @@
-"""Figures as LaTeX that needs no package but amsmath. All text of a grammar reaches it through `escape`."""
+"""Write figures as LaTeX that needs only amsmath. All text that comes from a grammar passes through `escape`."""
 
 from __future__ import annotations
 
 import unicodedata
 from collections.abc import Sequence
 
-from tfs.draw.figures import Band, Figure, legible, stacked
+from tfs.draw.figures import Figure, Panel, escape_controls, stacked_lists
 from tfs.draw.matrix import Value
 
-DEEPEST = 24
+MAX_NESTING = 24
 """TeX has 255 levels of groups, and a bracket with its array takes up to eight."""
 
 _SPECIAL = {
@@ -40,14 +40,19 @@ $}
 \end{document}"""
 
 
-def framed(formula: str, standalone: bool) -> str:
-    """A formula as a display, or as a document."""
+def wrap_formula(formula: str, standalone: bool) -> str:
+    """Wrap a formula in display math, or in a whole document if `standalone`."""
     return _DOCUMENT % formula if standalone else f"\\[\n{formula}\n\\]"
 
 
 def escape(text: str) -> str:
-    """Any text for LaTeX's text mode."""
-    return "".join(map(_character, legible(text))).replace("--", "-{}-").replace("--", "-{}-").replace("  ", r" \ ")
+    """Escape any text for LaTeX's text mode."""
+    return (
+        "".join(map(_character, escape_controls(text)))
+        .replace("--", "-{}-")
+        .replace("--", "-{}-")
+        .replace("  ", r" \ ")
+    )
 
 
 def _character(char: str) -> str:
@@ -60,52 +65,52 @@ def _character(char: str) -> str:
 
 
 def words(text: str) -> str:
-    """Upright text within a formula."""
+    """Return upright text for use inside a formula."""
     return rf"\mbox{{{escape(text)}}}"
 
 
 def array(columns: str, rows: Sequence[str], gap: str = "") -> str:
-    """Rows below each other."""
+    """Return an `array` environment with the given column specification and rows."""
     return f"\\begin{{array}}{{@{{}}{columns}@{{}}}}\n" + f" \\\\{gap}\n".join(rows) + "\n\\end{array}"
 
 
 def write(figure: Figure) -> str:
-    """A formula."""
+    """Return a figure as a formula, without math delimiters."""
     rows = [" & & ".join(map(words, figure.headings))] if figure.headings else []
-    if any(band.right or band.joints for band in figure.bands):
-        rows += [" & ".join((_side(band, "left"), _middle(band), _side(band, "right"))) for band in figure.bands]
+    if any(panel.right or panel.connectors for panel in figure.panels):
+        rows += [" & ".join((_side(panel, "left"), _middle(panel), _side(panel, "right"))) for panel in figure.panels]
         rows = [array("lcl", rows, "\\noalign{\\medskip}")]
     else:
-        for band in figure.bands:
-            rows += [words(band.title)] * bool(band.title) + [_side(band, "left")]
-    rows += map(words, [*figure.faults, *figure.notes])
+        for panel in figure.panels:
+            rows += [words(panel.title)] * bool(panel.title) + [_side(panel, "left")]
+    rows += map(words, [*figure.errors, *figure.notes])
     return rows[0] if len(rows) == 1 else array("l", rows, "\\noalign{\\smallskip}")
 
 
-def _side(band: Band, side: str) -> str:
-    matrices = [_matrix(value) for value in (band.left if side == "left" else band.right)]
+def _side(panel: Panel, side: str) -> str:
+    matrices = [_matrix(value) for value in (panel.left if side == "left" else panel.right)]
     if len(matrices) < 2:
         return "".join(matrices) or words("(nothing)")
     column = array("l", matrices, "\\noalign{\\smallskip}")
     return rf"\left.{column}\right\}}" if side == "left" else rf"\left\{{{column}\right."
 
 
-def _middle(band: Band) -> str:
-    if not band.links:
-        return " ".join(words(joint.name) for joint in band.joints)
-    if len(band.joints) < 2:
-        return "".join(rf"\xrightarrow{{\text{{{escape(joint.name)}}}}}" for joint in band.joints) or "="
-    arrows = [rf"\xrightarrow[{{\text{{{escape(j.detail)}}}}}]{{\text{{{escape(j.name)}}}}}" for j in band.joints]
+def _middle(panel: Panel) -> str:
+    if not panel.links:
+        return " ".join(words(connector.name) for connector in panel.connectors)
+    if len(panel.connectors) < 2:
+        return "".join(rf"\xrightarrow{{\text{{{escape(connector.name)}}}}}" for connector in panel.connectors) or "="
+    arrows = [rf"\xrightarrow[{{\text{{{escape(j.detail)}}}}}]{{\text{{{escape(j.name)}}}}}" for j in panel.connectors]
     return array("c", arrows)
 
 
 def _matrix(root: Value) -> str:
-    tall, pieces = stacked(root), []
+    tall, pieces = stacked_lists(root), []
     parents: list[Value] = []
     for opens, value in root.events():
         if opens:
             if parents:
-                pieces.append(_lead(parents[-1], value, parents[-1] in tall))
+                pieces.append(_prefix(parents[-1], value, parents[-1] in tall))
             pieces.append(r"\underbrace{" * (value.mark == "end") + _opening(value, value in tall))
             parents.append(value)
             continue
@@ -119,8 +124,8 @@ def _matrix(root: Value) -> str:
     return "".join(pieces)
 
 
-def _lead(parent: Value, value: Value, is_tall: bool) -> str:
-    """What stands before a value: its feature, or what divides it from the element before."""
+def _prefix(parent: Value, value: Value, is_tall: bool) -> str:
+    """Return what precedes a value: its feature name, or the separator after the previous list element."""
     is_first = value is parent.children[0]
     follows_brackets = not is_first and any(child.children for child in parent.children[:40])
     new_row = " \\\\\\noalign{\\vskip2pt}\n" if follows_brackets else " \\\\\n"

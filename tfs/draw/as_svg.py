@@ -1,4 +1,4 @@
-"""Figures as SVG, without scripts, style sheets or identifiers, so that several can stand in one page."""
+"""Write figures as SVG without scripts, style sheets or identifiers, so that one page can embed several."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from typing import NamedTuple
 from rich.cells import cell_len
 
 from tfs.draw import style
-from tfs.draw.figures import Band, Figure, Joint, legible
+from tfs.draw.figures import Connector, Figure, Panel, escape_controls
 from tfs.draw.layout import Box, Layout, Metrics, Role
 
 _FONT = "Georgia,'DejaVu Serif',serif"
@@ -26,7 +26,7 @@ _EMS = {
 
 
 _Stop = tuple[str | int, int]
-"""The end of a link; or a lane, by its column and its link."""
+"""A point on a link's route: a matrix or connector, or (column, link) where the link passes through a column."""
 
 
 class _Span(NamedTuple):
@@ -36,7 +36,7 @@ class _Span(NamedTuple):
 
 
 def _text_width(text: str, role: Role) -> int:
-    """An estimate. The reader's font is unknown, so each text is also told to take just this width."""
+    """Estimate a text's width. The viewer's font is unknown, so `textLength` later scales the text to this width."""
     ems = sum(_EMS.get(char) or (0.0, 0.72 if char.isupper() else 0.57, 1.0)[cell_len(char)] for char in text)
     return math.ceil(ems * _SIZES[role])
 
@@ -49,26 +49,26 @@ _LAYOUT = Layout(Metrics(_width, _LINE, 5, 8, 3, is_centred=True))
 
 
 def write(figure: Figure) -> str:
-    """An SVG document."""
-    bands = [_Band(band) for band in figure.bands]
+    """Return a figure as an SVG document."""
+    panels = [_PanelLayout(panel) for panel in figure.panels]
     headings = [_LAYOUT.word(heading) for heading in figure.headings or ("", "")]
-    left = max([headings[0].width, *(band.left.width for band in bands)])
-    middle = max((band.middle for band in bands), default=_LINK)
-    right = max([headings[1].width, *(band.right.width for band in bands)])
+    left = max([headings[0].width, *(panel.left.width for panel in panels)])
+    middle = max((panel.middle for panel in panels), default=_LINK)
+    right = max([headings[1].width, *(panel.right.width for panel in panels)])
     width, y = left + middle + right, _MARGIN
     elements: list[str] = []
     if figure.headings:
         elements += [_text(_MARGIN, y, headings[0], style.BLUE.dark)]
         elements += [_text(_MARGIN + left + middle, y, headings[1], style.GREEN.dark)]
         y += _LINE + _GAP
-    for band, given in zip(bands, figure.bands, strict=True):
+    for panel, given in zip(panels, figure.panels, strict=True):
         if given.title:
             title = _LAYOUT.word(given.title)
             elements.append(_text(_MARGIN, y, title, style.MUTED))
             width, y = max(width, title.width), y + _LINE
-        elements += band.draw(y, left, middle)
-        y += band.height + _GAP
-    for remarks, colour in ((figure.faults, style.RED.dark), (figure.notes, style.MUTED)):
+        elements += panel.draw(y, left, middle)
+        y += panel.height + _GAP
+    for remarks, colour in ((figure.errors, style.RED.dark), (figure.notes, style.MUTED)):
         for remark in map(_LAYOUT.word, remarks):
             elements.append(_text(_MARGIN, y, remark, colour))
             width, y = max(width, remark.width), y + _LINE
@@ -85,38 +85,38 @@ def write(figure: Figure) -> str:
     )
 
 
-class _Band:
-    """Joints stand in columns. A link that passes a column has a lane of its own there, so that no joint hides it."""
+class _PanelLayout:
+    """The geometry of a panel. A link that passes a column of connectors gets its own row there, to stay visible."""
 
-    def __init__(self, band: Band) -> None:
-        self._band = band
+    def __init__(self, panel: Panel) -> None:
+        self._panel = panel
         self.left, self.right = (
-            _LAYOUT.column([_LAYOUT.matrix(value) for value in side], _GAP // 2) for side in (band.left, band.right)
+            _LAYOUT.column([_LAYOUT.matrix(value) for value in side], _GAP // 2) for side in (panel.left, panel.right)
         )
-        links = band.links
-        if links and not band.right:
+        links = panel.links
+        if links and not panel.right:
             self.right = _LAYOUT.column([_LAYOUT.word("(nothing)")])
-            links = [*links, (("joint", len(band.joints) - 1), ("right", 0))]
-        self._words = [_LAYOUT.word(joint.name) for joint in band.joints]
-        count = max((joint.column + 1 for joint in band.joints), default=0)
+            links = [*links, (("connector", len(panel.connectors) - 1), ("right", 0))]
+        self._words = [_LAYOUT.word(connector.name) for connector in panel.connectors]
+        count = max((connector.column + 1 for connector in panel.connectors), default=0)
         self._widths = [0] * count
         self._columns: list[list[_Stop]] = [[] for _ in range(count)]
-        for number, joint in enumerate(band.joints):
-            self._columns[joint.column].append(("joint", number))
-            self._widths[joint.column] = max(self._widths[joint.column], self._words[number].width + 2 * _GAP)
+        for number, connector in enumerate(panel.connectors):
+            self._columns[connector.column].append(("connector", number))
+            self._widths[connector.column] = max(self._widths[connector.column], self._words[number].width + 2 * _GAP)
         self._routes: list[list[_Stop]] = []
         for number, (tail, head) in enumerate(links):
-            first = band.joints[tail[1]].column + 1 if tail[0] == "joint" else 0
-            last = band.joints[head[1]].column if head[0] == "joint" else count
+            first = panel.connectors[tail[1]].column + 1 if tail[0] == "connector" else 0
+            last = panel.connectors[head[1]].column if head[0] == "connector" else count
             self._routes.append([tail, *((column, number) for column in range(first, last)), head])
             for column in range(first, last):
                 self._columns[column].append((column, number))
-        self.middle = sum(self._widths) + (_LINK * (count + 1) if links else 4 * _GAP * bool(band.right))
+        self.middle = sum(self._widths) + (_LINK * (count + 1) if links else 4 * _GAP * bool(panel.right))
         tallest = max(map(len, self._columns), default=0) * (_LINE + _GAP // 2)
         self.height = max(self.left.height, self.right.height, tallest)
 
     def draw(self, top: int, left: int, middle: int) -> list[str]:
-        """`left` and `middle` are the widths that all bands share."""
+        """Return the panel's SVG elements. `left` and `middle` are the column widths that all panels share."""
         elements: list[str] = []
         spans: dict[_Stop, _Span] = {}
         for side, column, x in (("left", self.left, _MARGIN), ("right", self.right, _MARGIN + left + middle)):
@@ -124,26 +124,30 @@ class _Band:
             elements += _shapes(column, x, y)
             for number, (_, dy, box) in enumerate(column.parts):
                 spans[side, number] = _Span(x - 3, x + box.width + 3, y + dy + box.height // 2)
-        before: dict[_Stop, list[_Stop]] = defaultdict(list)
+        predecessors: dict[_Stop, list[_Stop]] = defaultdict(list)
         for tail, head in (pair for route in self._routes for pair in itertools.pairwise(route)):
-            before[head].append(tail)
+            predecessors[head].append(tail)
         gap = (middle - sum(self._widths)) // (len(self._widths) + 1)
         x = _MARGIN + left + gap
         for stops, width in zip(self._columns, self._widths, strict=True):
-            stops.sort(key=lambda stop: sum(spans[one].y for one in before[stop]) / (len(before[stop]) or 1))
+            stops.sort(
+                key=lambda stop: sum(spans[tail].y for tail in predecessors[stop]) / (len(predecessors[stop]) or 1)
+            )
             for row, (kind, number) in enumerate(stops):
                 y = top + self.height * (2 * row + 1) // (2 * len(stops))
-                inset = (width - self._words[number].width) // 2 - _GAP if kind == "joint" else 0
+                inset = (width - self._words[number].width) // 2 - _GAP if kind == "connector" else 0
                 spans[kind, number] = _Span(x + inset, x + width - inset, y)
-                if kind == "joint":
-                    elements.append(_joint(self._band.joints[number], self._words[number], x + inset, y - _LINE // 2))
+                if kind == "connector":
+                    elements.append(
+                        _connector(self._panel.connectors[number], self._words[number], x + inset, y - _LINE // 2)
+                    )
             x += width + gap
-        colour = style.VIOLET.dark if self._band.joints else style.LINE
+        colour = style.VIOLET.dark if self._panel.connectors else style.LINE
         return [_link([spans[stop] for stop in route], _MARGIN + left, colour) for route in self._routes] + elements
 
 
 def _link(route: list[_Span], clear: int, colour: str) -> str:
-    """It runs straight until `clear`, so as not to cross a wider matrix."""
+    """Return the arrow along a route. It runs straight up to the position `clear`, to avoid any wider matrix."""
     curve = f"M{route[0].right} {route[0].y}"
     for tail, head in itertools.pairwise(route):
         start = max(tail.right, clear)
@@ -152,11 +156,11 @@ def _link(route: list[_Span], clear: int, colour: str) -> str:
     return f'<path class="link" d="{curve}H{route[-1].left}m-5 -3l5 3l-5 3" fill="none" stroke="{colour}"/>'
 
 
-def _joint(joint: Joint, box: Box, x: int, y: int) -> str:
-    tone = style.RED if joint.is_fault else style.VIOLET
-    title = f"<title>{html.escape(legible(joint.detail))}</title>" if joint.detail else ""
-    pill = f'<rect x="{x}" y="{y}" width="{box.width + 2 * _GAP}" height="{_LINE}" rx="9" fill="{tone.pale}"'
-    return f'<g class="joint">{title}{pill} stroke="{tone.dark}"/>{_text(x + _GAP, y, box, tone.dark)}</g>'
+def _connector(connector: Connector, box: Box, x: int, y: int) -> str:
+    palette = style.RED if connector.is_error else style.VIOLET
+    title = f"<title>{html.escape(escape_controls(connector.detail))}</title>" if connector.detail else ""
+    rectangle = f'<rect x="{x}" y="{y}" width="{box.width + 2 * _GAP}" height="{_LINE}" rx="9" fill="{palette.pale}"'
+    return f'<g class="joint">{title}{rectangle} stroke="{palette.dark}"/>{_text(x + _GAP, y, box, palette.dark)}</g>'
 
 
 def _text(x: int, y: int, box: Box, colour: str | None = None) -> str:

@@ -1,4 +1,4 @@
-"""Figures in characters."""
+"""Write figures as Unicode text for a fixed-width font."""
 
 from __future__ import annotations
 
@@ -6,11 +6,11 @@ from collections import defaultdict
 
 from rich.cells import cell_len
 
-from tfs.draw.figures import Band, Figure, legible
+from tfs.draw.figures import Figure, Panel, escape_controls
 from tfs.draw.layout import Box, Layout, Metrics, Role
 
 _BRACKETS = {"[": "[⎡⎢⎣", "]": "]⎤⎥⎦", "<": "⟨⟨  ", ">": "⟩  ⟩", "{": " ⎧⎪⎩", "}": " ⎫⎪⎭"}
-"""For one line; and for the first, a middle and the last of several."""
+"""The characters of each bracket: on a single line, and on the first, a middle and the last of several lines."""
 
 
 def _width(text: str, role: Role) -> int:
@@ -21,25 +21,25 @@ _LAYOUT = Layout(Metrics(_width, 1, 1, 1, 0, is_centred=False, path_mark="»", c
 
 
 def write(figure: Figure) -> str:
-    """The lines of a figure, without a last line break."""
-    rows = [[_side(band, "left"), _middle(band), _side(band, "right")] for band in figure.bands]
+    """Return a figure as text, without a final line break."""
+    rows = [[_side(panel, "left"), _middle(panel), _side(panel, "right")] for panel in figure.panels]
     if figure.headings:
         rows.insert(0, [_LAYOUT.word(figure.headings[0]), Box(0, 0), _LAYOUT.word(figure.headings[1])])
     widths = [max((row[n].width for row in rows), default=0) for n in (0, 1)]
-    titles = [""] * bool(figure.headings) + [band.title for band in figure.bands]
+    titles = [""] * bool(figure.headings) + [panel.title for panel in figure.panels]
     blocks = []
     for row, title in zip(rows, titles, strict=True):
         row[0].width, row[1].width = widths
-        blocks.append("\n".join([legible(title)] * bool(title) + _lines(_LAYOUT.row(row, 2))))
-    if remarks := [*figure.faults, *figure.notes]:
-        blocks.append("\n".join(map(legible, remarks)))
+        blocks.append("\n".join([escape_controls(title)] * bool(title) + _lines(_LAYOUT.row(row, 2))))
+    if remarks := [*figure.errors, *figure.notes]:
+        blocks.append("\n".join(map(escape_controls, remarks)))
     return "\n\n".join(blocks)
 
 
-def _side(band: Band, side: str) -> Box:
-    """Several relations are held together by a brace towards the rules."""
-    values = band.left if side == "left" else band.right
-    if not values and band.links:
+def _side(panel: Panel, side: str) -> Box:
+    """Lay out one side of a panel. A brace groups several relations, and points towards the rules."""
+    values = panel.left if side == "left" else panel.right
+    if not values and panel.links:
         return _LAYOUT.word("(nothing)")
     column = _LAYOUT.column([_LAYOUT.matrix(value) for value in values])
     if len(values) < 2:
@@ -48,13 +48,13 @@ def _side(band: Band, side: str) -> Box:
     return _LAYOUT.row([column, brace] if side == "left" else [brace, column], 1)
 
 
-def _middle(band: Band) -> Box:
-    if not band.links:
-        lines = [joint.name for joint in band.joints]
-    elif len(band.joints) > 1:
-        lines = [f"── {joint.name} ──>  {joint.detail}" for joint in band.joints]
+def _middle(panel: Panel) -> Box:
+    if not panel.links:
+        lines = [connector.name for connector in panel.connectors]
+    elif len(panel.connectors) > 1:
+        lines = [f"── {connector.name} ──>  {connector.detail}" for connector in panel.connectors]
     else:
-        lines = [f"── {joint.name} ──>" for joint in band.joints] or ["== kept =="]
+        lines = [f"── {connector.name} ──>" for connector in panel.connectors] or ["== kept =="]
     return _LAYOUT.column([_LAYOUT.word(line) for line in lines])
 
 
@@ -73,9 +73,9 @@ def _lines(root: Box) -> list[str]:
             pieces[y].append((x, f"[{box.text}]" if box.role == "tag" else box.text))
     lines = []
     for y in range(root.height):
-        written, end = [], 0
+        parts, end = [], 0
         for x, text in sorted(pieces[y]):
-            written.append(" " * (x - end) + text)
+            parts.append(" " * (x - end) + text)
             end = x + cell_len(text)
-        lines.append("".join(written).rstrip())
+        lines.append("".join(parts).rstrip())
     return lines

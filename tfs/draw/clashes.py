@@ -1,15 +1,15 @@
-"""The figure of a clash: the two structures, with the path to it marked in each."""
+"""The figure of a failed unification: both structures side by side, with the path to the clash marked in each."""
 
 from __future__ import annotations
 
-from tfs.draw.figures import Band, Figure, Joint, View, cut, fitted
+from tfs.draw.figures import Connector, Figure, Panel, ViewOptions, fit_matrix, truncate
 from tfs.draw.matrix import Value
 from tfs.errors import Error, UnificationError
 from tfs.structure.structure import FeatureStructure
 
 
-def of_structures(a: FeatureStructure, b: FeatureStructure, view: View) -> Figure:
-    """Raises `tfs.Error` if the two unify."""
+def of_structures(a: FeatureStructure, b: FeatureStructure, view: ViewOptions) -> Figure:
+    """Return the figure of two structures that clash. Raises `tfs.Error` if they unify."""
     try:
         a.unified(b)
     except UnificationError as error:
@@ -17,9 +17,9 @@ def of_structures(a: FeatureStructure, b: FeatureStructure, view: View) -> Figur
     raise Error("the two structures unify, so there is no clash to draw")
 
 
-def of_error(error: UnificationError, view: View) -> Figure:
-    """An error that does not know its structures, as after pickling, shows its path and its two types."""
-    figure = Figure(faults=[error.message])
+def of_error(error: UnificationError, view: ViewOptions) -> Figure:
+    """Return the figure of an error. An unpickled error has lost its structures, and shows only its path and types."""
+    figure = Figure(errors=[error.message])
     figure.notes += [f"{note.position}: {note.message}" if note.position else note.message for note in error.notes]
     if error.operands is None:
         sides = [_skeleton(error.path, type_, view) for type_ in error.types or ("", "")]
@@ -28,20 +28,20 @@ def of_error(error: UnificationError, view: View) -> Figure:
         outer = signature.path_names(at)
         inner = error.path[len(outer) :] if error.path[: len(outer)] == outer else None
         sides = [
-            fitted(FeatureStructure(signature, a), view, figure, error.path),
-            fitted(FeatureStructure(signature, b), view, figure, inner),
+            fit_matrix(FeatureStructure(signature, a), view, figure, error.path),
+            fit_matrix(FeatureStructure(signature, b), view, figure, inner),
         ]
         if outer:
             figure.headings = "", f"at {'.'.join(outer)}"
-    figure.bands.append(Band(sides[:1], [Joint("&", is_fault=True)], sides[1:]))
+    figure.panels.append(Panel(sides[:1], [Connector("&", is_error=True)], sides[1:]))
     return figure
 
 
-def _skeleton(path: tuple[str, ...], type_: str, view: View) -> Value:
+def _skeleton(path: tuple[str, ...], type_: str, view: ViewOptions) -> Value:
     value = Value("atom", type_, mark="end")
     for feature in reversed(path):
         value.feature = feature
         value.parent = Value("matrix", children=[value], mark="path")
         value = value.parent
-    cut(value, view.deepest)
+    truncate(value, view.max_nesting)
     return value

@@ -1,4 +1,4 @@
-"""Which parts of a structure a picture shows."""
+"""Folding hides parts of a large structure in a picture, by depth or by path."""
 
 from __future__ import annotations
 
@@ -31,10 +31,10 @@ def _paths(paths: Paths) -> tuple[tuple[str, ...], ...]:
 
 @frozen
 class Folding:
-    """`depth` levels of features are shown. The values at `fold` are closed; at `unfold`, the levels count anew.
+    """Show `depth` levels of features, hide the values at the paths `fold`, and restart the count at those of `unfold`.
 
-    A path starts at the root, or at any relation of a representation. A number picks a list's element, from 1,
-    and a path that begins with `*` starts anywhere.
+    A path starts at the root, or at any relation of a representation. A number selects an element of a list, counting
+    from 1. A path that begins with `*` may start at any node.
 
     >>> Folding(2, fold="*.CONT").fold
     (('*', 'CONT'),)
@@ -49,13 +49,13 @@ class Folding:
 
     def __attrs_post_init__(self) -> None:
         if self.depth is not None and self.depth < 0:
-            raise Error(f"the depth of a picture cannot be {self.depth}: it counts levels, from 0")
+            raise Error(f"the depth of a picture must be 0 or more, not {self.depth}")
 
 
-def routes(
+def path_matches(
     signature: Signature, nodes: Mapping[int, Node], roots: Sequence[int], path: Sequence[str]
 ) -> list[tuple[list[Arc], int]]:
-    """Each way in which a path can be followed to its end: its arcs, and the node that it leads to."""
+    """Return each occurrence of a path from one of the roots, as its arcs and the node at its end."""
     anywhere = bool(path) and path[0] == "*"
     features: list[int] = []
     for name in path[anywhere:]:
@@ -70,7 +70,7 @@ def routes(
 
 
 def follow(nodes: Mapping[int, Node], offset: int, features: Iterable[int]) -> tuple[list[Arc], int]:
-    """The arcs of a path as far as it goes, and the last node."""
+    """Follow a path from a node as far as the structure has it. Return the arcs taken and the node reached."""
     arcs = []
     for feature in features:
         if feature not in nodes[offset].arcs:

@@ -1,4 +1,4 @@
-"""Where the parts of a matrix stand, for text and for SVG. Sizes are found from the inside, places from the outside."""
+"""Box layout of matrices for text and SVG. Sizes are computed bottom-up, and positions are then assigned top-down."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from attrs import Factory, define
 
-from tfs.draw.figures import legible, stacked
+from tfs.draw.figures import escape_controls, stacked_lists
 from tfs.draw.matrix import Value
 
 _TALLEST_CENTRED = 20
@@ -16,14 +16,14 @@ Role = Literal["type", "feature", "tag", "plain", "[", "]", "<", ">", "clash"]
 
 
 class Metrics(NamedTuple):
-    """The measures of a notation."""
+    """The dimensions of an output format: character cells for text, pixels for SVG."""
 
     width: Callable[[str, Role], int]
     line: int
     space: int
     bracket: int
     padding: int
-    """Above and below the contents of brackets."""
+    """The space above and below the contents of brackets."""
     is_centred: bool
     path_mark: str = ""
     clash_mark: str = ""
@@ -31,7 +31,7 @@ class Metrics(NamedTuple):
 
 @define(eq=False)
 class Box:
-    """A text, a bracket or the ground of a clash if it has a `role`; and the boxes in it, with their places."""
+    """A rectangle with the boxes inside it. A box with a `role` is visible: a text, a bracket or a clash highlight."""
 
     width: int
     height: int
@@ -41,7 +41,7 @@ class Box:
     parts: list[tuple[int, int, Box]] = Factory(list)
 
     def placed(self, x: int, y: int) -> Iterator[tuple[int, int, Box]]:
-        """The boxes that have a role, in reading order."""
+        """Yield the visible boxes with their absolute positions, in reading order."""
         todo = [(x, y, self)]
         while todo:
             x, y, box = todo.pop()
@@ -51,18 +51,18 @@ class Box:
 
 
 class Layout:
-    """Makes boxes in the measures of one notation."""
+    """Builds boxes for words, rows, columns and whole matrices, with the dimensions of one output format."""
 
     def __init__(self, metrics: Metrics) -> None:
         self._metrics = metrics
 
     def word(self, text: str, role: Role = "plain", is_marked: bool = False) -> Box:
-        text = legible(text)
+        text = escape_controls(text)
         return Box(self._metrics.width(text, role), self._metrics.line, role, text, is_marked)
 
     def row(self, boxes: list[Box], gap: int = 0) -> Box:
         row = Box(0, max((box.height for box in boxes), default=self._metrics.line))
-        # A feature in the middle of a value that fills the screen would not be found.
+        # Very tall rows are aligned at the top, where the reader looks for the feature name.
         is_centred = self._metrics.is_centred and row.height <= _TALLEST_CENTRED * self._metrics.line
         for box in boxes:
             x = row.width + gap if row.parts else 0
@@ -80,7 +80,7 @@ class Layout:
 
     def matrix(self, root: Value) -> Box:
         boxes: dict[Value, Box] = {}
-        tall = stacked(root)
+        tall = stacked_lists(root)
         for value in reversed(list(root.walk())):
             inner = [boxes.pop(child) for child in value.children]
             parts = [] if value.tag is None else [self.word(str(value.tag), "tag")]
@@ -121,7 +121,7 @@ class Layout:
         contents = self.column(items) if is_tall else self.row(items, space)
         contents.width = contents.width or space
         box = self._bracketed(contents, "<", ">", value.mark == "path")
-        if not (is_tall or self._metrics.is_centred):  # a row of elements ends in the line in which it began
+        if not (is_tall or self._metrics.is_centred):  # in text, a one-row list closes on its first line
             box.parts[-1][2].height = self._metrics.line
         return box
 

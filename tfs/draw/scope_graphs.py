@@ -1,4 +1,4 @@
-"""The scope of a representation as a graph of fragments and holes, apart from any notation."""
+"""Read the scope of a representation as a graph of handles and holes, independently of the output format."""
 
 from __future__ import annotations
 
@@ -20,34 +20,34 @@ from tfs.structure.outline import Outline
 from tfs.structure.signature import Signature
 from tfs.text.names import fold as fold_name
 
-_MOST_HANDLES = 150
+_MAX_HANDLES = 150
 
 
 class Edge(NamedTuple):
-    """From a handle to one below it or to a candidate. It `is_open` if a reading has yet to settle it."""
+    """A handle argument, a scope constraint or a candidate attachment site, from the upper handle to the lower."""
 
     tail: str
     head: str
     label: str
-    is_open: bool = False
+    is_underspecified: bool = False
 
 
 @define
-class Scope:
-    """Handles by their names, each with its relations. One without any is a hole."""
+class ScopeGraph:
+    """The relations of each handle, by the handle's name, and the edges. A handle without relations is a hole."""
 
     signature: Signature
     handles: dict[str, list[str]] = Factory(dict)
     edges: list[Edge] = Factory(list)
     folded: dict[str, int] = Factory(dict)
-    """For a handle, how many of those directly below it are not shown."""
+    """For each handle, the number of hidden handles directly below it."""
     left_out: int = 0
 
 
-def read(representation: Representation) -> Scope:
-    """The handles of an MRS keep their names. Others are called by their tags."""
+def read(representation: Representation) -> ScopeGraph:
+    """Return the scope graph of a representation. MRS handles keep their names, and others are named by their tags."""
     signature = representation.signature
-    vocabulary, scope = Vocabulary(signature), Scope(signature)
+    vocabulary, scope = Vocabulary(signature), ScopeGraph(signature)
     mrs = None
     if vocabulary.is_mrs or hasattr(signature.owner, "write_mrs"):
         with contextlib.suppress(Error):  # a grammar may have LBL without being one of MRS
@@ -60,13 +60,13 @@ def read(representation: Representation) -> Scope:
     for edge in scope.edges:
         scope.handles.setdefault(edge.tail, [])
         scope.handles.setdefault(edge.head, [])
-    # A hole that nothing constrains has no edge of its own to show that it is open.
+    # An unconstrained hole has no outgoing edge, so the edge that leads to it is marked as underspecified.
     settled = {edge.tail for edge in scope.edges} | {handle for handle, own in scope.handles.items() if own}
-    scope.edges = [edge if edge.head in settled else edge._replace(is_open=True) for edge in scope.edges]
+    scope.edges = [edge if edge.head in settled else edge._replace(is_underspecified=True) for edge in scope.edges]
     return scope
 
 
-def _read_mrs(mrs: MRS, scope: Scope) -> None:
+def _read_mrs(mrs: MRS, scope: ScopeGraph) -> None:
     handles = {ep.label for ep in mrs.rels} | {constraint.hi for constraint in mrs.hcons}
     if mrs.top is not None:
         scope.handles["top"] = ["top"]
@@ -81,12 +81,14 @@ def _read_mrs(mrs: MRS, scope: Scope) -> None:
             else:
                 shown.append(value)
         scope.handles.setdefault(ep.label, []).append(f"{ep.predicate}({', '.join(shown)})")
-    scope.edges += [Edge(one.hi, one.lo, one.relation, one.relation != "lheq") for one in mrs.hcons]
+    scope.edges += [Edge(hcons.hi, hcons.lo, hcons.relation, hcons.relation != "lheq") for hcons in mrs.hcons]
 
 
 class _Reader:
+    """Fills a scope graph from a representation that is not an MRS."""
+
     def __init__(
-        self, representation: Representation, workspace: Workspace, vocabulary: Vocabulary, scope: Scope
+        self, representation: Representation, workspace: Workspace, vocabulary: Vocabulary, scope: ScopeGraph
     ) -> None:
         self._workspace, self._vocabulary, self._scope = workspace, vocabulary, scope
         base = workspace.mount(representation.graph)
@@ -130,16 +132,18 @@ class _Reader:
         predicate = vocabulary.name(workspace, relation)
         scope.handles.setdefault(name, []).append(f"{predicate}({arguments})" if arguments else predicate)
 
-        # An operator's candidates are for its hole, and a modifier's are for itself.
+        # PAIRS lists what may fill an operator's hole, or where a modifier itself may attach.
         hole, pairs = workspace.value(relation, vocabulary.scope), workspace.value(relation, vocabulary.pairs)
         tail = self._name(hole) if hole >= 0 and hole not in handles else name
-        for number, entry in enumerate(items_of(workspace, pairs) if pairs >= 0 else (), 1):
+        if pairs < 0:
+            return
+        for number, entry in enumerate(items_of(workspace, pairs), 1):
             if site := items_of(workspace, entry):
-                scope.edges.append(Edge(tail, self._name(site[0]), f"PAIRS {number}", is_open=True))
+                scope.edges.append(Edge(tail, self._name(site[0]), f"PAIRS {number}", is_underspecified=True))
 
 
-def fold(scope: Scope, folding: Folding) -> Scope:
-    """Keep `depth` levels of relations below the topmost. A path names arguments, and closes what they lead to."""
+def fold(scope: ScopeGraph, folding: Folding) -> ScopeGraph:
+    """Return the graph with `depth` levels of relations below the topmost. Folding paths consist of argument names."""
     below: dict[str, list[Edge]] = defaultdict(list)
     for edge in scope.edges:
         below[edge.tail].append(edge)
@@ -147,7 +151,7 @@ def fold(scope: Scope, folding: Folding) -> Scope:
     forced = {edge for path in folding.unfold for route in _routes(scope, below, path) for edge in route}
     shown: dict[str, None] = {}
     queue = deque((root, 0) for root in _roots(scope, below))
-    while queue and len(shown) < _MOST_HANDLES:
+    while queue and len(shown) < _MAX_HANDLES:
         handle, level = queue.popleft()
         if handle not in shown:
             shown[handle] = None
@@ -159,7 +163,7 @@ def fold(scope: Scope, folding: Folding) -> Scope:
                     queue.appendleft((edge.head, level))
                 elif edge not in closed and (folding.depth is None or level < folding.depth):
                     queue.append((edge.head, level + 1))
-    result = Scope(scope.signature, {handle: own for handle, own in scope.handles.items() if handle in shown})
+    result = ScopeGraph(scope.signature, {handle: own for handle, own in scope.handles.items() if handle in shown})
     result.left_out = sum(len(own) for handle, own in scope.handles.items() if handle not in shown)
     for edge in scope.edges:
         if edge.tail in shown and edge.head in shown:
@@ -169,8 +173,8 @@ def fold(scope: Scope, folding: Folding) -> Scope:
     return result
 
 
-def _roots(scope: Scope, below: dict[str, list[Edge]]) -> list[str]:
-    """The handles that nothing leads to, and one of each cycle that these do not reach."""
+def _roots(scope: ScopeGraph, below: dict[str, list[Edge]]) -> list[str]:
+    """Return the handles without an incoming edge, and one handle from each cycle that they do not reach."""
     heads = {edge.head for edge in scope.edges}
     roots, reached = [], set()
     for handle in sorted(scope.handles, key=heads.__contains__):
@@ -178,14 +182,14 @@ def _roots(scope: Scope, below: dict[str, list[Edge]]) -> list[str]:
             roots.append(handle)
             todo = [handle]
             while todo:
-                if (one := todo.pop()) not in reached:
-                    reached.add(one)
-                    todo += [edge.head for edge in below[one]]
+                if (node := todo.pop()) not in reached:
+                    reached.add(node)
+                    todo += [edge.head for edge in below[node]]
     return roots
 
 
-def _routes(scope: Scope, below: dict[str, list[Edge]], path: Sequence[str]) -> list[list[Edge]]:
-    """The edges along a path of arguments from any relation. The constraint on a hole is passed without a name."""
+def _routes(scope: ScopeGraph, below: dict[str, list[Edge]], path: Sequence[str]) -> list[list[Edge]]:
+    """Return the edges along each occurrence of a path of arguments. The path skips the constraints on holes."""
     names = [name for name in path if name != "*"]
     labels = {fold_name(edge.label.split()[0]) for edge in scope.edges}
     scope.signature.path([name for name in names if fold_name(name) not in labels])  # raises for a misspelling

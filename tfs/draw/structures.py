@@ -1,4 +1,4 @@
-"""Pictures of feature structures and of semantic representations."""
+"""Graphviz graphs of feature structures and of semantic representations."""
 
 from __future__ import annotations
 
@@ -13,35 +13,35 @@ from tfs.structure.lists import elements
 from tfs.structure.outline import Outline
 from tfs.structure.structure import FeatureStructure
 
-_MOST_PAIRS = 6
+_MAX_PAIRS = 6
 
 
 def draw_structure(structure: FeatureStructure, full: bool, folding: Folding) -> Digraph:
-    """The root on the left, and values to the right of what has them."""
+    """Draw a feature structure with its root on the left, and each value to the right of its feature."""
     graph = style.canvas()
     cards = Cards(graph, Outline(structure.signature, structure.graph, full))
-    cards.custom.update(_folds(structure, full, folding))
+    cards.overrides.update(_folds(structure, full, folding))
     cards.place(0, Area(graph, style.BLUE))
     if left_out := cards.finish():
-        _caption(graph, style.more(left_out, "node"))
+        _caption(graph, style.and_more(left_out, "node"))
     return graph
 
 
 def draw_representation(representation: Representation, full: bool, folding: Folding) -> Digraph:
-    """Each handle stands before its relations, so that scope reads from left to right."""
+    """Draw a representation with each handle to the left of its relations, so that scope reads from left to right."""
     graph, signature = style.canvas(), representation.signature
     outline, vocabulary = Outline(signature, representation.graph, full), Vocabulary(signature)
     cards = Cards(graph, outline)
-    cards.custom.update(_folds(representation, full, folding))
+    cards.overrides.update(_folds(representation, full, folding))
     cards.leftward = {signature.feature_names[f] for f in (*vocabulary.handles, vocabulary.high) if f >= 0}
     relations = elements(outline.nodes)[0]
-    cards.written = _plain_pairs(outline, relations, vocabulary.pairs)
+    cards.inline_lists = _plain_pairs(outline, relations, vocabulary.pairs)
     unplaced = 0
     for relation in relations:
         is_constraint = {vocabulary.high, vocabulary.low} <= outline.nodes[relation].arcs.keys()
         unplaced += not cards.place(relation, Area(graph, style.GREY if is_constraint else style.BLUE))
     if left_out := cards.finish():
-        _caption(graph, style.more(unplaced, "relation") if unplaced else style.more(left_out, "node"))
+        _caption(graph, style.and_more(unplaced, "relation") if unplaced else style.and_more(left_out, "node"))
     if not relations:
         graph.node("nothing", f"<{style.text('(no relations)', style.MUTED)}>")
     return graph
@@ -55,20 +55,20 @@ def _folds(subject: FeatureStructure | Representation, full: bool, folding: Fold
 
 
 def _plain_pairs(outline: Outline, relations: list[int], feature: int) -> set[int]:
-    """The PAIRS lists that only name variables of relations, and their pairs. Arrows for these would hide the scope."""
+    """Return the PAIRS lists, and their elements, that hold only variables. Arrows to these would obscure the scope."""
     variables = {value for relation in relations for value in outline.nodes[relation].arcs.values()} & outline.shared
 
     def items(offset: int) -> list[int]:
         found = None if offset in outline.shared else outline.as_list(offset)
-        is_short = found is not None and found[1] is None and len(found[0]) <= _MOST_PAIRS
+        is_short = found is not None and found[1] is None and len(found[0]) <= _MAX_PAIRS
         return elements(outline.nodes, offset)[0] if is_short else []
 
-    written = set()
+    inline_lists = set()
     for offset in filter(None, (outline.nodes[relation].arcs.get(feature) for relation in relations)):
         pairs = items(offset)
         if pairs and all(items(pair) and variables.issuperset(items(pair)) for pair in pairs):
-            written.update([offset, *pairs])
-    return written
+            inline_lists.update([offset, *pairs])
+    return inline_lists
 
 
 def _caption(graph: Digraph, caption: str) -> None:

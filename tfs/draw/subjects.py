@@ -1,4 +1,4 @@
-"""Which picture shows what."""
+"""Choose the kind of picture for a subject, a style and an output format, and render it."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import TypeGuard, cast
 from graphviz import Digraph
 
 from tfs.draw import as_latex, as_svg, as_text, clashes, figures, output, scope_graphs, scopes, transfers
-from tfs.draw.folding import Folding
+from tfs.draw.folding import Folding, Paths
 from tfs.draw.hierarchies import draw_hierarchy
 from tfs.draw.rules import draw_ordered_rule, draw_rules
 from tfs.draw.structures import draw_representation, draw_structure
@@ -28,33 +28,45 @@ STYLES = ("graph", "matrix", "scope", "transfer", "clash")
 
 
 def render(
-    subject: object, format_: str, style: str | None, full: bool, folding: Folding, standalone: bool = False
+    subject: object,
+    format_: str,
+    *,
+    style: str | None = None,
+    full: bool = False,
+    depth: int | None = None,
+    fold: Paths = (),
+    unfold: Paths = (),
+    standalone: bool = False,
 ) -> bytes:
-    """A picture of anything that can be drawn, in one of the formats of `output`."""
-    style = style or _usual_style(subject, format_)
+    """Draw a subject as `svg`, `png`, `pdf`, `dot`, `text` or `latex`. `tfs.draw` describes the other arguments."""
+    style, folding = style or _default_style(subject, format_), Folding(depth, fold, unfold)
+    if isinstance(subject, Rule):
+        subject = [subject]
+    if _are_rules(subject) and not subject:
+        raise Error("there is no rule to draw")
     if style not in STYLES:
         raise Error(f"there is no style {style}, only {enumeration(STYLES)}")
     if style == "graph":
         if format_ in ("text", "latex"):
             raise Error("a graph is drawn as SVG, PNG, PDF or DOT; text and LaTeX are for matrices")
-        return output.render(picture(subject, full, folding), format_)
+        return output.render(_graph(subject, full, folding), format_)
     if style == "scope":
         scope = scope_graphs.fold(scope_graphs.read(_semantics(subject)), folding)
         if format_ == "text":
             return scopes.as_text(scope).encode()
         if format_ == "latex":
-            return as_latex.framed(scopes.as_latex(scope), standalone).encode()
+            return as_latex.wrap_formula(scopes.as_latex(scope), standalone).encode()
         return output.render(scopes.as_graph(scope), format_)
     if format_ not in ("svg", "text", "latex"):
         raise Error(f"a {style} is drawn as SVG, text or LaTeX, not as {format_.upper()}")
-    view = figures.View(full, folding, as_latex.DEEPEST if format_ == "latex" else figures.DEEPEST)
+    view = figures.ViewOptions(full, folding, as_latex.MAX_NESTING if format_ == "latex" else figures.MAX_NESTING)
     figure = _figure(subject, style, view)
     if format_ == "latex":
-        return as_latex.framed(as_latex.write(figure), standalone).encode()
+        return as_latex.wrap_formula(as_latex.write(figure), standalone).encode()
     return (as_svg.write(figure) if format_ == "svg" else as_text.write(figure)).encode()
 
 
-def _usual_style(subject: object, format_: str) -> str:
+def _default_style(subject: object, format_: str) -> str:
     if isinstance(subject, UnificationError) or _is_pair(subject):
         return "clash"
     if isinstance(subject, Result) and format_ in ("svg", "text", "latex"):
@@ -64,14 +76,14 @@ def _usual_style(subject: object, format_: str) -> str:
 
 def _is_pair(subject: object) -> TypeGuard[Sequence[FeatureStructure]]:
     is_two = isinstance(subject, tuple | list) and len(subject) == 2
-    return is_two and all(isinstance(one, FeatureStructure) for one in cast("Sequence[object]", subject))
+    return is_two and all(isinstance(item, FeatureStructure) for item in cast("Sequence[object]", subject))
 
 
 def _are_rules(subject: object) -> TypeGuard[Sequence[Rule]]:
     return isinstance(subject, Sequence) and not isinstance(subject, str) and all(isinstance(r, Rule) for r in subject)
 
 
-def _figure(subject: object, style: str, view: figures.View) -> figures.Figure:
+def _figure(subject: object, style: str, view: figures.ViewOptions) -> figures.Figure:
     if style == "transfer":
         if not isinstance(subject, Result):
             raise Error("the style transfer is for a result of transfer")
@@ -82,8 +94,6 @@ def _figure(subject: object, style: str, view: figures.View) -> figures.Figure:
         if not isinstance(subject, UnificationError):
             raise Error("the style clash is for two structures or a UnificationError")
         return clashes.of_error(subject, view)
-    if isinstance(subject, Rule):
-        subject = [subject]
     if _are_rules(subject):
         return figures.of_rules(subject, view)
     match subject:
@@ -97,7 +107,7 @@ def _figure(subject: object, style: str, view: figures.View) -> figures.Figure:
             return figures.of_structure(subject.tree.sign, view)
         case Hierarchy() | Type():
             raise Error("a hierarchy has no matrix: draw it as SVG, PNG, PDF or DOT, in the style graph")
-    raise _unfit(subject)
+    raise _unsupported(subject)
 
 
 def _semantics(subject: object) -> Representation:
@@ -108,25 +118,23 @@ def _semantics(subject: object) -> Representation:
             return subject.target
         case Parse():
             return subject.semantics
-    raise Error("a scope graph is drawn of a representation, a parse or a result of transfer")
+    raise Error("a scope graph needs a representation, a parse or a result of transfer")
 
 
-def picture(subject: object, full: bool, folding: Folding) -> Digraph:
-    """The graph of a subject."""
+def _graph(subject: object, full: bool, folding: Folding) -> Digraph:
+    """Return the Graphviz graph of a subject, for the style `graph`."""
     match subject:
         case RuleStructure() if not folding:
             return draw_ordered_rule(subject, full)
         case FeatureStructure():
-            rule = None if folding else _rule_behind(subject)
+            rule = None if folding else _rule_of(subject)
             return draw_structure(subject, full, folding) if rule is None else draw_rules([rule], full)
         case Representation():
             return draw_representation(subject, full, folding)
         case Result():
             return draw_representation(subject.target, full, folding)
         case _ if folding:
-            raise Error("the graph of a rule, a tree or a hierarchy does not fold; a rule or a sign does as a matrix")
-        case Rule():
-            return draw_rules([subject], full)
+            raise Error("the graph of a rule, tree or hierarchy cannot be folded; use the style matrix for that")
         case _ if _are_rules(subject):
             return draw_rules(subject, full)
         case Tree():
@@ -137,10 +145,10 @@ def picture(subject: object, full: bool, folding: Folding) -> Digraph:
             return draw_hierarchy(subject, TOP, full)
         case Type():
             return draw_hierarchy(subject.signature.hierarchy, subject.number, full)
-    raise _unfit(subject)
+    raise _unsupported(subject)
 
 
-def _unfit(subject: object) -> Exception:
+def _unsupported(subject: object) -> Exception:
     if isinstance(subject, UnificationError) or _is_pair(subject):
         return Error("two structures or a UnificationError are drawn in the style clash")
     return TypeError(
@@ -149,10 +157,11 @@ def _unfit(subject: object) -> Exception:
     )
 
 
-def _rule_behind(structure: FeatureStructure) -> Rule | None:
+def _rule_of(structure: FeatureStructure) -> Rule | None:
+    """Return the transfer rule that compiles to a structure, if there is one, so that it is drawn as a rule."""
     grammar = structure.signature.owner
     if not isinstance(grammar, Grammar):
         return None
     alike = [rule for rule in grammar.rules() if rule.graph == structure.graph]
-    # Two rules may say the same; `Grammar.instance` hands out its rule's very graph.
+    # Two rules may have equal graphs. `Grammar.instance` returns the rule's own graph, so identity decides first.
     return next((rule for rule in alike if rule.graph is structure.graph), alike[0] if alike else None)

@@ -1,4 +1,4 @@
-"""The figure of a transfer: source and target side by side, in a band for each set of relations that rules join."""
+"""The figure of a transfer result: source and target side by side, with a panel for each group of related rules."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import itertools
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping
 
-from tfs.draw.figures import Band, End, Figure, Joint, View, fitted
+from tfs.draw.figures import Connector, Figure, LinkEnd, Panel, ViewOptions, fit_matrix
 from tfs.draw.matrix import Value
 from tfs.semantics.representation import Representation
 from tfs.structure.graph import Node, decode
@@ -17,89 +17,91 @@ from tfs.transfer.ordered.exchange import MrsRepresentation
 from tfs.transfer.ordered.results import OrderedResult
 from tfs.transfer.results import Result
 
-_LONGEST_PATH = 8
+_MAX_PATH_LENGTH = 8
 
 
-class _Classes:
-    """Union and find."""
+class _UnionFind:
+    """Disjoint sets of hashable items. `find` returns the representative of an item's set."""
 
     def __init__(self) -> None:
-        self._above: dict[Hashable, Hashable] = {}
+        self._parents: dict[Hashable, Hashable] = {}
 
-    def find(self, one: Hashable) -> Hashable:
+    def find(self, item: Hashable) -> Hashable:
         passed = []
-        while one in self._above:
-            passed.append(one)
-            one = self._above[one]
-        self._above.update(dict.fromkeys(passed, one))
-        return one
+        while item in self._parents:
+            passed.append(item)
+            item = self._parents[item]
+        self._parents.update(dict.fromkeys(passed, item))
+        return item
 
-    def join(self, one: Hashable, other: Hashable) -> None:
-        if (one := self.find(one)) != (other := self.find(other)):
-            self._above[one] = other
+    def join(self, item: Hashable, other: Hashable) -> None:
+        if (item := self.find(item)) != (other := self.find(other)):
+            self._parents[item] = other
 
 
-def of_result(result: Result, view: View) -> Figure:
-    """A node that the rules pass on has the same tag on both sides."""
+def of_result(result: Result, view: ViewOptions) -> Figure:
+    """Return the figure of a result. A node that the rules carry over has the same tag on both sides."""
     flow = result.flow
     moves = () if isinstance(result, OrderedResult) else flow.moves
     languages = next((move.rule.heading.languages for move in moves if move.rule.heading.languages), None)
     left, right = (f" ({language})" for language in languages) if languages else ("", "")
-    figure = Figure(headings=(f"source{left}", f"target{right}"), faults=[str(one) for one in result.problems])
-    source_tags, target_tags = tags_of(result)
+    figure = Figure(headings=(f"source{left}", f"target{right}"), errors=[str(problem) for problem in result.problems])
+    source_tags, target_tags = shared_tags(result)
     sources = _relations(result.source, view, figure, source_tags)
     targets = _relations(result.target, view, figure, target_tags)
 
-    classes = _Classes()
+    classes = _UnionFind()
     for move in flow.moves:
         for relation in (*move.took, *move.made):
             classes.join(relation, (*move.took, *move.made)[0])
-    bands: dict[Hashable, Band] = defaultdict(Band)
-    origins: dict[int, End] = {}
+    panels: dict[Hashable, Panel] = defaultdict(Panel)
+    origins: dict[int, LinkEnd] = {}
     columns: dict[int, int] = defaultdict(int)
     for relation, value in enumerate(sources):
-        band = bands[classes.find(relation)]
-        origins[relation] = "left", len(band.left)
-        band.left.append(value)
+        panel = panels[classes.find(relation)]
+        origins[relation] = "left", len(panel.left)
+        panel.left.append(value)
     for move, step in zip(flow.moves, result.trace, strict=True):
-        # An ordered rule may take nothing, and even give nothing.
-        band = bands[classes.find((*move.took, *move.made, None)[0])]
+        # An ordered rule may consume no relation, and may even produce none.
+        panel = panels[classes.find((*move.took, *move.made, None)[0])]
         column = max((columns[relation] for relation in move.took), default=0)
-        joint: End = "joint", len(band.joints)
+        connector: LinkEnd = "connector", len(panel.connectors)
         detail = f"{', '.join(step.source) or '(nothing)'} → {', '.join(step.target) or '(nothing)'}"
-        band.joints.append(Joint(f"law {step.rule}" if step.is_law else step.rule, detail, column))
-        band.links += dict.fromkeys((origins[relation], joint) for relation in move.took)
+        panel.connectors.append(Connector(f"law {step.rule}" if step.is_law else step.rule, detail, column))
+        panel.links += dict.fromkeys((origins[relation], connector) for relation in move.took)
         for relation in move.made:
-            origins[relation], columns[relation] = joint, column + 1
+            origins[relation], columns[relation] = connector, column + 1
     for relation, value in zip(flow.target, targets, strict=False):
-        band = bands[classes.find(relation)]
-        band.links.append((origins[relation], ("right", len(band.right))))
-        band.right.append(value)
-    figure.bands += bands.values()
+        panel = panels[classes.find(relation)]
+        panel.links.append((origins[relation], ("right", len(panel.right))))
+        panel.right.append(value)
+    figure.panels += panels.values()
     return figure
 
 
-def _relations(representation: Representation, view: View, figure: Figure, tags: Mapping[int, int]) -> list[Value]:
-    """One matrix for each relation, even if the folding closes a part of their list."""
-    root = fitted(representation, view, figure, tags=tags)
+def _relations(
+    representation: Representation, view: ViewOptions, figure: Figure, tags: Mapping[int, int]
+) -> list[Value]:
+    """Return one matrix for each relation, even if folding hides a part of the list of relations."""
+    root = fit_matrix(representation, view, figure, tags=tags)
     shown = {value.node: value for value in reversed(root.children) if not value.is_tail}
     nodes, describe = decode(representation.graph), representation.signature.describe
     return [shown.get(node) or Value("fold", describe(nodes[node].type)) for node in dict.fromkeys(elements(nodes)[0])]
 
 
-def _places(nodes: Mapping[int, Node], relation: int) -> Iterator[tuple[tuple[int, ...], int]]:
-    """The arcs near a relation, each as a path and the node that it leads to."""
+def _paths_from(nodes: Mapping[int, Node], relation: int) -> Iterator[tuple[tuple[int, ...], int]]:
+    """Yield the short paths that start at a relation, each with the node at its end."""
     queue: list[tuple[tuple[int, ...], int]] = [((), relation)]
     seen = set()
     for path, node in queue:
         yield path, node
-        if node not in seen and len(path) < _LONGEST_PATH:
+        if node not in seen and len(path) < _MAX_PATH_LENGTH:
             seen.add(node)
             queue += [((*path, feature), value) for feature, value in nodes[node].arcs.items()]
 
 
 def _variable_numbers(side: Representation) -> dict[int, int]:
-    """Under ordered rules a variable keeps its number from state to state."""
+    """Map nodes to their MRS variable numbers, which ordered rules preserve from source to target."""
     assert isinstance(side, MrsRepresentation)
     nodes, features = decode(side.graph), side.signature.features
     return {
@@ -110,34 +112,37 @@ def _variable_numbers(side: Representation) -> dict[int, int]:
     }
 
 
-def tags_of(result: Result) -> tuple[dict[int, int], dict[int, int]]:
-    """Numbers for the shared nodes of each side. Two places hold one node if the rules between them say so."""
+def shared_tags(result: Result) -> tuple[dict[int, int], dict[int, int]]:
+    """Number the shared nodes of source and target, so that a node that the rules carry over has one number.
+
+    Two positions (a relation and a path) hold the same node if an applied rule has a reentrancy between them.
+    """
     if isinstance(result, OrderedResult):
         return _variable_numbers(result.source), _variable_numbers(result.target)
-    flow, classes = result.flow, _Classes()
+    flow, classes = result.flow, _UnionFind()
     for number, move in enumerate(flow.moves):
         nodes, rule = decode(move.rule.graph), move.rule
         sides = list(zip(move.took, rule.sources, strict=True))
         if len(move.made) == len(rule.targets):
             sides += zip(move.made, rule.targets, strict=True)
         for relation, offset in sides:
-            for path, node in _places(nodes, offset):
+            for path, node in _paths_from(nodes, offset):
                 classes.join((relation, path), ("rule", number, node))
     source, target = (Outline(side.signature, side.graph, full=True) for side in (result.source, result.target))
     source_tags = {node: n for n, node in enumerate(sorted(source.shared), 1)}
-    held: dict[Hashable, int] = {}
+    source_nodes: dict[Hashable, int] = {}
     for relation, offset in enumerate(dict.fromkeys(elements(source.nodes)[0])):
-        for path, node in _places(source.nodes, offset):
-            held.setdefault(classes.find((relation, path)), node)
+        for path, node in _paths_from(source.nodes, offset):
+            source_nodes.setdefault(classes.find((relation, path)), node)
     originals: dict[int, list[int]] = defaultdict(list)
     for relation, offset in zip(flow.target, elements(target.nodes)[0], strict=False):
-        for path, node in _places(target.nodes, offset):
-            if (original := held.get(classes.find((relation, path)))) is not None:
+        for path, node in _paths_from(target.nodes, offset):
+            if (original := source_nodes.get(classes.find((relation, path)))) is not None:
                 originals[node].append(original)
     target_tags, fresh = {}, itertools.count(len(source_tags) + 1)
     unused = dict(source_tags)
-    for node in sorted(target.nodes, key=lambda one: (one not in target.shared, one)):
-        original = next((one for one in originals[node] if one in unused), None)
+    for node in sorted(target.nodes, key=lambda candidate: (candidate not in target.shared, candidate)):
+        original = next((candidate for candidate in originals[node] if candidate in unused), None)
         if original is not None:
             target_tags[node] = unused.pop(original)
         elif node in target.shared:

@@ -9,16 +9,18 @@ from tfs.grammar.trees import Tree
 
 
 def draw_tree(tree: Tree) -> Digraph:
-    """The root on top and the words in a row below. Each node has its rule or entry, and the type of its sign."""
+    """Draw a tree above its words. Each node shows its rule or lexical entry, and the type of its sign."""
     graph, words = style.canvas(), Digraph(graph_attr={"rank": "same"})
     graph.graph_attr.update(rankdir="TB", ranksep="0.3", ordering="out", splines="polyline")
     graph.edge_attr.update(arrowhead="none", tailport="s", headport="n")
     names = {node: f"n{number}" for number, node in enumerate(tree.walk())}
     previous = None
     for node, name in names.items():
-        tone = style.BLUE if node.daughters else style.GREEN
+        palette = style.BLUE if node.daughters else style.GREEN
         type_ = style.text(str(node.sign.type), style.MUTED, size=9)
-        style.pill(graph, name, f"{style.text(node.name, tone.dark, bold=True)}<br/>{type_}", tone, group=name)
+        style.rounded_node(
+            graph, name, f"{style.text(node.name, palette.dark, bold=True)}<br/>{type_}", palette, group=name
+        )
         for daughter in node.daughters:
             graph.edge(name, names[daughter], weight="3")
         if node.form is not None:

@@ -1,4 +1,4 @@
-"""A text as the editor has it, and as the loader sees it, with the way between their positions."""
+"""Convert between the editor's positions (line and column) and the loader's offsets into the normalised text."""
 
 from __future__ import annotations
 
@@ -18,9 +18,9 @@ Point = tuple[int, int]
 
 
 class Document:
-    """Offsets are into `text`, which has plain line ends and composed accents, as `raw` may not.
+    r"""A file's `raw` text in the editor, and its `text` with normalised line ends and accents, to which offsets refer.
 
-    >>> Document("a.\\r\\n`😀` < b.").point(7, "utf-16")
+    >>> Document("a.\r\n`😀` < b.").point(7, "utf-16")
     (1, 5)
     """
 
@@ -51,7 +51,7 @@ class Document:
         return self._starts[point[0]] + len(before)
 
     def edited(self, start: Point, end: Point, new: str, encoding: str) -> str:
-        """The raw text with a range replaced."""
+        """Return the raw text with the range from `start` to `end` replaced by `new`."""
         starts = [0, *(found.end() for found in _LINE_END.finditer(self.raw))]
         first, last = (
             starts[point[0]] + len(self._before(point, encoding)) if point[0] < len(starts) else len(self.raw)

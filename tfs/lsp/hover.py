@@ -1,4 +1,4 @@
-"""What is shown for the name under the cursor, in Markdown."""
+"""Hover: the Markdown that an editor shows for the name under the cursor."""
 
 from __future__ import annotations
 
@@ -12,26 +12,27 @@ from tfs.load.grammar import Grammar
 from tfs.lsp.nodes import node_at, types_of
 from tfs.lsp.outline import Mention
 from tfs.lsp.project import Project, Site
-from tfs.lsp.survey import target
+from tfs.lsp.use_graph import used_file
 from tfs.text.names import fold
 
 _WIDTH = 80
-_MOST_LINES = 60
-_MOST_SHOWN = 5
+_MAX_LINES = 60
+_MAX_SHOWN = 5
 
 
 def hover(project: Project, grammar: Grammar | None, path: Path, mention: Mention) -> str:
-    """The expansion of a name, if the grammar has loaded, and the statements that define it."""
+    """Return the expanded structure of a name, if the grammar has loaded, and the statements that define the name."""
     if mention.role == "file":
-        used = target(path, mention.name)
+        used = used_file(path, mention.name)
         return _code(str(used), "text") if used else ""
     parts: list[str] = []
     with contextlib.suppress(Error):  # the grammar may be older than the text
-        parts += map(_code, _expansions(grammar, mention) if grammar else ())
+        if grammar is not None:
+            parts += map(_code, _expansions(grammar, mention))
     sites = [] if mention.role == "tag" else project.definitions(path, mention)
     quoted = list(dict.fromkeys(_quote(project, site) for site in sites))
-    if len(quoted) > _MOST_SHOWN:
-        quoted[_MOST_SHOWN:] = [f"% and {len(quoted) - _MOST_SHOWN} more"]
+    if len(quoted) > _MAX_SHOWN:
+        quoted[_MAX_SHOWN:] = [f"% and {len(quoted) - _MAX_SHOWN} more"]
     return "\n\n---\n\n".join([*parts, _code("\n".join(quoted))] if quoted else parts)
 
 
@@ -42,22 +43,16 @@ def _expansions(grammar: Grammar, mention: Mention) -> Iterator[str]:
             yield f"% type {spelling}\n{grammar.constraint(spelling).format(full=True, width=_WIDTH)}"
     elif mention.role == "feature":
         number = signature.feature(mention.name)
-        name, bearer = signature.feature_names[number], signature.describe(signature.bearers[number])
-        node = node_at(grammar, (*mention.place, mention))
+        name, introducer = signature.feature_names[number], signature.describe(signature.bearers[number])
+        node = node_at(grammar, (*mention.steps, mention))
         value = "" if node is None else "\n" + node.format(full=True, width=_WIDTH)
-        yield f"% feature {name} of {bearer}{value}"
-    elif mention.role == "tag":
-        yield from _tag(grammar, mention)
+        yield f"% feature {name} of {introducer}{value}"
+    elif mention.role == "tag" and (node := node_at(grammar, mention.steps)) is not None:
+        yield f"% {mention.name} here\n{node.format(full=True, width=_WIDTH)}"
     elif mention.role in ("rule", "entry"):
         found = grammar.rules(mention.name) or grammar.catalogue.named(fold(mention.name))
         if found:
             yield f"% {mention.role} {mention.name}\n{found[0].structure.format(width=_WIDTH)}"
-
-
-def _tag(grammar: Grammar, tag: Mention) -> Iterator[str]:
-    node = node_at(grammar, tag.place)
-    if node is not None:
-        yield f"% {tag.name} here\n{node.format(full=True, width=_WIDTH)}"
 
 
 def _quote(project: Project, site: Site) -> str:
@@ -68,8 +63,8 @@ def _quote(project: Project, site: Site) -> str:
 
 def _code(text: str, language: str = "tfs") -> str:
     lines = text.split("\n")
-    if len(lines) > _MOST_LINES:
-        lines[_MOST_LINES:] = [f"% and {len(lines) - _MOST_LINES} more lines"]
+    if len(lines) > _MAX_LINES:
+        lines[_MAX_LINES:] = [f"% and {len(lines) - _MAX_LINES} more lines"]
     # The fence is longer than any run of backticks in the user's text, which therefore stays text.
     fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", text))])
     return "\n".join([fence + language, *lines, fence])

@@ -1,4 +1,4 @@
-"""Loading a grammar from the editor's buffers. These functions may take long, and run beside the server's loop."""
+"""Load and check a grammar from the editor's buffers. These functions can be slow, so they run in threads."""
 
 from __future__ import annotations
 
@@ -18,18 +18,18 @@ _REPAIRS = 3
 
 
 def path_of(position: Position) -> Path:
-    """The file of a position. Bundled files go by their names in the library."""
+    """Return the file of a position. For a bundled file, the position holds its name in the library, not its path."""
     return (library.find(position.file) or Path(position.file)).resolve()
 
 
 def syntax_errors(project: Project, paths: Iterable[Path]) -> list[Diagnostic]:
-    """What can be said of some files without loading the grammar."""
+    """Return the syntax errors of some files, which can be found without loading the grammar."""
     sources = (Source(str(path), project.outlines[path].text) for path in paths if path in project.outlines)
     return [error for source in sources for error in parse_file(source).errors]
 
 
 def load(project: Project) -> tuple[Grammar | None, list[Diagnostic]]:
-    """The grammar, or its errors."""
+    """Return the grammar and no errors, or None and the errors that kept it from loading."""
     return _load(project.root, {path: document.text for path, document in project.documents.items()})
 
 
@@ -51,17 +51,19 @@ def _is_saved(path: Path, text: str) -> bool:
 
 
 def salvage(project: Project, errors: list[Diagnostic]) -> Grammar | None:
-    """The grammar without its faulty statements. It serves hover and completion until there is a good load."""
+    """Load the grammar without its faulty statements, so that hover and completion work before it is correct."""
     texts = {path: document.text for path, document in project.documents.items()}
     for _ in range(_REPAIRS):
         before = dict(texts)
         for position in (error.position for error in errors if error.position):
             outline = project.outlines.get(path := path_of(position))
             # Where a full stop is missing, the error stands at the start of the next statement.
-            earlier = [one for one in outline.statements if one.start <= position.offset] if outline else []
-            unfinished = [one for one in earlier[-2:] if texts[path][one.end - 1] not in ". "]
-            for one in unfinished[:1] or earlier[-1:]:
-                texts[path] = texts[path][: one.start] + " " * (one.end - one.start) + texts[path][one.end :]
+            statements = outline.statements if outline else []
+            earlier = [statement for statement in statements if statement.start <= position.offset]
+            unfinished = [statement for statement in earlier[-2:] if texts[path][statement.end - 1] not in ". "]
+            if earlier:
+                faulty, text = unfinished[0] if unfinished else earlier[-1], texts[path]
+                texts[path] = text[: faulty.start].ljust(faulty.end) + text[faulty.end :]
         if texts == before:
             break
         grammar, errors = _load(project.root, texts)
@@ -71,7 +73,7 @@ def salvage(project: Project, errors: list[Diagnostic]) -> Grammar | None:
 
 
 def check(grammar: Grammar) -> list[Diagnostic]:
-    """The findings of `tfs check`."""
+    """Return the findings of `tfs check`."""
     try:
         return grammar.check(rules=True)
     except Exception as error:
@@ -81,6 +83,5 @@ def check(grammar: Grammar) -> list[Diagnostic]:
 def _diagnostics(error: Exception) -> list[Diagnostic]:
     if isinstance(error, ReadError):
         return list(error.diagnostics)
-    return [
-        Diagnostic(str(error) if isinstance(error, Error) else f"a fault in tfs itself, please report it: {error!r}")
-    ]
+    message = str(error) if isinstance(error, Error) else f"a fault in tfs itself, please report it: {error!r}"
+    return [Diagnostic(message)]

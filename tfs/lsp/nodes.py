@@ -1,4 +1,4 @@
-"""What a loaded grammar knows of a place in a term that may still be unfinished."""
+"""Infer from a loaded grammar what the node at the cursor is, even if the term around it is unfinished."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from tfs.structure.structure import FeatureStructure, unify
 
 
 def types_of(grammar: Grammar, mention: Mention) -> list[str]:
-    """The types that a name can stand for where it is mentioned, as a term writes them."""
+    """Return the types that a mention can denote, spelled as in a term. A name may denote a type in each language."""
     names = grammar.hierarchy.homonyms(mention.name)
     if not names and mention.name == "top":
         return ["top"]
@@ -19,17 +19,17 @@ def types_of(grammar: Grammar, mention: Mention) -> list[str]:
     return [grammar.hierarchy.spelling(name) for name in fitting or names]
 
 
-def node_at(grammar: Grammar, place: Sequence[Mention]) -> FeatureStructure | None:
-    """The most general node that some types and features lead to. None if they clash or one is unknown."""
+def node_at(grammar: Grammar, steps: Sequence[Mention]) -> FeatureStructure | None:
+    """Return the most general node that a series of types and features leads to, or None if there is no such node."""
     signature = grammar.signature
     node = grammar.constraint("top")
     try:
-        for step in place:
+        for step in steps:
             if step.role == "feature":
                 number = signature.feature(step.name)
                 name = signature.feature_names[number]
-                bearer = unify(node, grammar.term(f"[{name} _]"))
-                found = None if bearer is None else bearer.get([name])
+                parent = unify(node, grammar.term(f"[{name} _]"))
+                found = None if parent is None else parent.get([name])
             else:
                 types = types_of(grammar, step)
                 found = unify(node, grammar.constraint(" ; ".join(types))) if types else None

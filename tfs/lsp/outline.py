@@ -1,7 +1,7 @@
-"""The statements of one file, and the role of each name in them.
+"""Split a `.tfs` file into statements, and find the role of each name: type, feature, keyword and so on.
 
-The loader's parser drops a statement with a syntax error, and that is the very one being typed. So roles are told
-here from neighbouring tokens and open brackets alone, which works on half a statement too.
+The loader's parser drops a statement with a syntax error, but that is usually the statement being typed. This module
+therefore infers roles from neighbouring tokens and open brackets alone, which also works on half a statement.
 """
 
 from __future__ import annotations
@@ -18,16 +18,23 @@ from tfs.lsp.keywords import CONNECTIVES, MARKERS, OPENER
 from tfs.lsp.tokens import Token, tokens
 
 _OPENER = re.compile(OPENER, re.IGNORECASE)
-_NOTHING = Token("end", "", 0, 0)
+_END = Token("end", "", 0, 0)
 _CLOSING = {"]": "[", ")": "(", ">": "<"}
 _ARROWS = ("<=>", "->", "<-")
-_SUBJECTS = {"language": "language", "transfer": "language", "stage": "stage", "set": "setting", "word": "entry"}
-_SUBJECTS |= {"guess": "entry", "paradigm": "paradigm", "phrase": "rule", "lexical": "rule", "start": "rule"}
-_LONGEST_PLACE = 64
+_ROLE_AFTER_KEYWORD = {
+    "language": "language",
+    "transfer": "language",
+    "stage": "stage",
+    "set": "setting",
+    "word": "entry",
+}
+_ROLE_AFTER_KEYWORD |= {"guess": "entry", "paradigm": "paradigm", "phrase": "rule", "lexical": "rule", "start": "rule"}
+_KEYWORDS_WITHOUT_OPERAND = ("parse-only", "generate-only", "doubtful", "nothing")
+_MAX_STEPS = 64
 
 
 class Scope(NamedTuple):
-    """What earlier statements have set. A used file inherits all but the language."""
+    """The languages that earlier statements have set. A used file inherits all fields except `language`."""
 
     language: str | None = None
     pair: tuple[str, ...] = ()
@@ -36,7 +43,7 @@ class Scope(NamedTuple):
 
 @define
 class Mention:
-    """A name, keyword or tag, or the file of a `use`."""
+    """One occurrence of a name, keyword or tag, or of the file name in a `use` statement."""
 
     role: str
     name: str
@@ -45,8 +52,8 @@ class Mention:
     statement: Statement
     language: str | None = None
     """The language that a type is read in."""
-    place: tuple[Mention, ...] = ()
-    """The types and features that lead to the node of which it speaks."""
+    steps: tuple[Mention, ...] = ()
+    """The types and features that lead from the root of the term to the node that this mention describes."""
     declares: bool = False
     defines: bool = False
     """`a < b.` declares both types, but defines only `a`."""
@@ -63,20 +70,20 @@ class Statement:
 
 
 class Outline:
-    """What a text says, as far as that can be seen without loading it."""
+    """The statements and mentions of a text, as far as they can be found without loading it."""
 
     def __init__(self, text: str, inherited: Scope | None = None, lexed: list[Token] | None = None) -> None:
-        """`lexed` spares work for a caller that has the tokens of the text."""
+        """A caller that has already tokenized the text can pass the tokens as `lexed`."""
         self.text = text
         self.inherited = scope = inherited or Scope()
         self.statements: list[Statement] = []
-        found = [token for token in (tokens(text) if lexed is None else lexed) if token.kind != "comment"]
+        lexemes = [token for token in (tokens(text) if lexed is None else lexed) if token.kind != "comment"]
         index = 0
-        while index < len(found):
-            reader = _StatementReader(text, found, index, scope)
+        while index < len(lexemes):
+            reader = _StatementReader(text, lexemes, index, scope)
             index = reader.read()
             self.statements.append(reader.statement)
-            scope = _after(reader.statement, scope)
+            scope = _scope_after(reader.statement, scope)
         self.mentions = [mention for statement in self.statements for mention in statement.mentions]
         self.uses = [mention for mention in self.mentions if mention.role == "file"]
         self.named: dict[tuple[str, str], list[Mention]] = defaultdict(list)
@@ -84,7 +91,7 @@ class Outline:
             self.named[mention.role, mention.name].append(mention)
 
     def at(self, offset: int) -> Mention | None:
-        """The mention that a cursor is in or just behind."""
+        """Return the mention that contains an offset or ends at it."""
         index = bisect.bisect_right(self.mentions, offset, key=lambda mention: mention.start) - 1
         return self.mentions[index] if index >= 0 and offset <= self.mentions[index].end else None
 
@@ -94,7 +101,7 @@ def outline_of(text: str, inherited: Scope) -> Outline:
     return Outline(text, inherited)
 
 
-def _after(statement: Statement, scope: Scope) -> Scope:
+def _scope_after(statement: Statement, scope: Scope) -> Scope:
     if statement.kind not in ("language", "transfer", "stage"):
         return scope
     languages = tuple(mention.name for mention in statement.mentions if mention.role == "language")
@@ -106,57 +113,58 @@ def _after(statement: Statement, scope: Scope) -> Scope:
 
 @define
 class _Bracket:
+    """An open bracket, with the steps that lead to its items (`inside`) and to the bracket itself (`outside`)."""
+
     sign: str
     inside: tuple[Mention, ...]
-    """The place at which each of its items starts."""
     outside: tuple[Mention, ...]
     value: tuple[Mention, ...]
-    """The place at which each alternative of the current item starts."""
+    """The steps that lead to each alternative of the current item."""
 
 
 class _StatementReader:
-    def __init__(self, text: str, found: list[Token], first: int, scope: Scope) -> None:
-        self._text, self._tokens, self._first, self._index = text, found, first, first
-        head = found[first]
+    def __init__(self, text: str, lexemes: list[Token], first: int, scope: Scope) -> None:
+        self._text, self._tokens, self._first, self._index = text, lexemes, first, first
+        head = lexemes[first]
         self._has_keyword = bool(_OPENER.match(text, head.start))
         kind = head.name if self._has_keyword else "clause" if self._peek(1).text == "(" else "axiom"
         self.statement = Statement(kind, head.start, head.end, scope)
         self._brackets = [_Bracket("", (), (), ())]
-        self._place: tuple[Mention, ...] = ()
-        self._is_complete = False  # a term has just ended
-        self._role = ""  # of the token before
-        self._operator = ""  # the last sign outside brackets that divides the statement
-        self._in_table = False  # of forms, or of an example's settings
-        self._side = 0
+        self._steps: tuple[Mention, ...] = ()
+        self._term_ended = False
+        self._previous_role = ""
+        self._operator = ""  # the first top-level operator of the statement, such as `<` or `::`
+        self._in_table = False  # within the forms of a word or paradigm, or the settings of an example
+        self._side = 0  # of a rule: 0 before the arrow, and 1 after it
 
     def _peek(self, distance: int) -> Token:
         index = self._index + distance
-        return self._tokens[index] if self._first <= index < len(self._tokens) else _NOTHING
+        return self._tokens[index] if self._first <= index < len(self._tokens) else _END
 
     def read(self) -> int:
         """Read the statement, and return the index of the token after it."""
-        while (token := self._peek(0)) is not _NOTHING and not self._starts_another(token):
+        while (token := self._peek(0)) is not _END and not self._starts_another(token):
             self.statement.end = token.end
-            if token.text == "." and (self._role != "feature" or self._text.startswith("\n", token.end)):
+            if token.text == "." and (self._previous_role != "feature" or self._text.startswith("\n", token.end)):
                 return self._index + 1
             if token.kind == "name" or (token.kind == "integer" and self._peek(1).text == ":"):
-                self._role = self._name(token)
+                self._previous_role = self._read_name(token)
             else:
-                self._other(token)
-                self._role = ""
+                self._read_symbol(token)
+                self._previous_role = ""
             self._index += 1
         return self._index
 
     def _starts_another(self, token: Token) -> bool:
-        """Whether the full stop before this token has not been typed yet."""
+        """Return whether a token begins the next statement, although the current one still lacks its full stop."""
         if self._index == self._first or token.kind != "name" or self._text[token.start - 1] != "\n":
             return False
         if token.name in CONNECTIVES:
             return False
-        return self._is_complete or self._peek(1).text == "::" or bool(_OPENER.match(self._text, token.start))
+        return self._term_ended or self._peek(1).text == "::" or bool(_OPENER.match(self._text, token.start))
 
     def _add(self, role: str, token: Token) -> Mention:
-        mention = Mention(role, token.name, token.start, token.end, self.statement, place=self._place)
+        mention = Mention(role, token.name, token.start, token.end, self.statement, steps=self._steps)
         self.statement.mentions.append(mention)
         return mention
 
@@ -167,44 +175,39 @@ class _StatementReader:
             return "keyword"
         if self._brackets[-1].sign == "[" and before in ("[", ",", "."):
             return "feature"
-        if self._is_complete and token.text.lower() in CONNECTIVES:
+        if self._term_ended and token.text.lower() in CONNECTIVES:
             return "keyword"
         if after == "/" or kind == "transfer" or (kind == "stage" and number > 1):
             return "language"
-        if kind in _SUBJECTS and (number == 1 or (number == 2 and _SUBJECTS[kind] == "entry")):
-            return _SUBJECTS[kind]
+        if kind in _ROLE_AFTER_KEYWORD and (number == 1 or (number == 2 and _ROLE_AFTER_KEYWORD[kind] == "entry")):
+            return _ROLE_AFTER_KEYWORD[kind]
         if number == 1 and after == ":" and kind in ("rule", "law", "example"):
             return "example" if kind == "example" else "rule"
         if kind == "example" and len(self._brackets) == 1:
             if self._in_table:
-                return "setting" if not self._is_complete else "value"
+                return "setting" if not self._term_ended else "value"
             if token.text.lower() in MARKERS and (number == 1 or before in (":", *_ARROWS)):
                 return "keyword"
         if self._in_table and len(self._brackets) == 1 and before.lower() in ("as", "but", ",", "="):
             return "paradigm"
         if after == "(":
             return "relation"
-        return "connective" if self._is_complete else "type"
+        return "connective" if self._term_ended else "type"
 
-    def _name(self, token: Token) -> str:
+    def _read_name(self, token: Token) -> str:
         role, bracket, statement = self._role_of(token), self._brackets[-1], self.statement
         if role == "feature" and self._peek(-1).text != ".":
-            self._place = bracket.inside
+            self._steps = bracket.inside
         mention = self._add(role, token)
-        self._is_complete = role not in ("keyword", "feature") or mention.name in (
-            "parse-only",
-            "generate-only",
-            "doubtful",
-            "nothing",
-        )
+        self._term_ended = role not in ("keyword", "feature") or mention.name in _KEYWORDS_WITHOUT_OPERAND
         if role == "type":
-            self._type(mention)
+            self._read_type(mention)
         elif role == "feature":
-            is_first = self._peek(-1).text != "." and sum(one.sign in ("[", "<") for one in self._brackets) == 1
+            is_first = self._peek(-1).text != "." and sum(outer.sign in ("[", "<") for outer in self._brackets) == 1
             mention.defines = mention.declares = statement.kind == "constraint" and is_first
-            self._place = bracket.value = (*self._place[-_LONGEST_PLACE:], mention)
+            self._steps = bracket.value = (*self._steps[-_MAX_STEPS:], mention)
         elif role == "keyword" and mention.name != "with":
-            self._place = ()
+            self._steps = ()
             self._in_table |= (statement.kind, mention.name) in (("word", "as"), ("guess", "as"), ("example", "in"))
         elif role in ("rule", "stage", "entry", "example"):
             mention.defines = True
@@ -214,7 +217,7 @@ class _StatementReader:
             mention.role, mention.declares, mention.language = "type", True, statement.scope.language
         return role
 
-    def _type(self, mention: Mention) -> None:
+    def _read_type(self, mention: Mention) -> None:
         kind, scope, before = self.statement.kind, self.statement.scope, self._peek(-1).text
         if before == "/":
             mention.language = self._peek(-2).name
@@ -228,30 +231,30 @@ class _StatementReader:
             is_operand = before in ("&", "~") or self._peek(1).text == "&"
             mention.defines = self._operator in ("", "=") and not is_operand
         if before != "~":
-            self._place = (*self._place[-_LONGEST_PLACE:], mention)
+            self._steps = (*self._steps[-_MAX_STEPS:], mention)
 
-    def _other(self, token: Token) -> None:
-        sign, bracket, was_complete = token.text, self._brackets[-1], self._is_complete
-        self._is_complete = token.kind != "sign" or sign in _CLOSING
+    def _read_symbol(self, token: Token) -> None:
+        sign, bracket, term_had_ended = token.text, self._brackets[-1], self._term_ended
+        self._term_ended = token.kind != "sign" or sign in _CLOSING
         if token.kind == "tag":
             self._add("tag", token)
         elif token.kind == "string" and self._index == self._first + 1 and self.statement.kind == "use":
             self._add("file", token)
-        elif sign in ("[", "(") or (sign == "<" and not was_complete):
-            inside = () if sign == "<" or self._role in ("relation", "paradigm") else self._place
-            self._brackets.append(_Bracket(sign, inside, self._place, inside))
-            self._place = inside
+        elif sign in ("[", "(") or (sign == "<" and not term_had_ended):
+            inside = () if sign == "<" or self._previous_role in ("relation", "paradigm") else self._steps
+            self._brackets.append(_Bracket(sign, inside, self._steps, inside))
+            self._steps = inside
         elif sign in _CLOSING:
             if bracket.sign == _CLOSING[sign]:
-                self._place = self._brackets.pop().outside
+                self._steps = self._brackets.pop().outside
         elif sign in (",", ";", "|"):
-            self._place = bracket.value if sign == ";" else bracket.inside
-            self._divide(sign)
+            self._steps = bracket.value if sign == ";" else bracket.inside
+            self._separator(sign)
         elif token.kind == "sign" and sign not in "&~/.":
-            self._place = self._place if sign == "::" else ()
-            self._divide(sign)
+            self._steps = self._steps if sign == "::" else ()
+            self._separator(sign)
 
-    def _divide(self, sign: str) -> None:
+    def _separator(self, sign: str) -> None:
         statement = self.statement
         if len(self._brackets) > 1 or sign in (",", ";"):
             return

@@ -20,7 +20,7 @@ _BY_ROLE |= {"rule": Name.Label, "stage": Name.Label, "language": Name.Namespace
 
 
 class TfsLexer(Lexer):  # type: ignore[misc]
-    """The rule language. Pygments knows it by the name `tfs` and by the ending `.tfs`.
+    """The lexer for `.tfs` files. Pygments finds it by the name `tfs` and by the file ending.
 
     >>> from tfs.lsp.pygments_lexer import TfsLexer
     >>> [(str(kind), text) for kind, text in TfsLexer().get_tokens("rule a[F #x]")][:3]
@@ -34,7 +34,7 @@ class TfsLexer(Lexer):  # type: ignore[misc]
 
     def get_tokens_unprocessed(self, text: str) -> Iterator[tuple[int, Any, str]]:
         lexed = list(tokens(text))
-        # No word is reserved, so only its place in a statement tells a keyword from a type.
+        # No word is reserved, so only the position in a statement distinguishes a keyword from a type.
         roles = {mention.start: mention.role for mention in Outline(text, lexed=lexed).mentions}
         end = 0
         for token in lexed:

@@ -1,4 +1,4 @@
-"""Translations and transfers as one self-contained HTML page, step by step, and the same views for notebooks."""
+"""HTML reports that show each step of a translation or transfer, as a self-contained page or in a notebook."""
 
 from tfs.report.notebook import fragment
 from tfs.report.page import Report

@@ -13,32 +13,34 @@ from tfs.semantics.representation import Representation
 from tfs.structure.structure import FeatureStructure
 
 # Browsers nest 512 elements at most, and a level takes four.
-_DEEPEST = 80
-_MOST_VALUES = 5000
+_MAX_DEPTH = 80
+_MAX_VALUES = 5000
 _OPEN_IN_A_STRUCTURE = 60
 _OPEN_IN_A_BAG = 160
 
 
 def matrix(subject: FeatureStructure | Representation, tags: Mapping[int, int] | None = None) -> Markup:
-    """Matrices are open, the outermost first, while their rows fit on about a screen. The rest is a click away."""
+    """Return a structure as HTML. The outermost matrices are open, until their rows fill about one screen."""
     root, is_bag = build(subject, tags=tags), isinstance(subject, Representation)
     structure = Element("div", {"class": "structure"})
-    room, left = _OPEN_IN_A_BAG if is_bag else _OPEN_IN_A_STRUCTURE, _MOST_VALUES
+    open_rows_left, values_left = _OPEN_IN_A_BAG if is_bag else _OPEN_IN_A_STRUCTURE, _MAX_VALUES
     queue = deque([(root, SubElement(structure, "div", {"class": "value"}), 0)])
     while queue:
-        value, place, depth = queue.popleft()
+        value, container, depth = queue.popleft()
         if value.tag is not None:
-            _span(place, "tag", str(value.tag)).attrib.update({"data-tag": str(value.tag), "tabindex": "0"})
+            _span(container, "tag", str(value.tag)).attrib.update({"data-tag": str(value.tag), "tabindex": "0"})
         if not value.children:
             if value.kind != "tag":
-                _span(place, "type", "⟨ ⟩" if value.kind == "list" else value.type)
+                _span(container, "type", "⟨ ⟩" if value.kind == "list" else value.type)
             continue
-        shown = value.children[: left if depth < _DEEPEST else 0]
-        left -= len(shown)
-        is_open = value is root or len(shown) <= room
-        room -= len(shown) if is_open else 0
+        shown = value.children[: values_left if depth < _MAX_DEPTH else 0]
+        values_left -= len(shown)
+        is_open = value is root or len(shown) <= open_rows_left
+        open_rows_left -= len(shown) if is_open else 0
         inside = (
-            SubElement(place, "div", {"class": "bag"}) if is_bag and value is root else _frame(place, value, is_open)
+            SubElement(container, "div", {"class": "bag"})
+            if is_bag and value is root
+            else _frame(container, value, is_open)
         )
         for child in shown:
             row = SubElement(inside, "div", {"class": "row"}) if child.feature else inside
@@ -53,12 +55,12 @@ def matrix(subject: FeatureStructure | Representation, tags: Mapping[int, int] |
     return Markup(tostring(structure, encoding="unicode", method="html"))
 
 
-def _frame(place: Element, value: Value, is_open: bool) -> Element:
-    """The brackets of a matrix or a list. Returns the element for what stands between them."""
+def _frame(container: Element, value: Value, is_open: bool) -> Element:
+    """Add the brackets of a matrix or list, and return the element that holds its contents."""
     is_list = value.kind == "list"
     if is_list and len(value.children) <= 6 and all(_is_short(child) for child in value.children):
-        return SubElement(place, "div", {"class": "sequence"})
-    details = SubElement(place, "details", {"class": "matrix list" if is_list else "matrix"})
+        return SubElement(container, "div", {"class": "sequence"})
+    details = SubElement(container, "details", {"class": "matrix list" if is_list else "matrix"})
     if is_open:
         details.set("open", "")
     length = sum(not child.is_tail for child in value.children)
@@ -67,7 +69,7 @@ def _frame(place: Element, value: Value, is_open: bool) -> Element:
 
 
 def _is_short(value: Value) -> bool:
-    """Whether it takes one line: a tag, an atom, or a pair of those."""
+    """Return whether a value fits on one line: a tag, an atom, or a list of at most two of those."""
     is_pair = value.kind == "list" and len(value.children) <= 2
     return not value.children or (is_pair and not any(child.children for child in value.children))
 

@@ -1,9 +1,9 @@
-"""The views of a report, one at a time, for notebooks and other pages."""
+"""The HTML view of a single object, for notebooks and for embedding in other pages."""
 
 from __future__ import annotations
 
 from tfs.arguments import checks_arguments
-from tfs.report.accounts import account_of
+from tfs.report.explanations import explain
 from tfs.report.matrices import matrix
 from tfs.report.rendering import render
 from tfs.semantics.representation import Representation
@@ -14,7 +14,14 @@ from tfs.translate.results import Translation, TranslationError
 
 @checks_arguments
 def fragment(subject: FeatureStructure | Representation | Result | Translation | TranslationError) -> str:
-    """What a notebook shows for the subject: one HTML element with its own style and script.
+    """Return the HTML that a notebook shows for an object.
+
+    Args:
+        subject: A structure or representation, which is shown as matrices; or a result of transfer, a translation or
+            a translation error, which is shown step by step.
+
+    Returns:
+        One HTML element that includes its own style and script.
 
     >>> import tfs
     >>> from tfs.report import fragment
@@ -25,5 +32,5 @@ def fragment(subject: FeatureStructure | Representation | Result | Translation |
     if isinstance(subject, FeatureStructure | Representation):
         view = matrix(subject)
     else:
-        view = render("account.html", account=account_of(subject))
+        view = render("explanation.html", explanation=explain(subject))
     return str(render("notebook.html", sections=[view]))

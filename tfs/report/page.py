@@ -1,4 +1,4 @@
-"""The page of a run."""
+"""`Report`, the HTML page that shows all inputs of a run with their results."""
 
 from __future__ import annotations
 
@@ -11,17 +11,17 @@ from markupsafe import Markup
 
 from tfs.arguments import checks_arguments
 from tfs.errors import Error, ReadError
-from tfs.report.accounts import Outcome, account_of
+from tfs.report.explanations import Outcome, explain
 from tfs.report.rendering import render
 from tfs.semantics.representation import Representation
 from tfs.text.saving import write
 
 # With `--all` an input may have thousands of results, and each takes tens of kilobytes to explain.
-MOST_EXPLAINED = 20
+MAX_EXPLAINED = 20
 
 
 class _Entry(NamedTuple):
-    """An input's line in the table of contents, and its section. Only text is kept, so that long runs fit in memory."""
+    """An input's row in the table of contents, and its section. Only text is kept, so that long runs fit in memory."""
 
     input: str
     best: str | None
@@ -31,7 +31,11 @@ class _Entry(NamedTuple):
 
 
 class Report:
-    """Inputs and what became of them, gathered for one HTML page that needs no other file and no network.
+    """Collects inputs and their results for one HTML page, which needs no other file and no network.
+
+    Args:
+        title: The heading of the page.
+        subtitle: A line below the heading, such as the name of the rules.
 
     >>> import tfs
     >>> from tfs.report import Report
@@ -58,10 +62,15 @@ class Report:
         error: Exception | str | None = None,
         place: str | None = None,
     ) -> None:
-        """Add an input with its translations or its results of transfer, the best first. If none, `source` is shown.
+        """Add an input and its results to the page.
 
-        `error` says why there are none or no more, and so does a `tfs.Error` that `outcomes` raises. For a
-        `tfs.TranslationError` the page shows how far the input got. `place` is where the input stands.
+        Args:
+            text: The input as the user wrote it.
+            outcomes: Its translations or results of transfer, the best first. If the iteration raises a `tfs.Error`,
+                the page shows that error; for a `tfs.TranslationError` it also shows how far the input got.
+            source: The input's representation, which is shown if there is no result.
+            error: Why there is no result, or no further result.
+            place: Where the input came from, such as `sentences.txt:12`.
         """
         found: list[Outcome] = []
         try:
@@ -71,10 +80,10 @@ class Report:
             error = raised
         if not found:
             found += [error] if isinstance(error, ReadError) else [source] if source else []
-        accounts = [account_of(outcome) for outcome in found]
-        complete = [one for one in accounts if one.text is not None and not one.problems and not one.failed_stage]
-        stage = accounts[0].failed_stage if accounts else None
-        best = (complete or accounts)[0].text if accounts else None
+        explanations = [explain(outcome) for outcome in found]
+        complete = [explanation for explanation in explanations if explanation.is_complete]
+        stage = explanations[0].failed_stage if explanations else None
+        best = (complete or explanations)[0].text if explanations else None
         verdict = "complete" if complete else f"{stage} failed" if stage else "failed" if best is None else "incomplete"
         section = functools.partial(
             render,
@@ -87,18 +96,22 @@ class Report:
         )
         errors = [] if error is None else [error]
         try:
-            html = section(errors=errors, accounts=accounts[:MOST_EXPLAINED], further=accounts[MOST_EXPLAINED:])
-        except Error as raised:  # trees are worked out only now, and may outgrow a limit
-            html = section(errors=[*errors, f"the steps cannot be shown: {raised}"], accounts=[], further=accounts)
+            html = section(
+                errors=errors, explanations=explanations[:MAX_EXPLAINED], further=explanations[MAX_EXPLAINED:]
+            )
+        except Error as raised:  # derivation trees are built lazily, so rendering them can hit a limit
+            html = section(
+                errors=[*errors, f"the steps cannot be shown: {raised}"], explanations=[], further=explanations
+            )
         self._entries.append(_Entry(text, best if complete or not stage else None, verdict, bool(complete), html))
 
     def html(self) -> str:
-        """The page."""
+        """Return the page as an HTML document."""
         return str(render("page.html", title=self.title, subtitle=self.subtitle, entries=self._entries))
 
     @checks_arguments
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the page in one step. Raises `tfs.Error` and leaves an old file whole if that fails."""
+        """Write the page to a file. Raises `tfs.Error` if that fails, and an existing file is then unchanged."""
         write(path, self.html().encode(errors="backslashreplace"))
 
     def _repr_html_(self) -> str:

@@ -1,4 +1,4 @@
-"""The pictures of `tfs.draw`, made fit to stand inside a page."""
+"""SVG pictures from `tfs.draw`, prepared for embedding in an HTML page."""
 
 from __future__ import annotations
 
@@ -17,12 +17,12 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 
 
 def side_by_side(result: Result) -> Markup:
-    """Source and target, joined by the rules."""
+    """Draw the source and the target of a result, linked by the rules that applied."""
     return _inline(draw.svg(result, style="transfer"))
 
 
 def scope_graph(representation: Representation) -> Markup | None:
-    """None if no handle lies below another, or if there is no Graphviz: the matrices say the same."""
+    """Draw the scope graph. Return None if it has no edge or Graphviz fails, since the matrices show the same facts."""
     try:
         return _inline(draw.svg(representation, style="scope")) if scope_graphs.read(representation).edges else None
     except Error:
@@ -30,7 +30,7 @@ def scope_graph(representation: Representation) -> Markup | None:
 
 
 def _inline(document: str) -> Markup:
-    """HTML needs no prolog and no namespace, and Graphviz's identifiers would repeat from picture to picture."""
+    """Strip the XML prolog and namespaces, and the identifiers that Graphviz would repeat in every picture."""
     root = ElementTree.fromstring(_NOT_IN_XML.sub("\ufffd", document))
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]

@@ -1,4 +1,4 @@
-"""The templates, which escape every value that is not `Markup`."""
+"""Render the Jinja templates in `templates/`. Every value that is not `Markup` is escaped."""
 
 from __future__ import annotations
 
@@ -10,17 +10,17 @@ from importlib import resources
 import jinja2
 from markupsafe import Markup
 
-from tfs.draw.transfers import tags_of
-from tfs.report.accounts import statement_at, words_of
+from tfs.draw.transfers import shared_tags
+from tfs.report.explanations import statement_at, words_of
 from tfs.report.matrices import matrix
 from tfs.report.pictures import scope_graph, side_by_side
 from tfs.version import VERSION
 
-_DEEPEST_TREE = 60
+_MAX_TREE_DEPTH = 60
 
 
 def render(template: str, **values: object) -> Markup:
-    """A file of `templates/`, filled in."""
+    """Fill in a template with the given values."""
     return Markup(_environment().get_template(template).render(values))
 
 
@@ -36,13 +36,13 @@ def _environment() -> jinja2.Environment:
     )
     environment.globals.update(
         asset=_asset,
-        deepest_tree=_DEEPEST_TREE,
+        max_tree_depth=_MAX_TREE_DEPTH,
         digest=_digest,
         matrix=matrix,
         scope_graph=scope_graph,
         side_by_side=side_by_side,
         statement_at=statement_at,
-        tags_of=tags_of,
+        shared_tags=shared_tags,
         version=VERSION,
         words_of=words_of,
     )
@@ -55,5 +55,5 @@ def _asset(name: str) -> Markup:
 
 
 def _digest(name: str) -> str:
-    """How a content security policy names the one script that may run."""
+    """Return the hash by which the page's content security policy allows its own script and no other."""
     return "sha256-" + base64.b64encode(hashlib.sha256(_asset(name).encode()).digest()).decode()

@@ -1,4 +1,4 @@
-"""Positions, diagnostics, symbols and offers in the forms of the Language Server Protocol."""
+"""Convert positions, diagnostics, symbols and completions to the types of the Language Server Protocol."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from attrs import frozen
 from lsprotocol import types
 
 from tfs.errors import Diagnostic, Position
-from tfs.lsp.completion import Offers
+from tfs.lsp.completion import Completions
 from tfs.lsp.document import Document
 from tfs.lsp.loading import path_of
 from tfs.lsp.outline import Mention, Outline, Statement
@@ -23,17 +23,23 @@ _SEVERITIES = {
 }
 _SYMBOLS = {"type": "Class", "feature": "Field", "relation": "Function", "paradigm": "Function", "rule": "Method"}
 _SYMBOLS |= {"entry": "Constant", "language": "Module", "stage": "Module", "example": "Event"}
-_OFFERS = _SYMBOLS | {"keyword": "Keyword", "tag": "Variable", "file": "File"}
-_COLOURS = {"keyword": "keyword", "type": "type", "feature": "property", "relation": "function", "tag": "variable"}
-_COLOURS |= {"paradigm": "function", "rule": "method", "language": "namespace", "stage": "namespace"}
-_COLOURS |= {"comment": "comment", "string": "string", "file": "string", "integer": "number"}
-TOKEN_TYPES = list(dict.fromkeys(_COLOURS.values()))
-_LONGEST_TITLE = 60
+_COMPLETION_KINDS = _SYMBOLS | {"keyword": "Keyword", "tag": "Variable", "file": "File"}
+_TOKEN_TYPES_BY_ROLE = {
+    "keyword": "keyword",
+    "type": "type",
+    "feature": "property",
+    "relation": "function",
+    "tag": "variable",
+}
+_TOKEN_TYPES_BY_ROLE |= {"paradigm": "function", "rule": "method", "language": "namespace", "stage": "namespace"}
+_TOKEN_TYPES_BY_ROLE |= {"comment": "comment", "string": "string", "file": "string", "integer": "number"}
+TOKEN_TYPES = list(dict.fromkeys(_TOKEN_TYPES_BY_ROLE.values()))
+_MAX_TITLE_LENGTH = 60
 
 
 @frozen
-class Messages:
-    """`uris` has the editor's own spelling for the files that it has open."""
+class Converter:
+    """`encoding` is the unit in which the editor counts columns, and `uris` has its own URIs for the open files."""
 
     encoding: str
     uris: Mapping[Path, str]
@@ -48,8 +54,8 @@ class Messages:
         document = project.documents[site.path]
         return types.Location(self.uri(site.path), self.range(document, site.mention.start, site.mention.end))
 
-    def place(self, project: Project, position: Position | None) -> tuple[Path, types.Range]:
-        """The token at a position. What has no place in a file is put at the start of the root."""
+    def token_range(self, project: Project, position: Position | None) -> tuple[Path, types.Range]:
+        """Return the file and range of the token at a position, or the start of the root file if there is none."""
         path = path_of(position) if position else project.root
         if position is None or not (path in project.documents or path.is_file()):
             return project.root, self.range(Document(""), 0, 0)
@@ -66,9 +72,9 @@ class Messages:
             if note.position is None:
                 lines.append(note.message)
             else:
-                path, range_ = self.place(project, note.position)
+                path, range_ = self.token_range(project, note.position)
                 related.append(types.DiagnosticRelatedInformation(types.Location(self.uri(path), range_), note.message))
-        path, range_ = self.place(project, found.position)
+        path, range_ = self.token_range(project, found.position)
         return path, types.Diagnostic(
             range=range_,
             message="\n".join([*lines, f"hint: {found.hint}"] if found.hint else lines),
@@ -78,19 +84,19 @@ class Messages:
             related_information=related or None,
         )
 
-    def completions(self, document: Document, offset: int, found: Offers) -> types.CompletionList:
-        typed = self.range(document, found.start, offset)
+    def completions(self, document: Document, offset: int, result: Completions) -> types.CompletionList:
+        typed = self.range(document, result.start, offset)
         items = [
             types.CompletionItem(
-                label=offer.text,
-                kind=types.CompletionItemKind[_OFFERS[offer.role]],
-                detail=offer.detail,
+                label=completion.text,
+                kind=types.CompletionItemKind[_COMPLETION_KINDS[completion.role]],
+                detail=completion.detail,
                 sort_text=f"{rank:04}",
-                text_edit=types.TextEdit(typed, offer.text),
+                text_edit=types.TextEdit(typed, completion.text),
             )
-            for rank, offer in enumerate(found.offers)
+            for rank, completion in enumerate(result.completions)
         ]
-        return types.CompletionList(is_incomplete=not found.is_complete, items=items)
+        return types.CompletionList(is_incomplete=not result.is_complete, items=items)
 
     def symbols(self, document: Document, outline: Outline) -> list[types.DocumentSymbol]:
         return [symbol for statement in outline.statements for symbol in self._symbols(document, statement)]
@@ -110,19 +116,19 @@ class Messages:
             yield symbol(document.text[mention.start : mention.end], mention.role, mention)
         if not defined and statement.kind in ("rule", "law", "example", "word", "guess"):
             keyword = statement.mentions[0]
-            title = " ".join(document.text[keyword.end : statement.end].removesuffix(".").split())[:_LONGEST_TITLE]
+            title = " ".join(document.text[keyword.end : statement.end].removesuffix(".").split())[:_MAX_TITLE_LENGTH]
             role = {"word": "entry", "guess": "entry", "law": "rule"}.get(statement.kind, statement.kind)
             yield symbol(title or statement.kind, role, keyword)
 
-    def colours(self, document: Document, outline: Outline) -> types.SemanticTokens:
-        """Each token is five numbers, and its position is relative to that of the one before."""
+    def semantic_tokens(self, document: Document, outline: Outline) -> types.SemanticTokens:
+        """Encode the highlighting as the protocol asks: five numbers a token, each position relative to the last."""
         roles = {mention.start: mention.role for mention in outline.mentions}
         data, before = [], (0, 0)
         for token in tokens(outline.text):
-            if colour := _COLOURS.get(roles.get(token.start, token.kind)):
+            if token_type := _TOKEN_TYPES_BY_ROLE.get(roles.get(token.start, token.kind)):
                 line, column = document.point(token.start, self.encoding)
                 length = document.point(token.end, self.encoding)[1] - column
                 shift = column - before[1] if line == before[0] else column
-                data += [line - before[0], shift, length, TOKEN_TYPES.index(colour), 0]
+                data += [line - before[0], shift, length, TOKEN_TYPES.index(token_type), 0]
                 before = line, column
         return types.SemanticTokens(data)

@@ -1,4 +1,4 @@
-"""Which files use which, and so which grammar a file belongs to."""
+"""Follow `use` statements backwards, to find the grammar that an open file belongs to."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from tfs.lsp.outline import Outline, Scope, outline_of
 from tfs.lsp.project import Project
 from tfs.text.names import decode, unquote
 
-MOST_FOLDERS = 2000
+MAX_FOLDERS = 2000
 _LEVELS_UP = 4
 _USE = re.compile(r'%[^\n]*|\buse\s*("(?:[^"\\\n]|\\.)*")|"(?:[^"\\\n]|\\.)*"', re.IGNORECASE)
 _SKIPPED = ("node_modules", "__pycache__", "site-packages", "build")
@@ -27,8 +27,8 @@ _BUILT_IN = {("type", "top"), ("feature", "first"), ("feature", "rest")}
 _BUILT_IN |= {("type", name.text) for name in BUILT_IN_TYPES} | {("relation", name) for name, _ in BUILT_IN_RELATIONS}
 
 
-def target(user: Path, name: str) -> Path | None:
-    """The file that `use "name".` reads."""
+def used_file(user: Path, name: str) -> Path | None:
+    """Return the file that `use "name".` reads in the file `user`, or None if there is no such file."""
     try:
         return locate(user.parent, name)[0].resolve()
     except Error:
@@ -36,7 +36,7 @@ def target(user: Path, name: str) -> Path | None:
 
 
 @functools.lru_cache(maxsize=4096)
-def _stored(path: Path, stamp: tuple[int, int]) -> Document:
+def _read_saved(path: Path, stamp: tuple[int, int]) -> Document:
     return Document(decode(path.read_bytes(), str(path)))
 
 
@@ -45,34 +45,34 @@ def _used_names(text: str) -> list[str]:
     return [unquote(name) for name in _USE.findall(text) if name]
 
 
-class Survey:
-    """One look at the editor's buffers, its workspace folders and the folders above its open files."""
+class UseGraph:
+    """A snapshot of which files use which, among the open files, the folders above them and the workspace folders."""
 
     def __init__(self, buffers: Mapping[Path, Document], folders: Sequence[Path]) -> None:
         self._buffers, self._folders = buffers, folders
         self._projects: dict[Path, Project] = {}
         self._users: dict[Path, list[Path]] = {}
-        self._target = functools.cache(target)
+        self._used_file = functools.cache(used_file)
         self._document = functools.cache(self._read)
-        self.is_cut_short = False
+        self.hit_folder_limit = False
 
     def _read(self, path: Path) -> Document | None:
         if path in self._buffers:
             return self._buffers[path]
         try:
             status = path.stat()
-            return _stored(path, (status.st_mtime_ns, status.st_size)) if path.is_file() else None
-        except (OSError, Error):  # the loader says what is wrong with it
+            return _read_saved(path, (status.st_mtime_ns, status.st_size)) if path.is_file() else None
+        except (OSError, Error):  # the loader reports an unreadable file
             return None
 
     @functools.cached_property
     def _uses(self) -> dict[str, list[tuple[Path, str]]]:
-        """By the last part of the name, so that only the likely ones have to be looked for on the disk."""
+        """All `use` statements, indexed by the last part of the used name, so that few must be resolved on disk."""
         uses: dict[str, list[tuple[Path, str]]] = {}
         for path in sorted({*self._buffers, *self._nearby()}):
-            document = self._document(path)
-            for name in _used_names(document.text) if document else ():
-                uses.setdefault(Path(name).name.removesuffix(".tfs"), []).append((path, name))
+            if document := self._document(path):
+                for name in _used_names(document.text):
+                    uses.setdefault(Path(name).name.removesuffix(".tfs"), []).append((path, name))
         return uses
 
     def _nearby(self) -> Iterator[Path]:
@@ -81,50 +81,52 @@ class Survey:
                 yield from folder.glob("*.tfs")
         for top in self._folders:
             walk = os.walk(top)
-            for name, below, files in itertools.islice(walk, MOST_FOLDERS):
-                below[:] = sorted(one for one in below if not one.startswith(".") and one not in _SKIPPED)
+            for name, children, files in itertools.islice(walk, MAX_FOLDERS):
+                children[:] = sorted(child for child in children if not child.startswith(".") and child not in _SKIPPED)
                 yield from (Path(name, file) for file in files if file.endswith(".tfs"))
-            self.is_cut_short |= next(walk, None) is not None
+            self.hit_folder_limit |= next(walk, None) is not None
 
     def users(self, path: Path) -> list[Path]:
-        """The files that use one: open ones first, then the nearest."""
+        """Return the files that use a file: open files first, then the nearest on disk."""
         if path not in self._users:
             likely = self._uses.get(path.name.removesuffix(".tfs"), ())
-            found = {user.resolve() for user, name in likely if self._target(user, name) == path}
+            found = {user.resolve() for user, name in likely if self._used_file(user, name) == path}
             self._users[path] = sorted(
                 found, key=lambda user: (user not in self._buffers, len(set(user.parents) ^ set(path.parents)), user)
             )
         return self._users[path]
 
     def project_of(self, path: Path) -> Project:
-        """The grammar through which a file is checked.
+        """Return the grammar through which a file is checked.
 
-        A user in the same folder or above takes the file as its part. One elsewhere may just use it as a library,
-        and counts only if it supplies something that is lacking.
+        A file is taken to be a part of any file that uses it from the same folder or a folder above. A user elsewhere
+        may treat the file as a library, so that user counts only if it supplies a declaration that the file lacks.
         """
         project = self.project(path)
-        while larger := next(self._wholes(project), None):
+        while larger := next(self._enclosing_projects(project), None):
             project = larger
         return project
 
-    def _wholes(self, part: Project) -> Iterator[Project]:
+    def _enclosing_projects(self, part: Project) -> Iterator[Project]:
         users = [user for user in self.users(part.root) if user not in part.documents]
         above = [user for user in users if user.parent in part.root.parents]
-        lacking = part.lacking() - _BUILT_IN if users and not above else set()
-        for user in above or (users if lacking else ()):
-            whole = self.project(user)
-            if part.root in whole.documents and (above or lacking - whole.lacking()):
-                yield whole
+        undeclared = part.undeclared() - _BUILT_IN if users and not above else set()
+        if not above and not undeclared:
+            return
+        for user in above or users:
+            enclosing = self.project(user)
+            if part.root in enclosing.documents and (above or undeclared - enclosing.undeclared()):
+                yield enclosing
 
     def outermost(self, path: Path) -> list[Project]:
-        """Every grammar that reads a file and is not itself used."""
+        """Return every grammar that includes a file and is not itself used by another."""
         reached = [path]
-        for one in reached:
-            reached += [user for user in self.users(one) if user not in reached]
-        return [self.project(one) for one in reached if not self.users(one)]
+        for file in reached:
+            reached += [user for user in self.users(file) if user not in reached]
+        return [self.project(file) for file in reached if not self.users(file)]
 
     def project(self, root: Path) -> Project:
-        """A file with all that it uses."""
+        """Return the project of a root file, with all files that it uses directly or indirectly."""
         if root not in self._projects:
             documents: dict[Path, Document] = {}
             outlines: dict[Path, Outline] = {}
@@ -136,7 +138,7 @@ class Survey:
                 documents[path] = document
                 outlines[path] = outline_of("" if path.suffix == ".tdl" else document.text, scope)
                 for use in reversed(outlines[path].uses):
-                    if used := self._target(path, use.name):
+                    if used := self._used_file(path, use.name):
                         todo.append((used, use.statement.scope._replace(language=None)))
             self._projects[root] = Project(root, documents, outlines)
         return self._projects[root]

@@ -1,4 +1,4 @@
-"""How a result came about, or how far an input got: what a page says, apart from how it looks."""
+"""The content of a report, apart from its markup: the steps that led to a result, or the step that failed."""
 
 from __future__ import annotations
 
@@ -25,16 +25,16 @@ _STAGES = {
     "rules": "transfer",
     "sentence": "generation",
 }
-_MOST_RULE_LINES = 12
+_MAX_RULE_LINES = 12
 _STATEMENT_END = re.compile(r"[^%]*\.\s*([%;].*)?")
 
 Outcome: TypeAlias = Translation | Result | Representation | ReadError
-"""A representation is a source without any result. An error is that of a translation, or of reading a source."""
+"""A representation is an input that had no result. A `ReadError` is a failed translation or an unreadable input."""
 
 
 @frozen
-class Passage:
-    """One sentence, piece or representation on its way through the `steps`."""
+class SegmentSteps:
+    """The processing steps of one sentence, sentence fragment or representation."""
 
     segment: Segment
     steps: Sequence[str]
@@ -49,12 +49,16 @@ class Passage:
 
 
 @frozen
-class Account:
-    """One result of an input. `text` is None for an attempt that led to none."""
+class Explanation:
+    """One result of an input, with the steps of each segment. `text` is None if the attempt had no result."""
 
     text: str | None
-    passages: Sequence[Passage]
+    passages: Sequence[SegmentSteps]
     problems: Sequence[str] = ()
+
+    @property
+    def is_complete(self) -> bool:
+        return self.text is not None and not self.problems and not self.failed_stage
 
     @property
     def failed_stage(self) -> str | None:
@@ -62,39 +66,43 @@ class Account:
         return next((_STAGES[passage.failed] for passage in self.passages if passage.failed), None)
 
 
-def account_of(outcome: Outcome) -> Account:
-    """The steps of an outcome, and which of them failed."""
+def explain(outcome: Outcome) -> Explanation:
+    """Return the steps of an outcome, and which of them failed. Raises `TypeError` for any other object."""
     match outcome:
         case Translation():
-            return Account(str(outcome), [*map(_passage, outcome.segments)], outcome.problems)
+            return Explanation(str(outcome), [*map(_segment_steps, outcome.segments)], outcome.problems)
         case TranslationError():
-            return Account(None, [*map(_passage, outcome.segments)])
+            return Explanation(None, [*map(_segment_steps, outcome.segments)])
         case ReadError():
             messages = [diagnostic.message for diagnostic in outcome.diagnostics]
-            return Account(None, [Passage(Segment(""), TRANSFER_STEPS, "source", messages)])
+            return Explanation(None, [SegmentSteps(Segment(""), TRANSFER_STEPS, "source", messages)])
         case Result():
             problems = [*map(str, outcome.problems)]
             segment = Segment("", source=outcome.source, result=outcome)
-            return Account(str(outcome), [Passage(segment, TRANSFER_STEPS, "rules" if problems else None, problems)])
+            return Explanation(
+                str(outcome), [SegmentSteps(segment, TRANSFER_STEPS, "rules" if problems else None, problems)]
+            )
         case Representation():
-            return Account(None, [Passage(Segment("", source=outcome), TRANSFER_STEPS, "rules")])
+            return Explanation(None, [SegmentSteps(Segment("", source=outcome), TRANSFER_STEPS, "rules")])
     raise TypeError(f"expected a translation, a result, a representation or an error, not {type(outcome).__name__}")
 
 
-def _passage(segment: Segment) -> Passage:
+def _segment_steps(segment: Segment) -> SegmentSteps:
     error = segment.error
-    if error is None:  # without a sentence, it is the words between the pieces of a partial translation
-        return Passage(segment, TRANSLATION_STEPS if segment.sentence is not None else ())
+    if error is None:  # a segment without a sentence holds the untranslated words of a partial translation
+        return SegmentSteps(segment, TRANSLATION_STEPS if segment.sentence is not None else ())
     if error.stage == "parsing":
         failed = "words" if error.words else "tree"
     else:
         failed = "rules" if error.stage == "transfer" else "sentence"
-    messages = [text for one in error.diagnostics for text in (one.message, *(note.message for note in one.notes))]
-    return Passage(segment, TRANSLATION_STEPS, failed, messages)
+    messages = [
+        text for found in error.diagnostics for text in (found.message, *(note.message for note in found.notes))
+    ]
+    return SegmentSteps(segment, TRANSLATION_STEPS, failed, messages)
 
 
 class Word(NamedTuple):
-    """A word of a sentence, with the entry that it was read as, if any."""
+    """A word of a sentence, with the lexical entry that the parse uses for it, if any."""
 
     form: str
     entry: Tree | None = None
@@ -102,7 +110,7 @@ class Word(NamedTuple):
 
 
 def words_of(segment: Segment) -> list[Word]:
-    """The leaves of the parse, or else the text between its spaces."""
+    """Return the words of a segment: the leaves of its parse, or its tokens if it has no parse."""
     if segment.parse is not None:
         guessed = segment.parse.guessed
         leaves = ((node.form, node) for node in segment.parse.tree.walk() if node.form is not None)
@@ -113,9 +121,9 @@ def words_of(segment: Segment) -> list[Word]:
 
 
 def statement_at(position: Position) -> str:
-    """The lines of a file from a position to the next full stop that ends one."""
-    lines = position.source.text[position.offset - position.column + 1 :].split("\n", _MOST_RULE_LINES)
-    for count, line in enumerate(lines[:_MOST_RULE_LINES], 1):
+    """Return the source text of the statement at a position, up to the first line that ends in a full stop."""
+    lines = position.source.text[position.offset - position.column + 1 :].split("\n", _MAX_RULE_LINES)
+    for count, line in enumerate(lines[:_MAX_RULE_LINES], 1):
         if _STATEMENT_END.fullmatch(line):
             return textwrap.dedent("\n".join(lines[:count]))
-    return "\n".join([*lines[:_MOST_RULE_LINES], *(["…"] if len(lines) > _MOST_RULE_LINES else [])])
+    return "\n".join([*lines[:_MAX_RULE_LINES], *(["…"] if len(lines) > _MAX_RULE_LINES else [])])

@@ -3,7 +3,7 @@
 import pytest
 
 from tfs.lsp.document import Document
-from tfs.lsp.survey import Survey
+from tfs.lsp.use_graph import UseGraph
 
 
 @pytest.mark.parametrize(
@@ -22,8 +22,8 @@ def test_root(tmp_path, files, opened, root):
     for name, text in files.items():
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / f"{name}.tfs").write_text(text, encoding="utf-8")
-    survey = Survey({tmp_path / f"{name}.tfs": Document(files[name]) for name in opened}, [tmp_path])
-    assert survey.project_of(tmp_path / f"{opened[0]}.tfs").root == tmp_path / f"{root}.tfs"
+    use_graph = UseGraph({tmp_path / f"{name}.tfs": Document(files[name]) for name in opened}, [tmp_path])
+    assert use_graph.project_of(tmp_path / f"{opened[0]}.tfs").root == tmp_path / f"{root}.tfs"
 
 
 @pytest.mark.parametrize(("encoding", "column"), [("utf-8", 8), ("utf-16", 5), ("utf-32", 4)])
