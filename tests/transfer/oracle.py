@@ -20,6 +20,7 @@ class Rule(NamedTuple):
     conditions: tuple
     exceptions: tuple
     targets: tuple
+    priority: int = 0
 
 
 class Match(NamedTuple):
@@ -42,7 +43,8 @@ def grammar_text(passes):
                 for word, part in (("if", rule.conditions), ("unless", rule.exceptions))
                 if part
             ]
-            lines.append(f"rule {written(rule.sources)}{''.join(tests)} {arrow} {written(rule.targets)}.")
+            sides = f"{written(rule.sources)}{''.join(tests)} {arrow} {written(rule.targets)}"
+            lines.append(f"rule {sides} priority {rule.priority}.")
     return "\n".join(lines)
 
 
@@ -82,7 +84,7 @@ def _subsumes(general, specific):
 
 
 def _outranks(a, b):
-    ours, theirs = ((len(rule.sources), len(rule.conditions) + len(rule.exceptions)) for rule in (a, b))
+    ours, theirs = ((len(rule.sources), rule.priority, len(rule.conditions) + len(rule.exceptions)) for rule in (a, b))
     return ours > theirs or (ours == theirs and _subsumes(b, a) and not _subsumes(a, b))
 
 

@@ -28,7 +28,8 @@ def random_rule(random, sources, targets):
     if any(not set(sorts[i]) & set(sort) for _, _, i, sort in conditions):
         conditions = ()
     exceptions = relations([0, 0, 0, 1], sources, [*handles, "e"], [*instances, "l"], tested=True)
-    return oracle.Rule(left, conditions, exceptions, relations([0, 1, 1, 1, 1, 2], targets, handles, instances))
+    right = relations([0, 1, 1, 1, 1, 2], targets, handles, instances)
+    return oracle.Rule(left, conditions, exceptions, right, priority=random.choice([0, 0, 0, 0, 1, -1]))
 
 
 def random_case(random):

@@ -1,11 +1,41 @@
 """Which of the rivals is applied, and which give further results."""
 
+import pytest
+
+import tfs
 from tests.transfer.toy import Rules
 
 
 def test_more_relations_outrank_more_conditions():
     rules = Rules("rule oft if not, maybe -> often. rule gern -> much. rule oft, gern -> fast.")
     rules.check("oft, gern, not, maybe", "fast, not, maybe")
+
+
+def test_a_priority_outranks_more_conditions_but_not_more_relations():
+    Rules("rule oft if not -> often. rule oft -> much priority 1.").check("oft, not", "much, not")
+    Rules("rule oft if not -> often priority -1. rule oft -> much.").check("oft, not", "much, not")
+    Rules("rule oft -> often priority 9. rule gern -> much. rule oft, gern -> fast.").check("oft, gern", "fast")
+
+
+def test_equal_priorities_leave_the_choice_to_the_conditions():
+    Rules("rule oft -> much priority 2. rule oft if not -> often priority 2.").check("oft, not", "often, not")
+
+
+def test_a_priority_holds_in_both_directions_and_after_an_empty_side():
+    Rules("rule oft <=> much. rule gern <=> much priority 1.").check("much", "gern", reverse=True)
+    Rules("rule doch -> indeed. rule doch -> PRIORITY % a comment\n 1.").check("doch, not", "not")
+
+
+@pytest.mark.parametrize("target", ["priority", "priority priority 1", "priority if not", "priority[PRIORITY 2]"])
+def test_priority_is_still_a_name(target):
+    rules = Rules(f"rule hund -> {target}.", "priority : noun.  priority :: [PRIORITY integer].")
+    assert [str(relation.type) for relation in next(rules.results("hund")).target] == ["priority"]
+
+
+@pytest.mark.parametrize("text", ["rule oft -> much priority high.", "law oft => gern priority 1."])
+def test_a_misplaced_priority_is_explained(text):
+    with pytest.raises(tfs.GrammarError, match="a priority is an integer that stands last in a rule"):
+        Rules(text)
 
 
 def test_more_conditions_outrank_a_more_specific_side():

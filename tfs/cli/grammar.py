@@ -66,6 +66,8 @@ def _rules(grammar: Grammar, name: str) -> Iterator[tuple[str, FeatureStructure]
             parts.append(f"within {source}, on the way to {target}" if heading.monolingual else f"{source} -> {target}")
         if heading.stage is not None:
             parts.append(f"stage {heading.stage}")
+        if heading.rank.priority:
+            parts.append(f"priority {heading.rank.priority}")
         variants = [one for one in rules if (one.position, one.heading.languages) == (rule.position, heading.languages)]
         if len(variants) > 1:
             parts.append(f"alternative {variants.index(rule) + 1} of {len(variants)}")

@@ -82,6 +82,7 @@ class _RulePicture:
         notes = [
             *(["monolingual"] if heading.monolingual else []),
             *([f"stage {heading.stage}"] if heading.stage else []),
+            *([f"priority {heading.rank.priority}"] if heading.rank.priority else []),
         ]
         self._finish(heading.name, notes, left_nodes, right_nodes)
         return left_nodes, right_nodes

@@ -147,6 +147,8 @@ def _misplaced_token(source: Source, error: UnexpectedToken) -> Diagnostic:
             if not at_end
             else "end the statement with a full stop"
         )
+    if token.value.lower() == "priority" and not at_end:
+        hint = "a priority is an integer that stands last in a rule, as in `rule a -> b priority 2.`"
     return Diagnostic(f"unexpected {found}; expected {_describe(expected)}", source.at(offset), hint)
 
 

@@ -102,11 +102,12 @@ class _Compiler:
                         name,
                         text.position,
                         len(self.rules),
-                        text.rank,
+                        text.rank(statement.priority),
                         languages,
                         context.stage,
                         monolingual,
                         statement.is_law,
+                        built.vacuous_conditions,
                     )
                     spanning = text.spanning(self._vocabulary.span)
                     self.rules.append(

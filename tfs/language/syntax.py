@@ -182,6 +182,7 @@ class Rule:
     right: Side
     at: int
     is_law: bool = False
+    priority: int = 0
 
 
 @define

@@ -146,11 +146,12 @@ class TreeBuilder(Transformer[Token, Any]):
         return syntax.Side(*children)
 
     def rule(self, children: Children) -> syntax.Rule:
-        keyword, name, left, arrow, right = children
-        sides = left or syntax.Side([]), right or syntax.Side([])
-        return syntax.Rule(name and _text(name), sides[0], arrow.value, sides[1], _at(keyword), keyword.type == "LAW")
+        keyword, name, left, arrow, right, priority = children
+        left, right, is_law = left or syntax.Side([]), right or syntax.Side([]), keyword.type == "LAW"
+        return syntax.Rule(name and _text(name), left, arrow.value, right, _at(keyword), is_law, int(priority or 0))
 
-    law = rule
+    def law(self, children: Children) -> syntax.Rule:
+        return self.rule([*children, None])
 
     def example(self, children: Children) -> syntax.Example:
         keyword, name, left, arrow, right, *givens = children

@@ -16,6 +16,7 @@ CONNECTIVES = (
     "as",
     "but",
     "weight",
+    "priority",
     "parse-only",
     "generate-only",
     "doubtful",

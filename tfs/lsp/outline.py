@@ -177,6 +177,8 @@ class _StatementReader:
             return "feature"
         if self._term_ended and token.text.lower() in CONNECTIVES:
             return "keyword"
+        if kind == "rule" and token.name == "priority" and self._peek(1).kind == "integer":
+            return "keyword"  # after an empty side, as in `rule a -> priority 1.`
         if after == "/" or kind == "transfer" or (kind == "stage" and number > 1):
             return "language"
         if kind in _ROLE_AFTER_KEYWORD and (number == 1 or (number == 2 and _ROLE_AFTER_KEYWORD[kind] == "entry")):

@@ -53,7 +53,7 @@ FAULTS = [
     ("never-matches", NOUN + DEFAULT + "rule #n & termin, #n & noun -> slot. % <-", "are one node"),
     (
         "outranked",
-        TEMPORAL + "rule a: termin[INST #i] if #i & temporal -> slot.\nrule b: termin -> date. % <-",
+        TEMPORAL + "rule a: termin[INST temporal] -> slot priority 1.\nrule b: termin -> date. % <-",
         "rule a",
     ),
     ("outranked", NOUN + DEFAULT + "rule a: termin, pron -> slot.\nrule b: termin if pron -> date. % <-", "by rule a"),
@@ -69,6 +69,11 @@ FAULTS = [
         "rule a: termin[INST time] -> slot.  rule b: termin[INST situation] -> slot.\nrule termin -> date. % <-",
         "by rule a and rule b",
     ),
+    ("outranked", NOUN + "rule a: termin -> date priority 1.\nrule termin if pron -> slot. % <-", "by rule a"),
+    ("always-true", NOUN + "rule r: termin[HD #h] if #h & handle -> date. % <-", "condition of rule r is always true"),
+    ("always-true", NOUN + DEFAULT + "rule termin if pron[INST #i], #i & entity -> slot. % <-", "always true"),
+    ("always-true", NOUN + "rule #n & termin if #n & noun -> date. % <-", "always true"),
+    ("tie", NOUN + "rule termin -> date priority 1.\nrule b: termin -> slot priority 1. % <-", "rule b ties"),
     ("tie", NOUN + DEFAULT + "rule b: termin -> slot. % <-", "rule b ties with rule termin on < termin >"),
     (
         "tie",
@@ -146,7 +151,7 @@ def test_a_planted_fault_is_found_at_its_line(code, text, words):
     (finding,) = grammar.check(rules=True)
     assert (finding.code, finding.position.line) == (code, line)
     assert words in finding.message
-    assert (finding.severity == "note") == (code in ("tie", "needs-context", "undecided"))
+    assert (finding.severity == "note") == (code in ("tie", "always-true", "needs-context", "undecided"))
     if code in ("gap", "needs-context", "undecided") or finding.message.endswith("has no rule"):
         assert list(grammar.transfer(finding.witness)) == []
         assert f"witness: {finding.witness}" in str(finding)
@@ -160,6 +165,9 @@ SOUND = {
     "sorts that partition": NOUN + "rule termin[INST human] -> date.  rule termin[INST ~human] -> slot.",
     "if and unless": NOUN
     + "rule termin[INST #i] if #i & time -> date.  rule termin[INST #i] unless #i & time -> slot.",
+    "a test that one alternative needs": TEMPORAL
+    + DEFAULT
+    + "rule termin if (termin[INST #x] or pron[INST #x]), #x & temporal -> slot.",
     "different contexts": NOUN + DEFAULT + "rule termin if pron -> slot.  rule termin if neg -> date.",
     "a sort that is tested and then narrowed": NOUN + DEFAULT + "rule termin[INST #i & time] if #i & temporal -> slot.",
     "an unless that only the match makes true": NOUN

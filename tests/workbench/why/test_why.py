@@ -29,6 +29,7 @@ def attempt(explanation, name="r"):
     ("rules", "source", "kind", "words"),
     [
         (["rule r: a -> x.", "rule a, b -> y."], "< a, b >", "fewer-relations", "2 against 1"),
+        (["rule r: a if maybe -> x.", "rule a -> y priority 2."], "< a, maybe >", "lower-priority", "2 against 0"),
         (["rule r: a -> x.", "rule a if maybe -> y."], "< a, maybe >", "fewer-conditions", "1 against 0"),
         (["rule r: a -> x.", "rule a[INST human] -> y."], "< a >", "less-specific", "more specific"),
         (["rule a -> x.", "rule r: a -> y."], "< a >", "tie", "earlier rule"),

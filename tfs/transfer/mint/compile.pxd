@@ -14,7 +14,7 @@ cdef class _Writing:
 
 @cython.final
 cdef class RuleBuilder:
-    cdef readonly object root, source_side
+    cdef readonly object root, source_side, vacuous_conditions
     cdef object _builder, _notation, _text, _core
     cdef kernel.Workspace _workspace
     cdef dict _tags

@@ -9,9 +9,11 @@ from attrs import frozen
 
 from tfs.errors import Position
 from tfs.structure.description import ARC, CALL, TAG, WITH, Builder, Call, ClashError, Description, Revision, Tags
+from tfs.structure.graph import shortest_path
 from tfs.structure.kernel import Workspace
 from tfs.structure.lists import make_list
 from tfs.transfer.mint.notation import Notation
+from tfs.transfer.mint.rule import Rank
 
 
 @frozen
@@ -25,10 +27,9 @@ class RuleText:
     where: Sequence[Description]
     target: Sequence[Description]
 
-    @property
-    def rank(self) -> tuple[int, int]:
-        """MinT's two measures of specificity: the relations of the predicate part, and the conditions."""
-        return len(self.source), len(self.conditions) + max(map(len, self.exceptions), default=0)
+    def rank(self, priority: int) -> Rank:
+        """The rule's rank: MinT's two measures of specificity, with the stated priority between them."""
+        return Rank(len(self.source), priority, len(self.conditions) + max(map(len, self.exceptions), default=0))
 
     def spanning(self, span: int) -> tuple[int, ...]:
         """The places of the target relations that are no copies, and of whose feature `span` the rule says nothing.
@@ -84,7 +85,8 @@ class RuleBuilder:
         predicates = [workspace.type_of(node) for node in self._sources]
         for description in text.where:
             builder.build(description, self._tags)
-        self.source_side = self._extract_source_side()
+        self.vacuous_conditions: tuple[Position, ...] = ()
+        self.source_side = self._extract_source_side(predicates)
         """The relations and `if` conditions alone, by which rivals are compared."""
         self._targets = [builder.build(description, self._tags) for description in text.target]
         self._revisions = backwards + builder.revisions
@@ -101,10 +103,11 @@ class RuleBuilder:
         lists = [make_list(workspace, part) if part or part is self._targets else None for part in parts]
         self.root = notation.make(workspace, "rule", lists)
 
-    def _extract_source_side(self) -> bytes | None:
+    def _extract_source_side(self, predicates: Sequence[int]) -> bytes | None:
         workspace, mark, tags = self._workspace, self._workspace.mark(), dict(self._tags)
         try:
             relations = self._relations_among(Builder(workspace), self._text.conditions, tags, set(tags))
+            self.vacuous_conditions = self._find_vacuous_conditions(predicates, relations, tags)
         except ClashError:
             relations = []
             workspace.undo(mark)
@@ -113,6 +116,28 @@ class RuleBuilder:
         )
         workspace.undo(mark)
         return graph
+
+    def _find_vacuous_conditions(
+        self, predicates: Sequence[int], condition_relations: Sequence[int], tags: Tags
+    ) -> tuple[Position, ...]:
+        """The positions of tests such as `#h & handle`, which ask no more than a predicate's constraint ensures."""
+        workspace, positions = self._workspace, []
+        owners = [*zip(self._sources, predicates, strict=True)]
+        owners += [(relation, workspace.type_of(relation)) for relation in condition_relations]
+        for condition in self._text.conditions:
+            mentioned = [step[2] for step in condition.steps if step[0] == TAG]
+            if len(mentioned) != 1 or not _Writing(condition).root_tags or _has_call(condition):
+                continue  # the condition is a relation, or it links several nodes
+            tested = workspace.find(tags[mentioned[0]])
+            for relation, predicate in owners:
+                path = shortest_path([workspace.find(relation)], {tested}, lambda node: workspace.arcs(node))
+                if path is None or (not path and relation in condition_relations):
+                    continue
+                ensured = workspace.follow(workspace.create(predicate), path)
+                if ensured >= 0 and workspace.entailed(Builder(workspace).build(condition, {}), ensured):
+                    positions.append(condition.position)
+                    break
+        return tuple(positions)
 
     def _relations_among(
         self, builder: Builder, conditions: Sequence[Description], tags: Tags, matched: set[Hashable]

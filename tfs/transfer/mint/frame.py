@@ -168,9 +168,10 @@ class Frame:
         """Applications by the ranks of their rules."""
         ties = len({one.match.rule for one in applications}) < len(applications)
 
-        def key(application: Application) -> tuple[int, int, int, list[int]]:
+        def key(application: Application) -> tuple[list[int], int, list[int]]:
             heading = application.match.rule.heading
-            return -heading.rank[0], -heading.rank[1], heading.number, self.tie_break(application.match) if ties else []
+            descending_rank = [-measure for measure in heading.rank]
+            return descending_rank, heading.number, self.tie_break(application.match) if ties else []
 
         return sorted(applications, key=key)
 

@@ -18,6 +18,17 @@ from tfs.structure.structure import FeatureStructure
 from tfs.transfer.mint.notation import Notation
 
 
+class Rank(NamedTuple):
+    """A rule's standing among its rivals. Ranks compare field by field, and the greater rank wins."""
+
+    relations: int
+    """The number of relations that the rule consumes."""
+    priority: int
+    """The integer after `priority`, by default 0."""
+    conditions: int
+    """The number of conditions in `if` and in the longest alternative of `unless`."""
+
+
 @frozen
 class Heading:
     """What the statement says about a rule, besides its two sides."""
@@ -27,12 +38,14 @@ class Heading:
     position: Position
     number: int
     """Its place among all compiled rules, in reading order."""
-    rank: tuple[int, int]
+    rank: Rank
     languages: tuple[str, str] | None
     """The source and the target language of the direction that it serves."""
     stage: str | None
     monolingual: bool
     is_law: bool = False
+    vacuous_conditions: tuple[Position, ...] = ()
+    """Where the rule has an `if` condition that is true of every match. `tfs check` reports these."""
 
 
 class Condition(NamedTuple):

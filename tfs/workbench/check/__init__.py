@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from tfs.errors import Diagnostic, LimitError
 from tfs.load.grammar import Grammar
 from tfs.workbench.check.coverage import uncovered
-from tfs.workbench.check.dead import dead_rules
+from tfs.workbench.check.dead import dead_rules, vacuous_conditions
 from tfs.workbench.check.findings import Finding, as_json, finding
 from tfs.workbench.check.realisation import unrealisable
 from tfs.workbench.check.rivals import rivalries
@@ -41,6 +41,7 @@ def check(
 def _findings(survey: Survey) -> list[Finding]:
     found = _within_limits(survey, dead_rules(survey))
     dead = {one.position for one in found}
+    found += vacuous_conditions(survey)
     for findings in (slips(survey), rivalries(survey, dead), uncovered(survey, dead), unrealisable(survey, dead)):
         found += _within_limits(survey, findings)
     return found

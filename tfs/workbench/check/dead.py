@@ -37,6 +37,17 @@ def dead_rules(survey: Survey) -> Iterator[Finding]:
             yield finding("never-matches", rule.name, f"{title(rule)} can never match: {text}", position, hint, notes)
 
 
+def vacuous_conditions(survey: Survey) -> Iterator[Finding]:
+    """Yield a note for each condition that is true of every match, in all alternatives of its rule."""
+    for rules in survey.statements.values():
+        rule = rules[0]
+        for position in rule.heading.vacuous_conditions:
+            if all(position in alternative.heading.vacuous_conditions for alternative in rules):
+                message = f"this condition of {title(rule)} is always true"
+                hint = "delete the condition; to raise a rule's rank, write `priority 1` before its full stop"
+                yield finding("always-true", rule.name, message, position, hint)
+
+
 def _products(rules: Iterable[Rule], is_kept: bool) -> Iterator[int]:
     """The predicates that some rules make anew, or those that they repeat or copy."""
     for rule in rules:

@@ -14,6 +14,7 @@ CODES: dict[str, Literal["warning", "note"]] = {
     "never-matches": "warning",
     "outranked": "warning",
     "tie": "note",
+    "always-true": "note",
     "no-rule": "warning",
     "gap": "warning",
     "needs-context": "note",

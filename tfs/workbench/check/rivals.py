@@ -31,7 +31,7 @@ def rivalries(survey: Survey, dead: Set[Position | None]) -> Iterator[Finding]:
             winners += better
         else:
             message = f"{title(rules[0])} is always outranked, by {some([*dict.fromkeys(map(title, winners))])}"
-            hint = "more relations outrank fewer, then more conditions, then a more specific source side"
+            hint = "rivals are ranked by their relations, then `priority`, then conditions, then specificity"
             yield finding("outranked", name, message, position, hint, pointers(winners, "outranks it"))
             continue
         for check in (_Contest.tie, _Contest.imposed_sort):

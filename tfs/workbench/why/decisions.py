@@ -19,7 +19,7 @@ from tfs.transfer.mint.selection import ranking
 from tfs.transfer.results import Problem
 from tfs.workbench.why.absence import Absence, name_of
 from tfs.workbench.why.misses import Trial, distance
-from tfs.workbench.why.model import Attempt, Decision, Reason, Verdict
+from tfs.workbench.why.model import Attempt, Decision, Kind, Reason, Verdict
 from tfs.workbench.why.replay import Pin, Replay
 
 _MOST_DEAD_ENDS = 20
@@ -209,13 +209,15 @@ def _numbered(names: Sequence[str]) -> list[str]:
 
 
 def _selection_test(winner: Rule, loser: Rule) -> Reason:
-    (relations, conditions), (their_relations, their_conditions) = winner.heading.rank, loser.heading.rank
-    if relations != their_relations:
-        return Reason(
-            "fewer-relations", f"the winner has more source relations ({relations} against {their_relations})"
-        )
-    if conditions != their_conditions:
-        return Reason("fewer-conditions", f"the winner has more conditions ({conditions} against {their_conditions})")
+    """The first test of selection that the losing rule fails against the winner."""
+    tests: list[tuple[Kind, str]] = [
+        ("fewer-relations", "more source relations"),
+        ("lower-priority", "a higher priority"),
+        ("fewer-conditions", "more conditions"),
+    ]
+    for (kind, advantage), winning, losing in zip(tests, winner.heading.rank, loser.heading.rank, strict=True):
+        if winning != losing:
+            return Reason(kind, f"the winner has {advantage} ({winning} against {losing})")
     return Reason("less-specific", "the winner is more specific")
 
 

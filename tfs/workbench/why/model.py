@@ -11,7 +11,8 @@ Step = Literal["word", "parse", "transfer", "generation"]
 
 Kind = Literal[
     # The rule matched, and lost.
-    "fewer-relations", "fewer-conditions", "less-specific", "tie", "dead-end", "passed-over", "taken", "not-demanded",
+    "fewer-relations", "lower-priority", "fewer-conditions", "less-specific", "tie",
+    "dead-end", "passed-over", "taken", "not-demanded",
     # It did not match.
     "clash", "not-shared", "open", "contradicted", "absent", "unless", "call", "partner",
     # What is written in an ordered rule's FILTER or FLAGS took effect.
