@@ -68,7 +68,7 @@ class _Machine:
         self.types = [structure.type.number for structure in structures]
         self.features = sorted(self.signature.features.values())
         self.call, self.choices = _Pair(self.signature), choices
-        self.nodes = [self.call("mount", self.graphs[0])]
+        self.nodes = [self.call("copy_in", self.graphs[0])]
         self.marks = [(self.call("mark"), 1)]
 
     def pick(self, options: Any) -> Any:
@@ -92,7 +92,7 @@ class _Machine:
         call, pick, node = self.call, self.pick, self.pick(self.nodes)
         match operation:
             case 0 | 1 | 2:
-                return self._keep(call("mount", pick(self.graphs)))
+                return self._keep(call("copy_in", pick(self.graphs)))
             case 3 | 4 | 5:
                 return bool(call("unify", node, pick(self.nodes)))
             case 6 | 7:
@@ -122,7 +122,7 @@ class _Machine:
         match operation:
             case 16 | 17:
                 if (graph := call("extract", node)) is not None:
-                    assert call("extract", call("mount", graph)) == graph, "a graph is not in its normal form"
+                    assert call("extract", call("copy_in", graph)) == graph, "a graph is not in its normal form"
                     assert call("mismatch", graph, graph) < 0, "a graph does not subsume itself"
                     self.graphs.append(graph)
             case 18:
@@ -136,7 +136,7 @@ class _Machine:
                 call("compatible", *types)
                 call("compare", *types)
             case _:
-                call("below", node)
+                call("reachable", node)
                 call("arcs", node)
                 call("refined_since", pick(self.marks)[0])
                 call("touched_since", pick(self.marks)[0])

@@ -22,8 +22,8 @@ _spec.loader.exec_module(interpreted)
 def observe(module, a, b):
     """All that a kernel says of two structures."""
     workspace = module.Workspace(a.signature)
-    left, right = workspace.mount(a.graph), workspace.mount(b.graph)
-    seen = [workspace.mismatch(a.graph, b.graph), workspace.below(left)]
+    left, right = workspace.copy_in(a.graph), workspace.copy_in(b.graph)
+    seen = [workspace.mismatch(a.graph, b.graph), workspace.reachable(left)]
     for fixed, operation in itertools.product([[], [right], [left, right]], [workspace.unify, workspace.entailed]):
         mark = workspace.mark()
         workspace.fix(fixed)

@@ -28,7 +28,7 @@ def graph(text):
 
 
 def test_a_missing_feature_is_neither_followed_nor_replaced(workspace):
-    root = workspace.mount(graph("[L sg]"))
+    root = workspace.copy_in(graph("[L sg]"))
     assert workspace.follow(root, (NUM, L)) == -1
     workspace.replace(root, NUM, root)
     workspace.redirect(root, root)
@@ -41,7 +41,7 @@ def test_a_meet_whose_constraints_clash_is_a_clash(new):
         a & m :: [NUM sg].  a & x :: [NUM pl].
     """)
     workspace = new(g.signature)
-    left, right = workspace.mount(g.term("a").graph), workspace.mount(g.term("m & x").graph)
+    left, right = workspace.copy_in(g.term("a").graph), workspace.copy_in(g.term("m & x").graph)
     assert not workspace.unify(left, right)
     assert (workspace.clash_left, workspace.clash_right) == (left, right)
 
@@ -66,27 +66,27 @@ def test_sharing_is_subsumed_only_where_it_is_kept(workspace):
 
 
 def test_wide_nodes_are_walked(workspace):
-    assert len(workspace.below(workspace.bare(0, WIDE))) == 1 + len(WIDE)
+    assert len(workspace.reachable(workspace.bare(0, WIDE))) == 1 + len(WIDE)
 
 
 def test_many_paths_are_checked(workspace):
-    types = workspace.types_at(workspace.mount(graph("[L sg]")), encode_paths([(L,), (NUM, L)] * 300))
-    assert memoryview(types).cast("i").tolist() == [workspace.type_of(workspace.mount(graph("sg"))), 0] * 300
+    types = workspace.types_at(workspace.copy_in(graph("[L sg]")), encode_paths([(L,), (NUM, L)] * 300))
+    assert memoryview(types).cast("i").tolist() == [workspace.type_of(workspace.copy_in(graph("sg"))), 0] * 300
 
 
 def test_a_node_without_a_feature_is_more_general(workspace):
     whole = graph("[L sg, R pl]")
-    part = workspace.extract(workspace.without(workspace.mount(whole), (L,)))
-    assert part == workspace.extract_restricted(workspace.mount(whole), bytes(L) + b"\1")
+    part = workspace.extract(workspace.without(workspace.copy_in(whole), (L,)))
+    assert part == workspace.extract_restricted(workspace.copy_in(whole), bytes(L) + b"\1")
     assert (workspace.mismatch(part, whole), workspace.mismatch(whole, part)) == (-1, 0)
-    assert workspace.entailed(workspace.mount(part), workspace.mount(whole))
-    assert not workspace.entailed(workspace.mount(whole), workspace.mount(part))
-    assert workspace.extract(workspace.without(workspace.mount(whole), ())) == whole
+    assert workspace.entailed(workspace.copy_in(part), workspace.copy_in(whole))
+    assert not workspace.entailed(workspace.copy_in(whole), workspace.copy_in(part))
+    assert workspace.extract(workspace.without(workspace.copy_in(whole), ())) == whole
 
 
 def test_a_cycle_is_not_extracted_where_none_is_allowed(new):
     workspace = new(Signature(G.hierarchy, G.limits, acyclic=True))
-    root = workspace.mount(graph("#x & [L #x]"))
+    root = workspace.copy_in(graph("#x & [L #x]"))
     assert workspace.extract(root) is None
     assert workspace.clash_left == root
 
@@ -102,20 +102,20 @@ def test_a_cycle_is_not_extracted_where_none_is_allowed(new):
     ],
 )
 def test_the_quick_check(workspace, left, right, compatible, order):
-    a, b = (workspace.types_at(workspace.mount(graph(one)), encode_paths([(L,), (R,)])) for one in (left, right))
+    a, b = (workspace.types_at(workspace.copy_in(graph(one)), encode_paths([(L,), (R,)])) for one in (left, right))
     assert (workspace.compatible(a, b), workspace.compare(a, b)) == (compatible, order)
 
 
 def test_the_variables_of_a_graph(workspace):
-    root = workspace.mount(graph('[L "text"]'))
+    root = workspace.copy_in(graph('[L "text"]'))
     workspace.replace(root, R, workspace.create(kernel.SKOLEM + 3))
     assert workspace.skolems(workspace.extract(root)) == [3]
 
 
 def test_old_stamps_are_cleared_when_the_generations_begin_again():
     workspace = interpreted.Workspace(G.signature)
-    root = workspace.mount(graph("[L sg]"))
-    nodes = workspace.below(root)
+    root = workspace.copy_in(graph("[L sg]"))
+    nodes = workspace.reachable(root)
     workspace.generation = interpreted._MOST_CELLS - 1
-    assert workspace.below(root) == nodes
+    assert workspace.reachable(root) == nodes
     assert workspace.generation == 1

@@ -49,10 +49,10 @@ def test_a_match_that_a_refinement_has_ruled_out_is_not_applied():
     match = Match(grammar.rules()[0], (0,), Prospect(((),), frozenset()))
     budget = Budget(grammar.limits, "steps", "the test")
     with grammar.signature.workspace() as workspace:
-        relation = workspace.mount(grammar.term("hund").graph)
+        relation = workspace.copy_in(grammar.term("hund").graph)
         matcher = Matcher(workspace, [relation], budget, Prover({}, budget))
         mark = workspace.mark()
         assert len(list(matcher.applications(match, [()]))) == 1
         workspace.undo(mark)
-        assert workspace.unify(relation, workspace.mount(grammar.term("[INST animal]").graph))
+        assert workspace.unify(relation, workspace.copy_in(grammar.term("[INST animal]").graph))
         assert list(matcher.applications(match, [()])) == []

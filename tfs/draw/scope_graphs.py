@@ -91,7 +91,7 @@ class _Reader:
         self, representation: Representation, workspace: Workspace, vocabulary: Vocabulary, scope: ScopeGraph
     ) -> None:
         self._workspace, self._vocabulary, self._scope = workspace, vocabulary, scope
-        base = workspace.mount(representation.graph)
+        base = workspace.copy_in(representation.graph)
         self._relations = list(dict.fromkeys(items_of(workspace, base)))
         shared = sorted(Outline(scope.signature, representation.graph, full=True).shared)
         self._tags = {base + offset: f"#{n}" for n, offset in enumerate(shared, 1)}

@@ -82,7 +82,7 @@ class BagSemantics(Semantics):
         return [dict(zip(features, items_of(workspace, entry), strict=False)) for entry in items_of(workspace, pairs)]
 
     def pose(self, workspace: Workspace, representation: Representation) -> Goal:
-        members = list(dict.fromkeys(items_of(workspace, workspace.mount(representation.graph))))
+        members = list(dict.fromkeys(items_of(workspace, workspace.copy_in(representation.graph))))
         constraints = [member for member in members if self.is_constraint(workspace, member)]
         plain = [member for member in members if member not in constraints]
         uses = Counter(value for member in members for _, value in workspace.arcs(member))

@@ -77,7 +77,7 @@ def _with_forms(signature: Signature, words: Words, entry: Entry) -> Iterator[Li
 
 def _structure(signature: Signature, graph: bytes, *offsets: int) -> FeatureStructure:
     with signature.workspace() as workspace:
-        base = workspace.mount(graph)
+        base = workspace.copy_in(graph)
         nodes = [base + offset for offset in offsets]
         found = workspace.extract(nodes[0] if len(nodes) == 1 else make_list(workspace, nodes))
     assert found is not None  # the whole graph has no forbidden cycle

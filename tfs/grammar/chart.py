@@ -130,7 +130,7 @@ class Chart:
             return
         shape = filters.shape(workspace, item.production) if is_plain else filters.restrict(workspace, item.instance)
         if shape is not None:
-            key = workspace.mount(shape.graph) + shape.parts.daughters[item.production.key]
+            key = workspace.copy_in(shape.graph) + shape.parts.daughters[item.production.key]
             key_type, vector = workspace.type_of(key), workspace.types_at(key, self._paths)
             workspace.undo(self._floor)
             self._rules.append(ChartRule(item, shape, filters.feeders(item.production), key_type, vector))
@@ -159,7 +159,7 @@ class Chart:
 
     def add_word(self, word: Derivation, start: int, end: int, empties: int) -> None:
         workspace = self.workspace
-        node = workspace.mount(word.graph)
+        node = workspace.copy_in(word.graph)
         graph, vector = workspace.extract_restricted(node, self._restrictor), workspace.types_at(node, self._paths)
         workspace.undo(self._floor)
         if graph is not None:
@@ -185,16 +185,16 @@ class Chart:
         workspace = self.workspace
         edge.taken_up = True
         workspace.undo(self._floor)
-        node = workspace.mount(edge.graph)
+        node = workspace.copy_in(edge.graph)
         waiting = self.file_passive(edge, node)
         mark = workspace.mark()
         for active in waiting:
             if self._may_extend(active, edge):
                 rule = active.rule
-                base = workspace.mount(rule.graph)
+                base = workspace.copy_in(rule.graph)
                 place = 0
                 for daughter in active.found:
-                    workspace.unify(base + rule.offsets[place], workspace.mount(daughter.graph))
+                    workspace.unify(base + rule.offsets[place], workspace.copy_in(daughter.graph))
                     place += 1  # noqa: SIM113 (a C integer)
                 self._extend(active, base, edge, node)
                 workspace.undo(mark)
@@ -205,7 +205,7 @@ class Chart:
                 and self._may_feed(edge, rule, 0, rule.covered)
             ):
                 empty = Active(rule, (), edge.start, edge.end, rule.covered, 0)
-                self._extend(empty, workspace.mount(rule.graph), edge, node)
+                self._extend(empty, workspace.copy_in(rule.graph), edge, node)
                 workspace.undo(mark)
 
     def _rules_for(self, type_: int) -> list[ChartRule]:
@@ -267,7 +267,7 @@ class Chart:
         mark = workspace.mark()
         for partner in self.file_active(after, node):
             if self._may_extend(after, partner):
-                self._extend(after, base, partner, workspace.mount(partner.graph))
+                self._extend(after, base, partner, workspace.copy_in(partner.graph))
                 workspace.undo(mark)
 
     def _complete(self, active: Active, base: int) -> None:

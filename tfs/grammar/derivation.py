@@ -81,10 +81,10 @@ class Deriver:
         """The mother for each solution of the production's calls, with the number of that solution."""
         workspace, parts = self.workspace, production.parts
         mark = workspace.mark()
-        base = workspace.mount(production.graph)
+        base = workspace.copy_in(production.graph)
         found = []
         for place, offset in enumerate(parts.daughters):
-            if not workspace.unify(base + offset, workspace.mount(daughters[place].graph)):
+            if not workspace.unify(base + offset, workspace.copy_in(daughters[place].graph)):
                 break
         else:
             for solution, _ in enumerate(self.solutions(production, base)):
@@ -111,7 +111,7 @@ class Deriver:
         mark = workspace.mark()
         for start in starts:
             if best is None or start.weight > best.weight:
-                if workspace.unify(workspace.mount(graph), workspace.mount(start.graph) + start.parts.mother):
+                if workspace.unify(workspace.copy_in(graph), workspace.copy_in(start.graph) + start.parts.mother):
                     best = start
                 workspace.undo(mark)
         return best
@@ -159,7 +159,7 @@ def settle(deriver: Deriver, derivation: Derivation, start: Production | None) -
         production = node.item.production
         daughters = done[len(done) - len(node.daughters) :]
         del done[len(done) - len(node.daughters) :]
-        base = workspace.mount(production.graph)
+        base = workspace.copy_in(production.graph)
         for offset, daughter in zip(production.parts.daughters, daughters, strict=True):
             if not workspace.unify(base + offset, daughter.passed_on):
                 return None
@@ -167,7 +167,9 @@ def settle(deriver: Deriver, derivation: Derivation, start: Production | None) -
             return None
         passed_on = workspace.without(base + production.parts.mother, deriver.syntax.deleted_daughters)
         done.append(Settled(node, base, daughters, passed_on))
-    if start is not None and not workspace.unify(done[0].passed_on, workspace.mount(start.graph) + start.parts.mother):
+    if start is not None and not workspace.unify(
+        done[0].passed_on, workspace.copy_in(start.graph) + start.parts.mother
+    ):
         return None
     return done[0]
 
@@ -180,7 +182,7 @@ def _solve(deriver: Deriver, node: Derivation, base: int) -> bool:
         if node.item.instance is production and not node.covered:
             fits = number == node.solution
         else:
-            fits = workspace.unify(base + production.parts.mother, workspace.mount(node.graph))
+            fits = workspace.unify(base + production.parts.mother, workspace.copy_in(node.graph))
         workspace.undo(mark)
         if fits:
             return True

@@ -56,7 +56,7 @@ class Filters:
 
     def restrict(self, workspace: Workspace, rule: Production) -> Shape | None:
         mark = workspace.mark()
-        parts = rule.parts._replace(relations=(), links=()).at(workspace.mount(rule.graph))
+        parts = rule.parts._replace(relations=(), links=()).at(workspace.copy_in(rule.graph))
         found = freeze(workspace, parts, self.restrictor)
         workspace.undo(mark)
         return found and Shape(*found)
@@ -75,7 +75,7 @@ class Filters:
         for rule in rules:
             if rule not in known:
                 mark = workspace.mark()
-                known[rule] = workspace.types_at(workspace.mount(rule.graph) + rule.parts.daughters[0], paths)
+                known[rule] = workspace.types_at(workspace.copy_in(rule.graph) + rule.parts.daughters[0], paths)
                 workspace.undo(mark)
         return [known[rule] for rule in rules]
 
@@ -89,8 +89,8 @@ class Filters:
         if below is None or above is None:
             return False
         mark = workspace.mark()
-        daughter = workspace.mount(above.graph) + above.parts.daughters[place]
-        fits = workspace.unify(daughter, workspace.mount(below.graph) + below.parts.mother)
+        daughter = workspace.copy_in(above.graph) + above.parts.daughters[place]
+        fits = workspace.unify(daughter, workspace.copy_in(below.graph) + below.parts.mother)
         workspace.undo(mark)
         return fits
 

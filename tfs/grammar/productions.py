@@ -64,7 +64,7 @@ def freeze(workspace: Workspace, parts: Parts, restrictor: bytes = b"") -> tuple
     workspace.undo(mark)
     if graph is None:
         return None
-    base = workspace.mount(graph)
+    base = workspace.copy_in(graph)
     offsets = [node - base for node in items_of(workspace, base)]
     workspace.undo(mark)
     return graph, parts.on(iter(offsets))

@@ -72,7 +72,7 @@ class WordCompiler:
         with self._signature.workspace() as workspace:
             for graph, parts in signs:
                 workspace.undo(0)
-                parts = parts.at(workspace.mount(graph))
+                parts = parts.at(workspace.copy_in(graph))
                 if predicate is not None and not self._name_predicate(Builder(workspace), parts.mother, predicate):
                     continue
                 parts = self._semantics.parts_of(workspace, parts.mother, parts.daughters, parts.calls, self._relations)

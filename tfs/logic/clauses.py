@@ -40,7 +40,7 @@ def make_clause(workspace: Workspace, head: Sequence[int], calls: Sequence[Call]
     if graph is None:
         return None
     workspace.undo(0)  # mounted first, a node's address is its offset
-    offsets = iter(items_of(workspace, workspace.mount(graph)))
+    offsets = iter(items_of(workspace, workspace.copy_in(graph)))
     head = tuple(next(offsets) for _ in head)
     goals = (
         call._replace(arguments=tuple(next(offsets) for _ in call.arguments), result=next(offsets)) for call in calls

@@ -169,7 +169,7 @@ class Solver:
     def _unify_head(self, goal: Goal, clause: Clause) -> int:
         workspace = self._workspace
         mark = workspace.mark() if self._only_tests else 0
-        base = workspace.mount(clause.graph)
+        base = workspace.copy_in(clause.graph)
         for node, offset in zip(goal.nodes, clause.head, strict=True):
             if not workspace.unify(node, base + offset):
                 return -1
@@ -185,7 +185,7 @@ class Solver:
     def _is_triggered(self, goal: Goal, trigger: Clause) -> bool:
         workspace = self._workspace
         mark = workspace.mark()
-        base = workspace.mount(trigger.graph)
+        base = workspace.copy_in(trigger.graph)
         holds = all(
             workspace.entailed(base + offset, node) for node, offset in zip(goal.nodes, trigger.head, strict=True)
         )
@@ -290,13 +290,13 @@ class Solver:
         workspace.undo(mark)
         if watched is None:
             return None
-        self._agenda.suspend(goal, [*watched, *workspace.below(general)], waits=True)
+        self._agenda.suspend(goal, [*watched, *workspace.reachable(general)], waits=True)
         return woken
 
     def _assume(self, general: int, specific: int) -> bool:
         graph = self._workspace.extract(general)
         self._budget.spend(len(graph or b"") // _BYTES_PER_STEP)
-        return graph is not None and self._workspace.unify(specific, self._workspace.mount(graph))
+        return graph is not None and self._workspace.unify(specific, self._workspace.copy_in(graph))
 
     def _is_entailed(self, goal: Goal) -> bool:
         workspace = self._workspace

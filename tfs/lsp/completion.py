@@ -127,8 +127,8 @@ def _features(project: Project, grammar: Grammar | None, wanted: Mention) -> Ite
         is_native = all(path.suffix != ".tdl" for path in project.documents)
         others = (number for name, number in known.items() if name in declared or not is_native)
         for number in dict.fromkeys([*own, *others]):
-            if signature.meet_code(type_, signature.bearers[number]) >= 0:
-                introducer = signature.describe(signature.bearers[number])
+            if signature.meet_code(type_, signature.introducing_type[number]) >= 0:
+                introducer = signature.describe(signature.introducing_type[number])
                 yield Completion(signature.feature_names[number], "feature", f"feature of {introducer}")
     yield from (
         Completion(spell(capitals(mention.name)), "feature")

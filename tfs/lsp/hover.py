@@ -43,7 +43,7 @@ def _expansions(grammar: Grammar, mention: Mention) -> Iterator[str]:
             yield f"% type {spelling}\n{grammar.constraint(spelling).format(full=True, width=_WIDTH)}"
     elif mention.role == "feature":
         number = signature.feature(mention.name)
-        name, introducer = signature.feature_names[number], signature.describe(signature.bearers[number])
+        name, introducer = signature.feature_names[number], signature.describe(signature.introducing_type[number])
         node = node_at(grammar, (*mention.steps, mention))
         value = "" if node is None else "\n" + node.format(full=True, width=_WIDTH)
         yield f"% feature {name} of {introducer}{value}"

@@ -82,7 +82,7 @@ def dependence(semantics: Representation) -> Dependence:
     if not len(semantics):
         raise Error("there is no dependence structure, because the semantics has no relations")
     with semantics.signature.workspace() as workspace:
-        return _Builder(workspace, items_of(workspace, workspace.mount(semantics.graph))).tree()
+        return _Builder(workspace, items_of(workspace, workspace.copy_in(semantics.graph))).tree()
 
 
 class _Builder:

@@ -17,7 +17,7 @@ def readings(signature: Signature, graph: bytes, budget: Budget) -> Iterator[byt
     """The graph of each reading, the earlier candidates of PAIRS first. One reading may come more than once."""
     vocabulary = Vocabulary(signature)
     with signature.workspace() as workspace:
-        relations = list(dict.fromkeys(items_of(workspace, workspace.mount(graph))))
+        relations = list(dict.fromkeys(items_of(workspace, workspace.copy_in(graph))))
         attachments = _Attachments(workspace, vocabulary, relations)
         for _ in combinations([partial(attachments.choose, one) for one in attachments.sites], budget):
             for kept in Plugging(workspace, vocabulary, relations, attachments.domains).solutions(budget):

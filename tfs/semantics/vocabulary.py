@@ -72,7 +72,7 @@ class Vocabulary:
 
     def is_a(self, workspace: Workspace, relation: int, type_: int) -> bool:
         """Whether a relation has one of the types above, which the grammar may lack."""
-        return type_ != BOTTOM and workspace.includes(type_, workspace.type_of(relation))
+        return type_ != BOTTOM and workspace.type_subsumes(type_, workspace.type_of(relation))
 
     def is_scope_constraint(self, workspace: Workspace, relation: int) -> bool:
         predicate = workspace.type_of(relation)

@@ -77,7 +77,7 @@ def structures(
     inventory, signature = inventory_of(grammar), grammar.signature
     start = None if root is None else grammar.term(_text(grammar, root))
     # Types with features are a pool of their own, or a lexicon of atoms would leave little room for them.
-    pools = [pool for pool in (inventory.types, sorted({*signature.bearers} & {*inventory.types})) if pool]
+    pools = [pool for pool in (inventory.types, sorted({*signature.introducing_type} & {*inventory.types})) if pool]
 
     def build(choose: Choose) -> FeatureStructure:
         with signature.workspace() as workspace:
@@ -86,7 +86,7 @@ def structures(
                 nodes = map(workspace.create, starting_anywhere(choose, pools[min(choose(4), len(pools) - 1)]))
                 draft.roots.append(next((node for node in nodes if node >= 0), workspace.create(TOP)))
             else:
-                draft.roots.append(workspace.mount(start.graph))
+                draft.roots.append(workspace.copy_in(start.graph))
             for _ in steps(choose, max_steps):
                 if nodes_now := draft.nodes():
                     pick(choose, [draft.narrow, draft.share, draft.narrow])(pick(choose, nodes_now))

@@ -102,7 +102,7 @@ class BagDraft(Draft):
         workspace, lists = self.workspace, self.inventory.hierarchy.list
         taken = {*map(workspace.find, self.roots), *self._handles(), *(n for r in self.roots for n in self.holes(r))}
         types = ((node, workspace.type_of(node)) for node in self.nodes() if node not in taken)
-        return [node for node, type_ in types if type_ != TOP and not workspace.includes(lists, type_)]
+        return [node for node, type_ in types if type_ != TOP and not workspace.type_subsumes(lists, type_)]
 
     # ---- joining relations
 
@@ -120,7 +120,7 @@ class BagDraft(Draft):
             value
             for feature, value in vocabulary.arguments(workspace, relation)
             if vocabulary.is_hole(workspace, feature, value)
-            or (kind != TOP and workspace.includes(kind, workspace.type_of(value)))
+            or (kind != TOP and workspace.type_subsumes(kind, workspace.type_of(value)))
         ]
 
     def sites(self) -> Iterator[Site]:
@@ -153,10 +153,11 @@ class BagDraft(Draft):
     def _is_role(self, value: int) -> bool:
         workspace, signature = self.workspace, self.inventory.signature
         own, hierarchy = workspace.type_of(value), signature.hierarchy
-        if any(workspace.includes(one, own) for one in (hierarchy.string, hierarchy.integer, hierarchy.list)):
+        if any(workspace.type_subsumes(one, own) for one in (hierarchy.string, hierarchy.integer, hierarchy.list)):
             return False
         return any(
-            workspace.meet(own, workspace.type_of(workspace.value(workspace.create(signature.bearers[f]), f))) >= 0
+            workspace.meet(own, workspace.type_of(workspace.value(workspace.create(signature.introducing_type[f]), f)))
+            >= 0
             for f in self.vocabulary.instances
         )
 
@@ -188,7 +189,7 @@ class BagDraft(Draft):
     def aim(self, rule: Rule, rules: RuleSet) -> bool:
         """Begin with what a rule consumes and what its `if` asks for. Whether the rule then matches."""
         workspace = self.workspace
-        base = workspace.mount(rule.graph)
+        base = workspace.copy_in(rule.graph)
         self.roots += [base + offset for offset in rule.sources]
         if rule.condition is not None:
             self.roots += [base + offset for offset in rule.condition.relations]

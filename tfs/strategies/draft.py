@@ -62,7 +62,7 @@ class Draft:
 
     def nodes(self) -> list[int]:
         """All nodes but strings and integers, those nearest to the roots first."""
-        return list(dict.fromkeys(node for root in self.roots for node in self.workspace.below(root)))
+        return list(dict.fromkeys(node for root in self.roots for node in self.workspace.reachable(root)))
 
     def narrow(self, node: int) -> bool:
         """Give a node a more specific type, or a value if it is a string or an integer."""
@@ -73,7 +73,7 @@ class Draft:
                 return self.attempt(self._narrow, node, signature.atom(pick(self.choose, values)))
         families = self.inventory.families(own) if own < ATOM else []
         return bool(families) and any(
-            not workspace.includes(type_, own) and self.attempt(self._narrow, node, type_)
+            not workspace.type_subsumes(type_, own) and self.attempt(self._narrow, node, type_)
             for type_ in starting_anywhere(self.choose, pick(self.choose, families))
         )
 

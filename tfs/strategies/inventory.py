@@ -60,14 +60,14 @@ class Inventory:
     def _leaves(self) -> list[int]:
         """The named types of relations that have no named subtype."""
         signature, hierarchy, vocabulary = self.signature, self.hierarchy, self.vocabulary
-        classes = [signature.bearers[feature] for feature in vocabulary.handles or vocabulary.instances]
+        classes = [signature.introducing_type[feature] for feature in vocabulary.handles or vocabulary.instances]
         leaves = [one for one in self.types if one not in self.below and one != vocabulary.undeclared]
         if not classes:  # then a relation is what is called one, or is akin to what the rules translate
             classes = [above for one in self._rule_predicates for above in self.above(one)]
             classes.append(hierarchy.types.get(Name("relation"), BOTTOM))
             values = {
                 node.type
-                for one in signature.bearers
+                for one in signature.introducing_type
                 for offset, node in decode(signature.constraint(one) or b"").items()
                 if offset
             }

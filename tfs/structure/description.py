@@ -100,7 +100,7 @@ class Builder:
             if kind == ARC:
                 value = workspace.value(node, what)
                 if value < 0:
-                    self._narrow(node, workspace.signature.bearers[what], source, offset, what)
+                    self._narrow(node, workspace.signature.introducing_type[what], source, offset, what)
                     value = workspace.value(node, what)
                 nodes[other] = value
             elif kind == TYPE:
@@ -124,7 +124,7 @@ class Builder:
 
     def _narrow(self, node: int, type_: int, source: Source, offset: int, feature: int | None) -> None:
         workspace = self.workspace
-        if workspace.includes(type_, workspace.type_of(node)):
+        if workspace.type_subsumes(type_, workspace.type_of(node)):
             if self.mentions is not None:
                 self.mentions.append(Mention(node, type_, source.at(offset), feature))
             return

@@ -41,9 +41,9 @@ class Explainer(Builder):
         self._mounted: list[tuple[int, bytes, Sequence[Origin]]] = []
         self.workspace.log = []
 
-    def mount(self, graph: bytes, origins: Sequence[Origin] = ()) -> int:
+    def copy_in(self, graph: bytes, origins: Sequence[Origin] = ()) -> int:
         """Mount a graph that was made from `origins`."""
-        node = self.workspace.mount(graph)
+        node = self.workspace.copy_in(graph)
         self._mounted.append((node, graph, origins))
         self.roots.append(node)
         return node
@@ -99,7 +99,7 @@ class Explainer(Builder):
         if decisive:
             exact = [one for one in decisive if one.type == type_]
             return (exact or decisive)[:1]
-        narrowing = [one for one in own if not workspace.includes(one.type, other_type)]
+        narrowing = [one for one in own if not workspace.type_subsumes(one.type, other_type)]
         return (narrowing or list(own))[:_SOURCES_SHOWN]
 
     def _note(self, mention: Mention) -> Note:
@@ -149,7 +149,7 @@ def _trace(
         if kind == TYPE:
             yield Mention(images[number], what, description.source.at(offset))
         elif kind == ARC and what in nodes[images[number]].arcs:
-            yield Mention(images[number], signature.bearers[what], description.source.at(offset), what)
+            yield Mention(images[number], signature.introducing_type[what], description.source.at(offset), what)
             images[other] = nodes[images[number]].arcs[what]
 
 
@@ -190,12 +190,12 @@ def explain_unification(
     """The clash between `b` and the part of `a` at a path."""
     explainer = Explainer(signature)
     workspace = explainer.workspace
-    node = root = explainer.mount(a, a_origins)
+    node = root = explainer.copy_in(a, a_origins)
     for feature in at:
         node = workspace.descend(node, feature)
         if node < 0:
             break
-    if node >= 0 and workspace.unify(node, explainer.mount(b, b_origins)):
+    if node >= 0 and workspace.unify(node, explainer.copy_in(b, b_origins)):
         workspace.extract(root)
     error = explainer.error()
     error.operands = signature, a, b, at
@@ -226,7 +226,7 @@ def explain_mismatch(signature: Signature, general: bytes, specific: bytes) -> M
         images, queue = {0: 0}, [0]
         for offset in queue:
             node, image = ours[offset], theirs[images[offset]]
-            if not workspace.includes(node.type, image.type):
+            if not workspace.type_subsumes(node.type, image.type):
                 reason = f"{signature.describe(node.type)} does not subsume {signature.describe(image.type)}"
                 return Mismatch(path_to(offset), reason)
             for feature, value in node.arcs.items():

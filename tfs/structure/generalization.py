@@ -32,4 +32,4 @@ def generalize_graphs(signature: Signature, a: bytes, b: bytes) -> bytes | None:
             if x.type != y.type:
                 type_ = signature.hierarchy.join(signature.proper_type(x.type), signature.proper_type(y.type))
             nodes.append(Node(type_, {f: number(value, y.arcs[f]) for f, value in x.arcs.items() if f in y.arcs}))
-        return workspace.extract(workspace.mount(encode(nodes)))
+        return workspace.extract(workspace.copy_in(encode(nodes)))

@@ -47,10 +47,10 @@ cdef class Workspace:
     @cython.locals(slot=int, code=int)
     cdef inline int _meet(self, int a, int b) except -3
     cpdef int meet(self, int a, int b) except -3
-    cpdef bint includes(self, int general, int specific) except -1
+    cpdef bint type_subsumes(self, int general, int specific) except -1
 
     @cython.locals(count=int, node=int)
-    cpdef int mount(self, bytes graph) except -1
+    cpdef int copy_in(self, bytes graph) except -1
     @cython.locals(width=int, node=int, heap=cython.p_int, arc=int)
     cpdef int bare(self, int type_, tuple features) except -1
     @cython.locals(graph=bytes, node=int)
@@ -93,7 +93,7 @@ cdef class Workspace:
     @cython.locals(heap=cython.p_int, seen=cython.p_int, done=int, count=int, node=int, slot=int, value=int)
     cdef int _gather(self, int root, int generation, int label) except -1
     @cython.locals(found=list, entry=int)
-    cpdef list below(self, int root)
+    cpdef list reachable(self, int root)
     @cython.locals(generation=int, root=int, entry=int, node=int)
     cpdef void fix(self, list roots) except *
     @cython.locals(generation=int, leaders=list, label=int, count=int, entry=int, node=int, slot=int, value=int)

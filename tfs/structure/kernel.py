@@ -188,13 +188,13 @@ class Workspace:
         """The meet of two types, or -1."""
         return a if a == b else self._meet(a, b) >> 1
 
-    def includes(self, general: int, specific: int) -> bool:
+    def type_subsumes(self, general: int, specific: int) -> bool:
         """Whether one type subsumes another."""
         return general == specific or general == 0 or self._meet(general, specific) >> 1 == specific
 
     # ---- nodes
 
-    def mount(self, graph: bytes) -> int:
+    def copy_in(self, graph: bytes) -> int:
         """A fresh copy of a graph. The node at offset n of the graph is at the returned address plus n."""
         count = len(graph) >> 2
         node = self._allocate(count)
@@ -223,7 +223,7 @@ class Workspace:
             graph = self.signature.constraint(type_)
             if graph is None:
                 return -1
-        node = self.mount(graph)
+        node = self.copy_in(graph)
         if self.log is not None:
             self.log.append((node, type_))
         return node
@@ -274,7 +274,7 @@ class Workspace:
 
     def narrow(self, node: int, type_: int) -> bool:
         """Unify a node with a type."""
-        if self.includes(type_, self.type_of(node)):
+        if self.type_subsumes(type_, self.type_of(node)):
             return True
         other = self.create(type_)
         return other >= 0 and self.unify(node, other)
@@ -283,7 +283,7 @@ class Workspace:
         """The value of a feature, after narrowing the node to the types that bear it; -1 if it cannot be."""
         found = self.value(node, feature)
         if found < 0:
-            other = self.create(self.signature.bearers[feature])
+            other = self.create(self.signature.introducing_type[feature])
             if other >= 0 and self.unify(node, other):
                 found = self.value(node, feature)
         return found
@@ -419,7 +419,7 @@ class Workspace:
             b = self.find(self.stack[depth + 1])
             if a == b or (heap[a] >= _ATOM and heap[a] == heap[b]):
                 continue
-            if heap[a + 1] & 1 or not self.includes(heap[a], heap[b]):
+            if heap[a + 1] & 1 or not self.type_subsumes(heap[a], heap[b]):
                 return self._clash(a, b)
             if depth + heap[a + 1] > self.stack_capacity:
                 self._grow_stack(depth + heap[a + 1])
@@ -448,7 +448,7 @@ class Workspace:
         a = image[0] = 0
         while a < count:  # a node comes after the one that it is first reached from, so its image is known
             b = image[a]
-            if not self.includes(g[a], s[b]):
+            if not self.type_subsumes(g[a], s[b]):
                 return a
             j = b + 2
             b_end = j + s[b + 1]
@@ -494,7 +494,7 @@ class Workspace:
                     count += 1
         return count
 
-    def below(self, root: int) -> list[int]:
+    def reachable(self, root: int) -> list[int]:
         """`root` and every node that it leads to, strings and integers aside."""
         found = []
         for entry in range(self._gather(root, self._next_generation(), 0)):

@@ -53,7 +53,7 @@ class _PostponedError(Exception):
 class Signature:
     """Every node bears exactly the features appropriate to its type, and satisfies its type's constraint.
 
-    Features are numbered in order of declaration. `bearers[feature]` is the type of all nodes that bear one.
+    Features are numbered in order of declaration. `introducing_type[feature]` is the type of all nodes that bear one.
     """
 
     def __init__(self, hierarchy: Hierarchy, limits: Limits, acyclic: bool = False) -> None:
@@ -63,7 +63,7 @@ class Signature:
         self.owner: Owner | None = None
         self.features: dict[str, int] = {}
         self.feature_names: list[str] = []
-        self.bearers: list[int] = []
+        self.introducing_type: list[int] = []
         self.declarations: Mapping[int, Sequence[Description]] = {}
         self.constraints: dict[int, bytes] = {}
         self.idle: list[Workspace] = []
@@ -85,15 +85,15 @@ class Signature:
 
     def declare_feature(self, name: str, bearer: int) -> None:
         """Make a folded name a feature of the type `bearer` and of no other."""
-        self.features[name] = len(self.bearers)
-        self._introduced.setdefault(bearer, []).append(len(self.bearers))
+        self.features[name] = len(self.introducing_type)
+        self._introduced.setdefault(bearer, []).append(len(self.introducing_type))
         self.feature_names.append(spell(capitals(name)))
-        self.bearers.append(bearer)
+        self.introducing_type.append(bearer)
 
     def declare_constraints(self, declarations: Mapping[int, Sequence[Description]]) -> None:
         """Set what each type says of its nodes."""
         self.declarations = declarations
-        self._constrained = self.hierarchy.index([*declarations, *self.bearers])
+        self._constrained = self.hierarchy.index([*declarations, *self.introducing_type])
 
     def is_like(self, other: Signature) -> bool:
         """Whether the two signatures are one, or loads of the same files."""

@@ -54,13 +54,13 @@ class FeatureStructure:
     def node_count(self) -> int:
         """The number of distinct nodes, strings and integers aside."""
         with self.signature.workspace() as workspace:
-            return len(workspace.below(workspace.mount(self.graph)))
+            return len(workspace.reachable(workspace.copy_in(self.graph)))
 
     def get(self, path: str | Sequence[str]) -> FeatureStructure | None:
         """The value at a path such as `"INST.NUM"`, or None if the structure has no such path."""
         features = self.signature.path(path)
         with self.signature.workspace() as workspace:
-            node = workspace.follow(workspace.mount(self.graph), features)
+            node = workspace.follow(workspace.copy_in(self.graph), features)
             graph = None if node < 0 else workspace.extract(node)
         return None if graph is None else FeatureStructure(self.signature, graph, _within(self.origins, features))
 
@@ -84,13 +84,13 @@ class FeatureStructure:
     def elements(self) -> list[FeatureStructure]:
         """The elements of a list, as far as it is known. Nodes that they share with each other come apart."""
         with self.signature.workspace() as workspace:
-            graphs = [workspace.extract(item) for item in lists.items_of(workspace, workspace.mount(self.graph))]
+            graphs = [workspace.extract(item) for item in lists.items_of(workspace, workspace.copy_in(self.graph))]
         return [FeatureStructure(self.signature, graph) for graph in graphs if graph is not None]
 
     def shares(self, path: str | Sequence[str], other_path: str | Sequence[str]) -> bool:
         """Whether two paths lead to the same node."""
         with self.signature.workspace() as workspace:
-            root = workspace.mount(self.graph)
+            root = workspace.copy_in(self.graph)
             a, b = (
                 workspace.follow(root, self.signature.path(path)),
                 workspace.follow(root, self.signature.path(other_path)),
@@ -185,11 +185,11 @@ def unify(a: FeatureStructure, b: FeatureStructure, at: str | Sequence[str] | No
     if path is None:
         path = signature.path(() if at is None else at)
     workspace = _acquire(signature)
-    node = root = workspace.mount(a.graph)
+    node = root = workspace.copy_in(a.graph)
     for feature in path:
         if node >= 0:
             node = workspace.descend(node, feature)
-    graph = workspace.extract(root) if node >= 0 and workspace.unify(node, workspace.mount(b.graph)) else None
+    graph = workspace.extract(root) if node >= 0 and workspace.unify(node, workspace.copy_in(b.graph)) else None
     _release(workspace)
     if graph is None:
         return None

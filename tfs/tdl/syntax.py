@@ -112,7 +112,7 @@ class _Rules:
         signature, geometry, name = self._model.signature, self._geometry, fold(instance.name)
         graph, fault = self._model.expand_or_stand_in(instance, "rule")
         with signature.workspace() as workspace:
-            sign = workspace.mount(graph)
+            sign = workspace.copy_in(graph)
             daughters = geometry.members(workspace, sign, (geometry.args,))
             if fault and (not daughters or kind == "lexical"):
                 daughters = daughters[:1] or [workspace.create(0)]  # a rule without known daughters may take anything

@@ -37,7 +37,7 @@ class Context:
         signature, keys = self._grammar.signature, []
         for clause in self._relations[_CONTEXT].clauses if _CONTEXT in self._relations else ():
             with signature.workspace() as workspace:
-                keys.append(signature.value_of(workspace.type_of(workspace.mount(clause.graph) + clause.head[0])))
+                keys.append(signature.value_of(workspace.type_of(workspace.copy_in(clause.graph) + clause.head[0])))
         return {key: self._leaf(signature.atom(key)) for key in keys if isinstance(key, str)}
 
     def given(self, values: Mapping[str, str]) -> list[FeatureStructure]:
@@ -80,8 +80,8 @@ class Context:
             return None
         grammar, position = self._grammar, self._relations[key].clauses[0].position
         with grammar.signature.workspace() as workspace:
-            nodes = tuple(workspace.mount(argument.graph) for argument in arguments)
-            result = workspace.mount(self._anything.graph)
+            nodes = tuple(workspace.copy_in(argument.graph) for argument in arguments)
+            result = workspace.copy_in(self._anything.graph)
             solver = Solver(workspace, self._relations, Budget(grammar.limits, "resolutions", "the context"))
             for _ in solver.solutions([Call(key, nodes, result, position)]):
                 if (graph := workspace.extract(result)) is not None:
@@ -105,7 +105,7 @@ def add(meaning: Representation, context: Sequence[FeatureStructure]) -> Represe
     if not context:
         return meaning
     with meaning.signature.workspace() as workspace:
-        lists = [workspace.mount(structure.graph) for structure in (meaning.structure, *context)]
+        lists = [workspace.copy_in(structure.graph) for structure in (meaning.structure, *context)]
         graph = workspace.extract(make_list(workspace, [item for one in lists for item in items_of(workspace, one)]))
     assert graph is not None, "lists that share nothing make no cycle"
     return Representation(FeatureStructure(meaning.signature, graph))
@@ -116,7 +116,7 @@ def remove(meaning: Representation, context: Sequence[FeatureStructure]) -> Repr
     if not context:
         return meaning
     with meaning.signature.workspace() as workspace:
-        own, *added = [items_of(workspace, workspace.mount(one.graph)) for one in (meaning.structure, *context)]
+        own, *added = [items_of(workspace, workspace.copy_in(one.graph)) for one in (meaning.structure, *context)]
         predicates = {workspace.type_of(item) for items in added for item in items}
         graph = workspace.extract(make_list(workspace, [i for i in own if workspace.type_of(i) not in predicates]))
     assert graph is not None, "a part of a representation has no new cycle"

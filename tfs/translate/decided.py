@@ -13,7 +13,7 @@ def check_decided(meaning: Representation, syntax: Syntax) -> None:
     """Raise `GenerationError` if a relation has no particular value for a feature in the setting `decided`."""
     signature = syntax.signature
     with signature.workspace() as workspace:
-        relations = items_of(workspace, workspace.mount(meaning.graph)) if syntax.decided else []
+        relations = items_of(workspace, workspace.copy_in(meaning.graph)) if syntax.decided else []
         for relation in relations:
             for feature in syntax.decided:
                 if (value := workspace.value(relation, feature)) < 0:

@@ -47,7 +47,7 @@ def tau(
     relations, anything = parse.syntax.relations, grammar.term("_")
     budget = Budget(limits or grammar.limits, "resolutions", "the recursion of tau")
     with parse.settled() as (workspace, root):
-        result = workspace.mount(anything.graph)
+        result = workspace.copy_in(anything.graph)
         call = Call(TAU, (_as_term(workspace, root),), result, relations[TAU].clauses[0].position)
         for _ in Solver(workspace, relations, budget, trace).solutions([call]):
             if (graph := workspace.extract(result)) is not None:

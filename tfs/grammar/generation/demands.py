@@ -43,7 +43,7 @@ class Memory:
 
 def _demands_of(workspace: Workspace, semantics: Semantics, production: Production) -> Demands:
     mark, parts = workspace.mark(), production.parts
-    base = workspace.mount(production.graph)
+    base = workspace.copy_in(production.graph)
     places = [n for n, offset in enumerate(parts.relations) if not semantics.is_constraint(workspace, base + offset)]
     patterns = [parts.relations[place] for place in places]
     triggers = [node - base for node in semantics.triggers(workspace, base + parts.mother)]

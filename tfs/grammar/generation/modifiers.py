@@ -97,7 +97,7 @@ def _takers(deriver: Deriver, edge: Edge) -> Hashable:
     mark = workspace.mark()
     for rule in deriver.syntax.phrase_rules:
         for offset in rule.parts.daughters:
-            found.append(workspace.unify(workspace.mount(rule.graph) + offset, workspace.mount(edge.graph)))
+            found.append(workspace.unify(workspace.copy_in(rule.graph) + offset, workspace.copy_in(edge.graph)))
             workspace.undo(mark)
     return tuple(found)
 

@@ -16,7 +16,7 @@ from tfs.hierarchy.bitsets import bits, first, mask_of, union
 from tfs.limits import Budget, Limits
 from tfs.semantics.representation import Representation
 from tfs.structure.kernel import ATOM, SKOLEM, Workspace
-from tfs.transfer.mint.matching import assignments
+from tfs.structure.matching import assignments
 
 # Grammars state weights as integers. These order what they leave equal: attachments, then brevity, then words.
 _LATER_SITE = -0.05
@@ -103,7 +103,7 @@ class Task:
     def _bind(self, production: Production, demands: Demands, extra_weight: float) -> list[Item]:
         workspace, parts, found = self._workspace, production.parts, []
         mark = workspace.mark()
-        base = workspace.mount(production.graph)
+        base = workspace.copy_in(production.graph)
         if not parts.links or all(self._link(base + high, base + low) for high, low in parts.links):
             for chosen in self._ways(demands, base):
                 realises: list[tuple[int, int] | None] = [None] * len(parts.relations)
@@ -214,7 +214,9 @@ class Task:
         pairs = [(given, workspace.follow(tree.sign, path)) for path, given in self.goal.root]
         open_attachments = []
         for wanted, said in self._aligned(nodes):
-            if not workspace.includes(semantics.predicate(workspace, wanted), semantics.predicate(workspace, said)):
+            if not workspace.type_subsumes(
+                semantics.predicate(workspace, wanted), semantics.predicate(workspace, said)
+            ):
                 return None
             sites = semantics.sites(workspace, said)
             if sites:

@@ -40,7 +40,7 @@ class Dependencies(NamedTuple):
         while self.of_entries and word.daughters:
             word = word.daughters[0]
         mark = workspace.mark()
-        sign = workspace.mount(word.graph)
+        sign = workspace.copy_in(word.graph)
         found = [
             [-1 if (node := workspace.follow(sign, path)) < 0 else workspace.type_of(node) for path in pair]
             for pair in self.pairs

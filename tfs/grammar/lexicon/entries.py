@@ -88,7 +88,7 @@ class Words(Lexicon):
         """A form of an entry. None if the entry rules that cell out."""
         if (entry, number) not in self._productions:
             with self._signature.workspace() as workspace:
-                parts = entry.parts.at(workspace.mount(entry.graph))
+                parts = entry.parts.at(workspace.copy_in(entry.graph))
                 found = self._inflect(workspace, entry, parts, entry.forms[number])
             self._productions.setdefault((entry, number), found)  # compared by identity, so all threads take the first
         return self._productions[entry, number]
@@ -126,7 +126,7 @@ class Words(Lexicon):
     def _instance(self, entry: Entry, binding: Binding, spelling: str) -> Production | None:
         """The form of an entry with a pattern, for some values of its variables."""
         with self._signature.workspace() as workspace:
-            parts = entry.parts.at(workspace.mount(entry.graph))
+            parts = entry.parts.at(workspace.copy_in(entry.graph))
             values = zip(parts.daughters, binding.values(), strict=True)
             if not all(workspace.narrow(node, self._signature.atom(value)) for node, value in values):
                 return None
@@ -203,13 +203,13 @@ class Words(Lexicon):
             keys = [
                 key
                 for key in index.overlapping(predicate)
-                if workspace.includes(predicate, key) or workspace.includes(key, predicate)
+                if workspace.type_subsumes(predicate, key) or workspace.type_subsumes(key, predicate)
             ]
             self._realisers[predicate] = [entry for _, entry in sorted(pair for key in keys for pair in table[key])]
         found: list[Production] = []
         for entry in self._realisers.get(predicate, ()):
             mark = workspace.mark()
-            base = workspace.mount(entry.graph)
+            base = workspace.copy_in(entry.graph)
             if workspace.unify(base + entry.parts.relations[0], relation):
                 values = [self._signature.value_of(workspace.type_of(base + node)) for node in entry.parts.daughters]
                 found += (

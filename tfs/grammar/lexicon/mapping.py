@@ -11,7 +11,7 @@ from tfs.errors import Diagnostic, Error, GrammarError, LimitError, Position
 from tfs.limits import Budget
 from tfs.structure.graph import Path
 from tfs.structure.kernel import Workspace
-from tfs.transfer.mint.matching import assignments
+from tfs.structure.matching import assignments
 
 START, END = -1, -2
 """In a rule's positions, the two ends of the lattice. Other numbers count its patterns, and then its outputs."""
@@ -110,7 +110,7 @@ class Mapper:
             if not options[-1]:
                 return False
         mark = workspace.mark()
-        base, last = workspace.mount(rule.graph), len(options) - 1
+        base, last = workspace.copy_in(rule.graph), len(options) - 1
         chosen, matches, is_new = dict(self._ends), dict[int, Any](), [False] * (last + 2)
 
         def fit(place: int, number: int) -> bool:
@@ -126,7 +126,7 @@ class Mapper:
                 return False
             if pattern.unless and any(self._unifiable(arc.graph, graph) for graph in pattern.unless):
                 return False
-            if not workspace.unify(base + pattern.node, workspace.mount(arc.graph)):
+            if not workspace.unify(base + pattern.node, workspace.copy_in(arc.graph)):
                 return False
             for node, expression in pattern.expressions:
                 text = self._text(base + node)
@@ -150,7 +150,7 @@ class Mapper:
     def _unifiable(self, left: bytes, right: bytes) -> bool:
         workspace = self._workspace
         mark = workspace.mark()
-        fits = workspace.unify(workspace.mount(left), workspace.mount(right))
+        fits = workspace.unify(workspace.copy_in(left), workspace.copy_in(right))
         workspace.undo(mark)
         return fits
 

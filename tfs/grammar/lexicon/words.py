@@ -40,7 +40,7 @@ def close(
     inputs = filters.inputs(workspace, paths, [item.production for item in rules])
     found = [(word, 0, 0) for word in words]
     for word, affixes, chain in found:
-        vector = workspace.types_at(workspace.mount(word.graph), paths)
+        vector = workspace.types_at(workspace.copy_in(word.graph), paths)
         workspace.undo(mark)
         for number, item in enumerate(rules):
             if not workspace.compatible(inputs[number], vector):

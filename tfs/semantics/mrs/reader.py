@@ -106,7 +106,7 @@ class _Reader:
                 type_
                 for type_ in self._named(choice, f"{choice}_rel")
                 if type_ not in (relation, self._types["undeclared_relation"])
-                and self._workspace.includes(relation, type_)
+                and self._workspace.type_subsumes(relation, type_)
             )
             if (type_ := next(found, None)) is None:
                 return None

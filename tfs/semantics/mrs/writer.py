@@ -184,7 +184,7 @@ class _Writer:
         feature = signature.features.get(attribute.lower())
         if feature is None:
             return BOTTOM
-        general = decode(signature.constraint(signature.bearers[feature]) or b"")
+        general = decode(signature.constraint(signature.introducing_type[feature]) or b"")
         if general and general[general[0].arcs[feature]].type == type_:
             return BOTTOM
         return hierarchy.meet(type_, hierarchy.complement(hierarchy.join(hierarchy.string, hierarchy.integer)))

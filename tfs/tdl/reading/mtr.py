@@ -134,7 +134,7 @@ class _Reader:
         node = workspace.value(root, feature)
         if node < 0:
             return -1
-        general = workspace.value(workspace.create(workspace.signature.bearers[feature]), feature)
+        general = workspace.value(workspace.create(workspace.signature.introducing_type[feature]), feature)
         return -1 if workspace.extract(node) == workspace.extract(general) else node
 
     def _flags(self, flags: int) -> None:

@@ -46,13 +46,13 @@ class PostGenerationMapping:
         for _, arc in sorted(enumerate(mapper.arcs), key=lambda pair: (pair[1].start, -pair[0])):
             if arc.start >= reached:
                 reached = arc.end
-                nodes = self._geometry.members(workspace, workspace.mount(arc.graph), self._geometry.orthography)
+                nodes = self._geometry.members(workspace, workspace.copy_in(arc.graph), self._geometry.orthography)
                 spelling += map(workspace.type_of, nodes)
         workspace.undo(mark)
         return [name_of(self._signature, string) for string in spelling if string >= ATOM]
 
     def _spelt(self, workspace: Workspace, word: Derivation) -> bytes:
-        mark, sign = workspace.mark(), workspace.mount(word.graph)
+        mark, sign = workspace.mark(), workspace.copy_in(word.graph)
         *path, feature = self._geometry.orthography
         strings = [workspace.create(self._signature.atom(token)) for token in word.form]
         if (above := workspace.follow(sign, tuple(path))) >= 0:

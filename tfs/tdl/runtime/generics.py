@@ -71,9 +71,9 @@ class Generics:
         """The entry with a value in the first of its relations that leaves it open, or else has a placeholder."""
         if entry.fault:
             return [entry]
-        mark, base = workspace.mark(), workspace.mount(entry.graph)
+        mark, base = workspace.mark(), workspace.copy_in(entry.graph)
         nodes = [node for offset in entry.parts.relations if (node := workspace.value(base + offset, feature)) >= 0]
-        places = [node for node in nodes if workspace.includes(workspace.type_of(node), value)]
+        places = [node for node in nodes if workspace.type_subsumes(workspace.type_of(node), value)]
         if feature == self._geometry.predicate:
             places += [node for node in nodes if workspace.type_of(node) >= ATOM]
         found = None

@@ -79,7 +79,7 @@ class Geometry:
             items[node] = first
             node = workspace.value(node, REST)
         null = workspace.signature.hierarchy.null
-        return [*items.values()], node >= 0 and (node == last or workspace.includes(null, workspace.type_of(node)))
+        return [*items.values()], node >= 0 and (node == last or workspace.type_subsumes(null, workspace.type_of(node)))
 
     def members(self, workspace: Workspace, root: int, path: Path) -> Sequence[int]:
         return self.cells(workspace, root, path)[0]

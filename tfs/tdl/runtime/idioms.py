@@ -11,8 +11,8 @@ from tfs.limits import Budget
 from tfs.limits.allowance import loaded_on_first_use
 from tfs.semantics.mrs.vpm import name_of
 from tfs.structure.kernel import ATOM, Workspace
+from tfs.structure.matching import assignments
 from tfs.tdl.runtime.mrs import normalise
-from tfs.transfer.mint.matching import assignments
 
 if TYPE_CHECKING:
     from tfs.tdl.reading.model import Instance, TdlModel
@@ -37,7 +37,7 @@ class Idioms:
         model, rules = self._model, defaultdict(list)
         with model.signature.workspace() as workspace:
             for graph in filter(None, map(model.expand, self._instances)):
-                patterns = self._part(workspace, workspace.mount(graph), "INPUT")
+                patterns = self._part(workspace, workspace.copy_in(graph), "INPUT")
                 names = [self._name(workspace, one) for one in patterns if self._predicate(workspace, one) >= ATOM]
                 rules[names[0] if names else None].append(graph)
                 workspace.undo(0)
@@ -46,10 +46,10 @@ class Idioms:
     def __call__(self, workspace: Workspace, graph: bytes) -> bool:
         mark = workspace.mark()
         try:
-            if self._exempt is not None and workspace.unify(workspace.mount(graph), workspace.mount(self._exempt)):
+            if self._exempt is not None and workspace.unify(workspace.copy_in(graph), workspace.copy_in(self._exempt)):
                 return True
             workspace.undo(mark)
-            return self._are_complete(workspace, workspace.mount(graph))
+            return self._are_complete(workspace, workspace.copy_in(graph))
         finally:
             workspace.undo(mark)
 
@@ -67,7 +67,7 @@ class Idioms:
         workspace.fix(members)  # so that a rule cannot make two variables one
         mark, budget = workspace.mark(), Budget(workspace.signature.limits, "steps", "the idiom rules")
         for graph in (graph for name in dict.fromkeys([*names, None]) for graph in self._rules.get(name, ())):
-            rule = workspace.mount(graph)
+            rule = workspace.copy_in(graph)
             own, context, filter_ = (self._part(workspace, rule, part) for part in ("INPUT", "CONTEXT", "FILTER"))
             for way in self._ways(workspace, [*own, *context], members, budget):
                 before = workspace.mark()
@@ -98,7 +98,7 @@ class Idioms:
         wanted, own = self._predicate(workspace, pattern), self._predicate(workspace, member)
         if wanted < 0 or own < 0:
             return wanted == own
-        return workspace.includes(wanted, own) or self._name(workspace, pattern) == self._name(workspace, member)
+        return workspace.type_subsumes(wanted, own) or self._name(workspace, pattern) == self._name(workspace, member)
 
     def _part(self, workspace: Workspace, rule: int, name: str) -> list[int]:
         geometry = self._geometry

@@ -66,7 +66,7 @@ class TdlLexicon(Lexicon):
         geometry = self._geometry
         graph, fault = self._model.expand_or_stand_in(entry, "entry")
         with self._signature.workspace() as workspace:
-            sign = workspace.mount(graph)
+            sign = workspace.copy_in(graph)
             strings = [workspace.type_of(node) for node in geometry.members(workspace, sign, geometry.orthography)]
             found = freeze(workspace, Parts(sign) if fault else geometry.parts(workspace, sign, ()))
         assert found is not None  # a part of an acyclic structure is acyclic
@@ -192,7 +192,7 @@ class TdlLexicon(Lexicon):
         if not is_closed:
             if (production := self.production(number)).fault:
                 return None
-            relations = production.parts.at(workspace.mount(production.graph)).relations
+            relations = production.parts.at(workspace.copy_in(production.graph)).relations
 
         def type_at(relation: int, feature: int) -> int:
             node = workspace.value(relation, feature)
@@ -214,7 +214,7 @@ class TdlLexicon(Lexicon):
         places = {value for kind, _, what, value, _ in steps if kind == ARC and what == geometry.predicate}
         types = [what for kind, node, what, _, _ in steps if kind == TYPE and node in places]
         with self._signature.workspace() as workspace:
-            sign = workspace.mount(stand_in(self._signature, entry.known_part)[1])
+            sign = workspace.copy_in(stand_in(self._signature, entry.known_part)[1])
             relations, is_closed = geometry.cells(workspace, sign, geometry.word_relations)
             nodes = [workspace.value(relation, geometry.predicate) for relation in relations]
             types += [workspace.type_of(node) for node in nodes if node >= 0]
@@ -248,7 +248,7 @@ class TdlLexicon(Lexicon):
             return workspace.type_of(workspace.descend(workspace.create(0), self._geometry.predicate))
 
     def realising(self, workspace: Workspace, relation: int) -> Iterable[Production]:
-        geometry, table, includes = self._geometry, self._by_predicate, workspace.includes
+        geometry, table, includes = self._geometry, self._by_predicate, workspace.type_subsumes
         predicate = workspace.type_of(workspace.value(relation, geometry.predicate))
         node = workspace.value(relation, geometry.constant)
         constant = 0 if node < 0 else workspace.type_of(node)

@@ -91,7 +91,7 @@ class _Compiler:
 
     def _strings(self, roots: Sequence[int]) -> dict[int, str]:
         workspace = self._workspace
-        values = (value for root in roots for node in workspace.below(root) for _, value in workspace.arcs(node))
+        values = (value for root in roots for node in workspace.reachable(root) for _, value in workspace.arcs(node))
         return {value: text for value in values if (text := self._text(value))}
 
     def jump(self) -> str:
@@ -153,7 +153,7 @@ class _Compiler:
             for a, relation, b in positions:
                 if relation == "@" and a == place < self._consumed <= b:
                     graph, mark = workspace.extract(self._patterns[b]), workspace.mark()
-                    if graph is not None and not workspace.unify(self._patterns[a], workspace.mount(graph)):
+                    if graph is not None and not workspace.unify(self._patterns[a], workspace.copy_in(graph)):
                         found.append(graph)
                     workspace.undo(mark)
         return found

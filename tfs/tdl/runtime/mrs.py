@@ -133,7 +133,7 @@ class MrsCodec:
                     variables[names[node]] = self.vpm.properties(workspace, node)
                 return names.get(node)
 
-            for number, member in enumerate(items_of(workspace, workspace.mount(representation.graph))):
+            for number, member in enumerate(items_of(workspace, workspace.copy_in(representation.graph))):
                 name = name_of(signature, workspace.type_of(member))
                 if (predicate := workspace.value(member, geometry.predicate)) >= 0:
                     arguments = {
@@ -179,7 +179,7 @@ class _Reader:
         if self._codec.invents_top and invented is not None:
             top = invented.lo
             hcons.remove(invented)
-        hook = workspace.create(self._signature.bearers[geometry.top])
+        hook = workspace.create(self._signature.introducing_type[geometry.top])
         for feature, name in ((geometry.top, top), (geometry.index, mrs.index)):
             if name is not None:
                 self._fill(hook, feature, name, "the top and index of an MRS")

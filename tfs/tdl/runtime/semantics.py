@@ -26,7 +26,7 @@ class MrsSemantics(Semantics):
         geometry, members = self._geometry, []
         hook = workspace.follow(tree.sign, (*geometry.semantics, geometry.hook))
         if hook >= 0 and geometry.top >= 0:  # the other features of the hook serve composition alone
-            members.append(workspace.create(workspace.signature.bearers[geometry.top]))
+            members.append(workspace.create(workspace.signature.introducing_type[geometry.top]))
             for feature in (geometry.top, geometry.index):
                 workspace.replace(members[0], feature, workspace.value(hook, feature))
         for path in (geometry.relations, geometry.constraints, geometry.icons):
@@ -50,7 +50,7 @@ class MrsSemantics(Semantics):
 
     def pose(self, workspace: Workspace, representation: Representation) -> Goal:
         geometry = self._geometry
-        members = items_of(workspace, workspace.mount(representation.graph))
+        members = items_of(workspace, workspace.copy_in(representation.graph))
         relations = [member for member in members if workspace.value(member, geometry.predicate) >= 0]
         constraints = [member for member in members if member not in relations]
         # A restriction that nothing else mentions is left to the grammar: the bound variable tells what it must be.
@@ -131,6 +131,6 @@ class MrsSemantics(Semantics):
             (variables.get(workspace.value(wanted, feature)), workspace.value(said, feature))
             for feature in (self._geometry.left, self._geometry.right)
         ]
-        return workspace.includes(workspace.type_of(wanted), workspace.type_of(said)) and all(
+        return workspace.type_subsumes(workspace.type_of(wanted), workspace.type_of(said)) and all(
             image is None or image == own for image, own in ends
         )

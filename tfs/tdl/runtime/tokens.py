@@ -64,7 +64,7 @@ class TokenMapping:
             vertices = sorted({0, len(words), *(arc.start for arc in arcs), *(arc.end for arc in arcs)})
             numbers, tokens = {vertex: number for number, vertex in enumerate(vertices)}, []
             for arc in arcs:
-                node = workspace.mount(arc.graph)
+                node = workspace.copy_in(arc.graph)
                 first, last = (self._string(workspace, node, path) or "" for path in (self._from, self._to))
                 tokens.append(
                     Token(
@@ -116,8 +116,8 @@ class TokenMapping:
 
     def instantiate(self, workspace: Workspace, entry: Production, tokens: Sequence[Token]) -> Production | None:
         mark = workspace.mark()
-        base = workspace.mount(entry.graph)
-        sign, nodes = base + entry.parts.mother, [workspace.mount(token.graph) for token in tokens]
+        base = workspace.copy_in(entry.graph)
+        sign, nodes = base + entry.parts.mother, [workspace.copy_in(token.graph) for token in tokens]
         fits = _put(workspace, sign, self._list, make_list(workspace, nodes))
         found = entry.instance(workspace, base) if fits and _put(workspace, sign, self._last, nodes[-1]) else None
         workspace.undo(mark)
@@ -129,7 +129,7 @@ class TokenMapping:
         found = []
         with self._signature.workspace() as workspace:
             for entry in self._generic_entries():
-                token = workspace.follow(workspace.mount(entry.graph) + entry.parts.mother, (*self._list, FIRST))
+                token = workspace.follow(workspace.copy_in(entry.graph) + entry.parts.mother, (*self._list, FIRST))
                 token = workspace.create(0) if token < 0 else token
                 tag = self._string(workspace, token, (*self._tags, FIRST))
                 found.append((entry, workspace.extract(token) or b"", tag))
@@ -139,7 +139,7 @@ class TokenMapping:
         """The generic entries that a token may stand for, with the token in them."""
         mark = workspace.mark()
         for entry, wanted, _ in self._generic:
-            fits = workspace.unify(workspace.mount(wanted), workspace.mount(token.graph))
+            fits = workspace.unify(workspace.copy_in(wanted), workspace.copy_in(token.graph))
             workspace.undo(mark)
             if fits and (found := self.instantiate(workspace, entry, (token,))):
                 yield evolve(found, words=(token.form,))

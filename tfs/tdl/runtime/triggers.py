@@ -14,11 +14,11 @@ from tfs.limits.allowance import loaded_on_first_use
 from tfs.semantics.mrs.vpm import name_of
 from tfs.structure.graph import shortest_path
 from tfs.structure.kernel import ATOM, Workspace
+from tfs.structure.matching import assignments
 from tfs.tdl.reading.faults import Fault
 from tfs.tdl.runtime.mrs import MrsCodec, normalise
 from tfs.text.names import fold
 from tfs.text.regex import Expression
-from tfs.transfer.mint.matching import assignments
 
 if TYPE_CHECKING:
     from tfs.tdl.reading.model import Instance, TdlModel
@@ -46,7 +46,7 @@ class Triggers:
         """Raises `GrammarError` if the context of a faulty rule may match the input."""
         mark, budget = workspace.mark(), Budget(workspace.signature.limits, "steps", "a faulty trigger rule")
         for graph, fault in self._stand_ins:
-            may_hold = _Match(self._codec, workspace, goal, workspace.mount(graph), budget).holds(is_filtered=False)
+            may_hold = _Match(self._codec, workspace, goal, workspace.copy_in(graph), budget).holds(is_filtered=False)
             workspace.undo(mark)
             if may_hold:
                 raise GrammarError(*fault)
@@ -58,9 +58,9 @@ class Triggers:
         for instance in self._instances:
             graph, fault = model.expand_or_stand_in(instance, "trigger rule")
             with model.signature.workspace() as workspace:
-                root = workspace.mount(graph)
+                root = workspace.copy_in(graph)
                 word = workspace.follow(root, (geometry.feature("FLAGS"), geometry.feature("TRIGGER")))
-                for node in workspace.below(root):
+                for node in workspace.reachable(root):
                     try:
                         _expression(workspace, workspace.value(node, geometry.predicate))
                     except re.error as error:
@@ -85,7 +85,7 @@ class Triggers:
             return True
         mark, budget = workspace.mark(), Budget(workspace.signature.limits, "steps", f"the trigger rules of {word}")
         for graph in rules:
-            holds = _Match(self._codec, workspace, goal, workspace.mount(graph), budget).holds()
+            holds = _Match(self._codec, workspace, goal, workspace.copy_in(graph), budget).holds()
             workspace.undo(mark)
             if holds:
                 return True
@@ -148,7 +148,7 @@ class _Match:
             if path is not None:
                 own = workspace.follow(member, path)
                 wanted, given = workspace.type_of(node), 0 if own < 0 else workspace.type_of(own)
-                if not workspace.includes(wanted, given):
+                if not workspace.type_subsumes(wanted, given):
                     return False
                 # A parse may leave a variable a subtype that an MRS would not show.
                 if is_equal and wanted != given and not vpm.sort(wanted) == vpm.sort(given) != "u":

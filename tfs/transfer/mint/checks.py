@@ -58,7 +58,7 @@ def _lost_handles(frames: Sequence[Frame], conflict: Conflict) -> Iterator[Probl
         return
     for relation in last.relations:
         emptiers.pop(vocabulary.handle(workspace, relation), None)
-    if not emptiers or emptiers.keys().isdisjoint(workspace.below(make_list(workspace, last.relations))):
+    if not emptiers or emptiers.keys().isdisjoint(workspace.reachable(make_list(workspace, last.relations))):
         return
     for number, relation in enumerate(last.relations):
         for holder, feature, value in vocabulary.roles(workspace, relation):
@@ -79,10 +79,10 @@ def _lost_handles(frames: Sequence[Frame], conflict: Conflict) -> Iterator[Probl
 def _blame_neighbours(frame: Frame, application: Application, conflict: Conflict) -> None:
     """Whether an emptied handle has just one heir depends on what the other rules do to the handles below it."""
     workspace = frame.workspace
-    nodes = {node for number in application.match.relations for node in workspace.below(frame.relations[number])}
+    nodes = {node for number in application.match.relations for node in workspace.reachable(frame.relations[number])}
     for match in frame.matches:
         if match.rule.moves_scope and any(
-            nodes.intersection(workspace.below(frame.relations[n])) for n in match.relations
+            nodes.intersection(workspace.reachable(frame.relations[n])) for n in match.relations
         ):
             conflict.masks[frame.level] |= match.mask
 
@@ -136,7 +136,7 @@ def _intact(frames: Sequence[Frame], components: Sequence[int], labels: Sequence
     for relation, label, own, origins in zip(last.relations, labels, ancestors, last.origins(components), strict=True):
         for ancestor in bits(own):
             pieces_of_heirs[ancestor].add(label)
-        if origins.bit_count() == 1 and len(last.workspace.below(relation)) > 1:
+        if origins.bit_count() == 1 and len(last.workspace.reachable(relation)) > 1:
             demands.append((origins.bit_length() - 1, {label}))
     demands += [(components[ancestor], pieces) for ancestor, pieces in pieces_of_heirs.items()]
     possible: dict[int, set[int]] = {}
@@ -148,22 +148,22 @@ def _intact(frames: Sequence[Frame], components: Sequence[int], labels: Sequence
 def _cuts(frame: Frame, application: Application) -> bool:
     """Whether a rule's output falls apart, or lacks a node that its input shared with another relation."""
     workspace, targets = frame.workspace, application.targets()
-    dropped = {node for number in application.match.relations for node in workspace.below(frame.relations[number])}
-    dropped.difference_update(*map(workspace.below, targets))
+    dropped = {node for number in application.match.relations for node in workspace.reachable(frame.relations[number])}
+    dropped.difference_update(*map(workspace.reachable, targets))
     others = (relation for number, relation in enumerate(frame.relations) if number not in application.match.relations)
     return any(workspace.components(targets)) or any(
-        dropped.intersection(workspace.below(one)) for one in others if dropped
+        dropped.intersection(workspace.reachable(one)) for one in others if dropped
     )
 
 
 def _likeliest(cuts: Sequence[tuple[Frame, Application]], labels: dict[int, int]) -> Application:
     """The application whose nodes have ended up in the most pieces."""
     workspace = cuts[0][0].workspace
-    piece_of = {node: label for relation, label in labels.items() for node in workspace.below(relation)}
+    piece_of = {node: label for relation, label in labels.items() for node in workspace.reachable(relation)}
     spread: Counter[Application] = Counter()
     for frame, application in cuts:
         roots = [*application.targets(), *(frame.relations[number] for number in application.match.relations)]
         spread[application] = len(
-            {piece_of[node] for root in roots for node in workspace.below(root) if node in piece_of}
+            {piece_of[node] for root in roots for node in workspace.reachable(root) if node in piece_of}
         )
     return spread.most_common(1)[0][0]

@@ -198,7 +198,7 @@ class RuleBuilder:
         if not self._text.conditions and not self._text.exceptions:
             return [], []
         workspace = self._workspace
-        matched_nodes = {node for relation in self._sources for node in workspace.below(relation)}
+        matched_nodes = {node for relation in self._sources for node in workspace.reachable(relation)}
         matched = {
             tag: node
             for tag, node in self._tags.items()

@@ -65,7 +65,7 @@ class Conflict:
 
     def _add_suppliers(self, frame: Frame) -> None:
         """Blame the matches nearby that touch a wanted predicate, or that change more than their own relations."""
-        includes, distances = frame.workspace.includes, _distances(frame, self.masks[frame.level])
+        includes, distances = frame.workspace.type_subsumes, _distances(frame, self.masks[frame.level])
         horizon = max(self.wanted.values(), default=0) + 1
 
         def matters(match: Match) -> bool:
@@ -117,7 +117,7 @@ def _reach(workspace: Workspace, rule: Rule) -> int:
     """Across how many shared nodes one relation of a rule can be from another."""
     offsets = [*rule.sources, *(offset for condition in rule.conditions for offset in condition.relations)]
     mark = workspace.mark()
-    base = workspace.mount(rule.graph)
+    base = workspace.copy_in(rule.graph)
     for node, pattern in (test for condition in rule.conditions for test in condition.tests):
         workspace.redirect(base + pattern, base + node)
     apart = any(workspace.components([base + offset for offset in offsets]))
@@ -127,7 +127,7 @@ def _reach(workspace: Workspace, rule: Rule) -> int:
 
 def _distances(frame: Frame, start: int) -> dict[int, int]:
     """For each relation that is connected to a set of them, the number of shared nodes on the way."""
-    nodes = [frame.workspace.below(relation) for relation in frame.relations]
+    nodes = [frame.workspace.reachable(relation) for relation in frame.relations]
     users: dict[int, list[int]] = defaultdict(list)
     for number, own in enumerate(nodes):
         for node in own:

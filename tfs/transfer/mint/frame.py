@@ -191,7 +191,7 @@ class Frame:
         plain = [one for one in bindings if not isinstance(one, Computed)]
         places: dict[int, list[tuple[int, int]]] = defaultdict(list)
         for number in {n for predicate in rule.conditions[0].predicates for n in self.matcher.fitting(predicate)}:
-            for place, node in enumerate(workspace.below(self.relations[number])):
+            for place, node in enumerate(workspace.reachable(self.relations[number])):
                 places[node].append((self._colour(number), place))
         describe = workspace.signature.describe
         return sorted(

@@ -121,7 +121,7 @@ class Laws:
 
     def _hopeful_rules(self, laws: set[Rule]) -> list[Rule]:
         """The rules that a law might make match and win, as far as predicates tell. Mostly there are none."""
-        frame, includes = self._frame, self._frame.workspace.includes
+        frame, includes = self._frame, self._frame.workspace.type_subsumes
         products = list({product for law in laws for product in _new_predicates(law)})
         takers: dict[int, list[Match]] = {}
         for match in frame.matches:
@@ -200,7 +200,7 @@ class Laws:
         """A law must go on with the last one's output, or give a rule or a law something that it looks for."""
         if chain.made.intersection(match.relations):
             return True
-        includes, ours, theirs = chain.frame.workspace.includes, _types(chain.frame, match), chain.types
+        includes, ours, theirs = chain.frame.workspace.type_subsumes, _types(chain.frame, match), chain.types
 
         def is_among(predicates: Iterable[int], types: frozenset[int]) -> bool:
             return any(includes(predicate, type_) for predicate in predicates for type_ in types)

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple, Protocol, TypeVar
+from typing import NamedTuple
 
 from tfs.hierarchy.bitsets import mask_of
 from tfs.limits import Budget
 from tfs.logic.solver import Prover
 from tfs.structure.kernel import ATOM, Workspace
 from tfs.structure.lists import items_of, make_list
+from tfs.structure.matching import assignments
 from tfs.transfer.mint.compile import share_unrevised
 from tfs.transfer.mint.rule import Condition, Rule
 from tfs.transfer.mint.rule_set import Pass
@@ -29,8 +30,6 @@ class Computed(NamedTuple):
 Binding = tuple[int, ...] | Computed
 """The nodes that a rule's conditions hand to its target side."""
 
-_Pattern = TypeVar("_Pattern")
-_Member = TypeVar("_Member")
 _NOTHING: frozenset[int] = frozenset()
 _UNCONDITIONAL: tuple[Binding, ...] = ((),)
 _FEW = 24  # so many relations are tried faster than they are indexed
@@ -69,49 +68,6 @@ class Match:
         self.mask = mask_of(relations)
 
 
-class Trail(Protocol):
-    """What records the effects of a fit, so that they can be taken back: a workspace, or a table of bindings."""
-
-    def mark(self) -> int: ...
-
-    def undo(self, mark: int) -> None: ...
-
-
-def assignments(
-    workspace: Trail,
-    fit: Callable[[_Pattern, _Member], bool],
-    patterns: Sequence[_Pattern],
-    options: Sequence[Sequence[int]],
-    relations: Sequence[_Member],
-    taken: Sequence[int],
-    budget: Budget,
-) -> Iterator[tuple[int, ...]]:
-    """Each way to fit every pattern to another one of its options. The workspace holds that way until the next."""
-    if not patterns:
-        yield ()
-        return
-    chosen: list[int] = []
-    levels = [(iter(options[0]), workspace.mark())]
-    while levels:
-        remaining, mark = levels[-1]
-        level = len(levels) - 1
-        del chosen[level:]
-        budget.spend()
-        for number in remaining:
-            workspace.undo(mark)
-            if number not in chosen and number not in taken and fit(patterns[level], relations[number]):
-                chosen.append(number)
-                break
-        else:
-            workspace.undo(mark)
-            levels.pop()
-            continue
-        if len(chosen) == len(patterns):
-            yield tuple(chosen)
-        else:
-            levels.append((iter(options[level + 1]), workspace.mark()))
-
-
 class Matcher:
     """The input of one pass. Its nodes are fixed, so that no match can merge two of them."""
 
@@ -134,7 +90,7 @@ class Matcher:
         """The relations whose predicates a rule's predicate subsumes."""
         found = self._fitting.get(predicate)
         if found is None:
-            found = [n for n, own in enumerate(self.predicates) if self.workspace.includes(predicate, own)]
+            found = [n for n, own in enumerate(self.predicates) if self.workspace.type_subsumes(predicate, own)]
             self._fitting[predicate] = found
         return found
 
@@ -172,7 +128,7 @@ class Matcher:
         found = []
         for number, (rule, key) in candidates:
             if len(rule.sources) == 1:
-                if workspace.unify(workspace.mount(rule.graph) + rule.sources[0], relations[number]):
+                if workspace.unify(workspace.copy_in(rule.graph) + rule.sources[0], relations[number]):
                     found.append(Match(rule, (number,), _unconditional(workspace.refined_since(mark))))
             else:
                 for numbers in self._complete(rule, key, number):
@@ -197,7 +153,7 @@ class Matcher:
         others = [place for place in range(len(rule.sources)) if place != key]
         options = [self.fitting(rule.predicates[place]) for place in others]
         if all(options):
-            base = workspace.mount(rule.graph)
+            base = workspace.copy_in(rule.graph)
             if workspace.unify(base + rule.sources[key], self.relations[number]):
                 patterns = [base + rule.sources[place] for place in others]
                 options = list(map(self._candidates, [rule.predicates[place] for place in others], patterns))
@@ -219,7 +175,9 @@ class Matcher:
                 viable.append(binding)
                 refines.update(workspace.refined_since(mark))
                 for call in match.rule.calls:
-                    nodes = (node for root in (*call.arguments, call.result) for node in workspace.below(base + root))
+                    nodes = (
+                        node for root in (*call.arguments, call.result) for node in workspace.reachable(base + root)
+                    )
                     refines.update(node for node in nodes if node < base)
             workspace.undo(mark)
         return Prospect(viable if bindings else (), frozenset(refines), undecided if viable else _NOTHING)
@@ -257,7 +215,7 @@ class Matcher:
     def apply(self, match: Match, binding: Binding) -> int:
         """Unify a copy of the rule with the input. Returns where the copy is mounted, or -1."""
         workspace, rule = self.workspace, match.rule
-        base = workspace.mount(rule.graph)
+        base = workspace.copy_in(rule.graph)
         for place, offset in enumerate(rule.sources):
             if not workspace.unify(base + offset, self.relations[match.relations[place]]):
                 return -1
@@ -276,7 +234,7 @@ class Matcher:
         nodes = tuple([workspace.find(base + pattern) for _, pattern in rule.bindings])
         if not nodes or not rule.conditions[0].calls:
             return nodes
-        inputs = tuple(dict.fromkeys([one for node in nodes for one in workspace.below(node) if one < base]))
+        inputs = tuple(dict.fromkeys([one for node in nodes for one in workspace.reachable(node) if one < base]))
         graph = workspace.extract(make_list(workspace, nodes + inputs))
         assert graph is not None, "a grammar in the rule language allows cycles"
         return Computed(graph, inputs, way)
@@ -284,7 +242,7 @@ class Matcher:
     def _restored(self, computed: Computed) -> list[int]:
         """A new copy of the bound nodes. The input can only have become more specific than its stand-ins."""
         workspace = self.workspace
-        nodes = items_of(workspace, workspace.mount(computed.graph))
+        nodes = items_of(workspace, workspace.copy_in(computed.graph))
         for node in reversed(computed.inputs):
             workspace.redirect(nodes.pop(), node)
         return nodes
@@ -297,13 +255,13 @@ class Matcher:
             if not self.fitting(predicate):
                 return (), _NOTHING
         start = workspace.mark()
-        base = workspace.mount(rule.graph)
+        base = workspace.copy_in(rule.graph)
         undecided: set[int] = set()
         for offset, place, path in rule.anchors:
             node = workspace.follow(self.relations[match.relations[place]], path)
             if node < 0:  # the input does not bear this feature yet
                 node = workspace.create(0)
-                undecided.update(workspace.below(self.relations[match.relations[place]]))
+                undecided.update(workspace.reachable(self.relations[match.relations[place]]))
             if not workspace.is_fixed(node):
                 workspace.fix([node])
             workspace.redirect(base + offset, node)
@@ -344,7 +302,7 @@ class Matcher:
             return [] if holds else None
         # A proof stops at the first node that it would have to refine, so any other node of the calls may matter too.
         roots = [base + node for call in condition.calls for node in (*call.arguments, call.result)]
-        return [node for root in roots for node in workspace.below(root) if node < base]
+        return [node for root in roots for node in workspace.reachable(root) if node < base]
 
     def _proofs(self, condition: Condition, base: int, match: Match) -> Iterator[tuple[int, ...]]:
         """Each way in which the input entails a condition, once for each solution of the condition's calls."""
@@ -373,8 +331,8 @@ class Matcher:
 def source_side_subsumes(workspace: Workspace, general: Rule, specific: Rule, budget: Budget) -> bool:
     """Whether one rule's relations and `if` conditions subsume another's, in whatever order they are written."""
     mark = workspace.mark()
-    ours = [items_of(workspace, part) for part in items_of(workspace, workspace.mount(general.source_side))]
-    theirs = [items_of(workspace, part) for part in items_of(workspace, workspace.mount(specific.source_side))]
+    ours = [items_of(workspace, part) for part in items_of(workspace, workspace.copy_in(general.source_side))]
+    theirs = [items_of(workspace, part) for part in items_of(workspace, workspace.copy_in(specific.source_side))]
     relations, split = [*theirs[0], *theirs[1]], len(theirs[0])
     workspace.fix(relations)
     options = [range(split)] * len(ours[0]) + [range(split, len(relations))] * len(ours[1])

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from tfs.transfer.mint.compile import share_unrevised
 from tfs.transfer.mint.frame import Application, Frame
 from tfs.transfer.mint.scope import keep_scope
-from tfs.transfer.spans import give_spans
+from tfs.transfer.mint.spans import give_spans
 
 
 def output_of(frame: Frame, applications: Sequence[Application]) -> dict[int, int] | None:

@@ -102,7 +102,7 @@ class Rule:
         self.signature: Signature = workspace.signature
         self.notation = notation
         workspace.undo(0)  # mounted first, a node's address is its offset
-        parts = notation.read(workspace, "rule", workspace.mount(graph)) or ()
+        parts = notation.read(workspace, "rule", workspace.copy_in(graph)) or ()
         sources, conditions, exceptions, work, targets = (items_of(workspace, part) for part in parts)
         self.sources, self.targets = tuple(sources), tuple(targets)
         self.predicates = tuple(map(workspace.type_of, sources))
@@ -137,7 +137,7 @@ class Rule:
         self, workspace: Workspace, conditions: list[int], exceptions: list[list[int]], work: list[int]
     ) -> None:
         def below(roots: Sequence[int]) -> set[int]:
-            return {node for root in roots for node in workspace.below(root)}
+            return {node for root in roots for node in workspace.reachable(root)}
 
         def read(items: list[int]) -> Condition:
             tests = {item: self.notation.read(workspace, "test", item) for item in items}

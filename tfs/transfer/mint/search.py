@@ -85,7 +85,7 @@ class _Search:
     def results(self, source: Representation) -> Iterator[Result]:
         workspace, self._source = self._workspace, source
         workspace.undo(0)
-        relations = list(dict.fromkeys(items_of(workspace, workspace.mount(source.graph))))
+        relations = list(dict.fromkeys(items_of(workspace, workspace.copy_in(source.graph))))
         self._components = workspace.components(relations)
         stack: list[_Choice] = []
         outcome: _Outcome | None
@@ -292,7 +292,7 @@ class _Seen:
     def add(self, target: Representation) -> bool:
         """Whether the target is new."""
         with target.signature.workspace() as workspace:
-            key = tuple(sorted(map(workspace.type_of, items_of(workspace, workspace.mount(target.graph)))))
+            key = tuple(sorted(map(workspace.type_of, items_of(workspace, workspace.copy_in(target.graph)))))
         alike = self._by_predicates[key]
         if not alike:
             alike.append(target)

@@ -30,7 +30,7 @@ class Explored:
         """A rule without its conditions, so that the alternatives of an `or` count as one."""
         if rule not in self._effects:
             workspace, mark = self._frame.workspace, self._frame.workspace.mark()
-            parts = rule.notation.read(workspace, "rule", workspace.mount(rule.graph)) or []
+            parts = rule.notation.read(workspace, "rule", workspace.copy_in(rule.graph)) or []
             graph = workspace.extract(make_list(workspace, [part for part in (parts[0], *parts[3:]) if part >= 0]))
             workspace.undo(mark)
             # Among wrappers and changed indices, it also matters which rule is the better.
@@ -84,7 +84,7 @@ def _twins(frame: Frame, components: Sequence[int]) -> dict[int, int]:
     # The check for lost connections tells relations apart by the parts of the input that they came of.
     origins = frame.origins(components)
     heirs = Counter(component for own in origins for component in bits(own))
-    nodes = [workspace.below(relation) for relation in frame.relations]
+    nodes = [workspace.reachable(relation) for relation in frame.relations]
     users = Counter(node for own in nodes for node in own)
     classes: dict[Hashable, int] = defaultdict(int)
     for number in numbers:

@@ -196,7 +196,7 @@ def _structure(signature: Signature, mrs: Mrs) -> FeatureStructure:
                 signature.features[fold(name)]: one for name, one in values.items() if fold(name) in signature.features
             }
             for feature in arcs if type_ == 0 else ():
-                type_ = max(workspace.meet(type_, signature.bearers[feature]), 0) or type_
+                type_ = max(workspace.meet(type_, signature.introducing_type[feature]), 0) or type_
             made = workspace.bare(type_, tuple(sorted(arcs)))
             for feature, value in arcs.items():
                 workspace.replace(made, feature, value)
@@ -241,8 +241,8 @@ def leaves_of(workspace: Workspace, node: int, above: str = "") -> dict[str, tup
 
 def is_vacuous(workspace: Workspace, feature: int, value: int) -> bool:
     """Whether the value of a feature has a type that any of its values has."""
-    general = workspace.value(workspace.create(workspace.signature.bearers[feature]), feature)
-    return workspace.includes(workspace.type_of(value), workspace.type_of(general))
+    general = workspace.value(workspace.create(workspace.signature.introducing_type[feature]), feature)
+    return workspace.type_subsumes(workspace.type_of(value), workspace.type_of(general))
 
 
 def from_structure(sorts: Sorts, representation: Representation) -> Mrs:
@@ -252,7 +252,7 @@ def from_structure(sorts: Sorts, representation: Representation) -> Mrs:
     variables: list[Sort] = []
     hook, relations, constraints = Member("", {}, None, None), [], []
     with signature.workspace() as workspace:
-        for node in items_of(workspace, workspace.mount(representation.graph)):
+        for node in items_of(workspace, workspace.copy_in(representation.graph)):
             arcs = {signature.feature_names[feature].strip("`"): value for feature, value in workspace.arcs(node)}
             predicate, constant = arcs.pop("PRED", None), arcs.pop("CARG", None)
             if predicate is None and LTOP in arcs:

@@ -88,7 +88,7 @@ class _Builder:
         known = {signature.features[fold(name)]: one for name, one in arcs.items() if fold(name) in signature.features}
         code = signature.atom(type_) if isinstance(type_, str) else type_
         for feature in () if code else known:
-            code = max(workspace.meet(code, signature.bearers[feature]), 0) or code
+            code = max(workspace.meet(code, signature.introducing_type[feature]), 0) or code
         node = workspace.bare(code, tuple(sorted(known)))
         for feature, value in known.items():
             workspace.replace(node, feature, value)

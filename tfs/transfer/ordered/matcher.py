@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from tfs.limits import Budget
-from tfs.transfer.mint.matching import assignments
+from tfs.structure.matching import assignments
 from tfs.transfer.ordered.mrs import Member, Mrs
 from tfs.transfer.ordered.rule import CONSTRAINT, HOOK, RELATION, OrderedRule, Pattern
 from tfs.transfer.ordered.sorts import Sort, Sorts

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from tfs.limits import Budget
-from tfs.transfer.mint.matching import assignments
+from tfs.structure.matching import assignments
 from tfs.transfer.ordered.sorts import Sort, Value
 
 LBL, LTOP, INDEX, HARG, LARG = "LBL", "LTOP", "INDEX", "HARG", "LARG"

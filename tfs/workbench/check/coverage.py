@@ -64,7 +64,7 @@ def source_predicates(survey: Survey) -> dict[int, Name]:
 
 def _no_values(survey: Survey) -> int:
     """Where nothing marks the relations, they are whatever no feature is declared to have as its value."""
-    graphs = filter(None, map(survey.signature.constraint, survey.signature.bearers))
+    graphs = filter(None, map(survey.signature.constraint, survey.signature.introducing_type))
     values = {node.type for graph in graphs for offset, node in decode(graph).items() if offset and node.type < ATOM}
     return survey.hierarchy.complement(survey.hierarchy.join(*values - {TOP}))
 
@@ -131,7 +131,7 @@ class _Predicate:
         survey, words = self._survey, self._survey.source_words
         if words is None or self._type not in words.sayings or self._type in survey.products:
             return True
-        relation = self._workspace.mount(piece)
+        relation = self._workspace.copy_in(piece)
         features = {path[0] for path, _ in box_of(self._workspace, self._region, relation) if path}
         return words.can_yield(self._workspace, relation, features)
 
@@ -147,7 +147,9 @@ class _Predicate:
         for cover, piece in product(wary, pieces):
             for exception in cover.rule.exceptions:
                 # Other rules may name one by one the predicates that a class stands for here.
-                is_class = any(a != b and self._workspace.includes(a, b) for a in exception.predicates for b in named)
+                is_class = any(
+                    a != b and self._workspace.type_subsumes(a, b) for a in exception.predicates for b in named
+                )
                 text = None if is_class or not exception.relations else self._beside(cover, exception, piece)
                 if text is not None and self._has_no_result(text):
                     beside, case = some(self._survey.names(exception.predicates)), self._case(piece, others)
@@ -156,11 +158,11 @@ class _Predicate:
 
     def _beside(self, cover: Cover, exception: Condition, piece: bytes) -> str | None:
         """An input with a relation of the piece, in which an `unless` holds."""
-        workspace, mounted = self._workspace, self._covers.mount(cover.rule, cover.place)
+        workspace, mounted = self._workspace, self._covers.copy_in(cover.rule, cover.place)
         if mounted is None:
             return None
         relation, base = mounted
-        if not (assume(workspace, base, exception) and workspace.unify(relation, workspace.mount(piece))):
+        if not (assume(workspace, base, exception) and workspace.unify(relation, workspace.copy_in(piece))):
             return None
         with suppress(LimitError):
             next(self._survey.prover().solver(workspace).solutions(exception.calls, base), None)
@@ -196,10 +198,10 @@ class _Predicate:
         if len(rule.targets) < 2:
             return None
         workspace.undo(0)
-        base = workspace.mount(rule.graph)
+        base = workspace.copy_in(rule.graph)
         if not any(workspace.components([base + offset for offset in (*rule.sources, *rule.targets)])):
             return None
-        text = self._survey.text(make_list(workspace, [workspace.mount(self._region)]))
+        text = self._survey.text(make_list(workspace, [workspace.copy_in(self._region)]))
         with suppress(Error):
             best = next(self._survey.grammar.transfer(text, languages=self._survey.languages, partial=True), None)
             for problem in best.problems if best else ():
@@ -229,7 +231,7 @@ class _Predicate:
 
     def _case(self, piece: bytes, covers: Sequence[Cover]) -> str:
         survey, workspace = self._survey, self._workspace
-        root = workspace.mount(piece)
+        root = workspace.copy_in(piece)
         types = {path: survey.signature.describe(type_) for path, type_ in box_of(workspace, self._region, root)}
         for path, values in self._values(root, covers).items():
             types[path] = f"other than {some(survey.names(values))}"
@@ -260,7 +262,7 @@ class _Predicate:
         survey, workspace = self._survey, self._workspace
         for piece in pieces[:_PIECES_TRIED]:
             workspace.undo(0)
-            root = workspace.mount(piece)
+            root = workspace.copy_in(piece)
             for path, values in self._values(root, covers).items():
                 is_text = isinstance(survey.signature.value_of(values[0]), str)
                 atoms = (survey.signature.atom("x" * n if is_text else n) for n in count(1))

@@ -45,17 +45,17 @@ class Covers:
     def __init__(self, survey: Survey, region: bytes) -> None:
         self._survey, self._workspace, self._region = survey, survey.workspace, region
 
-    def mount(self, rule: Rule, place: int) -> tuple[int, int] | None:
+    def copy_in(self, rule: Rule, place: int) -> tuple[int, int] | None:
         """The predicate's relation matched by a rule whose `if` is made true, and where that rule is."""
         workspace = self._workspace
         workspace.undo(0)
-        relation, base = workspace.mount(self._region), workspace.mount(rule.graph)
+        relation, base = workspace.copy_in(self._region), workspace.copy_in(rule.graph)
         fits = workspace.unify(base + rule.sources[place], relation) and assume(workspace, base, rule.condition)
         return (relation, base) if fits else None
 
     def of(self, rule: Rule, place: int) -> list[Cover]:
         """One for each solution of the rule's calls."""
-        mounted = self.mount(rule, place)
+        mounted = self.copy_in(rule, place)
         if mounted is None:
             return []
         if rule.needed_calls:
@@ -91,8 +91,8 @@ class Covers:
         workspace = self._workspace
         if not box:
             return box
-        written = items_of(workspace, items_of(workspace, workspace.mount(rule.source_side))[0])[place]
-        roots = (workspace.mount(self._region), written)
+        written = items_of(workspace, items_of(workspace, workspace.copy_in(rule.source_side))[0])[place]
+        roots = (workspace.copy_in(self._region), written)
 
         def is_open(path: Path) -> bool:
             return all((node := workspace.follow(root, path)) >= 0 and workspace.type_of(node) == TOP for root in roots)
@@ -113,7 +113,7 @@ class Covers:
         return list(dict.fromkeys(left))
 
     def _excepted(self, cover: Cover, exception: Condition) -> list[Cover]:
-        mounted = self.mount(cover.rule, cover.place)
+        mounted = self.copy_in(cover.rule, cover.place)
         if mounted is None or not assume(self._workspace, mounted[1], exception):
             return []
         return self._solved(cover.rule, cover.place, mounted, exception.calls)

@@ -108,9 +108,9 @@ class _Supply:
         if region is None:
             return False
         workspace.undo(0)
-        relation = workspace.mount(region)
+        relation = workspace.copy_in(region)
         workspace.fix([relation])
-        fits = workspace.unify(workspace.mount(rule.graph) + rule.sources[0], relation)
+        fits = workspace.unify(workspace.copy_in(rule.graph) + rule.sources[0], relation)
         return fits and not box_of(workspace, region, relation)
 
 
@@ -122,7 +122,7 @@ def _contradiction(survey: Survey, rule: Rule) -> _Reason | None:
         return None
     workspace, describe = survey.workspace, survey.signature.describe
     workspace.undo(0)
-    base = workspace.mount(rule.graph)
+    base = workspace.copy_in(rule.graph)
     for node, pattern in (*rule.condition.tests, *rule.bindings):
         mark = workspace.mark()
         if workspace.unify(base + node, base + pattern):
@@ -157,7 +157,7 @@ def _calls(survey: Survey, rule: Rule) -> _Reason | None:
         return None
     workspace = survey.workspace
     workspace.undo(0)
-    base = workspace.mount(rule.graph)
+    base = workspace.copy_in(rule.graph)
     assume(workspace, base, rule.condition)
     for node, pattern in rule.bindings:
         workspace.unify(base + node, base + pattern)

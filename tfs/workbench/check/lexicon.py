@@ -64,14 +64,16 @@ class Sayable:
         """What says this predicate, one above it or one below it, as the generator looks words up."""
         yield from self.sayings.get(predicate, ())
         for key in self._index.overlapping(predicate):
-            if key != predicate and (workspace.includes(key, predicate) or workspace.includes(predicate, key)):
+            if key != predicate and (
+                workspace.type_subsumes(key, predicate) or workspace.type_subsumes(predicate, key)
+            ):
                 yield from self.sayings[key]
 
     def says(self, workspace: Workspace, relation: int) -> bool:
         """Whether some word or rule has a relation that unifies with this one."""
         predicate, mark = workspace.type_of(relation), workspace.mark()
         for graph, offset, _ in self.candidates(workspace, predicate):
-            fits = workspace.unify(workspace.mount(graph) + offset, relation)
+            fits = workspace.unify(workspace.copy_in(graph) + offset, relation)
             workspace.undo(mark)
             if fits:
                 return True
@@ -82,7 +84,7 @@ class Sayable:
         mark = workspace.mark()
         for graph, offset, _ in self.candidates(workspace, workspace.type_of(relation)):
             uses = Counter(value for node in decode(graph).values() for value in node.arcs.values())
-            base = workspace.mount(graph)
+            base = workspace.copy_in(graph)
             values = (workspace.value(base + offset, feature) for feature in features)
             unlinked = {value: workspace.type_of(value) for value in values if uses[value - base] == 1}
             fits = workspace.unify(base + offset, relation)

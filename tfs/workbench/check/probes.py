@@ -23,7 +23,7 @@ def _called_nodes(rule: Rule) -> list[int]:
 def called_paths(workspace: Workspace, rule: Rule, place: int) -> dict[Path, int]:
     """The paths of a source relation whose values are given to a call, each with the type that the rule knows."""
     workspace.undo(0)
-    base = workspace.mount(rule.graph)
+    base = workspace.copy_in(rule.graph)
     for condition in rule.conditions:
         assume(workspace, base, condition)
     called = {workspace.find(base + node) for node in _called_nodes(rule)}

@@ -33,7 +33,7 @@ class _Judge:
         # The generator resolves PAIRS itself, and a `with` on an index may yet replace what a rule says of it.
         changed = {f for rule in survey.turns for one in rule.changes if not one.copies for f in one.features}
         open_ = {survey.vocabulary.pairs, *changed}
-        self._restrictor = bytes(feature in open_ for feature in range(len(survey.signature.bearers)))
+        self._restrictor = bytes(feature in open_ for feature in range(len(survey.signature.introducing_type)))
 
     def _arrives(self, predicate: int, turn: int) -> bool:
         """Whether a relation reaches the generator, as far as no rule from some pass on replaces it."""
@@ -50,8 +50,8 @@ class _Judge:
             if place in kept(rule) or offset in results or not self._arrives(predicate, later):
                 continue
             workspace.undo(0)
-            graph = workspace.extract_restricted(workspace.mount(rule.graph) + offset, self._restrictor)
-            relation = workspace.mount(graph or b"")
+            graph = workspace.extract_restricted(workspace.copy_in(rule.graph) + offset, self._restrictor)
+            relation = workspace.copy_in(graph or b"")
             if words.syntax.semantics.is_constraint(workspace, relation) or words.says(workspace, relation):
                 continue
             name, language = survey.signature.describe(predicate), survey.languages[1]
@@ -60,7 +60,7 @@ class _Judge:
                 message = f"{title(rule)} makes {name}, which no word or rule of {language} realises"
                 return finding("unrealisable", rule.name, message, rule.position)
             if not any(one.changes for one in survey.takers(predicate, later) if predicate in one.predicates):
-                clash = self._clash(relation, workspace.mount(saying[0]) + saying[1])
+                clash = self._clash(relation, workspace.copy_in(saying[0]) + saying[1])
                 message = f"{title(rule)} makes {name} in a form that no word or rule of {language} realises"
                 return finding("unrealisable", rule.name, message, rule.position, notes=[Note(clash, saying[2])])
         return None

@@ -31,10 +31,10 @@ def paths_below(workspace: Workspace, root: int) -> Iterator[tuple[Path, int]]:
 def box_of(workspace: Workspace, region: bytes, narrowed: int) -> Box:
     """The types that a node has beyond those of a region, less those that the constraints then imply."""
     mark, box = workspace.mark(), []
-    root = workspace.mount(region)
+    root = workspace.copy_in(region)
     for path, node in paths_below(workspace, narrowed):
         own, type_ = workspace.follow(root, path), workspace.type_of(node)
-        if own >= 0 and not workspace.includes(type_, workspace.type_of(own)):
+        if own >= 0 and not workspace.type_subsumes(type_, workspace.type_of(own)):
             box.append((path, type_))
             if not workspace.narrow(own, type_):
                 break
@@ -46,7 +46,7 @@ def sharing_of(workspace: Workspace, region: bytes, narrowed: int) -> Sharing:
     """The paths that lead to one node below `narrowed`, but to two in a region that has been given the same types."""
     box, mark, sharing = box_of(workspace, region, narrowed), workspace.mark(), []
     first_paths = {node: path for path, node in paths_below(workspace, narrowed)}
-    root = workspace.mount(region)
+    root = workspace.copy_in(region)
     for node, path in first_paths.items() if narrow_to(workspace, root, box) else ():
         for feature, value in workspace.arcs(node):
             pair = first_paths[value], (*path, feature)
@@ -71,7 +71,7 @@ def within(workspace: Workspace, regions: Sequence[bytes], box: Box, sharing: Sh
     """What some regions have inside a box, where some paths lead to one node."""
     mark, pieces = workspace.mark(), []
     for region in regions:
-        root = workspace.mount(region)
+        root = workspace.copy_in(region)
         fits = narrow_to(workspace, root, box)
         for paths in sharing if fits else ():
             a, b = (workspace.follow(root, path) for path in paths)
@@ -95,10 +95,10 @@ def without(workspace: Workspace, regions: Sequence[bytes], boxes: Iterable[Box]
 def _outside(workspace: Workspace, region: bytes, box: Box) -> list[bytes]:
     """The nth piece is inside the box at the paths before the nth, and outside it at that one."""
     hierarchy, start = workspace.signature.hierarchy, workspace.mark()
-    root, pieces = workspace.mount(region), []
+    root, pieces = workspace.copy_in(region), []
     for path, type_ in box:
         node, mark = workspace.follow(root, path), workspace.mark()
-        if node >= 0 and not workspace.includes(type_, workspace.type_of(node)):
+        if node >= 0 and not workspace.type_subsumes(type_, workspace.type_of(node)):
             rest = workspace.meet(workspace.type_of(node), hierarchy.complement(type_))
             if rest != BOTTOM and workspace.narrow(node, rest) and (piece := workspace.extract(root)) is not None:
                 pieces.append(piece)

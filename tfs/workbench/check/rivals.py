@@ -6,7 +6,8 @@ from collections.abc import Iterator, Set
 
 from tfs.errors import Position
 from tfs.structure.lists import items_of, make_list
-from tfs.transfer.mint.matching import Match, assignments
+from tfs.structure.matching import assignments
+from tfs.transfer.mint.matching import Match
 from tfs.transfer.mint.rule import Rule
 from tfs.transfer.mint.rule_set import Pass
 from tfs.transfer.mint.selection import ranking
@@ -62,10 +63,10 @@ class _Contest:
     def _compatible(self, region: bytes) -> list[_Candidate]:
         """One unification rules out most of the rules for the same predicate, and spares comparing with them."""
         workspace, found = self._workspace, []
-        relations = items_of(workspace, workspace.mount(region))
+        relations = items_of(workspace, workspace.copy_in(region))
         mark = workspace.mark()
         for number, (other, key) in self._candidates:
-            base = workspace.mount(other.graph)
+            base = workspace.copy_in(other.graph)
             if workspace.unify(base + other.sources[key], relations[number]) and assume(
                 workspace, base, other.condition
             ):
@@ -77,7 +78,7 @@ class _Contest:
         """The relations that the rule needs, with all that it says of them."""
         workspace = self._workspace
         workspace.undo(0)
-        base = workspace.mount(self._rule.graph)
+        base = workspace.copy_in(self._rule.graph)
         if not assume(workspace, base, self._rule.condition):
             return None
         return workspace.extract(make_list(workspace, relations_of(self._rule, base)))
@@ -117,7 +118,7 @@ class _Contest:
         """The part of the region that a rival matches for sure."""
         workspace = self._workspace
         workspace.undo(0)
-        root = workspace.mount(region)
+        root = workspace.copy_in(region)
         relations = items_of(workspace, root)
         workspace.fix(relations)
         base = self._survey.matcher(relations).apply(match, ())
@@ -156,15 +157,15 @@ class _Contest:
         return None
 
     def _offer(self, rule: Rule) -> set[int]:
-        includes = self._workspace.includes
+        includes = self._workspace.type_subsumes
         return {need for need in self._rule.needs if any(includes(need, one) for one in rule.needs)}
 
     def _common_input(self, region: bytes, peer: Rule) -> str | None:
         """An input on which both rules match as rivals, and no third outranks either."""
         survey, workspace = self._survey, self._workspace
         workspace.undo(0)
-        root = workspace.mount(region)
-        relations, base = items_of(workspace, root), workspace.mount(peer.graph)
+        root = workspace.copy_in(region)
+        relations, base = items_of(workspace, root), workspace.copy_in(peer.graph)
         if not assume(workspace, base, peer.condition):
             return None
         workspace.fix(relations)
@@ -206,15 +207,15 @@ class _Contest:
         survey, workspace, rule = self._survey, self._workspace, self._rule
         workspace.undo(0)
         ours, theirs = (
-            items_of(workspace, items_of(workspace, workspace.mount(one.source_side))[0]) for one in (rule, default)
+            items_of(workspace, items_of(workspace, workspace.copy_in(one.source_side))[0]) for one in (rule, default)
         )
-        base = workspace.mount(rule.graph)
+        base = workspace.copy_in(rule.graph)
         tested = {base + node for condition in rule.conditions for node, _ in condition.tests}
         for offset, relation in zip(rule.sources, ours, strict=True):
             others = [one for one in theirs if workspace.type_of(one) == workspace.type_of(relation)]
             for path, node in paths_below(workspace, relation) if len(others) == 1 else ():
                 sort, other = workspace.type_of(node), workspace.follow(others[0], path)
-                is_narrower = other >= 0 and not workspace.includes(sort, workspace.type_of(other))
+                is_narrower = other >= 0 and not workspace.type_subsumes(sort, workspace.type_of(other))
                 if is_narrower and survey.is_sort(sort) and workspace.follow(base + offset, path) not in tested:
                     return survey.path(path), survey.signature.describe(sort)
         return None

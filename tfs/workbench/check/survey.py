@@ -63,7 +63,9 @@ class Survey:
     @cached_property
     def relation_type(self) -> int:
         """All that is evidently a relation; BOTTOM if the grammar has none of the names that would tell."""
-        bearers = [self.signature.bearers[one] for one in (*self.vocabulary.handles, *self.vocabulary.instances)]
+        bearers = [
+            self.signature.introducing_type[one] for one in (*self.vocabulary.handles, *self.vocabulary.instances)
+        ]
         return self.hierarchy.join(self.hierarchy.types.get(Name("relation"), BOTTOM), *bearers)
 
     @cached_property
@@ -102,7 +104,7 @@ class Survey:
 
     def places(self, rule: Rule, predicate: int) -> Iterator[int]:
         """The places on a rule's source side where it consumes such a relation and does not put it back."""
-        includes = self.workspace.includes
+        includes = self.workspace.type_subsumes
         for place, own in enumerate(rule.predicates):
             if includes(own, predicate) and place not in kept(rule).values() and predicate not in rule.products:
                 yield place
@@ -143,7 +145,7 @@ def relations_of(rule: Rule, base: int) -> list[int]:
 
 def least_input(workspace: Workspace, rule: Rule) -> list[int] | None:
     """The relations that a rule needs, as little specific as lets its `if` hold: without what a match would refine."""
-    base = workspace.mount(rule.graph)
+    base = workspace.copy_in(rule.graph)
     relations = [workspace.create(predicate) for predicate in rule.predicates]
     images: dict[int, int] = {}
     pairs = [(base + offset, relation) for offset, relation in zip(rule.sources, relations, strict=True)]

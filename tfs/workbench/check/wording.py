@@ -118,7 +118,7 @@ def _lost_features(survey: Survey, statement: syntax.Rule, rule: Rule) -> Iterat
         return
     workspace = survey.workspace
     workspace.undo(0)
-    base = workspace.mount(rule.graph)
+    base = workspace.copy_in(rule.graph)
     source, target = base + rule.sources[0], base + rule.targets[0]
     work = [node for call in rule.needed_calls for node in (*call.arguments, call.result)]
     work += [node for change in rule.changes for node in (change.old, change.new)]
@@ -130,7 +130,7 @@ def _lost_features(survey: Survey, statement: syntax.Rule, rule: Rule) -> Iterat
     def is_loose(relation: int, feature: int) -> bool:
         value = workspace.value(relation, feature)
         others = [base + one for one in (*rule.sources, *rule.targets, *work) if base + one != relation]
-        return workspace.type_of(value) < ATOM and not any(value in workspace.below(one) for one in others)
+        return workspace.type_of(value) < ATOM and not any(value in workspace.reachable(one) for one in others)
 
     def is_open(pair: syntax.Pair) -> bool:
         return isinstance(pair.value, syntax.Tag) and (pair.value.name or "_").startswith("_")
@@ -167,6 +167,6 @@ def _is_loss(survey: Survey, feature: int, old: int, new: int) -> bool:
     hierarchy = survey.hierarchy
     if survey.is_sort(old) or feature in (*survey.vocabulary.handles, survey.vocabulary.scope):
         return True
-    if not survey.workspace.includes(new, old):
+    if not survey.workspace.type_subsumes(new, old):
         return False
     return new != old or any(one != old and hierarchy.subsumes(old, one) for one in hierarchy.types.values())

@@ -50,7 +50,7 @@ class _Pairing:
     def __init__(
         self, workspace: Workspace, expected: Representation, found: Representation, tags: Sequence[str]
     ) -> None:
-        self._includes, self._signature = workspace.includes, expected.signature
+        self._includes, self._signature = workspace.type_subsumes, expected.signature
         self._ours, self._theirs = decode(expected.graph), decode(found.graph)
         self._wanted, self._offered = elements(self._ours)[0], elements(self._theirs)[0]
         self._images: dict[int, tuple[int, str]] = {}

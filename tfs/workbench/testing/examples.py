@@ -176,7 +176,7 @@ class _Trial:
 def _without_holder(bag: Representation) -> Representation:
     signature = bag.signature
     with signature.workspace() as workspace:
-        members = items_of(workspace, workspace.mount(bag.graph))
+        members = items_of(workspace, workspace.copy_in(bag.graph))
         relations = [one for one in members if workspace.type_of(one) != signature.hierarchy.cons]
         graph = workspace.extract(make_list(workspace, relations))
     assert graph is not None, "a part of a representation has no new cycle"

@@ -42,9 +42,9 @@ class Questions:
             tests = [test for condition in rule.conditions for test in condition.tests]
             roots = [*rule.sources, *(one for condition in rule.conditions for one in condition.relations)]
             with rule.signature.workspace() as workspace:
-                workspace.mount(rule.graph)
+                workspace.copy_in(rule.graph)
                 reached = [
-                    node for root in [*roots, *(pattern for _, pattern in tests)] for node in workspace.below(root)
+                    node for root in [*roots, *(pattern for _, pattern in tests)] for node in workspace.reachable(root)
                 ]
                 arcs = [arc for node in reached for arc in nodes[node].arcs.items()]
                 arcs += [(feature, pattern) for feature, value in arcs for node, pattern in tests if node == value]
@@ -53,7 +53,9 @@ class Questions:
                 tested = {n for one in rule.conditions for call in one.calls for n in (*call.arguments, call.result)}
                 called |= tested | {node for node, pattern in tests if pattern in tested}
                 asked += [(f, type_) for f, value in arcs if value in called for type_ in self._probes(nodes, value)]
-                self._asked[rule] = [one for one in asked if one[1] != TOP and not workspace.includes(lists, one[1])]
+                self._asked[rule] = [
+                    one for one in asked if one[1] != TOP and not workspace.type_subsumes(lists, one[1])
+                ]
         return self._asked[rule]
 
     def _probes(self, nodes: dict[int, Node], argument: int) -> list[int]:
@@ -70,7 +72,7 @@ class Questions:
         offer = dict.fromkeys(predicates)
         for one in self._direction.passes:
             takers = dict.fromkeys(rule for predicate in offer for rule in one.takers(predicate))
-            rules = [r for r in takers if all(any(workspace.includes(need, p) for p in offer) for need in r.needs)]
+            rules = [r for r in takers if all(any(workspace.type_subsumes(need, p) for p in offer) for need in r.needs)]
             offer.update(dict.fromkeys(product for rule in rules for product in rule.products))
             yield from rules
 
@@ -86,7 +88,7 @@ class Cases:
         is_used: Callable[[int, int], bool] = lambda predicate, feature: True,
     ) -> None:
         self._workspace, self._asked, self._is_used = workspace, asked, is_used
-        self._root = workspace.mount(source.graph)
+        self._root = workspace.copy_in(source.graph)
         self._start = workspace.mark()
 
     def case(self, decisions: Sequence[Decision]) -> Representation | None:
@@ -107,7 +109,7 @@ class Cases:
             for arc in workspace.arcs(relation)
             if self._is_used(workspace.type_of(relation), arc[0])
         ]
-        arcs += [arc for _, value in arcs for owner in workspace.below(value) for arc in workspace.arcs(owner)]
+        arcs += [arc for _, value in arcs for owner in workspace.reachable(value) for arc in workspace.arcs(owner)]
         for feature, node in arcs:
             own = workspace.type_of(node)
             for type_ in self._asked.get(feature, ()):

@@ -16,8 +16,8 @@ from tfs.limits import Budget
 from tfs.load.grammar import Grammar
 from tfs.semantics.representation import Representation
 from tfs.structure.lists import items_of, make_list
+from tfs.structure.matching import assignments
 from tfs.structure.structure import FeatureStructure
-from tfs.transfer.mint.matching import assignments
 from tfs.transfer.mint.rule_set import Direction
 from tfs.transfer.mint.search import transfer
 from tfs.transfer.results import Result, Step
@@ -104,12 +104,12 @@ class Judge:
     def _without_result(self, source: Representation) -> Verdicts:
         """A source that leaves open what the rules ask stands for its cases, and fails only if one of them does."""
         with self._signature.workspace() as workspace:
-            predicates = [workspace.type_of(one) for one in items_of(workspace, workspace.mount(source.graph))]
+            predicates = [workspace.type_of(one) for one in items_of(workspace, workspace.copy_in(source.graph))]
             rules = list(self._questions.within_reach(workspace, predicates))
             taken = {predicate for rule in rules for predicate in rule.predicates}
             is_hopeless = any(
                 self._direction.last_chance(predicate) < len(self._direction.passes)
-                and not any(workspace.includes(one, predicate) for one in taken)
+                and not any(workspace.type_subsumes(one, predicate) for one in taken)
                 for predicate in predicates
             )
             cases = Cases(workspace, source, {} if is_hopeless else self._questions.of(rules))
@@ -152,7 +152,7 @@ class Judge:
     def _embeds_itself(self, bag: Representation) -> bool:
         vocabulary, below = self._direction.vocabulary, defaultdict(set)
         with self._signature.workspace() as workspace:
-            for relation in items_of(workspace, workspace.mount(bag.graph)):
+            for relation in items_of(workspace, workspace.copy_in(bag.graph)):
                 if vocabulary.is_a(workspace, relation, vocabulary.qeq):
                     below[workspace.value(relation, vocabulary.high)].add(workspace.value(relation, vocabulary.low))
                 elif (handle := vocabulary.handle(workspace, relation)) >= 0:
@@ -182,7 +182,7 @@ class Judge:
 
     def _reorderings(self, source: Representation) -> list[Representation]:
         with self._signature.workspace() as workspace:
-            relations = items_of(workspace, workspace.mount(source.graph))
+            relations = items_of(workspace, workspace.copy_in(source.graph))
             orders = (relations[::-1], [*relations[1:], relations[0]])
             graphs = dict.fromkeys(workspace.extract(make_list(workspace, order)) for order in orders)
         return [Representation(FeatureStructure(self._signature, graph)) for graph in graphs if graph is not None]
@@ -220,7 +220,7 @@ class Judge:
     def _compatible(self, source: Representation, other: Representation) -> bool:
         """Whether the relations unify one to one, without merging two nodes of the source."""
         with self._signature.workspace() as workspace:
-            ours, theirs = (items_of(workspace, workspace.mount(bag.graph)) for bag in (source, other))
+            ours, theirs = (items_of(workspace, workspace.copy_in(bag.graph)) for bag in (source, other))
             if len(ours) != len(theirs):
                 return False
             workspace.fix(ours)

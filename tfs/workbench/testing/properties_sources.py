@@ -87,7 +87,7 @@ class _LexicalStock(Stock):
     def realise(self, bag: BagDraft, relation: int, predicate: int) -> bool:
         def adopt(meaning: _Meaning, may_add: bool) -> bool:
             workspace, size = bag.workspace, len(bag.roots)
-            base = workspace.mount(meaning.graph)
+            base = workspace.copy_in(meaning.graph)
             if not workspace.unify(relation, base + meaning.key):
                 return False
             for other in (base + offset for offset in meaning.relations if offset != meaning.key):
@@ -195,7 +195,7 @@ class Sources:
         vocabulary = self._inventory.vocabulary
         with self._bag(lambda _: 0) as bag:
             workspace = bag.workspace
-            relations = items_of(workspace, workspace.mount(source.graph))
+            relations = items_of(workspace, workspace.copy_in(source.graph))
             holes = {value for relation in relations for _, value in vocabulary.arguments(workspace, relation)}
             said = {vocabulary.handle(workspace, one) for one in relations if self._is_foreign(workspace.type_of(one))}
             return holes.isdisjoint({vocabulary.handle(workspace, one) for one in relations} - said)
@@ -205,7 +205,7 @@ class Sources:
         bags = []
         mood = self._inventory.vocabulary.sentence_mood
         with self._bag(lambda _: 0) as bag:
-            bag.roots += items_of(bag.workspace, bag.workspace.mount(source.graph))
+            bag.roots += items_of(bag.workspace, bag.workspace.copy_in(source.graph))
             tops = [site for site in bag.sites() if site.kind == "above"] if mood != BOTTOM else []
             has_mood = any(bag.vocabulary.is_a(bag.workspace, one, mood) for one in bag.roots)
             for site in [] if has_mood else self._outermost_first(bag, tops):
@@ -236,7 +236,7 @@ class Sources:
         """A source with one more relation, at each of its sites in turn."""
         found = []
         with self._bag(chance.randrange) as bag:
-            bag.roots += items_of(bag.workspace, bag.workspace.mount(source.graph))
+            bag.roots += items_of(bag.workspace, bag.workspace.copy_in(source.graph))
             mark, size = bag.workspace.mark(), len(bag.roots)
             for site in list(bag.sites()):
                 if self._fill(bag, site):

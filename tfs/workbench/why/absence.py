@@ -44,7 +44,7 @@ class Absence:
         languages = rule.heading.languages
         if languages != self._languages and languages is not None:
             return Reason("direction", f"it applies only from {languages[0]} to {languages[1]}")
-        includes, meet = self._workspace.includes, self._workspace.meet
+        includes, meet = self._workspace.type_subsumes, self._workspace.meet
         own = [one for one in self._frames if rule in one.rules.makers]
         for frame, after in itertools.pairwise(self._frames):
             for match in [one.match for one in after.made_by]:

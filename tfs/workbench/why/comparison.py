@@ -14,7 +14,7 @@ from tfs.semantics.vocabulary import Vocabulary
 from tfs.structure.graph import Path, shortest_path
 from tfs.structure.kernel import Workspace
 from tfs.structure.lists import items_of
-from tfs.transfer.mint.matching import assignments
+from tfs.structure.matching import assignments
 from tfs.workbench.why.clashes import last_clash
 from tfs.workbench.why.model import Reason
 
@@ -36,8 +36,8 @@ def difference(expected: Representation, found: Representation, limits: Limits, 
     signature = found.signature
     with signature.workspace() as workspace:
         graph = _without_variable_names(workspace, expected.graph)
-        base = workspace.mount(graph)
-        wanted, given = items_of(workspace, base), items_of(workspace, workspace.mount(found.graph))
+        base = workspace.copy_in(graph)
+        wanted, given = items_of(workspace, base), items_of(workspace, workspace.copy_in(found.graph))
         vocabulary = Vocabulary(signature)
         names = {node: vocabulary.name(workspace, node) for node in (*wanted, *given)}
 
@@ -45,7 +45,7 @@ def difference(expected: Representation, found: Representation, limits: Limits, 
             a, b = workspace.type_of(ours), workspace.type_of(theirs)
             if a == b:  # undeclared predicates share one type
                 return names[ours] == names[theirs]
-            return workspace.meet(a, b) >= 0 if loose else workspace.includes(a, b)
+            return workspace.meet(a, b) >= 0 if loose else workspace.type_subsumes(a, b)
 
         options = [[n for n, theirs in enumerate(given) if fits(ours, theirs)] for ours in wanted]
         partners = _pairing(options)
@@ -100,7 +100,7 @@ def _without_variable_names(workspace: Workspace, graph: bytes) -> bytes:
     feature = workspace.signature.features.get("var-name")
     if feature is None:
         return graph
-    return workspace.extract_restricted(workspace.mount(graph), bytes(feature) + b"\1") or graph
+    return workspace.extract_restricted(workspace.copy_in(graph), bytes(feature) + b"\1") or graph
 
 
 def _pairing(options: Sequence[Sequence[int]]) -> dict[int, int]:

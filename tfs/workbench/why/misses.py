@@ -11,9 +11,10 @@ from tfs.limits import Budget
 from tfs.logic.solver import Event, Solver
 from tfs.structure.description import Call
 from tfs.structure.graph import Path, root_type, shortest_path
+from tfs.structure.matching import assignments
 from tfs.structure.structure import FeatureStructure
 from tfs.transfer.mint.frame import Frame
-from tfs.transfer.mint.matching import Binding, Match, Matcher, Prospect, assignments
+from tfs.transfer.mint.matching import Binding, Match, Matcher, Prospect
 from tfs.transfer.mint.rule import Condition, Rule
 from tfs.workbench.why.clashes import last_clash
 from tfs.workbench.why.model import Kind, Reason
@@ -91,7 +92,7 @@ class Trial:
             message = f"it also needs {enumeration(names)}, and the input has no{further} such relation"
             return [Reason("partner", message, predicates=names)]
         mark, faults = workspace.mark(), list[tuple[int, _Fault]]()
-        self._base = workspace.mount(rule.graph)
+        self._base = workspace.copy_in(rule.graph)
         ways = list(self._ways([rule.sources[n] for n in order], options, (), workspace.unify, faults))
         workspace.undo(mark)
         if not ways:
@@ -179,7 +180,7 @@ class Trial:
     def _anchor(self, match: Match) -> None:
         """Mount the rule as the matcher does for its conditions, which see the input without the rule's refinements."""
         workspace = self._workspace
-        self._base = workspace.mount(self._rule.graph)
+        self._base = workspace.copy_in(self._rule.graph)
         for offset, place, path in self._rule.anchors:
             node = workspace.follow(self._frame.relations[match.relations[place]], path)
             node = workspace.create(0) if node < 0 else node

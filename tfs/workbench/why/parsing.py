@@ -79,9 +79,9 @@ def _misses(workspace: Workspace, rule: Production, pieces: Sequence[Constituent
         row = pieces[start : start + len(offsets)]
         for edges in itertools.islice(itertools.product(*(piece.edges for piece in row)), _MOST_COMBINATIONS):
             workspace.undo(0)
-            base, clashes = workspace.mount(rule.graph), list[tuple[Constituent, Path, int, int]]()
+            base, clashes = workspace.copy_in(rule.graph), list[tuple[Constituent, Path, int, int]]()
             for offset, edge, piece in zip(offsets, edges, row, strict=True):
-                sign = workspace.mount(edge.graph)
+                sign = workspace.copy_in(edge.graph)
                 mark = workspace.mark()
                 if not workspace.unify(base + offset, sign):
                     workspace.undo(mark)

@@ -1,0 +1,1 @@
+# matching.py is compiled as it stands.
