@@ -9,7 +9,7 @@ from click.testing import CliRunner
 
 import tfs
 from tfs.cli import main
-from tfs.language import compiler
+from tfs.load import notations
 from tfs.text.saving import write
 
 RULES = "relation < top.  language de.  a : relation.  language en.  b : relation.  transfer de <=> en.  rule a <=> b."
@@ -107,7 +107,7 @@ def test_no_output_replaces_an_input(tmp_path, monkeypatch, option, role, name):
 def test_a_used_file_is_protected_also_when_the_grammar_comes_from_the_cache(tmp_path, monkeypatch, cached):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("TFS_CACHE_DIR", str(tmp_path / "cache"))
-    monkeypatch.setattr(compiler, "_SECONDS_WORTH_CACHING", -1)
+    monkeypatch.setattr(notations, "_SECONDS_WORTH_CACHING", -1)
     Path("g.tfs").write_text('use "used.txt".')
     Path("used.txt").write_text(RULES)
     tfs.load("g.tfs", cache=cached)

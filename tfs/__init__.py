@@ -33,12 +33,12 @@ if TYPE_CHECKING:
     from tfs.limits import Limits
     from tfs.load.grammar import Grammar
     from tfs.logic.solver import Event
+    from tfs.pipeline.results import Segment, Translation, TranslationError
     from tfs.semantics.representation import Representation
     from tfs.structure.structure import FeatureStructure, generalize, unify
     from tfs.structure.types import Type
     from tfs.transfer.results import Problem, Result, Step
     from tfs.translate.pipeline import Translator
-    from tfs.translate.results import Segment, Translation, TranslationError
     from tfs.workbench.check import Finding
 
 __all__ = [
@@ -95,7 +95,7 @@ _HOMES = {
     "structure.types": "Type",
     "transfer.results": "Problem Result Step",
     "translate.pipeline": "Translator",
-    "translate.results": "Segment Translation TranslationError",
+    "pipeline.results": "Segment Translation TranslationError",
     "workbench.check": "Finding",
 }
 

@@ -35,7 +35,6 @@ from tfs.semantics import codecs
 from tfs.semantics.mrs.vocabulary import MrsVocabulary
 from tfs.semantics.representation import Representation
 from tfs.text.names import quote
-from tfs.translate import languages
 from tfs.version import VERSION
 
 __all__ = ["Generator", "Parser", "Processor", "Transferer"]
@@ -211,7 +210,7 @@ class Transferer(Processor):
         **bounds: Any,
     ) -> None:
         super().__init__(grammar, **bounds)
-        self.languages = languages.of_rules(self.grammar, source, target)
+        self.languages = self.grammar.internal.transfer.languages_for(source, target, self.grammar.name)
         self.partial = partial
 
     def _results(self, datum: str | codecs.MRS) -> Iterator[Fields]:
@@ -237,8 +236,7 @@ class Generator(Processor):
 
     def __init__(self, grammar: Grammar | str | os.PathLike[str], *, language: str | None = None, **bounds: Any):
         super().__init__(grammar, **bounds)
-        syntax = self.grammar.syntax(language, generating=True)
-        self.language = next(name for name, one in self.grammar.syntaxes.items() if one is syntax)
+        self.language = self.grammar.syntax(language, generating=True).language
         self._warm_up("[ RELS: < [ x LBL: h1 ] > ]")
 
     def _results(self, datum: str | codecs.MRS) -> Iterator[Fields]:
@@ -251,7 +249,7 @@ class Generator(Processor):
 
 
 def _has_mrs(grammar: Grammar) -> bool:
-    if hasattr(grammar, "write_mrs"):
+    if grammar.signature.mrs_codec.is_native:
         return True
     try:
         MrsVocabulary(grammar.signature)

@@ -261,6 +261,41 @@ class LimitError(Error):
         )
 
 
+class Report:
+    """Collects diagnostics, so that a load shows several faults at a time."""
+
+    def __init__(self) -> None:
+        self._diagnostics: dict[Diagnostic, None] = {}
+        self.lost_names: set[str] = set()
+        """Names that a statement with a syntax error may have declared. They are not reported as unknown."""
+        self.lost_file = False
+        self.errors = 0
+        """Counts repeated and suppressed errors too, so that a caller can tell whether a step was clean."""
+
+    def add(self, diagnostic: Diagnostic) -> None:
+        self._diagnostics[diagnostic] = None
+        self.errors += diagnostic.severity == "error"
+
+    def error(self, message: str, position: Position, hint: str | None = None) -> None:
+        self.add(Diagnostic(message, position, hint))
+
+    def unknown(self, name: str, error: NotFoundError, position: Position) -> None:
+        """Report a failed look-up, unless an earlier error explains it."""
+        if name in self.lost_names or self.lost_file:
+            self.errors += 1
+        else:
+            self.error(error.args[0], position, error.args[1])
+
+    def found(self, *severities: str) -> list[Diagnostic]:
+        """The diagnostics of some severities, file by file, in the order of the text."""
+        chosen = [one for one in self._diagnostics if one.severity in severities]
+        return sorted(chosen, key=lambda one: (one.position.file, one.position.offset) if one.position else ("", 0))
+
+    def stop_on_errors(self) -> None:
+        if self.errors:
+            raise GrammarError(*self.found("error"))
+
+
 def suggestion(name: str, known: Iterable[str]) -> str | None:
     """A hint with the known names that are closest to `name`, if any is close.
 

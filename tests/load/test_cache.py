@@ -13,7 +13,8 @@ import tfs
 from tfs.cli import main
 from tfs.language import compiler
 from tfs.limits import collector_paused
-from tfs.load import cache
+from tfs.load import notations
+from tfs.text import cache
 
 RULES = (
     'use "types".  language de.  büro : noun.  language en.  office : noun.  transfer de <=> en.  rule büro <=> office.'
@@ -24,7 +25,7 @@ RULES = (
 def compilations(tmp_path, monkeypatch):
     """Grows by one with each compilation."""
     monkeypatch.setenv("TFS_CACHE_DIR", str(tmp_path / "cache"))
-    monkeypatch.setattr(compiler, "_SECONDS_WORTH_CACHING", -1)
+    monkeypatch.setattr(notations, "_SECONDS_WORTH_CACHING", -1)
     monkeypatch.chdir(tmp_path)
     (tmp_path / "rules.tfs").write_text(RULES, encoding="utf-8")
     (tmp_path / "types.tfs").write_text("num = sg | pl.  noun :: [NUM num].")
@@ -157,8 +158,8 @@ def test_a_write_that_fails_leaves_the_old_entry_whole(compilations, tmp_path, m
 def test_runs_at_the_same_time_agree_and_leave_one_entry(compilations, tmp_path):
     script = """if True:
         import pathlib, tfs
-        from tfs.language import compiler
-        compiler._SECONDS_WORTH_CACHING = -1
+        from tfs.load import notations
+        notations._SECONDS_WORTH_CACHING = -1
         for turn in range(10):
             for entry in pathlib.Path("cache").glob("*.grammar") if turn % 2 == 0 else ():
                 entry.unlink(missing_ok=True)

@@ -2,6 +2,7 @@ import pytest
 
 import tfs
 from tfs.language import compiler
+from tfs.load import notations
 
 BASE = "relation :: [A top].  language de. a : relation.  language en. b : relation.  transfer de <=> en.\n"
 
@@ -23,7 +24,9 @@ BASE = "relation :: [A top].  language de. a : relation.  language en. b : relat
     ],
 )
 def test_forms(text, expected):
-    assert [(e.name, e.languages, e.output.claim, e.context) for e in tfs.loads(BASE + text).examples] == expected
+    assert [
+        (e.name, e.languages, e.output.claim, e.context) for e in tfs.loads(BASE + text).internal.examples
+    ] == expected
 
 
 @pytest.mark.parametrize(
@@ -43,7 +46,7 @@ def test_forms(text, expected):
 def test_example_is_still_a_name(text):
     grammar = tfs.loads(text)
     assert str(grammar.type("example")) == "example"
-    assert not grammar.examples
+    assert not grammar.internal.examples
 
 
 @pytest.mark.parametrize(
@@ -66,8 +69,8 @@ def test_faults(text, column, message):
 
 def test_examples_survive_the_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("TFS_CACHE_DIR", str(tmp_path / "cache"))
-    monkeypatch.setattr(compiler, "_SECONDS_WORTH_CACHING", -1)
+    monkeypatch.setattr(notations, "_SECONDS_WORTH_CACHING", -1)
     (tmp_path / "g.tfs").write_text(BASE + "example one: a -> b.")
     tfs.load(tmp_path / "g.tfs")
     monkeypatch.delattr(compiler, "_compile")
-    assert [(e.name, e.position.line) for e in tfs.load(tmp_path / "g.tfs").examples] == [("one", 2)]
+    assert [(e.name, e.position.line) for e in tfs.load(tmp_path / "g.tfs").internal.examples] == [("one", 2)]

@@ -17,7 +17,7 @@ paradigm two("{one}", "{many}") = "{one}": [NUM sg], "{many}": [NUM pl, ORTH "{m
 
 def forms(statement):
     g = tfs.loads(f"{BASE}{NOUNS}{statement}")
-    listed = [one for one in g.catalogue.named("w") if one.label.startswith("form")]
+    listed = [one for one in g.internal.catalogue.named("w") if one.label.startswith("form")]
     return [f"{one.label.split(chr(34))[1]} {one.structure['NUM'].type}" for one in listed]
 
 

@@ -4,8 +4,8 @@ import pytest
 
 import tfs
 from tfs import draw
+from tfs.pipeline.signs import tau
 from tfs.strategies import _own_rule
-from tfs.translate.signs import tau
 
 TEXT = """s :: [RELS list].  relation < top.  start sentence: s.  said : relation.
 language de.  word danke : relation = s[RELS < _ >].

@@ -69,7 +69,7 @@ def test_instances(birds):
 
 
 def test_spelling_is_kept(birds):
-    model = birds.model
+    model = birds.internal.catalogue._model
     assert [one.affix for one in model.instances if one.affix] == [("suffix", [("*", "s"), ("!cy", "!cies")])]
     assert (model.letter_sets, model.wild_cards) == ({"!c": "bdfg)"}, {"?v": "aeiou"})
 

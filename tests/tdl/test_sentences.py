@@ -118,7 +118,7 @@ def test_predicates_that_differ_only_in_spelling_are_one(edited):
 def test_only_the_entries_that_are_needed_are_expanded():
     grammar = tfs.load(EXAMPLE / "config.tdl")
     assert next(grammar.generate(next(grammar.parse("the cat slept")).semantics)) == "the cat slept"
-    assert not {"fly", "mouse", "stop"} & {instance.name for instance in grammar.model._graphs}
+    assert not {"fly", "mouse", "stop"} & {instance.name for instance in grammar.internal.catalogue._model._graphs}
 
 
 def test_without_a_vpm_or_an_invented_top_the_mrs_is_the_grammars_own(edited):
@@ -195,5 +195,5 @@ def test_entries_that_differ_only_in_their_strings_are_each_found(edited):
     entries = [f'{word} := noun-lexeme & [ KEY.PRED "_{word}_n_1_rel", STEM < "{word}" > ].\n' for word in words]
     grammar = edited(("english.tdl", "kitty ", "".join(entries) + "kitty "))
     for word in words:
-        [entry] = grammar.syntaxes[None].lexicon.ending_in(word)
+        [entry] = grammar.internal.syntaxes[None].lexicon.ending_in(word)
         assert (entry.name, entry.words) == (word, (word,))

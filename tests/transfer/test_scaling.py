@@ -140,6 +140,6 @@ def test_of_many_rules_for_one_word_only_those_whose_needs_are_met_are_candidate
     """)
     source = grammar.read(f"< an[ARG #x], wort7[ARG #x]{', oft' * padding} >")
     predicates = [grammar.read(f"< {name} >").structure["FIRST"].graph for name in ("an", "wort7")]
-    candidates = grammar.rule_set.direction().passes[0].candidates(list(map(root_type, predicates)))
+    candidates = grammar.internal.rule_set.direction().passes[0].candidates(list(map(root_type, predicates)))
     assert [rule.name for number, (rule, _) in candidates if number == 0] == ["near7", "general", "plain"]
     assert [result.trace[0].rule for result in grammar.transfer(source)] == ["near7"]

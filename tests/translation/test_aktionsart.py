@@ -5,7 +5,7 @@ import re
 import pytest
 
 import tfs
-from tfs.translate.context import Context, add
+from tfs.pipeline.context import Context, add
 
 
 @pytest.fixture(scope="module")

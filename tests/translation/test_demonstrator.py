@@ -3,8 +3,8 @@
 import pytest
 
 import tfs
+from tfs.pipeline.signs import tau
 from tfs.semantics.drs import boxes
-from tfs.translate.signs import tau
 
 SENTENCES = {
     "chapter 10": "Dann schlage ich vor Donnerstag achter Juli um halb vier.",

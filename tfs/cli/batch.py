@@ -124,7 +124,7 @@ class Batch:
         if self.jobs is None and self.cluster is None:
             failures = self._in_turn(handler, split)
         else:
-            from tfs.cli.parallel import distribute
+            from tfs.cli.parallel import distribute  # its progress bars take a while to import
 
             failures = distribute(self, handler, split)
         if failures:

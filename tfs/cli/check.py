@@ -41,8 +41,8 @@ def check(
     The comment `% tfs: ignore CODE` silences a finding in a statement, and `% tfs: ignore-file CODE` in a file.
     """
     from tfs.errors import GrammarError
-    from tfs.language.compiler import compile_grammar
-    from tfs.load.files import Files
+    from tfs.load import compile_grammar
+    from tfs.text.files import Files
 
     try:
         # Unlike `tfs.load`, this does not tell the settings that are not followed: they are among the findings.

@@ -94,7 +94,7 @@ def draw(
     if style == "transfer":
         from tfs.cli.transfer import language_pair
 
-        languages = grammar.rule_set.direction(language_pair(grammar, source or language, target), reverse).languages
+        languages = grammar.internal.transfer.languages(language_pair(grammar, source or language, target), reverse)
         language = languages[0] if languages else language
 
     subject: Subject
@@ -144,7 +144,7 @@ def _structure(grammar: Grammar, source: Source) -> FeatureStructure:
     """One side of a clash: an entry, a phrase rule or a term."""
     from tfs.text.names import fold
 
-    listings = grammar.catalogue.named(fold(source.text))
+    listings = grammar.internal.catalogue.named(fold(source.text))
     return listings[0].structure if listings else grammar.term(source)
 
 
@@ -189,7 +189,7 @@ def _subject(grammar: Grammar, source: Source) -> Subject:
 
     if rules := grammar.rules(source.text):
         return rules
-    if listings := grammar.catalogue.named(fold(source.text)):
+    if listings := grammar.internal.catalogue.named(fold(source.text)):
         return listings[0].structure
     try:
         structure = grammar.term(source)

@@ -38,8 +38,7 @@ def generate(
     Each INPUT is a list of relations or an MRS. Without any, they are read from --input or from standard input, where
     a list ends with a full stop.
     """
-    syntax = grammar.syntax(language, generating=True)
-    language = next(name for name, one in grammar.syntaxes.items() if one is syntax)
+    language = grammar.syntax(language, generating=True).language
     formats = Formats(input_format, output_format)
     batch.run(Generation(grammar, language, batch.bound(grammar.limits), formats), formats.split)
 

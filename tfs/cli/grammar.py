@@ -77,7 +77,7 @@ def _rules(grammar: Grammar, name: str) -> Iterator[tuple[str, FeatureStructure]
 def _signs(grammar: Grammar, name: str) -> Iterator[tuple[str, FeatureStructure]]:
     from tfs.text.names import fold
 
-    for listing in grammar.catalogue.named(fold(name)):
+    for listing in grammar.internal.catalogue.named(fold(name)):
         yield listing.label + _place(listing.position), listing.structure
 
 
@@ -94,7 +94,7 @@ def _expression(grammar: Grammar, source: Source) -> tuple[str, FeatureStructure
             raise
         known = {*(one.text for one in grammar.hierarchy.types), *(rule.name for rule in grammar.rules())}
         known.update(relation.key[0] for relation in grammar.relations())
-        known.update(grammar.catalogue.names())
+        known.update(grammar.internal.catalogue.names())
         raise ReadError(Diagnostic(f"there is no type or rule {name}", hint=suggestion(name, known))) from None
     return f"type {type_}", grammar.constraint(source.text)
 

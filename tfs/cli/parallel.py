@@ -5,12 +5,15 @@ from __future__ import annotations
 import contextlib
 import functools
 import os
+from typing import TYPE_CHECKING
 
 import tfs.batch
 from tfs.cli import console, inputs
-from tfs.cli.batch import Batch, Handler
 from tfs.cli.progress import Progress
 from tfs.errors import Source
+
+if TYPE_CHECKING:
+    from tfs.cli.batch import Batch, Handler
 
 
 def distribute(batch: Batch, handler: Handler, split: inputs.Splitter) -> int:

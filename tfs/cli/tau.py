@@ -38,7 +38,7 @@ def tau(grammar: Grammar, batch: Batch, output_format: str, trace: bool) -> None
     --input or of standard input is one.
     """
     from tfs.cli.inputs import each_line, each_line_even_blank
-    from tfs.translate import signs
+    from tfs.pipeline import signs
 
     signs.check(grammar)
     task = Recursing(grammar, batch.bound(grammar.limits), output_format, trace)
@@ -57,8 +57,8 @@ class Recursing:
     def __call__(self, source: Source) -> Iterator[Answer]:
         from tfs.cli.records import Answer
         from tfs.errors import Error
+        from tfs.pipeline import signs
         from tfs.semantics.drs import boxes
-        from tfs.translate import signs
 
         parses = self.grammar.parse(source, limits=self.limits)
         parse = next(parses, None)

@@ -97,7 +97,7 @@ class _Run:
 
     def __init__(self, grammar: Grammar, reverse: bool, quiet: bool) -> None:
         self._grammar, self._reverse, self._quiet = grammar, reverse, quiet
-        self.languages = grammar.rule_set.direction(None, reverse).languages
+        self.languages = grammar.internal.transfer.languages(None, reverse)
         self._fired: set[Position] = set()
         self.failures: list[str] = []
 
@@ -118,7 +118,7 @@ class _Run:
             entries.append({"name": example.name, **_place(example.position), "passed": verdict.passed, **details})
         failed = sum(not entry["passed"] for entry in entries)
         summary = f"{len(chosen) - failed} passed, {failed} failed" if chosen else "none"
-        if others := len(self._grammar.examples) - len(chosen):
+        if others := len(self._grammar.internal.examples) - len(chosen):
             summary += f" ({others} more {'without' if self._reverse else 'with'} --reverse)"
         self.say(f"examples: {summary}")
         self._count(failed, "example", "examples")

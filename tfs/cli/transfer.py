@@ -51,9 +51,7 @@ def transfer(
     Each INPUT is a list of relations, such as '< buero[HD #h, INST #i] >', or an MRS. Without any, they are read from
     --input or from standard input, where a list ends with a full stop.
     """
-    languages = grammar.rule_set.direction(language_pair(grammar, source, target), reverse).languages
-    if reverse and languages is None and getattr(grammar, "cascade", None):
-        raise click.UsageError("ordered transfer rules have one direction, so --reverse does not apply")
+    languages = grammar.internal.transfer.languages(language_pair(grammar, source, target), reverse)
     formats = Formats(input_format, output_format, should_indent(indent, batch.as_json))
     if languages is not None and not (reverse or source or target):
         batch, first = batch.with_first(formats.split)
@@ -75,7 +73,7 @@ def _direction_of(
         relations = list(formats.read(grammar, inputs.checked(first), languages[0])) if first else []
     except Error:
         return languages  # the run reports the error with its input
-    direction = grammar.rule_set.direction(languages)
+    direction = grammar.internal.rule_set.direction(languages)
     predicates = [relation.type.number for relation in relations]
     if not direction.strays(predicates):
         return languages
@@ -93,7 +91,7 @@ def language_pair(grammar: Grammar, source: str | None, target: str | None) -> t
 
     if source is None and target is None:
         return None
-    directions = list(dict.fromkeys(one for pair in grammar.rule_set.pairs for one in (pair, pair[::-1])))
+    directions = list(dict.fromkeys(one for pair in grammar.internal.transfer.pairs for one in (pair, pair[::-1])))
     fitting = [(a, b) for a, b in directions if fold(source or a) == a and fold(target or b) == b]
     if len(fitting) == 1:
         return fitting[0]

@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from tfs.cli.records import Answer
     from tfs.errors import Source
     from tfs.limits import Limits
+    from tfs.pipeline.results import Translation
     from tfs.translate.pipeline import Translator
-    from tfs.translate.results import Translation
 
 
 def read_context(context: click.Context, parameter: click.Parameter, settings: tuple[str, ...]) -> dict[str, str]:
@@ -115,7 +115,7 @@ class Translating:
             yield Answer(str(found), found.problems, {"guessed": guessed, "trace": found.trace() if self.trace else []})
 
     def _translations(self, source: Source) -> Iterator[Translation]:
-        from tfs.translate.results import TranslationError
+        from tfs.pipeline.results import TranslationError
 
         try:
             for found in self.translator.translations(

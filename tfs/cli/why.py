@@ -59,21 +59,21 @@ def why(
     """
     from tfs.cli import inputs
     from tfs.load import load
-    from tfs.translate import languages
+    from tfs.translate.bundled import bundled_file
     from tfs.workbench.why import Inquiry
 
     if batch.count not in (1, None):
         raise click.UsageError("one result is explained at a time; pick another than the best with --expect")
     if grammar is None:
-        grammar, (source, target) = languages.bundled(source, target)
+        grammar, (source, target) = bundled_file(source, target)
     names = dict.fromkeys([grammar, parser, generator])
     loaded = {name: load(name, limits=limits, cache=not no_cache) for name in names if name}
     rules = loaded[grammar]
-    pair = languages.of_rules(rules, source, target) if source or target else None
+    pair = rules.internal.transfer.languages_for(source, target, rules.name) if source or target else None
     ask = functools.partial(
         Inquiry,
         rules,
-        rules.rule_set.direction(pair, reverse).languages,
+        rules.internal.transfer.languages(pair, reverse),
         rule=rule,
         expect=expect and inputs.checked(inputs.argument(expect, "<expected>")).text,
         context=context,

@@ -49,7 +49,7 @@ def read(representation: Representation) -> ScopeGraph:
     signature = representation.signature
     vocabulary, scope = Vocabulary(signature), ScopeGraph(signature)
     mrs = None
-    if vocabulary.is_mrs or hasattr(signature.owner, "write_mrs"):
+    if vocabulary.is_mrs or signature.mrs_codec.is_native:
         with contextlib.suppress(Error):  # a grammar may have LBL without being one of MRS
             mrs = representation.to_mrs()
     if mrs is None:

@@ -200,6 +200,7 @@ class Semantics(ABC):
 class Syntax:
     """The grammar of one language."""
 
+    language: str | None = None
     signature: Signature
     lexicon: Lexicon
     semantics: Semantics

@@ -10,6 +10,7 @@ from functools import cached_property
 
 from attrs import field, frozen
 
+from tfs import notebook
 from tfs.errors import Error
 from tfs.grammar.derivation import Derivation, Deriver, Settled, settle
 from tfs.grammar.productions import Production
@@ -79,10 +80,7 @@ class Tree:
     def __str__(self) -> str:
         return self.format(indent=False)
 
-    def _repr_svg_(self) -> str:
-        from tfs import draw
-
-        return draw.svg(self)
+    _repr_svg_ = notebook.as_svg
 
 
 def _label(name: str) -> str:

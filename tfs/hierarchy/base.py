@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, MutableMapping, Sequence
 
+from tfs import notebook
 from tfs.errors import NotFoundError, Position, suggestion
 from tfs.hierarchy.axioms import Name
 from tfs.text.names import spell
@@ -120,7 +121,4 @@ class Hierarchy(ABC):
         visible = (name.text for name in self.types if not wanted or name.language in (None, *wanted))
         raise NotFoundError(f"unknown type {spell(text)}", suggestion(text, dict.fromkeys(visible)))
 
-    def _repr_svg_(self) -> str:
-        from tfs import draw
-
-        return draw.svg(self)
+    _repr_svg_ = notebook.as_svg

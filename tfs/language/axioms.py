@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from tfs.errors import Diagnostic, GrammarError, Position, suggestion
+from tfs.errors import Diagnostic, GrammarError, Position, Report, suggestion
 from tfs.hierarchy.axioms import BUILT_IN, INTEGER, STRING, TOP, Axiom, Expression, Formula, Name
 from tfs.hierarchy.boolean import BooleanHierarchy
 from tfs.language import syntax
-from tfs.language.program import Context, Program, Report
+from tfs.language.program import Context, Program
 from tfs.language.type_expressions import is_shallow
 from tfs.limits import Limits
 

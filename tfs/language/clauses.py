@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 import attrs
 
-from tfs.errors import LimitError, NotFoundError, Position
+from tfs.errors import LimitError, NotFoundError, Position, Report
 from tfs.language import syntax
-from tfs.language.program import Context, Program, Report
+from tfs.language.program import Context, Program
 from tfs.language.templates import Definitions
 from tfs.language.terms import TermReader, forbid
 from tfs.logic.builtins import builtins

@@ -8,7 +8,7 @@ from collections import Counter, defaultdict
 from tfs.errors import Diagnostic
 from tfs.hierarchy.axioms import Name
 from tfs.hierarchy.base import Hierarchy
-from tfs.load.files import Files, is_tdl
+from tfs.text.files import Files, is_tdl
 from tfs.text.names import NAME, fold
 
 # Shorter names are one letter apart by chance too often.

@@ -6,11 +6,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 from functools import partial
 
-from tfs.errors import Position, suggestion
+from tfs.errors import Position, Report, suggestion
 from tfs.grammar.lexicon.entries import Form, fill_in
 from tfs.grammar.lexicon.patterns import Binding, Pattern
 from tfs.language import syntax
-from tfs.language.program import Context, Program, Report
+from tfs.language.program import Context, Program
 from tfs.language.reading import Reader
 from tfs.language.terms import TermReader, forbid
 from tfs.structure.description import WITH, Builder, ClashError, Description

@@ -20,7 +20,7 @@ from tfs.errors import Diagnostic, ReadError, Source, enumeration
 from tfs.language import syntax
 from tfs.language.automaton import Automaton
 from tfs.language.tree_builder import MalformedError, TreeBuilder
-from tfs.load import cache
+from tfs.text import cache
 from tfs.text.names import LETTER, NAME, fold, unknown_escapes
 from tfs.text.quotes import plain_tfs
 from tfs.version import VERSION

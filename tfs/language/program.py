@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
 from attrs import evolve, frozen
 
-from tfs.errors import Diagnostic, GrammarError, LimitError, NotFoundError, Position, ReadError, Source
+from tfs.errors import LimitError, NotFoundError, ReadError, Report, Source
 from tfs.language import syntax
-from tfs.load.files import Files, is_tdl
+from tfs.text.files import Files, is_tdl
 from tfs.text.sizes import check_nesting
 
 S = TypeVar("S")
+TdlTypeReader = Callable[[Files, Sequence[int]], list[tuple[syntax.Statement, Source]]]
+"""Translates the types of some TDL files, given by their numbers, into `.tfs` statements."""
 
 
 @frozen
@@ -32,48 +34,13 @@ class Context:
         return [self.language] if self.language else []
 
 
-class Report:
-    """Collects diagnostics, so that a load shows several faults at a time."""
-
-    def __init__(self) -> None:
-        self._diagnostics: dict[Diagnostic, None] = {}
-        self.lost_names: set[str] = set()
-        """Names that a statement with a syntax error may have declared. They are not reported as unknown."""
-        self.lost_file = False
-        self.errors = 0
-        """Counts repeated and suppressed errors too, so that a caller can tell whether a step was clean."""
-
-    def add(self, diagnostic: Diagnostic) -> None:
-        self._diagnostics[diagnostic] = None
-        self.errors += diagnostic.severity == "error"
-
-    def error(self, message: str, position: Position, hint: str | None = None) -> None:
-        self.add(Diagnostic(message, position, hint))
-
-    def unknown(self, name: str, error: NotFoundError, position: Position) -> None:
-        """Report a failed look-up, unless an earlier error explains it."""
-        if name in self.lost_names or self.lost_file:
-            self.errors += 1
-        else:
-            self.error(error.args[0], position, error.args[1])
-
-    def found(self, *severities: str) -> list[Diagnostic]:
-        """The diagnostics of some severities, file by file, in the order of the text."""
-        chosen = [one for one in self._diagnostics if one.severity in severities]
-        return sorted(chosen, key=lambda one: (one.position.file, one.position.offset) if one.position else ("", 0))
-
-    def stop_on_errors(self) -> None:
-        if self.errors:
-            raise GrammarError(*self.found("error"))
-
-
 class Program:
     """Reads the root file and every file that it uses, at the first `use`.
 
     A file is read once, and once more for each language that a `use ... in LANGUAGE` names.
     """
 
-    def __init__(self, files: Files, report: Report) -> None:
+    def __init__(self, files: Files, report: Report, read_tdl: TdlTypeReader | None) -> None:
         self.files = files
         self.statements: list[tuple[syntax.Statement, Context]] = []
         self._report = report
@@ -98,10 +65,8 @@ class Program:
                         self.statements.append((syntax.Language(statement.language, statement.at), context))
                     stack += [(number, statements, context), (used, self._parse(used), inside)]
                     break
-        if tdl:
-            from tfs.tdl.reading.use import read_types
-
-            self.statements[:0] = [(statement, Context(source)) for statement, source in read_types(files, tdl)]
+        if tdl and read_tdl:
+            self.statements[:0] = [(statement, Context(source)) for statement, source in read_tdl(files, tdl)]
 
     def each(self, kind: type[S]) -> Iterator[tuple[S, Context]]:
         """The statements of one kind."""

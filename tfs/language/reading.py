@@ -7,10 +7,9 @@ from functools import partial
 
 from attrs import frozen
 
-from tfs.errors import Diagnostic, LimitError, ReadError, Source
+from tfs.errors import Diagnostic, LimitError, ReadError, Report, Source
 from tfs.hierarchy.base import ANY_LANGUAGE
 from tfs.language import syntax
-from tfs.language.program import Report
 from tfs.language.templates import Definitions
 from tfs.language.terms import TermReader, forbid
 from tfs.language.type_expressions import read_type

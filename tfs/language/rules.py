@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections import UserList
 from collections.abc import Sequence
 
-from tfs.errors import Diagnostic, LimitError, Position, suggestion
+from tfs.errors import Diagnostic, LimitError, Position, Report, suggestion
 from tfs.language import syntax
-from tfs.language.program import Context, Program, Report
+from tfs.language.program import Context, Program
 from tfs.language.reading import Reader
 from tfs.language.templates import Definitions
 from tfs.language.terms import TermReader, forbid

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from attrs import Factory, define
 
-from tfs.errors import NotFoundError, enumeration, suggestion
+from tfs.errors import NotFoundError, Report, enumeration, suggestion
 from tfs.grammar.lexicon.orthography import CASES, Orthography
 from tfs.language import syntax
 from tfs.language.paradigms import check_variables, read_pattern
-from tfs.language.program import Context, Program, Report
+from tfs.language.program import Context, Program
 from tfs.structure.graph import Path
 from tfs.structure.signature import Signature
 from tfs.text.names import fold

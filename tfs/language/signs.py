@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import partial
 
-from tfs.errors import LimitError
+from tfs.errors import LimitError, Report
 from tfs.grammar.bags import BagSemantics
 from tfs.grammar.lexicon.entries import Entry, Form, Words
 from tfs.grammar.lexicon.patterns import Respelling
@@ -13,7 +13,7 @@ from tfs.grammar.productions import Parts, Production, freeze
 from tfs.grammar.syntax import Syntax
 from tfs.language import syntax
 from tfs.language.paradigms import Paradigms, check_variables, read_pattern
-from tfs.language.program import Context, Program, Report
+from tfs.language.program import Context, Program
 from tfs.language.reading import Reader
 from tfs.language.settings import Settings, read_settings
 from tfs.language.terms import TermReader, forbid
@@ -50,6 +50,7 @@ def read_syntaxes(program: Program, reader: Reader, report: Report) -> dict[str 
         trigger = [reader.signature.features["trigger"]] if "trigger" in reader.signature.features else []
         restrictor = (*settings.restrict, *(settings.relations or ())[-1:], *trigger)
         syntaxes[language] = Syntax(
+            language=language,
             signature=reader.signature,
             lexicon=Words(reader.signature, entries, settings.orthography, settings.relations),
             semantics=BagSemantics(reader.signature),

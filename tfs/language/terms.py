@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, TypeVar
 
-from tfs.errors import LimitError, NotFoundError, Source
+from tfs.errors import LimitError, NotFoundError, Report, Source
 from tfs.hierarchy.base import BOTTOM
 from tfs.language import syntax
-from tfs.language.program import Report
 from tfs.language.templates import Definitions
 from tfs.language.type_expressions import read_type
 from tfs.structure.description import ARC, CALL, NEW, TAG, TYPE, WITH, Description, Step

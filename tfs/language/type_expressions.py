@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from tfs.errors import NotFoundError, Source
+from tfs.errors import NotFoundError, Report, Source
 from tfs.hierarchy.base import TOP, Hierarchy
 from tfs.language import syntax
-from tfs.language.program import Report
 
 DEEPEST_TYPE_EXPRESSION = 100
 

@@ -7,7 +7,7 @@ from functools import partial
 
 import attrs
 
-from tfs.errors import Diagnostic, Note, NotFoundError, Position
+from tfs.errors import Diagnostic, Note, NotFoundError, Position, Report
 from tfs.grammar.bags import BagSemantics
 from tfs.grammar.lexicon.entries import Entry, Form, fill_in
 from tfs.grammar.lexicon.patterns import Pattern
@@ -15,7 +15,7 @@ from tfs.grammar.productions import Parts, freeze
 from tfs.hierarchy.axioms import Name
 from tfs.language import syntax
 from tfs.language.paradigms import Paradigms, read_pattern
-from tfs.language.program import Context, Report
+from tfs.language.program import Context
 from tfs.language.reading import Reader
 from tfs.language.terms import TermReader, forbid
 from tfs.language.type_expressions import read_type

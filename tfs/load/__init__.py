@@ -1,7 +1,11 @@
-"""Grammar files into a `Grammar`. The work is imported on the first call, so that `import tfs` stays quick."""
+"""Loading a `Grammar` from files in either notation.
+
+The functions here import the compiler when they are first called, so that `import tfs` stays quick.
+"""
 
 from __future__ import annotations
 
+import logging
 from os import PathLike
 from typing import TYPE_CHECKING
 
@@ -10,43 +14,68 @@ from tfs.arguments import checks_arguments
 if TYPE_CHECKING:
     from tfs.limits import Limits
     from tfs.load.grammar import Grammar
+    from tfs.text.files import Files
 
 
 @checks_arguments
 def load(
     path: str | PathLike[str], *, limits: Limits | None = None, cache: bool = True, encoding: str | None = None
 ) -> Grammar:
-    """Load a `.tfs` file, a bundled one by its name, or a TDL grammar by its `config.tdl`.
+    """Load a grammar from a file.
 
-    A large `.tfs` grammar is kept compiled in the user's cache folder, unless `cache` is false.
-    `encoding` is that of the files which are not UTF-8 and have no `coding:` comment; by default Windows-1252.
-    Raises `tfs.GrammarError` with every fault found.
+    Args:
+        path: A `.tfs` file, the name of a bundled file such as `transfer/de-en`, or a TDL grammar's `config.tdl`.
+        limits: The bounds on loading, and the default bounds on all later work with the grammar.
+        cache: Whether a large `.tfs` grammar is kept in compiled form in the user's cache folder.
+        encoding: The encoding of files that are not UTF-8 and have no `coding:` comment. The default is Windows-1252.
+
+    Raises:
+        GrammarError: The grammar does not load. The error lists every fault that was found.
 
     >>> import tfs
     >>> print(tfs.load("hierarchy/umrs").term("qeq[HI #h]"))
     qeq
     """
-    from tfs.language.compiler import compile_grammar
-    from tfs.load.files import Files
     from tfs.text.decoding import assuming
+    from tfs.text.files import Files
 
     with assuming(encoding):
         grammar = compile_grammar(Files.from_path(path, limits), limits, cache)
-    grammar._tell_settings_not_followed()
-    return grammar
+    return _warn_of_ignored_settings(grammar)
 
 
 @checks_arguments
 def loads(text: str, *, name: str = "<string>", limits: Limits | None = None) -> Grammar:
-    """Load a grammar from a string, which errors call `name`. `use` looks in the working directory.
+    """Load a grammar from a string. Its `use` statements look for files in the working directory.
+
+    Args:
+        text: The grammar.
+        name: The file name that error messages show.
+        limits: The bounds on loading, and the default bounds on all later work with the grammar.
+
+    Raises:
+        GrammarError: The grammar does not load. The error lists every fault that was found.
 
     >>> import tfs
     >>> print(tfs.loads("mood = ind | subj | imp.").term("mood & ~imp & ~ind"))
     subj
     """
-    from tfs.language.compiler import compile_grammar
-    from tfs.load.files import Files
+    from tfs.text.files import Files
 
-    grammar = compile_grammar(Files.from_text(text, name), limits)
-    grammar._tell_settings_not_followed()
+    return _warn_of_ignored_settings(compile_grammar(Files.from_text(text, name), limits))
+
+
+def compile_grammar(files: Files, limits: Limits | None = None, use_cache: bool = False) -> Grammar:
+    """Compile the grammar whose root file is the first of `files`. Unlike `load`, this logs no warnings."""
+    from tfs.load.pickling import picklable_grammar
+
+    return picklable_grammar(files, limits, use_cache)
+
+
+def _warn_of_ignored_settings(grammar: Grammar) -> Grammar:
+    for finding in grammar.internal.ignored_settings:
+        hint = f"; {finding.hint}" if finding.hint else ""
+        logging.getLogger("tfs.settings").warning(
+            "%s: %s: %s%s", finding.position, finding.severity, finding.message, hint
+        )
     return grammar

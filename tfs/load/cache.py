@@ -7,58 +7,27 @@ The files are found and read again on every load, so an entry is used only if th
 from __future__ import annotations
 
 import contextlib
-import functools
 import hashlib
-import os
 import pickle
-import sys
-import zlib
-from collections.abc import Callable
-from pathlib import Path
-from typing import Any
+from collections import UserDict, UserList
 
 from tfs.errors import Error
-from tfs.limits import Limits
+from tfs.grammar.lexicon.entries import Entry
+from tfs.hierarchy.axioms import Name
+from tfs.hierarchy.sets import Set
+from tfs.language.compiler import CompiledProgram
+from tfs.language.examples import Example
+from tfs.language.syntax import Clause
 from tfs.load import dormant
-from tfs.load.files import Files
-from tfs.version import VERSION
+from tfs.structure.description import Description
+from tfs.text import cache
+from tfs.text.files import Files
+from tfs.transfer.mint.rule import Rule
+from tfs.transfer.mint.rule_set import Direction
 
-_LARGEST_FOLDER = 500 * 2**20
-_CHECKSUM = _LENGTH = 4
-_CODE = (".py", ".lark", ".so", ".pyd")
-
-
-def folder() -> Path | None:
-    """`TFS_CACHE_DIR`, else the platform's place. None if it cannot be made, or others could write to it."""
-    import platformdirs
-
-    try:
-        path = Path(os.environ.get("TFS_CACHE_DIR") or platformdirs.user_cache_dir("tfs", appauthor=False))
-        path.mkdir(mode=0o700, parents=True, exist_ok=True)
-        status = path.stat()
-    except (OSError, RuntimeError):
-        return None
-    # Reading a pickle runs code, so nobody else may have a hand in it.
-    is_private = sys.platform == "win32" or (status.st_uid == os.getuid() and not status.st_mode & 0o022)
-    return path if is_private else None
-
-
-@functools.cache
-def _engine(root: Path = Path(__file__).parent.parent) -> str:
-    """Tells this engine from any other, also from an edited checkout of the same version."""
-    files = []
-    for parent, folders, names in os.walk(root):
-        folders[:] = [name for name in folders if name != "__pycache__"]
-        for path in (os.path.join(parent, name) for name in names if name.endswith(_CODE)):
-            status = os.stat(path)
-            files.append((path, status.st_size, status.st_mtime_ns))
-    return repr([VERSION, sys.version, sorted(files)])
-
-
-def _entry(files: Files, limits: Limits) -> Path | None:
-    home = folder()
-    key = ascii([_engine(), files.sources[0].name, files.sources[0].text, limits])
-    return home and home / f"{hashlib.sha256(key.encode()).hexdigest()}.grammar"
+_LENGTH = 4
+_IN_A_BLOCK = {Rule: 16, Entry: 4, Description: 8, Example: 64, Clause: 16, Direction: 1, UserDict: 1, UserList: 1}
+"""What stays packed in a grammar from the cache until it is used, and how many are unpacked together."""
 
 
 def _digest(files: Files) -> bytes:
@@ -70,11 +39,14 @@ def _digest(files: Files) -> bytes:
     return digest.digest()
 
 
-def fetch(files: Files, limits: Limits) -> Any | None:
+def _key(files: Files) -> object:
+    return files.sources[0].name, files.sources[0].text, files.limits
+
+
+def fetch(files: Files) -> CompiledProgram | None:
     """What was stored for these files, which must hold only the root so far, if nothing has changed since."""
     try:
-        entry = _entry(files, limits)
-        data = _read(entry) if entry else None
+        data = cache.read(_key(files), ".grammar")
         if data is None:
             return None
         links, digest = pickle.loads(data[_LENGTH:])
@@ -85,66 +57,20 @@ def fetch(files: Files, limits: Limits) -> Any | None:
         return None
 
 
-def store(files: Files, limits: Limits, pack: Callable[[], bytes]) -> None:
-    """Keep what `pack` makes with `dormant.dumps`. It is not called if there is no folder."""
+def store(program: CompiledProgram) -> None:
     with contextlib.suppress(OSError, Error, RecursionError):
-        entry = _entry(files, limits)
-        if entry is not None:
-            head = pickle.dumps((list(files.links), _digest(files)))
-            _write(entry, len(head).to_bytes(_LENGTH) + head + pack())
+        head = pickle.dumps((list(program.files.links), _digest(program.files)))
+        cache.write(_key(program.files), ".grammar", lambda: len(head).to_bytes(_LENGTH) + head + _pack(program))
 
 
-def tables(key: str, make: Callable[[], bytes]) -> bytes:
-    """What `make` gives, or once gave for the same key."""
-    home = folder()
-    if home is None:
-        return make()
-    path = home / f"{hashlib.sha256(ascii([_engine(), key]).encode()).hexdigest()}.tables"
-    stored = _read(path)
-    if stored is not None:
-        return bytes(stored)
-    _write(path, made := make())
-    return made
-
-
-def _read(path: Path) -> memoryview | None:
-    """What `_write` was given. None if the file is missing or damaged."""
-    try:
-        data = memoryview(path.read_bytes())
-    except OSError:
-        return None
-    if len(data) <= _CHECKSUM or zlib.crc32(data[_CHECKSUM:]).to_bytes(_CHECKSUM) != data[:_CHECKSUM]:
-        return None
-    with contextlib.suppress(OSError):
-        os.utime(path)
-    return data[_CHECKSUM:]
-
-
-def _write(path: Path, data: bytes) -> None:
-    """Write under another name and rename, so that other processes see all of the file or nothing."""
-    if _CHECKSUM + len(data) > _LARGEST_FOLDER:
-        return
-    draft = path.with_name(f"{os.urandom(16).hex()}.draft")
-    with contextlib.suppress(OSError):
-        try:
-            draft.touch(0o600)
-            draft.write_bytes(zlib.crc32(data).to_bytes(_CHECKSUM) + data)
-            os.replace(draft, path)
-        finally:
-            draft.unlink(missing_ok=True)
-        _evict(path.parent)
-
-
-def _evict(home: Path) -> None:
-    """Delete the files that were used longest ago, until the rest fit. Other processes may be doing the same."""
-    entries = []
-    for path in home.iterdir():
-        if path.suffix in (".grammar", ".tables", ".draft"):
-            with contextlib.suppress(OSError):
-                entries.append((path.stat(), path))
-    total = 0
-    for status, path in sorted(entries, key=lambda one: -one[0].st_mtime_ns):
-        total += status.st_size
-        if total > _LARGEST_FOLDER:
-            with contextlib.suppress(OSError):
-                path.unlink()
+def _pack(program: CompiledProgram) -> bytes:
+    """The grammar for the cache, with the indices that a first input would need."""
+    signature = program.reader.signature
+    for syntax in program.syntaxes.values():
+        syntax.lexicon.build_indices()
+    for pair in program.rule_set.pairs:
+        program.rule_set.direction(pair)
+        program.rule_set.direction(pair, reverse=True)
+    signature.idle.clear()
+    shared = [signature, signature.hierarchy, program.rule_set.notation, *program.files.sources]
+    return dormant.dumps(program, _IN_A_BLOCK, [*shared, *program.reader.relations.values()], [Name, Set])

@@ -1,61 +1,64 @@
-"""A grammar pickles as the texts of its files, so that a pickle opens in any process and in any later release."""
+"""How a `Grammar` is pickled: as the texts of its files, so that the pickle opens in any process and later release.
+
+Each grammar has a random token, which its pickles carry. A process that still holds the grammar finds the grammar by
+that token, and need not compile the texts again.
+"""
 
 from __future__ import annotations
 
+import copyreg
 import re
 import uuid
 import weakref
 import zlib
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 
 from tfs.errors import Source
 from tfs.limits import Limits
-from tfs.load.files import Files, is_tdl
-
-if TYPE_CHECKING:
-    from tfs.load.grammar import Grammar
+from tfs.load.grammar import Grammar
+from tfs.load.notations import compile_files
+from tfs.text.files import Files, is_tdl
 
 _NOTATION = 2
-"""The version of the rule language in which a new pickle has its texts."""
+"""The version of the `.tfs` notation in which a new pickle has its texts."""
 
-# Only spares compiling a grammar that this process already holds; no result depends on it.
-_loaded: weakref.WeakValueDictionary[str, Grammar] = weakref.WeakValueDictionary()
-_packed: weakref.WeakKeyDictionary[Grammar, bytes] = weakref.WeakKeyDictionary()
-
-
-def register(grammar: Grammar) -> str:
-    """A token by which pickles of the grammar find it again."""
-    token = uuid.uuid4().hex
-    _loaded[token] = grammar
-    return token
+_grammars: weakref.WeakValueDictionary[str, Grammar] = weakref.WeakValueDictionary()
+_tokens: weakref.WeakKeyDictionary[Grammar, str] = weakref.WeakKeyDictionary()
+_compressed_texts: weakref.WeakKeyDictionary[Grammar, bytes] = weakref.WeakKeyDictionary()
 
 
-def reduce(grammar: Grammar) -> tuple[Any, ...]:
-    if grammar not in _packed:
-        _packed[grammar] = zlib.compress(grammar.files.to_json().encode())
-    return revive, (grammar.token, _packed[grammar], attrs.asdict(grammar.limits), _NOTATION)
-
-
-def revive(token: str, packed: bytes, limits: dict[str, Any], notation: int = 1) -> Grammar:
-    """Stored pickles name this function, so its name and arguments must stay."""
-    from tfs.language.compiler import compile_grammar
-
-    grammar = _loaded.get(token)
-    if grammar is None:
-        files = Files.from_json(zlib.decompress(packed).decode())
-        if notation == 1 and not is_tdl(files.sources[0]):
-            files.sources = [one if is_tdl(one) else _with_first_escapes(one) for one in files.sources]
-        grammar = compile_grammar(files, Limits(**limits))
-        grammar.token = token
-        _loaded[token] = grammar
+def picklable_grammar(files: Files, limits: Limits | None, use_cache: bool, token: str | None = None) -> Grammar:
+    """Compile a grammar, and register the grammar under `token` or under a new token."""
+    grammar = Grammar(compile_files(files, limits or Limits(), use_cache))
+    _tokens[grammar] = token or uuid.uuid4().hex
+    _grammars[_tokens[grammar]] = grammar
     return grammar
 
 
-def _with_first_escapes(source: Source) -> Source:
-    r"""Version 1 dropped a backslash before any letter or digit but those of `\n`, `\t` and `\r`.
+def _reduce(grammar: Grammar) -> tuple[Any, ...]:
+    if grammar not in _compressed_texts:
+        _compressed_texts[grammar] = zlib.compress(grammar.internal.files.to_json().encode())
+    return revive, (_tokens[grammar], _compressed_texts[grammar], attrs.asdict(grammar.limits), _NOTATION)
 
-    The structures in such a pickle have their names and strings spelled accordingly, so its grammar must too.
+
+copyreg.pickle(Grammar, _reduce)
+
+
+def revive(token: str, packed: bytes, limits: dict[str, Any], notation: int = 1) -> Grammar:
+    """Return the grammar of a pickle. Stored pickles name this function, so its name and arguments must stay."""
+    if (grammar := _grammars.get(token)) is not None:
+        return grammar
+    files = Files.from_json(zlib.decompress(packed).decode())
+    if notation == 1 and not is_tdl(files.sources[0]):
+        files.sources = [source if is_tdl(source) else _migrate_escapes(source) for source in files.sources]
+    return picklable_grammar(files, Limits(**limits), False, token)
+
+
+def _migrate_escapes(source: Source) -> Source:
+    r"""Remove the backslashes that version 1 of the notation dropped: those before a letter or digit except n, t, r.
+
+    The structures in an old pickle have their names and strings spelt without these backslashes.
     """
     return Source(source.name, re.sub(r"(\\\\)|\\(?=[^\Wntr])", lambda found: found[1] or "", source.text))

@@ -50,7 +50,7 @@ def _expansions(grammar: Grammar, mention: Mention) -> Iterator[str]:
     elif mention.role == "tag" and (node := node_at(grammar, mention.steps)) is not None:
         yield f"% {mention.name} here\n{node.format(full=True, width=_WIDTH)}"
     elif mention.role in ("rule", "entry"):
-        found = grammar.rules(mention.name) or grammar.catalogue.named(fold(mention.name))
+        found = grammar.rules(mention.name) or grammar.internal.catalogue.named(fold(mention.name))
         if found:
             yield f"% {mention.role} {mention.name}\n{found[0].structure.format(width=_WIDTH)}"
 

@@ -7,11 +7,11 @@ from pathlib import Path
 
 from tfs import library
 from tfs.errors import Diagnostic, Error, Position, ReadError, Source
-from tfs.language.compiler import compile_grammar
 from tfs.language.parser import parse_file
-from tfs.load.files import Files
+from tfs.load import compile_grammar
 from tfs.load.grammar import Grammar
 from tfs.lsp.project import Project
+from tfs.text.files import Files
 from tfs.text.names import decode
 
 _REPAIRS = 3

@@ -12,11 +12,11 @@ from pathlib import Path
 
 from tfs.errors import Error
 from tfs.hierarchy.axioms import BUILT_IN as BUILT_IN_TYPES
-from tfs.load.files import locate
 from tfs.logic.builtins import BUILT_IN as BUILT_IN_RELATIONS
 from tfs.lsp.document import Document
 from tfs.lsp.outline import Outline, Scope, outline_of
 from tfs.lsp.project import Project
+from tfs.text.files import locate
 from tfs.text.names import decode, unquote
 
 MAX_FOLDERS = 2000

@@ -11,9 +11,9 @@ from attrs import frozen
 
 from tfs.errors import Position, ReadError
 from tfs.grammar.trees import Tree
+from tfs.pipeline.results import Segment, Translation, TranslationError
 from tfs.semantics.representation import Representation
 from tfs.transfer.results import Result
-from tfs.translate.results import Segment, Translation, TranslationError
 
 TRANSLATION_STEPS = ("words", "tree", "source", "rules", "target", "sentence")
 TRANSFER_STEPS = ("source", "rules", "target")

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from tfs.arguments import checks_arguments
+from tfs.pipeline.results import Translation, TranslationError
 from tfs.report.explanations import explain
 from tfs.report.matrices import matrix
 from tfs.report.rendering import render
 from tfs.semantics.representation import Representation
 from tfs.structure.structure import FeatureStructure
 from tfs.transfer.results import Result
-from tfs.translate.results import Translation, TranslationError
 
 
 @checks_arguments

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from tfs import notebook
 from tfs.arguments import checks_arguments
 from tfs.errors import Error
 from tfs.limits import Budget, Limits, collector_paused
 from tfs.semantics.codecs import MRS
 from tfs.semantics.isomorphism import Bag
-from tfs.semantics.mrs.writer import write_mrs
 from tfs.semantics.readings import readings
 from tfs.structure.graph import decode
 from tfs.structure.lists import elements
@@ -133,8 +133,7 @@ class Representation:
         >>> mrs.rels[0].args, mrs.variables["e1"]
         ({'ARG0': 'e1'}, {'TENSE': 'past'})
         """
-        own_way = getattr(self.signature.owner, "write_mrs", None)
-        return own_way(self) if own_way else write_mrs(self.signature, self.graph)
+        return self.signature.mrs_codec.write(self)
 
     def __str__(self) -> str:
         return str(self.structure)
@@ -142,12 +141,5 @@ class Representation:
     def __repr__(self) -> str:
         return f"<Representation {self}>"
 
-    def _repr_html_(self) -> str:
-        from tfs import report
-
-        return report.fragment(self)
-
-    def _repr_svg_(self) -> str:
-        from tfs import draw
-
-        return draw.svg(self)
+    _repr_html_ = notebook.as_html
+    _repr_svg_ = notebook.as_svg

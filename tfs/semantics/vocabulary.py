@@ -98,7 +98,7 @@ class Vocabulary:
     def name(self, workspace: Workspace, relation: int) -> str:
         """The predicate of a relation, for messages."""
         predicate = workspace.value(relation, self.predicate)
-        if predicate >= 0 and getattr(workspace.signature.owner, "is_tdl", False):  # there the type only gives roles
+        if predicate >= 0 and workspace.signature.mrs_codec.is_native:  # there the type only gives roles
             return name_of(workspace.signature, workspace.type_of(predicate)).removesuffix("_rel")
         if self.is_a(workspace, relation, self.undeclared):
             text = None if predicate < 0 else workspace.signature.value_of(workspace.type_of(predicate))

@@ -9,7 +9,7 @@ pair[L #1, R #1]
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 from hypothesis import reject
 from hypothesis import strategies as st
@@ -18,7 +18,6 @@ from tfs.arguments import checks_arguments
 from tfs.errors import Error, NotFoundError, suggestion
 from tfs.hierarchy.base import BOTTOM, TOP
 from tfs.hierarchy.boolean import BooleanHierarchy
-from tfs.load.grammar import Grammar
 from tfs.semantics.representation import Representation
 from tfs.strategies.bags import BagDraft, Stock
 from tfs.strategies.choices import from_choices
@@ -28,6 +27,9 @@ from tfs.structure.structure import FeatureStructure
 from tfs.structure.types import Type
 from tfs.text.names import fold
 from tfs.transfer.mint.rule import Rule
+
+if TYPE_CHECKING:
+    from tfs.load.grammar import Grammar
 
 __all__ = ["matching", "representations", "structures", "types"]
 
@@ -112,7 +114,7 @@ def representations(
         raise ValueError("max_relations must be at least 1")
     if language is not None:
         grammar.hierarchy.find("top", fold(language))  # refuses an unknown language
-    pairs, inventory = grammar.rule_set.pairs, inventory_of(grammar)
+    pairs, inventory = grammar.internal.transfer.pairs, inventory_of(grammar)
     stock = Stock(inventory, inventory.predicates(fold(language) if language else pairs[0][0] if pairs else None))
     if not stock.predicates:
         raise Error(f"{grammar.name} declares no predicates: no type has HD or LBL, or is a `relation`")
@@ -154,7 +156,7 @@ def matching(
 
     def can_match(one: Rule) -> bool:
         with grammar.signature.workspace() as workspace:
-            return BagDraft(stock, workspace, lambda _: 0).aim(one, grammar.rule_set)
+            return BagDraft(stock, workspace, lambda _: 0).aim(one, grammar.internal.rule_set)
 
     viable = list(filter(can_match, rules))
     if not viable:
@@ -163,7 +165,7 @@ def matching(
     def build(choose: Choose) -> Representation:
         with grammar.signature.workspace() as workspace:
             bag = BagDraft(stock, workspace, choose)
-            if not bag.aim(pick(choose, viable), grammar.rule_set):
+            if not bag.aim(pick(choose, viable), grammar.internal.rule_set):
                 reject()
             bag.grow(len(bag.roots) + max_extra)
             return bag.representation()
@@ -195,7 +197,7 @@ def _rules_named(grammar: Grammar, name: str, reverse: bool) -> list[Rule]:
     if not named:
         hint = suggestion(fold(name), {rule.name for rule in grammar.rules()})
         raise NotFoundError(f"there is no rule {name}" + (f"; {hint}" if hint else ""))
-    languages = grammar.rule_set.direction(None, reverse).languages
+    languages = grammar.internal.transfer.languages(None, reverse)
     rules = [rule for rule in named if rule.heading.languages == languages]
     if not rules:
         raise NotFoundError(f"the rule {name} does not apply from {' to '.join(languages or ())}")

@@ -5,14 +5,17 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
+from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
 from tfs.hierarchy.axioms import Name
 from tfs.hierarchy.base import BOTTOM, TOP
-from tfs.load.grammar import Grammar
 from tfs.semantics.vocabulary import Vocabulary
 from tfs.structure.graph import decode
 from tfs.structure.signature import Signature
+
+if TYPE_CHECKING:
+    from tfs.load.grammar import Grammar
 
 _INVENTORIES: WeakKeyDictionary[Grammar, Inventory] = WeakKeyDictionary()
 

@@ -19,6 +19,7 @@ from tfs.structure.values import Values
 from tfs.text.names import capitals, fold, quote, spell, unquote
 
 if TYPE_CHECKING:
+    from tfs.semantics.interface import MrsCodec
     from tfs.structure.structure import FeatureStructure
     from tfs.structure.types import Type
 
@@ -55,6 +56,9 @@ class Signature:
 
     Features are numbered in order of declaration. `introducing_type[feature]` is the type of all nodes that bear one.
     """
+
+    mrs_codec: MrsCodec
+    """Converts representations to and from MRSs. The compiler of each notation sets it."""
 
     def __init__(self, hierarchy: Hierarchy, limits: Limits, acyclic: bool = False) -> None:
         self.hierarchy = hierarchy

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from tfs import notebook
 from tfs.arguments import check_argument
 from tfs.errors import Error, NotFoundError
 from tfs.structure import explain, generalization, kernel, lists, printing
@@ -156,15 +157,8 @@ class FeatureStructure:
     def __repr__(self) -> str:
         return f"<FeatureStructure {self}>"
 
-    def _repr_html_(self) -> str:
-        from tfs import report
-
-        return report.fragment(self)
-
-    def _repr_svg_(self) -> str:
-        from tfs import draw
-
-        return draw.svg(self)
+    _repr_html_ = notebook.as_html
+    _repr_svg_ = notebook.as_svg
 
 
 def unify(a: FeatureStructure, b: FeatureStructure, at: str | Sequence[str] | None = None) -> FeatureStructure | None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from tfs import notebook
 from tfs.errors import Error
 from tfs.hierarchy.base import BOTTOM
 from tfs.structure.signature import Owner, Signature
@@ -77,9 +78,7 @@ class Type:
         return f"<Type {self}>"
 
     def _repr_svg_(self) -> str | None:
-        from tfs import draw
-
-        return draw.svg(self) if self else None  # the empty type has no place in the hierarchy
+        return notebook.as_svg(self) if self else None  # the empty type has no place in the hierarchy
 
 
 def _revive(owner: Owner, text: str) -> Type:

@@ -1,36 +1,29 @@
-"""A TDL grammar as users hold it."""
+"""A TDL grammar behind the interfaces that `.tfs` grammars implement too."""
 
 from __future__ import annotations
 
 import functools
-import logging
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
-from tfs.arguments import checks_arguments
-from tfs.errors import Diagnostic, Error, GrammarError, Source
+from tfs.errors import Diagnostic, GrammarError, Position, Report, Source
 from tfs.grammar.catalogue import Catalogue, Listing
 from tfs.grammar.syntax import Syntax
-from tfs.language.constraints import check_constraints
-from tfs.language.program import Report
-from tfs.language.reading import Reader
-from tfs.language.templates import Definitions
 from tfs.limits import Limits
 from tfs.limits.allowance import loaded_on_first_use
-from tfs.load.files import Files
-from tfs.load.grammar import Grammar
 from tfs.semantics.codecs import MRS
+from tfs.semantics.interface import MrsCodec
 from tfs.semantics.representation import Representation
+from tfs.structure.consistency import check_constraints
 from tfs.structure.explain import Origin
 from tfs.structure.structure import FeatureStructure
 from tfs.tdl.reading.model import Instance, TdlModel
 from tfs.tdl.reading.settings import NOT_FOLLOWED
 from tfs.tdl.transfer import TransferRules
-from tfs.transfer.mint.rule_set import RuleSet
+from tfs.text.files import Files
+from tfs.transfer.interface import LanguagePair, Transfer
 from tfs.transfer.ordered.cascade import Cascade
 from tfs.transfer.ordered.listing import RuleStructure
 from tfs.transfer.results import Result
-
-_SETTINGS = logging.getLogger("tfs.settings")
 
 
 class _Syntaxes(Mapping[str | None, Syntax]):
@@ -62,10 +55,14 @@ class _Instances(Catalogue):
     def __init__(self, model: TdlModel) -> None:
         super().__init__(())
         self._model = model
-        self._named: dict[str, list[Instance]] = {}
+
+    @functools.cached_property
+    def _named(self) -> dict[str, list[Instance]]:
+        named: dict[str, list[Instance]] = {}
         # A tree label often has the name of an entry, which then comes first.
-        for instance in sorted(model.instances, key=lambda instance: instance.status is None):
-            self._named.setdefault(instance.name, []).append(instance)
+        for instance in sorted(self._model.instances, key=lambda instance: instance.status is None):
+            named.setdefault(instance.name, []).append(instance)
+        return named
 
     def _count(self, kind: str) -> int:
         return sum((instance.status or "").endswith(kind) for instance in self._model.instances)
@@ -107,66 +104,68 @@ class _TransferInstances(_Instances):
         return found or super().named(name)
 
 
-class TdlGrammar(Grammar):
-    """Loading reads every file and builds the hierarchy. Types and instances are expanded when they are used."""
+class _Unchanged(Transfer):
+    """The transfer of a grammar without transfer rules, which gives its input back."""
 
-    is_tdl = True
+    def results(
+        self, source: Representation, languages: LanguagePair | None, partial: bool, limits: Limits
+    ) -> Iterator[Result]:
+        yield Result(source, (), ())
+
+
+class OrderedTransfer(Transfer):
+    """Transfer by MRS rewrite rules. `positions` has the position of each rule, in the order of the rules."""
+
+    is_ordered = True
+
+    def __init__(self, cascade: Cascade, positions: Sequence[Position]) -> None:
+        self.cascade, self.positions = cascade, positions
+
+    def results(
+        self, source: Representation, languages: LanguagePair | None, partial: bool, limits: Limits
+    ) -> Iterator[Result]:
+        return self.cascade.transfer(source, partial, limits)
+
+
+class _NativeMrsCodec(MrsCodec):
+    """MRS conversion by the transfer rules' own geometry if there are such rules, and else by the grammar's."""
+
+    is_native = True
+
+    def __init__(self, model: TdlModel, cascade: Cascade | None) -> None:
+        self._model, self._cascade = model, cascade
+
+    def read(self, mrs: MRS, source: Source | None, language: str | None) -> Representation:
+        return (self._cascade or self._model.codec).read(mrs, source)
+
+    def write(self, representation: Representation) -> MRS:
+        return (self._cascade or self._model.codec).write(representation)
+
+
+class TdlGrammar:
+    """Loading reads every file and builds the hierarchy. Types and instances are expanded when they are used."""
 
     def __init__(self, files: Files, limits: Limits) -> None:
         self.model = model = TdlModel(files, limits)
-        rule_set = RuleSet(model.signature, model.notation, [], [], [None], {})
-        reader = Reader(model.signature, Definitions(), {})
-        super().__init__(files, reader, rule_set, _Syntaxes(model), self._expand_everything)
-        self._transfer_rules = TransferRules(model) if model.config.is_on("transfer") else None
-        self.cascade = self._transfer_rules.cascade() if self._transfer_rules else None
-        """The ordered transfer rules, if the configuration sets `transfer`."""
-        model.diagnostics += self._transfer_rules.not_followed if self._transfer_rules else []
+        self.syntaxes = _Syntaxes(model)
+        self.transfer: Transfer = _Unchanged()
+        self.catalogue: Catalogue = _Instances(model)
+        self._transfer_rules, cascade = None, None
+        if model.config.is_on("transfer"):
+            self._transfer_rules = TransferRules(model)
+            cascade = self._transfer_rules.cascade()
+            positions = [instance.position for instance in model.instances if instance.status == "rule"]
+            self.transfer, self.catalogue = OrderedTransfer(cascade, positions), _TransferInstances(model, cascade)
+            model.diagnostics += self._transfer_rules.not_followed
+        model.signature.mrs_codec = _NativeMrsCodec(model, cascade)
+        self.ignored_settings = [finding for finding in model.diagnostics if finding.code == NOT_FOLLOWED]
 
-    @functools.cached_property
-    def catalogue(self) -> Catalogue:
-        return _Instances(self.model) if self.cascade is None else _TransferInstances(self.model, self.cascade)
-
-    @checks_arguments
-    def transfer(
-        self,
-        source: Representation | str | MRS,
-        *,
-        reverse: bool = False,
-        partial: bool = False,
-        languages: tuple[str, str] | None = None,
-        limits: Limits | None = None,
-    ) -> Iterator[Result]:
-        if self.cascade is None:
-            return super().transfer(source, reverse=reverse, partial=partial, languages=languages, limits=limits)
-        if reverse or languages is not None:
-            raise Error(f"the rules of {self.name} have one direction, and name no languages")
-        representation = source if isinstance(source, Representation) else self.read(source)
-        limits = limits or self.limits
-        return limits.allowance().over(self.cascade.transfer(representation, partial, limits))
-
-    def _read_mrs(self, mrs: MRS, language: str | None, source: Source | None) -> Representation:
-        if self.cascade is not None:
-            return self.cascade.read(mrs, source)
-        return self.model.codec.read(mrs, source)
-
-    def write_mrs(self, representation: Representation) -> MRS:
-        """What `Representation.to_mrs` gives under this grammar."""
-        if self.cascade is not None:
-            return self.cascade.write(representation)
-        return self.model.codec.write(representation)
-
-    def _tell_settings_not_followed(self) -> None:
-        for finding in self.model.diagnostics:
-            if finding.code == NOT_FOLLOWED:
-                hint = f"; {finding.hint}" if finding.hint else ""
-                _SETTINGS.warning("%s: %s: %s%s", finding.position, finding.severity, finding.message, hint)
-
-    def _expand_everything(self) -> list[Diagnostic]:
+    def lint(self) -> list[Diagnostic]:
         """The instances wait until the types are sound, or each fault of a type would be repeated for them all."""
         model = self.model
         found = list(model.diagnostics)
         try:
-            check_constraints(self.signature, Report())
+            check_constraints(model.signature, Report())
             files = [*model.config.files("generation-trigger-rules"), *model.config.files("idiom-rules")]
             # Two kinds of instances need not be consistent: transfer rules, whose OUTPUT overrides their INPUT, and
             # those in PET's file of quick-check paths.

@@ -147,8 +147,9 @@ def tidy(text: str) -> str:
     return unicodedata.normalize("NFC", text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n"))
 
 
-def tidied(source: Source) -> Source:
-    """The source with its text tidied."""
+def tidied(given: str | Source, name: str = "<input>") -> Source:
+    """Return a source with a tidied text. A string becomes a source called `name`."""
+    source = given if isinstance(given, Source) else Source(name, given)
     text = tidy(source.text)
     return source if text == source.text else Source(source.name, text, source.first_line)
 

@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 
 from attrs import frozen
 
+from tfs import notebook
 from tfs.errors import Position
 from tfs.hierarchy.bitsets import mask_of
 from tfs.semantics.representation import Representation
@@ -164,12 +165,5 @@ class Result:
     def __repr__(self) -> str:
         return f"<Result {self.target}{'' if self.complete else ' (incomplete)'}>"
 
-    def _repr_html_(self) -> str:
-        from tfs import report
-
-        return report.fragment(self)
-
-    def _repr_svg_(self) -> str:
-        from tfs import draw
-
-        return draw.svg(self)
+    _repr_html_ = notebook.as_html
+    _repr_svg_ = notebook.as_svg

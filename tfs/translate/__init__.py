@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from tfs.arguments import checks_arguments
 
 if TYPE_CHECKING:
-    from tfs.translate.results import Translation
+    from tfs.pipeline.results import Translation
 
 
 @checks_arguments

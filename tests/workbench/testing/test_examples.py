@@ -91,7 +91,7 @@ def test_the_direction_is_that_of_the_first_transfer():
 
 def test_an_example_that_is_cut_short_does_not_pass():
     grammar = tfs.loads(RULES + "example groß -> not like.  example groß -> also tall.", limits=tfs.Limits(solutions=1))
-    for example in grammar.examples:
+    for example in grammar.internal.examples:
         assert "limit solutions=1" in run_example(grammar, example).diagnostic.message
 
 
@@ -106,7 +106,7 @@ def test_not_and_also_look_through_all_results():
 
 def test_a_limit_is_not_taken_for_no_result():
     grammar = tfs.loads(RULES + "example groß, groß, groß -> nothing.", limits=tfs.Limits(steps=1))
-    assert "limit steps=1" in run_example(grammar, grammar.examples[0]).diagnostic.message
+    assert "limit steps=1" in run_example(grammar, grammar.internal.examples[0]).diagnostic.message
 
 
 def test_a_failure_says_where_each_tag_went():
@@ -123,4 +123,4 @@ def test_the_unfired_rules_of_the_file_itself_come_first(tmp_path):
 
 def test_the_termin_example_passes():
     grammar = tfs.load(Path(__file__).parents[3] / "examples/termin/termin.tfs")
-    assert [run_example(grammar, example).passed for example in grammar.examples] == [True] * 7
+    assert [run_example(grammar, example).passed for example in grammar.internal.examples] == [True] * 7

@@ -154,6 +154,6 @@ def test_a_transfer_is_drawn_and_reported_even_if_a_rule_takes_nothing(config, g
 def test_relations_of_a_tdl_grammar_go_by_their_predicates():
     english = tfs.load(EXAMPLES / "tdl/config.tdl")
     source = mrs("_cat_n_1", "_fly_n_1")
-    assert [one.relations[0] for one in english.why(source).decisions][1:] == ["_cat_n_1", "_fly_n_1"]
+    assert [one.relations[0] for one in english.why(source).decisions] == ["_cat_n_1", "_fly_n_1"]
     lacking, surplus = english.why(source, expect=mrs("_cat_n_1", "_mouse_n_1")).failure.reasons
     assert (lacking.predicates, surplus.predicates) == (("_mouse_n_1",), ("_fly_n_1",))

@@ -9,9 +9,9 @@ from pathlib import Path
 from attrs import Factory, define
 
 from tfs.errors import Diagnostic, GrammarError, Note, NotFoundError, Position, ReadError, Source, suggestion
-from tfs.load.files import Files
 from tfs.tdl.reading.config import Config
 from tfs.tdl.reading.reader import Affix, Definition, Directive, Letters, read_statements, read_term
+from tfs.text.files import Files
 
 _TYPES = [":type"]
 DEEPEST_INCLUSION = 100

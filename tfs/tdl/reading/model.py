@@ -8,7 +8,6 @@ from pathlib import Path
 
 from tfs.errors import Diagnostic, GrammarError, Position, Source
 from tfs.limits import Limits
-from tfs.load.files import Files
 from tfs.structure.description import Builder, ClashError, Description, Step
 from tfs.structure.explain import diagnose
 from tfs.structure.signature import Signature
@@ -20,6 +19,7 @@ from tfs.tdl.reading.settings import read_named_files, review
 from tfs.tdl.reading.types import Types
 from tfs.tdl.runtime.geometry import Geometry
 from tfs.tdl.runtime.mrs import MrsCodec
+from tfs.text.files import Files
 from tfs.text.quotes import meant
 from tfs.transfer.mint.notation import Notation
 

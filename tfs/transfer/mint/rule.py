@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from attrs import frozen
 
+from tfs import notebook
 from tfs.errors import Position
 from tfs.semantics.vocabulary import Vocabulary
 from tfs.structure.description import Call
@@ -200,7 +201,4 @@ class Rule:
     def __repr__(self) -> str:
         return f"<Rule {self.name} at {self.position}>"
 
-    def _repr_svg_(self) -> str:
-        from tfs import draw
-
-        return draw.svg(self)
+    _repr_svg_ = notebook.as_svg

@@ -91,7 +91,7 @@ def _revive(grammar: Any, members: list[list[Any]], variables: list[dict[str, An
     def own(value: Any) -> Any:
         return value.number if isinstance(value, Type) else value
 
-    sorts: Sorts = grammar.cascade.sorts
+    sorts: Sorts = grammar.internal.transfer.cascade.sorts
     # A stored pickle may have no list of individual constraints.
     hook, relations, constraints, *icons = ([Member(*map(own, fields)) for fields in some] for some in members)
     values = [{name: own(value) for name, value in variable.items()} for variable in variables]

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
 from tfs.errors import Diagnostic, LimitError
-from tfs.load.grammar import Grammar
 from tfs.workbench.check.coverage import uncovered
 from tfs.workbench.check.dead import dead_rules, vacuous_conditions
 from tfs.workbench.check.findings import Finding, as_json, finding
@@ -14,6 +14,9 @@ from tfs.workbench.check.rivals import rivalries
 from tfs.workbench.check.silence import unsilenced
 from tfs.workbench.check.survey import Survey
 from tfs.workbench.check.wording import slips
+
+if TYPE_CHECKING:
+    from tfs.load.grammar import Grammar
 
 __all__ = ["Finding", "as_json", "check"]
 
@@ -28,14 +31,14 @@ def check(
     []
     """
     found: list[Finding] = []
-    pairs = grammar.rule_set.pairs if rules and grammar.rule_set.rules else ()
+    pairs = grammar.internal.transfer.pairs if rules and grammar.rules() else ()
     with grammar.signature.workspace() as workspace:
         for number, pair in enumerate(pairs):
             if pair[::-1] not in pairs[:number]:  # else it only holds rules for the way back
                 found += _findings(Survey(grammar, (pair[1], pair[0]) if reverse else pair, workspace))
-    order = {source: number for number, source in enumerate(grammar.files.sources)}
+    order = {source: number for number, source in enumerate(grammar.internal.files.sources)}
     found.sort(key=lambda one: (order[one.position.source], one.position.offset) if one.position else (0, 0))
-    return unsilenced([*loaded, *dict.fromkeys(found)], grammar.files.sources)
+    return unsilenced([*loaded, *dict.fromkeys(found)], grammar.internal.files.sources)
 
 
 def _findings(survey: Survey) -> list[Finding]:
@@ -53,6 +56,6 @@ def _within_limits(survey: Survey, findings: Iterator[Finding]) -> list[Finding]
         for one in findings:
             found.append(one)
     except LimitError as error:
-        start = survey.grammar.files.sources[0].at(0)
+        start = survey.grammar.internal.files.sources[0].at(0)
         found.append(finding("limit", survey.grammar.name, f"the findings are incomplete: {error}", start))
     return found

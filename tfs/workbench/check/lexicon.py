@@ -4,15 +4,18 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
+from typing import TYPE_CHECKING
 
 from tfs.errors import Position
 from tfs.grammar.lexicon.entries import Words
 from tfs.grammar.syntax import Syntax
 from tfs.hierarchy.base import BOTTOM
-from tfs.load.grammar import Grammar
 from tfs.structure.description import TYPE
 from tfs.structure.graph import decode
 from tfs.structure.kernel import ATOM, Workspace
+
+if TYPE_CHECKING:
+    from tfs.load.grammar import Grammar
 
 Saying = tuple[bytes, int, Position | None]
 """The graph of an entry or a rule, the offset of one of its relations, and where it is written."""
@@ -50,7 +53,7 @@ class Sayable:
         """A grammar outside every language is that of the languages whose predicates it says."""
         hierarchy = grammar.hierarchy
         for name in (language, None):
-            syntax = grammar.syntaxes.get(name)
+            syntax = grammar.internal.syntaxes.get(name)
             if syntax is not None and syntax.starts and isinstance(syntax.lexicon, Words):
                 found, whole = cls(syntax, syntax.lexicon, generating), hierarchy.languages.get(language, BOTTOM)
                 if name is not None or any(one < ATOM and hierarchy.subsumes(whole, one) for one in found.sayings):

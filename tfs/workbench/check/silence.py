@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from tfs.errors import Diagnostic, Source, suggestion
-from tfs.load.files import is_tdl
+from tfs.text.files import is_tdl
 from tfs.workbench.check.findings import CODES, finding
 
 _LOADER_CODES = ("misspelling", "empty-language", "dead-clause", "top-exhausted", "unknown-escape")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from attrs import evolve
 
@@ -12,7 +13,6 @@ from tfs.errors import Position
 from tfs.hierarchy.axioms import Name
 from tfs.hierarchy.base import BOTTOM, TOP
 from tfs.limits import Budget
-from tfs.load.grammar import Grammar
 from tfs.logic.solver import Prover
 from tfs.structure.graph import Path
 from tfs.structure.kernel import ATOM, Workspace
@@ -20,6 +20,9 @@ from tfs.structure.structure import FeatureStructure
 from tfs.transfer.mint.matching import Matcher
 from tfs.transfer.mint.rule import Condition, Rule
 from tfs.workbench.check.lexicon import Sayable
+
+if TYPE_CHECKING:
+    from tfs.load.grammar import Grammar
 
 # The calls of a rule are run on an input that says next to nothing, where they may well have no end.
 _RESOLUTIONS = 300
@@ -31,12 +34,12 @@ class Survey:
     def __init__(self, grammar: Grammar, languages: tuple[str, str], workspace: Workspace) -> None:
         self.grammar, self.languages, self.workspace = grammar, languages, workspace
         self.signature, self.hierarchy = grammar.signature, grammar.hierarchy
-        self.direction = grammar.rule_set.direction(languages)
+        self.direction = grammar.internal.rule_set.direction(languages)
         self.passes = self.direction.passes
         self.vocabulary = self.direction.vocabulary
         self.statements: dict[Position, list[Rule]] = defaultdict(list)
         """For each statement that serves the direction, its alternatives."""
-        for rule in grammar.rule_set.rules:
+        for rule in grammar.internal.rule_set.rules:
             if rule.heading.languages == languages:
                 self.statements[rule.position].append(rule)
         self.turns = {rule: turn for turn, one in reversed(list(enumerate(self.passes))) for rule in one.makers}

@@ -152,7 +152,7 @@ def _lost_features(survey: Survey, statement: syntax.Rule, rule: Rule) -> Iterat
 
 def _first_of(survey: Survey, rule: Rule) -> Rule:
     """The first compiled rule of the same statement, in either direction: left to right, if it has that."""
-    rules, number = survey.grammar.rule_set.rules, rule.heading.number
+    rules, number = survey.grammar.internal.rule_set.rules, rule.heading.number
     while number and rules[number - 1].position == rule.position:
         number -= 1
     return rules[number]

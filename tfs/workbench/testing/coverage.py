@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Set
+from typing import TYPE_CHECKING
 
 from tfs.errors import Position
-from tfs.load.grammar import Grammar
 from tfs.transfer.mint.rule import Rule
+
+if TYPE_CHECKING:
+    from tfs.load.grammar import Grammar
 
 
 def coverage(grammar: Grammar, languages: tuple[str, str] | None, fired: Set[Position]) -> tuple[int, list[Rule]]:

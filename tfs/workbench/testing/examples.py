@@ -5,20 +5,23 @@ from __future__ import annotations
 import contextlib
 import itertools
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from attrs import frozen
 
 from tfs.errors import Diagnostic, Error, LimitError, Note, Position, ReadError
 from tfs.language import syntax
 from tfs.language.examples import Example
-from tfs.load.grammar import Grammar
+from tfs.pipeline import context as contexts
 from tfs.semantics.representation import Representation
 from tfs.structure.lists import items_of, make_list
 from tfs.structure.structure import FeatureStructure
 from tfs.text.names import quote
-from tfs.translate import context as contexts
 from tfs.workbench.testing.differences import between_bags, between_texts, tag_places
 from tfs.workbench.testing.running import NoResultError, Output, Runner, Value
+
+if TYPE_CHECKING:
+    from tfs.load.grammar import Grammar
 
 _FOLLOWED_AT_ONCE = 100
 _RULES_SHOWN = 8
@@ -39,14 +42,14 @@ class Verdict:
 
 def examples_for(grammar: Grammar, reverse: bool = False) -> list[Example]:
     """The examples of the grammar's first pair of languages in one direction, and those of its other pairs."""
-    main = grammar.rule_set.direction(None, reverse).languages
+    main = grammar.internal.transfer.languages(None, reverse)
 
     def is_wanted(example: Example) -> bool:
         if main is not None and main[0] != main[1] and example.languages in (main, main[::-1]):
             return example.languages == main
         return example.backwards == reverse
 
-    return list(filter(is_wanted, grammar.examples))
+    return list(filter(is_wanted, grammar.internal.examples))
 
 
 def run_example(grammar: Grammar, example: Example, fired: set[Position] | None = None) -> Verdict:
@@ -59,7 +62,7 @@ def run_example(grammar: Grammar, example: Example, fired: set[Position] | None 
     [True, False]
     """
     try:
-        languages = grammar.rule_set.direction(example.languages, example.backwards and not example.languages).languages
+        languages = grammar.internal.transfer.languages(example.languages, example.backwards and not example.languages)
         trial = _Trial(Runner(grammar, languages, set() if fired is None else fired), example)
         return Verdict(example, trial.run())
     except Error as error:
@@ -91,7 +94,7 @@ class _Trial:
 
     def _read(self, term: syntax.Value | syntax.List | None, language: str | None) -> Value:
         if isinstance(term, syntax.List):
-            return self._runner.grammar.reader.bag(term, self._example.position.source, language)
+            return self._runner.grammar.internal.reader.bag(term, self._example.position.source, language)
         assert term is not None
         return str(term.value)
 
@@ -100,7 +103,7 @@ class _Trial:
         assert isinstance(side.term, syntax.List)
         held = syntax.List([syntax.Tag(tag, side.at) for tag in self._tags], None, side.at)
         term = syntax.List([*side.term.items, syntax.List([held], None, side.at)], None, side.at)
-        return self._runner.grammar.reader.bag(term, self._example.position.source, language)
+        return self._runner.grammar.internal.reader.bag(term, self._example.position.source, language)
 
     def _with_tags_held(self) -> Iterator[Representation]:
         """The results for the input with the holder. No rule takes that, so it shows where the nodes have gone.

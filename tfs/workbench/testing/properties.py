@@ -10,12 +10,12 @@ from __future__ import annotations
 import random
 from collections import Counter
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import hypothesis
 from attrs import frozen
 
 from tfs.errors import LimitError, Position
-from tfs.load.grammar import Grammar
 from tfs.semantics.representation import Representation
 from tfs.strategies.choices import from_choices
 from tfs.strategies.inventory import inventory_of
@@ -23,6 +23,9 @@ from tfs.transfer.mint.rule import Rule
 from tfs.workbench.testing.properties_cases import Questions
 from tfs.workbench.testing.properties_judge import PROPERTIES, Fault, Judge
 from tfs.workbench.testing.properties_sources import Sources
+
+if TYPE_CHECKING:
+    from tfs.load.grammar import Grammar
 
 __all__ = ["Failure", "Outcome", "PropertyReport", "check_properties"]
 
@@ -71,7 +74,7 @@ def check_properties(
     >>> check_properties(g).outcomes[0].failure
     Failure(input='< groß[INST thing] >', message='no rule translates groß')
     """
-    if not grammar.rule_set.pairs:
+    if not grammar.internal.transfer.pairs:
         return PropertyReport((), frozenset())
     trial = _Trial(grammar, reverse, seed)
     trial.sweep(max_examples * _NEIGHBOURS_PER_EXAMPLE)
@@ -81,7 +84,7 @@ def check_properties(
 
 class _Trial:
     def __init__(self, grammar: Grammar, reverse: bool, seed: int) -> None:
-        direction = grammar.rule_set.direction(None, reverse)
+        direction = grammar.internal.rule_set.direction(None, reverse)
         questions = Questions(direction, inventory_of(grammar))
         self._sources = Sources(grammar, direction, questions)
         # A lexicon brings thousands of sources, and a tense that is left open a dozen results for each verb.

@@ -7,13 +7,12 @@ import graphlib
 import itertools
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import attrs
 
 from tfs.errors import Diagnostic, LimitError, Position
 from tfs.limits import Budget
-from tfs.load.grammar import Grammar
 from tfs.semantics.representation import Representation
 from tfs.structure.lists import items_of, make_list
 from tfs.structure.matching import assignments
@@ -23,6 +22,9 @@ from tfs.transfer.mint.search import transfer
 from tfs.transfer.results import Result, Step
 from tfs.workbench.check.silence import unsilenced
 from tfs.workbench.testing.properties_cases import Cases, Questions, TooManyCasesError
+
+if TYPE_CHECKING:
+    from tfs.load.grammar import Grammar
 
 COMPLETE = "every well-formed source has a complete result"
 WELL_FORMED = "results are well-formed"
@@ -55,7 +57,7 @@ class Judge:
         self._wrappers = {rule.position for rule in grammar.rules() if rule.moves_scope}
         self._restricted: dict[int, bool] = {}
         languages = direction.languages
-        self._back = grammar.rule_set.direction(languages, reverse=True)
+        self._back = grammar.internal.rule_set.direction(languages, reverse=True)
         ways = defaultdict(set)
         for rule in grammar.rules():
             ways[rule.position].add(rule.heading.languages)

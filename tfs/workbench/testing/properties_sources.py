@@ -7,7 +7,7 @@ import itertools
 import random
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import attrs
 
@@ -15,7 +15,6 @@ from tfs.errors import Error, LimitError
 from tfs.grammar.lexicon.entries import Words
 from tfs.grammar.syntax import Syntax
 from tfs.hierarchy.base import BOTTOM
-from tfs.load.grammar import Grammar
 from tfs.semantics.representation import Representation
 from tfs.strategies.bags import BagDraft, Site, Stock
 from tfs.strategies.draft import Choose, pick, starting_anywhere
@@ -25,6 +24,9 @@ from tfs.structure.lists import items_of
 from tfs.transfer.mint.rule import Rule
 from tfs.transfer.mint.rule_set import Direction
 from tfs.workbench.testing.properties_cases import Cases, Questions, TooManyCasesError
+
+if TYPE_CHECKING:
+    from tfs.load.grammar import Grammar
 
 _MOST_RELATIONS = 5
 _MOST_CASES = 64
@@ -137,7 +139,7 @@ class Sources:
         self._grammar, self._direction, self._questions = grammar, direction, questions
         self._inventory = inventory = inventory_of(grammar)
         self._language = language = direction.languages[0] if direction.languages else None
-        syntax = grammar.syntaxes.get(language)
+        syntax = grammar.internal.syntaxes.get(language)
         self.stock: Stock = _TypedStock(inventory, inventory.predicates(language), direction)
         if syntax is not None and syntax.starts and isinstance(syntax.lexicon, Words):
             self.stock = _LexicalStock(inventory, syntax, syntax.lexicon, direction)
@@ -154,7 +156,7 @@ class Sources:
 
     def _aim(self, bag: BagDraft, rule: Rule) -> bool:
         try:
-            return bag.aim(rule, self._grammar.rule_set)
+            return bag.aim(rule, self._grammar.internal.rule_set)
         except LimitError:
             return False
 

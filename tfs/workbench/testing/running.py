@@ -6,16 +6,18 @@ import copy
 import functools
 import itertools
 from collections.abc import Iterable, Iterator, Mapping
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from tfs.errors import Error, Position, ReadError
-from tfs.load.grammar import Grammar
+from tfs.pipeline import context as contexts
+from tfs.pipeline.results import TranslationError
+from tfs.pipeline.texts import Pipeline
 from tfs.semantics.representation import Representation
 from tfs.structure.structure import FeatureStructure
 from tfs.transfer.results import Result
-from tfs.translate import context as contexts
-from tfs.translate.pipeline import Translator
-from tfs.translate.results import TranslationError
+
+if TYPE_CHECKING:
+    from tfs.load.grammar import Grammar
 
 Value = str | Representation
 
@@ -57,9 +59,9 @@ class Runner:
         return other
 
     @functools.cached_property
-    def translator(self) -> Translator:
+    def translator(self) -> Pipeline:
         """Raises `tfs.Error` if the grammar cannot parse or generate."""
-        return Translator.of(self.grammar, self.source, self.target)
+        return Pipeline(self.grammar, self.grammar, self.grammar, self.source, self.target)
 
     def outputs(self, given: Value, as_text: bool, context: Mapping[str, str] | None = None) -> Iterator[Output]:
         """The complete results, lazily, the best first. Yields at least once, or raises `NoResultError`."""

@@ -86,7 +86,7 @@ def run_suite(
     if jobs is None and cluster is None:
         return [_run(runner, limits, item) for item in items]
     task, records = functools.partial(_run_apart, runner.afresh(), limits), []
-    sources = runner.grammar.files.sources
+    sources = runner.grammar.internal.files.sources
     for item, results, error in batch.run(task, items, jobs=jobs, cluster=cluster):
         if error is not None and not isinstance(error, Error):
             raise error
@@ -98,7 +98,7 @@ def run_suite(
 
 def _run_apart(shared: Runner, limits: Limits, item: Item) -> tuple[Record, list[tuple[int, int]]]:
     """In a worker. The rules that fired are told by the numbers of their files, since a position holds a whole text."""
-    runner, sources = shared.afresh(), shared.grammar.files.sources
+    runner, sources = shared.afresh(), shared.grammar.internal.files.sources
     record = _run(runner, limits, item)
     return record, [(sources.index(one.source), one.offset) for one in runner.fired if one.source in sources]
 

@@ -4,22 +4,24 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from tfs.errors import Error
 from tfs.grammar.trees import Parse
 from tfs.limits import Limits
-from tfs.load.grammar import Grammar
+from tfs.pipeline import context as contexts
+from tfs.pipeline.search import Grammars
 from tfs.semantics import codecs
 from tfs.semantics.representation import Representation
 from tfs.structure.structure import FeatureStructure
-from tfs.transfer.mint.rule_set import Direction
+from tfs.transfer.interface import LanguagePair
 from tfs.transfer.ordered.search import Search as OrderedSearch
 from tfs.transfer.results import Result
-from tfs.translate import context as contexts
-from tfs.translate.search import Grammars
 from tfs.workbench.why.model import Failure, Reason, RuleName
 from tfs.workbench.why.rule_book import RuleBook
+
+if TYPE_CHECKING:
+    from tfs.load.grammar import Grammar
 
 
 class Candidate(NamedTuple):
@@ -48,8 +50,8 @@ class Reading(NamedTuple):
 class Candidates:
     """Finds the results of one direction. `book` is None unless the rules are ordered ones."""
 
-    def __init__(self, grammar: Grammar, grammars: Grammars, direction: Direction, limits: Limits) -> None:
-        self.grammar, self.grammars, self.direction, self.limits = grammar, grammars, direction, limits
+    def __init__(self, grammar: Grammar, grammars: Grammars, languages: LanguagePair | None, limits: Limits) -> None:
+        self.grammar, self.grammars, self.languages, self.limits = grammar, grammars, languages, limits
         self.book = RuleBook.of(grammar)
         self._searches: dict[int, tuple[Representation, OrderedSearch]] = {}
 
@@ -60,7 +62,7 @@ class Candidates:
     def of(
         self, reading: Reading, known: Sequence[FeatureStructure], most: int, partial: bool = False
     ) -> Iterator[Candidate]:
-        languages = self.direction.languages
+        languages = self.languages
         results: Iterator[Result]
         if self.book is None:
             results = self.grammar.transfer(reading.source, partial=partial, languages=languages, limits=self.limits)

@@ -6,15 +6,16 @@ import functools
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from tfs.language.compiler import compile_program
 from tfs.limits import Budget, Limits
-from tfs.load import load
-from tfs.load.grammar import Grammar
+from tfs.semantics.interface import MrsCodec
 from tfs.semantics.representation import Representation
 from tfs.semantics.vocabulary import Vocabulary
 from tfs.structure.graph import Path, shortest_path
 from tfs.structure.kernel import Workspace
 from tfs.structure.lists import items_of
 from tfs.structure.matching import assignments
+from tfs.text.files import Files
 from tfs.workbench.why.clashes import last_clash
 from tfs.workbench.why.model import Reason
 
@@ -87,12 +88,13 @@ def mrs_difference(expected: Representation, found: Representation, limits: Limi
     goal = expected.to_mrs()
     for predication in goal.rels:
         predication.lnk = None
-    return Difference(difference(_any_mrs().read(goal), _any_mrs().read(found.to_mrs()), limits, loose).reasons)
+    expected, found = (_any_mrs().read(mrs, None, None) for mrs in (goal, found.to_mrs()))
+    return Difference(difference(expected, found, limits, loose).reasons)
 
 
 @functools.cache
-def _any_mrs() -> Grammar:
-    return load("hierarchy/mrs", cache=False)
+def _any_mrs() -> MrsCodec:
+    return compile_program(Files.from_path("hierarchy/mrs")).reader.signature.mrs_codec
 
 
 def _without_variable_names(workspace: Workspace, graph: bytes) -> bytes:

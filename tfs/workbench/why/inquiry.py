@@ -7,28 +7,32 @@ import itertools
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import attrs
 
 from tfs.errors import Error, LimitError, ReadError, Source
 from tfs.grammar.trees import Parse
 from tfs.limits import Limits
-from tfs.load.grammar import Grammar
+from tfs.pipeline import context as contexts
+from tfs.pipeline.search import Grammars, Search
+from tfs.pipeline.sentences import Stretch, split
+from tfs.pipeline.texts import Pipeline
 from tfs.semantics import codecs
 from tfs.semantics.representation import Representation
 from tfs.structure.structure import FeatureStructure
 from tfs.text.names import quote, tidy
 from tfs.transfer.ordered.exchange import write
-from tfs.translate import context as contexts
-from tfs.translate.pipeline import Translator
-from tfs.translate.search import Grammars, Search
-from tfs.translate.sentences import Stretch, split
 from tfs.workbench.why.candidates import Candidate, Candidates, Reading, incompleteness
 from tfs.workbench.why.comparison import Difference, difference, mrs_difference
-from tfs.workbench.why.model import Account, Explanation, Failure, Reason
+from tfs.workbench.why.explanation import Explanation
+from tfs.workbench.why.model import Account, Failure, Reason
 from tfs.workbench.why.narration import Narrator
 from tfs.workbench.why.ordered import blocked
 from tfs.workbench.why.parsing import parse_failure, word_failure
+
+if TYPE_CHECKING:
+    from tfs.load.grammar import Grammar
 
 
 class Inquiry:
@@ -57,12 +61,12 @@ class Inquiry:
         parser: Grammar | None = None,
         generator: Grammar | None = None,
     ) -> None:
-        self._grammar, self._direction = grammar, grammar.rule_set.direction(languages)
-        pair: tuple[str | None, str | None] = self._direction.languages or (None, None)
+        self._grammar, languages = grammar, grammar.internal.transfer.languages(languages)
+        pair: tuple[str | None, str | None] = languages or (None, None)
         self._from, self._to = pair
         self._grammars = Grammars(parser or grammar, grammar, generator or grammar, self._from, self._to)
         self._limits, self._context = limits or grammar.limits, context or {}
-        self._candidates = Candidates(grammar, self._grammars, self._direction, self._limits)
+        self._candidates = Candidates(grammar, self._grammars, languages, self._limits)
         self._rule, self._book = rule, self._candidates.book
         self._narrator = Narrator(self._candidates, rule)
         contexts.Context(grammar).given(self._context)
@@ -101,7 +105,7 @@ class Inquiry:
                 note = "the grammar has no transfer rules, so the sentence was only parsed"
                 yield attrs.evolve(account, result=str(stretch.best), parse=str(stretch.best), notes=(note,))
             else:
-                translator = Translator(grammars.parser, grammars.rules, grammars.generator, self._from, self._to)
+                translator = Pipeline(grammars.parser, grammars.rules, grammars.generator, self._from, self._to)
                 known = translator.known(self._context, previous, self._limits)
                 readings = self._readings(stretch, known)
                 account = self._account(account, readings, known, expect)
@@ -234,10 +238,10 @@ class Inquiry:
         )
 
     def _nearest(self, goals: Iterable[Representation], target: Representation, loose: bool) -> Difference:
-        is_tdl = getattr(self._grammar, "is_tdl", False)
-        if self._expects_mrs and not is_tdl:  # writing an MRS gives each variable a sort, which the expectation has too
+        is_mrs = self._grammar.signature.mrs_codec.is_native
+        if self._expects_mrs and not is_mrs:  # writing an MRS gives each variable a sort, which the expectation has too
             target = self._grammar.read(target.to_mrs(), language=self._to)
-        compare = mrs_difference if is_tdl else difference
+        compare = mrs_difference if is_mrs else difference
         gaps = (compare(goal, target, self._limits, loose) for goal in goals)
         return min(gaps, key=lambda gap: gap.size, default=Difference())
 

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any, Literal
+from typing import Literal
 
-import attrs
 from attrs import frozen
 
 Step = Literal["word", "parse", "transfer", "generation"]
@@ -158,68 +157,3 @@ class Account:
     verdicts: tuple[Verdict, ...] = ()
     """On the rule that was asked about, and on those that could give what an expectation misses."""
     notes: tuple[str, ...] = ()
-
-
-@frozen
-class Explanation:
-    """The answer for one input, with an account for each of its sentences. It prints in the short form.
-
-    >>> from tfs.workbench.why import Account, Explanation
-    >>> print(Explanation("< >", (Account("< >", result="< >"),)))
-    result: < >
-    """
-
-    input: str
-    accounts: tuple[Account, ...]
-    rule: str | None = None
-    """The rule that was asked about."""
-
-    @property
-    def failure(self) -> Failure | None:
-        """The first failure."""
-        return next((account.failure for account in self.accounts if account.failure), None)
-
-    @property
-    def succeeded(self) -> bool:
-        """Whether the input has a complete result, and the expected one if one was given."""
-        return self.failure is None
-
-    @property
-    def step(self) -> Step | None:
-        """The step that failed."""
-        return self.failure.step if self.failure else None
-
-    @property
-    def error(self) -> str | None:
-        """The failure in one line."""
-        return str(self.failure) if self.failure else None
-
-    @property
-    def result(self) -> str | None:
-        """The result that is explained, if each sentence has one."""
-        results = [account.result for account in self.accounts]
-        return None if None in results else " ".join(filter(None, results))
-
-    @property
-    def decisions(self) -> tuple[Decision, ...]:
-        """The decisions of all accounts."""
-        return tuple(decision for account in self.accounts for decision in account.decisions)
-
-    def to_dict(self) -> dict[str, Any]:
-        """All of it, as `--json` writes it."""
-        return {
-            "input": self.input,
-            "results": [] if self.result is None else [self.result],
-            "error": self.error,
-            "step": self.step,
-            "accounts": [attrs.asdict(account) for account in self.accounts],
-        }
-
-    def format(self, verbose: bool = False) -> str:
-        """The text that `tfs why` prints."""
-        from tfs.workbench.why.printing import format_explanation
-
-        return format_explanation(self, verbose)
-
-    def __str__(self) -> str:
-        return self.format()

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import attrs
 
 from tfs.errors import NotFoundError, suggestion
-from tfs.load.grammar import Grammar
 from tfs.semantics import codecs
 from tfs.text.names import fold, quote
 from tfs.transfer.mint.rule import Rule
@@ -16,10 +16,13 @@ from tfs.transfer.ordered.results import OrderedResult
 from tfs.transfer.ordered.search import State
 from tfs.workbench.why.candidates import Candidate, Candidates, Reading
 from tfs.workbench.why.decisions import Transcript
-from tfs.workbench.why.model import Account
+from tfs.workbench.why.model import Account, Decision
 from tfs.workbench.why.ordered import OrderedTranscript
 from tfs.workbench.why.parsing import closest_forms
 from tfs.workbench.why.replay import Replay
+
+if TYPE_CHECKING:
+    from tfs.load.grammar import Grammar
 
 _MOST_ABSENT_RULES = 3
 
@@ -29,7 +32,7 @@ class Narrator:
 
     def __init__(self, candidates: Candidates, rule: str | None) -> None:
         self._candidates, self._book, self._limits = candidates, candidates.book, candidates.limits
-        self._grammar, self._grammars, self._direction = candidates.grammar, candidates.grammars, candidates.direction
+        self._grammar, self._grammars, self._languages = candidates.grammar, candidates.grammars, candidates.languages
         self._rules = [] if rule is None or self._book else _rules_named(self._grammar, rule)
         self._ordered_rules = self._book.named(rule) if self._book and rule is not None else []
 
@@ -38,10 +41,13 @@ class Narrator:
         if isinstance(candidate.result, OrderedResult):
             reading = Reading(candidate.parse, candidate.source)
             return self.in_order(attrs.evolve(account, target=candidate.text), reading, candidate.result.state)
-        replay = Replay(self._direction, candidate.source, self._limits)
+        if self._grammar.signature.mrs_codec.is_native:  # a TDL grammar without transfer rules keeps every relation
+            kept = (Decision((relation.predicate,), "kept") for relation in candidate.source.to_mrs().rels)
+            return attrs.evolve(account, source=str(candidate.source), target=candidate.text, decisions=tuple(kept))
+        replay = Replay(self._grammar.internal.rule_set.direction(self._languages), candidate.source, self._limits)
         results = replay.results()  # it holds the workspace for as long as it lives
         next(itertools.islice(results, candidate.number, None))
-        transcript = Transcript(replay, self._grammar.rule_set)
+        transcript = Transcript(replay, self._grammar.internal.rule_set)
         verdicts, notes = transcript.verdicts(self._rules), list(account.notes)
         for predicate in () if self._rules else dict.fromkeys(missing):
             found = transcript.verdicts(self._makers(predicate))
@@ -84,7 +90,7 @@ class Narrator:
 
     def _makers(self, predicate: int) -> list[Rule]:
         """The rules that have a predicate on their target side, or would have if they served this direction."""
-        rules, languages = self._grammar.rule_set.rules, self._direction.languages
+        rules, languages = self._grammar.internal.rule_set.rules, self._languages
         here = {rule.position for rule in rules if rule.heading.languages == languages}
         with self._grammar.signature.workspace() as workspace:
             return [

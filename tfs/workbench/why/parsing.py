@@ -10,10 +10,10 @@ from tfs.errors import suggestion
 from tfs.grammar.parsing.parser import Constituent
 from tfs.grammar.productions import Production
 from tfs.grammar.syntax import Syntax
+from tfs.pipeline.sentences import Stretch
 from tfs.structure.graph import Path
 from tfs.structure.kernel import Workspace
 from tfs.text.names import quote
-from tfs.translate.sentences import Stretch
 from tfs.workbench.why.model import Failure, Reason, RuleName
 
 _MOST_PIECES = 12

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from tfs.workbench.why.model import Account, Attempt, Decision, Explanation, Failure, Verdict
+from tfs.workbench.why.model import Account, Attempt, Decision, Failure, Verdict
 
 _SCREEN = 24
 _WIDEST_STRUCTURE = 200
@@ -24,13 +24,13 @@ class _Detail(NamedTuple):
 _DETAILS = (_Detail(8, 8), _Detail(3, 2), _Detail(2, 1), _Detail(1, 0))
 
 
-def format_explanation(explanation: Explanation, verbose: bool = False) -> str:
+def format_accounts(accounts: Sequence[Account], one_rule: bool, verbose: bool) -> str:
     """The accounts one after the other, each under its text if there are several."""
     lines = []
-    for account in explanation.accounts:
-        if len(explanation.accounts) > 1:
+    for account in accounts:
+        if len(accounts) > 1:
             lines.append(f"sentence: {account.text}")
-        lines += _account(account, explanation.rule is not None, verbose)
+        lines += _account(account, one_rule, verbose)
     return "\n".join(lines)
 
 

@@ -6,14 +6,17 @@ import bisect
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 from tfs.errors import Error, NotFoundError, Position, Source, suggestion
-from tfs.load.grammar import Grammar
-from tfs.tdl.grammar import TdlGrammar
+from tfs.tdl.grammar import OrderedTransfer
 from tfs.text.names import fold
 from tfs.transfer.ordered.cascade import Cascade
 from tfs.transfer.ordered.mrs import Member
 from tfs.transfer.ordered.rule import OrderedRule
+
+if TYPE_CHECKING:
+    from tfs.load.grammar import Grammar
 
 
 class RuleBook:
@@ -30,9 +33,8 @@ class RuleBook:
     @classmethod
     def of(cls, grammar: Grammar) -> RuleBook | None:
         """None unless the grammar's transfer rules are ordered."""
-        if not isinstance(grammar, TdlGrammar) or grammar.cascade is None:
-            return None
-        return cls(grammar.cascade, [one.position for one in grammar.model.instances if one.status == "rule"])
+        transfer = grammar.internal.transfer
+        return cls(transfer.cascade, transfer.positions) if isinstance(transfer, OrderedTransfer) else None
 
     def named(self, name: str) -> list[OrderedRule]:
         """The rules of a name, or the one that starts at `FILE:LINE`. Raises `tfs.Error` if there is none."""

@@ -11,8 +11,8 @@ import attrs
 from tfs.errors import LimitError
 from tfs.grammar.trees import Parse
 from tfs.limits import Limits
-from tfs.translate.results import Segment
-from tfs.translate.sentences import Stretch, is_word
+from tfs.pipeline.results import Segment
+from tfs.pipeline.sentences import Stretch, is_word
 
 # Once the limit `pieces` is reached, only pieces of so many words are still tried.
 _FEW_WORDS = 3

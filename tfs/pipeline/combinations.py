@@ -6,7 +6,7 @@ import heapq
 import itertools
 from collections.abc import Callable, Iterator
 
-from tfs.translate.results import Translation
+from tfs.pipeline.results import Translation
 
 # A search holds its charts. Only so many searches are kept; any other starts again when it is needed.
 _OPEN_SEARCHES = 4

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import attrs
 
@@ -13,13 +13,15 @@ from tfs.errors import Error, GrammarError, LimitError
 from tfs.grammar.generation.generator import Sentences
 from tfs.grammar.trees import Parse
 from tfs.limits import Limits
-from tfs.load.grammar import Grammar
+from tfs.pipeline import context
+from tfs.pipeline.decided import check_decided
+from tfs.pipeline.results import Segment, Stage
 from tfs.semantics.representation import Representation
 from tfs.structure.structure import FeatureStructure
 from tfs.transfer.results import Result
-from tfs.translate import context
-from tfs.translate.decided import check_decided
-from tfs.translate.results import Segment, Stage
+
+if TYPE_CHECKING:
+    from tfs.load.grammar import Grammar
 
 # So many results of transfer are tried for one meaning before the next meaning gets its turn. None is dropped.
 _RESULTS_PER_TURN = 6
@@ -46,7 +48,9 @@ class Grammars:
     @property
     def languages(self) -> tuple[str, str] | None:
         """The direction of the rules, if they name languages."""
-        return (self.source, self.target) if self.source and self.target and self.rules.rule_set.pairs else None
+        return (
+            (self.source, self.target) if self.source and self.target and self.rules.internal.transfer.pairs else None
+        )
 
     def meaning(self, parse: Parse) -> Representation:
         """The semantics of a parse, in the types of the rules."""
@@ -67,7 +71,7 @@ def _carry(meaning: Representation, giver: Grammar, taker: Grammar, language: st
     """Between two grammars, a representation travels as an MRS if either is written in TDL, and else as text."""
     if giver is taker:
         return meaning
-    if getattr(giver, "is_tdl", False) or getattr(taker, "is_tdl", False):
+    if giver.signature.mrs_codec.is_native or taker.signature.mrs_codec.is_native:
         return taker.read(meaning.to_mrs(), language=language if language in taker.hierarchy.languages else None)
     return taker.read(str(meaning), "tfs")
 

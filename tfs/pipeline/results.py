@@ -7,6 +7,7 @@ from typing import Literal
 
 from attrs import frozen
 
+from tfs import notebook
 from tfs.errors import Diagnostic, ReadError
 from tfs.grammar.trees import Parse, Sentence
 from tfs.semantics.representation import Representation
@@ -49,10 +50,7 @@ class TranslationError(ReadError):
         """Like a translation, it leaves its derivations behind when it goes to another process."""
         return type(self), self.args, {**vars(self), "segments": ()}
 
-    def _repr_html_(self) -> str:
-        from tfs import report
-
-        return report.fragment(self)
+    _repr_html_ = notebook.as_html
 
 
 @frozen(eq=False)
@@ -152,10 +150,7 @@ class Translation(str):
         """The lines that `--trace` prints."""
         return [line for segment in self.segments for line in segment.trace()]
 
-    def _repr_html_(self) -> str:
-        from tfs import report
-
-        return report.fragment(self)
+    _repr_html_ = notebook.as_html
 
     def __reduce__(self) -> tuple[type[str], tuple[str]]:
         return str, (str(self),)

@@ -12,12 +12,12 @@ from collections.abc import Iterator, Sequence
 from tfs.errors import Source
 from tfs.hierarchy.bitsets import bits
 from tfs.language import syntax
-from tfs.load.files import Files
 from tfs.structure.description import ARC, TAG, TYPE
 from tfs.tdl.reading.config import Config
 from tfs.tdl.reading.contents import Contents, Folder
 from tfs.tdl.reading.reader import CONS, LIST, NULL, STRING, NamedStep, Term
 from tfs.tdl.reading.types import Types
+from tfs.text.files import Files
 
 Statements = Iterator[tuple[syntax.Statement, Source]]
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 from tfs.errors import Error, ReadError, enumeration, suggestion
 from tfs.hierarchy.base import TOP
 from tfs.limits import Budget
-from tfs.load.grammar import Grammar
 from tfs.logic.clauses import Key
 from tfs.logic.solver import Solver
 from tfs.semantics.representation import Representation
@@ -16,6 +16,9 @@ from tfs.structure.description import Call
 from tfs.structure.lists import items_of, make_list
 from tfs.structure.structure import FeatureStructure
 from tfs.text.names import quote
+
+if TYPE_CHECKING:
+    from tfs.load.grammar import Grammar
 
 PREVIOUS = "previous"
 """The one key that the engine knows: its value is a text, and its clause gets that text's relations."""
@@ -29,7 +32,7 @@ class Context:
 
     def __init__(self, grammar: Grammar) -> None:
         self._grammar = grammar
-        self._relations = grammar.rule_set.relations
+        self._relations = grammar.internal.reader.relations
         self._keys = self._declared_keys()
         self._relations_of = functools.lru_cache(maxsize=256)(self._read)
 

@@ -1,0 +1,50 @@
+"""Transfer and MRS conversion of a `.tfs` grammar, behind the interfaces that TDL grammars implement too."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from tfs.errors import Source
+from tfs.limits import Limits
+from tfs.semantics.codecs import MRS
+from tfs.semantics.interface import MrsCodec
+from tfs.semantics.mrs.reader import read_mrs
+from tfs.semantics.mrs.writer import write_mrs
+from tfs.semantics.representation import Representation
+from tfs.text.names import fold
+from tfs.transfer.interface import LanguagePair, Transfer
+from tfs.transfer.mint.rule_set import RuleSet
+from tfs.transfer.mint.search import transfer
+from tfs.transfer.results import Result
+
+
+class MintTransfer(Transfer):
+    """Transfer by `rule` and `law` statements, of which the most specific applies."""
+
+    def __init__(self, rule_set: RuleSet) -> None:
+        self.rule_set, self.pairs = rule_set, rule_set.pairs
+
+    def results(
+        self, source: Representation, languages: LanguagePair | None, partial: bool, limits: Limits
+    ) -> Iterator[Result]:
+        return transfer(self.rule_set.direction(languages), source, partial, limits)
+
+
+class DeclaredMrsCodec(MrsCodec):
+    """MRS conversion by the types and features that `hierarchy/mrs` declares."""
+
+    is_native = False
+
+    def __init__(self, rule_set: RuleSet) -> None:
+        self._signature = rule_set.signature
+        self._default_language = rule_set.pairs[0][0] if rule_set.pairs else None
+
+    def read(self, mrs: MRS, source: Source | None, language: str | None) -> Representation:
+        if language is None:
+            assumed = self._default_language
+            return Representation(read_mrs(self._signature, mrs, assumed, source), assumed_language=assumed)
+        self._signature.hierarchy.find("top", fold(language))  # raises an error for an unknown language
+        return Representation(read_mrs(self._signature, mrs, fold(language), source))
+
+    def write(self, representation: Representation) -> MRS:
+        return write_mrs(self._signature, representation.graph)

@@ -1,0 +1,86 @@
+"""Compiles the files of a grammar, in either notation, into the parts that a `Grammar` works with."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Mapping, Sequence
+
+from attrs import frozen
+
+from tfs.errors import Diagnostic, Error, GrammarError, LimitError, Source
+from tfs.grammar.catalogue import Catalogue
+from tfs.grammar.syntax import Syntax
+from tfs.language import syntax
+from tfs.language.adapters import MintTransfer
+from tfs.language.compiler import CompiledProgram, compile_program
+from tfs.language.examples import Example
+from tfs.language.reading import Reader
+from tfs.language.templates import Definitions
+from tfs.limits import Limits, collector_paused
+from tfs.load import cache
+from tfs.text.files import Files, is_tdl
+from tfs.transfer.interface import Transfer
+from tfs.transfer.mint.rule_set import RuleSet
+
+_SECONDS_WORTH_CACHING = 0.25
+
+
+@frozen(eq=False)
+class GrammarParts:
+    """The internals of a grammar. They serve the engine's own tools, and may change in any release."""
+
+    files: Files
+    reader: Reader
+    """Reads terms, which are written in the `.tfs` notation under a TDL grammar too."""
+    transfer: Transfer
+    syntaxes: Mapping[str | None, Syntax]
+    """The words and phrase rules of each language. The key is None if the grammar names no language."""
+    catalogue: Catalogue
+    lint: Callable[[], list[Diagnostic]]
+    """Finds the warnings about the grammar's files."""
+    examples: Sequence[Example] = ()
+    ignored_settings: Sequence[Diagnostic] = ()
+
+    @property
+    def rule_set(self) -> RuleSet:
+        """The `rule` and `law` statements, for the tools that work on `.tfs` grammars only."""
+        if not isinstance(self.transfer, MintTransfer):
+            raise Error(f"{self.files.sources[0].name} is a TDL grammar, and this needs rules in the .tfs notation")
+        return self.transfer.rule_set
+
+
+def compile_files(files: Files, limits: Limits, use_cache: bool) -> GrammarParts:
+    """Compile the grammar whose root file is the first of `files`. Raise `GrammarError` with all faults found."""
+    files.limits = limits
+    try:
+        with collector_paused():
+            return _compile_tdl(files) if is_tdl(files.sources[0]) else _compile_tfs(files, use_cache)
+    except LimitError as error:
+        raise GrammarError(Diagnostic(str(error), files.sources[0].at(0))) from error
+
+
+def _compile_tdl(files: Files) -> GrammarParts:
+    from tfs.tdl.grammar import TdlGrammar  # importing takes a while, and `.tfs` grammars do without
+
+    tdl = TdlGrammar(files, files.limits)
+    reader = Reader(tdl.model.signature, Definitions(), {})
+    return GrammarParts(files, reader, tdl.transfer, tdl.syntaxes, tdl.catalogue, tdl.lint, (), tdl.ignored_settings)
+
+
+def _compile_tfs(files: Files, use_cache: bool) -> GrammarParts:
+    program: CompiledProgram | None = cache.fetch(files.root_only()) if use_cache else None
+    if program is None:
+        start = time.process_time()
+        program = compile_program(files, _tdl_types)
+        if use_cache and time.process_time() - start > _SECONDS_WORTH_CACHING and not any(map(is_tdl, files.sources)):
+            cache.store(program)
+    transfer, catalogue = MintTransfer(program.rule_set), Catalogue(program.syntaxes.values())
+    return GrammarParts(
+        program.files, program.reader, transfer, program.syntaxes, catalogue, program.lint, program.examples
+    )
+
+
+def _tdl_types(files: Files, numbers: Sequence[int]) -> list[tuple[syntax.Statement, Source]]:
+    from tfs.load.tdl_types import read_types  # imported late, like `TdlGrammar`
+
+    return list(read_types(files, numbers))

@@ -1,0 +1,193 @@
+"""The translator: each sentence of a text through parsing, transfer and generation, in the last one's context."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+import attrs
+
+from tfs.arguments import checks_arguments
+from tfs.errors import Diagnostic, Note, Source
+from tfs.grammar.trees import Parse
+from tfs.limits import Limits, collector_paused
+from tfs.pipeline.combinations import Combinations
+from tfs.pipeline.context import PREVIOUS, Context, add
+from tfs.pipeline.pieces import for_a_piece, in_pieces
+from tfs.pipeline.results import Segment, Translation, TranslationError
+from tfs.pipeline.search import Grammars, Search
+from tfs.pipeline.sentences import Stretch, split
+from tfs.semantics.representation import Representation
+from tfs.structure.structure import FeatureStructure
+from tfs.text.decoding import tidied, tidy
+
+if TYPE_CHECKING:
+    from tfs.load.grammar import Grammar
+
+_BETWEEN_PIECES = " … "
+
+
+class Pipeline:
+    """Parses, transfers and generates in one direction. `tfs.Translator` describes the arguments."""
+
+    @checks_arguments
+    def __init__(
+        self, parser: Grammar, rules: Grammar, generator: Grammar, source: str | None = None, target: str | None = None
+    ) -> None:
+        self.source, self.target = rules.internal.transfer.languages_for(source, target, rules.name) or (source, target)
+        self._grammars = Grammars(parser, rules, generator, self.source, self.target)
+        self._syntax = parser.syntax(self.source)
+        generator.syntax(self.target, generating=True)
+        self._context = Context(rules)
+
+    @property
+    def grammar(self) -> Grammar:
+        """The grammar that holds the transfer rules."""
+        return self._grammars.rules
+
+    @checks_arguments
+    def check(self, context: Mapping[str, str]) -> None:
+        """Raises `tfs.Error` if the rules do not know one of the keys or values."""
+        self._context.given(context)
+
+    def known(
+        self, context: Mapping[str, str], previous: Representation | None, limits: Limits
+    ) -> list[FeatureStructure]:
+        """The lists of relations that a context, and the meaning of the sentence before, add to a sentence's own."""
+        if previous is None and context.get(PREVIOUS):
+            previous = self._understand(context[PREVIOUS], limits)
+        return [*self._context.given(context), *self._context.after(previous)]
+
+    @checks_arguments
+    def translations(
+        self,
+        text: str | Source,
+        *,
+        context: Mapping[str, str] | None = None,
+        partial: bool = False,
+        after: Translation | None = None,
+        limits: Limits | None = None,
+    ) -> Iterator[Translation]:
+        """The distinct translations of one or more sentences, lazily, the best first.
+
+        Raises `tfs.TranslationError` if a sentence has none; with `partial`, it is translated in pieces instead.
+        `after` is the translation of what was said before, and takes the place of the context's `previous`.
+        """
+        line = tidied(text)
+        context, limits = context or {}, limits or self.grammar.limits
+        found = self._translations(line, self._context.given(context), context.get(PREVIOUS), partial, after, limits)
+        return limits.allowance().over(found)
+
+    def _translations(
+        self,
+        line: Source,
+        given: Sequence[FeatureStructure],
+        before: str | None,
+        partial: bool,
+        after: Translation | None,
+        limits: Limits,
+    ) -> Iterator[Translation]:
+        previous = _last_meaning(after) if after is not None else self._understand(before, limits) if before else None
+        combinations, errors = Combinations(), []
+        segments: list[Segment] = []
+        for stretch in self._sentences(line, limits):
+            known = [*given, *self._context.after(previous)]
+            # A search that starts again parses again, so that only a few sentences hold their charts at a time.
+            again = functools.partial(self._sentence, stretch.part(stretch.first, stretch.last), known, partial, limits)
+            try:
+                with collector_paused():
+                    best = combinations.add(self._sentence(stretch, known, partial, limits), again)
+            except TranslationError as error:
+                errors.append(error.with_traceback(None))
+                segments.append(
+                    attrs.evolve(error.segments[0] if error.segments else Segment(stretch.text), error=error)
+                )
+            else:
+                segments += best.segments
+                previous = _last_meaning(best)
+        if errors:
+            diagnostics = [diagnostic for error in errors for diagnostic in error.diagnostics]
+            words = [word for error in errors for word in error.words]
+            raise TranslationError(*diagnostics, stage=errors[0].stage, words=words, segments=segments)
+        yield from _distinct(map(Translation.joined, combinations))
+
+    def _sentences(self, line: Source, limits: Limits) -> Iterator[Stretch]:
+        return split(Stretch(self._syntax, line, 0, len(line.text), limits))
+
+    def _understand(self, text: str, limits: Limits) -> Representation | None:
+        """The meaning of a text's last sentence, or of its last piece. It need not have a translation."""
+        previous = None
+        for stretch in self._sentences(Source(f"<{PREVIOUS}>", tidy(text)), limits):
+            pieces = [stretch.best] if stretch.best or stretch.limit else [p.parse for p in stretch.parses.pieces()]
+            meanings = [self._grammars.meaning(parse) for parse in pieces if parse is not None]
+            others = [*(meaning.structure for meaning in meanings[1:]), *self._context.after(previous)]
+            previous = add(meanings[0], others) if meanings else None
+        return previous
+
+    def _sentence(
+        self, stretch: Stretch, known: Sequence[FeatureStructure], partial: bool, limits: Limits
+    ) -> Iterator[Translation]:
+        """The translations of one sentence. Yields at least once, or raises `TranslationError`."""
+        search, found = Search(self._grammars, known, limits), None
+        try:
+            for found in _distinct(Translation(str(one), [one]) for one in search.segments(stretch.readings())):
+                yield found
+            if found is None:
+                error = _explain(stretch, search)
+                if not partial or not stretch.has_words:
+                    raise error
+                yield self._partial(stretch, known, limits, [diagnostic.message for diagnostic in error.diagnostics])
+            elif limit := search.limit or stretch.limit:
+                raise limit
+        finally:
+            stretch.drop_chart()
+
+    def _partial(
+        self, stretch: Stretch, known: Sequence[FeatureStructure], limits: Limits, problems: Sequence[str]
+    ) -> Translation:
+        """The sentence as a whole with its doubtful words, or else its largest pieces."""
+
+        def attempt(parses: Iterator[Parse], bounds: Limits = for_a_piece(limits)) -> Segment | None:  # noqa: B008
+            return next(Search(self._grammars, known, bounds).segments(parses), None)
+
+        if not stretch.limit and stretch.parses.doubtful and (whole := attempt(stretch.parses.with_doubtful(), limits)):
+            return Translation(str(whole), [whole], problems)
+        segments, limits_hit = in_pieces(stretch, attempt)
+        return Translation(_BETWEEN_PIECES.join(map(str, segments)), segments, [*problems, *limits_hit])
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return type(self), attrs.astuple(self._grammars, recurse=False)
+
+
+def _last_meaning(translation: Translation) -> Representation | None:
+    return next((segment.source for segment in reversed(translation.segments) if segment.source is not None), None)
+
+
+def _explain(stretch: Stretch, search: Search) -> TranslationError:
+    start, failure = stretch.line.at(stretch.first), search.failure()
+    if failure is not None:
+        notes = (Note(str(search.limit)),) if search.limit and str(search.limit) != failure.message else ()
+        diagnostic = Diagnostic(f"{failure.stage} failed: {failure.message}", start, notes=notes)
+        return TranslationError(diagnostic, stage=failure.stage, words=failure.words, segments=[failure.segment])
+    if limit := stretch.limit or search.limit:
+        return TranslationError(Diagnostic(f"parsing failed: {limit}", start))
+    error = stretch.parses.error()
+    diagnostics = [
+        attrs.evolve(
+            one,
+            message=f"parsing failed: {one.message}",
+            position=stretch.line.at(stretch.first + (one.position.offset if one.position else 0)),
+            notes=(*one.notes, *([Note(str(stretch.division_limit))] if stretch.division_limit else [])),
+        )
+        for one in error.diagnostics
+    ]
+    return TranslationError(*diagnostics, words=error.unknown)
+
+
+def _distinct(translations: Iterator[Translation]) -> Iterator[Translation]:
+    seen: set[str] = set()
+    for translation in translations:
+        if translation not in seen:
+            seen.add(translation)
+            yield translation

@@ -1,0 +1,60 @@
+"""What a grammar needs from its transfer rules, whichever notation the rules are written in."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Protocol
+
+from tfs.errors import Error, enumeration
+from tfs.limits import Limits
+from tfs.semantics.representation import Representation
+from tfs.text.names import fold
+from tfs.transfer.results import Result
+
+LanguagePair = tuple[str, str]
+"""A source language and a target language."""
+
+
+class Transfer(Protocol):
+    """The transfer rules of one grammar."""
+
+    pairs: Sequence[LanguagePair] = ()
+    """The languages of the grammar's `transfer` statements, the default pair first. Rules in TDL name none."""
+    is_ordered: bool = False
+    """Whether the rules rewrite an MRS one after another, as in the LKB. Such rules have only one direction."""
+
+    def results(
+        self, source: Representation, languages: LanguagePair | None, partial: bool, limits: Limits
+    ) -> Iterator[Result]:
+        """Yield the translations of `source`, the best first. With `partial`, the incomplete ones follow."""
+
+    def languages(self, requested: LanguagePair | None = None, reverse: bool = False) -> LanguagePair | None:
+        """Return the `requested` or the default direction, swapped if `reverse`. Raise `Error` if there is none."""
+        if self.is_ordered and (reverse or requested):
+            raise Error("ordered transfer rules have one direction, and name no languages")
+        pair = requested or next(iter(self.pairs), None)
+        if pair is None:
+            return None
+        if pair not in self.pairs and pair[::-1] not in self.pairs:
+            known = enumeration([f"{left} <=> {right}" for left, right in self.pairs]) or "none"
+            raise Error(f"the grammar has no transfer between {' and '.join(pair)}; it has {known}")
+        return pair[::-1] if reverse else pair
+
+    def languages_for(self, source: str | None, target: str | None, grammar_name: str) -> LanguagePair | None:
+        """Return the first direction that fits the languages given, or None for ordered rules."""
+        return None if self.is_ordered else choose_direction(self.pairs, source, target, grammar_name)
+
+
+def choose_direction(pairs: Sequence[LanguagePair], source: str | None, target: str | None, owner: str) -> LanguagePair:
+    """Return the first of `pairs`, or else of their reversals, that fits the languages given.
+
+    Raises:
+        Error: No direction fits. The message says that `owner` lacks the direction.
+    """
+    directions = list(dict.fromkeys([*pairs, *(pair[::-1] for pair in pairs)]))
+    for left, right in directions:
+        if fold(source or left) == left and fold(target or right) == right:
+            return left, right
+    wanted = "".join(f" {word} {name}" for word, name in (("from", source), ("to", target)) if name)
+    known = enumeration([f"from {left} to {right}" for left, right in directions])
+    raise Error(f"{owner} has no transfer{wanted}" + (f", only {known}" if known else ""))
