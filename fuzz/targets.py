@@ -55,7 +55,7 @@ def _mrs_seeds() -> list[bytes]:
 def _manual_seeds() -> list[bytes]:
     """The manual's grammars, which between them have every kind of statement."""
     grammars: dict[tuple[str, str], str] = {}
-    for page in ("language", "relations", "transfer", "grammars"):
+    for page in ("reference/language", "guides/writing-rules", "guides/writing-grammars"):
         text = (EXAMPLES.parent / "docs" / f"{page}.md").read_text(encoding="utf-8")
         for name, block in re.findall(r"(?ms)^```tfs (\S+)[^\n]*\n(.*?)^```", text):
             grammars[page, name] = grammars.get((page, name), "") + block

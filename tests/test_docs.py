@@ -1,11 +1,11 @@
-"""Runs the examples in README.md, CONTRIBUTING.md and docs/*.md, and follows their links.
+"""Runs the examples in README.md, CONTRIBUTING.md and docs/, and follows their links.
 
 A page runs from top to bottom in a fresh folder that holds a copy of `examples/`. The line that opens a fenced block
 says what happens to it:
 
     ```tfs pets.tfs           is written to that file; so is a block of any other language with a file name
     ```tfs pets.tfs append    is added to the end of that file
-    ```console                each `$ command` runs in bash, and must print the lines below it
+    ```console                each `$ command` runs, and must print the lines below it
     ```pycon                  runs as a doctest; the blocks of a page share their variables
 
 Other blocks, such as ```sh for set-up commands, are not run. In expected output `...` stands for any text, and
@@ -30,35 +30,44 @@ from click.testing import CliRunner
 from tfs.cli import main
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 FENCE = re.compile(r"^(?P<fence> *`{3,})(?P<info>[^`\n]*)\n(?P<body>.*?)^(?P=fence)$", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"^\$ (?P<command>(?:.*\\\n)*.*)\n(?P<output>(?:(?!\$ ).*\n)*)", re.MULTILINE)
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
-# Their commands load bundled grammars, each in a process of its own.
-SLOW = {"dependence.md", "mint.md"}
+# Their commands compile the bundled grammars again, with additions or for a single language.
+SLOW = {"adding-words.md", "papers.md"}
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
+def run_command(command):
+    """The exit status and the output. A plain call of tfs runs in this process, which saves its start-up."""
+    words = shlex.split(command)
+    if words[0] == "tfs" and not {"|", "--jobs", "--cluster"} & set(words) and "$" not in command:
+        done = CliRunner().invoke(main, words[1:], catch_exceptions=False)
+        return done.exit_code, done.output
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    done = subprocess.run(
+        ["bash", "-o", "pipefail", "-c", command],
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        encoding="utf-8",
+        env=os.environ | {"PATH": path, "PYTHONUTF8": "1", "PYTHONUNBUFFERED": "1"},
+        timeout=120,
+    )
+    return done.returncode, done.stdout
+
+
 def run_commands(body, place):
     """Yields a report for each command that does not do as the page says."""
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    environment = os.environ | {"PATH": path, "PYTHONUTF8": "1", "PYTHONUNBUFFERED": "1"}
     assert body.startswith("$ "), f"{place}: a console block begins with a command"
     for command, expected in COMMAND.findall(body):
-        done = subprocess.run(
-            ["bash", "-o", "pipefail", "-c", command],
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            encoding="utf-8",
-            env=environment,
-            timeout=120,
-        )
-        matches = doctest.OutputChecker().check_output(expected, done.stdout, FLAGS)
-        if not (matches if expected.strip() else done.returncode == 0):
-            yield f"{place}: $ {command}\nExpected:\n{expected}Got, with status {done.returncode}:\n{done.stdout}"
+        status, output = run_command(command)
+        matches = doctest.OutputChecker().check_output(expected, output, FLAGS)
+        if not (matches if expected.strip() else status == 0):
+            yield f"{place}: $ {command}\nExpected:\n{expected}Got, with status {status}:\n{output}"
 
 
 def run_python(body, variables, page, line):
@@ -103,7 +112,7 @@ def test_no_command_stands_in_a_block_that_is_not_run(page):
 
 @pytest.mark.slow
 def test_the_commands_for_a_cluster_run(tmp_path, monkeypatch):
-    page = ROOT / "docs" / "batches.md"
+    page = ROOT / "docs" / "guides" / "translating.md"
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     Path("sentences.txt").write_text(*blocks(page, "text sentences.txt"))
@@ -133,7 +142,7 @@ def commands_in_tables(page):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("command", commands_in_tables(ROOT / "docs" / "papers.md"))
+@pytest.mark.parametrize("command", commands_in_tables(ROOT / "docs" / "grammars" / "papers.md"))
 def test_the_command_for_a_mechanism_has_a_complete_result(command, monkeypatch):
     monkeypatch.chdir(ROOT)
     done = CliRunner().invoke(main, shlex.split(command)[1:])
@@ -157,5 +166,12 @@ def test_links_lead_somewhere(page):
     assert broken == []
 
 
-def test_the_readme_lists_every_page():
-    assert [page.name for page in PAGES[1:] if f"({page.relative_to(ROOT).as_posix()})" not in prose(PAGES[0])] == []
+def test_the_index_lists_every_page():
+    index = ROOT / "docs" / "index.md"
+    listed = {(index.parent / link).resolve() for link in re.findall(r"\]\(([^)#]+)\)", prose(index))}
+    assert set(PAGES) - listed == {ROOT / "README.md", index}
+
+
+@each_page
+def test_no_page_points_outside_the_repository(page):
+    assert "../shared" not in prose(page) or page.name == "CONTRIBUTING.md"

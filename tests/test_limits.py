@@ -53,7 +53,7 @@ def ordered(folder, rule, **limits):
 
 
 def test_every_limit_is_documented_with_its_default():
-    page = (ROOT / "docs" / "limits.md").read_text()
+    page = (ROOT / "docs" / "reference" / "limits.md").read_text()
     for name, value in attrs.asdict(tfs.Limits()).items():
         assert f"| `{name}` | {'none' if value is None else format(value, ',')} |" in page
 

@@ -48,7 +48,7 @@ def test_all_that_a_module_defines_is_exported(name):
 
 def test_the_docs_call_and_import_only_exported_names():
     for_developers = ("architecture", "contributing")
-    pages = [page for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")] if page.stem not in for_developers]
+    pages = [page for page in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")] if page.stem not in for_developers]
     text = "\n".join(page.read_text(encoding="utf-8") for page in pages)
     used = set(re.findall(r"(?<![\w./-])tfs(?:\.[A-Za-z_]\w*)+(?=\()", text))
     used |= set(re.findall(r"\bimport (tfs(?:\.\w+)+)", text))

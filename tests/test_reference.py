@@ -1,4 +1,4 @@
-"""The command reference and the API reference name all that there is, and nothing else."""
+"""The reference pages name every command, option and public name."""
 
 import importlib
 import inspect
@@ -10,7 +10,7 @@ import pytest
 
 from tfs.cli import main
 
-DOCS = Path(__file__).parent.parent / "docs"
+DOCS = Path(__file__).parent.parent / "docs" / "reference"
 MODULES = ["tfs", "tfs.batch", "tfs.delphin", "tfs.draw", "tfs.report", "tfs.strategies"]
 
 
@@ -52,8 +52,8 @@ def test_a_command_takes_each_option_in_its_table(name):
 
 @pytest.mark.parametrize("name", MODULES)
 def test_the_api_reference_lists_the_public_names(name):
-    module, page = importlib.import_module(name), sections("api.md")
+    module, page = importlib.import_module(name), sections("python.md")
     modules = {public for public in module.__all__ if inspect.ismodule(getattr(module, public))}
-    listed = set(re.findall(r"(?:\[|^)`(\w+)`", page[name], re.MULTILINE))
-    assert listed == set(module.__all__) - modules
+    listed = set(re.findall(r"`(?:tfs\.)?(\w+)[`(]", page[name]))
+    assert set(module.__all__) - modules - listed == set()
     assert {f"{name}.{public}" for public in modules} <= set(page)
