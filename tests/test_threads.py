@@ -155,7 +155,7 @@ def test_threads_that_load_and_are_the_first_to_import(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(("name", "form"), [(NAMES[0], "dogs"), (NAMES[4], "cat")])
 def test_all_threads_get_one_object_for_a_word(name, form):
-    lexicon = tfs.load(ROOT / name, cache=False).syntax().lexicon
+    lexicon = tfs.load(ROOT / name, cache=False).grammar_of().lexicon
     first, *others = together(lambda _: list(lexicon.ending_in(form)))
     assert first
     assert others == [first] * (THREADS - 1)

@@ -170,7 +170,7 @@ class Parser(Processor):
 
     def __init__(self, grammar: Grammar | str | os.PathLike[str], *, language: str | None = None, **bounds: Any):
         super().__init__(grammar, **bounds)
-        self.grammar.syntax(language)
+        self.grammar.grammar_of(language)
         self.language = language
         self._warm_up("x")
 
@@ -236,7 +236,7 @@ class Generator(Processor):
 
     def __init__(self, grammar: Grammar | str | os.PathLike[str], *, language: str | None = None, **bounds: Any):
         super().__init__(grammar, **bounds)
-        self.language = self.grammar.syntax(language, generating=True).language
+        self.language = self.grammar.grammar_of(language, generating=True).language
         self._warm_up("[ RELS: < [ x LBL: h1 ] > ]")
 
     def _results(self, datum: str | codecs.MRS) -> Iterator[Fields]:

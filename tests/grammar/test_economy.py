@@ -34,7 +34,7 @@ def test_one_input_leaves_nothing_for_the_next():
 
 def test_dropped_results_give_their_workspaces_back_without_a_collection():
     grammar = tfs.loads(PLAIN)
-    idle = grammar.syntax(None).signature.idle
+    idle = grammar.grammar_of(None).signature.idle
     with collector_paused():
         for start in (lambda: grammar.parse("so x"), lambda: grammar.generate("< x >")):
             results = start()

@@ -106,7 +106,7 @@ def test_check_expands_idiom_rules(extended):
 
 
 def quick_check(grammar):
-    return [".".join(grammar.signature.path_names(path)) for path in grammar.syntax(None).quick_check]
+    return [".".join(grammar.signature.path_names(path)) for path in grammar.grammar_of(None).quick_check]
 
 
 def test_ace_s_quick_check_is_read_in_order_of_rank(extended):

@@ -53,7 +53,7 @@ def load(tmp_path):
 
 
 def tokens(grammar, text):
-    lattice = grammar.internal.syntaxes[None].lexicon.tokenize(text)
+    lattice = grammar.internal.languages[None].tokenizer.tokenize(text)
     return " ".join(f"{one.start}-{one.end}:{one.form}={text[one.first : one.last]}" for one in lattice.tokens)
 
 

@@ -195,5 +195,5 @@ def test_entries_that_differ_only_in_their_strings_are_each_found(edited):
     entries = [f'{word} := noun-lexeme & [ KEY.PRED "_{word}_n_1_rel", STEM < "{word}" > ].\n' for word in words]
     grammar = edited(("english.tdl", "kitty ", "".join(entries) + "kitty "))
     for word in words:
-        [entry] = grammar.internal.syntaxes[None].lexicon.ending_in(word)
+        [entry] = grammar.internal.languages[None].lexicon.ending_in(word)
         assert (entry.name, entry.words) == (word, (word,))

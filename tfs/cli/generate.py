@@ -38,7 +38,7 @@ def generate(
     Each INPUT is a list of relations or an MRS. Without any, they are read from --input or from standard input, where
     a list ends with a full stop.
     """
-    language = grammar.syntax(language, generating=True).language
+    language = grammar.grammar_of(language, generating=True).language
     formats = Formats(input_format, output_format)
     batch.run(Generation(grammar, language, batch.bound(grammar.limits), formats), formats.split)
 

@@ -50,7 +50,7 @@ def parse(grammar: Grammar, language: str | None, batch: Batch, output_format: s
     """
     from tfs.cli.inputs import each_line, each_line_even_blank
 
-    grammar.syntax(language)  # a grammar that cannot parse is a wrong call, not a fault of each input
+    grammar.grammar_of(language)  # a grammar that cannot parse is a wrong call, not a fault of each input
     format_ = output_format or ("simplemrs" if grammar.signature.mrs_codec.is_native else LIST_NOTATION)
     indent = should_indent(indent, batch.as_json)
     task = Parsing(grammar, language, batch.bound(grammar.limits), format_, indent, batch.as_json)

@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Mapping, Sequence, Set
 
 from tfs.errors import Error
-from tfs.grammar.derivation import Settled
+from tfs.grammar.derivation import InstantiatedDerivation
+from tfs.grammar.interface import Goal, Semantics
 from tfs.grammar.productions import Parts
-from tfs.grammar.syntax import Goal, Semantics
 from tfs.hierarchy.axioms import Name
 from tfs.semantics.representation import Representation
 from tfs.semantics.vocabulary import Vocabulary
@@ -30,7 +30,7 @@ class BagSemantics(Semantics):
         types = signature.hierarchy.types
         self._unspoken = [types[Name(name)] for name in _UNSPOKEN if Name(name) in types]
 
-    def of_tree(self, workspace: Workspace, tree: Settled) -> Representation:
+    def of_tree(self, workspace: Workspace, tree: InstantiatedDerivation) -> Representation:
         relations = dict.fromkeys(workspace.find(relation) for node in tree.walk() for relation in node.relations)
         graph = workspace.extract(make_list(workspace, list(relations)))
         if graph is None:
@@ -81,7 +81,7 @@ class BagSemantics(Semantics):
         ]
         return [dict(zip(features, items_of(workspace, entry), strict=False)) for entry in items_of(workspace, pairs)]
 
-    def pose(self, workspace: Workspace, representation: Representation) -> Goal:
+    def goal_of(self, workspace: Workspace, representation: Representation) -> Goal:
         members = list(dict.fromkeys(items_of(workspace, workspace.copy_in(representation.graph))))
         constraints = [member for member in members if self.is_constraint(workspace, member)]
         plain = [member for member in members if member not in constraints]

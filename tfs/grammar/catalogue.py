@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from tfs.errors import Position
-from tfs.grammar.lexicon.entries import Entry, Words
+from tfs.grammar.interface import LanguageGrammar
+from tfs.grammar.lexicon.entries import Entry, ParadigmLexicon
 from tfs.grammar.productions import Production
-from tfs.grammar.syntax import Syntax
 from tfs.structure.lists import make_list
 from tfs.structure.signature import Signature
 from tfs.structure.structure import FeatureStructure
@@ -28,17 +28,17 @@ class Listing(NamedTuple):
 class Catalogue:
     """What several languages share, and the alternatives of one statement, count once."""
 
-    def __init__(self, syntaxes: Iterable[Syntax]) -> None:
-        self._syntaxes = list(syntaxes)
+    def __init__(self, grammars: Iterable[LanguageGrammar]) -> None:
+        self._grammars = list(grammars)
 
-    def _entries(self) -> Iterator[tuple[Syntax, Words, Entry]]:
-        for syntax in self._syntaxes:
-            if isinstance(words := syntax.lexicon, Words):
-                yield from ((syntax, words, entry) for entry in words.entries if entry.position is not None)
+    def _entries(self) -> Iterator[tuple[LanguageGrammar, ParadigmLexicon, Entry]]:
+        for grammar in self._grammars:
+            if isinstance(words := grammar.lexicon, ParadigmLexicon):
+                yield from ((grammar, words, entry) for entry in words.entries if entry.position is not None)
 
-    def _rules(self) -> Iterator[tuple[Syntax, Production]]:
-        for syntax in self._syntaxes:
-            yield from ((syntax, rule) for rule in (*syntax.phrase_rules, *syntax.lexical_rules, *syntax.starts))
+    def _rules(self) -> Iterator[tuple[LanguageGrammar, Production]]:
+        for grammar in self._grammars:
+            yield from ((grammar, rule) for rule in (*grammar.phrase_rules, *grammar.lexical_rules, *grammar.starts))
 
     def count_entries(self) -> int:
         return len({entry.position for _, _, entry in self._entries()})
@@ -52,18 +52,18 @@ class Catalogue:
     def named(self, name: str) -> list[Listing]:
         """The entries of a name, each followed by its forms, and then the rules."""
         found: list[Listing] = []
-        for syntax, words, entry in self._entries():
+        for grammar, words, entry in self._entries():
             if entry.name == name:
-                found += _with_forms(syntax.signature, words, entry)
-        for syntax, rule in self._rules():
+                found += _with_forms(grammar.signature, words, entry)
+        for grammar, rule in self._rules():
             if rule.name == name:
                 label = f"{_KINDS[rule.kind]} {spell(name)}" + (": mother and daughters" * bool(rule.parts.daughters))
-                structure = _structure(syntax.signature, rule.graph, rule.parts.mother, *rule.parts.daughters)
+                structure = _structure(grammar.signature, rule.graph, rule.parts.mother, *rule.parts.daughters)
                 found.append(Listing(label, rule.position, structure))
         return list(dict.fromkeys(found))
 
 
-def _with_forms(signature: Signature, words: Words, entry: Entry) -> Iterator[Listing]:
+def _with_forms(signature: Signature, words: ParadigmLexicon, entry: Entry) -> Iterator[Listing]:
     spelling = f", spelt {quote(entry.pattern.text)}" if entry.pattern else ""
     label = f"{'guess' if entry.is_guess else 'word'} {spell(entry.name)}{spelling}"
     yield Listing(label, entry.position, _structure(signature, entry.graph, entry.parts.mother))

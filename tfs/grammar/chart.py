@@ -119,7 +119,7 @@ class Chart:
         self._rules_by_type: dict[int, list[ChartRule]] = {}
         # The solutions of a call are told apart by number, which holds only if the edges packed below it are equal.
         self._has_calls = any(item.production.parts.calls for item in items)
-        self._below_calls = filters.below_calls(self.workspace, deriver.syntax.phrase_rules)
+        self._below_calls = filters.below_calls(self.workspace, deriver.grammar.phrase_rules)
 
     def _prepare(self, item: Item) -> None:
         workspace, filters = self.workspace, self.filters

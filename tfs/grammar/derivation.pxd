@@ -13,7 +13,7 @@ cdef class Derivation:
 
 @cython.final
 cdef class Deriver:
-    cdef readonly object syntax, prover
+    cdef readonly object grammar, prover
     cdef readonly kernel.Workspace workspace
 
     @cython.locals(workspace=kernel.Workspace, mark=cython.longlong, base=int, found=list, place=Py_ssize_t)
@@ -25,4 +25,4 @@ cdef class Deriver:
 
 
 @cython.locals(workspace=kernel.Workspace, todo=list, order=list, done=list, node=Derivation, base=int)
-cpdef settle(Deriver deriver, derivation, start)
+cpdef instantiate(Deriver deriver, derivation, start)

@@ -8,8 +8,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from tfs.grammar.interface import LanguageGrammar, Token
 from tfs.grammar.productions import Production
-from tfs.grammar.syntax import Syntax, Token
 from tfs.logic.solver import Prover
 from tfs.structure.kernel import Workspace
 
@@ -74,8 +74,8 @@ class Derivation:
 class Deriver:
     """Applies productions to finished signs. Each call leaves the workspace as it found it."""
 
-    def __init__(self, syntax: Syntax, workspace: Workspace, prover: Prover) -> None:
-        self.syntax, self.workspace, self.prover = syntax, workspace, prover
+    def __init__(self, grammar: LanguageGrammar, workspace: Workspace, prover: Prover) -> None:
+        self.grammar, self.workspace, self.prover = grammar, workspace, prover
 
     def signs(self, production: Production, daughters: Sequence[Derivation]) -> list[tuple[int, bytes]]:
         """The mother for each solution of the production's calls, with the number of that solution."""
@@ -88,7 +88,7 @@ class Deriver:
                 break
         else:
             for solution, _ in enumerate(self.solutions(production, base)):
-                graph = workspace.extract(workspace.without(base + parts.mother, self.syntax.deleted_daughters))
+                graph = workspace.extract(workspace.without(base + parts.mother, self.grammar.deleted_daughters))
                 if graph is not None:
                     found.append((solution, graph))
         workspace.undo(mark)
@@ -117,12 +117,12 @@ class Deriver:
         return best
 
 
-class Settled(NamedTuple):
+class InstantiatedDerivation(NamedTuple):
     """A derivation whose productions are all unified in a workspace, so that each node shows what the whole says."""
 
     derivation: Derivation
     base: int
-    daughters: list[Settled]
+    daughters: list[InstantiatedDerivation]
     passed_on: int
     """The sign without its deleted daughters."""
 
@@ -138,7 +138,7 @@ class Settled(NamedTuple):
     def relations(self) -> list[int]:
         return [self.base + offset for offset in self.production.parts.relations]
 
-    def walk(self) -> list[Settled]:
+    def walk(self) -> list[InstantiatedDerivation]:
         """All nodes, each before its daughters, from left to right."""
         found, todo = [], [self]
         while todo:
@@ -147,11 +147,11 @@ class Settled(NamedTuple):
         return found
 
 
-def settle(deriver: Deriver, derivation: Derivation, start: Production | None) -> Settled | None:
+def instantiate(deriver: Deriver, derivation: Derivation, start: Production | None) -> InstantiatedDerivation | None:
     """Unify a whole derivation afresh, from the grammar's own productions. It stays in the workspace."""
     workspace, todo = deriver.workspace, [derivation]
     order: list[Derivation] = []
-    done: list[Settled] = []
+    done: list[InstantiatedDerivation] = []
     while todo:
         order.append(todo.pop())
         todo += order[-1].daughters
@@ -165,8 +165,8 @@ def settle(deriver: Deriver, derivation: Derivation, start: Production | None) -
                 return None
         if production.parts.calls and not _solve(deriver, node, base):
             return None
-        passed_on = workspace.without(base + production.parts.mother, deriver.syntax.deleted_daughters)
-        done.append(Settled(node, base, daughters, passed_on))
+        passed_on = workspace.without(base + production.parts.mother, deriver.grammar.deleted_daughters)
+        done.append(InstantiatedDerivation(node, base, daughters, passed_on))
     if start is not None and not workspace.unify(
         done[0].passed_on, workspace.copy_in(start.graph) + start.parts.mother
     ):

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from tfs.grammar.generation.demands import Memory
+from tfs.grammar.interface import LanguageGrammar
 from tfs.grammar.productions import Parts, Production, freeze
-from tfs.grammar.syntax import Syntax
 from tfs.structure.graph import Path, shortest_path
 from tfs.structure.kernel import Workspace
 
@@ -30,10 +30,10 @@ class Shape(NamedTuple):
 class Filters:
     """What is worked out once for all charts of a grammar. It affects speed alone."""
 
-    def __init__(self, syntax: Syntax, restrictor: Sequence[int]) -> None:
-        hidden = {*restrictor, *syntax.deleted_daughters}
+    def __init__(self, grammar: LanguageGrammar, restrictor: Sequence[int]) -> None:
+        hidden = {*restrictor, *grammar.deleted_daughters}
         self.restrictor = bytes(feature in hidden for feature in range(max(hidden, default=-1) + 1))
-        self._given = [path for path in syntax.quick_check if hidden.isdisjoint(path)][:_MOST_GIVEN_PATHS]
+        self._given = [path for path in grammar.quick_check if hidden.isdisjoint(path)][:_MOST_GIVEN_PATHS]
         self._hidden = hidden
         self.paths = encode_paths(self._given)
         """None leads through a restricted feature, so a sign gives the same types with and without those."""
@@ -48,11 +48,11 @@ class Filters:
         self._feeders: dict[Production, list[dict[Production, bool]]] = {}
 
     @classmethod
-    def of(cls, syntax: Syntax, generating: bool, restricted: bool = True) -> Filters:
-        if (generating, restricted) not in syntax.filters:
-            restrictor = syntax.generation_restrictor if generating else syntax.parsing_restrictor
-            syntax.filters.setdefault((generating, restricted), cls(syntax, restrictor if restricted else ()))
-        return syntax.filters[generating, restricted]
+    def of(cls, grammar: LanguageGrammar, generating: bool, restricted: bool = True) -> Filters:
+        if (generating, restricted) not in grammar.filters:
+            restrictor = grammar.generation_restrictor if generating else grammar.parsing_restrictor
+            grammar.filters.setdefault((generating, restricted), cls(grammar, restrictor if restricted else ()))
+        return grammar.filters[generating, restricted]
 
     def restrict(self, workspace: Workspace, rule: Production) -> Shape | None:
         mark = workspace.mark()

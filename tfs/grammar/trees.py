@@ -12,9 +12,9 @@ from attrs import field, frozen
 
 from tfs import notebook
 from tfs.errors import Error
-from tfs.grammar.derivation import Derivation, Deriver, Settled, settle
+from tfs.grammar.derivation import Derivation, Deriver, InstantiatedDerivation, instantiate
+from tfs.grammar.interface import LanguageGrammar
 from tfs.grammar.productions import Production
-from tfs.grammar.syntax import Syntax
 from tfs.limits import Budget
 from tfs.logic.solver import Prover
 from tfs.semantics.representation import Representation
@@ -96,19 +96,19 @@ def _entity(name: str) -> str:
 class Analysis:
     """A finished derivation. Its tree and its semantics are worked out when they are first asked for."""
 
-    def __init__(self, syntax: Syntax, derivation: Derivation, start: Production | None, text: str) -> None:
-        self.syntax, self.derivation, self._start = syntax, derivation, start
+    def __init__(self, grammar: LanguageGrammar, derivation: Derivation, start: Production | None, text: str) -> None:
+        self.grammar, self.derivation, self._start = grammar, derivation, start
         self._text = text
         self.weight = derivation.weight + (start.weight if start else 0)
 
     @contextmanager
-    def settled(self) -> Iterator[tuple[Workspace, Settled]]:
+    def instantiated(self) -> Iterator[tuple[Workspace, InstantiatedDerivation]]:
         """The whole derivation, unified in a workspace."""
-        signature = self.syntax.signature
-        prover = Prover(self.syntax.relations, Budget(signature.limits, "resolutions", "the calls of a rule"))
+        signature = self.grammar.signature
+        prover = Prover(self.grammar.relations, Budget(signature.limits, "resolutions", "the calls of a rule"))
         with signature.workspace() as workspace:
-            start = None if self.syntax.starts_only_test else self._start
-            tree = settle(Deriver(self.syntax, workspace, prover), self.derivation, start)
+            start = None if self.grammar.starts_only_test else self._start
+            tree = instantiate(Deriver(self.grammar, workspace, prover), self.derivation, start)
             if tree is None:
                 raise Error("the calls of a rule gave other solutions for the whole derivation than for its parts")
             yield workspace, tree
@@ -116,8 +116,8 @@ class Analysis:
     @cached_property
     def semantics(self) -> Representation:
         """The meaning."""
-        with self.settled() as (workspace, tree):
-            return self.syntax.semantics.of_tree(workspace, tree)
+        with self.instantiated() as (workspace, tree):
+            return self.grammar.semantics.of_tree(workspace, tree)
 
     @property
     def sign(self) -> FeatureStructure:
@@ -127,7 +127,7 @@ class Analysis:
     @cached_property
     def tree(self) -> Tree:
         """The derivation tree."""
-        with self.settled() as (workspace, root):
+        with self.instantiated() as (workspace, root):
             nodes = root.walk()
             for node in nodes:  # give each sign its daughters back
                 mark = workspace.mark()
@@ -175,9 +175,14 @@ class Parse(Analysis):
     """
 
     def __init__(
-        self, syntax: Syntax, derivation: Derivation, start: Production | None, text: str, guessed: frozenset[int]
+        self,
+        grammar: LanguageGrammar,
+        derivation: Derivation,
+        start: Production | None,
+        text: str,
+        guessed: frozenset[int],
     ) -> None:
-        super().__init__(syntax, derivation, start, text)
+        super().__init__(grammar, derivation, start, text)
         self._guessed = guessed
 
     @cached_property

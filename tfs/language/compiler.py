@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from tfs.errors import Diagnostic, GrammarError, LimitError, Report
-from tfs.grammar.syntax import Syntax
+from tfs.grammar.interface import LanguageGrammar
 from tfs.hierarchy.axioms import Name
 from tfs.language import rules
 from tfs.language.adapters import DeclaredMrsCodec
@@ -32,7 +32,7 @@ class CompiledProgram(NamedTuple):
     files: Files
     reader: Reader
     rule_set: RuleSet
-    syntaxes: Mapping[str | None, Syntax]
+    syntaxes: Mapping[str | None, LanguageGrammar]
     warnings: list[Diagnostic]
     members: frozenset[Name]
     examples: tuple[Example, ...]

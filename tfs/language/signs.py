@@ -7,10 +7,11 @@ from functools import partial
 
 from tfs.errors import LimitError, Report
 from tfs.grammar.bags import BagSemantics
-from tfs.grammar.lexicon.entries import Entry, Form, Words
+from tfs.grammar.interface import LanguageGrammar
+from tfs.grammar.lexicon.entries import Entry, Form, ParadigmLexicon
 from tfs.grammar.lexicon.patterns import Respelling
+from tfs.grammar.lexicon.tokenizer import LatticeTokenizer
 from tfs.grammar.productions import Parts, Production, freeze
-from tfs.grammar.syntax import Syntax
 from tfs.language import syntax
 from tfs.language.paradigms import Paradigms, check_variables, read_pattern
 from tfs.language.program import Context, Program
@@ -23,7 +24,7 @@ from tfs.structure.explain import diagnose
 from tfs.text.names import spell
 
 
-def read_syntaxes(program: Program, reader: Reader, report: Report) -> dict[str | None, Syntax]:
+def read_syntaxes(program: Program, reader: Reader, report: Report) -> dict[str | None, LanguageGrammar]:
     """What stands outside every language is part of each language's syntax, or else is one of its own."""
     statements = [found for found in program.statements if isinstance(found[0], syntax.Entry | syntax.SignRule)]
     languages = list(dict.fromkeys(context.language for _, context in statements))
@@ -49,10 +50,13 @@ def read_syntaxes(program: Program, reader: Reader, report: Report) -> dict[str 
         starts = [rule for rule in rules if rule.kind == "start"]
         trigger = [reader.signature.features["trigger"]] if "trigger" in reader.signature.features else []
         restrictor = (*settings.restrict, *(settings.relations or ())[-1:], *trigger)
-        syntaxes[language] = Syntax(
+        lexicon = ParadigmLexicon(reader.signature, entries, settings.orthography, settings.relations)
+        syntaxes[language] = LanguageGrammar(
             language=language,
             signature=reader.signature,
-            lexicon=Words(reader.signature, entries, settings.orthography, settings.relations),
+            tokenizer=LatticeTokenizer(settings.orthography, lexicon.knows),
+            lexicon=lexicon,
+            detokenizer=settings.orthography,
             semantics=BagSemantics(reader.signature),
             lexical_rules=[rule for rule in rules if rule.kind == "lexical"],
             phrase_rules=[rule for rule in rules if rule.kind == "phrase"],

@@ -12,7 +12,7 @@ import pickle
 from collections import UserDict, UserList
 
 from tfs.errors import Error
-from tfs.grammar.lexicon.entries import Entry
+from tfs.grammar.lexicon.entries import Entry, ParadigmLexicon
 from tfs.hierarchy.axioms import Name
 from tfs.hierarchy.sets import Set
 from tfs.language.compiler import CompiledProgram
@@ -67,6 +67,7 @@ def _pack(program: CompiledProgram) -> bytes:
     """The grammar for the cache, with the indices that a first input would need."""
     signature = program.reader.signature
     for syntax in program.syntaxes.values():
+        assert isinstance(syntax.lexicon, ParadigmLexicon)
         syntax.lexicon.build_indices()
     for pair in program.rule_set.pairs:
         program.rule_set.direction(pair)

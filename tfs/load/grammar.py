@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 from tfs.arguments import checks_arguments
 from tfs.errors import Diagnostic, Error, NotFoundError, ReadError, Source, enumeration, suggestion
 from tfs.grammar.generation.generator import Sentences
+from tfs.grammar.interface import LanguageGrammar
 from tfs.grammar.parsing.parser import Parses
-from tfs.grammar.syntax import Syntax
 from tfs.hierarchy.base import BOTTOM, Hierarchy
 from tfs.language.adapters import MintTransfer
 from tfs.limits import Limits
@@ -293,12 +293,12 @@ class Grammar:
             return Inquiry(self, pair, rule=rule, expect=expect, context=context, limits=limits).explain(source)
 
     @checks_arguments
-    def syntax(self, language: str | None = None, generating: bool = False) -> Syntax:
+    def grammar_of(self, language: str | None = None, generating: bool = False) -> LanguageGrammar:
         """Internal. Return the words and phrase rules of a language.
 
         The default language is the source language of transfer or, if `generating`, its target language.
         """
-        usable = {name: syntax for name, syntax in self.internal.syntaxes.items() if syntax.starts}
+        usable = {name: syntax for name, syntax in self.internal.languages.items() if syntax.starts}
         if not usable:
             raise Error(f"{self.name} has no start symbol, so it can neither parse nor generate")
         if language is None:
@@ -330,7 +330,7 @@ class Grammar:
         >>> print(next(g.parse("Kim sleeps.")))
         (clause (kim "Kim") (sleeps "sleeps"))
         """
-        return Parses(self.syntax(language), tidied(text, "<input>"), limits or self.limits)
+        return Parses(self.grammar_of(language), tidied(text, "<input>"), limits or self.limits)
 
     @checks_arguments
     def generate(
@@ -351,7 +351,7 @@ class Grammar:
         >>> list(g.generate("< rain >"))
         ['it rains']
         """
-        syntax = self.syntax(language, True)
+        syntax = self.grammar_of(language, True)
         return Sentences(syntax, self.representation_in(meaning, language or syntax.language), limits or self.limits)
 
     def __repr__(self) -> str:

@@ -9,7 +9,7 @@ from attrs import frozen
 
 from tfs.errors import Diagnostic, Error, GrammarError, LimitError, Source
 from tfs.grammar.catalogue import Catalogue
-from tfs.grammar.syntax import Syntax
+from tfs.grammar.interface import LanguageGrammar
 from tfs.language import syntax
 from tfs.language.adapters import MintTransfer
 from tfs.language.compiler import CompiledProgram, compile_program
@@ -33,7 +33,7 @@ class GrammarParts:
     reader: Reader
     """Reads terms, which are written in the `.tfs` notation under a TDL grammar too."""
     transfer: Transfer
-    syntaxes: Mapping[str | None, Syntax]
+    languages: Mapping[str | None, LanguageGrammar]
     """The words and phrase rules of each language. The key is None if the grammar names no language."""
     catalogue: Catalogue
     lint: Callable[[], list[Diagnostic]]

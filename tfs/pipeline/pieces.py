@@ -12,7 +12,7 @@ from tfs.errors import LimitError
 from tfs.grammar.trees import Parse
 from tfs.limits import Limits
 from tfs.pipeline.results import Segment
-from tfs.pipeline.sentences import Stretch, is_word
+from tfs.pipeline.sentences import TextSpan, is_word
 
 # Once the limit `pieces` is reached, only pieces of so many words are still tried.
 _FEW_WORDS = 3
@@ -29,7 +29,7 @@ def for_a_piece(limits: Limits) -> Limits:
     )
 
 
-def in_pieces(stretch: Stretch, attempt: Attempt) -> tuple[list[Segment], list[str]]:
+def in_pieces(stretch: TextSpan, attempt: Attempt) -> tuple[list[Segment], list[str]]:
     """The segments in the order of the text, and a message if the limit `pieces` was reached.
 
     Neighbouring words that are in no piece make one segment.
@@ -42,7 +42,7 @@ def in_pieces(stretch: Stretch, attempt: Attempt) -> tuple[list[Segment], list[s
     return segments or [Segment(stretch.text)], problems[:1]
 
 
-def _pieces(stretch: Stretch, attempt: Attempt, problems: list[str]) -> list[Segment]:
+def _pieces(stretch: TextSpan, attempt: Attempt, problems: list[str]) -> list[Segment]:
     translated: dict[Parse | None, Segment] = {}
     failures = 0
 
@@ -79,7 +79,7 @@ def _pieces(stretch: Stretch, attempt: Attempt, problems: list[str]) -> list[Seg
     return segments
 
 
-def _halves(stretch: Stretch) -> list[Stretch]:
+def _halves(stretch: TextSpan) -> list[TextSpan]:
     """What is too much for the parser is cut near its middle, after punctuation if there is any."""
     gaps = list(re.finditer(r"[^\w\s]\s+(?=\S)", stretch.text)) or list(re.finditer(r"\S\s+(?=\S)", stretch.text))
     if not gaps:

@@ -59,7 +59,7 @@ class Grammars:
     def sentences(self, target: Representation, limits: Limits) -> Sentences:
         """What the generator makes of a result of transfer."""
         meaning = _carry(target, self.rules, self.generator, self.target)
-        check_decided(meaning, self.generator.syntax(self.target, generating=True))
+        check_decided(meaning, self.generator.grammar_of(self.target, generating=True))
         return self.generator.generate(meaning, language=self.target, limits=limits)
 
     def target_meaning(self, parse: Parse) -> Representation:

@@ -9,9 +9,9 @@ import unicodedata
 from collections.abc import Iterator
 
 from tfs.errors import LimitError, Source
-from tfs.grammar.lexicon.punctuation import INVISIBLE
+from tfs.grammar.interface import LanguageGrammar
+from tfs.grammar.lexicon.orthography import INVISIBLE
 from tfs.grammar.parsing.parser import Parses
-from tfs.grammar.syntax import Syntax
 from tfs.grammar.trees import Parse
 from tfs.limits import Limits
 
@@ -29,25 +29,25 @@ _CUT_BEFORE_NO_CAPITAL = -100
 _CHARTS_KEPT = 3
 
 
-class Stretch:
+class TextSpan:
     """The characters `first:last` of a line, which are parsed when that is first needed."""
 
-    def __init__(self, syntax: Syntax, line: Source, first: int, last: int, limits: Limits) -> None:
+    def __init__(self, grammar: LanguageGrammar, line: Source, first: int, last: int, limits: Limits) -> None:
         self.line, self.first, self.last = line, first, last
         self.text = line.text[first:last].rstrip()
-        self._syntax, self.limits = syntax, limits
+        self._grammar, self.limits = grammar, limits
         self.limit: LimitError | None = None
         """The limit that stopped the parser, if one did."""
         self.division_limit: LimitError | None = None
         """The limit that may have kept this stretch from being divided into sentences."""
 
-    def part(self, first: int, last: int) -> Stretch:
+    def part(self, first: int, last: int) -> TextSpan:
         """Another stretch of the same line."""
-        return Stretch(self._syntax, self.line, first, last, self.limits)
+        return TextSpan(self._grammar, self.line, first, last, self.limits)
 
     @functools.cached_property
     def parses(self) -> Parses:
-        return Parses(self._syntax, Source(self.line.name, self.text), self.limits)
+        return Parses(self._grammar, Source(self.line.name, self.text), self.limits)
 
     @functools.cached_property
     def best(self) -> Parse | None:
@@ -83,7 +83,7 @@ class Stretch:
     @property
     def has_words(self) -> bool:
         """Whether there is more to it than punctuation and hesitations."""
-        return any(is_word(token.form) for token in self._syntax.lexicon.tokenize(self.text).tokens)
+        return any(is_word(token.form) for token in self._grammar.tokenizer.tokenize(self.text).tokens)
 
     def is_word_at(self, offset: int) -> bool:
         """Whether the character at an offset of the line lies in a token with others, as in an abbreviation."""
@@ -91,7 +91,7 @@ class Stretch:
 
     @functools.cached_property
     def _inside_words(self) -> set[int]:
-        tokens = self._syntax.lexicon.tokenize(self.text).tokens
+        tokens = self._grammar.tokenizer.tokenize(self.text).tokens
         return {n for token in tokens if is_word(token.form) for n in range(token.first, token.last)}
 
 
@@ -100,9 +100,9 @@ def is_word(text: str) -> bool:
     return any(unicodedata.category(char)[0] not in "PZC" for char in text)
 
 
-def split(whole: Stretch) -> Iterator[Stretch]:
+def split(whole: TextSpan) -> Iterator[TextSpan]:
     """The sentences of a line, lazily. One without a parse is joined with a neighbour, if the two have one together."""
-    waiting: Stretch | None = None
+    waiting: TextSpan | None = None
     for sentence in _divided(whole):
         if waiting is not None and waiting.text.endswith(".") and None in (waiting.weight, sentence.weight):
             both = whole.part(waiting.first, sentence.last)
@@ -115,7 +115,7 @@ def split(whole: Stretch) -> Iterator[Stretch]:
     yield waiting or whole
 
 
-def _divided(whole: Stretch) -> Iterator[Stretch]:
+def _divided(whole: TextSpan) -> Iterator[TextSpan]:
     """The line cut at each certain end of a sentence, and at the doubtful marks that give the best parses."""
     ends = {found.end(): whole.is_word_at(found.start()) for found in _END.finditer(whole.text)}
     ends |= {found.end(): True for found in _TIGHT_END.finditer(whole.text)}
@@ -135,12 +135,12 @@ def _divided(whole: Stretch) -> Iterator[Stretch]:
         first, doubts = end, []
 
 
-def _parsable(stretch: Stretch, doubts: list[int]) -> list[Stretch] | None:
+def _parsable(stretch: TextSpan, doubts: list[int]) -> list[TextSpan] | None:
     """The stretch as sentences that all have a parse and may end at doubtful marks: those that weigh most together."""
     bounds = [stretch.first, *doubts, stretch.last]
     shortest = [stretch.part(first, last) for first, last in itertools.pairwise(bounds)]
     # For each bound that is reached, the best weight up to it, with the last sentence and the bound where that begins.
-    reached: dict[int, tuple[float, Stretch, int]] = {0: (0, stretch, 0)}
+    reached: dict[int, tuple[float, TextSpan, int]] = {0: (0, stretch, 0)}
     final, is_cased = len(bounds) - 1, not (stretch.text.islower() or stretch.text.isupper() or stretch.text.istitle())
     for start, first in enumerate(bounds[:-1]):
         if start not in reached:
@@ -166,7 +166,7 @@ def _parsable(stretch: Stretch, doubts: list[int]) -> list[Stretch] | None:
     return sentences[::-1]
 
 
-def _stands_alone(stretch: Stretch) -> bool:
+def _stands_alone(stretch: TextSpan) -> bool:
     """Whether it has several words and a parse that the grammar holds little against."""
     return " " in stretch.text and stretch.weight is not None and stretch.weight >= _LEAST_WEIGHT_ALONE
 

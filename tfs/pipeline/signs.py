@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from tfs.errors import Error
-from tfs.grammar.derivation import Settled
+from tfs.grammar.derivation import InstantiatedDerivation
 from tfs.grammar.trees import Parse
 from tfs.limits import Budget, Limits
 from tfs.logic.solver import Event, Solver
@@ -24,7 +24,7 @@ TAU = ("tau", 1)
 
 def check(grammar: Grammar) -> None:
     """Raises `tfs.Error` unless the grammar can parse and defines `tau` with one argument."""
-    if TAU not in grammar.syntax().relations:
+    if TAU not in grammar.grammar_of().relations:
         raise Error(f"{grammar.name} has no relation tau with one argument; transfer/demonstrator has")
 
 
@@ -42,11 +42,11 @@ def tau(
     < rain >
     """
     check(grammar)
-    if parse.syntax.signature is not grammar.signature:
+    if parse.grammar.signature is not grammar.signature:
         raise Error("the parse belongs to another grammar")
-    relations, anything = parse.syntax.relations, grammar.term("_")
+    relations, anything = parse.grammar.relations, grammar.term("_")
     budget = Budget(limits or grammar.limits, "resolutions", "the recursion of tau")
-    with parse.settled() as (workspace, root):
+    with parse.instantiated() as (workspace, root):
         result = workspace.copy_in(anything.graph)
         call = Call(TAU, (_as_term(workspace, root),), result, relations[TAU].clauses[0].position)
         for _ in Solver(workspace, relations, budget, trace).solutions([call]):
@@ -55,7 +55,7 @@ def tau(
     return None
 
 
-def _as_term(workspace: Workspace, root: Settled) -> int:
+def _as_term(workspace: Workspace, root: InstantiatedDerivation) -> int:
     terms: dict[int, int] = {}
     for node in reversed(root.walk()):
         daughters = make_list(workspace, [terms[id(daughter)] for daughter in node.daughters])

@@ -17,7 +17,7 @@ from tfs.pipeline.context import PREVIOUS, Context, add
 from tfs.pipeline.pieces import for_a_piece, in_pieces
 from tfs.pipeline.results import Segment, Translation, TranslationError
 from tfs.pipeline.search import Grammars, Search
-from tfs.pipeline.sentences import Stretch, split
+from tfs.pipeline.sentences import TextSpan, split
 from tfs.semantics.representation import Representation
 from tfs.structure.structure import FeatureStructure
 from tfs.text.decoding import tidied, tidy
@@ -37,8 +37,8 @@ class Pipeline:
     ) -> None:
         self.source, self.target = rules.internal.transfer.languages_for(source, target, rules.name) or (source, target)
         self._grammars = Grammars(parser, rules, generator, self.source, self.target)
-        self._syntax = parser.syntax(self.source)
-        generator.syntax(self.target, generating=True)
+        self._grammar = parser.grammar_of(self.source)
+        generator.grammar_of(self.target, generating=True)
         self._context = Context(rules)
 
     @property
@@ -112,8 +112,8 @@ class Pipeline:
             raise TranslationError(*diagnostics, stage=errors[0].stage, words=words, segments=segments)
         yield from _distinct(map(Translation.joined, combinations))
 
-    def _sentences(self, line: Source, limits: Limits) -> Iterator[Stretch]:
-        return split(Stretch(self._syntax, line, 0, len(line.text), limits))
+    def _sentences(self, line: Source, limits: Limits) -> Iterator[TextSpan]:
+        return split(TextSpan(self._grammar, line, 0, len(line.text), limits))
 
     def _understand(self, text: str, limits: Limits) -> Representation | None:
         """The meaning of a text's last sentence, or of its last piece. It need not have a translation."""
@@ -126,7 +126,7 @@ class Pipeline:
         return previous
 
     def _sentence(
-        self, stretch: Stretch, known: Sequence[FeatureStructure], partial: bool, limits: Limits
+        self, stretch: TextSpan, known: Sequence[FeatureStructure], partial: bool, limits: Limits
     ) -> Iterator[Translation]:
         """The translations of one sentence. Yields at least once, or raises `TranslationError`."""
         search, found = Search(self._grammars, known, limits), None
@@ -144,7 +144,7 @@ class Pipeline:
             stretch.drop_chart()
 
     def _partial(
-        self, stretch: Stretch, known: Sequence[FeatureStructure], limits: Limits, problems: Sequence[str]
+        self, stretch: TextSpan, known: Sequence[FeatureStructure], limits: Limits, problems: Sequence[str]
     ) -> Translation:
         """The sentence as a whole with its doubtful words, or else its largest pieces."""
 
@@ -164,7 +164,7 @@ def _last_meaning(translation: Translation) -> Representation | None:
     return next((segment.source for segment in reversed(translation.segments) if segment.source is not None), None)
 
 
-def _explain(stretch: Stretch, search: Search) -> TranslationError:
+def _explain(stretch: TextSpan, search: Search) -> TranslationError:
     start, failure = stretch.line.at(stretch.first), search.failure()
     if failure is not None:
         notes = (Note(str(search.limit)),) if search.limit and str(search.limit) != failure.message else ()

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from tfs.errors import Diagnostic, GrammarError, Position, Report, Source
 from tfs.grammar.catalogue import Catalogue, Listing
-from tfs.grammar.syntax import Syntax
+from tfs.grammar.interface import LanguageGrammar
 from tfs.limits import Limits
 from tfs.limits.allowance import loaded_on_first_use
 from tfs.semantics.codecs import MRS
@@ -26,7 +26,7 @@ from tfs.transfer.ordered.listing import RuleStructure
 from tfs.transfer.results import Result
 
 
-class _Syntaxes(Mapping[str | None, Syntax]):
+class _Syntaxes(Mapping[str | None, LanguageGrammar]):
     """The one syntax of a grammar with `parsing-roots`, which is built when it is first asked for."""
 
     def __init__(self, model: TdlModel) -> None:
@@ -34,12 +34,12 @@ class _Syntaxes(Mapping[str | None, Syntax]):
         self._keys = [None] if model.config.values("parsing-roots") else []
 
     @loaded_on_first_use
-    def _syntax(self) -> Syntax:
+    def _syntax(self) -> LanguageGrammar:
         from tfs.tdl.syntax import build_syntax
 
         return build_syntax(self._model)
 
-    def __getitem__(self, language: str | None) -> Syntax:
+    def __getitem__(self, language: str | None) -> LanguageGrammar:
         if language not in self._keys:
             raise KeyError(language)
         return self._syntax

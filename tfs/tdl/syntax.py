@@ -6,8 +6,8 @@ from collections import defaultdict
 from typing import TYPE_CHECKING, Literal
 
 from tfs.errors import Diagnostic, GrammarError, suggestion
+from tfs.grammar.interface import LanguageGrammar
 from tfs.grammar.productions import Parts, Production, freeze
-from tfs.grammar.syntax import Syntax
 from tfs.semantics.mrs.vpm import name_of
 from tfs.tdl.reading.paths import chart_dependencies, quick_check
 from tfs.tdl.runtime.affixes import Affix, read_irregular_forms
@@ -25,16 +25,19 @@ _LATER_ROOT = -10.0
 _RULE = -1 / 128
 
 
-def build_syntax(model: TdlModel) -> Syntax:
+def build_syntax(model: TdlModel) -> LanguageGrammar:
     """Rules and roots are expanded now. Raises `tfs.GrammarError`, also for a faulty root, which every input needs."""
     codec, geometry = model.codec, model.codec.geometry
     rules = _Rules(model, geometry)
     # Individual constraints only pile up, like relations, and would keep edges from packing.
     icons = [feature for feature in geometry.icons[:1] if feature >= 0]
     starts = _roots(model, "parsing-roots")
-    return Syntax(
+    lexicon = TdlLexicon(model, codec, _ignored(model, "generation-ignore-lexemes"))
+    return LanguageGrammar(
         signature=model.signature,
-        lexicon=TdlLexicon(model, codec, _ignored(model, "generation-ignore-lexemes")),
+        tokenizer=lexicon.tokenizer,
+        lexicon=lexicon,
+        detokenizer=lexicon.detokenizer,
         semantics=MrsSemantics(codec),
         lexical_rules=rules.of_status("lex-rule", "lexical"),
         phrase_rules=rules.of_status("rule", "phrase"),

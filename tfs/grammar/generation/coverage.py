@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from tfs.grammar import chart
 from tfs.grammar.derivation import Deriver, Item
 from tfs.grammar.filters import Filters
+from tfs.grammar.generation.inputs import GeneratorInput
 from tfs.grammar.generation.modifiers import Series, in_order
-from tfs.grammar.generation.task import Task
 from tfs.hierarchy.bitsets import mask_of
 from tfs.limits import Budget
 
@@ -20,14 +20,16 @@ SPARE_WORD = 1 << 14
 class GenerationChart(chart.Chart):
     """Edges are filed by their semantic index; None stands for one that is not known yet."""
 
-    def __init__(self, deriver: Deriver, task: Task, rules: Sequence[Item], series: Sequence[Series], budget: Budget):
-        chart.Chart.__init__(self, deriver, Filters.of(deriver.syntax, True), rules, budget)
+    def __init__(
+        self, deriver: Deriver, task: GeneratorInput, rules: Sequence[Item], series: Sequence[Series], budget: Budget
+    ):
+        chart.Chart.__init__(self, deriver, Filters.of(deriver.grammar, True), rules, budget)
         self.drops_cycles = True
         self._empty_words = budget.limits.empty_words
         self.most_empties = 0
         self.wants_more_empties = False
         self._task, self._series = task, series
-        self._index_path = deriver.syntax.index_path
+        self._index_path = deriver.grammar.index_path
         self._edges: list[chart.Edge] = []
         self._actives: list[chart.Active] = []
         self._edges_by_index: dict[int | None, list[chart.Edge]] = defaultdict(list)

@@ -9,13 +9,13 @@ from attrs import evolve
 
 from tfs.errors import Error, GrammarError, LimitError, enumeration
 from tfs.grammar.chart import Chart, Edge
-from tfs.grammar.derivation import Derivation, Deriver, Item, settle
+from tfs.grammar.derivation import Derivation, Deriver, Item, instantiate
 from tfs.grammar.forest import Forest
 from tfs.grammar.generation.coverage import SPARE_WORD, GenerationChart
+from tfs.grammar.generation.inputs import GeneratorInput
 from tfs.grammar.generation.modifiers import Series, find_series, rearrangements
-from tfs.grammar.generation.task import Task
+from tfs.grammar.interface import LanguageGrammar
 from tfs.grammar.productions import Production
-from tfs.grammar.syntax import Syntax
 from tfs.grammar.trees import Analysis, Sentence
 from tfs.hierarchy.bitsets import union
 from tfs.limits import Budget, Limits
@@ -51,8 +51,8 @@ class GenerationError(Error):
 class Sentences(Iterator[Sentence]):
     """The distinct sentences that say a representation, lazily, the best first. Without any, `error()` says why."""
 
-    def __init__(self, syntax: Syntax, representation: Representation, limits: Limits) -> None:
-        self._generation = _Generation(syntax, representation, limits)
+    def __init__(self, grammar: LanguageGrammar, representation: Representation, limits: Limits) -> None:
+        self._generation = _Generation(grammar, representation, limits)
         self._sentences = limits.allowance().over(self._generation.sentences())
 
     def __next__(self) -> Sentence:
@@ -66,10 +66,10 @@ class Sentences(Iterator[Sentence]):
 class _Generation:
     """It does not hold its own iterator: that cycle would keep the chart and the workspace until a collection."""
 
-    def __init__(self, syntax: Syntax, representation: Representation, limits: Limits) -> None:
-        self._syntax, self._representation, self._limits = syntax, representation, limits
+    def __init__(self, grammar: LanguageGrammar, representation: Representation, limits: Limits) -> None:
+        self._grammar, self._representation, self._limits = grammar, representation, limits
         self._budget = Budget(limits, "edges", "generation")
-        self._prover = Prover(syntax.relations, Budget(limits, "resolutions", "the calls of a rule"))
+        self._prover = Prover(grammar.relations, Budget(limits, "resolutions", "the calls of a rule"))
         self._cut_offs = self._budget.cut_offs
         self._error = GenerationError("no sentence")
         self._misleading = ""
@@ -88,32 +88,32 @@ class _Generation:
         return GenerationError(f"{self._error}{cut_offs}", self._error.predicates)
 
     def sentences(self) -> Iterator[Sentence]:
-        syntax, given = self._syntax, set()
-        with syntax.signature.workspace() as workspace:
-            deriver = Deriver(syntax, workspace, self._prover)
-            task = Task(deriver, self._representation, self._limits, self._budget)
+        grammar, given = self._grammar, set()
+        with grammar.signature.workspace() as workspace:
+            deriver = Deriver(grammar, workspace, self._prover)
+            task = GeneratorInput(deriver, self._representation, self._limits, self._budget)
             for text, (derivation, start) in self._realisations(deriver, task):
-                written = syntax.lexicon.rewrite(workspace, derivation.words(), text)
+                written = grammar.detokenizer.finish(workspace, derivation.words(), text)
                 if written not in given:
                     given.add(written)
                     self._found = True
                     sentence = Sentence(written)
-                    sentence.analysis = Analysis(syntax, derivation, start, written)
+                    sentence.analysis = Analysis(grammar, derivation, start, written)
                     yield sentence
                     self._budget.renew()
                     self._prover.budget.renew()
 
-    def _realisations(self, deriver: Deriver, task: Task) -> Iterator[tuple[str, _Rooted]]:
+    def _realisations(self, deriver: Deriver, task: GeneratorInput) -> Iterator[tuple[str, _Rooted]]:
         """The distinct sentences, except those that would be read with properties that the input denies."""
         workspace, seen = deriver.workspace, set()
         for rooted in self._derivations(deriver, task):
-            text = self._syntax.lexicon.write([token for word in rooted[0].words() for token in word.form])
+            text = self._grammar.detokenizer.join([token for word in rooted[0].words() for token in word.form])
             if text in seen:
                 continue
             mark = workspace.mark()
-            tree = settle(deriver, *rooted)
+            tree = instantiate(deriver, *rooted)
             variables = None if tree is None else task.variables_in(tree)
-            misleads = variables is not None and self._syntax.semantics.misleads(workspace, variables)
+            misleads = variables is not None and self._grammar.semantics.misleads(workspace, variables)
             workspace.undo(mark)
             if misleads:
                 self._misleading = self._misleading or text
@@ -121,11 +121,11 @@ class _Generation:
                 seen.add(text)
                 yield text, rooted
 
-    def _derivations(self, deriver: Deriver, task: Task) -> Iterator[_Rooted]:
+    def _derivations(self, deriver: Deriver, task: GeneratorInput) -> Iterator[_Rooted]:
         words = task.words()
-        rules = [item for rule in self._syntax.phrase_rules for item in task.items(rule)]
+        rules = [item for rule in self._grammar.phrase_rules for item in task.items(rule)]
         yield from self._combine(deriver, task, words, (), rules)
-        if not self._found and (spare := task.spare_words()):
+        if not self._found and (spare := task.fallback_words()):
             # Spare words seldom help, so a chart with them gets few edges more than it took to fail without them.
             error, edges = self._error, min(self._limits.edges, self._limits.spare_edges + 2 * self._largest_chart)
             self._budget = Budget(evolve(self._limits, edges=edges), "edges", "generation")
@@ -143,7 +143,7 @@ class _Generation:
     def _combine(
         self,
         deriver: Deriver,
-        task: Task,
+        task: GeneratorInput,
         words: Sequence[Derivation],
         spare: Sequence[Derivation],
         rules: Sequence[Item],
@@ -159,7 +159,7 @@ class _Generation:
             self._error = GenerationError(message, names)
             return
 
-        weighted = any(rule.weight for rule in self._syntax.phrase_rules)
+        weighted = any(rule.weight for rule in self._grammar.phrase_rules)
         fewest = _FEWEST_EMPTY_WORDS + len(task.goal.relations) // (1 if weighted else _RELATIONS_PER_EMPTY_WORD)
 
         def fill(relations: int, series: Sequence[Series], most_empties: int = fewest) -> GenerationChart:
@@ -189,7 +189,7 @@ class _Generation:
                 return
 
     def _unpack(self, deriver: Deriver, roots: Sequence[Edge], series: Sequence[Series]) -> Iterator[_Rooted]:
-        starts = self._syntax.generation_starts
+        starts = self._grammar.generation_starts
         kept: deque[Iterator[Derivation | None]] = deque()
         for found in Forest(deriver, self._budget).derivations(roots, starts):
             yield found
@@ -210,7 +210,7 @@ def _covering(chart: Chart, relations: int) -> list[Edge]:
     return [edge for (_, _, covered, _), edges in chart.cells.items() if covered == relations for edge in edges]
 
 
-def _explain(task: Task, chart: Chart) -> GenerationError:
+def _explain(task: GeneratorInput, chart: Chart) -> GenerationError:
     """Name what the largest phrase leaves out."""
     phrases = [covered for (_, _, covered, _), edges in chart.cells.items() if edges]
     never = task.everything & ~union(phrases)

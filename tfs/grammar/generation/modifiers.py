@@ -15,7 +15,7 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 
 from tfs.grammar.chart import Edge
 from tfs.grammar.derivation import Derivation, Deriver
-from tfs.grammar.generation.task import Task
+from tfs.grammar.generation.inputs import GeneratorInput
 from tfs.hierarchy.bitsets import bits, mask_of, union
 from tfs.structure.graph import decode
 from tfs.structure.kernel import ATOM, SKOLEM
@@ -34,9 +34,11 @@ def in_order(series: Series, daughters: Sequence[Edge]) -> bool:
     return all(b == a + 1 for a, b in itertools.pairwise(places))
 
 
-def find_series(task: Task, deriver: Deriver, phrases_of: Callable[[int, list[Series]], list[Edge]]) -> list[Series]:
+def find_series(
+    task: GeneratorInput, deriver: Deriver, phrases_of: Callable[[int, list[Series]], list[Edge]]
+) -> list[Series]:
     """`phrases_of` builds the edges that cover just a set of relations, given the series found so far."""
-    workspace, semantics = deriver.workspace, deriver.syntax.semantics
+    workspace, semantics = deriver.workspace, deriver.grammar.semantics
     by_handle: dict[int | None, list[int]] = defaultdict(list)
     for number, nodes in enumerate(task.goal.relations):
         by_handle[task.variable(semantics.handle(workspace, nodes[0]))].append(number)
@@ -56,7 +58,7 @@ def find_series(task: Task, deriver: Deriver, phrases_of: Callable[[int, list[Se
     return found if sum(map(len, found)) >= _MANY else []
 
 
-def _units(task: Task, crowd: Sequence[int]) -> tuple[int, list[tuple[int, int]]]:
+def _units(task: GeneratorInput, crowd: Sequence[int]) -> tuple[int, list[tuple[int, int]]]:
     """The variables that relations with one handle have in common, and what each of them brings with it."""
     variables = [union(masks) for masks in task.variables]
     counts = Counter(variable for number in crowd for variable in bits(variables[number]))
@@ -80,10 +82,10 @@ def _classes(looks: dict[tuple[int, int], frozenset[Hashable]]) -> list[Series]:
     return list(classes.values())
 
 
-def _anonymous(task: Task, deriver: Deriver, edge: Edge, site: int) -> Hashable:
+def _anonymous(task: GeneratorInput, deriver: Deriver, edge: Edge, site: int) -> Hashable:
     """An edge's sign without its strings, its predicates and its own variables."""
     workspace, cells = deriver.workspace, array("i", edge.graph)
-    predicates = {deriver.syntax.semantics.predicate(workspace, task.goal.relations[n][0]) for n in bits(edge.covered)}
+    predicates = {deriver.grammar.semantics.predicate(workspace, task.goal.relations[n][0]) for n in bits(edge.covered)}
     for offset, node in decode(edge.graph).items():
         is_site = node.type >= SKOLEM and site >> (node.type - SKOLEM) & 1
         if not is_site and (node.type >= ATOM or node.type in predicates):
@@ -95,7 +97,7 @@ def _takers(deriver: Deriver, edge: Edge) -> Hashable:
     """The daughters of rules that an edge could be."""
     workspace, found = deriver.workspace, []
     mark = workspace.mark()
-    for rule in deriver.syntax.phrase_rules:
+    for rule in deriver.grammar.phrase_rules:
         for offset in rule.parts.daughters:
             found.append(workspace.unify(workspace.copy_in(rule.graph) + offset, workspace.copy_in(edge.graph)))
             workspace.undo(mark)

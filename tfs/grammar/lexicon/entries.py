@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import UserDict, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
@@ -11,10 +12,11 @@ import attrs
 
 from tfs.errors import Position
 from tfs.grammar.bags import BagSemantics
-from tfs.grammar.lexicon.orthography import Orthography, as_read
+from tfs.grammar.derivation import Derivation
+from tfs.grammar.interface import Goal, Guess, Lattice, Lexicon, Token
+from tfs.grammar.lexicon.orthography import Orthography, visible
 from tfs.grammar.lexicon.patterns import Binding, Pattern
 from tfs.grammar.productions import Parts, Production, freeze
-from tfs.grammar.syntax import Goal, Lattice, Lexicon, Token
 from tfs.hierarchy.base import TypeIndex
 from tfs.structure.description import TYPE, Builder, ClashError, Description, Tags
 from tfs.structure.graph import Path
@@ -22,6 +24,9 @@ from tfs.structure.kernel import ATOM, Workspace
 from tfs.structure.signature import Signature
 
 _OTHER_CASE = -0.5
+_GUESSED_COMPOUND_WEIGHT = -1
+"""The penalty for guessing at a word that can also be split into known parts."""
+_WORD_AND_SPACE = re.compile(r"(\S+)\s*")
 
 
 class Form(NamedTuple):
@@ -67,7 +72,7 @@ def fill_in(signature: Signature, description: Description, binding: Binding) ->
     return attrs.evolve(description, steps=tuple(steps))
 
 
-class Words(Lexicon):
+class ParadigmLexicon(Lexicon):
     def __init__(
         self, signature: Signature, entries: Sequence[Entry], orthography: Orthography, relations_path: Path | None
     ) -> None:
@@ -142,28 +147,22 @@ class Words(Lexicon):
             for number, form in enumerate(entry.forms if entry.pattern is None else ()):
                 if not form.parsed:
                     continue
-                *before, last = self.normalise(form.spelling).split()
+                *before, last = self._orthography.normalise(form.spelling).split()
                 table.setdefault(last, []).append((entry, number))
                 for token in before:
                     table.setdefault(token, [])
         return UserDict(table)  # which the cache leaves packed for a language that is only generated
 
-    def tokenize(self, text: str) -> Lattice:
-        return self._orthography.tokenize(text, self._knows)
-
-    def _knows(self, form: str, written: str) -> bool:
+    def knows(self, form: str, written: str) -> bool:
         if form in self._by_last_token:
             return True
         patterns = [entry.pattern for entry in self._patterns if entry.pattern and not entry.is_guess]
-        return bool(written) and any(pattern.match(as_read(written)) is not None for pattern in patterns)
-
-    def normalise(self, form: str) -> str:
-        return self._orthography.normalise(form)
+        return bool(written) and any(pattern.match(visible(written)) is not None for pattern in patterns)
 
     def forms(self) -> Iterable[str]:
         return self._by_last_token
 
-    def weight_of_spelling(self, listed: str, written: str) -> float:
+    def case_penalty(self, listed: str, written: str) -> float:
         return _OTHER_CASE if listed[:1].isupper() != written[:1].isupper() else 0
 
     def ending_in(self, form: str) -> Iterable[Production]:
@@ -171,17 +170,40 @@ class Words(Lexicon):
             self._ending_in[form] = list(filter(None, [self.production(*one) for one in self._by_last_token[form]]))
         return self._ending_in.get(form, ())
 
-    def matching(self, text: str) -> Iterable[Production]:
-        return self._by_pattern(text, False) if self._patterns else ()
+    def matching(self, workspace: Workspace, lattice: Lattice, token: Token) -> Iterable[Production]:
+        return self._by_pattern(self._spelling(lattice, token), False) if self._patterns else ()
 
-    def guesses(self, text: str) -> Iterable[Production]:
-        return self._by_pattern(text, True)
+    def guesses(self, workspace: Workspace, lattice: Lattice, words: Sequence[Derivation]) -> Iterator[Guess]:
+        """Try the `guess` statements on each unknown token, and on each capitalised token after a title."""
+        unknown = lattice.uncovered(word for word in words if not word.tokens[0].is_compound_part)
+        compounds = {(token.first, token.last) for token in lattice.tokens if token.is_compound_part}
+        normalise, titles = self._orthography.normalise, self._orthography.titles
+        after_title = {word.end() for word in _WORD_AND_SPACE.finditer(lattice.text) if normalise(word[1]) in titles}
+        for token in lattice.tokens:
+            span, written = (token.first, token.last), lattice.text[token.first : token.last]
+            if span in unknown:
+                if not token.is_compound_part:
+                    weight = _GUESSED_COMPOUND_WEIGHT * (span in compounds)
+                    yield from (Guess(entry, token, "unknown", weight) for entry in self._guessed(lattice, token))
+            elif token.first in after_title and written[0].isupper() and normalise(written) == token.form:
+                yield from (Guess(entry, token, "name") for entry in self._guessed(lattice, token))
 
-    def names(self, lattice: Lattice) -> Iterable[Token]:
-        return self._orthography.after_titles(lattice) if self._orthography.titles else ()
+    def _guessed(self, lattice: Lattice, token: Token) -> list[Production]:
+        """Return the guesses for a token. If the text's capitals carry no information, try lower case as well."""
+        spelling = self._spelling(lattice, token)
+        found = list(self._by_pattern(spelling, True))
+        if lattice.is_recased:
+            names = {entry.name for entry in found}
+            found += [entry for entry in self._by_pattern(spelling.lower(), True) if entry.name not in names]
+        return found
+
+    def _spelling(self, lattice: Lattice, token: Token) -> str:
+        """Return a token as it is written or, if the tokenizer has split it off or rewritten it, its form."""
+        written = lattice.text[token.first : token.last]
+        return written if written == token.form or self._orthography.normalise(written) == token.form else token.form
 
     def _by_pattern(self, text: str, is_guess: bool) -> Iterator[Production]:
-        text = as_read(text)
+        text = visible(text)
         for entry in self._patterns:
             binding = entry.pattern.match(text) if entry.pattern and entry.is_guess == is_guess else None
             if binding is not None and (production := self._instance(entry, binding, text)) is not None:
@@ -236,6 +258,3 @@ class Words(Lexicon):
     @cached_property
     def _empty_words(self) -> list[Production]:
         return list(self._all_forms(entry for _, entry in self._by_key[0].get(None, ()) if entry.pattern is None))
-
-    def write(self, words: Sequence[str]) -> str:
-        return self._orthography.write(words)

@@ -5,6 +5,6 @@ cimport cython
 
 @cython.final
 cdef class Analyser:
-    cdef object _deriver, _lattice, _budget, _syntax, _ending_at
+    cdef object _deriver, _lattice, _budget, _grammar, _ending_at
     cdef dict _steps
     cdef list _rules

@@ -12,8 +12,8 @@ from tfs.errors import GrammarError
 from tfs.grammar.chart import self_feeding
 from tfs.grammar.derivation import Derivation, Deriver, Item
 from tfs.grammar.filters import Filters
+from tfs.grammar.interface import Guess, LanguageGrammar, Lattice, Token
 from tfs.grammar.productions import Production
-from tfs.grammar.syntax import Lattice, Syntax, Token
 from tfs.limits import Budget
 
 
@@ -35,7 +35,7 @@ def close(
     """The words, and all that lexical rules make of them. `respell` gives the spellings that a rule may lead to."""
     if not words or not rules:
         return list(words)
-    workspace, filters = deriver.workspace, Filters.of(deriver.syntax, False)
+    workspace, filters = deriver.workspace, Filters.of(deriver.grammar, False)
     paths, mark = filters.paths, workspace.mark()
     inputs = filters.inputs(workspace, paths, [item.production for item in rules])
     found = [(word, 0, 0) for word in words]
@@ -54,7 +54,7 @@ def close(
                     raise GrammarError(*rule.fault)
                 if drop_cycles and not item.covered and any(graph == below.graph for below in _descent(word)):
                     continue
-                if rule.spelling is not None and not _may_add_affix(deriver.syntax, affixes, budget):
+                if rule.spelling is not None and not _may_add_affix(deriver.grammar, affixes, budget):
                     break
                 for spelling in spellings:
                     budget.spend()
@@ -65,10 +65,10 @@ def close(
     return [word for word, _, _ in found]
 
 
-def _may_add_affix(syntax: Syntax, affixes: int, budget: Budget) -> bool:
+def _may_add_affix(grammar: LanguageGrammar, affixes: int, budget: Budget) -> bool:
     """Whether a word with so many affixes may have another, by the grammar's own bound or else by the limit."""
-    if syntax.most_affixes is not None:
-        return affixes < syntax.most_affixes
+    if grammar.most_affixes is not None:
+        return affixes < grammar.most_affixes
     if affixes >= budget.limits.affixes:
         budget.cut_off("affixes", "applying spelling rules to a word")
     return affixes < budget.limits.affixes
@@ -86,8 +86,8 @@ class Analyser:
 
     def __init__(self, deriver: Deriver, lattice: Lattice, budget: Budget) -> None:
         self._deriver, self._lattice, self._budget = deriver, lattice, budget
-        self._syntax = deriver.syntax
-        self._rules = [Item.plain(rule) for rule in self._syntax.lexical_rules if rule.parsed]
+        self._grammar = deriver.grammar
+        self._rules = [Item.plain(rule) for rule in self._grammar.lexical_rules if rule.parsed]
         self._steps: dict[str, dict[str, dict[Production, list[str]]]] = {}
         self._ending_at: dict[int, list[Token]] = defaultdict(list)
         for token in lattice.tokens:
@@ -95,7 +95,7 @@ class Analyser:
 
     def words(self, token: Token) -> list[Derivation]:
         """The words that end with a token."""
-        lexicon, workspace = self._syntax.lexicon, self._deriver.workspace
+        lexicon, workspace = self._grammar.lexicon, self._deriver.workspace
         if token.form not in self._steps:
             self._steps[token.form] = self._strip_affixes(token.form) if self._rules else {token.form: {}}
         steps = self._steps[token.form]
@@ -104,51 +104,47 @@ class Analyser:
             for production in lexicon.ending_in(stem):
                 before = production.words[:-1]
                 for tokens in self._spans(before, token) if before else ((token,),):
-                    if entry := lexicon.instantiate(workspace, production, tokens):
+                    if entry := lexicon.with_tokens(workspace, production, tokens):
                         found += word_forms(self._deriver, Item.plain(entry), tokens)
         for word in found if token.start else ():
-            word.weight += lexicon.weight_of_spelling(word.form[-1], self._lattice.text[token.first : token.last])
-        for entry in lexicon.generic(workspace, token):
-            for word in word_forms(self._deriver, Item.plain(entry), (token,)):
-                found += [Derivation(word.item, (), word.graph, word.solution, (stem,), (token,)) for stem in steps]
+            word.weight += lexicon.case_penalty(word.form[-1], self._lattice.text[token.first : token.last])
+        matches = [
+            word
+            for entry in lexicon.matching(workspace, self._lattice, token)
+            for word in word_forms(self._deriver, Item.plain(entry), (token,))
+        ]
+        if lexicon.inflects_matches:
+            found += [Derivation(w.item, (), w.graph, w.solution, (stem,), (token,)) for w in matches for stem in steps]
         self._budget.spend(len(found))
         if self._rules:
-            normal = lexicon.normalise
+            normal = self._grammar.tokenizer.normalise
             found = close(
                 self._deriver, found, self._rules, lambda rule, stem: steps[normal(stem)].get(rule, ()), self._budget
             )
             found = [word for word in found if normal(word.form[-1]) == token.form]
-        return found + self._unlisted(token, lexicon.matching)
+        return found if lexicon.inflects_matches else found + self._without_affixes(matches)
 
-    def guesses(self, token: Token) -> list[Derivation]:
-        """What an unknown token may be. If the text's capitals show nothing, the token may also be in lower case."""
-        guesses = self._syntax.lexicon.guesses
-        if not self._lattice.is_recased:
-            return self._unlisted(token, guesses)
-        found = self._unlisted(token, guesses)
-        names = {word.item.production.name for word in found}
-        return found + self._unlisted(token, lambda text: [g for g in guesses(text.lower()) if g.name not in names])
+    def guessed_words(self, guesses: Iterable[Guess]) -> list[Derivation]:
+        """Return the words that some guesses make."""
+        found = []
+        for guess in guesses:
+            for word in word_forms(self._deriver, Item.plain(guess.entry), (guess.token,)):
+                word.weight += guess.weight
+                found.append(word)
+        return self._without_affixes(found)
 
-    def guessed_entries(self, words: Sequence[Derivation]) -> list[Derivation]:
-        entries = self._syntax.lexicon.guessed_entries(self._deriver.workspace, self._lattice, words)
-        found = [word for one, token in entries for word in word_forms(self._deriver, Item.plain(one), (token,))]
-        return close(self._deriver, found, self._rules, lambda rule, stem: (), self._budget)
-
-    def _unlisted(self, token: Token, look_up: Callable[[str], Iterable[Production]]) -> list[Derivation]:
-        text = self._lattice.text[token.first : token.last]
-        if text != token.form and self._syntax.lexicon.normalise(text) != token.form:  # split off, or rewritten
-            text = token.form
-        found = [word for one in look_up(text) for word in word_forms(self._deriver, Item.plain(one), (token,))]
-        return close(self._deriver, found, self._rules, lambda rule, stem: (), self._budget) if found else found
+    def _without_affixes(self, words: list[Derivation]) -> list[Derivation]:
+        """Return the words, and what the lexical rules that leave the spelling alone make of them."""
+        return close(self._deriver, words, self._rules, lambda rule, stem: (), self._budget)
 
     def _strip_affixes(self, form: str) -> dict[str, dict[Production, list[str]]]:
         """For each stem that a form may have, the spelling rules that lead from it towards the form."""
         steps: dict[str, dict[Production, list[str]]] = {form: {}}
         queue = [(form, 0)]
         for current, depth in queue:
-            for rule in self._syntax.lexical_rules:
+            for rule in self._grammar.lexical_rules:
                 for stem in dict.fromkeys(rule.spelling.stems(current)) if rule.spelling else ():
-                    if not _may_add_affix(self._syntax, depth, self._budget):
+                    if not _may_add_affix(self._grammar, depth, self._budget):
                         break
                     if stem not in steps:
                         self._budget.spend()
@@ -160,6 +156,6 @@ class Analyser:
     def _spans(self, before: Sequence[str], last: Token) -> list[tuple[Token, ...]]:
         """The paths through the lattice that spell the earlier words of an entry and lead to its last."""
         spans: list[tuple[Token, ...]] = [(last,)]
-        for word in map(self._syntax.lexicon.normalise, reversed(before)):
+        for word in map(self._grammar.tokenizer.normalise, reversed(before)):
             spans = [(token, *span) for span in spans for token in self._ending_at[span[0].start] if token.form == word]
         return spans

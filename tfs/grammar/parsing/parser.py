@@ -12,17 +12,14 @@ from tfs.grammar.chart import Edge, SelfFeedingError
 from tfs.grammar.derivation import Derivation, Deriver
 from tfs.grammar.filters import Filters
 from tfs.grammar.forest import Forest
+from tfs.grammar.interface import LanguageGrammar, Lattice, Token
 from tfs.grammar.lexicon.words import Analyser
 from tfs.grammar.parsing.spans import ParseChart
-from tfs.grammar.syntax import Lattice, Syntax, Token
 from tfs.grammar.trees import Parse
 from tfs.limits import Budget, Limits, collector_paused
 from tfs.logic.solver import Prover
 from tfs.text.names import quote
 from tfs.text.sizes import check_sentence
-
-# A guess at a word weighs this much less if the word can also be split into known parts.
-_GUESSED_COMPOUND = -1
 
 Cells = dict[tuple[int, int, int, int], list[Edge]]
 
@@ -61,18 +58,18 @@ class Parses(Iterator[Parse]):
     Readings with a `doubtful` word or rule are left out. If the best reading is one of those, the sentence has none.
     """
 
-    def __init__(self, syntax: Syntax, source: Source, limits: Limits) -> None:
-        self._syntax, self._source, self._limits = syntax, source, limits
+    def __init__(self, grammar: LanguageGrammar, source: Source, limits: Limits) -> None:
+        self._grammar, self._source, self._limits = grammar, source, limits
         check_sentence(source.text, limits)
         allowance = limits.allowance()
         with allowance:
-            self._lattice: Lattice = syntax.lexicon.tokenize(source.text)
+            self._lattice: Lattice = grammar.tokenizer.tokenize(source.text)
         self._words: list[Derivation] | None = None
         self._guessed: frozenset[int] = frozenset()
         self._unlisted: list[Token] = []
         self._cells: Cells | None = None
         self._budget = Budget(limits, "edges", "parsing")
-        self._prover = Prover(syntax.relations, Budget(limits, "resolutions", "the calls of a rule"))
+        self._prover = Prover(grammar.relations, Budget(limits, "resolutions", "the calls of a rule"))
         # Without a cycle, the chart and the workspace are given up as soon as the caller drops the readings.
         self._readings = allowance.over(Parses._sure_readings(weakref.proxy(self)))
         self._found = self._refused = False
@@ -91,23 +88,14 @@ class Parses(Iterator[Parse]):
                 raise LimitError("words", self._limits.words, "the sentence is too long")
             analyser = Analyser(deriver, self._lattice, self._budget)
             words = [word for token in tokens for word in analyser.words(token)]
-            unknown = _uncovered(tokens, [word for word in words if not word.tokens[0].is_compound_part])
-            compounds = {(token.first, token.last) for token in tokens if token.is_compound_part}
-            guesses = []
-            for token in tokens:
-                if (token.first, token.last) in unknown and not token.is_compound_part:
-                    for guess in analyser.guesses(token):
-                        guess.weight += _GUESSED_COMPOUND * ((token.first, token.last) in compounds)
-                        guesses.append(guess)
-            self._unlisted = [guess.tokens[0] for guess in guesses]
-            guesses += analyser.guessed_entries(words)
-            for token in self._syntax.lexicon.names(self._lattice):
-                if (token.first, token.last) not in unknown:
-                    words += analyser.guesses(token)
-            self._words = self._syntax.lexicon.filter(deriver.workspace, words + guesses, self._lattice)
-            for word in self._words if self._syntax.rule_weight else ():
-                word.weight += self._syntax.rule_weight * _count_rules(word)
-            self._guessed = frozenset(map(id, guesses)).intersection(map(id, self._words))
+            guesses = list(self._grammar.lexicon.guesses(deriver.workspace, self._lattice, words))
+            words += analyser.guessed_words(guess for guess in guesses if guess.kind == "name")
+            guessed = analyser.guessed_words(guess for guess in guesses if guess.kind != "name")
+            self._unlisted = [guess.token for guess in guesses if guess.kind == "unknown"]
+            self._words = self._grammar.lexicon.filter(deriver.workspace, words + guessed, self._lattice)
+            for word in self._words if self._grammar.rule_weight else ():
+                word.weight += self._grammar.rule_weight * _count_rules(word)
+            self._guessed = frozenset(map(id, guessed)).intersection(map(id, self._words))
         return self._words
 
     def _fill(self, deriver: Deriver) -> Cells:
@@ -116,14 +104,14 @@ class Parses(Iterator[Parse]):
             self._prover.budget.renew()
         # A rule may seem to feed itself only because the restrictor hides what stops it.
         for restricted in (True, False) if self._cells is None else ():
-            chart = ParseChart(deriver, Filters.of(self._syntax, False, restricted), self._lattice.final, self._budget)
-            for word in self._syntax.dependencies.satisfied(deriver.workspace, self._look_up(deriver)):
+            chart = ParseChart(deriver, Filters.of(self._grammar, False, restricted), self._lattice.final, self._budget)
+            for word in self._grammar.dependencies.satisfied(deriver.workspace, self._look_up(deriver)):
                 chart.add_word(word, word.tokens[0].start, word.tokens[-1].end, 0)
             try:
                 with collector_paused():
                     chart.fill()
             except SelfFeedingError:
-                if not restricted or not self._syntax.parsing_restrictor:
+                if not restricted or not self._grammar.parsing_restrictor:
                     raise
             else:
                 self._cells = chart.cells
@@ -151,28 +139,28 @@ class Parses(Iterator[Parse]):
             self._prover.budget.renew()
 
     def _unpack(self, span: tuple[int, int] | None) -> Iterator[Parse]:
-        syntax, final = self._syntax, self._lattice.final
-        with syntax.signature.workspace() as workspace:
-            deriver = Deriver(syntax, workspace, self._prover)
+        grammar, final = self._grammar, self._lattice.final
+        with grammar.signature.workspace() as workspace:
+            deriver = Deriver(grammar, workspace, self._prover)
             if span is None and not _reaches(self._look_up(deriver), final):
                 return
             roots = self._fill(deriver).get((*(span or (0, final)), 0, 0), [])
             self._budget.renew()
-            forest = Forest(deriver, self._budget, syntax.rule_weight)
-            for derivation, start in forest.derivations(roots, syntax.starts):
-                if syntax.root_condition is not None and not syntax.root_condition(workspace, derivation.graph):
+            forest = Forest(deriver, self._budget, grammar.rule_weight)
+            for derivation, start in forest.derivations(roots, grammar.starts):
+                if grammar.root_condition is not None and not grammar.root_condition(workspace, derivation.graph):
                     self._refused |= span is None
                     continue
-                yield Parse(syntax, derivation, start, self._source.text, self._guessed)
+                yield Parse(grammar, derivation, start, self._source.text, self._guessed)
 
     def pieces(self, choose: Callable[[Iterator[Parse]], Parse | None] | None = None) -> list[Piece]:
         """The fewest pieces that make up the sentence, each satisfying a start symbol, and the words left between.
 
         `choose` picks one of a piece's readings, by default the best. If it picks none, smaller pieces are tried.
         """
-        with self._syntax.signature.workspace() as workspace:
-            deriver = Deriver(self._syntax, workspace, self._prover)
-            cells, starts = self._fill(deriver), self._syntax.starts
+        with self._grammar.signature.workspace() as workspace:
+            deriver = Deriver(self._grammar, workspace, self._prover)
+            cells, starts = self._fill(deriver), self._grammar.starts
             spans = {key[:2] for key, edges in cells.items() if any(deriver.start_of(e.graph, starts) for e in edges)}
         parses: dict[tuple[int, int], Parse | None] = {}
         while True:
@@ -188,8 +176,8 @@ class Parses(Iterator[Parse]):
 
     def constituents(self) -> list[Constituent]:
         """The fewest stretches that make up the sentence. Unlike `pieces`, they need satisfy no start symbol."""
-        with self._syntax.signature.workspace() as workspace:
-            chart = self._fill(Deriver(self._syntax, workspace, self._prover))
+        with self._grammar.signature.workspace() as workspace:
+            chart = self._fill(Deriver(self._grammar, workspace, self._prover))
         cells = {key[:2]: edges for key, edges in chart.items() if edges}
         cover = _cover(self._lattice, set(cells))
         return [Constituent(self._source.text[first:last], cells.get(span, ())) for span, first, last in cover]
@@ -203,10 +191,10 @@ class Parses(Iterator[Parse]):
             return ParseError(Diagnostic("there are no words to parse", source.at(0)))
         if self.doubtful is not None:
             return self._doubts(self.doubtful)
-        with self._syntax.signature.workspace() as workspace:
-            deriver = Deriver(self._syntax, workspace, self._prover)
+        with self._grammar.signature.workspace() as workspace:
+            deriver = Deriver(self._grammar, workspace, self._prover)
             words = self._look_up(deriver)
-            unknown = _uncovered(tokens, words) if not _reaches(words, self._lattice.final) else set()
+            unknown = self._lattice.uncovered(words) if not _reaches(words, self._lattice.final) else set()
             cells = {} if unknown else self._fill(deriver)
         if unknown := unknown | self._guessed_stretches(cells):
             return self._unknown_words(unknown)
@@ -254,13 +242,6 @@ def _doubtful_nodes(derivation: Derivation) -> list[Derivation]:
     for node in nodes:
         nodes += node.daughters
     return [node for node in nodes if node.item.production.doubtful]
-
-
-def _uncovered(tokens: Sequence[Token], words: Sequence[Derivation]) -> set[tuple[int, int]]:
-    """The longest stretches of text, among those of the tokens, in which no word lies. Passed-over tokens are none."""
-    covered = {(token.first, token.last) for word in words for token in word.tokens}
-    stretches = {(token.first, token.last) for token in tokens} - covered
-    return {(a, b) for a, b in stretches if not any(a < last and first < b for first, last in covered)}
 
 
 def _count_rules(word: Derivation) -> int:

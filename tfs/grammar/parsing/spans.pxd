@@ -7,7 +7,7 @@ from tfs.structure cimport kernel
 
 
 @cython.final
-cdef class Shelf:
+cdef class EdgeIndex:
     cdef list _edges, _types
     cdef dict _fitting, _checked
 
@@ -21,7 +21,7 @@ cdef class ParseChart(chart.Chart):
 
     cpdef size_of(self, chart.Edge edge)
     cpdef bint admits(self, chart.Edge edge) except -1
-    @cython.locals(type_=object, starting=Shelf, ending=Shelf, before=Shelf, after=Shelf)
+    @cython.locals(type_=object, starting=EdgeIndex, ending=EdgeIndex, before=EdgeIndex, after=EdgeIndex)
     cpdef list file_passive(self, chart.Edge edge, int node)
-    @cython.locals(type_=object, own=Shelf, partners=Shelf)
+    @cython.locals(type_=object, own=EdgeIndex, partners=EdgeIndex)
     cpdef list file_active(self, chart.Active active, int node)

@@ -11,7 +11,7 @@ from tfs.limits import Budget
 from tfs.structure import kernel
 
 
-class Shelf:
+class EdgeIndex:
     """The edges on one side of a vertex, each with the type of its sign or, if it is active, of its next daughter."""
 
     def __init__(self) -> None:
@@ -40,13 +40,13 @@ class Shelf:
 
 class ParseChart(chart.Chart):
     def __init__(self, deriver: Deriver, filters: Filters, final: int, budget: Budget) -> None:
-        rules = [Item.plain(rule) for rule in deriver.syntax.phrase_rules if rule.parsed]
+        rules = [Item.plain(rule) for rule in deriver.grammar.phrase_rules if rule.parsed]
         chart.Chart.__init__(self, deriver, filters, rules, budget)
         self.final = final
-        self._starting = [Shelf() for _ in range(final + 1)]
-        self._ending = [Shelf() for _ in range(final + 1)]
-        self._looking_right = [Shelf() for _ in range(final + 1)]
-        self._looking_left = [Shelf() for _ in range(final + 1)]
+        self._starting = [EdgeIndex() for _ in range(final + 1)]
+        self._ending = [EdgeIndex() for _ in range(final + 1)]
+        self._looking_right = [EdgeIndex() for _ in range(final + 1)]
+        self._looking_left = [EdgeIndex() for _ in range(final + 1)]
 
     def size_of(self, edge: chart.Edge) -> int:
         return edge.end - edge.start

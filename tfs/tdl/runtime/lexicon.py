@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from attrs import evolve
 
 from tfs.errors import Diagnostic, GrammarError
+from tfs.grammar.interface import Detokenizer, Goal, Guess, Lattice, Lexicon, Token, Tokenizer
 from tfs.grammar.productions import Parts, Production, freeze
-from tfs.grammar.syntax import Goal, Lattice, Lexicon, Token
 from tfs.limits.allowance import loaded_on_first_use
 from tfs.semantics.mrs.vpm import name_of
 from tfs.structure.description import ARC, TYPE, Step
@@ -44,15 +44,43 @@ class _Key(NamedTuple):
     constant: int
 
 
+class _Tokenizer(Tokenizer):
+    """Tokenizes by REPP, and then by the token mapping rules if the grammar has any."""
+
+    def __init__(self, repp: Repp, mapping: TokenMapping | None) -> None:
+        self._repp, self._mapping = repp, mapping
+
+    def tokenize(self, text: str) -> Lattice:
+        words = self._repp.tokenize(text)
+        if self._mapping:
+            return self._mapping.lattice(text, words)
+        tokens = [Token(n, n + 1, self.normalise(form), first, last) for n, (form, first, last) in enumerate(words)]
+        return Lattice(text, tokens, len(tokens))
+
+
+class _Detokenizer(Detokenizer):
+    """Applies the post-generation mapping rules, such as the one that chooses between "a" and "an"."""
+
+    def __init__(self, mapping: PostGenerationMapping) -> None:
+        self._mapping = mapping
+
+    def finish(self, workspace: Workspace, words: Sequence[Derivation], text: str) -> str:
+        return self.join(self._mapping.tokens(workspace, words)) if self._mapping.rules else text
+
+
 class TdlLexicon(Lexicon):
+    inflects_matches = True
+
     def __init__(self, model: TdlModel, codec: MrsCodec, ungenerated: Collection[str]) -> None:
         self._model, self._geometry, self._ungenerated = model, codec.geometry, ungenerated
         self._signature, self._codec = model.signature, codec
         self.entries = [instance for instance in model.instances if instance.status == "lex-entry"]
         self._triggers = Triggers(model, codec)
         self._generics, self._writing = Generics(model, self._expand), PostGenerationMapping(model)
-        self._tokenizer = Repp(model)
+        self._repp = Repp(model)
         self._mapping = TokenMapping(model, self._generic_entries) if model.config.is_on("token-mapping") else None
+        self.tokenizer = _Tokenizer(self._repp, self._mapping)
+        self.detokenizer = _Detokenizer(self._writing)
         self._productions: dict[int, Production] = {}
         self._faulty: dict[int, set[str] | None] = {}
         """The possible predicates of the faulty entries that indexing has met."""
@@ -90,27 +118,19 @@ class TdlLexicon(Lexicon):
 
     # ---- for the parser
 
-    def tokenize(self, text: str) -> Lattice:
-        words = self._tokenizer.tokenize(text)
-        if self._mapping:
-            return self._mapping.lattice(text, words)
-        tokens = [Token(n, n + 1, self.normalise(form), first, last) for n, (form, first, last) in enumerate(words)]
-        return Lattice(text, tokens, len(tokens))
-
     def _generic_entries(self) -> list[Production]:
         entries = (self._expand(one) for one in self._model.instances if one.status == "generic-lex-entry")
         return [evolve(entry, weight=_GENERIC) for entry in entries]
 
-    def instantiate(self, workspace: Workspace, entry: Production, tokens: Sequence[Token]) -> Production | None:
+    def with_tokens(self, workspace: Workspace, entry: Production, tokens: Sequence[Token]) -> Production | None:
         return self._mapping.instantiate(workspace, entry, tokens) if self._mapping and not entry.fault else entry
 
-    def generic(self, workspace: Workspace, token: Token) -> Iterable[Production]:
+    def matching(self, workspace: Workspace, lattice: Lattice, token: Token) -> Iterable[Production]:
         return self._mapping.generic(workspace, token) if self._mapping else ()
 
-    def guessed_entries(
-        self, workspace: Workspace, lattice: Lattice, words: Sequence[Derivation]
-    ) -> Iterable[tuple[Production, Token]]:
-        return self._mapping.guesses(workspace, lattice, words, self._tokenizer) if self._mapping else ()
+    def guesses(self, workspace: Workspace, lattice: Lattice, words: Sequence[Derivation]) -> Iterable[Guess]:
+        found = self._mapping.guesses(workspace, lattice, words, self._repp) if self._mapping else ()
+        return [Guess(entry, token, "generic") for entry, token in found]
 
     def filter(self, workspace: Workspace, words: list[Derivation], lattice: Lattice) -> list[Derivation]:
         return self._mapping.filter(workspace, words, lattice.final) if self._mapping else words
@@ -149,7 +169,7 @@ class TdlLexicon(Lexicon):
         for number, entry in enumerate(self.entries):
             word = self._skim_last_word(entry, frames)
             for one in self._possible_last_words(number) if word is None else (word,):
-                table[None if one is None else self.normalise(one)].append(number)
+                table[None if one is None else fold(one)].append(number)
         return dict(table)
 
     def _possible_last_words(self, number: int) -> Iterable[str | None]:
@@ -294,13 +314,10 @@ class TdlLexicon(Lexicon):
         self._generics.check()
         self._writing.check()
 
-    def coined(self, workspace: Workspace, relation: int) -> Iterable[Production]:
+    def generic_entries(self, workspace: Workspace, relation: int) -> Iterable[Production]:
         return self._generics.realising(workspace, relation)
 
-    def rewrite(self, workspace: Workspace, words: Sequence[Derivation], text: str) -> str:
-        return self.write(self._writing.tokens(workspace, words)) if self._writing.rules else text
-
-    def spare_words(self, workspace: Workspace, goal: Goal) -> Iterable[Production]:
+    def fallback_words(self, workspace: Workspace, goal: Goal) -> Iterable[Production]:
         """Also the entries that leave their predicate to the rules, and so would be tried for every relation."""
         unnamed = [number for number, _ in self._by_predicate.get(self._any_predicate, ())]
         return self._expanded([*unnamed, *self._empty_entries[1]])

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from tfs.grammar.derivation import Settled
-from tfs.grammar.syntax import Goal, Semantics
+from tfs.grammar.derivation import InstantiatedDerivation
+from tfs.grammar.interface import Goal, Semantics
 from tfs.semantics.mrs.vpm import name_of, type_named
 from tfs.semantics.representation import Representation
 from tfs.structure.kernel import Workspace
@@ -22,7 +22,7 @@ class MrsSemantics(Semantics):
         self.codec, self._geometry = codec, codec.geometry
         self._shown: dict[bytes | None, dict[str, int | None]] = {}
 
-    def of_tree(self, workspace: Workspace, tree: Settled) -> Representation:
+    def of_tree(self, workspace: Workspace, tree: InstantiatedDerivation) -> Representation:
         geometry, members = self._geometry, []
         hook = workspace.follow(tree.sign, (*geometry.semantics, geometry.hook))
         if hook >= 0 and geometry.top >= 0:  # the other features of the hook serve composition alone
@@ -48,7 +48,7 @@ class MrsSemantics(Semantics):
     def handle(self, workspace: Workspace, relation: int) -> int:
         return workspace.value(relation, self._geometry.label)
 
-    def pose(self, workspace: Workspace, representation: Representation) -> Goal:
+    def goal_of(self, workspace: Workspace, representation: Representation) -> Goal:
         geometry = self._geometry
         members = items_of(workspace, workspace.copy_in(representation.graph))
         relations = [member for member in members if workspace.value(member, geometry.predicate) >= 0]
@@ -86,7 +86,9 @@ class MrsSemantics(Semantics):
             workspace.replace(found[-1], geometry.predicate, workspace.create(predicate))
         return found
 
-    def conforms(self, workspace: Workspace, goal: Goal, tree: Settled, variables: Mapping[int, int]) -> bool:
+    def conforms(
+        self, workspace: Workspace, goal: Goal, tree: InstantiatedDerivation, variables: Mapping[int, int]
+    ) -> bool:
         """Each individual constraint of the input must be in the sentence, which may have more."""
         geometry = self._geometry
         said = geometry.members(workspace, tree.sign, (*geometry.semantics, *geometry.icons))

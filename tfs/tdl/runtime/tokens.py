@@ -9,9 +9,9 @@ from attrs import evolve
 
 from tfs.errors import Diagnostic, GrammarError, LimitError
 from tfs.grammar.derivation import Derivation
+from tfs.grammar.interface import Lattice, Token
 from tfs.grammar.lexicon.mapping import Arc, Mapper, MappingRule
 from tfs.grammar.productions import Production
-from tfs.grammar.syntax import Lattice, Token
 from tfs.limits import Budget
 from tfs.limits.allowance import loaded_on_first_use
 from tfs.semantics.mrs.vpm import type_named

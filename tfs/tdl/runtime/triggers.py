@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from tfs.errors import Diagnostic, GrammarError
-from tfs.grammar.syntax import Goal
+from tfs.grammar.interface import Goal
 from tfs.limits import Budget
 from tfs.limits.allowance import loaded_on_first_use
 from tfs.semantics.mrs.vpm import name_of

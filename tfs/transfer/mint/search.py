@@ -199,7 +199,7 @@ class _Search:
             return self._enter(frame.successor(output, tuple(frame.applied)))
         group = frame.groups[state.group]
         if group.has_calls and standing.alive:
-            alive, standing = standing.alive, group.settle(standing, frame.matcher)
+            alive, standing = standing.alive, group.instantiate(standing, frame.matcher)
             if (stranded := self._stranded(state, standing, alive & ~standing.alive)) is not None:
                 return stranded
         options = group.options(standing) if standing.alive else []

@@ -82,7 +82,7 @@ class Group:
         """The matches that refine or test a node which this one refines."""
         return union(self._concerned[node] for node in self.matches[number].prospect.refines)
 
-    def settle(self, standing: Standing, matcher: Matcher) -> Standing:
+    def instantiate(self, standing: Standing, matcher: Matcher) -> Standing:
         """Run the calls that decide what is applied next, and no others: those of the options, and of their betters."""
         while True:
             ready, options = standing.alive & standing.ready & ~standing.barred, self.options(standing)

@@ -7,8 +7,8 @@ from collections.abc import Collection, Iterator
 from typing import TYPE_CHECKING
 
 from tfs.errors import Position
-from tfs.grammar.lexicon.entries import Words
-from tfs.grammar.syntax import Syntax
+from tfs.grammar.interface import LanguageGrammar
+from tfs.grammar.lexicon.entries import ParadigmLexicon
 from tfs.hierarchy.base import BOTTOM
 from tfs.structure.description import TYPE
 from tfs.structure.graph import decode
@@ -24,7 +24,7 @@ Saying = tuple[bytes, int, Position | None]
 class Sayable:
     """An index by predicate. A language without a start symbol has none."""
 
-    def __init__(self, syntax: Syntax, words: Words, generating: bool) -> None:
+    def __init__(self, syntax: LanguageGrammar, words: ParadigmLexicon, generating: bool) -> None:
         self.syntax = syntax
         self.sayings: dict[int, list[Saying]] = defaultdict(list)
         entries = [
@@ -53,8 +53,8 @@ class Sayable:
         """A grammar outside every language is that of the languages whose predicates it says."""
         hierarchy = grammar.hierarchy
         for name in (language, None):
-            syntax = grammar.internal.syntaxes.get(name)
-            if syntax is not None and syntax.starts and isinstance(syntax.lexicon, Words):
+            syntax = grammar.internal.languages.get(name)
+            if syntax is not None and syntax.starts and isinstance(syntax.lexicon, ParadigmLexicon):
                 found, whole = cls(syntax, syntax.lexicon, generating), hierarchy.languages.get(language, BOTTOM)
                 if name is not None or any(one < ATOM and hierarchy.subsumes(whole, one) for one in found.sayings):
                     return found

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import attrs
 
 from tfs.errors import Error, LimitError
-from tfs.grammar.lexicon.entries import Words
-from tfs.grammar.syntax import Syntax
+from tfs.grammar.interface import LanguageGrammar
+from tfs.grammar.lexicon.entries import ParadigmLexicon
 from tfs.hierarchy.base import BOTTOM
 from tfs.semantics.representation import Representation
 from tfs.strategies.bags import BagDraft, Site, Stock
@@ -64,7 +64,9 @@ class _TypedStock(Stock):
 class _LexicalStock(Stock):
     """Relations as the words and phrase rules of the source language bring them, with their sorts and valency."""
 
-    def __init__(self, inventory: Inventory, syntax: Syntax, words: Words, direction: Direction) -> None:
+    def __init__(
+        self, inventory: Inventory, syntax: LanguageGrammar, words: ParadigmLexicon, direction: Direction
+    ) -> None:
         self._meanings: dict[int, list[_Meaning]] = defaultdict(list)
         signs = [(one.graph, one.parts.relations) for one in (*syntax.lexical_rules, *syntax.phrase_rules)]
         signs += [(entry.graph, entry.parts.relations) for entry in words.entries]
@@ -139,9 +141,9 @@ class Sources:
         self._grammar, self._direction, self._questions = grammar, direction, questions
         self._inventory = inventory = inventory_of(grammar)
         self._language = language = direction.languages[0] if direction.languages else None
-        syntax = grammar.internal.syntaxes.get(language)
+        syntax = grammar.internal.languages.get(language)
         self.stock: Stock = _TypedStock(inventory, inventory.predicates(language), direction)
-        if syntax is not None and syntax.starts and isinstance(syntax.lexicon, Words):
+        if syntax is not None and syntax.starts and isinstance(syntax.lexicon, ParadigmLexicon):
             self.stock = _LexicalStock(inventory, syntax, syntax.lexicon, direction)
         self.has_words = isinstance(self.stock, _LexicalStock)
         self._plain = {one: Stock(inventory, inventory.predicates(one)) for one in direction.languages or ()}

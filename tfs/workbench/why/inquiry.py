@@ -16,7 +16,7 @@ from tfs.grammar.trees import Parse
 from tfs.limits import Limits
 from tfs.pipeline import context as contexts
 from tfs.pipeline.search import Grammars, Search
-from tfs.pipeline.sentences import Stretch, split
+from tfs.pipeline.sentences import TextSpan, split
 from tfs.pipeline.texts import Pipeline
 from tfs.semantics import codecs
 from tfs.semantics.representation import Representation
@@ -96,11 +96,11 @@ class Inquiry:
 
     def _sentences(self, line: Source) -> Iterator[Account]:
         grammars, previous = self._grammars, None
-        stretches = list(split(Stretch(grammars.parser.syntax(self._from), line, 0, len(line.text), self._limits)))
+        stretches = list(split(TextSpan(grammars.parser.grammar_of(self._from), line, 0, len(line.text), self._limits)))
         for stretch, expect in zip(stretches, self._expectations(len(stretches)), strict=True):
             account = Account(stretch.text.strip())
             if stretch.best is None:
-                yield attrs.evolve(account, failure=parse_failure(stretch, grammars.parser.syntax(self._from)))
+                yield attrs.evolve(account, failure=parse_failure(stretch, grammars.parser.grammar_of(self._from)))
             elif self._from is None and self._book is None:
                 note = "the grammar has no transfer rules, so the sentence was only parsed"
                 yield attrs.evolve(account, result=str(stretch.best), parse=str(stretch.best), notes=(note,))
@@ -121,11 +121,11 @@ class Inquiry:
             raise Error(f"the input has {count} sentences and the expectation has not; ask about one at a time")
         return sentences
 
-    def _stretch(self, expected: str) -> Stretch:
+    def _stretch(self, expected: str) -> TextSpan:
         line = Source("<expected>", tidy(expected))
-        return Stretch(self._grammars.generator.syntax(self._to), line, 0, len(line.text), self._limits)
+        return TextSpan(self._grammars.generator.grammar_of(self._to), line, 0, len(line.text), self._limits)
 
-    def _readings(self, stretch: Stretch, known: Sequence[FeatureStructure]) -> list[Reading]:
+    def _readings(self, stretch: TextSpan, known: Sequence[FeatureStructure]) -> list[Reading]:
         """The distinct meanings that translation would try."""
         parses: dict[Representation, Parse] = {}
         for parse in itertools.islice(stretch.readings(), self._limits.readings):
@@ -211,7 +211,7 @@ class Inquiry:
                 notes = [f"the expectation is met by {_rank(candidate, readings)}"]
                 return self._narrator.told(attrs.evolve(account, result=str(text), notes=tuple(notes)), candidate)
         if unknown or not goals:
-            syntax = self._grammars.generator.syntax(self._to)
+            syntax = self._grammars.generator.grammar_of(self._to)
             failure = word_failure(unknown, syntax) if unknown else parse_failure(stretch, syntax)
             return attrs.evolve(
                 account, failure=attrs.evolve(failure, message=f"in the expected sentence: {failure.message}")
@@ -263,7 +263,7 @@ def is_representation(text: str) -> bool:
 def _require_syntax(grammar: Grammar, language: str | None, what: str, generating: bool) -> None:
     """Whoever gives a sentence to bare rules has most likely left out the brackets of a representation."""
     try:
-        grammar.syntax(language, generating=generating)
+        grammar.grammar_of(language, generating=generating)
     except ReadError:
         raise
     except Error as error:

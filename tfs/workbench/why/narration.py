@@ -56,7 +56,7 @@ class Narrator:
                 notes.append(f"no rule makes {self._grammar.signature.describe(predicate)}")
         guessed = candidate.parse.guessed if candidate.parse else ()
         for word in guessed:
-            hint = closest_forms(word, self._grammars.parser.syntax(self._grammars.source))
+            hint = closest_forms(word, self._grammars.parser.grammar_of(self._grammars.source))
             notes.append(f"the word {quote(word)} is not in the lexicon, and was guessed at{hint}")
         return attrs.evolve(
             account,

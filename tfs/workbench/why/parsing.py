@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from tfs.errors import suggestion
+from tfs.grammar.interface import LanguageGrammar
 from tfs.grammar.parsing.parser import Constituent
 from tfs.grammar.productions import Production
-from tfs.grammar.syntax import Syntax
-from tfs.pipeline.sentences import Stretch
+from tfs.pipeline.sentences import TextSpan
 from tfs.structure.graph import Path
 from tfs.structure.kernel import Workspace
 from tfs.text.names import quote
@@ -29,7 +29,7 @@ class _Miss(NamedTuple):
     reason: Reason
 
 
-def parse_failure(stretch: Stretch, syntax: Syntax) -> Failure:
+def parse_failure(stretch: TextSpan, syntax: LanguageGrammar) -> Failure:
     """What stops a stretch that has no parse."""
     if stretch.limit is not None:
         return Failure("parse", str(stretch.limit), (Reason("limit", str(stretch.limit)),))
@@ -44,24 +44,24 @@ def parse_failure(stretch: Stretch, syntax: Syntax) -> Failure:
     return Failure("parse", message, tuple(reasons))
 
 
-def word_failure(words: Sequence[str], syntax: Syntax) -> Failure:
+def word_failure(words: Sequence[str], syntax: LanguageGrammar) -> Failure:
     """The failure for some unknown words."""
     reasons = tuple(Reason("unknown-word", _unknown_word(word, syntax), predicates=(word,)) for word in words)
     return Failure("word", "; ".join(map(str, reasons)), reasons)
 
 
-def _unknown_word(word: str, syntax: Syntax) -> str:
+def _unknown_word(word: str, syntax: LanguageGrammar) -> str:
     """A word that the lexicon lacks, with the forms that come closest."""
     return f"unknown word {quote(word)}{closest_forms(word, syntax)}"
 
 
-def closest_forms(word: str, syntax: Syntax) -> str:
+def closest_forms(word: str, syntax: LanguageGrammar) -> str:
     """A suggestion in parentheses to follow a message, or nothing."""
-    hint = suggestion(syntax.lexicon.normalise(word), syntax.lexicon.forms())
+    hint = suggestion(syntax.tokenizer.normalise(word), syntax.lexicon.forms())
     return f" ({hint})" if hint else ""
 
 
-def _nearest_misses(pieces: Sequence[Constituent], syntax: Syntax) -> list[Reason]:
+def _nearest_misses(pieces: Sequence[Constituent], syntax: LanguageGrammar) -> list[Reason]:
     rules, pieces = syntax.starts if len(pieces) == 1 else syntax.phrase_rules, pieces[:_MOST_PIECES]
     with syntax.signature.workspace() as workspace:
         misses = sorted((miss for rule in rules for miss in _misses(workspace, rule, pieces)), key=lambda m: m.badness)

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 from tfs.errors import LimitError
-from tfs.grammar.derivation import Derivation, Deriver, Item, Settled, settle
+from tfs.grammar.derivation import Derivation, Deriver, InstantiatedDerivation, Item, instantiate
 from tfs.grammar.filters import Filters
-from tfs.grammar.generation.demands import Demands
+from tfs.grammar.generation.demands import RequiredRelations
 from tfs.grammar.lexicon.words import close, word_forms
 from tfs.grammar.productions import Production
 from tfs.hierarchy.bitsets import bits, first, mask_of, union
@@ -37,14 +37,14 @@ class _Fitting(dict[int, list[int]]):
         return found
 
 
-class Task:
+class GeneratorInput:
     """Each variable bears a constant of its own, under a feature that no grammar has, so no two can be merged."""
 
     def __init__(self, deriver: Deriver, representation: Representation, limits: Limits, budget: Budget) -> None:
         self._deriver, self._budget = deriver, budget
-        self._syntax, self._semantics = deriver.syntax, deriver.syntax.semantics
+        self._grammar, self._semantics = deriver.grammar, deriver.grammar.semantics
         self._workspace = workspace = deriver.workspace
-        self.goal = goal = self._semantics.pose(workspace, representation)
+        self.goal = goal = self._semantics.goal_of(workspace, representation)
         if len(goal.relations) > limits.words:
             raise LimitError("words", limits.words, "the representation has too many relations")
         self.everything = first(len(goal.relations))
@@ -56,7 +56,7 @@ class Task:
         ]
         self._addresses = [goal.relations[number][variant] for number, variant in self._nodes]
         self._fitting = _Fitting(workspace, [self._semantics.predicate(workspace, node) for node in self._addresses])
-        self._memory = Filters.of(self._syntax, True).memory
+        self._memory = Filters.of(self._grammar, True).memory
         self.variables = [[mask_of(self.variables_of(node).values()) for node in nodes] for nodes in goal.relations]
         """For each relation, the set of the variables of each node that may stand for it."""
         self.certain = [_intersection(masks) for masks in self.variables]
@@ -100,7 +100,7 @@ class Task:
             self._memory.items[production, extra_weight] = found
         return found
 
-    def _bind(self, production: Production, demands: Demands, extra_weight: float) -> list[Item]:
+    def _bind(self, production: Production, demands: RequiredRelations, extra_weight: float) -> list[Item]:
         workspace, parts, found = self._workspace, production.parts, []
         mark = workspace.mark()
         base = workspace.copy_in(production.graph)
@@ -118,7 +118,7 @@ class Task:
         workspace.undo(mark)
         return found
 
-    def _ways(self, demands: Demands, base: int) -> Iterator[tuple[int, ...]]:
+    def _ways(self, demands: RequiredRelations, base: int) -> Iterator[tuple[int, ...]]:
         """The relations that the patterns take, once for each way in which the triggers are found too."""
         workspace, budget, count = self._workspace, self._budget, len(demands.patterns)
         options = [self._fitting[predicate] for predicate in demands.predicates]
@@ -141,7 +141,7 @@ class Task:
 
     def words(self) -> list[Derivation]:
         """The finished words that may take part."""
-        lexicon, workspace = self._syntax.lexicon, self._workspace
+        lexicon, workspace = self._grammar.lexicon, self._workspace
         weights: dict[Production, float] = {}
         for nodes in self.goal.relations:
             ranks: dict[str, int] = {}
@@ -151,12 +151,14 @@ class Task:
             weights.setdefault(production, _EMPTY_WORD)
         words = self._finished(weights)
         unsaid = bits(self.everything & ~union([word.covered for word in words]))
-        coined = [one for number in unsaid for one in lexicon.coined(workspace, self.goal.relations[number][0])]
+        coined = [
+            one for number in unsaid for one in lexicon.generic_entries(workspace, self.goal.relations[number][0])
+        ]
         return words + self._finished({one: _LATER_WORD * rank for rank, one in enumerate(coined)})
 
-    def spare_words(self) -> list[Derivation]:
+    def fallback_words(self) -> list[Derivation]:
         """Those that are added if the others make no sentence."""
-        spare = self._syntax.lexicon.spare_words(self._workspace, self.goal)
+        spare = self._grammar.lexicon.fallback_words(self._workspace, self.goal)
         return self._finished(dict.fromkeys(spare, _EMPTY_WORD))
 
     def _finished(self, weights: dict[Production, float]) -> list[Derivation]:
@@ -177,14 +179,14 @@ class Task:
 
     @cached_property
     def _lexical_rules(self) -> list[Item]:
-        return [item for rule in self._syntax.lexical_rules for item in self.items(rule)]
+        return [item for rule in self._grammar.lexical_rules for item in self.items(rule)]
 
     def _other_properties(self, word: Derivation) -> int:
         """How many properties of its variables a word, by itself, leaves less or makes more specific than the input."""
         workspace = self._workspace
         self._budget.check_time()
         mark = workspace.mark()
-        tree = settle(self._deriver, word, None) if word.covered else None
+        tree = instantiate(self._deriver, word, None) if word.covered else None
         pairs = [
             (value, workspace.value(said, feature))
             for wanted, said in self._aligned(tree.walk() if tree else ())
@@ -202,7 +204,7 @@ class Task:
 
     # ---- the final check
 
-    def variables_in(self, tree: Settled) -> dict[int, int] | None:
+    def variables_in(self, tree: InstantiatedDerivation) -> dict[int, int] | None:
         """A tree's node for each variable, if the tree, unified without the input, says all that the input does.
 
         The constants only keep distinct variables apart. They cannot show that a shared one is shared in the tree too.
@@ -248,7 +250,7 @@ class Task:
         mapping = {workspace.find(node): own for number, own in images.items() for node in self.goal.variables[number]}
         return mapping if semantics.conforms(workspace, self.goal, tree, mapping) else None
 
-    def _aligned(self, nodes: Sequence[Settled]) -> Iterator[tuple[int, int]]:
+    def _aligned(self, nodes: Sequence[InstantiatedDerivation]) -> Iterator[tuple[int, int]]:
         """Each relation of the input with the one of the tree that realises it."""
         for node in nodes:
             for realised, said in zip(node.derivation.item.realises, node.relations, strict=False):

@@ -1,0 +1,254 @@
+"""What the parser and the generator know of a grammar, whichever notation the grammar is written in.
+
+A `LanguageGrammar` holds the rules of one language and four components, which each notation implements:
+
+    parsing      text -> Tokenizer -> Lexicon -> chart -> Semantics -> representation
+    generation   representation -> Semantics -> Lexicon -> chart -> Detokenizer -> text
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+from attrs import Factory, define
+
+from tfs.grammar.lexicon.dependencies import Dependencies
+from tfs.grammar.productions import Production
+from tfs.logic.clauses import Key, Relation
+from tfs.semantics.representation import Representation
+from tfs.structure.graph import Path
+from tfs.structure.kernel import Workspace
+from tfs.structure.signature import Signature
+from tfs.text.names import fold
+
+if TYPE_CHECKING:
+    from tfs.grammar.derivation import Derivation, InstantiatedDerivation
+    from tfs.grammar.filters import Filters
+
+Span = tuple[int, int]
+
+
+class Token(NamedTuple):
+    """An arc of the input lattice. It leads from the vertex `start` to `end`, over the characters `first:last`."""
+
+    start: int
+    end: int
+    form: str
+    """The spelling after `Tokenizer.normalise`."""
+    first: int
+    last: int
+    weight: float = 0
+    graph: bytes = b""
+    """The token's feature structure, in a grammar with token mapping."""
+    is_compound_part: bool = False
+    """Whether the token is one of the known parts that an unknown word was split into."""
+
+
+class Lattice(NamedTuple):
+    """All tokenizations of a text. Each is a path of tokens from the vertex 0 to the vertex `final`."""
+
+    text: str
+    tokens: Sequence[Token]
+    final: int
+    is_recased: bool = False
+    """Whether the text was typed in one letter case, so that its capitals carry no information."""
+
+    def uncovered(self, words: Iterable[Derivation]) -> set[Span]:
+        """Return the character spans of the tokens that overlap with none of `words`."""
+        covered = {(token.first, token.last) for word in words for token in word.tokens}
+        spans = {(token.first, token.last) for token in self.tokens} - covered
+        return {span for span in spans if not any(span[0] < last and first < span[1] for first, last in covered)}
+
+
+class Guess(NamedTuple):
+    """A word form that is made up for a token which the lexicon may lack."""
+
+    entry: Production
+    token: Token
+    kind: Literal["name", "unknown", "generic"]
+    """The token is a known word that may be a name here, or is unknown, or gets a generic entry of a TDL grammar."""
+    weight: float = 0
+
+
+class Goal(NamedTuple):
+    """A representation that the generator is to realise, as nodes of a workspace."""
+
+    relations: Sequence[Sequence[int]]
+    """For each relation to be realised, its variants, the preferred one first. Variants differ in attachment."""
+    variables: Sequence[Sequence[int]]
+    """The nodes that stand for each variable. The two handles of a qeq count as one variable."""
+    root: Sequence[tuple[Path, int]] = ()
+    """Variables that the sign of the whole sentence must have at these paths."""
+    constraints: Sequence[int] = ()
+    """The members of the input that no word realises, such as qeqs."""
+
+
+class Tokenizer(ABC):
+    """Divides a text into tokens."""
+
+    @abstractmethod
+    def tokenize(self, text: str) -> Lattice: ...
+
+    def normalise(self, form: str) -> str:
+        """Return the spelling in which tokens are compared with lexical entries."""
+        return fold(form)
+
+
+class Lexicon(ABC):
+    """Finds word forms by their spelling or by their meaning. Each method leaves the workspace as it was."""
+
+    inflects_matches = False
+    """Whether affixes may be stripped from a token that an entry of `matching` stands for."""
+
+    def check(self) -> None:  # noqa: B027 (most lexicons find their faults when they are built)
+        """Raise `tfs.GrammarError` for a fault that only some input would meet."""
+
+    @abstractmethod
+    def ending_in(self, form: str) -> Iterable[Production]:
+        """Return the word forms whose last token has the normalised spelling `form`."""
+
+    @abstractmethod
+    def matching(self, workspace: Workspace, lattice: Lattice, token: Token) -> Iterable[Production]:
+        """Return the word forms that a token selects by its shape, as a number does, instead of a listed spelling."""
+
+    @abstractmethod
+    def guesses(self, workspace: Workspace, lattice: Lattice, words: Sequence[Derivation]) -> Iterable[Guess]:
+        """Make up entries for unknown words in analysis. `words` are those that the lexicon has for the lattice."""
+
+    def forms(self) -> Iterable[str]:
+        """Return the normalised spellings from which a correction for an unknown word is suggested."""
+        return ()
+
+    def case_penalty(self, listed: str, written: str) -> float:
+        """Return the penalty for a non-initial token whose capitalisation differs from its entry's."""
+        return 0
+
+    def with_tokens(self, workspace: Workspace, entry: Production, tokens: Sequence[Token]) -> Production | None:
+        """Unify the feature structures of `tokens` into a word form. Return None if they clash."""
+        return entry
+
+    def filter(self, workspace: Workspace, words: list[Derivation], lattice: Lattice) -> list[Derivation]:
+        """Return those of a sentence's inflected words that go into the chart."""
+        return words
+
+    @abstractmethod
+    def realising(self, workspace: Workspace, relation: int) -> Iterable[Production]:
+        """Return the word forms that may realise a relation, the most ordinary word first."""
+
+    @abstractmethod
+    def empty_words(self, workspace: Workspace, goal: Goal) -> Iterable[Production]:
+        """Return the semantically empty word forms, such as expletives, that are worth trying for `goal`."""
+
+    def generic_entries(self, workspace: Workspace, relation: int) -> Iterable[Production]:
+        """Make up entries for unknown words in generation, that is, for a relation that no listed word realises."""
+        return ()
+
+    def fallback_words(self, workspace: Workspace, goal: Goal) -> Iterable[Production]:
+        """Return word forms that are tried after generation fails. A sentence may have at most one of them."""
+        return ()
+
+
+class Detokenizer:
+    """Joins generated words into a text."""
+
+    def join(self, tokens: Sequence[str]) -> str:
+        return " ".join(tokens)
+
+    def finish(self, workspace: Workspace, words: Sequence[Derivation], text: str) -> str:
+        """Apply the spelling changes that depend on the signs of `words`. `text` is the result of `join`."""
+        return text
+
+
+class Semantics(ABC):
+    """Says where a grammar's signs hold their meaning. Relations and variables are nodes of a workspace."""
+
+    prefers_exact_properties = False
+    """Whether the generator ranks the forms of a word by how closely they give the properties of the input."""
+
+    @abstractmethod
+    def of_tree(self, workspace: Workspace, tree: InstantiatedDerivation) -> Representation:
+        """Return the meaning of a parse."""
+
+    @abstractmethod
+    def goal_of(self, workspace: Workspace, representation: Representation) -> Goal:
+        """Copy the generator's input into the workspace."""
+
+    @abstractmethod
+    def predicate(self, workspace: Workspace, relation: int) -> int:
+        """Return the type or string that is the predicate of a relation."""
+
+    @abstractmethod
+    def name(self, workspace: Workspace, relation: int) -> str:
+        """Return the predicate of a relation as messages show it."""
+
+    @abstractmethod
+    def handle(self, workspace: Workspace, relation: int) -> int:
+        """Return the handle of a relation, or -1 if the relation has none."""
+
+    def is_constraint(self, workspace: Workspace, member: int) -> bool:
+        """Tell whether a relation of a word or rule only constrains scope, and so realises nothing of the input."""
+        return False
+
+    def triggers(self, workspace: Workspace, sign: int) -> Sequence[int]:
+        """Return relations that the input must have for a word or rule to be tried, though it realises none of them."""
+        return ()
+
+    def sites(self, workspace: Workspace, relation: int) -> Sequence[Mapping[int, int]]:
+        """For a modifier whose attachment is underspecified, return its feature values at each attachment site."""
+        return ()
+
+    def differences(self, workspace: Workspace, given: int, own: int) -> int:
+        """Count the properties in which a word's variable `own` (-1 if missing) differs from the input's `given`."""
+        return 0
+
+    def misleads(self, workspace: Workspace, variables: Mapping[int, int]) -> bool:
+        """Tell whether a realisation unifies with the input, but would be read with properties that contradict it."""
+        return False
+
+    def conforms(
+        self, workspace: Workspace, goal: Goal, tree: InstantiatedDerivation, variables: Mapping[int, int]
+    ) -> bool:
+        """Make the notation's own checks on a realisation. `variables` maps nodes of the goal to nodes of the tree."""
+        return True
+
+
+@define(eq=False, kw_only=True)
+class LanguageGrammar:
+    """The words and rules of one language."""
+
+    language: str | None = None
+    signature: Signature
+    tokenizer: Tokenizer
+    lexicon: Lexicon
+    detokenizer: Detokenizer
+    semantics: Semantics
+    lexical_rules: Sequence[Production]
+    phrase_rules: Sequence[Production]
+    starts: Sequence[Production]
+    generation_starts: Sequence[Production]
+    starts_only_test: bool = False
+    """Whether a start symbol only accepts or rejects a result, and adds nothing to the result's sign."""
+    relations: Mapping[Key, Relation] = Factory(dict)
+    """The definite clauses that words and rules may call."""
+    deleted_daughters: tuple[int, ...] = ()
+    """Features that are removed from a mother sign once its rule has applied."""
+    parsing_restrictor: tuple[int, ...] = ()
+    generation_restrictor: tuple[int, ...] = ()
+    """Features that the chart ignores, so that more edges pack. Unpacking checks these features."""
+    index_path: Path | None = None
+    """The path to a sign's semantic index, by which the generator files its edges."""
+    quick_check: Sequence[Path] = ()
+    """Paths at which unification often fails. The parser learns further paths as it runs."""
+    decided: tuple[int, ...] = ()
+    """Features of relations, such as tense, whose value transfer must not leave to the generator."""
+    rule_weight: float = 0
+    """What the parser adds to a reading's weight for each use of a rule."""
+    dependencies: Dependencies = Factory(Dependencies)
+    root_condition: Callable[[Workspace, bytes], bool] | None = None
+    """A test that the sign of a reading must pass besides a start symbol. TDL's idiom rules are such a test."""
+    most_affixes: int | None = None
+    """How many spelling rules may apply to one word, if the grammar states that."""
+    filters: dict[tuple[bool, bool], Filters] = Factory(dict)
+    """The cache of `Filters.of`."""
