@@ -8,7 +8,7 @@ from pathlib import Path
 import click
 import pytest
 
-from tfs.cli import main
+from tfs.cli import main, subcommand
 
 DOCS = Path(__file__).parent.parent / "docs" / "reference"
 MODULES = ["tfs", "tfs.batch", "tfs.delphin", "tfs.draw", "tfs.report", "tfs.strategies"]
@@ -39,15 +39,20 @@ def test_a_command_has_each_option_described(name):
     described = flags_in(page[name]) | flags_in(page["Options for a grammar"])
     if "](#options-for-many-inputs)" in page[name]:
         shared = flags_in(page["Options for many inputs"])
-        assert shared <= flags_of(main.commands[name])
+        assert shared <= flags_of(subcommand(name))
         described |= shared
-    assert flags_of(main.commands[name]) - described == set()
+    assert flags_of(subcommand(name)) - described == set()
 
 
 @pytest.mark.parametrize("name", sorted(main.commands))
 def test_a_command_takes_each_option_in_its_table(name):
     first_cells = re.findall(r"^\| (`-[^|]*)\|", sections("commands.md")[name], re.MULTILINE)
-    assert flags_in(" ".join(first_cells)) - flags_of(main.commands[name]) == set()
+    assert flags_in(" ".join(first_cells)) - flags_of(subcommand(name)) == set()
+
+
+@pytest.mark.parametrize("name", sorted(main.commands))
+def test_the_help_lists_a_command_with_its_own_summary(name):
+    assert subcommand(name).help.splitlines()[0] == main.commands[name].short_help
 
 
 @pytest.mark.parametrize("name", MODULES)

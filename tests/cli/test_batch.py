@@ -5,7 +5,7 @@ import tfs
 from tfs.cli.batch import process
 from tfs.cli.formats import Formats
 from tfs.cli.records import Answer
-from tfs.cli.transfer import Transfer
+from tfs.cli.transfer import TransferTask
 from tfs.errors import Source
 
 SOURCE = Source("in.txt", "< a >", 7)
@@ -37,6 +37,6 @@ def test_no_more_results_are_computed_than_are_wanted():
 
 def test_tasks_and_records_can_pass_between_processes():
     g = tfs.loads("relation < top. language x. a : relation. language y. b : relation. transfer x <=> y. rule a <=> b.")
-    task = pickle.loads(pickle.dumps(Transfer(g, ("x", "y"), g.limits, Formats(), partial=False, trace=True)))
+    task = pickle.loads(pickle.dumps(TransferTask(g, ("x", "y"), g.limits, Formats(), partial=False, trace=True)))
     record = process(task, SOURCE)
     assert pickle.loads(pickle.dumps(record)) == record and record.answers[0].text == "< b >."

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import tfs
-from tfs.cli.translate import Translating
+from tfs.cli.translate import TranslationTask
 from tfs.grammar.trees import Analysis
 from tfs.report import Report
 
@@ -97,14 +97,14 @@ def test_a_wrong_name_is_refused_before_the_work(run, tmp_path, name):
 
 
 def test_an_interrupted_run_leaves_its_page(run, monkeypatch):
-    translate = Translating.__call__
+    translate = TranslationTask.__call__
 
     def interrupt(self, source):
         if source.text == "Katze":
             raise KeyboardInterrupt
         return translate(self, source)
 
-    monkeypatch.setattr(Translating, "__call__", interrupt)
+    monkeypatch.setattr(TranslationTask, "__call__", interrupt)
     result = run("translate", "Hund", "Katze")
     assert (result.exit_code, len(entries(result))) == (130, 1)
     assert "stopped before" in result.path.read_text(encoding="utf-8")

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 import tfs
-from tfs.cli.parse import Parsing
+from tfs.cli.parse import ParseTask
 from tfs.errors import Source
 from tfs.semantics.dependence import dependence
 
@@ -63,7 +63,7 @@ def test_open_attachment_and_loose_relations_are_kept(grammar):
     ],
 )
 def test_tau_runs_on_what_the_command_prints(grammar, sentence, expected):
-    printed = next(Parsing(grammar, "de", grammar.limits, "dependence", True, False)(Source("<test>", sentence))).text
+    printed = next(ParseTask(grammar, "de", grammar.limits, "dependence", True, False)(Source("<test>", sentence))).text
     assert [" ".join(words(result)) for result in grammar.query(f"tau({printed})")] == [expected]
 
 

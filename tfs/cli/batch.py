@@ -1,4 +1,4 @@
-"""The loop of every command that takes many inputs. The command supplies a task and a way to split its input."""
+"""The loop of every command that takes many inputs. A command supplies a task, and a function that splits its input."""
 
 from __future__ import annotations
 
@@ -17,20 +17,17 @@ from tfs.errors import Error, LimitError, Source
 from tfs.limits import Limits
 
 Task = Callable[[Source], Iterator[Answer]]
-"""The results of one input, lazily, the best first. It may raise a `tfs.Error` to say why there are none or no more.
-
-A task should be picklable, so that it can be sent to another process.
-"""
+"""A picklable function that yields an input's results, best first. A `tfs.Error` says why there are no more."""
 
 
 class Handler(Protocol):
-    """All that a command does with one input. It prints through `console`, and is picklable like a task."""
+    """Processes one input and prints the outcome through `console`. It must be picklable, to reach a worker."""
 
     def __call__(self, source: Source) -> bool:
-        """Work and print. Returns whether the input has a result."""
+        """Process and print an input, and return whether it has a result."""
 
     def fail(self, source: Source, error: Exception) -> None:
-        """Print that the input has come to nothing."""
+        """Print that an input failed with an error."""
 
 
 def process(
@@ -40,9 +37,9 @@ def process(
     limits: Limits | None = None,
     on_answer: Callable[[Answer], None] | None = None,
 ) -> Record:
-    """Run a task on one input, for at most `count` results. Whatever goes wrong ends up in the record.
+    """Run a task on one input, and return a record with its results and any error.
 
-    Without a `count`, the limit `solutions` bounds the results.
+    At most `count` results are taken. Without a `count`, the limit `solutions` bounds them.
     """
     record = Record(inputs.legible(source.text).strip(), source.name, source.first_line)
     limits = limits or Limits()
@@ -51,9 +48,9 @@ def process(
     while count is None or len(record.answers) < count:
         try:
             answer = next(answers, None)
-        except Exception as error:  # even a fault of the program must not cost the other inputs
+        except Exception as error:  # even a bug must not stop the other inputs
             traceback.clear_frames(error.__traceback__)  # or the error would keep the whole search in memory
-            failure, record.is_spoilt = error, not isinstance(error, LimitError)
+            failure, record.is_aborted = error, not isinstance(error, LimitError)
             break
         if answer is None:
             break
@@ -75,13 +72,13 @@ def _answers(task: Task, source: Source) -> Iterator[Answer]:
 
 
 def incomplete(problems: Sequence[object]) -> Error:
-    """The error for an input whose best result has these problems."""
+    """Return the error for an input whose best result has these problems."""
     return Error(f"no complete result: {'; '.join(map(str, problems))}")
 
 
 @attrs.frozen
 class Batch:
-    """Where the inputs come from, how much work each gets, and how its results are written."""
+    """The inputs of a command, with the options that say how many results to find and how to print them."""
 
     texts: Sequence[str]
     files: Sequence[str]
@@ -95,8 +92,8 @@ class Batch:
     _reader: inputs.Reader | None = None
     """The reader of the inputs, if the command has already looked at the first of them."""
 
-    def with_first(self, split: inputs.Splitter) -> tuple[Batch, Source | None]:
-        """The first input, and a batch that still processes that input with all the others."""
+    def peek_first(self, split: inputs.Splitter) -> tuple[Batch, Source | None]:
+        """Return a batch that will still process all inputs, and the first input, so that a command can inspect it."""
         reader = self.reader(split)
         return attrs.evolve(self, reader=reader), reader.peek()
 
@@ -104,8 +101,8 @@ class Batch:
         """The inputs that are still to be processed."""
         return self._reader or inputs.Reader(self.texts, self.files, split, self.limits)
 
-    def bound(self, limits: Limits) -> Limits:
-        """The limits for a task's searches: those of the grammar, with the seconds that `--timeout` has set."""
+    def search_limits(self, limits: Limits) -> Limits:
+        """Return a grammar's limits with the time limit that `--timeout` has set."""
         return attrs.evolve(limits, seconds=self.limits.seconds)
 
     def run(
@@ -115,14 +112,14 @@ class Batch:
         keys: Sequence[str] = (),
         on_record: Callable[[Record], None] | None = None,
     ) -> None:
-        """Process and print each input in turn; exit if one has no result. `keys` name the answers' details."""
+        """Run a task on each input and print the answers, with the details that `keys` names in JSON."""
         printer = Printer(self.as_json, keys)
         self.each(_Printing(task, self.count, self.limits, printer, on_record), split)
 
     def each(self, handler: Handler, split: inputs.Splitter) -> None:
-        """Give each input to the handler, here or in workers; exit if one has no result."""
+        """Pass each input to a handler, and exit with status 1 at the end if any input had no result."""
         if self.jobs is None and self.cluster is None:
-            failures = self._in_turn(handler, split)
+            failures = self._run_in_order(handler, split)
         else:
             from tfs.cli.parallel import distribute  # its progress bars take a while to import
 
@@ -130,8 +127,8 @@ class Batch:
         if failures:
             sys.exit(console.NO_RESULT)
 
-    def _in_turn(self, handler: Handler, split: inputs.Splitter) -> int:
-        """Handle one input after another. Returns how many have no result."""
+    def _run_in_order(self, handler: Handler, split: inputs.Splitter) -> int:
+        """Handle one input after another, and return the number of inputs without a result."""
         failures = 0
 
         def count(outcome: Outcome[Source]) -> None:

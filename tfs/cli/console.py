@@ -1,4 +1,4 @@
-"""Standard output for results, standard error for messages, and the exit statuses."""
+"""Print results on standard output and messages on standard error, and define the exit statuses."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from typing import Any
 import click
 
 NO_RESULT = 1
-WRONG_CALL = 2
+USAGE_ERROR = 2
 # What a shell reports for a process that SIGINT or SIGPIPE has ended.
 INTERRUPTED = 130
 PIPE_CLOSED = 141
@@ -27,12 +27,12 @@ _COLOURS = {"error": "red", "warning": "yellow", "note": "cyan", "hint": "cyan"}
 _LABEL = re.compile(rf"^(?! {{4}})(.*?)\b({'|'.join(_COLOURS)}):", re.MULTILINE)
 
 Transcript = list[tuple[bool, str]]
-"""What was to be printed, each text with whether it is a message."""
+"""Recorded output. Each text is paired with True if it is a message, and with False if it is a result."""
 _transcript: ContextVar[Transcript | None] = ContextVar("transcript", default=None)
 
 
-class _Lossy(io.FileIO):
-    """A stream for messages, which are dropped if it is full or its reader has gone."""
+class _LossyStream(io.FileIO):
+    """A stream that drops messages if the disk is full or the reader has gone, instead of raising an error."""
 
     def write(self, data: Any) -> int:
         with contextlib.suppress(OSError):
@@ -41,9 +41,10 @@ class _Lossy(io.FileIO):
 
 
 def secure_streams() -> None:
-    """Keep a closed or full standard error from costing a result, and make a closed standard output an error.
+    """Make a closed or full standard error harmless, and make writing to a closed standard output an error.
 
-    A closed descriptor is filled, or the next file to be opened would get its number, and with it the messages.
+    A closed descriptor is reopened on the null device. Otherwise the next file to be opened would get its number, and
+    messages would be written into that file.
     """
     for descriptor in (0, 1, 2):
         try:
@@ -53,7 +54,7 @@ def secure_streams() -> None:
     if sys.stdout is None:
         sys.stdout = io.TextIOWrapper(io.BufferedWriter(io.FileIO(1, "w", closefd=False)))
     if sys.stderr is sys.__stderr__ and not os.isatty(2):
-        sys.stderr = io.TextIOWrapper(io.BufferedWriter(_Lossy(2, "w", closefd=False)), line_buffering=True)
+        sys.stderr = io.TextIOWrapper(io.BufferedWriter(_LossyStream(2, "w", closefd=False)), line_buffering=True)
 
 
 def use_utf8() -> None:
@@ -64,7 +65,7 @@ def use_utf8() -> None:
 
 
 def write(text: str) -> None:
-    """Print a result at once: another program may be waiting for it."""
+    """Print a result and flush it, since another program may be waiting for it."""
     from tfs.limits.allowance import uncounted
 
     if (transcript := _transcript.get()) is not None:
@@ -78,12 +79,12 @@ def write(text: str) -> None:
 
 
 def json_line(content: object) -> str:
-    """JSON on one line, also for a reader that takes Unicode's further line ends for such."""
+    """Return JSON on one line. Unicode line separators are escaped, because some readers split lines at them."""
     text = json.dumps(content, ensure_ascii=False)
     return re.sub("[\x85\u2028\u2029\ud800-\udfff]", lambda found: f"\\u{ord(found[0]):04x}", text)
 
 
-def tell(message: str) -> None:
+def print_message(message: str) -> None:
     """Print a message, in colour on a terminal."""
     from tfs.limits.allowance import uncounted
 
@@ -97,29 +98,29 @@ def tell(message: str) -> None:
 
 
 @contextlib.contextmanager
-def telling_warnings() -> Iterator[None]:
-    """Tell what the engine logs, such as a guessed encoding: once, though a file may be read several times."""
+def printing_warnings() -> Iterator[None]:
+    """Print the warnings that the library logs. Each is printed once, although a file may be read several times."""
     import logging
 
-    told: set[str] = set()
+    printed: set[str] = set()
 
-    class Teller(logging.Handler):
+    class WarningPrinter(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:
-            if (message := record.getMessage()) not in told:
-                told.add(message)
-                tell(message)
+            if (message := record.getMessage()) not in printed:
+                printed.add(message)
+                print_message(message)
 
     logger = logging.getLogger("tfs")
-    logger.addHandler(teller := Teller())
+    logger.addHandler(handler := WarningPrinter())
     try:
         yield
     finally:
-        logger.removeHandler(teller)
+        logger.removeHandler(handler)
 
 
 @contextlib.contextmanager
 def recording() -> Iterator[Transcript]:
-    """Keep what this thread prints, for another process to print."""
+    """Record what this thread prints instead of printing it, so that the main process can print it in order."""
     transcript: Transcript = []
     token = _transcript.set(transcript)
     try:
@@ -130,9 +131,9 @@ def recording() -> Iterator[Transcript]:
 
 @contextlib.contextmanager
 def replaying() -> Iterator[Callable[[Transcript], None]]:
-    """A function that prints all of a transcript before Ctrl-C takes effect.
+    """Provide a function that prints a transcript, and delays Ctrl-C until the transcript is complete.
 
-    A second Ctrl-C gets through, in case nobody reads the output.
+    A second Ctrl-C takes effect at once, in case the output is blocked.
     """
     is_printing = is_interrupted = False
 
@@ -147,7 +148,7 @@ def replaying() -> Iterator[Callable[[Transcript], None]]:
         is_printing = True
         try:
             for is_message, text in transcript:
-                (tell if is_message else write)(text)
+                (print_message if is_message else write)(text)
         finally:
             is_printing = False
         if is_interrupted:
@@ -161,7 +162,7 @@ def replaying() -> Iterator[Callable[[Transcript], None]]:
 
 
 def discard_output() -> None:
-    """Keep Python from complaining at exit about output that a closed pipe or a full disk did not take."""
+    """Drop output that a closed pipe or a full disk did not take, so that Python does not report it again at exit."""
     try:
         if not sys.stdout.closed:  # the language server closes it
             sys.stdout.flush()
@@ -170,7 +171,7 @@ def discard_output() -> None:
 
 
 def describe(error: Exception, place: str | None = None) -> str:
-    """An error as a message, which starts with `place` unless the error knows its own position."""
+    """Format an error as a message. The message starts with `place` unless the error has a position of its own."""
     from tfs.errors import Error, ReadError
 
     if isinstance(error, ReadError):

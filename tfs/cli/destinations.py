@@ -1,4 +1,4 @@
-"""Where a command writes: never to a file that it reads, and never two things to one file."""
+"""Keep a command from overwriting a file that it reads, and from writing two outputs to one file."""
 
 from __future__ import annotations
 
@@ -19,9 +19,9 @@ def _descriptor(stream: TextIO | None) -> int:
 
 
 def note_inputs(files: Sequence[str]) -> None:
-    """Remember the files that inputs will come from, where `-` is standard input.
+    """Register the input files, where `-` is standard input, so that no output replaces them.
 
-    Raises `tfs.Error` if the shell appends the results or the messages to one of them, since they would be read again.
+    Raises `tfs.Error` if the shell redirects the output to one of them, since the command would read its own output.
     """
     for path in files:
         file, name = (_descriptor(sys.stdin), "standard input") if path == "-" else (path, path)
@@ -32,7 +32,7 @@ def note_inputs(files: Sequence[str]) -> None:
 
 
 def check_destination(path: str) -> None:
-    """Raise `tfs.Error` if writing a file would replace something that the command has read or has printed."""
+    """Raise `tfs.Error` if a path names a file that the command reads, or the file that standard output goes to."""
     check_not_an_input(path, path)
     if identity(path) is not None and identity(path) == identity(_descriptor(sys.stdout)):
         raise Error(f"cannot write {path}: standard output goes to this file too; choose another name")

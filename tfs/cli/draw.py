@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 import sys
-from typing import TYPE_CHECKING
 
 import click
 
 from tfs.cli import console
-from tfs.cli.options import full_option, language_option, with_grammar, with_one_input
-
-if TYPE_CHECKING:
-    from tfs.draw import Subject
-    from tfs.errors import Source
-    from tfs.grammar.trees import Parse
-    from tfs.load.grammar import Grammar
-    from tfs.semantics.representation import Representation
-    from tfs.structure.structure import FeatureStructure
-    from tfs.transfer.results import Result
+from tfs.cli.destinations import check_destination
+from tfs.cli.inputs import argument, checked, standard_input
+from tfs.cli.options import direction_options, full_option, given_limits, language_option, with_grammar, with_one_input
+from tfs.cli.transfer import language_pair
+from tfs.draw import Subject, subjects
+from tfs.draw.output import format_of, save
+from tfs.errors import Diagnostic, ReadError, Source, suggestion
+from tfs.grammar.trees import Parse
+from tfs.load.grammar import Grammar
+from tfs.semantics import codecs
+from tfs.semantics.representation import Representation
+from tfs.structure.structure import FeatureStructure
+from tfs.text.names import fold
+from tfs.text.saving import note_input
+from tfs.transfer.results import Result
 
 
 @click.command()
@@ -35,14 +39,12 @@ if TYPE_CHECKING:
     type=click.Choice(["graph", "matrix", "scope", "transfer", "clash"]),
     help="Default: a matrix in text and LaTeX, else a graph; for two terms, their clash.",
 )
-@click.option("--format", "format_", type=click.Choice(["text", "latex", "svg", "dot"]), help="What to print.")
+@click.option("--format", "format_", type=click.Choice(["text", "latex", "svg", "dot"]), help="The output format.")
 @click.option("--standalone", is_flag=True, help="Write LaTeX as a whole document.")
 @click.option("--hierarchy", is_flag=True, help="Draw the types: all, or those around the type that is named.")
 @click.option("--parse", "sentence", metavar="SENTENCE", help="Draw the best parse: its tree, sign, scope or transfer.")
 @language_option
-@click.option("--reverse", is_flag=True, help="Transfer in the opposite direction.")
-@click.option("--from", "source", metavar="LANGUAGE", help="The source language of a transfer.")
-@click.option("--to", "target", metavar="LANGUAGE", help="The target language of a transfer.")
+@direction_options
 @click.option("--path", metavar="PATH", help="Draw only the value at this path.")
 @click.option("--depth", metavar="N", type=click.IntRange(min=0), help="Fold what lies more than N levels deep.")
 @click.option("--fold", metavar="PATH", multiple=True, help="Fold the value at a path; *.F is any F. Repeatable.")
@@ -69,38 +71,31 @@ def draw(
     unfold: tuple[str, ...],
     full: bool,
 ) -> None:
-    """Draw a structure, scope, a clash, a transfer, a rule, a tree or the hierarchy.
+    """Draw a structure, a rule, a tree or the hierarchy.
 
     NAME-OR-TERM is the name of a rule or an entry, a term, a representation or an MRS; - reads it from standard input.
     With OTHER-TERM, the clash of the two is drawn.
     """
-    from tfs.cli.destinations import check_destination
-    from tfs.draw import subjects
-    from tfs.draw.output import format_of, save
-    from tfs.text.saving import note_input
-
     file = None if output == "-" else output
     if "-" in (what, other):
         note_input(0, "standard input")
     if file:
         check_destination(file)
     if (reverse or source or target) and style != "transfer":
-        raise click.UsageError("--reverse, --from and --to go with --style transfer.")
+        raise click.UsageError("--reverse, --from and --to need --style transfer.")
     if (other is not None) != (style == "clash") and (style is not None or hierarchy):
-        raise click.UsageError("A clash is drawn of two terms, and all else of one.")
+        raise click.UsageError("--style clash needs two terms, and every other picture needs one.")
     if path is not None and (other is not None or hierarchy or style in ("scope", "transfer")):
         raise click.UsageError("--path picks a part of one matrix or graph; use --fold or --unfold here.")
     languages = None
     if style == "transfer":
-        from tfs.cli.transfer import language_pair
-
         languages = grammar.internal.transfer.languages(language_pair(grammar, source or language, target), reverse)
         language = languages[0] if languages else language
 
     subject: Subject
     if sentence is not None:
         if what is not None or hierarchy:
-            raise click.UsageError("--parse goes with neither a name, a term nor --hierarchy.")
+            raise click.UsageError("--parse cannot be combined with a name, a term or --hierarchy.")
         parse = _best_parse(grammar, sentence, language)
         subject = _best_result(grammar, parse.semantics, languages) if style == "transfer" else parse
     elif what is None:
@@ -117,7 +112,7 @@ def draw(
     else:
         subject = _subject(grammar, _source(what))
     if path is not None:
-        subject = _whole(subject)[path]
+        subject = _root_structure(subject)[path]
 
     if format_ is None:
         is_graph = other is None and style in (None, "graph")
@@ -132,27 +127,22 @@ def draw(
 
 
 def _best_result(grammar: Grammar, source: Representation, languages: tuple[str, str] | None) -> Result:
-    """An incomplete result is drawn too, with its problems."""
+    """Return the best result of transfer, even if it is incomplete, or exit if there is none."""
     best = next(grammar.transfer(source, partial=True, languages=languages), None)
     if best is None:
-        console.tell("no result: the rules that match cannot be applied together")
+        console.print_message("no result: the rules that match cannot be applied together")
         sys.exit(console.NO_RESULT)
     return best
 
 
 def _structure(grammar: Grammar, source: Source) -> FeatureStructure:
-    """One side of a clash: an entry, a phrase rule or a term."""
-    from tfs.text.names import fold
-
+    """Read one side of a clash: the name of an entry or a phrase rule, or a term."""
     listings = grammar.internal.catalogue.named(fold(source.text))
     return listings[0].structure if listings else grammar.term(source)
 
 
-def _whole(subject: Subject) -> FeatureStructure:
-    """The structure that a path starts from."""
-    from tfs import FeatureStructure, Representation
-    from tfs.grammar.trees import Parse
-
+def _root_structure(subject: Subject) -> FeatureStructure:
+    """Return the structure at which `--path` starts."""
     match subject:
         case FeatureStructure():
             return subject
@@ -164,29 +154,20 @@ def _whole(subject: Subject) -> FeatureStructure:
 
 
 def _best_parse(grammar: Grammar, sentence: str, language: str | None) -> Parse:
-    from tfs.cli.inputs import argument, checked
-
     parses = grammar.parse(checked(argument(sentence, "<sentence>")), language=language)
     best = next(parses, None)
     if best is None:
-        console.tell(console.describe(parses.error()))
+        console.print_message(console.describe(parses.error()))
         sys.exit(console.NO_RESULT)
     return best
 
 
 def _source(what: str, name: str = "<term>") -> Source:
-    from tfs.cli.inputs import argument, checked, standard_input
-    from tfs.cli.options import given_limits
-
     return checked(argument(standard_input(given_limits()), "<stdin>") if what == "-" else argument(what, name))
 
 
 def _subject(grammar: Grammar, source: Source) -> Subject:
-    """The first reading that fits: a rule's name, a term, a representation."""
-    from tfs.errors import Diagnostic, ReadError, suggestion
-    from tfs.semantics import codecs
-    from tfs.text.names import fold
-
+    """Read an argument as the name of a rule or entry, or else as a representation or a term."""
     if rules := grammar.rules(source.text):
         return rules
     if listings := grammar.internal.catalogue.named(fold(source.text)):

@@ -4,19 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import click
 
+from tfs.cli.batch import Batch
 from tfs.cli.formats import Formats, input_format_option
 from tfs.cli.options import language_option, with_batch, with_grammar
-
-if TYPE_CHECKING:
-    from tfs.cli.batch import Batch
-    from tfs.cli.records import Answer
-    from tfs.errors import Source
-    from tfs.limits import Limits
-    from tfs.load.grammar import Grammar
+from tfs.cli.records import Answer
+from tfs.errors import Source
+from tfs.limits import Limits
+from tfs.load.grammar import Grammar
 
 
 @click.command()
@@ -33,18 +30,18 @@ if TYPE_CHECKING:
 def generate(
     grammar: Grammar, language: str | None, batch: Batch, input_format: str | None, output_format: str | None
 ) -> None:
-    """Generate the sentences that say a representation.
+    """Generate sentences from representations.
 
-    Each INPUT is a list of relations or an MRS. Without any, they are read from --input or from standard input, where
-    a list ends with a full stop.
+    Each INPUT is a list of relations or an MRS. Without arguments, inputs are read from --input or from standard
+    input, where a list ends with a full stop.
     """
     language = grammar.grammar_of(language, generating=True).language
     formats = Formats(input_format, output_format)
-    batch.run(Generation(grammar, language, batch.bound(grammar.limits), formats), formats.split)
+    batch.run(GenerationTask(grammar, language, batch.search_limits(grammar.limits), formats), formats.split)
 
 
 @dataclass(frozen=True)
-class Generation:
+class GenerationTask:
     """The task of generating from one input."""
 
     grammar: Grammar
@@ -53,8 +50,6 @@ class Generation:
     formats: Formats
 
     def __call__(self, source: Source) -> Iterator[Answer]:
-        from tfs.cli.records import Answer
-
         meaning = self.formats.read(self.grammar, source, self.language)
         sentences, sentence = self.grammar.generate(meaning, language=self.language, limits=self.limits), None
         for sentence in sentences:

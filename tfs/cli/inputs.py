@@ -1,4 +1,4 @@
-"""Inputs from arguments, files and standard input, each with the place that it came from."""
+"""Read inputs from arguments, files and standard input, each with the place that it came from."""
 
 from __future__ import annotations
 
@@ -19,30 +19,30 @@ from tfs.text.sizes import with_short_lines
 Splitter = Callable[[Iterable[str]], Iterable[tuple[int, str]]]
 """Cuts a stream of lines into inputs, each with the number of its first line."""
 
-# A whole corpus on one line would otherwise take quadratic time.
+# Without this bound, padding the inputs of a corpus that stands on one line would take quadratic time.
 _WIDEST_PADDING = 10_000
 
 
 def each_line(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
-    """The splitter for inputs of one line. Blank lines are no inputs.
+    r"""Split a stream into one input for each line that is not blank.
 
-    >>> list(each_line(["a\\n", "\\n", "b\\n"]))
+    >>> list(each_line(["a\n", "\n", "b\n"]))
     [(1, 'a'), (3, 'b')]
     """
     return ((number, line.rstrip("\n")) for number, line in enumerate(lines, 1) if line.strip())
 
 
 def each_line_even_blank(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
-    """The splitter for output that has to stay line for line with the input."""
+    """Split a stream into one input for each line, for output that must stay aligned with the input's lines."""
     return ((number, line.rstrip("\n")) for number, line in enumerate(lines, 1) if line)
 
 
 class Reader:
-    """Iterates over the arguments, then the inputs of each file; over those of standard input if there are neither."""
+    """Iterates over the arguments and then the inputs of each file, or over standard input if there are neither."""
 
     def __init__(self, texts: Sequence[str], files: Sequence[str], split: Splitter, limits: Limits) -> None:
         self.before_reading: Callable[[], None] = lambda: None
-        """Called whenever the next input may keep the caller waiting."""
+        """A function to call before each read that may block."""
         self._inputs = self._read(texts, files, split, limits)
 
     def _read(self, texts: Sequence[str], files: Sequence[str], split: Splitter, limits: Limits) -> Iterator[Source]:
@@ -55,7 +55,7 @@ class Reader:
             yield from _sources("<stdin>" if path == "-" else path, lines, split, limits)
 
     def peek(self) -> Source | None:
-        """The next input, which the iteration still gives afterwards."""
+        """Return the next input without consuming it."""
         first = list(itertools.islice(self._inputs, 1))
         self._inputs = itertools.chain(first, self._inputs)
         return first[0] if first else None
@@ -65,7 +65,7 @@ class Reader:
 
 
 def _sources(name: str, lines: Iterable[str], split: Splitter, limits: Limits) -> Iterator[Source]:
-    """An input that starts within a line is padded, so that errors give the column that it has in the file."""
+    """Split lines into inputs. An input that starts within a line is padded, so that errors give its true column."""
     pending: deque[tuple[int, str]] = deque()
     size = 0
 
@@ -73,7 +73,7 @@ def _sources(name: str, lines: Iterable[str], split: Splitter, limits: Limits) -
         nonlocal size
         for number, line in enumerate(lines, 1):
             if line.isspace() and pending and pending[-1][1].isspace():
-                pending.pop()  # a stream may idle with blank lines for ever
+                pending.pop()  # keep only one of several blank lines, since an idle stream may send them for ever
             pending.append((number, line))
             size += len(line.strip())
             if size > limits.file_size:
@@ -95,12 +95,12 @@ def _sources(name: str, lines: Iterable[str], split: Splitter, limits: Limits) -
 
 
 def argument(text: str, name: str) -> Source:
-    """A command-line argument in the rule language."""
+    """Decode and normalise a command-line argument that is written in the `.tfs` notation."""
     return Source(name, decoding.tidy(decoding.argument(text, name)))
 
 
 def standard_input(limits: Limits) -> str:
-    """All of standard input as one text."""
+    """Read all of standard input as one text."""
     with uncounted():
         return "".join(source.text for source in Reader((), ["-"], _whole, limits))
 
@@ -111,7 +111,7 @@ def _whole(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
 
 
 def _lines(path: str, limits: Limits, before_reading: Callable[[], None]) -> Iterator[str]:
-    """The lines of a file, or of standard input for `-`, as they arrive."""
+    """Yield the decoded lines of a file, or of standard input for `-`, as they arrive."""
     encoding = decoding.named_encoding()
     if path != "-":
         with open(path, "rb") as file:
@@ -123,9 +123,9 @@ def _lines(path: str, limits: Limits, before_reading: Callable[[], None]) -> Ite
 
 
 def _standard_input() -> BinaryIO:
-    """The process's standard input gets a reader of its own, unless a caller has replaced the streams.
+    """Open standard input afresh, unless a caller such as a test has replaced `sys.stdin`.
 
-    Python aborts at exit if a thread is still waiting in the reader of `sys.stdin`, and closes that reader in a worker.
+    `sys.stdin` itself is unsafe: Python aborts at exit if a thread is still reading it, and closes it in a worker.
     """
     if sys.stdin is sys.__stdin__ or (sys.__stdin__ is not None and sys.__stdin__.closed):
         return open(0, "rb", closefd=False)

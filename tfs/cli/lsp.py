@@ -13,13 +13,13 @@ from tfs.cli import console
 @click.command()
 @click.option("--stdio", is_flag=True, expose_value=False, help="Changes nothing; some editors always pass it.")
 def lsp() -> None:
-    """Serve an editor, by the Language Server Protocol.
+    """Run the language server for an editor.
 
     The editor starts this command and talks to it on standard input and output.
     """
     if find_spec("pygls") is None:
-        console.tell("error: tfs lsp needs pygls\n  hint: pip install 'tfs-transfer[lsp]'")
-        sys.exit(console.WRONG_CALL)
+        console.print_message("error: tfs lsp needs pygls\n  hint: pip install 'tfs-transfer[lsp]'")
+        sys.exit(console.USAGE_ERROR)
     from tfs.lsp.server import serve
 
     serve()

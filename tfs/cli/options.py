@@ -1,23 +1,29 @@
-"""Options that several commands share."""
+"""Options and decorators that several subcommands share."""
 
 from __future__ import annotations
 
 import functools
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+import attrs
 import click
 
-if TYPE_CHECKING:
-    from tfs.limits import Limits
+from tfs.cli.batch import Batch
+from tfs.cli.destinations import note_inputs
+from tfs.cli.supervision import run_once
+from tfs.errors import Error, enumeration
+from tfs.limits import Limits
+from tfs.load import load
+from tfs.text.decoding import assuming
 
 Command = Callable[..., None]
 
 _TIMEOUT = "tfs.timeout"
 _IN_ONE_PROCESS = {
-    "dialogue": "where each input needs the translation of the one before",
-    "report": "which draws structures that stay in the worker",
+    "dialogue": "because each input needs the translation of the previous one",
+    "report": "because the page is built from structures that cannot leave a worker",
 }
 
 
@@ -32,11 +38,6 @@ class _Seconds(click.ParamType):  # type: ignore[type-arg]
 
 
 def _read_limits(context: click.Context, parameter: click.Parameter, settings: tuple[str, ...]) -> Limits:
-    import attrs
-
-    from tfs.errors import enumeration
-    from tfs.limits import Limits
-
     names = list(attrs.fields_dict(Limits))
     values: dict[str, Any] = {}
     for setting in settings:
@@ -49,11 +50,7 @@ def _read_limits(context: click.Context, parameter: click.Parameter, settings: t
 
 
 def given_limits() -> Limits:
-    """What `--limit` and `--timeout` have set for the running command."""
-    import attrs
-
-    from tfs.limits import Limits
-
+    """Return the limits that `--limit` and `--timeout` have set for the running command."""
     context = click.get_current_context()
     limits: Limits = context.params.get("limits") or Limits()
     return attrs.evolve(limits, seconds=context.meta.get(_TIMEOUT) or limits.seconds)
@@ -64,29 +61,65 @@ def _keep_timeout(context: click.Context, parameter: click.Parameter, seconds: f
 
 
 def _assume_encoding(context: click.Context, parameter: click.Parameter, name: str | None) -> None:
-    from tfs.errors import Error
-    from tfs.text.decoding import assuming
-
     try:
         context.with_resource(assuming(name))
     except Error as error:
         raise click.BadParameter(str(error)) from None
 
 
-encoding_option = click.option(
-    "--encoding",
-    metavar="NAME",
-    expose_value=False,
-    callback=_assume_encoding,
-    help="The encoding of the files and inputs that are not UTF-8. Default: Windows-1252.",
+def _read_context(context: click.Context, parameter: click.Parameter, settings: tuple[str, ...]) -> dict[str, str]:
+    for setting in settings:
+        if "=" not in setting:
+            raise click.BadParameter(f"expected KEY=VALUE, not {setting!r}")
+    return {key: value for key, _, value in (setting.partition("=") for setting in settings)}
+
+
+def combine(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    """Return one decorator that adds several options, in this order."""
+    return lambda command: functools.reduce(lambda inner, option: option(inner), reversed(options), command)
+
+
+grammar_option = click.option(
+    "-g",
+    "--grammar",
+    "grammar_name",
+    metavar="G",
+    required=True,
+    help="A .tfs file, a TDL grammar's config.tdl, or a bundled file such as transfer/de-en.",
 )
-limit_option = click.option(
-    "--limit",
-    "limits",
-    metavar="NAME=N",
-    multiple=True,
-    callback=_read_limits,
-    help="Set a field of tfs.Limits, such as steps=1000000. Repeatable.",
+loading_options = combine(
+    click.option(
+        "--limit",
+        "limits",
+        metavar="NAME=N",
+        multiple=True,
+        callback=_read_limits,
+        help="Change a limit, as in steps=1000000. Repeatable.",
+    ),
+    click.option("--no-cache", is_flag=True, help="Compile the grammar afresh, and do not cache it."),
+    click.option(
+        "--encoding",
+        metavar="NAME",
+        expose_value=False,
+        callback=_assume_encoding,
+        help="The encoding of the files and inputs that are not UTF-8. Default: Windows-1252.",
+    ),
+)
+direction_options = combine(
+    click.option("--from", "source", metavar="LANGUAGE", help="The source language of the transfer."),
+    click.option("--to", "target", metavar="LANGUAGE", help="The target language of the transfer."),
+    click.option("--reverse", is_flag=True, help="Transfer in the opposite direction."),
+)
+translation_options = combine(
+    click.option("--parser", metavar="G", help="The grammar of the source language. Default: the one in the rules."),
+    click.option("--generator", metavar="G", help="The grammar of the target language. Default: the one in the rules."),
+    click.option(
+        "--context",
+        metavar="KEY=VALUE",
+        multiple=True,
+        callback=_read_context,
+        help="Context for the translation: dialog_act, style or previous. Repeatable.",
+    ),
 )
 timeout_option = click.option(
     "--timeout",
@@ -95,45 +128,36 @@ timeout_option = click.option(
     callback=_keep_timeout,
     help="Give up on an input after this time. Default: 45.",
 )
-cache_option = click.option("--no-cache", is_flag=True, help="Compile the grammar afresh, and do not keep it.")
 json_option = click.option("--json", "as_json", is_flag=True, help="Write one line of JSON for each input.")
 language_option = click.option("--language", metavar="LANGUAGE", help="The language, if the grammar has several.")
-full_option = click.option("--full", is_flag=True, help="Include all that the type constraints imply.")
+full_option = click.option("--full", is_flag=True, help="Include the values that type constraints imply.")
 
 
 def with_grammar(command: Command) -> Command:
-    """Add `-g` and `--limit`. The command gets the loaded `grammar`."""
+    """Add `-g` and the options for loading. The command receives the loaded `grammar`."""
 
-    @click.option(
-        "-g", "--grammar", metavar="G", required=True, help="A .tfs file, or a bundled one such as transfer/de-en."
-    )
-    @limit_option
-    @cache_option
-    @encoding_option
+    @grammar_option
+    @loading_options
     @functools.wraps(command)
-    def load_and_run(grammar: str, limits: Limits, no_cache: bool, **options: Any) -> None:
-        from tfs.load import load
-
-        command(grammar=load(grammar, limits=limits, cache=not no_cache), **options)
+    def load_and_run(grammar_name: str, limits: Limits, no_cache: bool, **options: Any) -> None:
+        command(grammar=load(grammar_name, limits=limits, cache=not no_cache), **options)
 
     return load_and_run
 
 
 def with_one_input(command: Command) -> Command:
-    """Add `--timeout` to a command whose arguments are its one input, and bound its time and memory."""
+    """Add `--timeout` to a command that has a single input, and enforce the limits on time and memory."""
 
     @timeout_option
     @functools.wraps(command)
     def supervise(**options: Any) -> None:
-        from tfs.cli.supervision import run_once
-
         run_once(given_limits(), functools.partial(command, **options))
 
     return supervise
 
 
 def worker_options(command: Command) -> Command:
-    """Add `--jobs` and `--cluster`, which exclude each other and whatever needs all inputs in one process."""
+    """Add `--jobs` and `--cluster`. Refuse them together, and with options that need all inputs in one process."""
 
     @click.option("-j", "--jobs", metavar="N", type=click.IntRange(1, 1024), help="Share the inputs among N processes.")
     @click.option("--cluster", metavar="ADDRESS", help="Share the inputs among the workers of this Dask scheduler.")
@@ -151,7 +175,7 @@ def worker_options(command: Command) -> Command:
 
 
 def with_batch(command: Command) -> Command:
-    """Add the arguments and options of a command that takes many inputs. The command gets them as one `batch`."""
+    """Add the arguments and options of a command that takes many inputs. The command receives them as `batch`."""
 
     @click.argument("texts", metavar="[INPUT]...", nargs=-1)
     @click.option(
@@ -179,12 +203,9 @@ def with_batch(command: Command) -> Command:
         cluster: str | None,
         **options: Any,
     ) -> None:
-        from tfs.cli.batch import Batch
-        from tfs.cli.destinations import note_inputs
-
         note_inputs(files if texts or files else ["-"])
-        most = count or (None if every else 1)
+        max_results = count or (None if every else 1)
         keeps_state = any(options.get(name) for name in _IN_ONE_PROCESS)
-        command(batch=Batch(texts, files, most, as_json, jobs, cluster, given_limits(), keeps_state), **options)
+        command(batch=Batch(texts, files, max_results, as_json, jobs, cluster, given_limits(), keeps_state), **options)
 
     return gather_and_run

@@ -31,7 +31,7 @@ def distribute(batch: Batch, handler: Handler, split: inputs.Splitter) -> int:
                 succeeded = False
                 with console.recording() as transcript:
                     handler.fail(source, error)
-            progress.make_way(transcript)
+            progress.clear_for(transcript)
             replay(transcript)
             progress.advance(source)
             failures += not succeeded

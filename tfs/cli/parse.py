@@ -5,25 +5,23 @@ from __future__ import annotations
 import gc
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import click
 
+from tfs.cli.batch import Batch
 from tfs.cli.formats import LIST_NOTATION, Formats, indent_option, should_indent
+from tfs.cli.inputs import each_line, each_line_even_blank
 from tfs.cli.options import language_option, with_batch, with_grammar
-
-if TYPE_CHECKING:
-    from tfs.cli.batch import Batch
-    from tfs.cli.records import Answer
-    from tfs.errors import Source
-    from tfs.grammar.trees import Parse
-    from tfs.limits import Limits
-    from tfs.load.grammar import Grammar
+from tfs.cli.records import Answer, guesses
+from tfs.errors import Source
+from tfs.grammar.trees import Parse
+from tfs.limits import Limits
+from tfs.load.grammar import Grammar
+from tfs.semantics import codecs
+from tfs.semantics.dependence import dependence
 
 
 def _read_format(context: click.Context, parameter: click.Parameter, name: str | None) -> str | None:
-    from tfs.semantics import codecs
-
     known = click.Choice(
         ["tree", "derivation", "udf", "sign", "dependence", LIST_NOTATION, *codecs.FORMATS], case_sensitive=False
     )
@@ -46,15 +44,13 @@ def _read_format(context: click.Context, parameter: click.Parameter, name: str |
 def parse(grammar: Grammar, language: str | None, batch: Batch, output_format: str | None, indent: bool | None) -> None:
     """Parse sentences, with one result for each derivation.
 
-    Each INPUT is a sentence. Without any, each line of --input or of standard input is one.
+    Each INPUT is a sentence. Without arguments, each line of --input or of standard input is a sentence.
     """
-    from tfs.cli.inputs import each_line, each_line_even_blank
-
-    grammar.grammar_of(language)  # a grammar that cannot parse is a wrong call, not a fault of each input
+    grammar.grammar_of(language)  # fail once, before any input, if the grammar cannot parse
     format_ = output_format or ("simplemrs" if grammar.signature.mrs_codec.is_native else LIST_NOTATION)
     indent = should_indent(indent, batch.as_json)
-    task = Parsing(grammar, language, batch.bound(grammar.limits), format_, indent, batch.as_json)
-    # The grammar stays to the end, so the collector need not scan it again for every few sentences.
+    task = ParseTask(grammar, language, batch.search_limits(grammar.limits), format_, indent, batch.as_json)
+    # The grammar lives until the end, so exempt it from the garbage collections that parsing causes.
     gc.freeze()
     try:
         batch.run(task, each_line_even_blank if batch.as_json else each_line, keys=["guessed"])
@@ -63,7 +59,7 @@ def parse(grammar: Grammar, language: str | None, batch: Batch, output_format: s
 
 
 @dataclass(frozen=True)
-class Parsing:
+class ParseTask:
     """The task of parsing one input."""
 
     grammar: Grammar
@@ -74,13 +70,9 @@ class Parsing:
     as_json: bool
 
     def __call__(self, source: Source) -> Iterator[Answer]:
-        from tfs.cli.records import Answer
-        from tfs.text.names import quote
-
         parses, found = self.grammar.parse(source, language=self.language, limits=self.limits), None
         for found in parses:
-            guessed = [word if self.as_json else f"guessed at the unknown word {quote(word)}" for word in found.guessed]
-            yield Answer(self._text(found), details={"guessed": guessed})
+            yield Answer(self._text(found), details={"guessed": guesses(found.guessed, self.as_json)})
         if found is None:
             raise parses.error()
 
@@ -94,7 +86,5 @@ class Parsing:
         if self.format == "sign":
             return found.sign.format() if self.indent else str(found.sign)
         if self.format == "dependence":
-            from tfs.semantics.dependence import dependence
-
             return dependence(found.semantics).format(self.indent)
         return Formats(indent=self.indent).answer(found.semantics, self.format).text

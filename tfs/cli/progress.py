@@ -1,4 +1,4 @@
-"""The progress of a batch, on the last line of a terminal. Results pass it untouched, wherever they go."""
+"""A progress bar for batches, on the last line of a terminal."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ _ERASE = "\r\x1b[K"
 
 
 class Progress:
-    """The share that is done is measured in lines, which are quick to count. A `live` stream has only a count."""
+    """Measures progress in input lines, which are quick to count. For a `live` stream it shows only a count."""
 
     def __init__(self, arguments: int, files: Sequence[str], live: bool) -> None:
         is_typed = "-" in files and sys.stdin is not None and sys.stdin.isatty()
@@ -29,8 +29,8 @@ class Progress:
         self._start = self._drawn = time.monotonic()
         self._is_shown = False
 
-    def make_way(self, transcript: Transcript) -> None:
-        """Take the bar off the screen if any of this is about to appear there."""
+    def clear_for(self, transcript: Transcript) -> None:
+        """Erase the bar if any part of a transcript is about to be printed on the same terminal."""
         if self._is_shown and (self._shares_screen or any(is_message for is_message, _ in transcript)):
             self.close()
 

@@ -4,20 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import click
 
 from tfs.cli import console
+from tfs.cli.batch import Batch
 from tfs.cli.options import full_option, with_batch, with_grammar
-
-if TYPE_CHECKING:
-    from tfs.cli.batch import Batch
-    from tfs.cli.records import Answer
-    from tfs.errors import Source
-    from tfs.limits import Limits
-    from tfs.load.grammar import Grammar
-    from tfs.logic.solver import Event
+from tfs.cli.records import Answer
+from tfs.errors import Error, Source
+from tfs.limits import Growth, Limits
+from tfs.load.grammar import Grammar
+from tfs.logic.solver import Event
+from tfs.text.names import tidy
 
 # Printing a solution takes far longer than finding it, so `--all` allows less growth than a query does.
 _CHARACTERS_PER_SOLUTION = 20
@@ -31,38 +29,33 @@ _CHARACTERS_PER_SOLUTION = 20
 def query(grammar: Grammar, batch: Batch, trace: bool, full: bool) -> None:
     """Find the solutions of terms with calls.
 
-    Each INPUT is a term, such as 'append(_, #end) & < 1, 2 >'. Without any, they are read from --input or from
-    standard input, one on each line.
+    Each INPUT is a term, such as 'append(_, #end) & < 1, 2 >'. Without arguments, each line of --input or of standard
+    input is a term.
     """
-    batch.run(Query(grammar, batch.bound(grammar.limits), trace, full, batch.count is None))
+    batch.run(QueryTask(grammar, batch.search_limits(grammar.limits), trace, full, batch.count is None))
 
 
 @dataclass(frozen=True)
-class Query:
+class QueryTask:
     """The task of solving one term."""
 
     grammar: Grammar
     limits: Limits
     trace: bool
     full: bool
-    every: bool = False
+    is_unbounded: bool = False
 
     def __call__(self, source: Source) -> Iterator[Answer]:
-        from tfs.cli.records import Answer
-        from tfs.errors import Error, Source
-        from tfs.limits import Growth
-        from tfs.text.names import tidy
-
         source, solution = Source(source.name, tidy(source.text), source.first_line), None
         growth = Growth(self.limits, _CHARACTERS_PER_SOLUTION)
-        for solution in self.grammar.query(source, limits=self.limits, trace=_tell if self.trace else None):
+        for solution in self.grammar.query(source, limits=self.limits, trace=_print_event if self.trace else None):
             text = solution.format(full=self.full, width=None)
-            if self.every:
+            if self.is_unbounded:
                 growth.add(len(text))
             yield Answer(text)
         if solution is None:
             raise Error("no solution" if self.trace else "no solution; --trace shows which goals fail")
 
 
-def _tell(event: Event) -> None:
-    console.tell(str(event))
+def _print_event(event: Event) -> None:
+    console.print_message(str(event))

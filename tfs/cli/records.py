@@ -1,4 +1,4 @@
-"""What became of an input, as plain data that can pass between processes, and its printing as text or JSON."""
+"""The outcome of one input as plain data, which can pass between processes, and its printing as text or JSON."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from attrs import Factory, define, frozen
 
 from tfs.cli import console
+from tfs.text.names import quote
 
 
 @frozen
@@ -16,32 +17,37 @@ class Answer:
 
     text: str
     problems: Sequence[str] = ()
-    """Why it is incomplete, if it is."""
+    """The reasons why the result is incomplete. A complete result has none."""
     details: Mapping[str, Sequence[str]] = Factory(dict)
-    """Further lines about it, such as its `trace`, by their key in JSON."""
+    """Further lines about the result, such as its trace, under their JSON keys."""
     comment_mark: str | None = None
     """What starts a comment in the output format, if it has comments."""
 
 
+def guesses(words: Sequence[str], as_json: bool) -> list[str]:
+    """Return the details that report guessed words: the bare words for JSON, and sentences otherwise."""
+    return [word if as_json else f"guessed at the unknown word {quote(word)}" for word in words]
+
+
 @define
 class Record:
-    """An input, its results, and the message if it has no complete one or hit a limit."""
+    """An input with its results, and an error message if there is no complete result or a limit was hit."""
 
     input: str
     file: str
     line: int
     answers: list[Answer] = Factory(list)
     error: str | None = None
-    is_spoilt: bool = False
-    """Whether a fault, rather than a limit, cut its results short."""
+    is_aborted: bool = False
+    """Whether an error other than a limit ended the search for results."""
 
     @property
     def succeeded(self) -> bool:
-        """Whether there is a complete result, and no fault has kept further ones away."""
-        return not self.is_spoilt and any(not answer.problems for answer in self.answers)
+        """Whether there is a complete result, and the search was not aborted."""
+        return not self.is_aborted and any(not answer.problems for answer in self.answers)
 
     def to_json(self, keys: Sequence[str] = ()) -> str:
-        """One line, which also has the details named by `keys`. Each list has an element for each result."""
+        """Return the record as one line of JSON, including the details that `keys` names."""
         content = {
             "input": self.input,
             "results": [answer.text for answer in self.answers],
@@ -63,26 +69,26 @@ class Printer:
     keys: Sequence[str] = ()
 
     def answer(self, answer: Answer) -> None:
-        """Remarks are comments after the result, or else messages: the output stays valid input."""
+        """Print a result. Its remarks become comments or messages, so that the output is valid input again."""
         if self.as_json:
             return
         console.write(answer.text)
         remarks = [line for lines in answer.details.values() for line in lines]
         for remark in [*remarks, *(f"incomplete: {problem}" for problem in answer.problems)]:
             if answer.comment_mark is None:
-                console.tell(f"  {remark}")
+                console.print_message(f"  {remark}")
             else:
                 console.write("\n".join(f"{answer.comment_mark} {line}" for line in re.split("[\r\n]", remark)))
 
     def finish(self, record: Record) -> None:
-        """The line of JSON, or the error."""
+        """Print an input's line of JSON, or its error message."""
         if self.as_json:
             console.write(record.to_json(self.keys))
         elif record.error is not None:
-            console.tell(record.error)
+            console.print_message(record.error)
 
     def record(self, record: Record) -> None:
-        """A whole record at once."""
+        """Print all answers of a record, and finish it."""
         for answer in record.answers:
             self.answer(answer)
         self.finish(record)

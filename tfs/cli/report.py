@@ -1,4 +1,4 @@
-"""`--report`, for the commands that can show each step of their work."""
+"""The option `--report`, which writes an HTML page with each step of a translation or transfer."""
 
 from __future__ import annotations
 
@@ -10,14 +10,16 @@ from typing import TYPE_CHECKING
 
 import click
 
+from tfs.cli.destinations import check_destination
+from tfs.cli.records import Record
+from tfs.semantics.representation import Representation
+
 if TYPE_CHECKING:
-    from tfs.cli.records import Record
     from tfs.report.explanations import Outcome
-    from tfs.semantics.representation import Representation
 
 
 def _check_path(context: click.Context, parameter: click.Parameter, name: str | None) -> str | None:
-    """Refuses before the work, not after it. The ending keeps a slip from replacing a file of rules or inputs."""
+    """Refuse a bad file name before the work starts. Requiring `.html` protects rule files from being overwritten."""
     if name is None:
         return None
     if Path(name).suffix.lower() not in (".html", ".htm"):
@@ -39,8 +41,8 @@ report_option = click.option(
 )
 
 
-class Findings:
-    """What a task has found for the input at hand, beyond the text of its answers."""
+class ReportData:
+    """The objects that a task has built for the current input, which the report needs beside the printed answers."""
 
     def __init__(self) -> None:
         self.source: Representation | None = None
@@ -50,24 +52,23 @@ class Findings:
 @contextlib.contextmanager
 def reporting(
     path: str | None, title: str, subtitle: str
-) -> Iterator[tuple[Findings | None, Callable[[Record], None] | None]]:
-    """Where a task leaves its findings, and what to call after each input. An interrupted run leaves its page too."""
+) -> Iterator[tuple[ReportData | None, Callable[[Record], None] | None]]:
+    """Provide the data for a task to fill, and a function to call after each input. Save the page even after Ctrl-C."""
     if path is None:
         yield None, None
         return
-    from tfs.cli.destinations import check_destination
     from tfs.report import Report
 
     check_destination(path)
-    report, findings = Report(title, subtitle), Findings()
+    report, report_data = Report(title, subtitle), ReportData()
 
     def add(record: Record) -> None:
         place = f"{record.file}:{record.line}"
-        report.add(record.input, findings.outcomes, source=findings.source, error=record.error, place=place)
-        findings.source, findings.outcomes = None, []
+        report.add(record.input, report_data.outcomes, source=report_data.source, error=record.error, place=place)
+        report_data.source, report_data.outcomes = None, []
 
     try:
-        yield findings, add
+        yield report_data, add
     except (KeyboardInterrupt, Exception):
         report.subtitle += "; stopped before the last input was done"
         raise

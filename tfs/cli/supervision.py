@@ -35,11 +35,11 @@ class Supervisor(Generic[Input]):
     def run(self, inputs: Iterable[Input]) -> None:
         """Inputs are gathered for the worker until `catch_up` is called, or until they end."""
         try:
-            for one in inputs:
+            for item in inputs:
                 if self._in_worker:
-                    self._waiting.append(one)
+                    self._waiting.append(item)
                 else:
-                    self._on_outcome(Outcome(one, *self._job.do(one)))
+                    self._on_outcome(Outcome(item, *self._job.do(item)))
             self.catch_up()
         except Exception:  # a fault in reading must not cost the inputs before it
             self.catch_up()
@@ -75,7 +75,7 @@ def run_once(limits: Limits, work: Callable[[], None]) -> None:
     Supervisor(exit_status, outcomes.append).run([None])
     [(_, statuses, error)] = outcomes
     if isinstance(error, LimitError | MemoryError):
-        console.tell(console.describe(error))
+        console.print_message(console.describe(error))
         sys.exit(console.NO_RESULT)
     if error is not None:
         raise error

@@ -4,20 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import click
 
 from tfs.cli import console
+from tfs.cli.batch import Batch
 from tfs.cli.formats import LIST_NOTATION
+from tfs.cli.inputs import each_line, each_line_even_blank
 from tfs.cli.options import with_batch, with_grammar
-
-if TYPE_CHECKING:
-    from tfs.cli.batch import Batch
-    from tfs.cli.records import Answer
-    from tfs.errors import Source
-    from tfs.limits import Limits
-    from tfs.load.grammar import Grammar
+from tfs.cli.records import Answer
+from tfs.errors import Error, Source
+from tfs.limits import Limits
+from tfs.load.grammar import Grammar
+from tfs.pipeline import signs
+from tfs.semantics.drs import boxes
 
 
 @click.command()
@@ -34,19 +34,16 @@ if TYPE_CHECKING:
 def tau(grammar: Grammar, batch: Batch, output_format: str, trace: bool) -> None:
     """Transfer sentences by recursion over their parse trees.
 
-    Each INPUT is a sentence, on whose best parse the grammar's relation tau is called. Without any, each line of
-    --input or of standard input is one.
+    Each INPUT is a sentence. The grammar's relation tau is called on its best parse. Without arguments, each line of
+    --input or of standard input is a sentence.
     """
-    from tfs.cli.inputs import each_line, each_line_even_blank
-    from tfs.pipeline import signs
-
     signs.check(grammar)
-    task = Recursing(grammar, batch.bound(grammar.limits), output_format, trace)
+    task = TauTask(grammar, batch.search_limits(grammar.limits), output_format, trace)
     batch.run(task, each_line_even_blank if batch.as_json else each_line)
 
 
 @dataclass(frozen=True)
-class Recursing:
+class TauTask:
     """The task of transferring one sentence."""
 
     grammar: Grammar
@@ -55,16 +52,11 @@ class Recursing:
     trace: bool
 
     def __call__(self, source: Source) -> Iterator[Answer]:
-        from tfs.cli.records import Answer
-        from tfs.errors import Error
-        from tfs.pipeline import signs
-        from tfs.semantics.drs import boxes
-
         parses = self.grammar.parse(source, limits=self.limits)
         parse = next(parses, None)
         if parse is None:
             raise parses.error()
-        trace = (lambda event: console.tell(str(event))) if self.trace else None
+        trace = (lambda event: console.print_message(str(event))) if self.trace else None
         target = signs.tau(self.grammar, parse, limits=self.limits, trace=trace)
         if target is None:
             raise Error("tau has no solution" + ("" if self.trace else "; --trace shows which goals fail"))

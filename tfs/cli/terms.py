@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import click
 
 from tfs.cli import console
+from tfs.cli.inputs import argument, checked
 from tfs.cli.options import full_option, json_option, with_grammar, with_one_input
-
-if TYPE_CHECKING:
-    from tfs.load.grammar import Grammar
-    from tfs.structure.structure import FeatureStructure
+from tfs.cli.records import Answer, Printer, Record
+from tfs.errors import Diagnostic, LimitError, ReadError, UnificationError
+from tfs.load.grammar import Grammar
+from tfs.structure.structure import FeatureStructure
 
 
 @click.command()
@@ -28,10 +28,6 @@ def unify(grammar: Grammar, terms: tuple[str, ...], at: str | None, full: bool, 
 
     A clash is shown with its path, both types, and where each came from.
     """
-    from tfs.cli.inputs import argument
-    from tfs.cli.records import Answer, Printer, Record
-    from tfs.errors import LimitError, UnificationError
-
     if len(terms) < 2:
         raise click.UsageError("Give at least two terms.")
     result, *others = _read(grammar, terms, [f"<term {number + 1}>" for number in range(len(terms))])
@@ -66,10 +62,7 @@ def subsumes(grammar: Grammar, general: str, specific: str) -> None:
 
 
 def _read(grammar: Grammar, terms: Sequence[str], names: Sequence[str]) -> list[FeatureStructure]:
-    """The structures of some arguments. The faults of all of them are reported together."""
-    from tfs.cli.inputs import argument, checked
-    from tfs.errors import Diagnostic, ReadError
-
+    """Read arguments as feature structures. The errors in all of them are reported together."""
     structures = []
     faults: list[Diagnostic] = []
     for term, name in zip(terms, names, strict=True):

@@ -6,17 +6,20 @@ import random
 import sys
 from collections import Counter
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from tfs.cli import console
+from tfs.cli.destinations import check_destination
 from tfs.cli.options import given_limits, timeout_option, with_grammar, worker_options
-
-if TYPE_CHECKING:
-    from tfs.errors import Position
-    from tfs.load.grammar import Grammar
-    from tfs.workbench.testing.suites import Change, Item, Record
+from tfs.errors import Position
+from tfs.load.grammar import Grammar
+from tfs.workbench.testing import suites
+from tfs.workbench.testing.coverage import coverage
+from tfs.workbench.testing.examples import examples_for, run_example
+from tfs.workbench.testing.running import Runner
+from tfs.workbench.testing.suites import Change, Item, Record
 
 _UNFIRED_SHOWN = 10
 _EXISTING = click.Path(exists=True, dir_okay=False)
@@ -59,15 +62,12 @@ def test(
     Runs the grammar's example statements, tries its properties, and lists the rules that never fired. Exits with 1 if
     an example or a property fails, or if an input of the suite has lost or changed its result.
     """
-    from tfs.cli.destinations import check_destination
-    from tfs.workbench.testing import suites
-
     if save and not suite and not against:
         raise click.UsageError("--save needs --suite or --against")
     if (jobs or cluster) and not suite and not against:
-        raise click.UsageError("--jobs and --cluster share out a suite, so they need --suite or --against")
-    run = _Run(grammar, reverse, as_json)
-    # The files come first, so that a slip in one does not cost the wait for the tests.
+        raise click.UsageError("--jobs and --cluster apply to a suite, so they need --suite or --against")
+    run = _TestRun(grammar, reverse, as_json)
+    # Read the files first, so that an error in one of them is reported before the slow tests run.
     items = suites.read_suite(suite, given_limits()) if suite else None
     if save:
         check_destination(save)  # before --against is read: giving one file to both options accepts the changes
@@ -85,15 +85,15 @@ def test(
         "unfired": run.unfired(unfired),
         "passed": not run.failures,
     }
-    run.say(f"failed: {', '.join(run.failures)}" if run.failures else "passed")
+    run.print(f"failed: {', '.join(run.failures)}" if run.failures else "passed")
     if as_json:
         console.write(console.json_line(report))
     if run.failures:
         sys.exit(console.NO_RESULT)
 
 
-class _Run:
-    """Each part prints its findings as they come, and returns them for the JSON."""
+class _TestRun:
+    """The parts of a test run. Each method prints its findings at once, and returns them for the JSON report."""
 
     def __init__(self, grammar: Grammar, reverse: bool, quiet: bool) -> None:
         self._grammar, self._reverse, self._quiet = grammar, reverse, quiet
@@ -101,50 +101,48 @@ class _Run:
         self._fired: set[Position] = set()
         self.failures: list[str] = []
 
-    def say(self, text: str) -> None:
+    def print(self, text: str) -> None:
         if not self._quiet:
             console.write(text)
 
     def examples(self) -> list[dict[str, Any]]:
-        from tfs.workbench.testing.examples import examples_for, run_example
-
         chosen, entries = examples_for(self._grammar, self._reverse), []
         for example in chosen:
             verdict = run_example(self._grammar, example, self._fired)
             found = verdict.diagnostic
             if found is not None:
-                self.say(str(found))
+                self.print(str(found))
             details = {"message": found and found.message, "notes": [n.message for n in found.notes] if found else []}
             entries.append({"name": example.name, **_place(example.position), "passed": verdict.passed, **details})
         failed = sum(not entry["passed"] for entry in entries)
         summary = f"{len(chosen) - failed} passed, {failed} failed" if chosen else "none"
         if others := len(self._grammar.internal.examples) - len(chosen):
             summary += f" ({others} more {'without' if self._reverse else 'with'} --reverse)"
-        self.say(f"examples: {summary}")
-        self._count(failed, "example", "examples")
+        self.print(f"examples: {summary}")
+        self._note_failures(failed, "example", "examples")
         return entries
 
     def properties(self, seed: int, count: int) -> list[dict[str, Any]]:
         if not count or self.languages is None:
-            self.say(f"properties: skipped{', since the grammar has no transfer statement' if count else ''}")
+            self.print(f"properties: skipped{', since the grammar has no transfer statement' if count else ''}")
             return []
         from tfs.workbench.testing.properties import check_properties
 
-        self.say(f"properties, from {' to '.join(self.languages)}, with seed {seed}:")
+        self.print(f"properties, from {' to '.join(self.languages)}, with seed {seed}:")
         report, entries = check_properties(self._grammar, reverse=self._reverse, seed=seed, max_examples=count), []
         self._fired.update(report.fired)
         for outcome in report.outcomes:
             failure = outcome.failure
             if failure is None:
                 state = f"passed on {_number(outcome.tried, 'input', 'inputs')}" if outcome.tried else "no input to try"
-                self.say(f"  {outcome.name}: {state}")
+                self.print(f"  {outcome.name}: {state}")
             else:
                 options = f"--seed {seed} --examples {count}" + " --reverse" * self._reverse
                 lines = [f"input: {failure.input}", *failure.message.splitlines(), f"repeat with {options}"]
-                self.say("\n    ".join([f"  {outcome.name}: FAILED", *lines]))
+                self.print("\n    ".join([f"  {outcome.name}: FAILED", *lines]))
             details = failure and {"input": failure.input, "message": failure.message}
             entries.append({"name": outcome.name, "tried": outcome.tried, "failure": details})
-        self._count(sum(entry["failure"] is not None for entry in entries), "property", "properties")
+        self._note_failures(sum(entry["failure"] is not None for entry in entries), "property", "properties")
         return entries
 
     def suite(
@@ -155,9 +153,6 @@ class _Run:
         jobs: int | None,
         cluster: str | None,
     ) -> dict[str, Any]:
-        from tfs.workbench.testing import suites
-        from tfs.workbench.testing.running import Runner
-
         runner = Runner(self._grammar, self.languages, self._fired)
         records = suites.run_suite(runner, items, jobs, cluster, given_limits())
         results = sum(record.result is not None for record in records)
@@ -167,36 +162,34 @@ class _Run:
             entry["failures"] = []
             for item, record in zip(items, records, strict=True):
                 if record.result is None:
-                    self.say(f"{_line(item)}no result: {_one_line(record.input)}\n  {record.error}")
-                    entry["failures"].append(_change(suites.Change("new", None, record, item)))
+                    self.print(f"{_line(item)}no result: {_one_line(record.input)}\n  {record.error}")
+                    entry["failures"].append(_change_as_json(suites.Change("new", None, record, item)))
         else:
             changes = suites.compare(runner, items, records, saved)
             for change in changes:
-                self.say(_describe(change))
+                self.print(_describe(change))
             kinds = ("gained", "lost", "changed", "new", "dropped")
-            entry |= {kind: [_change(change) for change in changes if change.kind == kind] for kind in kinds}
+            entry |= {kind: [_change_as_json(change) for change in changes if change.kind == kind] for kind in kinds}
             summary += "; " + ", ".join(f"{len(entry[k])} {k}" for k in kinds if entry[k] or k in kinds[:3])
-            self._count(len(entry["lost"]) + len(entry["changed"]), "input of the suite", "inputs of the suite")
+            self._note_failures(len(entry["lost"]) + len(entry["changed"]), "input of the suite", "inputs of the suite")
         if save:
             suites.save(save, self.languages, records)
             summary += f"; saved in {save}"
-        self.say(summary)
+        self.print(summary)
         return entry
 
     def unfired(self, every: bool) -> list[dict[str, Any]]:
-        from tfs.workbench.testing.coverage import coverage
-
         total, rules = coverage(self._grammar, self.languages, self._fired)
-        self.say(f"rules: {total - len(rules)} of {total} fired" if total else "rules: none")
+        self.print(f"rules: {total - len(rules)} of {total} fired" if total else "rules: none")
         shown = rules if every else rules[:_UNFIRED_SHOWN]
         for rule in shown:
             kind = "law" if rule.heading.is_law else "rule"
-            self.say(f"  {rule.position.file}:{rule.position.line}: {kind} {rule.name} never fired")
+            self.print(f"  {rule.position.file}:{rule.position.line}: {kind} {rule.name} never fired")
         if rest := Counter(rule.position.file for rule in rules[len(shown) :]):
-            self.say(f"  and {rest.total()} more in {_number(len(rest), 'file', 'files')}; --unfired lists them all")
+            self.print(f"  and {rest.total()} more in {_number(len(rest), 'file', 'files')}; --unfired lists them all")
         return [{"name": rule.name, **_place(rule.position)} for rule in rules]
 
-    def _count(self, failed: int, singular: str, plural: str) -> None:
+    def _note_failures(self, failed: int, singular: str, plural: str) -> None:
         if failed:
             self.failures.append(_number(failed, singular, plural))
 
@@ -218,15 +211,21 @@ def _one_line(text: str) -> str:
 
 
 def _describe(change: Change) -> str:
-    records = [(label, one) for label, one in (("before:", change.before), ("now:   ", change.after)) if one]
-    lines = [f"{label} {f'no result ({one.error})' if one.result is None else one.result}" for label, one in records]
-    return "\n  ".join([f"{_line(change.item)}{change.kind}: {_one_line(records[-1][1].input)}", *lines])
+    lines = [f"{_line(change.item)}{change.kind}: {_one_line(_input(change))}"]
+    for label, record in (("before:", change.before), ("now:   ", change.after)):
+        if record is not None:
+            lines.append(f"{label} no result ({record.error})" if record.result is None else f"{label} {record.result}")
+    return "\n  ".join(lines)
 
 
-def _change(change: Change) -> dict[str, Any]:
+def _input(change: Change) -> str:
+    return next(record.input for record in (change.after, change.before) if record is not None)
+
+
+def _change_as_json(change: Change) -> dict[str, Any]:
     before, after = change.before, change.after
     return {
-        "input": after.input if after else before and before.input,
+        "input": _input(change),
         "line": change.item and change.item.source.first_line,
         "before": before and before.result,
         "after": after and after.result,

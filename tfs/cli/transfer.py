@@ -4,29 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import click
 
+from tfs.cli import console, inputs
+from tfs.cli.batch import Batch, incomplete
 from tfs.cli.formats import Formats, input_format_option, output_format_options, should_indent
-from tfs.cli.options import with_batch, with_grammar
-from tfs.cli.report import Findings, report_option, reporting
-
-if TYPE_CHECKING:
-    from tfs.cli.batch import Batch
-    from tfs.cli.records import Answer
-    from tfs.errors import Source
-    from tfs.limits import Limits
-    from tfs.load.grammar import Grammar
-    from tfs.semantics.representation import Representation
-    from tfs.transfer.results import Result
+from tfs.cli.options import direction_options, with_batch, with_grammar
+from tfs.cli.records import Answer
+from tfs.cli.report import ReportData, report_option, reporting
+from tfs.errors import Error, ReadError, Source, enumeration
+from tfs.limits import Limits
+from tfs.load.grammar import Grammar
+from tfs.semantics.representation import Representation
+from tfs.text.names import fold
+from tfs.transfer.results import Result
 
 
 @click.command()
 @with_grammar
-@click.option("--reverse", is_flag=True, help="Transfer in the opposite direction.")
-@click.option("--from", "source", metavar="LANGUAGE", help="The source language.")
-@click.option("--to", "target", metavar="LANGUAGE", help="The target language.")
+@direction_options
 @click.option("--partial", is_flag=True, help="List incomplete results too, after the complete ones.")
 @click.option("--trace", is_flag=True, help="Show the rules that made each result.")
 @report_option
@@ -48,27 +45,26 @@ def transfer(
 ) -> None:
     """Transfer representations to another language.
 
-    Each INPUT is a list of relations, such as '< buero[HD #h, INST #i] >', or an MRS. Without any, they are read from
-    --input or from standard input, where a list ends with a full stop.
+    Each INPUT is a list of relations, such as '< buero[HD #h, INST #i] >', or an MRS. Without arguments, inputs are
+    read from --input or from standard input, where a list ends with a full stop.
     """
     languages = grammar.internal.transfer.languages(language_pair(grammar, source, target), reverse)
     formats = Formats(input_format, output_format, should_indent(indent, batch.as_json))
     if languages is not None and not (reverse or source or target):
-        batch, first = batch.with_first(formats.split)
+        batch, first = batch.peek_first(formats.split)
         languages = _direction_of(first, grammar, languages, formats)
     title = "Transfer from {} to {}".format(*languages) if languages else "Transfer"
-    with reporting(report, title, f"Rules: {grammar.name}") as (findings, on_record):
-        task = Transfer(grammar, languages, batch.bound(grammar.limits), formats, partial, trace, findings)
+    with reporting(report, title, f"Rules: {grammar.name}") as (report_data, on_record):
+        task = TransferTask(
+            grammar, languages, batch.search_limits(grammar.limits), formats, partial, trace, report_data
+        )
         batch.run(task, formats.split, ["trace"] if trace else [], on_record)
 
 
 def _direction_of(
     first: Source | None, grammar: Grammar, languages: tuple[str, str], formats: Formats
 ) -> tuple[str, str]:
-    """The direction of a run that names none: the default, unless the first input is wholly in its target language."""
-    from tfs.cli import console, inputs
-    from tfs.errors import Error
-
+    """Return the default direction, or its reverse if the first input is wholly in the default's target language."""
     try:
         relations = list(formats.read(grammar, inputs.checked(first), languages[0])) if first else []
     except Error:
@@ -80,18 +76,19 @@ def _direction_of(
     if {direction.language_of(predicate) for predicate in predicates} - {None} != {languages[1]}:
         return languages
     target, source = languages
-    console.tell(f"note: the first input is in {source}, so all inputs are transferred from {source} to {target}")
+    console.print_message(
+        f"note: the first input is in {source}, so all inputs are transferred from {source} to {target}"
+    )
     return source, target
 
 
 def language_pair(grammar: Grammar, source: str | None, target: str | None) -> tuple[str, str] | None:
-    """The one direction of the grammar that fits the languages given, or None if none is given."""
-    from tfs.errors import Error, enumeration
-    from tfs.text.names import fold
-
+    """Return the grammar's only direction that fits `--from` and `--to`, or None if neither is given."""
     if source is None and target is None:
         return None
-    directions = list(dict.fromkeys(one for pair in grammar.internal.transfer.pairs for one in (pair, pair[::-1])))
+    directions = list(
+        dict.fromkeys(direction for pair in grammar.internal.transfer.pairs for direction in (pair, pair[::-1]))
+    )
     fitting = [(a, b) for a, b in directions if fold(source or a) == a and fold(target or b) == b]
     if len(fitting) == 1:
         return fitting[0]
@@ -102,7 +99,7 @@ def language_pair(grammar: Grammar, source: str | None, target: str | None) -> t
 
 
 @dataclass(frozen=True)
-class Transfer:
+class TransferTask:
     """The task of transferring one input."""
 
     grammar: Grammar
@@ -111,27 +108,24 @@ class Transfer:
     formats: Formats
     partial: bool
     trace: bool
-    findings: Findings | None = None
+    report_data: ReportData | None = None
 
     def __call__(self, source: Source) -> Iterator[Answer]:
-        from tfs.cli.batch import incomplete
-        from tfs.errors import ReadError
-
         format_ = self.formats.of(source.text)
-        findings, result = self.findings or Findings(), None
+        report_data, result = self.report_data or ReportData(), None
         try:
             representation = self.formats.read(self.grammar, source, self.languages[0] if self.languages else None)
         except ReadError as error:
-            findings.outcomes.append(error)
+            report_data.outcomes.append(error)
             raise
-        findings.source = representation
+        report_data.source = representation
         for result in self._results(representation, self.partial):
             details = {"trace": [str(step) for step in result.trace]} if self.trace else {}
-            if self.findings is not None:
-                findings.outcomes.append(result)
-            yield self.formats.answer(result.target, format_, [str(one) for one in result.problems], **details)
+            if self.report_data is not None:
+                report_data.outcomes.append(result)
+            yield self.formats.answer(result.target, format_, [str(problem) for problem in result.problems], **details)
         if result is None and not self.partial and (best := next(self._results(representation, True), None)):
-            findings.outcomes.append(best)
+            report_data.outcomes.append(best)
             raise incomplete(best.problems)
 
     def _results(self, source: Representation, partial: bool) -> Iterator[Result]:

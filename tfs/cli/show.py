@@ -3,31 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import click
 
 from tfs.cli import console
+from tfs.cli.inputs import argument, checked
 from tfs.cli.options import with_grammar, with_one_input
-
-if TYPE_CHECKING:
-    from tfs.errors import Position, Source
-    from tfs.load.grammar import Grammar
-    from tfs.structure.structure import FeatureStructure
+from tfs.errors import Diagnostic, Position, ReadError, Source, suggestion
+from tfs.load.grammar import Grammar
+from tfs.logic.printing import format_clause
+from tfs.structure.structure import FeatureStructure
+from tfs.text.names import fold, spell
 
 
 @click.command()
 @with_grammar
 @click.argument("name")
-@click.option("--compact", is_flag=True, help="Leave out what the type constraints imply.")
+@click.option("--compact", is_flag=True, help="Leave out the values that type constraints imply.")
 @with_one_input
 def show(grammar: Grammar, name: str, compact: bool) -> None:
-    """Print a type, an entry, a rule or a relation, fully expanded.
+    """Print a type, entry, rule or relation in full.
 
     NAME may also be a type expression. A rule is printed once for each direction and alternative.
     """
-    from tfs.cli.inputs import argument, checked
-
     source = checked(argument(name, "<name>"))
     found = [*_types(grammar, source.text), *_rules(grammar, source.text), *_signs(grammar, source.text)]
     relations = list(_relations(grammar, source.text, not compact))
@@ -38,9 +36,6 @@ def show(grammar: Grammar, name: str, compact: bool) -> None:
 
 
 def _relations(grammar: Grammar, text: str, full: bool) -> Iterator[str]:
-    from tfs.logic.printing import format_clause
-    from tfs.text.names import spell
-
     for relation in grammar.relations(text):
         name, arity = relation.key
         place = _place(relation.clauses[0].position) if relation.clauses else ", which never holds"
@@ -49,8 +44,6 @@ def _relations(grammar: Grammar, text: str, full: bool) -> Iterator[str]:
 
 
 def _types(grammar: Grammar, text: str) -> Iterator[tuple[str, FeatureStructure]]:
-    from tfs.text.names import fold
-
     hierarchy = grammar.hierarchy
     for name in hierarchy.homonyms(fold(text)):
         spelling = hierarchy.spelling(name)
@@ -68,31 +61,28 @@ def _rules(grammar: Grammar, name: str) -> Iterator[tuple[str, FeatureStructure]
             parts.append(f"stage {heading.stage}")
         if heading.rank.priority:
             parts.append(f"priority {heading.rank.priority}")
-        variants = [one for one in rules if (one.position, one.heading.languages) == (rule.position, heading.languages)]
+        variants = [
+            other for other in rules if (other.position, other.heading.languages) == (rule.position, heading.languages)
+        ]
         if len(variants) > 1:
             parts.append(f"alternative {variants.index(rule) + 1} of {len(variants)}")
         yield ", ".join(parts) + _place(rule.position), rule.structure
 
 
 def _signs(grammar: Grammar, name: str) -> Iterator[tuple[str, FeatureStructure]]:
-    from tfs.text.names import fold
-
     for listing in grammar.internal.catalogue.named(fold(name)):
         yield listing.label + _place(listing.position), listing.structure
 
 
 def _expression(grammar: Grammar, source: Source) -> tuple[str, FeatureStructure]:
-    """A type expression. A single word that is none may be a misspelt type or a misspelt rule."""
-    from tfs.errors import Diagnostic, ReadError, suggestion
-    from tfs.text.names import fold, spell
-
+    """Read a type expression. If a single name is unknown, suggest the closest type, entry, rule or relation."""
     name = fold(source.text)
     try:
         type_ = grammar.type(source.text)
     except ReadError:
         if spell(name) != name and not name.isdigit():
             raise
-        known = {*(one.text for one in grammar.hierarchy.types), *(rule.name for rule in grammar.rules())}
+        known = {*(declared.text for declared in grammar.hierarchy.types), *(rule.name for rule in grammar.rules())}
         known.update(relation.key[0] for relation in grammar.relations())
         known.update(grammar.internal.catalogue.names())
         raise ReadError(Diagnostic(f"there is no type or rule {name}", hint=suggestion(name, known))) from None
