@@ -23,7 +23,7 @@ check() {
     echo "-- $2 on $(python --version): expecting $1 (at $SECONDS s)"
     pip install --quiet --no-compile "$2"
     tfs --version | grep -w "$1"
-    python source/scripts/check_installed_files.py source "$1"
+    python source/scripts/installed_files.py source "$1"
     tfs transfer -g source/examples/termin/termin.tfs --input source/examples/termin/input.umrs --report "$1.html"
     grep -q "with a result" "$1.html"
     python - <<'PYTHON'

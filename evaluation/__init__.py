@@ -1,0 +1,1 @@
+"""Evaluations of `tfs` on data that is kept outside the repository. `python -m evaluation --help` lists them."""

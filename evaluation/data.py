@@ -1,0 +1,20 @@
+"""The folder of cases and public corpora, and the files in it."""
+
+from __future__ import annotations
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+Case = dict[str, Any]
+
+
+def default_folder() -> Path:
+    """The folder that `TFS_DATA` names, or else the folder `shared` beside the checkout."""
+    return Path(os.environ.get("TFS_DATA") or Path(__file__).resolve().parents[2] / "shared")
+
+
+def read_cases(path: Path) -> list[Case]:
+    """The cases of a file that has one JSON object on each line."""
+    return [json.loads(line) for line in path.read_text(encoding="utf-8").splitlines() if line.strip()]
