@@ -122,7 +122,7 @@ def assert_alike(expected, grammars):
 
 @pytest.mark.parametrize("names", [pytest.param(PAIRS[0], marks=pytest.mark.slow), *PAIRS[1:]], ids=" ".join)
 def test_fresh_grammars(names, monkeypatch):
-    monkeypatch.setattr(signature, "_QUICK_VALUES", 3)  # so that both tables of values are used
+    monkeypatch.setattr(signature, "_ATOMS_IN_DICTIONARY", 3)  # so that both tables of values are used
     expected = work(load(names))
     assert sum(isinstance(one, list) and bool(one) for one in expected) > len(expected) / 2
     assert_alike(expected, load(names))

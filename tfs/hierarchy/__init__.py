@@ -1,1 +1,1 @@
-"""Types as sets: meet, join, complement and subsumption."""
+"""Type hierarchies. A type denotes a set of objects, so meet is intersection and subsumption is inclusion."""

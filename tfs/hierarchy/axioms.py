@@ -11,7 +11,7 @@ from tfs.errors import Position
 
 
 class Name(NamedTuple):
-    """A declared type. It is shared if `language` is None."""
+    """The name of a declared type. All languages share the type if `language` is None."""
 
     text: str
     language: str | None = None
@@ -19,7 +19,7 @@ class Name(NamedTuple):
 
 @frozen
 class Formula:
-    """An intersection, union or complement, or the part of its one operand that lies in `language`."""
+    """An intersection (`&`), a union (`;`), a complement (`~`), or a type restricted to `language` (`/`)."""
 
     operator: Literal["&", ";", "~", "/"]
     operands: tuple[Expression, ...] = ()
@@ -52,12 +52,12 @@ class Axiom:
     position: Position | None = None
 
     def names(self) -> list[Name]:
-        """Every name in the axiom, in order."""
+        """Return every type name in the axiom, from left to right."""
         return [name for expression in (self.whole, *self.parts) for name in names_in(expression)]
 
 
 def names_in(expression: Expression) -> Iterator[Name]:
-    """Every name in an expression, in order."""
+    """Yield every type name in an expression, from left to right."""
     if isinstance(expression, Name):
         yield expression
     else:

@@ -1,4 +1,4 @@
-"""What the rest of the engine knows of a hierarchy. A type is an integer, valid within one hierarchy object."""
+"""The interface of all type hierarchies. A type is an integer that is valid within one hierarchy object."""
 
 from __future__ import annotations
 
@@ -13,23 +13,23 @@ from tfs.text.names import spell
 TOP = 0
 BOTTOM = -1
 ANY_LANGUAGE = ""
-"""At the end of the languages that a name is read in: else the only one that has it."""
+"""Ends the `reading` languages of `Hierarchy.find` to admit any name that only one language declares."""
 
 
 class TypeIndex(ABC):
-    """A set of types that finds those related to a given type without trying each."""
+    """A set of types that can be searched by subsumption or overlap without testing each type."""
 
     @abstractmethod
     def above(self, type_: int) -> Sequence[int]:
-        """The indexed types that subsume `type_`."""
+        """Return the indexed types that subsume `type_`."""
 
     @abstractmethod
     def overlapping(self, type_: int) -> Sequence[int]:
-        """The indexed types whose meet with `type_` is not empty."""
+        """Return the indexed types that unify with `type_`."""
 
 
 class Hierarchy(ABC):
-    """A lattice of types, in which equal types have the same number. It can be used from several threads."""
+    """A lattice of types, in which equal types have the same number. Several threads may use one hierarchy."""
 
     string: int
     integer: int
@@ -39,13 +39,13 @@ class Hierarchy(ABC):
 
     def __init__(self) -> None:
         self.types: dict[Name, int] = {}
-        """Every declared name, but for `top`."""
+        """The type of each declared name. `top` is not listed."""
         self.positions: MutableMapping[Name, Position] = {}
         """Where each name is first declared. Built-in names have no position."""
         self.members: frozenset[Name] = frozenset()
-        """The names that are declared with `:`."""
+        """The names that are declared with `:`, as in `monday : weekday`. Any two members are disjoint."""
         self.languages: dict[str, int] = {}
-        """For each language, the type of everything in it."""
+        """For each language, the type of all objects in that language."""
         self._homonyms: dict[str, tuple[Name, ...]] = {}
         self._names: dict[int, Name] = {}
 
@@ -56,46 +56,56 @@ class Hierarchy(ABC):
 
     @abstractmethod
     def meet(self, a: int, b: int) -> int:
-        """The intersection, or BOTTOM."""
+        """Return the greatest lower bound of two types, which is BOTTOM if they are disjoint."""
 
     @abstractmethod
     def join(self, *types: int) -> int:
-        """The most specific type that subsumes them all."""
+        """Return the most specific type that subsumes all the given types."""
 
     @abstractmethod
     def complement(self, type_: int) -> int:
-        """Everything else, or BOTTOM."""
+        """Return the type of all objects outside `type_`, which is BOTTOM if there are none."""
 
     @abstractmethod
     def subsumes(self, general: int, specific: int) -> bool:
-        """Whether the first type includes the second."""
+        """Return whether every object of type `specific` is also of type `general`."""
 
     @abstractmethod
     def describe(self, type_: int) -> str:
-        """A type expression that denotes the type: its name if it has one."""
+        """Return the type's name or, if the type has no name, a type expression that denotes it."""
 
     @abstractmethod
     def index(self, types: Iterable[int]) -> TypeIndex:
-        """An index over some types."""
+        """Return an index over the given types."""
 
     def name_of(self, type_: int) -> Name | None:
-        """The first declared name that denotes exactly this type."""
+        """Return the first declared name that denotes exactly this type, if there is one."""
         return self._names.get(type_)
 
+    def language_of(self, type_: int) -> str | None:
+        """Return the language that a type belongs to, or None if the type is shared between languages."""
+        return next((name for name, everything in self.languages.items() if self.subsumes(everything, type_)), None)
+
     def homonyms(self, text: str) -> tuple[Name, ...]:
-        """The declared names with this folded spelling: one shared name, or one for each language that has it."""
+        """Return the names with a case-folded spelling: one shared name, or one for each language that has it."""
         return self._homonyms.get(text, ())
 
     def spelling(self, name: Name) -> str:
-        """A name as a term writes it, with its language where it would be ambiguous without."""
+        """Return a name as terms write it: as `de/okay` if several languages have the name, else as `okay`."""
         if name.language is None or len(self._homonyms[name.text]) == 1:
             return spell(name.text)
         return f"{spell(name.language)}/{spell(name.text)}"
 
     def find(self, text: str, language: str | None = None, reading: Sequence[str] = ()) -> int:
-        """The type that a folded name denotes, written as `language/text` or read in the first fitting language.
+        """Return the type that a case-folded name denotes.
 
-        Raises `NotFoundError`, whose arguments are a message and a hint or None.
+        Args:
+            text: The name, without any language.
+            language: The language that the name is qualified with, as in `de/okay`.
+            reading: The languages in which to look for an unqualified name, in order.
+
+        Raises:
+            NotFoundError: The name is unknown or ambiguous. The error's arguments are a message and a hint or None.
         """
         if language is not None and language not in self.languages:
             raise NotFoundError(f"unknown language {language}", suggestion(language, self.languages))

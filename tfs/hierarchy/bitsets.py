@@ -1,4 +1,4 @@
-"""Sets of small numbers as the bits of one integer."""
+"""Bit sets: a set of small numbers is one integer, in which bit n is 1 if n is in the set."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 
 
 def mask_of(numbers: Iterable[int]) -> int:
-    """The set of some numbers."""
+    """Return the bit set of the given numbers."""
     mask = 0
     for number in numbers:
         mask |= 1 << number
@@ -14,12 +14,12 @@ def mask_of(numbers: Iterable[int]) -> int:
 
 
 def first(count: int) -> int:
-    """The set of the numbers below `count`. In compiled code, `1 << len(...)` would be a C shift, and overflow."""
+    """Return the bit set of the numbers below `count`. Written inline, this shift would overflow in compiled code."""
     return (1 << count) - 1
 
 
 def bits(mask: int) -> Iterator[int]:
-    """The members of a set, in ascending order."""
+    """Yield the members of a bit set in ascending order."""
     while mask:
         lowest = mask & -mask
         yield lowest.bit_length() - 1

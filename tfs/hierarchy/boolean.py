@@ -1,4 +1,9 @@
-"""A hierarchy whose types are all Boolean combinations of its names, compared exactly under its axioms."""
+"""The hierarchy of a `.tfs` grammar, whose types are all Boolean combinations of the declared names.
+
+`model` computes the set of objects that each name denotes under the axioms. This module numbers such sets as they
+arise, so that equal types have equal numbers. After `mood = ind | subj | imp.`, the expression `mood & ~imp & ~ind`
+gets the number of `subj`.
+"""
 
 from __future__ import annotations
 
@@ -14,7 +19,7 @@ from tfs.hierarchy.axioms import Axiom, Name
 from tfs.hierarchy.base import BOTTOM, TOP, Hierarchy, TypeIndex
 from tfs.hierarchy.bitsets import bits, first
 from tfs.hierarchy.diagram import FALSE
-from tfs.hierarchy.emptiness import culprits
+from tfs.hierarchy.emptiness import responsible_axioms
 from tfs.hierarchy.model import Model, connect
 from tfs.hierarchy.naming import Namer
 from tfs.hierarchy.sets import Algebra, Set
@@ -24,7 +29,7 @@ _EMPTY_TYPES_EXPLAINED = 10
 
 
 class BooleanHierarchy(Hierarchy):
-    """The types of a `.tfs` grammar. Raises `GrammarError` if the axioms leave a name empty."""
+    """The types that some axioms define. The constructor raises `GrammarError` if a name denotes no object."""
 
     def __init__(
         self, names: Mapping[Name, Position | None], axioms: Sequence[Axiom], languages: Sequence[str], limit: int
@@ -33,7 +38,7 @@ class BooleanHierarchy(Hierarchy):
         self._lock = threading.RLock()
         self._sets: list[Set] = []
         self._numbers: dict[tuple[int, ...], int] = {}
-        self._recipes: dict[int, tuple[str, tuple[int, ...]]] = {}
+        self._derivations: dict[int, tuple[str, tuple[int, ...]]] = {}
         self._descriptions = {TOP: "top", BOTTOM: "~top"}
         self._namer: Namer | None = None
         # The cache leaves a `UserDict` packed until it is needed.
@@ -58,37 +63,42 @@ class BooleanHierarchy(Hierarchy):
     def _explain_emptiness(
         self, components: dict[Name, int], axioms: Sequence[Axiom], languages: Sequence[str], limit: int
     ) -> Iterable[Diagnostic]:
-        """One error for each cause: a type that is empty only because another one is gets none."""
+        """Yield an error for each cause of emptiness. A type that merely inherits its emptiness gets no error."""
         causes: list[set[Axiom]] = []
         empty = [name for name in self._general_first if self.types[name] == BOTTOM]
         # Subtypes of an empty type go last, so that they do not use up the searches that other causes need.
-        doomed = set(empty)
-        heirs = {axiom.whole for axiom in axioms if axiom.kind in ("subtype", "member") and axiom.parts[0] in doomed}
-        empty.sort(key=heirs.__contains__)
+        empty_names = set(empty)
+        subtypes_of_empty = {
+            axiom.whole for axiom in axioms if axiom.kind in ("subtype", "member") and axiom.parts[0] in empty_names
+        }
+        empty.sort(key=subtypes_of_empty.__contains__)
         for name in empty[:_EMPTY_TYPES_EXPLAINED]:
-            guilty = culprits(name, components, axioms, languages, limit)
-            if any(cause <= set(guilty) for cause in causes):
+            responsible = responsible_axioms(name, components, axioms, languages, limit)
+            if any(cause <= set(responsible) for cause in causes):
                 continue
-            causes.append(set(guilty))
-            others = dict.fromkeys(self.spelling(other) for axiom in guilty for other in axiom.names() if other != name)
+            causes.append(set(responsible))
+            others = dict.fromkeys(
+                self.spelling(other) for axiom in responsible for other in axiom.names() if other != name
+            )
             about = f" about {enumeration(list(others)[:8])}" if others else ""
-            places = dict.fromkeys(axiom.position for axiom in guilty if axiom.position)
+            places = dict.fromkeys(axiom.position for axiom in responsible if axiom.position)
             yield Diagnostic(
                 f"the type {self.spelling(name)} is empty: nothing satisfies the axioms{about}",
                 self.positions.get(name),
-                notes=tuple(Note("this axiom takes part", place) for place in places),
+                notes=tuple(Note("this axiom is one of them", place) for place in places),
             )
 
-    def _intern(self, one: Set, operator: str = "", operands: tuple[int, ...] = ()) -> int:
-        if one.is_empty:
+    def _intern(self, objects: Set, operator: str = "", operands: tuple[int, ...] = ()) -> int:
+        """Return the number of a set of objects. For a new set, record the operation that derived it."""
+        if objects.is_empty:
             return BOTTOM
-        key = (one.default, *chain.from_iterable(sorted(one.exceptions.items())))
+        key = (objects.default, *chain.from_iterable(sorted(objects.exceptions.items())))
         number = self._numbers.get(key)
         if number is None:
             number = len(self._sets)
-            self._sets.append(one)
+            self._sets.append(objects)
             if operator:
-                self._recipes[number] = (operator, operands)
+                self._derivations[number] = (operator, operands)
             self._numbers[key] = number
         return number
 
@@ -121,7 +131,9 @@ class BooleanHierarchy(Hierarchy):
         found = self._descriptions.get(type_)
         if found is None:
             with self._lock:
-                found = self._descriptions[type_] = self._short_description(type_) or self._follow_recipe(type_)
+                found = self._descriptions[type_] = self._short_description(type_) or self._describe_by_derivation(
+                    type_
+                )
         return found
 
     def _short_description(self, type_: int) -> str | None:
@@ -133,21 +145,21 @@ class BooleanHierarchy(Hierarchy):
             self._namer = Namer(self._algebra, self._sets[TOP], names, languages, self.spelling)
         return self._namer.describe(self._sets[type_])
 
-    def _follow_recipe(self, type_: int) -> str:
-        """The operations that first made the type: exact and compact where a normal form would be huge."""
+    def _describe_by_derivation(self, type_: int) -> str:
+        """Describe a type by the operations that first derived it, for cases where a normal form would be huge."""
         pieces: list[str] = []
         todo: list[int | str] = [type_]
         while todo:
             item = todo.pop()
             if isinstance(item, str):
                 pieces.append(item)
-            elif item not in self._recipes:
+            elif item not in self._derivations:
                 pieces.append(self.describe(item))
             else:
-                operator, operands = self._recipes[item]
+                operator, operands = self._derivations[item]
                 parts: list[int | str] = []
                 for operand in operands:
-                    bare = operand not in self._recipes or self._recipes[operand][0] in ("~", operator)
+                    bare = operand not in self._derivations or self._derivations[operand][0] in ("~", operator)
                     parts += [f" {operator} ", *([operand] if bare else ["(", operand, ")"])]
                 todo += reversed(["~", *parts[1:]] if operator == "~" else parts[1:])
         return "".join(pieces)
@@ -161,7 +173,7 @@ _SHARED_PARTS = ("_algebra", "_sets", "_lock")
 
 
 class _Index(TypeIndex):
-    """Files each type under the members that it singles out, so that a large lexicon is never scanned."""
+    """Indexes types by the members (such as predicates) that they name, so that a large lexicon is never scanned."""
 
     def __init__(
         self, hierarchy: Hierarchy, algebra: Algebra, sets: list[Set], lock: threading.RLock, types: Iterable[int]
@@ -179,7 +191,7 @@ class _Index(TypeIndex):
         self._overlapping: dict[int, Sequence[int]] = {}
 
     def __getstate__(self) -> dict[str, Any]:
-        """An index may be pickled apart from its hierarchy, whose parts it must go on sharing."""
+        """Leave out the tables of the hierarchy, which an index that is pickled separately must still share."""
         state = {name: value for name, value in vars(self).items() if name not in _SHARED_PARTS}
         # Tuples load faster than lists.
         return state | {"_by_member": {member: tuple(types) for member, types in self._by_member.items()}}
@@ -193,10 +205,10 @@ class _Index(TypeIndex):
                 self._above[type_] = self._find_above(self._sets[type_])
         return self._above[type_]
 
-    def _find_above(self, one: Set) -> Sequence[int]:
+    def _find_above(self, objects: Set) -> Sequence[int]:
         algebra, sets = self._algebra, self._sets
-        member = None if one.default != FALSE else min(one.exceptions)
-        diagram = one.default if member is None else one.exceptions[member]
+        member = None if objects.default != FALSE else min(objects.exceptions)
+        diagram = objects.default if member is None else objects.exceptions[member]
         if diagram not in self._above_diagram:
             true = algebra.diagrams.witness(diagram)
             self._above_diagram[diagram] = [
@@ -205,28 +217,30 @@ class _Index(TypeIndex):
                 if algebra.diagrams.holds(sets[type_].default, true)
                 and algebra.includes(Set(sets[type_].default), Set(diagram))
             ]
-        special = [] if member is None else self._by_member.get(member, [])
+        naming_member = [] if member is None else self._by_member.get(member, [])
         candidates = self._above_diagram[diagram]
-        if member is not None and len(one.exceptions) == 1 and not special:
+        if member is not None and len(objects.exceptions) == 1 and not naming_member:
             return candidates
-        return [type_ for type_ in dict.fromkeys([*candidates, *special]) if algebra.includes(sets[type_], one)]
+        return [
+            type_ for type_ in dict.fromkeys([*candidates, *naming_member]) if algebra.includes(sets[type_], objects)
+        ]
 
     def overlapping(self, type_: int) -> Sequence[int]:
         if type_ not in self._overlapping:
-            one, candidates = self._sets[type_], self._types
-            if one.default == FALSE:
-                special = [other for member in one.exceptions for other in self._by_member.get(member, ())]
-                candidates = list(dict.fromkeys(self._general_near(one) + special))
-            elif not one.exceptions:
-                special = [other for others in self._by_member.values() for other in others]
-                near = {*self._general_near(one), *special}
+            objects, candidates = self._sets[type_], self._types
+            if objects.default == FALSE:
+                naming_member = [other for member in objects.exceptions for other in self._by_member.get(member, ())]
+                candidates = list(dict.fromkeys(self._general_candidates(objects) + naming_member))
+            elif not objects.exceptions:
+                naming_member = [other for others in self._by_member.values() for other in others]
+                near = {*self._general_candidates(objects), *naming_member}
                 candidates = [other for other in self._types if other in near]
             self._overlapping[type_] = [other for other in candidates if self._hierarchy.meet(other, type_) != BOTTOM]
         return self._overlapping[type_]
 
-    def _general_near(self, one: Set) -> list[int]:
-        """The general types, less those whose default forces a variable the other way than the set's one diagram."""
-        if len(one.exceptions) > 1:
+    def _general_candidates(self, objects: Set) -> list[int]:
+        """Return the types that name no member, except those that a single variable proves disjoint from `objects`."""
+        if len(objects.exceptions) > 1:
             return self._general
         forced = self._algebra.diagrams.forced
         if self._forcing is None:
@@ -236,6 +250,6 @@ class _Index(TypeIndex):
                     forcing[literal] |= 1 << number
             self._forcing = forcing
         near = first(len(self._general))
-        for variable, value in forced(next(iter(one.exceptions.values()), one.default)):
+        for variable, value in forced(next(iter(objects.exceptions.values()), objects.default)):
             near &= ~self._forcing.get((variable, not value), 0)
         return [self._general[number] for number in bits(near)]

@@ -1,4 +1,9 @@
-"""Reduced ordered binary decision diagrams (Bryant 1986): equal Boolean functions are the same integer."""
+"""Reduced ordered binary decision diagrams (Bryant 1986), in which equal Boolean functions are the same integer.
+
+A diagram is FALSE, TRUE or a node `(variable, low, high)`, which means "if the variable then high, else low". So `x and
+y` is `(x, FALSE, (y, FALSE, TRUE))`. Each node is stored once. An operation on two diagrams splits both on their first
+variable, and combines the two low branches and the two high branches.
+"""
 
 from __future__ import annotations
 
@@ -15,7 +20,7 @@ _MEMO_SIZE = 1_000_000
 
 
 class Diagrams:
-    """A store of diagrams that share their nodes. Variables are integers; the smaller stands higher."""
+    """A store of diagrams that share their nodes. Variables are integers, and smaller ones are nearer the root."""
 
     def __init__(self, limit: int) -> None:
         self._limit = limit
@@ -27,7 +32,7 @@ class Diagrams:
         return {**self.__dict__, "_memo": {}}
 
     def node(self, variable: int, low: int, high: int) -> int:
-        """The function that is `high` where `variable` is true, and `low` elsewhere."""
+        """Return the function that is `high` where `variable` is true, and `low` elsewhere."""
         if low == high:
             return low
         key = (variable, low, high)
@@ -41,7 +46,7 @@ class Diagrams:
         return found
 
     def code(self, variables: Sequence[int], number: int, or_more: bool = False) -> int:
-        """The function that holds where `variables`, read as binary digits, spell `number`."""
+        """Return the function "the variables, read as binary digits, spell `number`" (or more, with `or_more`)."""
         result = TRUE
         for variable in reversed(variables):
             if number & 1:
@@ -52,7 +57,7 @@ class Diagrams:
         return result
 
     def apply(self, operation: int, left: int, right: int) -> int:
-        """`left` AND, OR or WITHOUT `right`."""
+        """Return `left` AND, OR or WITHOUT `right`."""
         result = self._known(operation, left, right)
         if result is not None:
             return result
@@ -98,7 +103,7 @@ class Diagrams:
         return self._memo.get((operation, f, g))
 
     def witness(self, function: int) -> frozenset[int]:
-        """The true variables of the least assignment that satisfies `function`, which must not be FALSE."""
+        """Return the true variables of the least assignment that satisfies a function other than FALSE."""
         true = []
         while function > TRUE:
             variable, low, high = self._nodes[function]
@@ -108,7 +113,7 @@ class Diagrams:
         return frozenset(true)
 
     def forced(self, function: int) -> Iterator[tuple[int, bool]]:
-        """The variables that `function` leaves only one value, with that value, as far as its first real choice."""
+        """Yield the variables whose value a function forces, with that value, up to its first free choice."""
         while function > TRUE:
             variable, low, high = self._nodes[function]
             if FALSE not in (low, high):
@@ -117,7 +122,7 @@ class Diagrams:
             function = high if low == FALSE else low
 
     def holds(self, function: int, true: Container[int]) -> bool:
-        """The value of `function` when just the variables in `true` are true."""
+        """Return the value of `function` when exactly the variables in `true` are true."""
         nodes = self._nodes
         while function > TRUE:
             variable, low, high = nodes[function]

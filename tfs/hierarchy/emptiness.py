@@ -1,4 +1,4 @@
-"""Which axioms make a type empty."""
+"""Finding the axioms that make a type empty, for the error message."""
 
 from __future__ import annotations
 
@@ -9,10 +9,10 @@ from tfs.hierarchy.axioms import Axiom, Name
 from tfs.hierarchy.model import Model
 
 
-def culprits(
+def responsible_axioms(
     name: Name, components: dict[Name, int], axioms: Sequence[Axiom], languages: Sequence[str], limit: int
 ) -> list[Axiom]:
-    """Axioms that leave `name` empty, and of which none can be spared."""
+    """Return a minimal set of axioms under which `name` denotes no object."""
 
     def empties(chosen: list[Axiom]) -> bool:
         names = [name, *(other for axiom in chosen for other in axiom.names())]
@@ -35,7 +35,7 @@ def culprits(
 
 
 def _nearest_first(name: Name, axioms: Sequence[Axiom]) -> list[Axiom]:
-    """The axioms connected to `name`. Those that only add a leaf come last: in a lexicon they are nearly all."""
+    """Return the axioms connected to `name`, the nearest first. The many that only add a leaf type come last."""
     about: dict[Name, list[Axiom]] = defaultdict(list)
     for axiom in axioms:
         for other in axiom.names():

@@ -1,10 +1,11 @@
-"""From axioms to the set that each name denotes.
+"""Computing from the type axioms the set of objects that each name denotes.
 
-Spending a variable on every name, and conjoining all axioms, makes each type as large as the whole hierarchy. Most
-axioms can instead be read as definitions: a subtype is its parent and one fresh variable, and the parts of a partition
-are their whole and a binary code over fresh variables. Every model of a definition is reached by some assignment, so
-nothing is lost. Only the axioms that are left over, because their names are defined otherwise, are conjoined; they
-make the `universe`, which is small or trivial for most hierarchies.
+A Boolean variable for every name, with all axioms conjoined, would make each type as large as the whole hierarchy. So
+axioms are read as definitions where possible. `holiday < time` defines `holiday` as `time` and a fresh variable x. `num
+= sg | pl` defines `sg` as `num and not y`, and `pl` as `num and y`. This loses no model of the axioms.
+
+An axiom is *residual* if its names are already defined by other axioms. The objects that satisfy all residual axioms
+form the *universe*, whose diagram is small or trivial for most hierarchies.
 """
 
 from __future__ import annotations
@@ -22,7 +23,7 @@ _DEEP = 64
 
 
 def connect(names: Iterable[Name], axioms: Iterable[Axiom]) -> dict[Name, int]:
-    """Number the components: two names are in one if a chain of axioms connects them."""
+    """Return the number of each name's component. Names are in one component if a chain of axioms connects them."""
     leader = {name: name for name in names}
 
     def find(name: Name) -> Name:
@@ -40,7 +41,7 @@ def connect(names: Iterable[Name], axioms: Iterable[Axiom]) -> dict[Name, int]:
 
 @define(eq=False)
 class _Definition:
-    """Names that get their sets together: from one axiom, or from their supertypes alone if `axiom` is None."""
+    """Names that are defined together: by one axiom, or by their supertypes alone if `axiom` is None."""
 
     names: Sequence[Name]
     axiom: Axiom | None = None
@@ -48,7 +49,7 @@ class _Definition:
 
 
 class Model:
-    """The sets of a hierarchy's names. Each is yet to be intersected with `universe`."""
+    """The set that each name denotes. The caller must still intersect these `sets` with the `universe`."""
 
     def __init__(self, components: dict[Name, int], axioms: Sequence[Axiom], languages: Sequence[str], limit: int):
         self.algebra = Algebra(limit)
@@ -58,22 +59,22 @@ class Model:
         self._variables = range(0)
         self._depths: dict[Name, int] = {}
         # One code more than there are components: nothing exhausts `top`. Likewise some objects have no language.
-        self._component_variables = self._fresh(max(components.values(), default=0) + 2)
-        language_variables = self._fresh(len(languages) + 1)
+        self._component_variables = self._fresh_variables(max(components.values(), default=0) + 2)
+        language_variables = self._fresh_variables(len(languages) + 1)
         code = self.algebra.diagrams.code
         self.languages = {name: Set(code(language_variables, n + 1)) for n, name in enumerate(languages)}
-        self._homes: dict[tuple[int, str | None], Set] = {}
-        self._bounds: dict[Name, list[Axiom]] = defaultdict(list)
-        self._left_over: list[Axiom] = []
+        self._domains: dict[tuple[int, str | None], Set] = {}
+        self._supertype_axioms: dict[Name, list[Axiom]] = defaultdict(list)
+        self._residual: list[Axiom] = []
         self._define_in_order(self._read_as_definitions(axioms))
-        violations = [*map(self._violations, self._left_over), self._built_in_overlap()]
+        violations = [*map(self._violations, self._residual), self._built_in_overlap()]
         self.universe = self.algebra.without(EVERYTHING, self.algebra.join_all(violations))
 
-    def _fresh(self, codes: int, depth: int = 0) -> range:
-        """Enough new variables to tell `codes` cases apart.
+    def _fresh_variables(self, codes: int, depth: int = 0) -> range:
+        """Return enough new variables to distinguish `codes` cases.
 
-        Below the older variables, they keep unions of types small, but each type then repeats the diagram of its
-        parent. Deep in a hierarchy that costs more, so there they go above.
+        New variables normally follow the old ones, which keeps unions small but makes each type repeat its parent's
+        diagram. Deep in a hierarchy the repetition costs more, so there the new variables come first.
         """
         start, stop, count = self._variables.start, self._variables.stop, (codes - 1).bit_length()
         if depth > _DEEP:
@@ -82,13 +83,13 @@ class Model:
         self._variables = range(start, stop + count)
         return range(stop, stop + count)
 
-    def _home(self, name: Name, language: str | None) -> Set:
-        """Where an axiom about `name` holds: in the name's component, and in the axiom's language."""
+    def _domain(self, name: Name, language: str | None) -> Set:
+        """Return the objects that an axiom about `name` applies to: those of its component and of `language`."""
         key = (self._components[name], language)
-        if key not in self._homes:
-            home = Set(self.algebra.diagrams.code(self._component_variables, key[0]))
-            self._homes[key] = home if language is None else self.algebra.meet(home, self.languages[language])
-        return self._homes[key]
+        if key not in self._domains:
+            domain = Set(self.algebra.diagrams.code(self._component_variables, key[0]))
+            self._domains[key] = domain if language is None else self.algebra.meet(domain, self.languages[language])
+        return self._domains[key]
 
     def _evaluate(self, expression: Expression) -> Set:
         if isinstance(expression, Name):
@@ -103,15 +104,17 @@ class Model:
         return self.algebra.meet_all(operands)
 
     def _read_as_definitions(self, axioms: Sequence[Axiom]) -> list[_Definition]:
-        """Give each name to one definition, and leave over the axioms that define nothing."""
+        """Assign each name to one definition, and record as residual the axioms that define nothing."""
         for axiom in axioms:
             if axiom.kind == "member" and isinstance(axiom.whole, Name):
                 self.members.setdefault(axiom.whole, len(self.members))
-        taken = {name for axiom in axioms if axiom.kind == "member" for name in self._own(axiom, [axiom.whole])}
+        taken = {
+            name for axiom in axioms if axiom.kind == "member" for name in self._definable_names(axiom, [axiom.whole])
+        }
         definitions: list[_Definition] = []
 
         def take(axiom: Axiom, expressions: Sequence[Expression]) -> bool:
-            names = self._own(axiom, expressions)
+            names = self._definable_names(axiom, expressions)
             if not names or len(set(names)) < len(names) or not taken.isdisjoint(names):
                 return False
             taken.update(names)
@@ -119,43 +122,43 @@ class Model:
             return True
 
         self._true_members = frozenset(taken)
-        # Partitions go first: one that is left over costs more than any other axiom.
+        # Partitions go first, because a residual partition costs more than any other residual axiom.
         for axiom in sorted(axioms, key=lambda axiom: axiom.kind != "partition"):
             if axiom.kind in ("subtype", "member"):
-                own = self._own(axiom, [axiom.whole])
-                (self._bounds[own[0]] if own else self._left_over).append(axiom)
+                own = self._definable_names(axiom, [axiom.whole])
+                (self._supertype_axioms[own[0]] if own else self._residual).append(axiom)
             elif axiom.kind == "equal":
                 if not take(axiom, [axiom.whole]):
-                    self._left_over.append(axiom)
+                    self._residual.append(axiom)
             elif not take(axiom, axiom.parts):
                 union = Axiom("equal", axiom.whole, (Formula(";", axiom.parts),), axiom.language)
                 if axiom.kind == "partition" and take(union, [axiom.whole]):
-                    self._left_over.append(Axiom("disjoint", TOP, axiom.parts, axiom.language))
+                    self._residual.append(Axiom("disjoint", TOP, axiom.parts, axiom.language))
                 else:
-                    self._left_over.append(axiom)
+                    self._residual.append(axiom)
         defined = {name for definition in definitions for name in definition.names}
         return definitions + [_Definition([name]) for name in self._components if name not in defined]
 
     @staticmethod
-    def _own(axiom: Axiom, expressions: Sequence[Expression]) -> list[Name]:
-        """The expressions, if all are names about which the axiom holds everywhere."""
-        names = [one for one in expressions if isinstance(one, Name) and axiom.language in (None, one.language)]
+    def _definable_names(axiom: Axiom, expressions: Sequence[Expression]) -> list[Name]:
+        """Return the expressions if all of them are names for which the axiom holds in every language, else none."""
+        names = [name for name in expressions if isinstance(name, Name) and axiom.language in (None, name.language)]
         return names if len(names) == len(expressions) else []
 
     def _define_in_order(self, definitions: list[_Definition]) -> None:
-        """Depth first from the roots, which keeps the variables of a subtree together and the diagrams small.
+        """Define the names depth first from the roots, which keeps a subtree's variables adjacent and diagrams small.
 
-        The names of a left-over axiom are defined together too: the universe can double with each such axiom that
-        has variables both above and below some level.
+        The names of a residual axiom are also defined together, because each such axiom whose variables lie far apart
+        can double the size of the universe.
         """
         owners = {name: definition for definition in definitions for name in definition.names}
-        ties = self._ties(owners)
-        hurried: set[_Definition] = set()
-        users: dict[Name, list[_Definition]] = defaultdict(list)
+        ties = self._residual_groups(owners)
+        prerequisites_queued: set[_Definition] = set()
+        dependents: dict[Name, list[_Definition]] = defaultdict(list)
         for definition in definitions:
             definition.needs = {name for expression in self._inputs(definition) for name in names_in(expression)}
             for name in definition.needs:
-                users[name].append(definition)
+                dependents[name].append(definition)
         ready = [definition for definition in reversed(definitions) if not definition.needs]
         waiting = iter(definitions)
         while len(self.sets) < len(self._components):
@@ -164,28 +167,30 @@ class Model:
                 if definition.names[0] in self.sets:
                     continue
                 if definition.needs:
-                    if definition not in hurried:
-                        hurried.add(definition)
-                        ready += (owners[name] for one in self._inputs(definition) for name in names_in(one))
+                    if definition not in prerequisites_queued:
+                        prerequisites_queued.add(definition)
+                        ready += (
+                            owners[name] for expression in self._inputs(definition) for name in names_in(expression)
+                        )
                     continue
                 self._define(definition)
             else:
-                definition = next(one for one in waiting if one.names[0] not in self.sets)
+                definition = next(pending for pending in waiting if pending.names[0] not in self.sets)
                 self._break_cycle(definition)
             for name in reversed(definition.names):
-                for user in reversed(users.pop(name, [])):
-                    user.needs.discard(name)
-                    if not user.needs:
-                        ready.append(user)
+                for dependent in reversed(dependents.pop(name, [])):
+                    dependent.needs.discard(name)
+                    if not dependent.needs:
+                        ready.append(dependent)
             for name in definition.names:
                 for tied in ties.pop(name, []):
                     ready += (owners[other] for other in reversed(tied))
                     tied.clear()
 
-    def _ties(self, owners: dict[Name, _Definition]) -> dict[Name, list[list[Name]]]:
-        """For each name, the names of each left-over axiom that it is in, or that will be left over."""
-        axioms = list(self._left_over)
-        for name, bounds in self._bounds.items():
+    def _residual_groups(self, owners: dict[Name, _Definition]) -> dict[Name, list[list[Name]]]:
+        """Map each name to the lists of names that occur with it in an axiom that is or will become residual."""
+        axioms = list(self._residual)
+        for name, bounds in self._supertype_axioms.items():
             defining = owners[name].axiom
             if defining is not None and defining.kind != "disjoint":
                 axioms += bounds
@@ -197,48 +202,51 @@ class Model:
         return ties
 
     def _inputs(self, definition: _Definition) -> list[Expression]:
+        """Return the expressions whose names must be defined before a definition can be evaluated."""
         axiom = definition.axiom
         if axiom is None or axiom.kind == "disjoint":
-            return [bound.parts[0] for name in definition.names for bound in self._bounds.get(name, ())]
+            return [bound.parts[0] for name in definition.names for bound in self._supertype_axioms.get(name, ())]
         return [axiom.whole] if axiom.kind == "partition" else [axiom.parts[0]]
 
     def _break_cycle(self, definition: _Definition) -> None:
-        """Define names that wait for themselves as free, and leave their axioms over."""
+        """Define names that depend on themselves by fresh variables alone, and make their axioms residual."""
         if definition.axiom is not None:
-            self._left_over.append(definition.axiom)
+            self._residual.append(definition.axiom)
         for name in definition.names:
-            self._left_over += self._bounds.pop(name, [])
+            self._residual += self._supertype_axioms.pop(name, [])
             self._define(_Definition([name]))
 
     def _define(self, definition: _Definition) -> None:
         axiom, names, algebra = definition.axiom, definition.names, self.algebra
-        above = (self._depths.get(name, 0) for one in self._inputs(definition) for name in names_in(one))
+        above = (self._depths.get(name, 0) for expression in self._inputs(definition) for name in names_in(expression))
         depth = 1 + max(above, default=0)
         self._depths.update(dict.fromkeys(names, depth))
         if axiom is None and names[0] in self._true_members:
             selections = [Set(FALSE, {self.members[names[0]]: TRUE})]
         elif axiom is None or axiom.kind == "disjoint":
-            variables = self._fresh(len(names) + 1, depth)
+            variables = self._fresh_variables(len(names) + 1, depth)
             selections = [Set(algebra.diagrams.code(variables, n + 1)) for n in range(len(names))]
         elif axiom.kind == "partition":
-            variables, whole = self._fresh(len(names), depth), self._evaluate(axiom.whole)
+            variables, whole = self._fresh_variables(len(names), depth), self._evaluate(axiom.whole)
             codes = [algebra.diagrams.code(variables, n, or_more=n == len(names) - 1) for n in range(len(names))]
             selections = [algebra.meet(whole, Set(code)) for code in codes]
         else:
             selections = [self._evaluate(axiom.parts[0])]
         exact = axiom is not None and axiom.kind != "disjoint"
         for name, selection in zip(names, selections, strict=True):
-            bounds = self._bounds.pop(name, [])
+            bounds = self._supertype_axioms.pop(name, [])
             if exact:
-                self._left_over += bounds
+                self._residual += bounds
                 bounds = []
-            room = algebra.meet_all([self._home(name, name.language), *(self._evaluate(b.parts[0]) for b in bounds)])
-            self.sets[name] = algebra.meet(selection, room)
+            upper_bound = algebra.meet_all(
+                [self._domain(name, name.language), *(self._evaluate(b.parts[0]) for b in bounds)]
+            )
+            self.sets[name] = algebra.meet(selection, upper_bound)
         if exact and axiom is not None and any(name.language != axiom.language for name in names):
-            self._left_over.append(axiom)  # cutting a name down to its language may have broken the equation
+            self._residual.append(axiom)  # cutting a name down to its language may have broken the equation
 
     def _violations(self, axiom: Axiom) -> Set:
-        """The objects for which an axiom is false."""
+        """Return the objects for which an axiom is false."""
         algebra, names = self.algebra, axiom.names()
         whole, parts = self._evaluate(axiom.whole), [self._evaluate(part) for part in axiom.parts]
         union, overlap = algebra.join_and_overlap(parts)
@@ -249,9 +257,9 @@ class Model:
             faults.append(algebra.without(union, whole))
         if axiom.kind == "member" and isinstance(axiom.whole, Name):
             faults.append(algebra.without(whole, Set(FALSE, {self.members[axiom.whole]: TRUE})))
-        return algebra.meet(algebra.join_all(faults), self._home(names[0], axiom.language)) if names else Set(FALSE)
+        return algebra.meet(algebra.join_all(faults), self._domain(names[0], axiom.language)) if names else Set(FALSE)
 
     def _built_in_overlap(self) -> Set:
-        """Strings, integers and lists stay disjoint even where a user's axiom connects them."""
+        """Return the objects that are two of string, integer and list. No axiom of a user can admit these."""
         kinds = [self.sets[name] for name in (STRING, INTEGER, LIST) if name in self.sets]
         return self.algebra.join_and_overlap(kinds)[1]

@@ -1,4 +1,9 @@
-"""A short type expression for a set that has no name. It depends on the set alone, not on how the set was made."""
+"""Finding a short type expression for a type that has no name. The result depends only on the type's set of objects.
+
+The set is covered greedily with conjunctions: pick an object that is not covered yet, conjoin the names that are true
+of it, add negated names until the conjunction lies inside the set, and drop what is redundant. The complement is
+covered likewise, and the shorter expression wins, as `weekday & ~monday` does over a union of six days.
+"""
 
 from __future__ import annotations
 
@@ -17,17 +22,19 @@ _MOST_CANDIDATES = 200  # choosing among the names that are true of an object co
 
 
 class _Literal(NamedTuple):
+    """A name or a negated name, with the objects that it denotes."""
+
     rank: int
-    """General types come first."""
+    """The literal's place in an expression. General types come first."""
     text: str
     objects: Set
     is_shared_name: bool = False
     language: str | None = None
-    """Set if the literal is everything in a language."""
+    """The language, if the literal denotes all objects of one language."""
 
 
 class Namer:
-    """Covers a set with conjunctions of names and their complements."""
+    """Describes sets of objects by conjunctions of names and negated names."""
 
     def __init__(
         self,
@@ -56,12 +63,12 @@ class Namer:
         return _Literal(rank, self._spelling(name), objects, name.language is None)
 
     def describe(self, objects: Set) -> str | None:
-        """The shorter of a union, and of supertypes without a union. None if both would be long or costly."""
+        """Return the shorter of `a ; b` and `supertype & ~c`, or None if both would be long or costly to find."""
         algebra = self._algebra
         candidates = self._true_at(algebra.witness(objects))
         if candidates is None:
             return None
-        above = [one for one in candidates if algebra.includes(one.objects, objects)]
+        above = [literal for literal in candidates if algebra.includes(literal.objects, objects)]
         frame = self._meet(above)
         above = self._essential(above, frame, self._universe)
         options: list[tuple[int, str]] = []
@@ -70,21 +77,25 @@ class Namer:
             options.append((sum(map(len, union)), " ; ".join(map(_conjunction, union))))
         excluded = self._cover(algebra.without(frame, objects), frame)
         if excluded is not None:
-            parts = ([_conjunction(above)] if above else []) + [_negation(cube) for cube in excluded]
+            parts = ([_conjunction(above)] if above else []) + [_negation(conjunction) for conjunction in excluded]
             options.append((len(above) + sum(map(len, excluded)), " & ".join(parts)))
         return min(options, key=lambda option: option[0])[1] if options else None
 
     def _true_at(self, point: Point) -> list[_Literal] | None:
-        """The names that are true of an object, unless they are too many."""
+        """Return the names that are true of an object, or None if there are too many."""
         candidates = [*self._general, *map(self._literal, self._by_member.get(point.member, ()))]
-        true = list(islice((one for one in candidates if self._algebra.contains(one.objects, point)), _MOST_CANDIDATES))
-        return sorted(true, key=lambda one: one.rank) if len(true) < _MOST_CANDIDATES else None
+        true = list(
+            islice(
+                (literal for literal in candidates if self._algebra.contains(literal.objects, point)), _MOST_CANDIDATES
+            )
+        )
+        return sorted(true, key=lambda literal: literal.rank) if len(true) < _MOST_CANDIDATES else None
 
     def _meet(self, literals: Sequence[_Literal]) -> Set:
         return self._algebra.meet_all([self._universe, *(literal.objects for literal in literals)])
 
     def _essential(self, literals: list[_Literal], goal: Set, frame: Set) -> list[_Literal]:
-        """Drop literals, the last first, as long as their intersection with `frame` stays inside `goal`."""
+        """Drop literals, the last first, as long as the intersection of the rest with `frame` lies inside `goal`."""
         algebra = self._algebra
         before = [frame]
         for literal in literals[:-1]:
@@ -98,38 +109,38 @@ class Namer:
         return kept
 
     def _cover(self, goal: Set, frame: Set) -> list[list[_Literal]] | None:
-        """Conjunctions whose union is `goal` within `frame`, none of them redundant."""
+        """Return conjunctions whose union is `goal` within `frame`, and of which none is redundant."""
         algebra = self._algebra
-        cubes: list[list[_Literal]] = []
+        conjunctions: list[list[_Literal]] = []
         rest = goal
         while not rest.is_empty:
-            cube = self._cube_around(algebra.witness(rest), goal, frame)
-            if cube is None or len(cubes) == _MOST_ALTERNATIVES:
+            conjunction = self._conjunction_around(algebra.witness(rest), goal, frame)
+            if conjunction is None or len(conjunctions) == _MOST_ALTERNATIVES:
                 return None
-            cubes.append(cube)
-            rest = algebra.without(rest, self._meet(cube))
-        for cube in list(cubes):
-            others = [other for other in cubes if other is not cube]
+            conjunctions.append(conjunction)
+            rest = algebra.without(rest, self._meet(conjunction))
+        for conjunction in list(conjunctions):
+            others = [other for other in conjunctions if other is not conjunction]
             if algebra.includes(algebra.join_all([self._meet(other) for other in others]), goal):
-                cubes = others
-        return sorted(cubes, key=lambda cube: [literal.rank for literal in cube])
+                conjunctions = others
+        return sorted(conjunctions, key=lambda conjunction: [literal.rank for literal in conjunction])
 
-    def _cube_around(self, point: Point, goal: Set, frame: Set) -> list[_Literal] | None:
-        """The names true of `point`, and the complement of one name for each intruder that they let in."""
+    def _conjunction_around(self, point: Point, goal: Set, frame: Set) -> list[_Literal] | None:
+        """Return a conjunction that is true of `point` and lies inside `goal`, or None if it would be too long."""
         algebra = self._algebra
         literals = self._true_at(point)
         if literals is None:
             return None
-        intruders = algebra.without(algebra.meet(frame, self._meet(literals)), goal)
+        excess = algebra.without(algebra.meet(frame, self._meet(literals)), goal)
         for _ in range(4 * _MOST_ALTERNATIVES):
-            if intruders.is_empty:
+            if excess.is_empty:
                 return self._essential(literals, goal, frame)
-            others = self._true_at(algebra.witness(intruders))
+            others = self._true_at(algebra.witness(excess))
             if others is None:
                 return None
-            other = next(one for one in others if not algebra.contains(one.objects, point))
+            other = next(literal for literal in others if not algebra.contains(literal.objects, point))
             literals.append(_Literal(other.rank, f"~{other.text}", algebra.without(self._universe, other.objects)))
-            intruders = algebra.without(intruders, other.objects)
+            excess = algebra.without(excess, other.objects)
         return None
 
 

@@ -1,8 +1,9 @@
-"""The sets that Boolean types denote.
+"""The sets of objects that Boolean types denote, and the operations on them.
 
-An object is an assignment to the variables of a decision diagram, together with the member that it belongs to, if
-any. Members exclude one another, so they need no variables: a set is one diagram for the objects of most members,
-and a table of the members for which it is another.
+An object is an assignment to the variables of a decision diagram, together with at most one *member*, which is a type
+declared as in `monday : weekday`. Members exclude one another, so they need no variables. A set has one default
+diagram, and a table of the members for which the diagram differs. `weekday & ~monday` is the diagram of `weekday`, with
+the exception FALSE for `monday`.
 """
 
 from __future__ import annotations
@@ -26,12 +27,12 @@ class Set(NamedTuple):
         return self.default == FALSE and not self.exceptions
 
     def at(self, member: int) -> int:
-        """The diagram for the objects of one member."""
+        """Return the diagram for the objects of one member."""
         return self.exceptions.get(member, self.default)
 
 
 class Point(NamedTuple):
-    """One object."""
+    """One object: its member or NO_MEMBER, and the variables that are true of it."""
 
     member: int
     true: frozenset[int]
@@ -71,7 +72,7 @@ class Algebra:
         return self.without(b, a).is_empty
 
     def meet_all(self, sets: Sequence[Set]) -> Set:
-        """Pairwise, as in a tournament, so that many small sets do not cost the square of their number."""
+        """Intersect sets pairwise, as in a tournament, so that the cost is not quadratic in their number."""
         while len(sets) > 1:
             sets = [*map(self.meet, sets[::2], sets[1::2]), *sets[len(sets) & ~1 :]]
         return sets[0] if sets else EVERYTHING
@@ -80,8 +81,8 @@ class Algebra:
         return self.join_and_overlap(sets, overlap=False)[0]
 
     def join_and_overlap(self, sets: Sequence[Set], overlap: bool = True) -> tuple[Set, Set]:
-        """The objects in at least one of the sets, and those in at least two."""
-        pairs = [(one, EMPTY) for one in sets]
+        """Return the objects that are in at least one of the sets, and those that are in at least two."""
+        pairs = [(objects, EMPTY) for objects in sets]
         while len(pairs) > 1:
             merged = [
                 (self.join(a, b), self.join(self.join(a2, b2), self.meet(a, b)) if overlap else EMPTY)
@@ -90,10 +91,10 @@ class Algebra:
             pairs = merged + pairs[len(pairs) & ~1 :]
         return pairs[0] if pairs else (EMPTY, EMPTY)
 
-    def witness(self, one: Set) -> Point:
-        """An object of a set that is not empty; always the same one."""
-        member = NO_MEMBER if one.default != FALSE else min(one.exceptions)
-        return Point(member, self.diagrams.witness(one.at(member)))
+    def witness(self, objects: Set) -> Point:
+        """Return an object of a non-empty set. Equal sets give the same object."""
+        member = NO_MEMBER if objects.default != FALSE else min(objects.exceptions)
+        return Point(member, self.diagrams.witness(objects.at(member)))
 
-    def contains(self, one: Set, point: Point) -> bool:
-        return self.diagrams.holds(one.at(point.member), point.true)
+    def contains(self, objects: Set, point: Point) -> bool:
+        return self.diagrams.holds(objects.at(point.member), point.true)

@@ -13,11 +13,11 @@ from tfs.text.names import spell
 
 
 class TdlHierarchy(Hierarchy):
-    """A type is the set of its declared descendants, as bits (Aït-Kaci et al. 1989).
+    """Encodes each type as the bit set of its declared descendants (Aït-Kaci et al. 1989).
 
-    A greatest lower bound that has no name gets its number when it is first met, so no closure is computed.
-    `parents` has the top type first and every type after its parents. `built_in` names the types of strings,
-    integers, lists, non-empty lists and empty lists.
+    An unnamed greatest lower bound gets a number when it first arises, so the GLB closure is never computed. `parents`
+    lists the top type first, and every type after its parents. `built_in` names the types of strings, integers, lists,
+    non-empty lists and empty lists.
 
     >>> parents = {"*top*": [], "a": ["*top*"], "b": ["*top*"], "c": ["a", "b"], "d": ["a", "b"]}
     >>> hierarchy = TdlHierarchy(parents, {}, ["d"] * 5)
@@ -31,18 +31,18 @@ class TdlHierarchy(Hierarchy):
         super().__init__()
         self.numbers = {name: number for number, name in enumerate(parents)}
         self.declared = len(parents)
-        """The types with a lower number have a name."""
+        """The number of declared types. Types from this number on are unnamed greatest lower bounds."""
         self._lock = threading.Lock()
-        self._below = [1 << number for number in range(self.declared)]
-        self._above = list(self._below)
+        self._descendants = [1 << number for number in range(self.declared)]
+        self._ancestors = list(self._descendants)
         for name, number in self.numbers.items():
             self._declare(Name(name), number)
             for parent in parents[name]:
-                self._above[number] |= self._above[self.numbers[parent]]
+                self._ancestors[number] |= self._ancestors[self.numbers[parent]]
         for name, number in reversed(self.numbers.items()):
             for parent in parents[name]:
-                self._below[self.numbers[parent]] |= self._below[number]
-        self._interned = {below: number for number, below in enumerate(self._below)}
+                self._descendants[self.numbers[parent]] |= self._descendants[number]
+        self._interned = {below: number for number, below in enumerate(self._descendants)}
         self.positions = {Name(name): position for name, position in positions.items()}
         self.string, self.integer, self.list, self.cons, self.null = (self.numbers[name] for name in built_in)
 
@@ -54,40 +54,40 @@ class TdlHierarchy(Hierarchy):
             if number is None:
                 above = -1
                 for member in self._most_general(below):
-                    above &= self._above[member]
-                number = self._interned[below] = len(self._below)
-                self._above.append(above)
-                self._below.append(below)
+                    above &= self._ancestors[member]
+                number = self._interned[below] = len(self._descendants)
+                self._ancestors.append(above)
+                self._descendants.append(below)
             return number
 
     def _most_general(self, members: int) -> Iterator[int]:
         while members:
             member = (members & -members).bit_length() - 1
             yield member
-            members &= ~self._below[member]
+            members &= ~self._descendants[member]
 
     def _most_specific(self, members: int) -> Iterator[int]:
         while members:
             member = members.bit_length() - 1
             yield member
-            members &= ~self._above[member]
+            members &= ~self._ancestors[member]
 
     def ancestors(self, type_: int) -> int:
-        """The named types that subsume a type, as bits."""
-        return self._above[type_]
+        """Return the bit set of the declared types that subsume a type."""
+        return self._ancestors[type_]
 
     def meet(self, a: int, b: int) -> int:
-        return BOTTOM if BOTTOM in (a, b) else self._intern(self._below[a] & self._below[b])
+        return BOTTOM if BOTTOM in (a, b) else self._intern(self._descendants[a] & self._descendants[b])
 
     def join(self, *types: int) -> int:
         above = below = -1
         for type_ in types:
             if type_ != BOTTOM:
-                above &= self._above[type_]
+                above &= self._ancestors[type_]
         if above < 0:
             return BOTTOM
         for ancestor in self._most_specific(above):
-            below &= self._below[ancestor]
+            below &= self._descendants[ancestor]
         return self._intern(below)
 
     def complement(self, type_: int) -> int:
@@ -97,17 +97,18 @@ class TdlHierarchy(Hierarchy):
         if BOTTOM in (general, specific):
             return specific == BOTTOM
         if general < self.declared:
-            return bool(self._above[specific] >> general & 1)
-        return self._below[general] & self._below[specific] == self._below[specific]
+            return bool(self._ancestors[specific] >> general & 1)
+        return self._descendants[general] & self._descendants[specific] == self._descendants[specific]
 
     def overlap(self, a: int, b: int) -> bool:
-        """Whether two types have a meet, which this does not number."""
-        return bool(self._below[a] & self._below[b])
+        """Return whether two types unify, without giving their meet a number."""
+        return bool(self._descendants[a] & self._descendants[b])
 
     def describe(self, type_: int) -> str:
         if type_ == BOTTOM:
             return "~top"
-        return " & ".join(sorted(spell(self._names[one].text) for one in self._most_specific(self._above[type_])))
+        parents = self._most_specific(self._ancestors[type_])
+        return " & ".join(sorted(spell(self._names[parent].text) for parent in parents))
 
     def index(self, types: Iterable[int]) -> TypeIndex:
         return _Index(self, types)
@@ -132,5 +133,5 @@ class _Index(TypeIndex):
     def overlapping(self, type_: int) -> Sequence[int]:
         found = self._overlapping.get(type_)
         if found is None:
-            found = self._overlapping[type_] = [one for one in self._types if self._hierarchy.overlap(one, type_)]
+            found = self._overlapping[type_] = [other for other in self._types if self._hierarchy.overlap(other, type_)]
         return found

@@ -1,4 +1,4 @@
-"""The goals that remain. Every change is recorded, so that backtracking undoes it instead of copying the state."""
+"""The goals that a proof has yet to solve. Changes are logged, so that backtracking undoes them and copies nothing."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from tfs.logic.clauses import Relation
 
 
 class Goal:
-    """A call on nodes of a workspace: its arguments, then its result. `relation` is None for the built-in test."""
+    """A call whose `nodes` are its arguments and its result. `relation` is None for the built-in `subsumes`."""
 
     __slots__ = ("after", "before", "depth", "nodes", "pending", "position", "relation", "waits")
 
@@ -27,7 +27,7 @@ class Goal:
 
 
 class Agenda:
-    """Goals in their written order, as a doubly linked ring (Knuth 2000), and the nodes that each of them watches."""
+    """Goals in their written order, as a doubly linked ring (Knuth 2000), and the nodes that suspended goals watch."""
 
     def __init__(self) -> None:
         self._ring = Goal(None, (), None, 0)
@@ -49,11 +49,11 @@ class Agenda:
             action(subject)
 
     def forget(self) -> None:
-        """Drop the record of changes, when no choice is left to return to."""
+        """Drop the log of changes. The solver does so when no choice point is left to backtrack to."""
         self._log.clear()
 
     def replace(self, goal: Goal | None, successors: Iterable[Goal]) -> None:
-        """Put goals in the place of one that is solved, or at the end."""
+        """Replace a solved goal by its successors. If `goal` is None, add the successors at the end."""
         place = goal or self._ring
         for successor in successors:
             successor.before, successor.after = place.before, place
@@ -64,7 +64,7 @@ class Agenda:
             self._log.append((_link, goal))
 
     def suspend(self, goal: Goal, nodes: Iterable[int], waits: bool) -> None:
-        """Leave a goal alone until one of the nodes changes. One that `waits` is not even chosen."""
+        """Suspend a goal until one of the nodes changes. A goal that `waits` is also not chosen for branching."""
         if goal.waits != waits:
             _toggle(goal)
             self._log.append((_toggle, goal))
@@ -79,7 +79,7 @@ class Agenda:
         return bool(self._watchers)
 
     def woken(self, nodes: Iterable[int]) -> list[Goal]:
-        """The pending goals that watch any of the nodes."""
+        """Return the unsolved goals that watch any of the nodes."""
         return list(dict.fromkeys(goal for node in nodes for goal in self._watchers.get(node, ()) if goal.pending))
 
 

@@ -1,4 +1,8 @@
-"""Relations on integers and strings. Each stands for an endless table of facts, of which a goal gets those that fit."""
+"""The built-in relations on integers and strings.
+
+Each relation acts as an infinite table of facts, and a goal gets the facts that agree with its known values. So
+`plus(2, #x) & 5` gets the one fact `plus(2, 3) := 5`, whereas `plus(#x, #y) & 5` waits until more is known.
+"""
 
 from __future__ import annotations
 
@@ -13,11 +17,11 @@ from tfs.structure.kernel import Workspace
 from tfs.structure.signature import Signature
 
 Facts = Iterable[tuple[Any, Any, Any]] | None
-"""Both arguments and the result, for each solution. None while too little is known."""
+"""The two arguments and the result of each solution, or None while too few values are known."""
 
 _MOST_DIGITS = 4000  # as many as the language reads
 _TOO_LARGE = 10**_MOST_DIGITS
-# A value is kept as long as its grammar, so a long one counts as several steps.
+# A value occupies memory as long as its grammar is loaded, so a long value counts as several steps.
 _BYTES_PER_STEP = 64
 
 
@@ -71,7 +75,7 @@ BUILT_IN = (SUBSUMES, *_TABLES)
 
 
 class Builtin(Relation):
-    """`plus`, `times`, `less` or `concat`."""
+    """One of the relations `plus`, `times`, `less` and `concat`."""
 
     def __init__(self, signature: Signature, key: Key) -> None:
         super().__init__(signature, key, ())
@@ -80,7 +84,7 @@ class Builtin(Relation):
         self._type = signature.proper_type(self.some_value)
 
     def constrain(self, workspace: Workspace, nodes: Sequence[int]) -> bool:
-        """Say of a goal's nodes what holds whatever their values are."""
+        """Narrow a goal's nodes to `integer` or `string`, and return whether that succeeded."""
         if self._table is _less and not workspace.unify(nodes[0], nodes[2]):
             return False
         return all(workspace.narrow(node, self._type) for node in nodes)
@@ -88,7 +92,7 @@ class Builtin(Relation):
     def facts(
         self, workspace: Workspace, nodes: Sequence[int], position: Position, budget: Budget
     ) -> Iterator[Clause] | None:
-        """The solutions of a goal that has been constrained, or None if it must wait."""
+        """Return the solutions of a goal that `constrain` has accepted, or None if the goal must wait."""
         facts = self._table(*[self._signature.value_of(workspace.type_of(node)) for node in nodes])
         return None if facts is None else (self._clause(fact, position, budget) for fact in facts)
 
@@ -104,5 +108,5 @@ class Builtin(Relation):
 
 
 def builtins(signature: Signature) -> dict[Key, Relation]:
-    """The relations that a grammar has unless it defines its own."""
+    """Return the relations that a grammar has unless it defines its own of the same name and arity."""
     return {key: Builtin(signature, key) for key in _TABLES}

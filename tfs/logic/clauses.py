@@ -1,4 +1,8 @@
-"""Clauses, and the relations that they define, indexed by type through the hierarchy."""
+"""Definite clauses, and the relations that they define.
+
+A relation indexes its clauses at the paths where their heads differ most, by type and through the hierarchy. For
+`append(< >, #l)` and `append(< #x | #r >, #l)` that is the first argument, so a goal with `< >` tries only one clause.
+"""
 
 from __future__ import annotations
 
@@ -25,7 +29,7 @@ _INDEX_PATHS = 4
 
 
 class Clause(NamedTuple):
-    """A clause as one graph. `head` holds the offsets of its arguments and result; `goals` hold offsets too."""
+    """A clause as one graph. `head` has the offsets of the arguments and the result, and `goals` are the body."""
 
     graph: bytes
     head: tuple[int, ...]
@@ -34,12 +38,12 @@ class Clause(NamedTuple):
 
 
 def make_clause(workspace: Workspace, head: Sequence[int], calls: Sequence[Call], position: Position) -> Clause | None:
-    """A clause from nodes of a workspace, which is emptied. None if it has a cycle that the signature forbids."""
-    nodes = [*head, *(node for call in calls for node in (*call.arguments, call.result))]
+    """Make a clause from nodes of a workspace, and empty the workspace. Return None on a forbidden cycle."""
+    nodes = [*head, *(node for call in calls for node in call.nodes)]
     graph = workspace.extract(make_list(workspace, nodes))
     if graph is None:
         return None
-    workspace.undo(0)  # mounted first, a node's address is its offset
+    workspace.undo(0)  # in an empty workspace, a node's address equals its offset
     offsets = iter(items_of(workspace, workspace.copy_in(graph)))
     head = tuple(next(offsets) for _ in head)
     goals = (
@@ -48,17 +52,17 @@ def make_clause(workspace: Workspace, head: Sequence[int], calls: Sequence[Call]
     return Clause(graph, head, tuple(goals), position)
 
 
-class _Discriminator:
-    """Sorts clauses by the type that each has at one place of its head. A set of clauses is a bit mask."""
+class _PathIndex:
+    """Indexes clauses by the type that each has at one path of its head. Sets of clauses are bit sets."""
 
     def __init__(self, signature: Signature, argument: int, path: Path, types: dict[int, int], count: int) -> None:
         self.argument, self.path = argument, path
         self._signature = signature
         self._by_type: dict[int, int] = defaultdict(int)
-        self._silent = (1 << count) - 1
+        self._lacking_path = (1 << count) - 1
         for number, type_ in types.items():
             self._by_type[type_] |= 1 << number
-            self._silent ^= 1 << number
+            self._lacking_path ^= 1 << number
         self._by_kind: dict[int, int] = defaultdict(int)
         for type_, clauses in self._by_type.items():
             self._by_kind[signature.proper_type(type_)] |= clauses
@@ -66,10 +70,10 @@ class _Discriminator:
         self._found: dict[int, int] = {}
 
     def clauses(self, type_: int) -> int:
-        """The clauses whose type at this place overlaps a goal's."""
+        """Return the clauses whose type at this path unifies with `type_`, and those that lack the path."""
         found = self._found.get(type_)
         if found is None:
-            found = self._silent
+            found = self._lacking_path
             if type_ >= ATOM:
                 found |= self._by_type.get(type_, 0)
                 for above in self._index.above(self._signature.proper_type(type_)):
@@ -82,7 +86,7 @@ class _Discriminator:
 
 
 class Relation:
-    """The clauses of one name and arity. A goal waits until one of `triggers`, if there are any, subsumes it."""
+    """The clauses of one name and arity. If there are `triggers`, a goal is delayed until one of them subsumes it."""
 
     def __init__(self, signature: Signature, key: Key, clauses: Sequence[Clause], triggers: Sequence[Clause] = ()):
         self.key = key
@@ -90,23 +94,23 @@ class Relation:
         self.triggers = triggers
         self.called = {goal.relation for clause in clauses for goal in clause.goals}
         self._signature = signature
-        self._discriminators: list[_Discriminator] | None = None
+        self._indexes: list[_PathIndex] | None = None
 
     def candidates(self, workspace: Workspace, nodes: Sequence[int]) -> int:
-        """The clauses that the types in a goal do not rule out, as a bit mask."""
-        if self._discriminators is None:
-            self._discriminators = self._choose_places()
+        """Return the bit set of the clauses that the types in a goal do not rule out."""
+        if self._indexes is None:
+            self._indexes = self._build_indexes() if len(self.clauses) > 1 else []
         found = first(len(self.clauses))
-        for discriminator in self._discriminators:
-            node = workspace.follow(nodes[discriminator.argument], discriminator.path)
+        for index in self._indexes:
+            node = workspace.follow(nodes[index.argument], index.path)
             if node >= 0:
-                found &= discriminator.clauses(workspace.type_of(node))
+                found &= index.clauses(workspace.type_of(node))
         return found
 
-    def _choose_places(self) -> list[_Discriminator]:
-        """The places in the heads where the clauses differ most."""
+    def _build_indexes(self) -> list[_PathIndex]:
+        """Return indexes for the paths at which the clauses' heads differ most."""
         places: dict[tuple[int, Path], dict[int, int]] = defaultdict(dict)
-        for number, clause in enumerate(self.clauses if len(self.clauses) > 1 else ()):
+        for number, clause in enumerate(self.clauses):
             nodes = decode(clause.graph)
             queue: list[tuple[int, Path, int]] = [(argument, (), offset) for argument, offset in enumerate(clause.head)]
             for argument, path, offset in queue:
@@ -114,9 +118,7 @@ class Relation:
                 if len(path) < _DEEPEST_INDEX_PATH and len(queue) < _NODES_CONSIDERED:
                     queue += [(argument, (*path, feature), value) for feature, value in nodes[offset].arcs.items()]
         variety = {place: len(set(types.values())) for place, types in places.items()}
-        best = sorted(
-            (place for place in places if variety[place] > 1), key=lambda place: (-variety[place], len(place[1]))
-        )
-        return [
-            _Discriminator(self._signature, *place, places[place], len(self.clauses)) for place in best[:_INDEX_PATHS]
-        ]
+        best = [place for place in places if variety[place] > 1]
+        best.sort(key=lambda place: (-variety[place], len(place[1])))
+        count = len(self.clauses)
+        return [_PathIndex(self._signature, *place, places[place], count) for place in best[:_INDEX_PATHS]]

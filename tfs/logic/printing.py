@@ -1,4 +1,4 @@
-"""Goals and clauses in the notation that they are written in."""
+"""Printing goals and clauses in the notation of the rule language."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ _PUNCTUATION = re.compile(r'"(?:[^"\\]|\\.)*"|`(?:[^`\\]|\\.)*`|[\[\]<>,]')
 
 
 def format_goal(workspace: Workspace, name: str, nodes: Sequence[int]) -> str:
-    """A goal as it stands, with what is known of its result. A long one is cut short."""
+    """Return a goal's text, with what is known so far of its arguments and result. Long texts are cut short."""
     mark = workspace.mark()
     graph = workspace.extract(make_list(workspace, nodes))
     workspace.undo(mark)
@@ -29,10 +29,10 @@ def format_goal(workspace: Workspace, name: str, nodes: Sequence[int]) -> str:
 
 
 def format_clause(signature: Signature, name: str, clause: Clause, full: bool = False) -> str:
-    """A compiled clause: its templates are unfolded, and all its calls stand after `where`, in their order."""
+    """Return a compiled clause's text, with its templates unfolded and all its calls after `where`."""
     terms = iter(_terms(signature, clause.graph, full))
     *arguments, result = [next(terms) for _ in clause.head]
-    goals = [_call(goal.relation[0], [next(terms) for _ in (*goal.arguments, goal.result)]) for goal in clause.goals]
+    goals = [_call(goal.relation[0], [next(terms) for _ in goal.nodes]) for goal in clause.goals]
     return f"{spell(name)}({', '.join(arguments)}) := {result}{' where ' if goals else ''}{', '.join(goals)}."
 
 
@@ -43,7 +43,7 @@ def _call(name: str, terms: Sequence[str]) -> str:
 
 
 def _terms(signature: Signature, graph: bytes, full: bool) -> list[str]:
-    """The elements of a list. They are printed together, so that their tags agree."""
+    """Return the texts of a list's elements. The list is printed as a whole, so that their tags agree."""
     text = format_graph(signature, graph, full)[1:-1] + ","
     terms, start, depth = [], 0, 0
     for token in _PUNCTUATION.finditer(text):

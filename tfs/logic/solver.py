@@ -1,7 +1,11 @@
-"""Resolution: depth first and in clause order, but goals that leave no choice come first (the Andorra principle).
+"""Resolution: depth first and in clause order, except that determinate goals run first (the Andorra principle).
 
-A goal that more than one clause fits is suspended. It watches the nodes that those clauses would change, since only a
-change there can rule one of them out, so a step never scans the other goals.
+1. A goal that only one clause fits is resolved at once.
+2. A goal that several clauses fit is suspended. It watches the nodes that two of those clauses would change, and is
+   examined again only when one of these nodes changes.
+3. When all goals are suspended, the first becomes a choice point, and its clauses are tried in order.
+
+So in `append(#x, < 2 >) & append(< 1 >, < 2 >)`, the second call runs first, and its result then constrains the first.
 """
 
 from __future__ import annotations
@@ -15,7 +19,7 @@ from attrs import frozen
 
 from tfs.errors import Diagnostic, LimitError, Position
 from tfs.hierarchy.bitsets import bits
-from tfs.limits import Budget
+from tfs.limits import Budget, Limits
 from tfs.logic.agenda import Agenda, Goal
 from tfs.logic.builtins import Builtin
 from tfs.logic.clauses import SUBSUMES, Clause, Key, Relation
@@ -24,17 +28,19 @@ from tfs.structure.description import Call
 from tfs.structure.kernel import Workspace
 from tfs.text.names import spell
 
+EventKind = Literal["resolve", "choose", "wait", "fail"]
+
 _RECENT_GOALS = 200
 _BYTES_PER_STEP = 512
-"""`subsumes` copies its arguments, so a test of large structures counts as several steps."""
+"""The built-in `subsumes` copies its arguments, so a test of large structures counts as several steps."""
 
 
 @frozen
 class Event:
-    """One step of a proof, for a trace.
+    """One step of a proof, as a trace reports it.
 
-    `resolve` uses the only clause that fits, `choose` one of several, and `position` is then the clause's.
-    `wait` and `fail` have the position of the call.
+    The kind `resolve` uses the only clause that fits, and `choose` uses one of several; `position` is then that of the
+    clause. For the kinds `wait` and `fail`, `position` is that of the call.
 
     >>> import tfs
     >>> events = []
@@ -44,7 +50,7 @@ class Event:
     [('resolve', 0), ('resolve', 1)]
     """
 
-    kind: Literal["resolve", "choose", "wait", "fail"]
+    kind: EventKind
     goal: str
     depth: int
     position: Position | None
@@ -62,7 +68,7 @@ class _ChoicePoint(NamedTuple):
 
 
 class Solver:
-    """Proves calls on the nodes of a workspace. With `only_tests`, a step that would refine a fixed node fails."""
+    """Proves calls on the nodes of a workspace. With `only_tests`, any step that would refine a fixed node fails."""
 
     def __init__(
         self,
@@ -79,12 +85,20 @@ class Solver:
         self._recent: deque[Goal] = deque(maxlen=_RECENT_GOALS)
         self._start = workspace.mark()
         self.undecided: set[int] = set()
-        """The fixed nodes whose refinement could make a goal true that has failed."""
+        """The fixed nodes whose refinement could make a failed goal succeed."""
         self.stuck: Diagnostic | None = None
-        """The first goal on integers or strings that was given up since its values never became known."""
+        """The first built-in goal that floundered: it was given up because its values never became known."""
 
     def solutions(self, calls: Sequence[Call], base: int = 0) -> Iterator[None]:
-        """Yields with each solution standing in the workspace. The calls' nodes are counted from `base`."""
+        """Yield once for each solution of the calls. The workspace holds the solution until the next is requested.
+
+        Args:
+            calls: The goals to prove. Their nodes are offsets from `base`.
+            base: The address at which the graph with the calls was copied in.
+
+        Raises:
+            LimitError: The budget ran out. The message names the recursive goal that used it up.
+        """
         fresh: list[Goal] | None = self._goals(calls, base, 0)
         self._agenda.replace(None, fresh or ())
         try:
@@ -94,19 +108,19 @@ class Solver:
                     if goal is not None:
                         clauses = self._candidates(goal)
                         self._choices.append(_ChoicePoint(goal, clauses, self._workspace.mark(), self._agenda.mark()))
-                    elif self._rest_holds():
+                    elif self._remaining_builtins_hold():
                         yield
                 if not self._choices:
                     return
                 fresh = self._try_next_clause()
         except LimitError as error:
-            raise LimitError(error.limit, error.value, self._loop() or error.what) from None
+            raise LimitError(error.limit, error.value, self._describe_endless_goal() or error.what) from None
 
     def _goals(self, calls: Sequence[Call], base: int, depth: int) -> list[Goal]:
         return [
             Goal(
                 None if call.relation == SUBSUMES else self._relations[call.relation],
-                tuple([base + node for node in (*call.arguments, call.result)]),
+                tuple([base + node for node in call.nodes]),
                 call.position,
                 depth,
             )
@@ -121,7 +135,7 @@ class Solver:
         return (clauses[number] for number in bits(mask))
 
     def _propagate(self, fresh: list[Goal]) -> bool:
-        """Run goals, the last of the list first, until each that is left has a choice or waits."""
+        """Run goals, the last of the list first, until all are suspended. Return False if one of them fails."""
         queue = deque(fresh)
         while queue:
             # Mostly depth first; now and then the oldest, so that an endless goal cannot starve one that fails.
@@ -129,9 +143,8 @@ class Solver:
             if not goal.pending:
                 continue
             self._budget.spend()
-            successors = (
-                self._check_test(goal) if goal.relation is None else self._run_if_determinate(goal, goal.relation)
-            )
+            relation = goal.relation
+            successors = self._run_subsumes(goal) if relation is None else self._run_if_determinate(goal, relation)
             if successors is None:
                 self._report("fail", goal, goal.position)
                 return False
@@ -141,23 +154,23 @@ class Solver:
         return True
 
     def _run_if_determinate(self, goal: Goal, relation: Relation) -> list[Goal] | None:
-        """The goals to look at next, or None if this one fails."""
+        """Resolve a goal if only one clause fits, else suspend it. Return the next goals, or None on failure."""
         if isinstance(relation, Builtin):
-            return self._compute(goal, relation)
+            return self._run_builtin(goal, relation)
         workspace = self._workspace
         mask = relation.candidates(workspace, goal.nodes)
         if not mask:
             return None
         if relation.triggers and not any(self._is_triggered(goal, trigger) for trigger in relation.triggers):
             self._report("wait", goal, goal.position)
-            touched = [node for trigger in relation.triggers for node in self._trial(goal, trigger) or ()]
+            touched = [node for trigger in relation.triggers for node in self._changes_by_clause(goal, trigger) or ()]
             self._agenda.suspend(goal, touched, waits=True)
             return []
         if mask & (mask - 1) == 0:
             return self._resolve(goal, relation.clauses[mask.bit_length() - 1], "resolve")
         fitting, watched = [], []
         for number in bits(mask):
-            changes = self._trial(goal, relation.clauses[number])
+            changes = self._changes_by_clause(goal, relation.clauses[number])
             if changes is not None:
                 fitting.append(relation.clauses[number])
                 watched += changes
@@ -173,10 +186,10 @@ class Solver:
         for node, offset in zip(goal.nodes, clause.head, strict=True):
             if not workspace.unify(node, base + offset):
                 return -1
-        return -1 if self._only_tests and self._spoils_test(mark) else base
+        return -1 if self._only_tests and self._has_refined_input(mark) else base
 
-    def _trial(self, goal: Goal, clause: Clause) -> list[int] | None:
-        """The nodes that a clause would change, or None if it does not fit."""
+    def _changes_by_clause(self, goal: Goal, clause: Clause) -> list[int] | None:
+        """Return the nodes that resolving with a clause would change, or None if the clause does not fit."""
         mark = self._workspace.mark()
         changes = self._workspace.touched_since(mark) if self._unify_head(goal, clause) >= 0 else None
         self._workspace.undo(mark)
@@ -186,9 +199,8 @@ class Solver:
         workspace = self._workspace
         mark = workspace.mark()
         base = workspace.copy_in(trigger.graph)
-        holds = all(
-            workspace.entailed(base + offset, node) for node, offset in zip(goal.nodes, trigger.head, strict=True)
-        )
+        pairs = zip(goal.nodes, trigger.head, strict=True)
+        holds = all(workspace.entailed(base + offset, node) for node, offset in pairs)
         workspace.undo(mark)
         return holds
 
@@ -196,7 +208,7 @@ class Solver:
         workspace, agenda = self._workspace, self._agenda
         self._recent.append(goal)
         mark = workspace.mark()
-        if self._trace is not None and self._trial(goal, clause) is not None:
+        if self._trace is not None and self._changes_by_clause(goal, clause) is not None:
             self._report(kind, goal, clause.position)
         base = self._unify_head(goal, clause)
         if base < 0:
@@ -207,7 +219,7 @@ class Solver:
         return agenda.woken(workspace.touched_since(mark)) + body if agenda.is_watching else body
 
     def _next_choice(self) -> Goal | None:
-        """The first goal that does not wait. If all wait, none does, but for the built-ins, which cannot guess."""
+        """Return the first goal that is not delayed or, failing that, the first that is not built in."""
         first = None
         for goal in self._agenda:
             if goal.relation is not None:
@@ -228,15 +240,15 @@ class Solver:
         self._budget.spend()
         return self._resolve(choice.goal, clause, "choose")
 
-    def _rest_holds(self) -> bool:
-        """Decide the built-ins that are left when no other goal is."""
+    def _remaining_builtins_hold(self) -> bool:
+        """Return whether the built-in goals hold that remain when all other goals are solved."""
         waiting = [(goal, goal.relation) for goal in self._agenda if isinstance(goal.relation, Builtin)]
         for goal, relation in waiting:
-            self._give_up(goal, relation)
+            self._flounder(goal, relation)
         return not waiting and all(map(self._is_entailed, self._agenda))
 
-    def _spoils_test(self, mark: int) -> bool:
-        """Whether a proof that may only test the fixed nodes has refined one of them since `mark`."""
+    def _has_refined_input(self, mark: int) -> bool:
+        """Return whether a proof that may only test the fixed nodes has refined one of them since `mark`."""
         refined = self._workspace.refined_since(mark) if self._only_tests else None
         if refined:
             self.undecided.update(refined)
@@ -248,9 +260,9 @@ class Solver:
         assert goal.position is not None
         return relation.facts(self._workspace, goal.nodes, goal.position, self._budget)
 
-    def _compute(self, goal: Goal, relation: Builtin) -> list[Goal] | None:
+    def _run_builtin(self, goal: Goal, relation: Builtin) -> list[Goal] | None:
         workspace, mark = self._workspace, self._workspace.mark()
-        if not relation.constrain(workspace, goal.nodes) or self._spoils_test(mark):
+        if not relation.constrain(workspace, goal.nodes) or self._has_refined_input(mark):
             workspace.undo(mark)
             return None
         woken = [other for other in self._agenda.woken(workspace.touched_since(mark)) if other is not goal]
@@ -263,7 +275,8 @@ class Solver:
         self._agenda.suspend(goal, map(workspace.find, goal.nodes), waits=facts is None)
         return woken
 
-    def _give_up(self, goal: Goal, relation: Builtin) -> None:
+    def _flounder(self, goal: Goal, relation: Builtin) -> None:
+        """Record that a built-in goal has floundered, and which fixed nodes could have supplied its values."""
         workspace = self._workspace
         self._report("fail", goal, goal.position)
         if self.stuck is None:
@@ -277,11 +290,11 @@ class Solver:
 
     # ---- the built-in `subsumes`. It fails as soon as it is refuted, and is otherwise decided when all else is.
 
-    def _check_test(self, goal: Goal) -> list[Goal] | None:
+    def _run_subsumes(self, goal: Goal) -> list[Goal] | None:
         workspace = self._workspace
         general, specific, result = goal.nodes
         before = workspace.mark()
-        if not workspace.unify(specific, result) or self._spoils_test(before):
+        if not workspace.unify(specific, result) or self._has_refined_input(before):
             workspace.undo(before)
             return None
         woken = [other for other in self._agenda.woken(workspace.touched_since(before)) if other is not goal]
@@ -312,27 +325,27 @@ class Solver:
 
     # ---- messages
 
-    def _report(
-        self, kind: Literal["resolve", "choose", "wait", "fail"], goal: Goal, position: Position | None
-    ) -> None:
+    def _report(self, kind: EventKind, goal: Goal, position: Position | None) -> None:
         if self._trace is not None:
             self._trace(Event(kind, self._show(goal), goal.depth, position))
 
     def _show(self, goal: Goal) -> str:
         return format_goal(self._workspace, (goal.relation.key if goal.relation else SUBSUMES)[0], goal.nodes)
 
-    def _loop(self) -> str | None:
-        """The recursive call that the last steps were mostly spent on, the deepest winning a tie."""
+    def _describe_endless_goal(self) -> str | None:
+        """Describe the recursive call that used most of the latest steps. Of equal ones, the deepest is taken."""
         if not self._recent:
             return None
         counts = Counter(goal.position for goal in self._recent)
-        goal = max(self._recent, key=lambda goal: (_recurs(goal, self._relations), counts[goal.position], goal.depth))
+        goal = max(
+            self._recent, key=lambda goal: (_is_recursive(goal, self._relations), counts[goal.position], goal.depth)
+        )
         name, arity = goal.relation.key if goal.relation else SUBSUMES
         return f"{goal.position}: the goal {spell(name)}/{arity} does not end (at depth {goal.depth})"
 
 
-def _recurs(goal: Goal, relations: Mapping[Key, Relation]) -> bool:
-    """Whether a goal's relation can call itself."""
+def _is_recursive(goal: Goal, relations: Mapping[Key, Relation]) -> bool:
+    """Return whether a goal's relation is recursive."""
     if goal.relation is None:
         return False
     queue, seen = [goal.relation], {SUBSUMES}
@@ -344,10 +357,15 @@ def _recurs(goal: Goal, relations: Mapping[Key, Relation]) -> bool:
 
 
 class Prover(NamedTuple):
-    """What the calls of one search share."""
+    """The relations and the budget that all the calls of one search share."""
 
     relations: Mapping[Key, Relation]
     budget: Budget
+
+    @classmethod
+    def for_rules(cls, relations: Mapping[Key, Relation], limits: Limits) -> Prover:
+        """Return a prover for the calls of transfer rules, with a fresh budget."""
+        return cls(relations, Budget(limits, "resolutions", "the calls of a rule"))
 
     def solver(self, workspace: Workspace, only_tests: bool = False) -> Solver:
         return Solver(workspace, self.relations, self.budget, None, only_tests)

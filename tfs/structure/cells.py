@@ -1,4 +1,4 @@
-"""Arrays of 32-bit integers, for the interpreted kernel. The compiled kernel inlines cells.pxd instead."""
+"""Arrays of 32-bit integers for the interpreted kernel. The compiled kernel uses the C versions in cells.pxd."""
 
 from typing import TypeAlias
 

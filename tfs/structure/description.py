@@ -1,4 +1,8 @@
-"""Descriptions: what a term says, as a flat list of steps. Every notation is read into these."""
+"""Descriptions: what a term says, as a flat list of steps. Both `.tfs` and TDL terms are read into descriptions.
+
+The term `pair[L #x]` has three steps: node 0 has the type `pair`, its feature L leads to node 1, and node 1 bears the
+tag `x`. A `Builder` carries out such steps in a workspace.
+"""
 
 from __future__ import annotations
 
@@ -30,7 +34,7 @@ Tags = dict[Hashable, int]
 
 @frozen(eq=False)
 class Description:
-    """The steps of one term, over `size` nodes."""
+    """The steps of one term, which mention `size` nodes."""
 
     steps: tuple[Step, ...]
     size: int
@@ -43,16 +47,21 @@ class Description:
 
 
 class Call(NamedTuple):
-    """A call of a relation, on nodes of a workspace."""
+    """A call of a definite-clause relation, given by name and arity, on nodes of a workspace."""
 
     relation: tuple[str, int]
     arguments: tuple[int, ...]
     result: int
     position: Position
 
+    @property
+    def nodes(self) -> tuple[int, ...]:
+        """The arguments, followed by the result."""
+        return (*self.arguments, self.result)
+
 
 class Revision(NamedTuple):
-    """A `with`, on nodes of a workspace: `new` is like `old`, but for `features`."""
+    """A term `old with [...]`, on nodes of a workspace: `new` is like `old`, except for the `features`."""
 
     old: int
     new: int
@@ -61,7 +70,7 @@ class Revision(NamedTuple):
 
 
 class Mention(NamedTuple):
-    """A place that gives a node a type, or else a feature that only `type` bears."""
+    """A place in a file that gives a node a type, either directly or by using a `feature` of that type."""
 
     node: int
     type: int
@@ -70,16 +79,16 @@ class Mention(NamedTuple):
 
 
 class ClashError(Exception):
-    """A description cannot be satisfied. The workspace is as the failure left it."""
+    """A description cannot be satisfied. The workspace is left in the state of the failure."""
 
     def __init__(self, position: Position, impossible_type: int | None = None) -> None:
         self.position = position
         self.impossible_type = impossible_type
-        """Set if nothing was unified, since this type's own constraints clash."""
+        """A type whose own constraints clash, if that was the cause and no unification failed."""
 
 
 class Builder:
-    """Carries out descriptions in a workspace, and collects their calls and revisions."""
+    """Builds descriptions in a workspace, and collects the calls and revisions that they contain."""
 
     def __init__(self, workspace: Workspace) -> None:
         self.workspace = workspace
@@ -87,10 +96,10 @@ class Builder:
         self.revisions: list[Revision] = []
         self.roots: list[int] = []
         self.mentions: list[Mention] | None = None
-        """Kept only by the run that explains a clash."""
+        """Where each type came from. Only the second run, which explains a clash, records this."""
 
     def build(self, description: Description, tags: Tags, root: int = -1) -> int:
-        """Make the root, a new node unless given, satisfy the description. Raises `ClashError`."""
+        """Unify a description into `root`, by default a new node, and return the root. Raises `ClashError`."""
         workspace, source = self.workspace, description.source
         nodes = [0] * description.size
         nodes[0] = workspace.create(0) if root < 0 else root
@@ -118,7 +127,7 @@ class Builder:
         return nodes[0]
 
     def unify(self, a: int, b: int, position: Position) -> None:
-        """Unify two nodes for a reason that stands at `position`. Raises `ClashError`."""
+        """Unify two nodes. Raises `ClashError`, which blames the text at `position`."""
         if not self.workspace.unify(a, b):
             raise ClashError(position)
 

@@ -1,7 +1,7 @@
-"""Why two structures clash, or why one does not subsume another.
+"""Explaining why two structures do not unify, or why one does not subsume another.
 
-Each explanation repeats the failed operation in a slower run that remembers where every type came from, so that
-success and plain failure pay nothing for it.
+The failed operation is repeated in a slower run that records where every type came from. So operations that need no
+explanation pay nothing for it.
 """
 
 from __future__ import annotations
@@ -22,7 +22,7 @@ _PATH_SHOWN = 24
 
 
 class Origin(NamedTuple):
-    """The node at `inner` in a description is the node at `outer` in a structure that was made from it."""
+    """A description that a structure was built from. The description's path `inner` is the structure's `outer`."""
 
     description: Description
     inner: Path = ()
@@ -38,18 +38,18 @@ class Explainer(Builder):
         super().__init__(signature.acquire())
         self.signature = signature
         self.mentions = []
-        self._mounted: list[tuple[int, bytes, Sequence[Origin]]] = []
+        self._copied: list[tuple[int, bytes, Sequence[Origin]]] = []
         self.workspace.log = []
 
     def copy_in(self, graph: bytes, origins: Sequence[Origin] = ()) -> int:
-        """Mount a graph that was made from `origins`."""
+        """Copy a graph into the workspace, and remember the descriptions that it was built from."""
         node = self.workspace.copy_in(graph)
-        self._mounted.append((node, graph, origins))
+        self._copied.append((node, graph, origins))
         self.roots.append(node)
         return node
 
     def error(self, clash: ClashError | None = None) -> UnificationError:
-        """The last failure as an error."""
+        """Return the last failure as an error that gives the path, both types, and where each type came from."""
         workspace, signature = self.workspace, self.signature
         if clash is not None and clash.impossible_type is not None:
             return explain_type(signature, clash.impossible_type)
@@ -64,7 +64,7 @@ class Explainer(Builder):
         if nodes[0] == nodes[1]:
             return UnificationError(f"cycle {_at(path)}: a node would contain itself", path, names, ((), ()))
 
-        mentions = [*self.mentions, *self._mounted_mentions()]
+        mentions = [*self.mentions, *self._mentions_in_graphs()]
         blamed = [self._blame(mentions, nodes[0], types[1]), self._blame(mentions, nodes[1], types[0])]
         notes = tuple(self._note(mention) for side in blamed for mention in side)
         sources = tuple(tuple(mention.position for mention in side) for side in blamed)
@@ -78,28 +78,30 @@ class Explainer(Builder):
             message = f"clash {_at(path)}: two distinct nodes, {names[0]} and {names[1]}, would be merged"
         return UnificationError(message, path, names, sources, notes)
 
-    def _mounted_mentions(self) -> Iterator[Mention]:
+    def _mentions_in_graphs(self) -> Iterator[Mention]:
         logged = [(node, self.signature.constraints[type_], ()) for node, type_ in self.workspace.log or ()]
         clashing = self.workspace.clash_left, self.workspace.clash_right
-        for base, graph, origins in [*self._mounted, *logged]:
+        for base, graph, origins in [*self._copied, *logged]:
             nodes = decode(graph)
             if any(self.workspace.find(base + offset) in clashing for offset in nodes):
                 for mention in _mentions(self.signature, nodes, origins):
                     yield mention._replace(node=base + mention.node)
 
     def _blame(self, mentions: list[Mention], node: int, other_type: int) -> list[Mention]:
-        """One mention that alone rules out the other type, or else those that together do."""
+        """Return one mention of `node` that alone excludes the other type, or else those that together do."""
         workspace = self.workspace
-        own = {one.position: one for one in mentions if one.type and workspace.find(one.node) == node}.values()
+        own = {
+            mention.position: mention for mention in mentions if mention.type and workspace.find(mention.node) == node
+        }.values()
         type_ = workspace.type_of(node)
-        if type_ >= ATOM and not any(one.type == type_ for one in own):
+        if type_ >= ATOM and not any(mention.type == type_ for mention in own):
             # A graph repeats a shared string or integer at each of its paths, and only one of them has the mention.
-            return [one for one in mentions if one.type == type_][:1]
-        decisive = [one for one in own if workspace.meet(one.type, other_type) < 0]
+            return [mention for mention in mentions if mention.type == type_][:1]
+        decisive = [mention for mention in own if workspace.meet(mention.type, other_type) < 0]
         if decisive:
-            exact = [one for one in decisive if one.type == type_]
+            exact = [mention for mention in decisive if mention.type == type_]
             return (exact or decisive)[:1]
-        narrowing = [one for one in own if not workspace.type_subsumes(one.type, other_type)]
+        narrowing = [mention for mention in own if not workspace.type_subsumes(mention.type, other_type)]
         return (narrowing or list(own))[:_SOURCES_SHOWN]
 
     def _note(self, mention: Mention) -> Note:
@@ -124,7 +126,7 @@ def _follow(nodes: Mapping[int, Node], offset: int, path: Path) -> int | None:
 
 
 def _mentions(signature: Signature, nodes: Mapping[int, Node], origins: Sequence[Origin]) -> Iterator[Mention]:
-    """What the origins of a graph, and the constraints on its types, say of its nodes."""
+    """Yield the places where a graph's origins, and the constraints on its types, give types to its nodes."""
     for description, inner, outer in origins:
         starts = {0}
         for feature in inner:
@@ -133,14 +135,14 @@ def _mentions(signature: Signature, nodes: Mapping[int, Node], origins: Sequence
             }
         offset = _follow(nodes, 0, outer)
         if offset is not None:
-            yield from _trace(signature, nodes, description, dict.fromkeys(starts, offset))
+            yield from _mentions_in_description(signature, nodes, description, dict.fromkeys(starts, offset))
     for offset, node in nodes.items():
         for type_ in signature.constrained_above(node.type):
             for description in signature.declarations.get(type_, ()):
-                yield from _trace(signature, nodes, description, {0: offset})
+                yield from _mentions_in_description(signature, nodes, description, {0: offset})
 
 
-def _trace(
+def _mentions_in_description(
     signature: Signature, nodes: Mapping[int, Node], description: Description, images: dict[int, int]
 ) -> Iterator[Mention]:
     for kind, number, what, other, offset in description.steps:
@@ -154,7 +156,7 @@ def _trace(
 
 
 def explain(signature: Signature, build: Callable[[Builder], object]) -> tuple[UnificationError, Position | None]:
-    """The clash that `build` runs into, and the step at which it does."""
+    """Repeat a failing `build`. Return its clash, and the position of the step that causes the clash."""
     explainer = Explainer(signature)
     try:
         build(explainer)
@@ -167,13 +169,13 @@ def explain(signature: Signature, build: Callable[[Builder], object]) -> tuple[U
 
 
 def diagnose(signature: Signature, build: Callable[[Builder], object], subject: str, position: Position) -> Diagnostic:
-    """The clash that `build` runs into, as a fault of the text at `position`."""
+    """Repeat a failing `build`, and return its clash as a diagnostic whose message begins with `subject`."""
     error, step = explain(signature, build)
     return Diagnostic(f"{subject}{error.message}", step or position, notes=error.notes)
 
 
 def explain_type(signature: Signature, type_: int) -> UnificationError:
-    """The clash among the constraints that a type inherits."""
+    """Return the clash among the constraints that a type inherits."""
 
     def inherit(builder: Builder) -> None:
         root = builder.workspace.bare(type_, signature.appropriate(type_))
@@ -187,7 +189,7 @@ def explain_type(signature: Signature, type_: int) -> UnificationError:
 def explain_unification(
     signature: Signature, a: bytes, a_origins: Sequence[Origin], b: bytes, b_origins: Sequence[Origin], at: Path
 ) -> UnificationError:
-    """The clash between `b` and the part of `a` at a path."""
+    """Return the clash between the graph `b` and the value of the graph `a` at the path `at`."""
     explainer = Explainer(signature)
     workspace = explainer.workspace
     node = root = explainer.copy_in(a, a_origins)
@@ -214,18 +216,18 @@ class Mismatch:
 
 
 def explain_mismatch(signature: Signature, general: bytes, specific: bytes) -> Mismatch | None:
-    """None if `general` subsumes `specific`."""
+    """Return the first place where `general` fails to subsume `specific`, or None if there is none."""
     with signature.workspace() as workspace:
         if workspace.mismatch(general, specific) < 0:
             return None
-        ours, theirs = decode(general), decode(specific)
+        general_nodes, specific_nodes = decode(general), decode(specific)
 
         def path_to(offset: int) -> tuple[str, ...]:
-            return signature.path_names(shortest_path([0], {offset}, lambda at: ours[at].arcs.items()) or ())
+            return signature.path_names(shortest_path([0], {offset}, lambda at: general_nodes[at].arcs.items()) or ())
 
         images, queue = {0: 0}, [0]
         for offset in queue:
-            node, image = ours[offset], theirs[images[offset]]
+            node, image = general_nodes[offset], specific_nodes[images[offset]]
             if not workspace.type_subsumes(node.type, image.type):
                 reason = f"{signature.describe(node.type)} does not subsume {signature.describe(image.type)}"
                 return Mismatch(path_to(offset), reason)
@@ -237,7 +239,7 @@ def explain_mismatch(signature: Signature, general: bytes, specific: bytes) -> M
                     images[value] = image.arcs[feature]
                     queue.append(value)
                 known, found = images[value], image.arcs[feature]
-                if known != found and not theirs[known].type == theirs[found].type >= ATOM:
+                if known != found and not specific_nodes[known].type == specific_nodes[found].type >= ATOM:
                     other = ".".join(path_to(value)) or "the root"
                     return Mismatch((*path_to(offset), name), f"only the first structure shares this node with {other}")
     raise AssertionError("the kernel and the explanation disagree")

@@ -1,4 +1,8 @@
-"""Generalisation: the most specific graph that subsumes two others (Carpenter 1992)."""
+"""Generalisation: the most specific graph that subsumes two others (Carpenter 1992).
+
+The result has a node for each pair of nodes that one path reaches in the two graphs, with the join of their types. So
+`[L #x & sg, R #x]` and `[L #y & pl, R #y]` give `[L #z & num, R #z]`.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +13,7 @@ from tfs.structure.signature import Signature
 
 
 def generalize_graphs(signature: Signature, a: bytes, b: bytes) -> bytes | None:
-    """The part of the product of two graphs that is reached from their roots."""
+    """Return the generalisation of two graphs. Raises `LimitError` if that has too many nodes."""
     left, right = decode(a), decode(b)
     numbers: dict[tuple[int, int], int] = {}
     pairs: list[tuple[Node, Node]] = []

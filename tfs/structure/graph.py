@@ -1,24 +1,25 @@
-"""Graphs as Python objects, for the code that reads whole structures and need not be fast."""
+"""Decoding the kernel's byte graphs into Python objects, for code that reads whole structures and need not be fast."""
 
 from __future__ import annotations
 
 from array import array
 from collections import deque
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
 Path = tuple[int, ...]
 
 
 class Node(NamedTuple):
-    """A type, and for each feature the key of its value."""
+    """A node's type, and for each feature the offset or index of its value."""
 
     type: int
     arcs: dict[int, int]
 
 
 def decode(graph: bytes) -> dict[int, Node]:
-    """The nodes by their offsets, in depth-first order. The root is at 0; each string or integer is a node apart."""
+    """Return a graph's nodes by offset, depth first from the root at 0. Strings and integers are never shared."""
     cells = memoryview(graph).cast("i").tolist()
     nodes = {}
     offset = 0
@@ -30,7 +31,7 @@ def decode(graph: bytes) -> dict[int, Node]:
 
 
 def encode(nodes: Sequence[Node]) -> bytes:
-    """Cells for nodes that name their values by index, the root first. Mount and extract them to get a graph."""
+    """Return cells for nodes whose arcs hold indices, the root first. `copy_in` and `extract` normalise them."""
     offsets = [0]
     for node in nodes:
         offsets.append(offsets[-1] + 2 + 2 * len(node.arcs))
@@ -43,19 +44,19 @@ def encode(nodes: Sequence[Node]) -> bytes:
 
 
 def root_type(graph: bytes) -> int:
-    """The type of a graph's root."""
+    """Return the type of a graph's root."""
     return memoryview(graph).cast("i")[0]
 
 
 def with_root_type(graph: bytes, type_: int) -> bytes:
-    """The same graph with another type at its root."""
+    """Return the same graph with another type at its root."""
     return array("i", [type_]).tobytes() + graph[4:]
 
 
 def shortest_path(
     roots: Iterable[int], goals: set[int], arcs: Callable[[int], Iterable[tuple[int, int]]]
 ) -> Path | None:
-    """The features that lead from one of the roots to one of the goals."""
+    """Return the shortest path from any of the roots to any of the goal nodes, or None if there is none."""
     reached: dict[int, tuple[int, int] | None] = dict.fromkeys(roots)
     queue = deque(reached)
     while queue:
@@ -71,3 +72,12 @@ def shortest_path(
                 reached[value] = (node, feature)
                 queue.append(value)
     return None
+
+
+def has_cycle(successors: Mapping[int, Iterable[int]]) -> bool:
+    """Return whether a directed graph, given by the successors of each node, has a cycle."""
+    try:
+        TopologicalSorter(successors).prepare()
+    except CycleError:
+        return True
+    return False

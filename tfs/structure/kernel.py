@@ -1,15 +1,15 @@
-"""The unifier. Cython compiles this file with the declarations in kernel.pxd; it also runs as it is.
+"""The unifier. Cython compiles this file with the declarations in kernel.pxd, and the file also runs as plain Python.
 
-A *graph* is an immutable `bytes` of 32-bit cells. A node is its type, the number of cells in its arcs, and for each
-arc, in order of features, the feature and the distance to its value. Nodes stand in depth-first order from the root,
-so equal structures are equal bytes.
+A *graph* is a feature structure stored as immutable `bytes` of 32-bit cells. A node is its type, the number of cells in
+its arcs, and for each arc the feature and the distance to its value. So `pair[L #1 & sg, R #1]` is the cells `pair, 4,
+L, 6, R, 6, sg, 0`. Features are sorted and nodes are in depth-first order, so equal structures are equal bytes.
 
-Since arcs are relative, a graph is *mounted* in a workspace by copying it as a block. Unification then works on the
-copy, destructively, and records each write on a trail, as in Warren's (1983) machine. A result is extracted only after
-success (Tomabechi 1991), and a search backtracks by undoing the trail. No method recurses.
+Since arcs are relative, a graph is copied into a *workspace* as one block. Unification changes the copy destructively,
+and records each write on a trail, as in Warren's (1983) machine. A result is extracted only after success (Tomabechi
+1991), and a search backtracks by undoing the trail. No method recurses.
 
-In a workspace, a negative type cell forwards to the node that replaced this one, and the low bit of the second cell
-marks a *fixed* node: one that belongs to the input of a match, and that may not be merged with another such node.
+In a workspace, a negative type cell is a forwarding pointer. The low bit of a node's second cell marks the node as
+*fixed*: it belongs to the input of a match, and may not be merged with another fixed node.
 """
 
 from __future__ import annotations
@@ -24,10 +24,10 @@ if TYPE_CHECKING:
     from tfs.structure.signature import Signature
 
 ATOM = 1 << 29
-"""Types from this number on stand for one string or integer each."""
+"""Each type number from this one on stands for one string or integer."""
 
 SKOLEM = ATOM + (1 << 28)
-"""Types from this number on tell the variables of a generator's input apart. As a feature, it holds one of them."""
+"""Type numbers from this one on are the generator's Skolem constants. SKOLEM is also the feature that holds them."""
 
 _ATOM = ATOM
 _SKOLEM = SKOLEM
@@ -37,7 +37,7 @@ _LARGEST_MEET_CACHE = 1 << 17
 
 
 class Workspace:
-    """Scratch space for one thread. Nodes are addresses in its heap; a missing node is -1."""
+    """Scratch space in which one thread unifies. A node is an address in the heap, and -1 means "no node"."""
 
     heap: Cells
     seen: Cells
@@ -100,7 +100,7 @@ class Workspace:
         return node
 
     def _next_generation(self) -> int:
-        """A stamp that no cell of `seen` bears yet, which spares clearing it."""
+        """Return a stamp that no cell of `seen` bears yet, so that a traversal need not clear that array."""
         self.generation += 1
         if self.generation == _MOST_CELLS:
             self.seen_buffer = bytearray(4 * self.capacity)
@@ -120,12 +120,12 @@ class Workspace:
         self.heap[address] = value
 
     def mark(self) -> int:
-        """The present state, to return to with `undo`, any number of times."""
+        """Return a mark for the present state. `undo` can return to the same mark any number of times."""
         state = self.trail_top
         return state << 32 | self.top
 
     def undo(self, mark: int) -> None:
-        """Forget all that was mounted and unified since `mark`. The mark 0 empties the workspace."""
+        """Take back everything that was copied in or unified since `mark`. The mark 0 empties the workspace."""
         keep = mark >> 32
         self.top = mark & 0x7FFFFFFF
         entry = self.trail_top if self.top else keep
@@ -136,7 +136,7 @@ class Workspace:
         self.trail_top = keep
 
     def refined_since(self, mark: int) -> list[int]:
-        """The fixed nodes that have become more specific since `mark`, by the addresses that they had then."""
+        """Return the fixed nodes that have become more specific since `mark`, by their addresses at that time."""
         found = []
         entry = mark >> 32
         top = mark & 0x7FFFFFFF
@@ -148,7 +148,7 @@ class Workspace:
         return found
 
     def touched_since(self, mark: int) -> list[int]:
-        """The nodes from before `mark` that have changed since, and those of them that others were merged into."""
+        """Return the nodes that existed at `mark` and have since changed, or have had another merged into them."""
         found = []
         top = mark & 0x7FFFFFFF
         for entry in range(mark >> 32, self.trail_top, 2):
@@ -164,14 +164,14 @@ class Workspace:
     # ---- types
 
     def _new_meet_cache(self, slots: int) -> None:
-        """Zeros are right as they are: they say that top and top meet in top."""
+        """Allocate an empty cache. Its zeros are valid entries, which say that the meet of top and top is top."""
         self.meets_buffer = bytearray(12 * slots)
         self.meets = cells.of_buffer(self.meets_buffer)
         self.meet_mask = slots - 1
         self.misses = 0
 
     def _meet(self, a: int, b: int) -> int:
-        """`Signature.meet_code`, through a direct-mapped cache that grows when it misses often."""
+        """Look up `Signature.meet_code` through a direct-mapped cache, which grows when it misses often."""
         slot = 3 * ((((a & 0xFFFFF) * 1021) + (b & 0xFFFFF) * 7) & self.meet_mask)
         if self.meets[slot] == a and self.meets[slot + 1] == b:
             return self.meets[slot + 2]
@@ -185,24 +185,24 @@ class Workspace:
         return code
 
     def meet(self, a: int, b: int) -> int:
-        """The meet of two types, or -1."""
+        """Return the greatest lower bound of two types, or -1 if they do not unify."""
         return a if a == b else self._meet(a, b) >> 1
 
     def type_subsumes(self, general: int, specific: int) -> bool:
-        """Whether one type subsumes another."""
+        """Return whether the type `general` subsumes the type `specific`."""
         return general == specific or general == 0 or self._meet(general, specific) >> 1 == specific
 
     # ---- nodes
 
     def copy_in(self, graph: bytes) -> int:
-        """A fresh copy of a graph. The node at offset n of the graph is at the returned address plus n."""
+        """Copy a graph into the workspace and return its base address. The node at offset n is then at base + n."""
         count = len(graph) >> 2
         node = self._allocate(count)
         cells.copy(self.heap, node, cells.of_graph(graph), count)
         return node
 
     def bare(self, type_: int, features: tuple[int, ...]) -> int:
-        """A node with these features, in ascending order, and nothing known of their values. No constraint applies."""
+        """Create a node with the given features, in ascending order, and values of type top. Apply no constraint."""
         width = 2 * len(features)
         node = self._allocate(2 + 2 * width)
         heap = self.heap
@@ -215,7 +215,7 @@ class Workspace:
         return node
 
     def create(self, type_: int) -> int:
-        """The most general node of a type, or -1 if the type's constraints clash."""
+        """Create the most general structure of a type. Return its root, or -1 if the type's constraints clash."""
         if type_ >= _ATOM or type_ == 0:
             return self.bare(type_, ())
         graph = self.constraints.get(type_)
@@ -229,7 +229,7 @@ class Workspace:
         return node
 
     def find(self, node: int) -> int:
-        """The node that stands for `node` now."""
+        """Dereference a node: follow its forwarding pointers to the node that now stands for it."""
         while self.heap[node] < 0:
             node = ~self.heap[node]
         return node
@@ -241,7 +241,7 @@ class Workspace:
         return self.heap[self.find(node) + 1] & 1 != 0
 
     def _slot(self, node: int, feature: int) -> int:
-        """The address of the cell that leads from a node, which must be current, to a feature's value, or -1."""
+        """Return the address of the cell that leads from a dereferenced node to a feature's value, or -1."""
         slot = node + 2
         end = slot + (self.heap[node + 1] & ~1)
         while slot < end:
@@ -251,13 +251,13 @@ class Workspace:
         return -1
 
     def value(self, node: int, feature: int) -> int:
-        """The value of a feature, or -1."""
+        """Return the value of a feature, or -1 if the node lacks the feature."""
         node = self.find(node)
         slot = self._slot(node, feature)
         return -1 if slot < 0 else self.find(node + self.heap[slot])
 
     def follow(self, node: int, path: tuple[int, ...]) -> int:
-        """The value at a path, or -1."""
+        """Return the value at a path, or -1 if the node lacks the path."""
         for feature in path:
             node = self.value(node, feature)
             if node < 0:
@@ -265,7 +265,7 @@ class Workspace:
         return self.find(node)
 
     def arcs(self, node: int) -> list[tuple[int, int]]:
-        """The features of a node with their values."""
+        """Return the features of a node, each with its value."""
         node = self.find(node)
         found = []
         for slot in range(node + 2, node + 2 + (self.heap[node + 1] & ~1), 2):
@@ -273,14 +273,14 @@ class Workspace:
         return found
 
     def narrow(self, node: int, type_: int) -> bool:
-        """Unify a node with a type."""
+        """Unify a node with a type, and return whether that succeeded."""
         if self.type_subsumes(type_, self.type_of(node)):
             return True
         other = self.create(type_)
         return other >= 0 and self.unify(node, other)
 
     def descend(self, node: int, feature: int) -> int:
-        """The value of a feature, after narrowing the node to the types that bear it; -1 if it cannot be."""
+        """Return a feature's value, first narrowing the node to the feature's introducing type; -1 on a clash."""
         found = self.value(node, feature)
         if found < 0:
             other = self.create(self.signature.introducing_type[feature])
@@ -289,14 +289,14 @@ class Workspace:
         return found
 
     def replace(self, node: int, feature: int, value: int) -> None:
-        """Give a feature that the node has another value, without unifying."""
+        """Overwrite the value of a feature, without unifying. Do nothing if the node lacks the feature."""
         node = self.find(node)
         slot = self._slot(node, feature)
         if slot >= 0:
             self._write(slot, value - node, False)
 
     def redirect(self, node: int, successor: int) -> None:
-        """Let `successor` stand wherever `node` does, without unifying."""
+        """Forward `node` to `successor`, without unifying them."""
         node = self.find(node)
         successor = self.find(successor)
         if node != successor:
@@ -305,9 +305,11 @@ class Workspace:
     # ---- unification and subsumption
 
     def unify(self, left: int, right: int) -> bool:
-        """Merge two nodes, and apply the constraint of each type that this narrows a node to.
+        """Unify two nodes, and apply the constraint of each type that a node is thereby narrowed to.
 
-        After a failure, `clash_left` and `clash_right` are the nodes at fault, and the caller must undo.
+        Returns:
+            Whether unification succeeded. If not, `clash_left` and `clash_right` are the nodes that clash, and the
+            caller must undo.
         """
         self.stack[0] = left
         self.stack[1] = right
@@ -381,7 +383,7 @@ class Workspace:
         return False
 
     def _merge_arcs(self, a: int, b: int, width: int) -> int:
-        """A new node with the arcs of both."""
+        """Create a node that has the arcs of both `a` and `b`."""
         node = self._allocate(2 + width)
         heap = self.heap
         heap[node] = 0
@@ -404,10 +406,10 @@ class Workspace:
         return node
 
     def entailed(self, pattern: int, node: int) -> bool:
-        """Whether `pattern` subsumes `node`. Its nodes are bound to those they stand for, which become fixed.
+        """Return whether `pattern` subsumes `node`, and bind each node of the pattern to its counterpart.
 
-        A node of the pattern that is fixed, or bound by an earlier call, stands for itself alone. After a failure,
-        `clash_left` and `clash_right` are the nodes at fault, and the caller must undo.
+        The counterparts become fixed. A pattern node that is fixed, or bound by an earlier call, matches only itself.
+        After a failure, `clash_left` and `clash_right` are the nodes that differ, and the caller must undo.
         """
         self.stack[0] = pattern
         self.stack[1] = node
@@ -436,7 +438,7 @@ class Workspace:
         return True
 
     def mismatch(self, general: bytes, specific: bytes) -> int:
-        """The offset of the first node of `general` that `specific` does not live up to, or -1 if it is subsumed."""
+        """Return -1 if `general` subsumes `specific`, else the offset of the first node of `general` that does not."""
         count = len(general) >> 2
         if count > self.output_capacity:
             self._grow_output(count)
@@ -469,7 +471,7 @@ class Workspace:
     # ---- walks
 
     def _gather(self, root: int, generation: int, label: int) -> int:
-        """Put on the stack the nodes below `root` that have no stamp of this generation; stamp them with `label`."""
+        """Put the unvisited nodes reachable from `root` on the stack, stamp them with `label`, and count them."""
         heap = self.heap
         seen = self.seen
         root = self.find(root)
@@ -495,7 +497,7 @@ class Workspace:
         return count
 
     def reachable(self, root: int) -> list[int]:
-        """`root` and every node that it leads to, strings and integers aside."""
+        """Return `root` and every node that is reachable from it, except strings and integers."""
         found = []
         for entry in range(self._gather(root, self._next_generation(), 0)):
             if self.heap[self.stack[entry]] < _ATOM:
@@ -503,7 +505,7 @@ class Workspace:
         return found
 
     def fix(self, roots: list[int]) -> None:
-        """Fix the roots and every node below them."""
+        """Mark the roots and all nodes reachable from them as fixed, so that no two of them can be merged."""
         generation = self._next_generation()
         for root in roots:
             for entry in range(self._gather(root, generation, 0)):
@@ -512,7 +514,7 @@ class Workspace:
                     self._write(node + 1, self.heap[node + 1] | 1, False)
 
     def components(self, roots: list[int]) -> list[int]:
-        """For each root, the index of the first root that shared nodes connect it to. Strings and integers do not."""
+        """Return for each root the index of the first root connected to it by shared nodes other than atoms."""
         generation = self._next_generation()
         leaders = list(range(len(roots)))
         for label in range(len(roots)):
@@ -529,11 +531,11 @@ class Workspace:
         return leaders
 
     def extract(self, root: int) -> bytes | None:
-        """The graph below a node. None if it has a cycle and the signature allows none."""
+        """Return the graph rooted in a node, or None if that has a cycle and the signature allows none."""
         return self.extract_restricted(root, b"")
 
     def extract_restricted(self, root: int, restrictor: bytes) -> bytes | None:
-        """The same without the features whose bytes in `restrictor` are not zero (Shieber 1985)."""
+        """Extract a graph without the features whose bytes in `restrictor` are not zero (Shieber 1985)."""
         generation = self._next_generation()
         heap = self.heap
         seen = self.seen
@@ -595,7 +597,7 @@ class Workspace:
     # ---- for charts
 
     def without(self, node: int, features: tuple[int, ...]) -> int:
-        """A node like this one, with the same values, that lacks some features."""
+        """Create a shallow copy of a node that lacks the given features."""
         node = self.find(node)
         if not features:
             return node
@@ -612,9 +614,10 @@ class Workspace:
         return copy
 
     def types_at(self, root: int, paths: bytes) -> bytes:
-        """The type at each path, or top. Paths share their prefixes, as a tree of places of which the root is 0.
+        """Return a quick-check vector (Kiefer et al. 1999): the type at each path, or top where a path is missing.
 
-        The cells of `paths` are the number of further places, the parent and feature of each, and each path's place.
+        `paths` is a prefix tree whose root is place 0. Its cells are the number of further places, the parent and the
+        feature of each of these, and then the place at which each path ends.
         """
         count = len(paths) >> 2
         if count > self.output_capacity:
@@ -634,7 +637,7 @@ class Workspace:
         return cells.freeze(self.output, size)
 
     def compatible(self, left: bytes, right: bytes) -> bool:
-        """Whether two results of `types_at`, for the same paths, have a meet at each."""
+        """Return whether two quick-check vectors for the same paths unify at every path."""
         a = cells.of_graph(left)
         b = cells.of_graph(right)
         for n in range(min(len(left), len(right)) >> 2):
@@ -643,7 +646,7 @@ class Workspace:
         return True
 
     def compare(self, left: bytes, right: bytes) -> int:
-        """For two results of `types_at`: 1 if the left types all include the right ones, plus 2 if conversely."""
+        """Compare quick-check vectors: 1 if the left subsumes the right, 2 if conversely, 3 if both, else 0."""
         a = cells.of_graph(left)
         b = cells.of_graph(right)
         order = 3
@@ -656,7 +659,7 @@ class Workspace:
         return order
 
     def skolems(self, graph: bytes) -> list[int]:
-        """The numbers of the variables that a graph holds."""
+        """Return the numbers of the Skolem constants in a graph."""
         found = []
         nodes = cells.of_graph(graph)
         node = 0
@@ -668,7 +671,7 @@ class Workspace:
 
 
 def _unite(leaders: list[int], a: int, b: int) -> None:
-    """Union-find in which the smaller index leads."""
+    """Merge two classes of a union-find structure, in which the smallest index represents its class."""
     while leaders[a] != a:
         leaders[a] = a = leaders[leaders[a]]
     while leaders[b] != b:

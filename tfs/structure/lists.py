@@ -1,4 +1,4 @@
-"""Lists in a workspace and in a decoded graph."""
+"""Building and reading FIRST/REST lists, in a workspace or in a decoded graph."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ FIRST, REST = 0, 1
 
 
 def make_list(workspace: Workspace, items: Sequence[int]) -> int:
-    """A closed list of existing nodes. It only holds them together: no constraint on lists is applied."""
+    """Create a closed list of existing nodes. The grammar's constraints on lists are not applied."""
     hierarchy = workspace.signature.hierarchy
     rest = workspace.bare(hierarchy.null, ())
     for item in reversed(items):
@@ -24,7 +24,7 @@ def make_list(workspace: Workspace, items: Sequence[int]) -> int:
 
 
 def items_of(workspace: Workspace, node: int) -> list[int]:
-    """The elements of a list, as far as it is known."""
+    """Return the elements of a list in a workspace, up to its end or its open tail."""
     items: dict[int, int] = {}
     node = workspace.find(node)
     while node >= 0 and node not in items and (first := workspace.value(node, FIRST)) >= 0:
@@ -34,7 +34,7 @@ def items_of(workspace: Workspace, node: int) -> list[int]:
 
 
 def elements(nodes: Mapping[int, Node], offset: int = 0) -> tuple[list[int], int]:
-    """The elements of a list in a decoded graph, and the node that ends it."""
+    """Return the elements of a list in a decoded graph, and the node that ends the list."""
     items: dict[int, int] = {}
     while offset not in items and FIRST in nodes[offset].arcs and REST in nodes[offset].arcs:
         items[offset] = nodes[offset].arcs[FIRST]

@@ -1,4 +1,4 @@
-"""What a reader needs to see of a graph: its shared nodes, its lists, and the values that go beyond their types."""
+"""What is shown of a graph: its reentrancies, its lists, and the values that its types' constraints do not imply."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from tfs.structure.signature import Signature
 class Outline:
     """A decoded graph for printing and drawing. Unless `full`, it hides what the types' constraints imply.
 
-    The `tagged` nodes count as shared: another graph has them too.
+    The `tagged` nodes count as shared, because another graph in the same picture has them too.
     """
 
     def __init__(self, signature: Signature, graph: bytes, full: bool = False, tagged: Iterable[int] = ()) -> None:
@@ -32,7 +32,7 @@ class Outline:
         return value not in self.shared and not self._shown[value] and self.has_implied_type(node, feature)
 
     def has_implied_type(self, node: Node, feature: int) -> bool:
-        """Whether the type of a feature's value is just what the node's constraint gives it."""
+        """Return whether a feature's value has exactly the type that the node's constraint gives it."""
         if self._full:
             return False
         if node.type not in self._defaults:
@@ -42,24 +42,20 @@ class Outline:
         return self._defaults[node.type].get(feature) == self.nodes[node.arcs[feature]].type
 
     def arcs(self, offset: int) -> dict[int, int]:
-        """The arcs of a node that are worth showing."""
+        """Return the arcs of a node that are shown."""
         return self._shown[offset]
 
     def as_list(self, offset: int) -> tuple[list[int], int | None] | None:
-        """The cells and the open tail, if any, of a node that list notation can write."""
+        """Return the cells and any open tail of a node that can be written as `< a, b >`, else None."""
         hierarchy = self.signature.hierarchy
         cells: list[int] = []
         while not cells or offset not in self.shared:
             node = self.nodes[offset]
             if node.type == hierarchy.null and not self._shown[offset]:
                 return cells, None
-            if (
-                node.type != hierarchy.cons
-                or not self._shown[offset]
-                or not {FIRST, REST} >= self._shown[offset].keys()
-            ):
-                break
-            if FIRST not in node.arcs or REST not in node.arcs:
+            shown, list_features = self._shown[offset].keys(), {FIRST, REST}
+            is_plain_cell = node.type == hierarchy.cons and shown <= list_features <= node.arcs.keys()
+            if not (shown and is_plain_cell):
                 break
             cells.append(offset)
             offset = node.arcs[REST]

@@ -1,4 +1,4 @@
-"""Graphs in the notation of the rule language, so that they read back as they are."""
+"""Printing graphs as terms of the rule language, which read back as the same graphs."""
 
 from __future__ import annotations
 
@@ -14,18 +14,18 @@ _DEEPEST_INDENT = 120
 
 @define
 class _Group:
-    """`opening item, item closing`, on one line or with each item on its own."""
+    """A bracketed text, `opening item, item closing`, which is printed on one line or with a line for each item."""
 
     opening: str
     items: list[_Group] = Factory(list)
     closing: str = ""
     separator: str = ","
-    """What divides this group from the one before it."""
+    """The sign between this group and the preceding item."""
     width: int = 0
 
 
 def format_graph(signature: Signature, graph: bytes, full: bool = False, width: int | None = None) -> str:
-    """One line, or lines of about `width` characters. `full` also prints what the constraints imply."""
+    """Return a graph's text on one line, or in lines of about `width`. `full` adds what constraints imply."""
     groups = _groups(Outline(signature, graph, full))
     for group in reversed(groups):
         group.width = len(group.opening) + sum(item.width + 2 for item in group.items) + len(group.closing)
@@ -49,7 +49,7 @@ def format_graph(signature: Signature, graph: bytes, full: bool = False, width: 
 
 
 def _groups(outline: Outline) -> list[_Group]:
-    """A group for each occurrence of a node, in the order of the text."""
+    """Return a group for each occurrence of a node, in the order of the text."""
     signature, nodes = outline.signature, outline.nodes
     tags: dict[int, str] = {}
     groups: list[_Group] = []

@@ -1,4 +1,8 @@
-"""A signature: a hierarchy with its features and constraints. All structures of a grammar share one."""
+"""A signature: a type hierarchy with its features and constraints. All structures of a grammar share one signature.
+
+A type's constraint is expanded when first needed, by unifying the type's own declarations with the expanded constraints
+of its supertypes. After `sign :: [CAT cat]. noun < sign. noun :: [CAT n].`, `noun` expands to `[CAT n]`.
+"""
 
 from __future__ import annotations
 
@@ -12,10 +16,10 @@ from tfs.arguments import check_argument
 from tfs.errors import Diagnostic, Error, GrammarError, Note, NotFoundError, suggestion
 from tfs.hierarchy.base import BOTTOM, TOP, Hierarchy, TypeIndex
 from tfs.limits import Limits
+from tfs.structure.atoms import AtomTable
 from tfs.structure.description import Builder, ClashError, Description
 from tfs.structure.graph import Node, Path, encode, with_root_type
 from tfs.structure.kernel import ATOM, Workspace
-from tfs.structure.values import Values
 from tfs.text.names import capitals, fold, quote, spell, unquote
 
 if TYPE_CHECKING:
@@ -26,15 +30,15 @@ if TYPE_CHECKING:
 # Expansions nest on Python's stack up to this depth; a deeper one is postponed and started from the top.
 _DEEPEST_EXPANSION = 24
 _LARGEST_IDLE_WORKSPACE = 1 << 22
-# A loaded grammar keeps this many new values where they are quick to find. Later ones go where they take little room.
-_QUICK_VALUES = 4096
-_FIRST_DENSE = ATOM + (1 << 27)
+# A loaded grammar keeps this many new strings and integers in a dictionary, and later ones in a compact table.
+_ATOMS_IN_DICTIONARY = 4096
+_FIRST_COMPACT = ATOM + (1 << 27)
 _PATHS_REMEMBERED = 4096
 _QUOTED = r"`(?:[^`\\]|\\.)*`"
 
 
 class Owner(Protocol):
-    """The grammar of a signature, as far as pickling needs it."""
+    """The grammar that a signature belongs to, as far as pickling and comparing structures need it."""
 
     @property
     def fingerprint(self) -> str: ...
@@ -45,16 +49,17 @@ class Owner(Protocol):
 
 
 class _PostponedError(Exception):
-    """The expansion of the last of `waiting` is needed by all before it, and is too deep to start here."""
+    """An expansion is nested too deeply to start here. Each type in `waiting` needs the expansion of the next."""
 
     def __init__(self, waiting: list[int]) -> None:
         self.waiting = waiting
 
 
 class Signature:
-    """Every node bears exactly the features appropriate to its type, and satisfies its type's constraint.
+    """Ensures that each node bears exactly the features appropriate to its type, and satisfies the type's constraint.
 
-    Features are numbered in order of declaration. `introducing_type[feature]` is the type of all nodes that bear one.
+    Features are numbered in order of declaration. `introducing_type[feature]` is the most general type that has the
+    feature.
     """
 
     mrs_codec: MrsCodec
@@ -75,45 +80,45 @@ class Signature:
         self._lock = threading.RLock()
         self._atoms: dict[str | int, int] = {}
         self._values: list[str | int] = []
-        self._quick_values_left = _QUICK_VALUES
-        self._dense_values = Values()
+        self._dictionary_room = _ATOMS_IN_DICTIONARY
+        self._compact_atoms = AtomTable()
         self._meets: dict[tuple[int, int], int] = {}
         self._admitted: dict[tuple[int, int], bool] = {}
         self._introduced: dict[int, list[int]] = {}
         self._constrained: TypeIndex = hierarchy.index(())
-        self._alike: dict[frozenset[int], bytes | None] = {}
+        self._expansions: dict[frozenset[int], bytes | None] = {}
         self._expanding: list[int] = []
         self._nesting = 0
 
     # ---- set-up, in this order
 
-    def declare_feature(self, name: str, bearer: int) -> None:
-        """Make a folded name a feature of the type `bearer` and of no other."""
+    def declare_feature(self, name: str, introducer: int) -> None:
+        """Declare a feature, by its case-folded name, as appropriate to `introducer` and its subtypes only."""
         self.features[name] = len(self.introducing_type)
-        self._introduced.setdefault(bearer, []).append(len(self.introducing_type))
+        self._introduced.setdefault(introducer, []).append(len(self.introducing_type))
         self.feature_names.append(spell(capitals(name)))
-        self.introducing_type.append(bearer)
+        self.introducing_type.append(introducer)
 
     def declare_constraints(self, declarations: Mapping[int, Sequence[Description]]) -> None:
-        """Set what each type says of its nodes."""
+        """Set the descriptions that constrain each type."""
         self.declarations = declarations
         self._constrained = self.hierarchy.index([*declarations, *self.introducing_type])
 
     def is_like(self, other: Signature) -> bool:
-        """Whether the two signatures are one, or loads of the same files."""
+        """Return whether two signatures are the same, or come from two loads of the same files."""
         if self is other:
             return True
         return self.owner is not None and other.owner is not None and self.owner.fingerprint == other.owner.fingerprint
 
     def require_like(self, other: Signature, what: str) -> None:
-        """Raises `tfs.Error` unless `what`, a thing of the other signature, means the same in this one."""
+        """Raise `tfs.Error`, which names `what`, unless the other signature is like this one."""
         if not self.is_like(other):
             raise Error(f"{what} belongs to another grammar")
 
     # ---- names
 
     def feature(self, name: str) -> int:
-        """The number of a feature. Raises `NotFoundError`, whose arguments are a message and a hint or None."""
+        """Return a feature's number. Raises `NotFoundError`, whose arguments are a message and a hint or None."""
         found = self.features.get(fold(name))
         if found is None:
             shown = spell(capitals(fold(name)))
@@ -121,7 +126,7 @@ class Signature:
         return found
 
     def path(self, path: str | Sequence[str]) -> Path:
-        """The features of a path such as `"ARGS.FIRST"` or `["ARGS", "FIRST"]`."""
+        """Return the feature numbers of a path, `"ARGS.FIRST"` or `["ARGS", "FIRST"]`. Raises `NotFoundError`."""
         check_argument("path", path, "str | Sequence[str]")
         names = re.findall(rf"{_QUOTED}|[^.\s]+", path) if isinstance(path, str) else path
         try:
@@ -136,42 +141,42 @@ class Signature:
         return tuple(self.feature_names[feature] for feature in path)
 
     def atom(self, value: str | int) -> int:
-        """The number that stands for a string or an integer where a type would."""
+        """Return the type number that stands for a string or an integer."""
         found = self._atoms.get(value)
         if found is None:
             with self._lock:
                 found = self._atoms.get(value, ATOM + len(self._values))
                 if found == ATOM + len(self._values):
-                    if not self._quick_values_left:
-                        return _FIRST_DENSE + self._dense_values.number(value)
-                    self._quick_values_left -= self.owner is not None
+                    if not self._dictionary_room:
+                        return _FIRST_COMPACT + self._compact_atoms.number(value)
+                    self._dictionary_room -= self.owner is not None
                     self._values.append(value)
                     self._atoms[value] = found
         return found
 
     def value_of(self, type_: int) -> str | int | None:
-        """The string or integer that a number stands for, if it stands for one."""
-        if type_ >= _FIRST_DENSE:
-            return self._dense_values[type_ - _FIRST_DENSE]
+        """Return the string or integer that a type number stands for, or None for an ordinary type."""
+        if type_ >= _FIRST_COMPACT:
+            return self._compact_atoms[type_ - _FIRST_COMPACT]
         return self._values[type_ - ATOM] if type_ >= ATOM else None
 
     def proper_type(self, type_: int) -> int:
-        """The type itself, or `string` or `integer` for a value."""
+        """Return `string` or `integer` for the number of an atom, and any other type unchanged."""
         if type_ < ATOM:
             return type_
         return self.hierarchy.string if isinstance(self.value_of(type_), str) else self.hierarchy.integer
 
     def describe(self, type_: int) -> str:
-        """A type or a value as the language writes it."""
+        """Return a type, a string or an integer as the rule language writes it."""
         value = self.value_of(type_)
-        return (
-            self.hierarchy.describe(type_) if value is None else quote(value) if isinstance(value, str) else str(value)
-        )
+        if value is None:
+            return self.hierarchy.describe(type_)
+        return quote(value) if isinstance(value, str) else str(value)
 
     # ---- types
 
     def meet_code(self, a: int, b: int) -> int:
-        """Twice the meet, plus 1 if it has a constraint or a feature that neither operand has. Negative for none."""
+        """Return twice the meet, plus 1 if the meet adds a constraint or a feature. Negative means no meet."""
         if a >= ATOM or b >= ATOM:
             type_, atom = min(a, b), max(a, b)
             fits = type_ in (TOP, atom) or (type_ < ATOM and self._admits(type_, self.proper_type(atom)))
@@ -182,31 +187,30 @@ class Signature:
             meet = self.hierarchy.meet(a, b)
             code = 2 * meet
             if meet not in (a, b, BOTTOM):
-                code += not {*self.constrained_above(a), *self.constrained_above(b)}.issuperset(
-                    self.constrained_above(meet)
-                )
+                inherited = {*self.constrained_above(a), *self.constrained_above(b)}
+                code += not inherited.issuperset(self.constrained_above(meet))
             self._meets[key] = code
         return code
 
     def _admits(self, type_: int, kind: int) -> bool:
-        """Whether a type includes all strings, or all integers."""
+        """Return whether a type subsumes `kind`, which is `string` or `integer`."""
         found = self._admitted.get((type_, kind))
         if found is None:
             found = self._admitted[type_, kind] = self.hierarchy.subsumes(type_, kind)
         return found
 
     def constrained_above(self, type_: int) -> Sequence[int]:
-        """The types that subsume `type_` and have a constraint or introduce a feature."""
+        """Return the types that subsume `type_` and that have a constraint or introduce a feature."""
         return self._constrained.above(type_) if type_ < ATOM else ()
 
     def appropriate(self, type_: int) -> tuple[int, ...]:
-        """The features that every node of a type bears."""
+        """Return the features that are appropriate to a type."""
         return tuple(sorted(f for above in self.constrained_above(type_) for f in self._introduced.get(above, ())))
 
     # ---- constraints
 
     def constraint(self, type_: int) -> bytes | None:
-        """The most general graph of a type, or None if its constraints clash. Raises `GrammarError` on a loop."""
+        """Return a type's expanded constraint, or None if it clashes. Raises `GrammarError` if it is infinite."""
         graph = self.constraints.get(type_)
         if graph is not None:
             return graph
@@ -230,25 +234,25 @@ class Signature:
 
     def _expand(self, type_: int) -> bytes | None:
         above = frozenset(self.constrained_above(type_))
-        if above not in self._alike:  # types under the same constraints differ only at the root
+        if above not in self._expansions:  # types under the same constraints differ only at the root
             if type_ in self._expanding:
-                raise GrammarError(self._loop(self._expanding[self._expanding.index(type_) :]))
+                raise GrammarError(self._infinite_expansion(self._expanding[self._expanding.index(type_) :]))
             if self._nesting == _DEEPEST_EXPANSION:
                 raise _PostponedError([*self._expanding, type_])
             self._expanding.append(type_)
             self._nesting += 1
             try:
-                self._alike[above] = self._inherit(type_, above)
+                self._expansions[above] = self._inherit(type_, above)
             finally:
                 self._nesting -= 1
                 self._expanding.pop()
-        graph = self._alike[above]
+        graph = self._expansions[above]
         if graph is not None:
             graph = self.constraints[type_] = with_root_type(graph, type_)
         return graph
 
     def _inherit(self, type_: int, above: frozenset[int]) -> bytes | None:
-        """Unify the finished constraints of the nearest supertypes with the type's own."""
+        """Unify the expanded constraints of the nearest supertypes with the type's own declarations."""
         with self.workspace() as workspace:
             root = workspace.bare(type_, self.appropriate(type_))
             covered = {type_}
@@ -265,7 +269,7 @@ class Signature:
                 return None
             return workspace.extract(root)
 
-    def _loop(self, types: list[int]) -> Diagnostic:
+    def _infinite_expansion(self, types: list[int]) -> Diagnostic:
         names = [self.describe(type_) for type_ in types]
         places = [
             (name, self.declarations[type_][0].position)
@@ -282,7 +286,7 @@ class Signature:
     # ---- workspaces
 
     def acquire(self) -> Workspace:
-        """An empty workspace for the caller alone, until it is released."""
+        """Return an empty workspace, which is the caller's alone until the caller releases it."""
         try:
             return self.idle.pop()
         except IndexError:

@@ -26,4 +26,4 @@ cpdef FeatureStructure unify(FeatureStructure a, FeatureStructure b, at=*)
 @cython.locals(idle=list)
 cdef kernel.Workspace _acquire(signature)
 cdef void _release(kernel.Workspace workspace) except *
-cdef FeatureStructure _beside(FeatureStructure a, FeatureStructure b)
+cdef FeatureStructure _in_same_signature(FeatureStructure a, FeatureStructure b)

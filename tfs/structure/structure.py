@@ -1,4 +1,4 @@
-"""Feature structures as users hold them. Compiled with structure.pxd, so that a call adds little to the kernel."""
+"""The public class `FeatureStructure`, with `unify` and `generalize`. Compiled, so that a call costs little."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from tfs.structure.graph import Path, decode, root_type
 from tfs.structure.signature import Owner, Signature
 from tfs.structure.types import Type
 
-# Origins serve error messages only, so a long chain of operations keeps just the latest.
+# Origins serve only to explain clashes, so a long chain of operations keeps just the latest ones.
 _ORIGINS_KEPT = 16
 
 
@@ -37,12 +37,12 @@ class FeatureStructure:
 
     @property
     def type(self) -> Type:
-        """The type of the root; `string` or `integer` for a value."""
+        """The type of the root. For a string or an integer, that is `string` or `integer`."""
         return Type(self.signature, self.signature.proper_type(root_type(self.graph)))
 
     @property
     def value(self) -> str | int | None:
-        """The string or integer that the structure is, if it is one."""
+        """The string or integer that the structure consists of, or None for any other structure."""
         return self.signature.value_of(root_type(self.graph))
 
     @property
@@ -53,24 +53,31 @@ class FeatureStructure:
 
     @property
     def node_count(self) -> int:
-        """The number of distinct nodes, strings and integers aside."""
+        """The number of distinct nodes, not counting strings and integers."""
         with self.signature.workspace() as workspace:
             return len(workspace.reachable(workspace.copy_in(self.graph)))
 
     def get(self, path: str | Sequence[str]) -> FeatureStructure | None:
-        """The value at a path such as `"INST.NUM"`, or None if the structure has no such path."""
+        """Return the value at a path such as `"INST.NUM"`, or None if the structure lacks the path.
+
+        Raises:
+            tfs.Error: The path has a feature that the grammar does not declare.
+        """
         features = self.signature.path(path)
         with self.signature.workspace() as workspace:
             node = workspace.follow(workspace.copy_in(self.graph), features)
             graph = None if node < 0 else workspace.extract(node)
-        return None if graph is None else FeatureStructure(self.signature, graph, _within(self.origins, features))
+        return (
+            None
+            if graph is None
+            else FeatureStructure(self.signature, graph, _origins_of_value(self.origins, features))
+        )
 
     def __getitem__(self, path: str | Sequence[str]) -> FeatureStructure:
         found = self.get(path)
         if found is None:
-            raise NotFoundError(
-                f"this {self.type} has no path {'.'.join(self.signature.path_names(self.signature.path(path)))}"
-            )
+            names = self.signature.path_names(self.signature.path(path))
+            raise NotFoundError(f"this {self.type} has no path {'.'.join(names)}")
         return found
 
     def __contains__(self, path: str | Sequence[str]) -> bool:
@@ -83,38 +90,36 @@ class FeatureStructure:
         return iter(self.features)
 
     def elements(self) -> list[FeatureStructure]:
-        """The elements of a list, as far as it is known. Nodes that they share with each other come apart."""
+        """Return the known elements of a list as separate structures, which no longer share nodes."""
         with self.signature.workspace() as workspace:
             graphs = [workspace.extract(item) for item in lists.items_of(workspace, workspace.copy_in(self.graph))]
         return [FeatureStructure(self.signature, graph) for graph in graphs if graph is not None]
 
     def shares(self, path: str | Sequence[str], other_path: str | Sequence[str]) -> bool:
-        """Whether two paths lead to the same node."""
+        """Return whether two paths are reentrant, that is, lead to the same node."""
         with self.signature.workspace() as workspace:
             root = workspace.copy_in(self.graph)
-            a, b = (
-                workspace.follow(root, self.signature.path(path)),
-                workspace.follow(root, self.signature.path(other_path)),
-            )
+            a = workspace.follow(root, self.signature.path(path))
+            b = workspace.follow(root, self.signature.path(other_path))
             return a >= 0 and b >= 0 and (a == b or workspace.type_of(a) == workspace.type_of(b) >= kernel.ATOM)
 
     def subsumes(self, other: FeatureStructure) -> bool:
-        """Whether `other` has all the information that this structure has."""
-        other = _beside(self, other)
+        """Return whether `other` has all the information that this structure has."""
+        other = _in_same_signature(self, other)
         workspace = _acquire(self.signature)
         offset = workspace.mismatch(self.graph, other.graph)
         _release(workspace)
         return offset < 0
 
     def mismatch(self, other: FeatureStructure) -> Mismatch | None:
-        """The first place where this structure fails to subsume `other`, or None if it does subsume it."""
-        return explain.explain_mismatch(self.signature, self.graph, _beside(self, other).graph)
+        """Return the first place where this structure fails to subsume `other`, or None if there is none."""
+        return explain.explain_mismatch(self.signature, self.graph, _in_same_signature(self, other).graph)
 
     def unified(self, other: FeatureStructure, at: str | Sequence[str] | None = None) -> FeatureStructure:
-        """Like `tfs.unify`, but a clash raises `tfs.UnificationError`. `a & b` is `a.unified(b)`."""
+        """Unify like `tfs.unify`, but raise `tfs.UnificationError` on a clash. `a & b` is `a.unified(b)`."""
         result = unify(self, other, at)
         if result is None:
-            other = _beside(self, other)
+            other = _in_same_signature(self, other)
             path = self.signature.path(at or ())
             raise explain.explain_unification(
                 self.signature, self.graph, self.origins, other.graph, other.origins, path
@@ -127,7 +132,7 @@ class FeatureStructure:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, FeatureStructure):
             return NotImplemented
-        return self.signature.is_like(other.signature) and self.graph == _beside(self, other).graph
+        return self.signature.is_like(other.signature) and self.graph == _in_same_signature(self, other).graph
 
     def __hash__(self) -> int:
         # Two loads of one grammar number their types differently, and their structures can be equal.
@@ -147,7 +152,12 @@ class FeatureStructure:
         return self
 
     def format(self, *, full: bool = False, width: int | None = 100) -> str:
-        """The structure in lines of about `width` characters. `full` also prints what the constraints imply."""
+        """Return the structure as a term of the rule language.
+
+        Args:
+            full: Whether to include what the constraints on the types imply.
+            width: The approximate length of a line, or None for a single line.
+        """
         check_argument("width", width, "int | None")
         return printing.format_graph(self.signature, self.graph, full, width)
 
@@ -162,7 +172,17 @@ class FeatureStructure:
 
 
 def unify(a: FeatureStructure, b: FeatureStructure, at: str | Sequence[str] | None = None) -> FeatureStructure | None:
-    """The most general structure that both subsume, or None. With `at`, `b` is unified into `a` at that path.
+    """Unify two structures.
+
+    Args:
+        a, b: Structures of the same grammar. Neither is changed.
+        at: A path in `a`, such as `"ARGS.FIRST"`, at which `b` is unified in. By default, the root.
+
+    Returns:
+        The most general structure that has the information of both, or None if they clash.
+
+    Raises:
+        tfs.Error: The structures belong to different grammars, or the path has an unknown feature.
 
     >>> import tfs
     >>> g = tfs.loads("num = sg | pl.  pair :: [L num, R num].")
@@ -171,7 +191,7 @@ def unify(a: FeatureStructure, b: FeatureStructure, at: str | Sequence[str] | No
     >>> print(tfs.unify(g.term("[L sg]"), g.term("[L pl]")))
     None
     """
-    b = _beside(a, b)
+    b = _in_same_signature(a, b)
     signature = a.signature
     path: Path | None = ()
     if at is not None:
@@ -187,7 +207,7 @@ def unify(a: FeatureStructure, b: FeatureStructure, at: str | Sequence[str] | No
     _release(workspace)
     if graph is None:
         return None
-    origins = a.origins + (_under(b.origins, path) if path else b.origins)
+    origins = a.origins + (_origins_embedded_at(b.origins, path) if path else b.origins)
     result = FeatureStructure.__new__(FeatureStructure)
     result.signature = signature
     result.graph = graph
@@ -196,14 +216,17 @@ def unify(a: FeatureStructure, b: FeatureStructure, at: str | Sequence[str] | No
 
 
 def generalize(a: FeatureStructure, b: FeatureStructure) -> FeatureStructure:
-    """The most specific structure that subsumes both.
+    """Return the most specific structure that subsumes both `a` and `b`.
+
+    Raises:
+        tfs.Error: The structures belong to different grammars.
 
     >>> import tfs
     >>> g = tfs.loads("num = sg | pl.  pair :: [L top, R top].")
     >>> print(tfs.generalize(g.term("[L #x & sg, R #x]"), g.term("[L #y & pl, R #y]")))
     pair[L #1 & num, R #1]
     """
-    b = _beside(a, b)
+    b = _in_same_signature(a, b)
     graph = generalization.generalize_graphs(a.signature, a.graph, b.graph)
     assert graph is not None, "the product of acyclic graphs is acyclic"
     return FeatureStructure(a.signature, graph)
@@ -218,7 +241,7 @@ def _acquire(signature: Signature) -> kernel.Workspace:
 
 
 def _release(workspace: kernel.Workspace) -> None:
-    """`Signature.release`, without a call into Python for the usual, small workspace."""
+    """Do what `Signature.release` does, but without a call into Python for a workspace of the usual size."""
     if workspace.capacity > 1 << 16:
         workspace.signature.release(workspace)
     else:
@@ -226,8 +249,8 @@ def _release(workspace: kernel.Workspace) -> None:
         workspace.signature.idle.append(workspace)
 
 
-def _beside(a: FeatureStructure, b: FeatureStructure) -> FeatureStructure:
-    """`b` in the signature of `a`, which may stem from another load of the same files."""
+def _in_same_signature(a: FeatureStructure, b: FeatureStructure) -> FeatureStructure:
+    """Return `b` in the signature of `a`. The two may come from different loads of the same files."""
     if a is None or b is None:
         raise TypeError("expected a FeatureStructure, not None (which tfs.unify returns for a clash)")
     if not isinstance(a, FeatureStructure) or not isinstance(b, FeatureStructure):
@@ -241,16 +264,17 @@ def _beside(a: FeatureStructure, b: FeatureStructure) -> FeatureStructure:
 
 
 def _revive(owner: Owner, text: str) -> FeatureStructure:
+    """Unpickle a structure. Stored pickles name this function, so it must keep its name and module."""
     return owner.term(text)
 
 
-def _under(origins: tuple[Origin, ...], path: Path) -> tuple[Origin, ...]:
-    """The origins of a structure that is put at a path."""
+def _origins_embedded_at(origins: tuple[Origin, ...], path: Path) -> tuple[Origin, ...]:
+    """Return the origins of a structure after it has been embedded at a path."""
     return tuple([Origin(description, inner, path + outer) for description, inner, outer in origins])
 
 
-def _within(origins: tuple[Origin, ...], path: Path) -> tuple[Origin, ...]:
-    """The origins of the part of a structure at a path."""
+def _origins_of_value(origins: tuple[Origin, ...], path: Path) -> tuple[Origin, ...]:
+    """Return the origins of a structure's value at a path."""
     kept = []
     for description, inner, outer in origins:
         if outer[: len(path)] == path:

@@ -1,4 +1,4 @@
-"""Types as users hold them."""
+"""The public class `Type`."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ class Type:
         self.number = number
 
     def _number_of(self, other: Type) -> int:
-        """The number of a type here. It may stem from another load of the same files."""
+        """Return another type's number in this signature. The type may come from another load of the same files."""
         if not isinstance(other, Type):
             raise TypeError(f"expected a Type, not {type(other).__name__}")
         if other.signature is self.signature:
@@ -39,7 +39,7 @@ class Type:
         return owner.type(str(other)).number
 
     def subsumes(self, other: Type) -> bool:
-        """Whether everything of the other type is of this one."""
+        """Return whether every object of the other type is also of this type."""
         return self.signature.hierarchy.subsumes(self.number, self._number_of(other))
 
     @property
@@ -60,7 +60,7 @@ class Type:
         return self.number != BOTTOM
 
     def __eq__(self, other: object) -> bool:
-        """A type also equals the string that it prints as."""
+        """Compare with a type, or with the string that a type prints as."""
         if isinstance(other, Type):
             return self.signature.is_like(other.signature) and self.number == self._number_of(other)
         return str(self) == other if isinstance(other, str) else NotImplemented
@@ -82,4 +82,5 @@ class Type:
 
 
 def _revive(owner: Owner, text: str) -> Type:
+    """Unpickle a type. Stored pickles name this function, so it must keep its name and module."""
     return owner.type(text)

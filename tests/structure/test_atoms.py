@@ -2,12 +2,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import tfs
-from tfs.structure.values import Values
+from tfs.structure.atoms import AtomTable
 
 
 @given(st.lists(st.integers() | st.text(st.characters(exclude_categories=())), max_size=60))
 def test_the_table_numbers_values_as_a_dictionary_would(items):
-    values, expected = Values(), {}
+    values, expected = AtomTable(), {}
     for item in items * 2:
         assert values.number(item) == expected.setdefault(item, len(expected))
     assert [values[number] for number in expected.values()] == list(expected)

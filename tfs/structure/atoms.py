@@ -1,7 +1,7 @@
-"""A dense table for the strings and integers that a long stream of inputs brings.
+"""A compact table of atoms: the strings and integers that a long stream of inputs brings.
 
-A structure holds a value as a number, and may be kept by anyone, so no number can be taken back. A dictionary spends
-over 100 bytes on each value; this table spends its text and about 12 more.
+A structure holds an atom as a number, and a user may keep any structure, so no number can ever be reused. A dictionary
+needs over 100 bytes for each atom. This table needs the atom's text and about 12 bytes more.
 """
 
 from __future__ import annotations
@@ -12,11 +12,11 @@ from zlib import crc32  # unlike `hash`, the same in every process
 _STRING, _INTEGER = b"s", b"i"
 
 
-class Values:
-    """Numbers values from 0, by open addressing. Only one thread at a time may call `number`.
+class AtomTable:
+    """A hash table with open addressing that numbers atoms from 0. Only one thread at a time may call `number`.
 
-    >>> values = Values()
-    >>> [values.number(value) for value in ("7", 7, "7")], values[1]
+    >>> atoms = AtomTable()
+    >>> [atoms.number(value) for value in ("7", 7, "7")], atoms[1]
     ([0, 1, 0], 7)
     """
 
@@ -45,7 +45,7 @@ class Values:
         return self._texts[self._ends[number] : self._ends[number + 1]]
 
     def _slot(self, text: bytes | bytearray) -> int:
-        """Where the text's number is, or else belongs."""
+        """Return the slot that holds a text's number, or else the free slot where the number belongs."""
         mask, slot, step = len(self._slots) - 1, crc32(text), 1
         while (number := self._slots[slot & mask]) >= 0 and self._text(number) != text:
             slot, step = slot + step, step + 1
