@@ -135,6 +135,20 @@ def test_a_chain_beyond_the_depth_is_not_taken_and_the_problem_says_so():
     assert "law_depth=2" in problem.message
 
 
+def test_the_depth_is_reported_when_a_lesser_rule_completes_the_result(caplog):
+    source = coordination("person", "person", "person", "animal")
+    assert only(DISTRIBUTE + EAT, source).warnings == ()
+    assert caplog.messages == []
+    result = only(DISTRIBUTE + EAT, source, limits=tfs.Limits(law_depth=2))
+    assert result.complete and "law_depth=2" in result.warnings[0]
+    assert caplog.messages == [f"warning: {result.warnings[0]}"]
+
+
+def test_the_depth_is_not_reported_when_no_longer_sequence_exists():
+    source = coordination("person", "person", "person", "person")
+    assert only(DISTRIBUTE + EAT, source, limits=tfs.Limits(law_depth=3)).warnings == ()
+
+
 def test_each_solution_of_a_law_gives_a_result_in_the_order_of_the_solutions():
     Rules(ATTACH + FAST, TYPES).check(
         f"{SITES}, schnell[{OPEN}]",

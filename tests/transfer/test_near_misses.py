@@ -3,7 +3,7 @@
 from tests.transfer.toy import Rules
 from tfs.limits import Budget
 from tfs.logic.solver import Prover
-from tfs.transfer.mint.matching import Match, Matcher, Prospect
+from tfs.transfer.mint.matching import Match, Matcher, MatchStatus
 
 
 def test_a_rule_of_several_relations_needs_each_to_unify():
@@ -46,7 +46,7 @@ def test_in_a_large_input_a_relation_is_found_as_the_value_of_another():
 def test_a_match_that_a_refinement_has_ruled_out_is_not_applied():
     rules = Rules("rule hund[INST person] -> dog.")
     grammar = rules.grammar
-    match = Match(grammar.rules()[0], (0,), Prospect(((),), frozenset()))
+    match = Match(grammar.rules()[0], (0,), MatchStatus(((),), frozenset()))
     budget = Budget(grammar.limits, "steps", "the test")
     with grammar.signature.workspace() as workspace:
         relation = workspace.copy_in(grammar.term("hund").graph)

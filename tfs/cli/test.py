@@ -16,9 +16,8 @@ from tfs.cli.options import given_limits, timeout_option, with_grammar, worker_o
 from tfs.errors import Position
 from tfs.load.grammar import Grammar
 from tfs.workbench.testing import suites
-from tfs.workbench.testing.coverage import coverage
 from tfs.workbench.testing.examples import examples_for, run_example
-from tfs.workbench.testing.running import Runner
+from tfs.workbench.testing.running import Runner, coverage
 from tfs.workbench.testing.suites import Change, Item, Record
 
 _UNFIRED_SHOWN = 10

@@ -71,7 +71,7 @@ def _direction_of(
         return languages  # the run reports the error with its input
     direction = grammar.internal.rule_set.direction(languages)
     predicates = [relation.type.number for relation in relations]
-    if not direction.strays(predicates):
+    if not direction.wrong_language(predicates):
         return languages
     if {direction.language_of(predicate) for predicate in predicates} - {None} != {languages[1]}:
         return languages

@@ -63,6 +63,18 @@ class Limits:
     """Applications to one sentence of REPP rules or of one mapping rule, beyond one for each character or token."""
     compared: int = 200
     """Results of transfer, and sentences for each, that `tfs why` compares with an expected result."""
+    attempts: int = 40
+    """Rules for one relation, dead ends, or phrases of an unparsed sentence that `tfs why` examines."""
+    witnesses: int = 32
+    """Inputs that `tfs check` tries in order to confirm one suspected gap in a predicate's rules."""
+    trial_resolutions: int = 300
+    """Goals that `tfs check` may try when it runs a rule's calls without input. Beyond that, they count as open."""
+    trial_edges: int = 10_000
+    """Edges that `tfs test` may spend on generating from a source, to confirm that the source is well-formed."""
+    cases: int = 400
+    """Ways of specifying an underspecified source that `tfs test` tries."""
+    judged: int = 12
+    """Results of each source on which `tfs test` checks its properties; a quarter of them if there is a lexicon."""
     seconds: float | None = 45
     """Time for all the work on one input. The time between its results is not counted. None is no bound."""
     memory: int | None = 1500

@@ -15,17 +15,17 @@ from hypothesis import reject
 from hypothesis import strategies as st
 
 from tfs.arguments import checks_arguments
-from tfs.errors import Error, NotFoundError, suggestion
+from tfs.errors import Error, NotFoundError
 from tfs.hierarchy.base import BOTTOM, TOP
 from tfs.hierarchy.boolean import BooleanHierarchy
 from tfs.semantics.representation import Representation
-from tfs.strategies.bags import BagDraft, Stock
-from tfs.strategies.choices import from_choices
-from tfs.strategies.draft import Choose, Draft, pick, starting_anywhere, steps
+from tfs.strategies.bags import BagDraft, PredicatePool
+from tfs.strategies.draft import Choose, Draft, from_choices, pick, starting_anywhere, steps
 from tfs.strategies.inventory import inventory_of
 from tfs.structure.structure import FeatureStructure
 from tfs.structure.types import Type
 from tfs.text.names import fold
+from tfs.transfer.interface import unknown_rule
 from tfs.transfer.mint.rule import Rule
 
 if TYPE_CHECKING:
@@ -36,17 +36,19 @@ __all__ = ["matching", "representations", "structures", "types"]
 
 @checks_arguments
 def types(grammar: Grammar, below: str | Type | None = None, *, compound: bool = True) -> st.SearchStrategy[Type]:
-    """Types that are not empty and that `below` subsumes. They shrink to the first that is declared.
+    """Return a strategy for the non-empty types of a grammar. They shrink to the first type that is declared.
 
-    With `compound`, there are also intersections and, except under TDL, unions and differences.
+    Args:
+        below: A type that subsumes all the generated types. By default, `top`.
+        compound: Whether to include intersections and, except under TDL, unions and differences.
 
     >>> import hypothesis, tfs
     >>> g = tfs.loads("mood = ind | subj | imp.")
-    >>> print(hypothesis.find(tfs.strategies.types(g, "mood"), lambda one: not one.subsumes(g.type("ind"))))
+    >>> print(hypothesis.find(tfs.strategies.types(g, "mood"), lambda type_: not type_.subsumes(g.type("ind"))))
     subj
     """
     hierarchy, bound = grammar.hierarchy, _number(grammar, below)
-    named = [one for one in inventory_of(grammar).types if hierarchy.subsumes(bound, one)] or [bound]
+    named = [candidate for candidate in inventory_of(grammar).types if hierarchy.subsumes(bound, candidate)] or [bound]
     operations: list[Callable[[int, int], int]] = [hierarchy.meet]
     if isinstance(hierarchy, BooleanHierarchy):
         operations += [hierarchy.join, lambda a, b: hierarchy.meet(a, hierarchy.complement(b))]
@@ -66,10 +68,12 @@ def types(grammar: Grammar, below: str | Type | None = None, *, compound: bool =
 def structures(
     grammar: Grammar, root: str | Type | FeatureStructure | None = None, *, max_steps: int = 12, cyclic: bool = False
 ) -> st.SearchStrategy[FeatureStructure]:
-    """Well-typed structures that `root`, a type or a term, subsumes. They shrink to the most general one.
+    """Return a strategy for the well-typed structures of a grammar. They shrink to the most general one.
 
-    Each of up to `max_steps` steps narrows a node or makes two nodes one. Only with `cyclic`, and never under TDL,
-    does a step close a cycle.
+    Args:
+        root: A type or a term that subsumes all the generated structures.
+        max_steps: The most steps to take from `root`. Each step narrows a node or makes two nodes reentrant.
+        cyclic: Whether a step may close a cycle. Under TDL, none does.
 
     >>> import hypothesis, tfs
     >>> g = tfs.loads("num = sg | pl.  pair :: [L num, R num].")
@@ -78,7 +82,7 @@ def structures(
     """
     inventory, signature = inventory_of(grammar), grammar.signature
     start = None if root is None else grammar.term(_text(grammar, root))
-    # Types with features are a pool of their own, or a lexicon of atoms would leave little room for them.
+    # Types with features get a pool of their own, so that a large lexicon does not crowd them out.
     pools = [pool for pool in (inventory.types, sorted({*signature.introducing_type} & {*inventory.types})) if pool]
 
     def build(choose: Choose) -> FeatureStructure:
@@ -101,9 +105,11 @@ def structures(
 def representations(
     grammar: Grammar, language: str | None = None, *, max_relations: int = 5
 ) -> st.SearchStrategy[Representation]:
-    """Bags of one or more relations, joined by their roles, handles and instances. No handle embeds itself.
+    """Return a strategy for bags of relations that are connected by their roles, handles and instances.
 
-    The predicates are the shared ones and those of `language`, by default the source language of transfer.
+    Args:
+        language: The language whose predicates are used beside the shared ones. By default, the source of transfer.
+        max_relations: The most relations in a bag. Every bag has at least one, and no handle embeds itself.
 
     >>> import hypothesis, tfs
     >>> g = tfs.loads("relation :: [HD top].  rain, neg : relation.  neg :: [HD_ARG top].")
@@ -115,14 +121,16 @@ def representations(
     if language is not None:
         grammar.hierarchy.find("top", fold(language))  # refuses an unknown language
     pairs, inventory = grammar.internal.transfer.pairs, inventory_of(grammar)
-    stock = Stock(inventory, inventory.predicates(fold(language) if language else pairs[0][0] if pairs else None))
-    if not stock.predicates:
+    pool = PredicatePool(
+        inventory, inventory.predicates(fold(language) if language else pairs[0][0] if pairs else None)
+    )
+    if not pool.predicates:
         raise Error(f"{grammar.name} declares no predicates: no type has HD or LBL, or is a `relation`")
 
     def build(choose: Choose) -> Representation:
         with grammar.signature.workspace() as workspace:
-            bag = BagDraft(stock, workspace, choose)
-            bag.add(pick(choose, stock.predicates))
+            bag = BagDraft(pool, workspace, choose)
+            bag.add(pick(choose, pool.predicates))
             bag.grow(max_relations)
             return bag.representation()
 
@@ -133,10 +141,15 @@ def representations(
 def matching(
     grammar: Grammar, rule: str | Rule, *, reverse: bool = False, max_extra: int = 2
 ) -> st.SearchStrategy[Representation]:
-    """Inputs that a rule matches: its `if` holds, its `unless` does not, and its calls have a solution.
+    """Return a strategy for the inputs that a rule matches. Another rule may still outrank the rule on them.
 
-    `rule` is one of `Grammar.rules()`, or a name, which stands for all rules of that name in the direction. There
-    are up to `max_extra` relations that the rule does not ask for. Another rule may still outrank it.
+    Args:
+        rule: One of `Grammar.rules()`, or a name, which stands for all rules of that name in the direction.
+        reverse: Whether the direction is right to left.
+        max_extra: The most relations to add that the rule does not ask for.
+
+    Raises:
+        tfs.Error: There is no such rule, or no input was found that it matches.
 
     >>> import hypothesis, tfs
     >>> g = tfs.loads('''
@@ -148,15 +161,13 @@ def matching(
     >>> print(hypothesis.find(tfs.strategies.matching(g, "groß"), lambda source: True))
     < groß[INST human] >
     """
-    rules = _rules_named(grammar, rule, reverse) if isinstance(rule, str) else [_own_rule(grammar, rule)]
+    rules = _rules_in_direction(grammar, rule, reverse) if isinstance(rule, str) else [_own_rule(grammar, rule)]
     inventory, heading = inventory_of(grammar), rules[0].heading
-    language = heading.languages[0] if heading.languages else None
-    language = next(filter(None, map(inventory.language_of, rules[0].needs)), language)  # a late stage reads the target
-    stock = Stock(inventory, inventory.predicates(language))
+    pool = PredicatePool(inventory, inventory.predicates(inventory.input_language(rules[0])))
 
-    def can_match(one: Rule) -> bool:
+    def can_match(candidate: Rule) -> bool:
         with grammar.signature.workspace() as workspace:
-            return BagDraft(stock, workspace, lambda _: 0).aim(one, grammar.internal.rule_set)
+            return BagDraft(pool, workspace, lambda _: 0).start_with(candidate, grammar.internal.rule_set)
 
     viable = list(filter(can_match, rules))
     if not viable:
@@ -164,8 +175,8 @@ def matching(
 
     def build(choose: Choose) -> Representation:
         with grammar.signature.workspace() as workspace:
-            bag = BagDraft(stock, workspace, choose)
-            if not bag.aim(pick(choose, viable), grammar.internal.rule_set):
+            bag = BagDraft(pool, workspace, choose)
+            if not bag.start_with(pick(choose, viable), grammar.internal.rule_set):
                 reject()
             bag.grow(len(bag.roots) + max_extra)
             return bag.representation()
@@ -180,7 +191,7 @@ def _text(grammar: Grammar, given: str | Type | FeatureStructure) -> str:
 
 
 def _own_rule(grammar: Grammar, rule: Rule) -> Rule:
-    """Another load of the same files has the same rules in the same order, but numbers its types differently."""
+    """Return this grammar's copy of a rule, which may come from another load of the same files."""
     grammar.signature.require_like(rule.signature, f"the rule {rule.name}")
     return grammar.rules(rule.name)[cast("Grammar", rule.signature.owner).rules(rule.name).index(rule)]
 
@@ -192,11 +203,10 @@ def _number(grammar: Grammar, type_: str | Type | None) -> int:
     return number
 
 
-def _rules_named(grammar: Grammar, name: str, reverse: bool) -> list[Rule]:
+def _rules_in_direction(grammar: Grammar, name: str, reverse: bool) -> list[Rule]:
     named = grammar.rules(name)
     if not named:
-        hint = suggestion(fold(name), {rule.name for rule in grammar.rules()})
-        raise NotFoundError(f"there is no rule {name}" + (f"; {hint}" if hint else ""))
+        raise unknown_rule(name, (rule.name for rule in grammar.rules()))
     languages = grammar.internal.transfer.languages(None, reverse)
     rules = [rule for rule in named if rule.heading.languages == languages]
     if not rules:

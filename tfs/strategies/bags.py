@@ -1,8 +1,13 @@
-"""Representations under construction. They stay connected, and their scope stays a forest."""
+"""Building random semantic representations. A bag stays connected, and its handles embed each other as a forest.
+
+A bag starts with one predicate, or with the relations that a rule requires. It grows by attaching a new relation at a
+*site*: as the filler of a role, in a scopal hole, as an operator above a handle, or as a modifier beside a relation.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import Literal, NamedTuple
 
 from tfs.hierarchy.base import TOP
@@ -17,15 +22,15 @@ from tfs.transfer.mint.rule_set import RuleSet
 
 
 class Site(NamedTuple):
-    """A place where a new relation can be joined to one that is there."""
+    """A place at which a new relation can be attached to a relation of the bag."""
 
     kind: Literal["role", "hole", "above", "beside"]
     relation: int
     node: int = -1
 
 
-class Stock:
-    """The relations that a bag may be made of. This one offers whatever the types allow."""
+class PredicatePool:
+    """The predicates from which a bag may be built. This base class allows whatever the types allow."""
 
     def __init__(self, inventory: Inventory, predicates: Sequence[int]) -> None:
         self.inventory = inventory
@@ -34,15 +39,17 @@ class Stock:
         self._operators: list[int] | None = None
 
     def under(self, type_: int) -> list[int]:
-        """The predicates that a type subsumes."""
+        """Return the predicates of the pool that a type subsumes."""
         if type_ not in self._under:
             inventory, offered = self.inventory, set(self.predicates)
             if type_ in offered:
                 self._under[type_] = [type_]
             else:
-                kin = offered.intersection(next(iter(inventory.families(type_)), offered))
+                related = offered.intersection(next(iter(inventory.families(type_)), offered))
                 subsumes = inventory.hierarchy.subsumes
-                self._under[type_] = [one for one in self.predicates if one in kin and subsumes(type_, one)]
+                self._under[type_] = [
+                    predicate for predicate in self.predicates if predicate in related and subsumes(type_, predicate)
+                ]
         return self._under[type_]
 
     @property
@@ -59,46 +66,46 @@ class Stock:
         return self._operators
 
     def realise(self, bag: BagDraft, relation: int, predicate: int) -> bool:
-        """Make a relation of the bag one of this predicate."""
+        """Give a relation of the bag this predicate, and return whether that succeeded."""
         return bag.workspace.narrow(relation, predicate)
 
     def stands_alone(self, predicate: int) -> bool:
-        """Whether a predicate may occur where no rule has asked for it."""
+        """Return whether a predicate may occur where no rule has asked for it."""
         return True
 
     def has_role(self, predicate: int, feature: int) -> bool:
-        """Whether a feature that is appropriate to a predicate is ever filled."""
+        """Return whether a feature that is appropriate to a predicate is ever filled."""
         return True
 
 
 class BagDraft(Draft):
-    """A draft whose roots are relations."""
+    """A draft whose roots are the relations of a bag."""
 
-    def __init__(self, stock: Stock, workspace: Workspace, choose: Choose) -> None:
-        super().__init__(stock.inventory, workspace, choose)
-        self.stock = stock
-        self.vocabulary = stock.inventory.vocabulary
+    def __init__(self, pool: PredicatePool, workspace: Workspace, choose: Choose) -> None:
+        super().__init__(pool.inventory, workspace, choose)
+        self.pool = pool
+        self.vocabulary = pool.inventory.vocabulary
         self.is_realised = True
-        """Whether the stock had a predicate for each relation that a rule asked for."""
+        """Whether the pool had a predicate for each relation that a rule asked for."""
 
     def add(self, predicate: int) -> bool:
-        if not self.stock.stands_alone(predicate):
+        if not self.pool.stands_alone(predicate):
             return False
         self.roots.append(self.workspace.create(predicate))
-        return self.stock.realise(self, self.roots[-1], predicate)
+        return self.pool.realise(self, self.roots[-1], predicate)
 
     def grow(self, most_relations: int, most_steps: int = 12) -> None:
-        """Join further relations to those that are there, and narrow sorts."""
+        """Attach further relations to the bag, and narrow sorts, at random."""
         for _ in steps(self.choose, most_steps):
             if self.choose(2) and len(self.roots) < most_relations:
                 sites = list(self.sites())
                 site = pick(self.choose, sites) if sites else Site("beside", self.roots[0])
-                any(self.attempt(self.join, site, one) for one in starting_anywhere(self.choose, self.fillers(site)))
+                self.fill(site)
             elif sorts := self._sorts():
                 self.narrow(pick(self.choose, sorts))
 
     def _sorts(self) -> list[int]:
-        """The nodes that are neither relations, handles nor lists, and whose type says what they can be."""
+        """Return the nodes that have a sort to narrow: those that are not relations, handles, lists or top."""
         workspace, lists = self.workspace, self.inventory.hierarchy.list
         taken = {*map(workspace.find, self.roots), *self._handles(), *(n for r in self.roots for n in self.holes(r))}
         types = ((node, workspace.type_of(node)) for node in self.nodes() if node not in taken)
@@ -110,7 +117,7 @@ class BagDraft(Draft):
         return {self.vocabulary.handle(self.workspace, relation) for relation in self.roots}
 
     def holes(self, relation: int) -> list[int]:
-        """The values of a relation that are meant for handles."""
+        """Return a relation's scopal arguments: the values that are meant to be handles."""
         workspace, vocabulary = self.workspace, self.vocabulary
         handle = vocabulary.handle(workspace, relation)
         if handle < 0:
@@ -124,7 +131,7 @@ class BagDraft(Draft):
         ]
 
     def sites(self) -> Iterator[Site]:
-        """Each role and hole that is still open, each handle that nothing embeds, and each relation as a head."""
+        """Yield each open role and hole, each handle that nothing embeds, and each relation as a head to modify."""
         workspace, vocabulary = self.workspace, self.vocabulary
         handles = self._handles()
         filled = handles | {vocabulary.instance(workspace, relation) for relation in self.roots}
@@ -144,28 +151,28 @@ class BagDraft(Draft):
                     continue
                 if value in holes:
                     yield Site("hole", relation, value)
-                elif self._is_role(value) and self.stock.has_role(workspace.type_of(relation), feature):
+                elif self._is_role(value) and self.pool.has_role(workspace.type_of(relation), feature):
                     yield Site("role", relation, value)
-            if handle >= 0 and handle not in embedded and self.stock.operators:
+            if handle >= 0 and handle not in embedded and self.pool.operators:
                 yield Site("above", relation, handle)
             yield Site("beside", relation)
 
     def _is_role(self, value: int) -> bool:
-        workspace, signature = self.workspace, self.inventory.signature
-        own, hierarchy = workspace.type_of(value), signature.hierarchy
-        if any(workspace.type_subsumes(one, own) for one in (hierarchy.string, hierarchy.integer, hierarchy.list)):
+        """Return whether a value could be the instance of another relation."""
+        workspace, hierarchy = self.workspace, self.inventory.hierarchy
+        own = workspace.type_of(value)
+        if any(workspace.type_subsumes(kind, own) for kind in (hierarchy.string, hierarchy.integer, hierarchy.list)):
             return False
-        return any(
-            workspace.meet(own, workspace.type_of(workspace.value(workspace.create(signature.introducing_type[f]), f)))
-            >= 0
-            for f in self.vocabulary.instances
-        )
+        instances = (workspace.descend(workspace.create(TOP), feature) for feature in self.vocabulary.instances)
+        return any(workspace.meet(own, workspace.type_of(instance)) >= 0 for instance in instances)
 
-    def fillers(self, site: Site) -> Sequence[int]:
-        return self.stock.operators if site.kind == "above" else self.stock.predicates
+    def fill(self, site: Site) -> bool:
+        """Attach a relation with a random predicate at a site, and return whether any predicate fitted."""
+        predicates = self.pool.operators if site.kind == "above" else self.pool.predicates
+        return any(self.attempt(self.join, site, predicate) for predicate in starting_anywhere(self.choose, predicates))
 
     def join(self, site: Site, predicate: int) -> bool:
-        """Add a relation at a site."""
+        """Attach a relation with the given predicate at a site, and return whether that succeeded."""
         workspace, vocabulary, place = self.workspace, self.vocabulary, len(self.roots)
         if not self.add(predicate):
             return False
@@ -184,33 +191,29 @@ class BagDraft(Draft):
             node = handle if site.kind == "hole" else instance
         return node >= 0 and self.unify(site.node, node)
 
-    # ---- aiming at a rule
+    # ---- inputs for a rule
 
-    def aim(self, rule: Rule, rules: RuleSet) -> bool:
-        """Begin with what a rule consumes and what its `if` asks for. Whether the rule then matches."""
+    def start_with(self, rule: Rule, rules: RuleSet) -> bool:
+        """Start the bag with the relations that a rule requires, and return whether the rule then matches."""
         workspace = self.workspace
         base = workspace.copy_in(rule.graph)
-        self.roots += [base + offset for offset in rule.sources]
-        if rule.condition is not None:
-            self.roots += [base + offset for offset in rule.condition.relations]
-            if not all(workspace.unify(base + node, base + pattern) for node, pattern in rule.condition.tests):
-                return False
-        prover = Prover(rules.relations, Budget(rule.signature.limits, "resolutions", "the calls of a rule"))
-        if rule.needed_calls and not self.matches(
-            rule, prover
-        ):  # perhaps the calls wait for values that they can supply
+        self.roots += rule.required_relations(base)
+        if not rule.assume_condition(workspace, base):
+            return False
+        prover = Prover.for_rules(rules.relations, rule.signature.limits)
+        if rule.needed_calls and not self.matches(rule, prover):  # running the calls may supply the missing values
             self.attempt(lambda: any(True for _ in prover.solver(workspace).solutions(rule.needed_calls, base)))
             self._supply_values(rule, prover)
         if workspace.extract(base) is None or not self.matches(rule, prover):
             return False
         self.invariant = lambda: self.matches(rule, prover)
         for relation in list(self.roots):
-            options = starting_anywhere(self.choose, self.stock.under(workspace.type_of(relation)))
-            self.is_realised &= any(self.attempt(self.stock.realise, self, relation, one) for one in options)
+            options = starting_anywhere(self.choose, self.pool.under(workspace.type_of(relation)))
+            self.is_realised &= any(self.attempt(self.pool.realise, self, relation, predicate) for predicate in options)
         return True
 
     def _supply_values(self, rule: Rule, prover: Prover) -> None:
-        """Arithmetic and comparison wait until their arguments are known."""
+        """Try values for the bag's integers, since arithmetic and comparison wait for known arguments."""
         workspace, signature = self.workspace, self.inventory.signature
         numbers = [node for node in self.nodes() if workspace.type_of(node) == signature.hierarchy.integer]
 
@@ -219,18 +222,16 @@ class BagDraft(Draft):
             return fits and self.matches(rule, prover)
 
         if numbers and not self.matches(rule, prover):
-            any(
-                self.attempt(try_values, value, stride)
-                for stride in (0, 1, -1)
-                for value in (*range(2, 62), 0, 1, 2000)
-            )
+            for stride, value in product((0, 1, -1), (*range(2, 62), 0, 1, 2000)):
+                if self.attempt(try_values, value, stride):
+                    return
 
     def matches(self, rule: Rule, prover: Prover) -> bool:
-        """Whether a rule can be applied to the first relations, by the engine's own matcher."""
+        """Return whether the engine's matcher can apply a rule to the first relations of the bag."""
         workspace, mark = self.workspace, self.workspace.mark()
         prover.budget.renew()
         budget = Budget(rule.signature.limits, "steps", "the search for a match")
         matcher = Matcher(workspace, [*map(workspace.find, self.roots)], budget, prover)
-        holds = any(matcher.prove(one, one.prospect).bindings for one in matcher.matches_of([(0, (rule, 0))]))
+        holds = any(matcher.prove(match, match.status).bindings for match in matcher.matches_of([(0, (rule, 0))]))
         workspace.undo(mark)
         return holds

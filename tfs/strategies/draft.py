@@ -1,14 +1,18 @@
-"""Structures under construction. Each step goes through the unifier, so a draft is well-typed at all times."""
+"""Building random feature structures step by step. Each step is a unification, so a draft is always well-typed.
+
+A builder gets its randomness from a `Choose` function. Under `from_choices`, Hypothesis makes and shrinks the choices.
+"""
 
 from __future__ import annotations
 
-import graphlib
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
+from hypothesis import strategies as st
+
 from tfs.semantics.representation import Representation
 from tfs.strategies.inventory import Inventory
-from tfs.structure.graph import decode
+from tfs.structure.graph import decode, has_cycle
 from tfs.structure.kernel import ATOM, Workspace
 from tfs.structure.lists import make_list
 from tfs.structure.structure import FeatureStructure
@@ -16,11 +20,16 @@ from tfs.structure.structure import FeatureStructure
 T = TypeVar("T")
 
 Choose = Callable[[int], int]
-"""Picks a number below the given one. 0 always stands for the simplest choice, which is what makes values shrink."""
+"""Picks a number below the given one. 0 always stands for the simplest choice, so that values shrink well."""
 
 _TRIES = 24
 _STRINGS: tuple[str | int, ...] = ("a", "b", "", "two words", 'a "quote"', "ä\\")
 _INTEGERS: tuple[str | int, ...] = (0, 1, 2, 3, 7, 12, 31, 100, 2000)
+
+
+def from_choices(build: Callable[[Choose], T]) -> st.SearchStrategy[T]:
+    """Return the strategy in which Hypothesis makes the choices of a builder."""
+    return st.composite(lambda draw: build(lambda count: draw(st.integers(0, count - 1))))()
 
 
 def pick(choose: Choose, options: Sequence[T]) -> T:
@@ -28,13 +37,13 @@ def pick(choose: Choose, options: Sequence[T]) -> T:
 
 
 def starting_anywhere(choose: Choose, options: Sequence[T], count: int = _TRIES) -> Iterator[T]:
-    """Some options to try in turn. One choice is spent however many fail, so later choices keep their meaning."""
+    """Return some options to try in turn. This uses one choice, so that later choices keep their meaning."""
     start = choose(len(options)) if options else 0
     return (options[(start + step) % len(options)] for step in range(min(count, len(options))))
 
 
 def steps(choose: Choose, most: int) -> Iterator[int]:
-    """A loop that asks before each round, so that the shrinker can delete any one of them."""
+    """Count up to `most`, choosing before each step whether to stop, so that the shrinker can delete any step."""
     for step in range(most):
         if not choose(5):
             return
@@ -42,17 +51,17 @@ def steps(choose: Choose, most: int) -> Iterator[int]:
 
 
 class Draft:
-    """Some roots in a workspace, which random steps make more specific."""
+    """Structures in a workspace, given by their `roots`, which random steps make more specific."""
 
     def __init__(self, inventory: Inventory, workspace: Workspace, choose: Choose, cyclic: bool = False) -> None:
         self.inventory, self.workspace, self.choose = inventory, workspace, choose
         self.roots: list[int] = []
         self.invariant: Callable[[], bool] = lambda: True
-        """A step after which this is false is taken back."""
+        """A test that must hold after every step. A step that violates it is undone."""
         self._cyclic = cyclic
 
     def attempt(self, step: Callable[..., bool], *arguments: object) -> bool:
-        """Take a step, or leave all as it was."""
+        """Take a step, and return whether it succeeded. A step that fails is undone."""
         mark, roots = self.workspace.mark(), list(self.roots)
         if step(*arguments) and self.invariant():
             return True
@@ -61,7 +70,7 @@ class Draft:
         return False
 
     def nodes(self) -> list[int]:
-        """All nodes but strings and integers, those nearest to the roots first."""
+        """Return all nodes except strings and integers, those nearest to the roots first."""
         return list(dict.fromkeys(node for root in self.roots for node in self.workspace.reachable(root)))
 
     def narrow(self, node: int) -> bool:
@@ -78,7 +87,7 @@ class Draft:
         )
 
     def share(self, node: int) -> bool:
-        """Make a node one with another."""
+        """Unify a node with another node of the draft."""
         others = [other for other in self.nodes() if other != node]
         return any(self.attempt(self.unify, node, other) for other in starting_anywhere(self.choose, others))
 
@@ -90,7 +99,9 @@ class Draft:
 
     def _is_admissible(self) -> bool:
         graph = self.workspace.extract(make_list(self.workspace, self.roots))
-        return graph is not None and (self._cyclic or self.inventory.signature.acyclic or not has_cycle(graph))
+        if graph is None or self._cyclic or self.inventory.signature.acyclic:
+            return graph is not None
+        return not has_cycle({offset: node.arcs.values() for offset, node in decode(graph).items()})
 
     def structure(self, root: int) -> FeatureStructure:
         graph = self.workspace.extract(root)
@@ -99,11 +110,3 @@ class Draft:
 
     def representation(self) -> Representation:
         return Representation(self.structure(make_list(self.workspace, self.roots)))
-
-
-def has_cycle(graph: bytes) -> bool:
-    try:
-        graphlib.TopologicalSorter({offset: node.arcs.values() for offset, node in decode(graph).items()}).prepare()
-    except graphlib.CycleError:
-        return True
-    return False

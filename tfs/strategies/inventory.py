@@ -1,4 +1,4 @@
-"""What a grammar offers to build from: its named types, its predicates, and the roles that link relations."""
+"""The named types and the predicates of a grammar, from which random structures and representations are built."""
 
 from __future__ import annotations
 
@@ -11,8 +11,8 @@ from weakref import WeakKeyDictionary
 from tfs.hierarchy.axioms import Name
 from tfs.hierarchy.base import BOTTOM, TOP
 from tfs.semantics.vocabulary import Vocabulary
-from tfs.structure.graph import decode
 from tfs.structure.signature import Signature
+from tfs.transfer.mint.rule import Rule
 
 if TYPE_CHECKING:
     from tfs.load.grammar import Grammar
@@ -21,15 +21,15 @@ _INVENTORIES: WeakKeyDictionary[Grammar, Inventory] = WeakKeyDictionary()
 
 
 def inventory_of(grammar: Grammar) -> Inventory:
-    """The grammar's inventory, which is worked out once."""
+    """Return a grammar's inventory, which is computed only once."""
     if grammar not in _INVENTORIES:
-        needs = [predicate for rule in grammar.rules() for predicate in (*rule.predicates, *rule.products)]
+        needs = [predicate for rule in grammar.rules() for predicate in (*rule.predicates, *rule.target_predicates)]
         _INVENTORIES[grammar] = Inventory(grammar.signature, needs)
     return _INVENTORIES[grammar]
 
 
 class Inventory:
-    """Types are listed in order of declaration, so that a failure shrinks towards the top of the file."""
+    """Lists types in order of declaration, so that a failing example shrinks towards the top of the file."""
 
     def __init__(self, signature: Signature, rule_predicates: Sequence[int]) -> None:
         self.signature = signature
@@ -42,7 +42,7 @@ class Inventory:
         self._predicates: dict[str | None, list[int]] = {}
 
     def above(self, type_: int) -> Sequence[int]:
-        """The named types that subsume a type."""
+        """Return the named types that subsume a type."""
         return self._index.above(type_)
 
     @cached_property
@@ -55,46 +55,42 @@ class Inventory:
         return dict(found)
 
     def families(self, type_: int) -> list[list[int]]:
-        """Lists in which to look for a type that narrows this one, the nearest kin first."""
-        kin = sorted(one for one in self.above(type_) if one in self.below and one != TOP)
-        return sorted((self.below[one] for one in kin), key=len) or ([self.below[TOP]] if type_ == TOP else [])
+        """Return the subtypes of each supertype of a type, the smallest list first, to narrow the type with."""
+        supertypes = sorted(
+            supertype for supertype in self.above(type_) if supertype in self.below and supertype != TOP
+        )
+        return sorted((self.below[supertype] for supertype in supertypes), key=len) or (
+            [self.below[TOP]] if type_ == TOP else []
+        )
 
     @cached_property
     def _leaves(self) -> list[int]:
-        """The named types of relations that have no named subtype."""
+        """The predicates: the named types of relations that have no named subtype."""
         signature, hierarchy, vocabulary = self.signature, self.hierarchy, self.vocabulary
         classes = [signature.introducing_type[feature] for feature in vocabulary.handles or vocabulary.instances]
-        leaves = [one for one in self.types if one not in self.below and one != vocabulary.undeclared]
-        if not classes:  # then a relation is what is called one, or is akin to what the rules translate
-            classes = [above for one in self._rule_predicates for above in self.above(one)]
+        leaves = [type_ for type_ in self.types if type_ not in self.below and type_ != vocabulary.undeclared]
+        if not classes:  # then go by the name `relation`, by the rules, and by what is no feature's value
+            classes = [above for predicate in self._rule_predicates for above in self.above(predicate)]
             classes.append(hierarchy.types.get(Name("relation"), BOTTOM))
-            values = {
-                node.type
-                for one in signature.introducing_type
-                for offset, node in decode(signature.constraint(one) or b"").items()
-                if offset
-            }
-            classes += [
-                one
-                for one in leaves
-                if self.language_of(one) is not None and (values - {TOP}).isdisjoint(self.above(one))
-            ]
+            values = signature.value_types()
+            classes += [leaf for leaf in leaves if self.language_of(leaf) and values.isdisjoint(self.above(leaf))]
         index = hierarchy.index({*classes, *self._rule_predicates} - {BOTTOM, TOP})
-        return [one for one in leaves if index.above(one) and signature.constraint(one) is not None]
+        return [leaf for leaf in leaves if index.above(leaf) and signature.constraint(leaf) is not None]
 
     def language_of(self, type_: int) -> str | None:
-        """The language that a type belongs to, or None if it is shared."""
+        """Return the language that a type belongs to, or None if the type is shared."""
         name = self.hierarchy.name_of(type_)
-        if name is not None:
-            return name.language
-        return next(
-            (one for one, all_ in self.hierarchy.languages.items() if self.hierarchy.subsumes(all_, type_)), None
-        )
+        return self.hierarchy.language_of(type_) if name is None else name.language
+
+    def input_language(self, rule: Rule) -> str | None:
+        """Return the language of a rule's input. In a late stage, that may be the target language."""
+        source = rule.heading.languages[0] if rule.heading.languages else None
+        return next(filter(None, map(self.language_of, rule.needs)), source)
 
     def predicates(self, language: str | None) -> list[int]:
-        """The predicates of a language, then the shared ones. Without a language, all."""
+        """Return the predicates of a language followed by the shared ones or, without a language, all."""
         if language not in self._predicates:
-            own = [one for one in self._leaves if language is None or self.language_of(one) == language]
-            shared = [one for one in self._leaves if language is not None and self.language_of(one) is None]
+            own = [leaf for leaf in self._leaves if language is None or self.language_of(leaf) == language]
+            shared = [leaf for leaf in self._leaves if language is not None and self.language_of(leaf) is None]
             self._predicates[language] = own + shared
         return self._predicates[language]

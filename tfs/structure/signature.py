@@ -18,7 +18,7 @@ from tfs.hierarchy.base import BOTTOM, TOP, Hierarchy, TypeIndex
 from tfs.limits import Limits
 from tfs.structure.atoms import AtomTable
 from tfs.structure.description import Builder, ClashError, Description
-from tfs.structure.graph import Node, Path, encode, with_root_type
+from tfs.structure.graph import Node, Path, decode, encode, with_root_type
 from tfs.structure.kernel import ATOM, Workspace
 from tfs.text.names import capitals, fold, quote, spell, unquote
 
@@ -206,6 +206,12 @@ class Signature:
     def appropriate(self, type_: int) -> tuple[int, ...]:
         """Return the features that are appropriate to a type."""
         return tuple(sorted(f for above in self.constrained_above(type_) for f in self._introduced.get(above, ())))
+
+    def value_types(self) -> set[int]:
+        """Return the types, other than top, that occur as values in the constraints which introduce features."""
+        graphs = filter(None, map(self.constraint, self.introducing_type))
+        nodes = (node for graph in graphs for offset, node in decode(graph).items() if offset)
+        return {node.type for node in nodes if TOP < node.type < ATOM}
 
     # ---- constraints
 

@@ -1,1 +1,1 @@
-"""Transfer after MinT (Abb, Buschbeck-Wolf and Tschernitschek 1996): index, match, select, build."""
+"""Semantic transfer. `mint` applies unordered `.tfs` rules, and `ordered` applies the MRS rewrite rules of TDL."""

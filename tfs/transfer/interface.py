@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Protocol
 
-from tfs.errors import Error, enumeration
+from tfs.errors import Error, NotFoundError, enumeration, suggestion
 from tfs.limits import Limits
 from tfs.semantics.representation import Representation
 from tfs.text.names import fold
@@ -58,3 +58,9 @@ def choose_direction(pairs: Sequence[LanguagePair], source: str | None, target: 
     wanted = "".join(f" {word} {name}" for word, name in (("from", source), ("to", target)) if name)
     known = enumeration([f"from {left} to {right}" for left, right in directions])
     raise Error(f"{owner} has no transfer{wanted}" + (f", only {known}" if known else ""))
+
+
+def unknown_rule(name: str, known: Iterable[str]) -> NotFoundError:
+    """Return the error for a rule name that is not among the `known` ones, with a suggestion if one is close."""
+    hint = suggestion(fold(name), set(known))
+    return NotFoundError(f"there is no rule {name}" + (f"; {hint}" if hint else ""))

@@ -1,4 +1,4 @@
-"""What transfer gives back."""
+"""The results of transfer: the target, the trace of the rules that built it, and any problems."""
 
 from __future__ import annotations
 
@@ -18,14 +18,14 @@ from tfs.structure.lists import elements
 from tfs.transfer.mint.rule import Rule
 
 Record = tuple[Rule, tuple[int, ...], tuple[int, ...]]
-"""A rule that was applied, and the predicates that it consumed and produced."""
+"""A rule that was applied, with the predicates that it consumed and those that it produced."""
 
-Pass = tuple[Sequence[int], Sequence[Sequence[int]]]
-"""For each relation of a pass's output the set of those that it came of, and for each application those it took."""
+PassRecord = tuple[Sequence[int], Sequence[Sequence[int]]]
+"""For each output relation of a pass, the bit set of its source relations; and the relations that each rule took."""
 
 
 class Move(NamedTuple):
-    """The relations that a step took, in the order of its rule's source side, and those that it made."""
+    """One application of a rule: the relations that it consumed, in the rule's order, and those that it produced."""
 
     rule: Rule
     took: tuple[int, ...]
@@ -33,10 +33,10 @@ class Move(NamedTuple):
 
 
 class Flow(NamedTuple):
-    """Where relations went. Those of the source count from 0, and each one that a step makes has the next number."""
+    """Tracks each relation through transfer. Source relations are numbered from 0, and new ones get the next number."""
 
     moves: tuple[Move, ...]
-    """One for each step of the trace."""
+    """One move for each step of the trace."""
     target: tuple[int, ...]
     """The number of each relation of the target."""
 
@@ -60,7 +60,7 @@ class Step:
     target: tuple[str, ...]
     is_law: bool = False
     calls: tuple[str, ...] = ()
-    """The relations that the rule called."""
+    """The names of the definite-clause relations that the rule called."""
 
     def __str__(self) -> str:
         sides = f"{', '.join(self.source)} {'=>' if self.monolingual else '->'} {', '.join(self.target) or '(nothing)'}"
@@ -72,7 +72,7 @@ class Step:
 
 @frozen
 class Problem:
-    """A reason why a result is incomplete: the predicates concerned, and the rule that caused it, if one did.
+    """A reason why a result is incomplete, with the predicates concerned and any rule that caused it.
 
     >>> import tfs
     >>> g = tfs.loads('''relation < top.  language de.  büro, amt : relation.  language en.  office : relation.
@@ -110,7 +110,8 @@ class Result:
         records: Sequence[Record],
         problems: Sequence[Problem],
         source: Representation | None = None,
-        passes: Sequence[Pass] = (),
+        passes: Sequence[PassRecord] = (),
+        warnings: Sequence[str] = (),
     ) -> None:
         self.target = target
         self.source = target if source is None else source
@@ -118,10 +119,12 @@ class Result:
         self._passes = passes
         self.problems = tuple(problems)
         self._records = records
+        self.warnings = tuple(warnings)
+        """Messages about limits that cut the search short, so that a better result may have been missed."""
 
     @property
     def complete(self) -> bool:
-        """Whether all of the source is translated, and scope and connections are intact."""
+        """Whether the whole source is translated, no scopal argument is lost, and the target is still connected."""
         return not self.problems
 
     @cached_property
@@ -144,7 +147,7 @@ class Result:
 
     @cached_property
     def flow(self) -> Flow:
-        """Which relations each step took and made. A relation that stands twice in the source counts once."""
+        """Which relations each step consumed and produced. A relation that the source lists twice counts once."""
         present = list(range(len(set(elements(decode(self.source.graph))[0]))))
         fresh, records, moves = itertools.count(len(present)), iter(self._records), []
         for parents, applications in self._passes:

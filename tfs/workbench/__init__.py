@@ -1,1 +1,1 @@
-"""The rule writer's tools."""
+"""The rule writer's tools: `tfs check`, `tfs test` and `tfs why`."""

@@ -266,3 +266,12 @@ def test_findings_about_rules_come_only_on_request():
     )
     assert grammar.check() == []
     assert grammar.check(rules=True) != []
+
+
+def test_the_limit_on_witnesses_is_reported_where_it_hides_a_gap():
+    rules = "language de.  zahl : noun.  zahl :: [N integer].  transfer de <=> en.\n"
+    rules += "rule zahl[N #n] where less(#n, 5) -> date."
+    text = BASE + rules
+    assert [found.code for found in tfs.loads(text).check(rules=True)] == ["gap"]
+    (found,) = tfs.loads(text, limits=tfs.Limits(witnesses=0)).check(rules=True)
+    assert found.code == "limit" and "witnesses" in found.message

@@ -3,8 +3,8 @@ from pathlib import Path
 import pytest
 
 import tfs
-from tfs.workbench.testing.coverage import coverage
 from tfs.workbench.testing.examples import examples_for, run_example
+from tfs.workbench.testing.running import coverage
 
 RULES = """\
 entity = human | thing.

@@ -6,7 +6,7 @@ import pytest
 
 import tfs
 from tfs.workbench.testing.properties import check_properties
-from tfs.workbench.testing.properties_judge import COMPLETE, ROUND_TRIP, WELL_FORMED
+from tfs.workbench.testing.property_checker import COMPLETE, ROUND_TRIP, WELL_FORMED
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 SOUND = """
@@ -102,3 +102,8 @@ def test_words_say_which_sorts_occur():
 
 def test_a_grammar_without_transfer_has_no_properties():
     assert check_properties(tfs.loads("a | b.")).outcomes == ()
+
+
+def test_a_source_with_too_many_cases_is_reported_as_unchecked(caplog):
+    check_properties(tfs.loads(SOUND, limits=tfs.Limits(cases=1)), max_examples=0)
+    assert any("not checked" in message and "cases=1" in message for message in caplog.messages)

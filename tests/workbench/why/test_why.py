@@ -226,3 +226,9 @@ def test_likely_slips_in_the_call_get_a_hint():
 def test_a_guessed_word_comes_with_the_closest_forms():
     toy = tfs.loads(TOY.read_text(encoding="utf-8").replace("{name:Zora|Xaver}", "{name}"))
     assert "was guessed at (did you mean" in str(toy.why("Katzi schläft"))
+
+
+def test_a_rule_beyond_the_limit_on_attempts_is_not_called_a_dead_end():
+    rules = ["rule r: a, b -> x.", "rule a -> y.", "rule b, c -> z."]
+    [reason] = attempt(why(rules, "< a, b, c >", limits=tfs.Limits(attempts=0))).reasons
+    assert reason.kind == "limit" and "attempts=0" in reason.message

@@ -6,7 +6,7 @@ from tfs.structure cimport kernel
 
 
 @cython.final
-cdef class _Writing:
+cdef class _Mentions:
     cdef readonly bint is_copy
     cdef readonly set root_tags, inner_tags
     cdef readonly dict features

@@ -1,4 +1,11 @@
-"""One direction and one alternative of a rule statement, built into one feature structure."""
+"""Compiling one direction and one alternative of a rule statement into one feature structure.
+
+1. The source side, the `where` terms and the target side are built with one table of tags.
+2. The first relations of the two sides share the features that the rule leaves unmentioned, so `büro <=> office`
+   passes on HD and INST.
+3. The conditions are built with tags of their own, and then linked to the rest. In `termin[INST #i] if #i & time`,
+   the instance is not made a `time`; the rule gets the record `test[NODE #i, IS time]`.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +17,7 @@ from attrs import frozen
 from tfs.errors import Position
 from tfs.structure.description import ARC, CALL, TAG, WITH, Builder, Call, ClashError, Description, Revision, Tags
 from tfs.structure.graph import shortest_path
-from tfs.structure.kernel import Workspace
+from tfs.structure.kernel import ATOM, Workspace
 from tfs.structure.lists import make_list
 from tfs.transfer.mint.notation import Notation
 from tfs.transfer.mint.rule import Rank
@@ -28,22 +35,22 @@ class RuleText:
     target: Sequence[Description]
 
     def rank(self, priority: int) -> Rank:
-        """The rule's rank: MinT's two measures of specificity, with the stated priority between them."""
+        """Return the rule's rank: MinT's two measures of specificity, with the stated priority between them."""
         return Rank(len(self.source), priority, len(self.conditions) + max(map(len, self.exceptions), default=0))
 
     def spanning(self, span: int) -> tuple[int, ...]:
-        """The places of the target relations that are no copies, and of whose feature `span` the rule says nothing.
+        """Return the indices of the target relations that are not copies and do not mention the feature `span`.
 
-        A rule from one relation to one has none, since its two sides share that feature anyway.
+        A rule from one relation to one has none, because its two sides share that feature by default.
         """
         if span < 0 or len(self.source) == len(self.target) == 1:
             return ()
-        writings = enumerate(map(_Writing, self.target))
-        return tuple([place for place, writing in writings if not writing.is_copy and span not in writing.features])
+        terms = enumerate(map(_Mentions, self.target))
+        return tuple([place for place, term in terms if not term.is_copy and span not in term.features])
 
 
-class _Writing:
-    """Where a description has its tags and features, which decides what two sides share by default."""
+class _Mentions:
+    """The tags and features that one term mentions. They decide what the two sides of a rule share by default."""
 
     def __init__(self, description: Description) -> None:
         steps = description.steps
@@ -53,7 +60,8 @@ class _Writing:
         for kind, node, what, _, _ in steps:
             if kind == TAG:
                 tags[node].add(what)
-        for names in [names for names in tags.values() if len(names) > 1]:  # as in the argument of a template
+        synonyms = [names for names in tags.values() if len(names) > 1]  # several tags for one node, as in a template
+        for names in synonyms:
             for others in tags.values():
                 if others & names:
                     others |= names
@@ -64,14 +72,14 @@ class _Writing:
         self.root_tags = set(tags[0])
         self.inner_tags = {tag for node in values - {0} for tag in tags[node]}
         self.features: dict[int, set[Hashable]] = {}
-        """For each feature of the root that is mentioned, the tags of its value."""
+        """For each mentioned feature of the root, the tags of its value."""
         for kind, node, what, other, _ in steps:
             if kind == ARC and node == 0:
                 self.features.setdefault(what, set()).update(tags[other], tags[bases.get(other, -1)])
 
 
 class RuleBuilder:
-    """Builds a rule. Raises `ClashError` if it contradicts itself."""
+    """Builds a rule in a workspace. The constructor raises `ClashError` if the rule contradicts itself."""
 
     def __init__(self, builder: Builder, notation: Notation, text: RuleText) -> None:
         self._builder, self._notation, self._text = builder, notation, text
@@ -80,14 +88,14 @@ class RuleBuilder:
 
         self._sources = [builder.build(description, self._tags) for description in text.source]
         # Read backwards, a `with` says that the other side's node is a revision of this side's.
-        backwards = [one._replace(old=one.new, new=one.old) for one in builder.revisions]
+        backwards = [revision._replace(old=revision.new, new=revision.old) for revision in builder.revisions]
         builder.revisions.clear()
         predicates = [workspace.type_of(node) for node in self._sources]
         for description in text.where:
             builder.build(description, self._tags)
         self.vacuous_conditions: tuple[Position, ...] = ()
         self.source_side = self._extract_source_side(predicates)
-        """The relations and `if` conditions alone, by which rivals are compared."""
+        """The graph of the source relations and the `if` relations alone, by which rivals are compared."""
         self._targets = [builder.build(description, self._tags) for description in text.target]
         self._revisions = backwards + builder.revisions
         if text.target:
@@ -99,7 +107,7 @@ class RuleBuilder:
         work = [*map(self._revision_record, self._revisions), *self._call_records(builder.calls)]
         self._core = make_list(workspace, [*self._sources, *self._targets, *work])
         tests, exceptions = self._build_conditions()
-        parts = [self._sources, tests, [make_list(workspace, one) for one in exceptions], work, self._targets]
+        parts = [self._sources, tests, [make_list(workspace, items) for items in exceptions], work, self._targets]
         lists = [make_list(workspace, part) if part or part is self._targets else None for part in parts]
         self.root = notation.make(workspace, "rule", lists)
 
@@ -111,22 +119,21 @@ class RuleBuilder:
         except ClashError:
             relations = []
             workspace.undo(mark)
-        graph = workspace.extract(
-            make_list(workspace, [make_list(workspace, self._sources), make_list(workspace, relations)])
-        )
+        parts = [make_list(workspace, self._sources), make_list(workspace, relations)]
+        graph = workspace.extract(make_list(workspace, parts))
         workspace.undo(mark)
         return graph
 
     def _find_vacuous_conditions(
         self, predicates: Sequence[int], condition_relations: Sequence[int], tags: Tags
     ) -> tuple[Position, ...]:
-        """The positions of tests such as `#h & handle`, which ask no more than a predicate's constraint ensures."""
+        """Return the positions of tests such as `#h & handle`, which a predicate's constraint already ensures."""
         workspace, positions = self._workspace, []
         owners = [*zip(self._sources, predicates, strict=True)]
         owners += [(relation, workspace.type_of(relation)) for relation in condition_relations]
         for condition in self._text.conditions:
             mentioned = [step[2] for step in condition.steps if step[0] == TAG]
-            if len(mentioned) != 1 or not _Writing(condition).root_tags or _has_call(condition):
+            if len(mentioned) != 1 or not _Mentions(condition).root_tags or _has_call(condition):
                 continue  # the condition is a relation, or it links several nodes
             tested = workspace.find(tags[mentioned[0]])
             for relation, predicate in owners:
@@ -142,33 +149,31 @@ class RuleBuilder:
     def _relations_among(
         self, builder: Builder, conditions: Sequence[Description], tags: Tags, matched: set[Hashable]
     ) -> list[int]:
-        """Build conditions. Those that begin with the tag of a node that is matched elsewhere only test that node."""
-        writings = [_Writing(description) for description in conditions]
-        known = matched.union(*(writing.inner_tags for writing in writings))
+        """Build conditions, and return those that are relations. `#x & ...` for a known `#x` is a test instead."""
+        all_mentions = [_Mentions(description) for description in conditions]
+        known = matched.union(*(mentions.inner_tags for mentions in all_mentions))
         nodes = [builder.build(description, tags) for description in conditions]
-        relations = (node for node, writing in zip(nodes, writings, strict=True) if known.isdisjoint(writing.root_tags))
+        relations = (
+            node for node, mentions in zip(nodes, all_mentions, strict=True) if known.isdisjoint(mentions.root_tags)
+        )
         return list(dict.fromkeys([self._workspace.find(node) for node in relations]))
 
     def _share_first_relations(self, predicate: int) -> None:
         workspace, signature = self._workspace, self._workspace.signature
-        left, right = [*map(_Writing, self._text.source)], [*map(_Writing, self._text.target)]
-        left_tags = set().union(*(writing.root_tags | writing.inner_tags for writing in left))
-        right_tags = set().union(*(writing.root_tags | writing.inner_tags for writing in right))
+        left, right = [*map(_Mentions, self._text.source)], [*map(_Mentions, self._text.target)]
+        left_tags = set().union(*(mentions.root_tags | mentions.inner_tags for mentions in left))
+        right_tags = set().union(*(mentions.root_tags | mentions.inner_tags for mentions in right))
         if left[0].is_copy or right[0].is_copy or right[0].root_tags & left_tags:
-            return  # the relation has all its features from the one that it repeats
-        counterparts = {workspace.find(one.new): one.old for one in self._revisions}
-        counterparts.update(
-            (workspace.find(one.old), one.new) for one in self._revisions if one not in self._builder.revisions
-        )
-        for feature in sorted(
-            {*signature.appropriate(predicate)} & {*signature.appropriate(workspace.type_of(self._targets[0]))}
-        ):
-            ours, theirs = left[0].features.get(feature), right[0].features.get(feature)
-            if (
-                (ours is not None and theirs is not None)
-                or right_tags & (ours or set())
-                or left_tags & (theirs or set())
-            ):
+            return  # one relation repeats or copies the other, and so has its features already
+        counterparts = {workspace.find(revision.new): revision.old for revision in self._revisions}
+        backwards = [revision for revision in self._revisions if revision not in self._builder.revisions]
+        counterparts.update((workspace.find(revision.old), revision.new) for revision in backwards)
+        target_features = signature.appropriate(workspace.type_of(self._targets[0]))
+        for feature in sorted({*signature.appropriate(predicate)} & {*target_features}):
+            left_value, right_value = left[0].features.get(feature), right[0].features.get(feature)
+            is_on_both_sides = left_value is not None and right_value is not None
+            goes_elsewhere = right_tags & (left_value or set()) or left_tags & (right_value or set())
+            if is_on_both_sides or goes_elsewhere:
                 continue
             a, b = workspace.value(self._sources[0], feature), workspace.value(self._targets[0], feature)
             self._builder.unify(counterparts.get(a, a), counterparts.get(b, b), self._text.position)
@@ -179,22 +184,15 @@ class RuleBuilder:
         return self._notation.make(workspace, "revision", [revision.old, revision.new, make_list(workspace, names)])
 
     def _call_records(self, calls: Sequence[Call]) -> list[int]:
-        workspace = self._workspace
-        return [
-            self._notation.make(
-                workspace,
-                "call",
-                [
-                    workspace.create(workspace.signature.atom(call.relation[0])),
-                    make_list(workspace, call.arguments),
-                    call.result,
-                ],
-            )
-            for call in calls
-        ]
+        workspace, records = self._workspace, []
+        for call in calls:
+            name = workspace.create(workspace.signature.atom(call.relation[0]))
+            arguments = make_list(workspace, call.arguments)
+            records.append(self._notation.make(workspace, "call", [name, arguments, call.result]))
+        return records
 
     def _build_conditions(self) -> tuple[list[int], list[list[int]]]:
-        """Conditions are built apart from the rest, and then linked to it by their tags."""
+        """Return the items of `if`, and those of each alternative of `unless`."""
         if not self._text.conditions and not self._text.exceptions:
             return [], []
         workspace = self._workspace
@@ -202,16 +200,15 @@ class RuleBuilder:
         matched = {
             tag: node
             for tag, node in self._tags.items()
-            if workspace.find(node) in matched_nodes
-            or workspace.signature.value_of(workspace.type_of(node)) is not None
+            if workspace.find(node) in matched_nodes or workspace.type_of(node) >= ATOM
         }
         if_tags: Tags = {}
-        tests = self._link(self._text.conditions, if_tags, matched, self._tags)
+        tests = self._law_step(self._text.conditions, if_tags, matched, self._tags)
         self._core = make_list(workspace, [self._core, *tests])
-        return tests, [self._link(one, {}, if_tags | matched, {}) for one in self._text.exceptions]
+        return tests, [self._law_step(exception, {}, if_tags | matched, {}) for exception in self._text.exceptions]
 
-    def _link(self, conditions: Sequence[Description], tags: Tags, matched: Tags, bindable: Tags) -> list[int]:
-        """The relations and calls of some conditions, and a test for each tag that cannot simply be the same node."""
+    def _law_step(self, conditions: Sequence[Description], tags: Tags, matched: Tags, bindable: Tags) -> list[int]:
+        """Build conditions. Return their relations and calls, and a test for each tag that must not be unified."""
         workspace, earlier_calls = self._workspace, len(self._builder.calls)
         relations = self._relations_among(self._builder, conditions, tags, set(matched))
         self._build_computed_values(conditions, tags, set(matched), can_bind=bool(bindable))
@@ -224,11 +221,9 @@ class RuleBuilder:
                 continue
             mark, core, own = workspace.mark(), workspace.extract(self._core), workspace.extract(whole)
             says_nothing = tag in matched and _is_implied(workspace, pattern, relations)
-            if not (
-                workspace.unify(node, pattern)
-                and workspace.extract(self._core) == core
-                and (says_nothing or (tag not in matched and workspace.extract(whole) == own))
-            ):
+            keeps_rule = workspace.unify(node, pattern) and workspace.extract(self._core) == core
+            is_harmless = keeps_rule and (says_nothing or (tag not in matched and workspace.extract(whole) == own))
+            if not is_harmless:
                 workspace.undo(mark)
                 tests.append(self._notation.make(workspace, "test", [node, pattern]))
         return relations + tests + calls
@@ -236,11 +231,12 @@ class RuleBuilder:
     def _build_computed_values(
         self, conditions: Sequence[Description], tags: Tags, given: set[Hashable], can_bind: bool
     ) -> None:
-        """Conditions are tested before `where` runs, so they repeat each call there whose result they depend on."""
-        calling = [one for one in self._text.where if _has_call(one)]
-        for writing in map(_Writing, conditions if calling and can_bind else ()):
-            given |= writing.root_tags | writing.inner_tags
-        unused = [(one, _Writing(one).root_tags - given) for one in calling]
+        """Repeat in the conditions each call of `where` whose result they test, because `where` runs after them."""
+        calling = [term for term in self._text.where if _has_call(term)]
+        if calling and can_bind:
+            for mentions in map(_Mentions, conditions):
+                given |= mentions.root_tags | mentions.inner_tags
+        unused = [(term, _Mentions(term).root_tags - given) for term in calling]
         while needed := [pair for pair in unused if not pair[1].isdisjoint(tags)]:
             for pair in needed:
                 self._builder.build(pair[0], tags)
@@ -252,7 +248,7 @@ def _has_call(description: Description) -> bool:
 
 
 def _is_implied(workspace: Workspace, node: int, relations: Sequence[int]) -> bool:
-    """Whether a node is the value of a feature of one of the relations, and no more than that feature demands."""
+    """Return whether a node is a value of one of the relations, and says no more than the predicate implies."""
     node, graph = workspace.find(node), workspace.extract(node)
     for relation in relations:
         for feature, value in workspace.arcs(relation):
@@ -264,7 +260,7 @@ def _is_implied(workspace: Workspace, node: int, relations: Sequence[int]) -> bo
 
 
 def share_unrevised(workspace: Workspace, old: int, new: int, replaced: Sequence[int]) -> bool:
-    """Give two nodes one type, and the same value for each feature that is not replaced."""
+    """Give two nodes the same type and share every feature that is not `replaced`. Return False on a clash."""
     return (
         workspace.narrow(new, workspace.type_of(old))
         and workspace.narrow(old, workspace.type_of(new))

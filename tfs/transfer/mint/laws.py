@@ -1,4 +1,12 @@
-"""Laws on demand: a rewrite is applied only where a better rule then matches than could before."""
+"""Applying laws on demand. A law is a monolingual rewrite that is applied only if it lets a better rule match.
+
+1. Judging by predicates, find the *promising* rules: those that a law could make match and win.
+2. Try sequences of one law, then of two, and so on, up to the limit `law_depth`.
+3. A sequence is *demanded* if a promising rule then outranks all that could consume the same relations before.
+
+For *Hund und Mann essen*, a rule for `essen` with an animal as its subject demands the law that distributes the verb
+over the conjuncts. Without such a rule, the coordination stays as it is.
+"""
 
 from __future__ import annotations
 
@@ -7,307 +15,303 @@ from typing import NamedTuple
 
 from tfs.hierarchy.bitsets import bits, mask_of, union
 from tfs.structure.lists import items_of
-from tfs.transfer.mint.frame import Application, Frame, History, Link
 from tfs.transfer.mint.matching import Match
 from tfs.transfer.mint.output import output_of
+from tfs.transfer.mint.pass_state import Application, LawApplication, LawHistory, PassState
 from tfs.transfer.mint.rule import Rule
 from tfs.transfer.mint.selection import ranking
 
 
-class Chain(NamedTuple):
-    """Laws that have been applied one after the other to the input of a pass."""
+class RewriteSequence(NamedTuple):
+    """Laws that have been applied, one after the other, to the input of a pass."""
 
-    frame: Frame
-    """The input that they make."""
-    counts_as: Sequence[int]
-    """For each relation of that, a set of the relations before the chain."""
-    links: tuple[Link, ...] = ()
+    state: PassState
+    """The state that results from the rewrites."""
+    originals_of: Sequence[int]
+    """For each relation of that state, the bit set of the input relations that it stands for."""
+    law_steps: tuple[LawApplication, ...] = ()
     path: tuple[int, ...] = ()
-    """Which alternative was taken at each step, by which the chain is found again."""
+    """The number of the alternative taken at each step, by which the sequence can be found again."""
     made: frozenset[int] = frozenset()
-    """The relations, by number, that the last law gave."""
+    """The indices of the relations that the last law produced."""
     types: frozenset[int] = frozenset()
-    """The predicates that the last law took or gave."""
+    """The predicates that the last law consumed or introduced."""
     touched: int = 0
-    """The relations before the chain that it has taken."""
+    """The bit set of the input relations that the rewrites have consumed."""
 
 
 class Demand(NamedTuple):
-    """A chain, and the best rule that asks for it."""
+    """A sequence of rewrites, and the best rule that demands it."""
 
     rule: Rule
     path: tuple[int, ...]
-    links: tuple[Link, ...]
+    law_steps: tuple[LawApplication, ...]
     relations: int
-    """The relations before the chain that it or the rule takes."""
+    """The bit set of the input relations consumed by the rewrites or by the rule."""
 
 
 class Laws:
-    """Looks for the chains that are demanded on a frame, whose matches must be known."""
+    """Searches for demanded rewrites of a pass state, whose matches must already be known."""
 
-    def __init__(self, frame: Frame, barred: frozenset[Link]) -> None:
-        self._frame, self._barred = frame, barred
-        self._outranks = ranking(frame.matcher, frame.rules)
+    def __init__(self, state: PassState, excluded: frozenset[LawApplication]) -> None:
+        self._state, self._excluded = state, excluded
+        self._outranks = ranking(state.matcher, state.rules)
         self._failing: set[Match] = set()
-        """The matches before any law whose calls have no solution."""
-        self._hopeful: list[Rule] = []
+        """The matches on the unrewritten input whose calls have no solution."""
+        self._promising: list[Rule] = []
         self._laws: set[Rule] = set()
-        self._first_links: list[Match] | None = None
+        self._first_law_matches: list[Match] | None = None
         self._is_ordered = False
-        """Whether chains come in an order that is independent of the input's, which is costly."""
+        """Whether sequences are tried in an order that is independent of the input's, which is costly."""
 
     def demands(self) -> list[Demand]:
-        """The shortest demanded chains that begin on the same relations, the best first. The workspace is unchanged."""
-        frame = self._frame
-        assert frame.rules.laws is not None
-        laws = {law for predicate in frame.matcher.predicates for law, _ in frame.rules.laws.to_try(predicate)}
-        laws = {law for law in laws if all(map(frame.matcher.fitting, law.predicates))}
-        self._laws, self._hopeful = laws, self._hopeful_rules(laws) if laws else []
-        if not self._hopeful or not self._links(self._start()):
+        """Return the shortest demanded sequences that begin on the same relations, the best first."""
+        state = self._state
+        assert state.rules.laws is not None
+        laws = {law for predicate in state.matcher.predicates for law, _ in state.rules.laws.to_try(predicate)}
+        laws = {law for law in laws if all(map(state.matcher.subsumed_by, law.predicates))}
+        self._laws, self._promising = laws, self._promising_rules(laws) if laws else []
+        if not self._promising or not self._law_matches(self._start()):
             return []
-        mark = frame.workspace.mark()
-        for match in frame.matches:
-            if (
-                match.rule.calls
-                and self._is_contested(match)
-                and not frame.matcher.prove(match, match.prospect).bindings
-            ):
+        mark = state.workspace.mark()
+        for match in state.matches:
+            is_relevant = match.rule.calls and self._is_contested(match)
+            if is_relevant and not state.matcher.prove(match, match.status).bindings:
                 self._failing.add(match)
-        exists = True
-        for length in range(1, frame.run.limits.law_depth + 1):
+        for length in range(1, state.run.limits.law_depth + 1):
             exists = is_demanded = False
-            for chain in self._chains(length):
-                exists, is_demanded = True, self._demand(chain) is not None
+            for sequence in self._sequences(length):
+                exists, is_demanded = True, self._demand(sequence) is not None
                 if is_demanded:
                     break
-            frame.workspace.undo(mark)
+            state.workspace.undo(mark)
             if is_demanded:
                 return self._best_first(self._first_demands(length))
             if not exists:
                 return []
-        frame.law_depth_reached = exists
+        state.law_depth_reached = next(self._sequences(state.run.limits.law_depth + 1), None) is not None
+        state.workspace.undo(mark)
         return []
 
     def _first_demands(self, length: int) -> list[Demand]:
-        """The demanded chains of a length that begin on the same relations as the first of them."""
-        mark, found = self._frame.workspace.mark(), list[Demand]()
-        self._is_ordered, self._first_links = True, None
-        for chain in self._chains(length):
-            if (not found or chain.links[0][1] == found[0].links[0][1]) and (demand := self._demand(chain)):
+        """Return the demanded sequences of a length that begin on the same relations as the first of them."""
+        mark, found = self._state.workspace.mark(), list[Demand]()
+        self._is_ordered, self._first_law_matches = True, None
+        for sequence in self._sequences(length):
+            begins_alike = not found or sequence.law_steps[0][1] == found[0].law_steps[0][1]
+            if begins_alike and (demand := self._demand(sequence)):
                 found.append(demand)
-        self._frame.workspace.undo(mark)
+        self._state.workspace.undo(mark)
         return found
 
     def _best_first(self, demands: list[Demand]) -> list[Demand]:
-        """The earliest rule picks the law; the solutions of one law, such as the sites in PAIRS, keep their order."""
-        earliest = {one.links: one.rule.heading.number for one in sorted(demands, key=lambda d: -d.rule.heading.number)}
-        return sorted(demands, key=lambda one: (self.is_outranked(one, demands), earliest[one.links]))
+        """Sort by the earliest demanding rule. The solutions of one law, such as sites in PAIRS, keep their order."""
+        latest_first = sorted(demands, key=lambda demand: -demand.rule.heading.number)
+        earliest = {demand.law_steps: demand.rule.heading.number for demand in latest_first}
+        return sorted(demands, key=lambda demand: (self.is_outranked(demand, demands), earliest[demand.law_steps]))
 
     def _is_contested(self, match: Match) -> bool:
-        """Whether it matters if a match's calls hold. They are not run otherwise."""
-        fitting = self._frame.matcher.fitting
+        """Return whether a promising rule competes with a match. Only then must the match's calls be run."""
+        fitting = self._state.matcher.subsumed_by
         return any(
             not self._outranks(rule, match.rule)
-            and any(set(fitting(one)) & set(match.relations) for one in rule.predicates)
-            for rule in self._hopeful
+            and any(set(fitting(predicate)) & set(match.relations) for predicate in rule.predicates)
+            for rule in self._promising
         )
 
     def is_outranked(self, demand: Demand, others: Sequence[Demand]) -> bool:
         return any(self._outranks(other.rule, demand.rule) for other in others)
 
-    def apply(self, demand: Demand) -> Frame | None:
-        """Apply a chain that `demands` has found."""
-        return next((chain.frame for chain in self._chains(len(demand.path), demand.path)), None)
+    def apply(self, demand: Demand) -> PassState | None:
+        """Apply a sequence that `demands` has found, and return the resulting state."""
+        return next((sequence.state for sequence in self._sequences(len(demand.path), demand.path)), None)
 
-    def _hopeful_rules(self, laws: set[Rule]) -> list[Rule]:
-        """The rules that a law might make match and win, as far as predicates tell. Mostly there are none."""
-        frame, includes = self._frame, self._frame.workspace.type_subsumes
-        products = list({product for law in laws for product in _new_predicates(law)})
-        takers: dict[int, list[Match]] = {}
-        for match in frame.matches:
-            for number in match.relations if match.prospect.bindings and not match.rule.calls else ():
-                takers.setdefault(number, []).append(match)
+    def _promising_rules(self, laws: set[Rule]) -> list[Rule]:
+        """Return the rules that a law might make match and win, judging by predicates. Usually there are none."""
+        state, subsumes = self._state, self._state.workspace.type_subsumes
+        products = list({product for law in laws for product in law.new_predicates})
+        consumers: dict[int, list[Match]] = {}
+        for match in state.matches:
+            if match.status.bindings and not match.rule.calls:
+                for number in match.relations:
+                    consumers.setdefault(number, []).append(match)
 
         def is_made(predicate: int) -> bool:
-            return any(includes(predicate, product) for product in products)
+            return any(subsumes(predicate, product) for product in products)
 
         def could_win(rule: Rule, predicate: int) -> bool:
             return is_made(predicate) or any(
-                all(self._outranks(rule, match.rule) for match in takers.get(number, ()))
-                for number in frame.matcher.fitting(predicate)
+                all(self._outranks(rule, match.rule) for match in consumers.get(number, ()))
+                for number in state.matcher.subsumed_by(predicate)
             )
 
-        rules = {rule for _, (rule, _) in frame.rules.candidates([*frame.matcher.predicates, *products])}
-        hopeful = [rule for rule in rules if all(could_win(rule, one) for one in rule.predicates)]
-        return sorted(hopeful, key=lambda rule: rule.heading.number)
+        rules = {rule for _, (rule, _) in state.rules.candidates([*state.matcher.predicates, *products])}
+        promising = [rule for rule in rules if all(could_win(rule, predicate) for predicate in rule.predicates)]
+        return sorted(promising, key=lambda rule: rule.heading.number)
 
-    def _start(self) -> Chain:
-        return Chain(self._frame, [1 << number for number in range(len(self._frame.relations))])
+    def _start(self) -> RewriteSequence:
+        return RewriteSequence(self._state, [1 << number for number in range(len(self._state.relations))])
 
-    def _chains(self, length: int, only: tuple[int, ...] | None = None) -> Iterator[Chain]:
-        """Each chain of a length, or the one with a given path, standing in the workspace."""
+    def _sequences(self, length: int, only: tuple[int, ...] | None = None) -> Iterator[RewriteSequence]:
+        """Yield each sequence of a length, or only the one with a given path. The workspace holds each in turn."""
         stack = [self._extensions(self._start())]
         while stack:
-            chain = next(stack[-1], None)
-            if chain is None:
+            sequence = next(stack[-1], None)
+            if sequence is None:
                 stack.pop()
-            elif only is None or chain.path == only[: len(chain.path)]:
-                if len(chain.path) == length:
-                    yield chain
+            elif only is None or sequence.path == only[: len(sequence.path)]:
+                if len(sequence.path) == length:
+                    yield sequence
                 else:
-                    stack.append(self._extensions(chain))
+                    stack.append(self._extensions(sequence))
 
-    def _links(self, chain: Chain) -> list[Match]:
-        """The matches of laws that may be applied after a chain."""
-        if not chain.links and self._first_links is not None:
-            return self._first_links
-        frame, history = chain.frame, chain.frame.history
-        candidates = [
-            (number, (law, 0))
-            for law in sorted(self._laws, key=lambda law: law.heading.number)
-            for number in frame.matcher.fitting(law.predicates[0])
-        ]
+    def _law_matches(self, sequence: RewriteSequence) -> list[Match]:
+        """Return the matches of the laws that may be applied after a sequence."""
+        if not sequence.law_steps and self._first_law_matches is not None:
+            return self._first_law_matches
+        state, history = sequence.state, sequence.state.history
         matches = [
             match
-            for match in frame.matcher.matches_of(candidates)
-            if match.prospect.bindings
-            and history.new.isdisjoint(frame.relations[number] for number in match.relations)
-            and (link := _link(frame, match)) not in history.links
-            and link not in self._barred
-            and (self._may_help(chain, match) or (not chain.links and match.prospect.refines))
+            for match in _matches(state, sorted(self._laws, key=lambda law: law.heading.number))
+            if match.status.bindings
+            and history.new.isdisjoint(state.relations[number] for number in match.relations)
+            and (law_step := _law_step(state, match)) not in history.law_steps
+            and law_step not in self._excluded
+            and (self._may_help(sequence, match) or (not sequence.law_steps and match.status.refines))
         ]
-        matches = frame.in_order(matches) if self._is_ordered else matches
-        if not chain.links:
-            self._first_links = matches
+        matches = state.in_order(matches) if self._is_ordered else matches
+        if not sequence.law_steps:
+            self._first_law_matches = matches
         return matches
 
-    def _extensions(self, chain: Chain) -> Iterator[Chain]:
-        frame, workspace, taken = chain.frame, chain.frame.workspace, 0
-        matches = self._links(chain)
+    def _extensions(self, sequence: RewriteSequence) -> Iterator[RewriteSequence]:
+        state, workspace, taken = sequence.state, sequence.state.workspace, 0
+        matches = self._law_matches(sequence)
         mark = workspace.mark()
         for match in matches:
-            link, may_help = _link(frame, match), self._may_help(chain, match)
-            for base in frame.matcher.applications(match, frame.bindings_in_order(match, match.prospect.bindings)):
-                frame.matcher.budget.spend()
+            law_step, may_help = _law_step(state, match), self._may_help(sequence, match)
+            for base in state.matcher.applications(match, state.bindings_in_order(match, match.status.bindings)):
+                state.matcher.budget.spend()
                 if may_help or workspace.refined_since(mark):  # only running its calls tells whether a law refines
-                    extended = self._extend(chain, Application(match, base), link, taken)
+                    extended = self._extend(sequence, Application(match, base), law_step, taken)
                     taken += 1
                     if extended is not None:
                         yield extended
             workspace.undo(mark)
 
-    def _may_help(self, chain: Chain, match: Match) -> bool:
-        """A law must go on with the last one's output, or give a rule or a law something that it looks for."""
-        if chain.made.intersection(match.relations):
+    def _may_help(self, sequence: RewriteSequence, match: Match) -> bool:
+        """Return whether a law continues with the last law's output, or supplies what a rule or a law looks for."""
+        if sequence.made.intersection(match.relations):
             return True
-        includes, ours, theirs = chain.frame.workspace.type_subsumes, _types(chain.frame, match), chain.types
+        subsumes, own_types, last_types = (
+            sequence.state.workspace.type_subsumes,
+            _types(sequence.state, match),
+            sequence.types,
+        )
 
         def is_among(predicates: Iterable[int], types: frozenset[int]) -> bool:
-            return any(includes(predicate, type_) for predicate in predicates for type_ in types)
+            return any(subsumes(predicate, type_) for predicate in predicates for type_ in types)
 
-        if is_among(_tested(match.rule), theirs):
+        if is_among(match.rule.tested_predicates, last_types):
             return True
         others = (law for law in self._laws if law is not match.rule)
-        if not chain.links and any(is_among([*law.predicates, *_tested(law)], ours) for law in others):
+        is_first = not sequence.law_steps
+        if is_first and any(is_among([*law.predicates, *law.tested_predicates], own_types) for law in others):
             return True
-        if not chain.links and (_changes_index(match.rule) or _rewires_scope(chain.frame, match)):
+        changes_index = any(not change.copies for change in match.rule.changes)
+        if is_first and (changes_index or _rewires_scope(sequence.state, match)):
             return True
-        for rule in self._hopeful:
-            looked_for = [*rule.predicates, *_tested(rule)]
+        for rule in self._promising:
+            looked_for = [*rule.predicates, *rule.tested_predicates]
             places = [
-                {n for n, predicate in enumerate(looked_for) if any(includes(predicate, type_) for type_ in types)}
-                for types in (ours, theirs)
+                {n for n, predicate in enumerate(looked_for) if any(subsumes(predicate, type_) for type_ in types)}
+                for types in (own_types, last_types)
             ]
-            if not chain.links and places[0]:
+            if is_first and places[0]:
                 return True
-            if all(places) and len(places[0] | places[1]) > 1 and len(chain.links) < len(looked_for):
+            if all(places) and len(places[0] | places[1]) > 1 and len(sequence.law_steps) < len(looked_for):
                 return True
         return False
 
-    def _extend(self, chain: Chain, application: Application, link: Link, alternative: int) -> Chain | None:
-        frame, match, base = chain.frame, application.match, application.base
-        workspace, history = frame.workspace, frame.history
-        numbers = {workspace.find(relation): number for number, relation in enumerate(frame.relations)}
+    def _extend(
+        self, sequence: RewriteSequence, application: Application, law_step: LawApplication, alternative: int
+    ) -> RewriteSequence | None:
+        """Return the sequence with one more application, or None if the application's output is ill-formed."""
+        state, match, base = sequence.state, application.match, application.base
+        workspace, history = state.workspace, state.history
+        numbers = {workspace.find(relation): number for number, relation in enumerate(state.relations)}
         copied = {change.new: change.old for change in match.rule.changes if change.copies}
         originals = {
             workspace.find(base + offset): numbers.get(workspace.find(base + copied.get(offset, offset)))
             for offset in match.rule.targets
         }
-        if any(_is_misattached(frame, base + old, base + new) for new, old in copied.items()):
+        if any(_is_misattached(state, base + old, base + new) for new, old in copied.items()):
             return None
-        output = output_of(frame, [application])
+        output = output_of(state, [application])
         if output is None:
             return None
+        # A copy stands for its original. A new relation stands for the dropped relations or, if none, for all.
         dropped = mask_of(number for number in match.relations if number not in originals.values()) or match.mask
         stands_for = {node: dropped if number is None else 1 << number for node, number in originals.items()}
-        identities = {
-            node: frozenset().union(*(history.identity_of(frame.relations[number]) for number in bits(mask)))
+        originals_by_node = {
+            node: frozenset().union(*(history.originals_of(state.relations[number]) for number in bits(mask)))
             for node, mask in stands_for.items()
         }
         new = history.new.union(node for node, number in originals.items() if number is None)
-        after = frame.successor(
-            output, [application], History(new, {**history.identities, **identities}, history.links | {link})
-        )
-        counts_as = [
-            union(chain.counts_as[n] for n in bits(stands_for.get(node, mask))) for node, mask in output.items()
-        ]
+        history = LawHistory(new, {**history.originals_by_node, **originals_by_node}, history.law_steps | {law_step})
+        after = state.successor(output, [application], history)
+        masks = [stands_for.get(node, parents) for node, parents in output.items()]
+        originals_of = [union(sequence.originals_of[number] for number in bits(mask)) for mask in masks]
         made = frozenset(number for number, node in enumerate(output) if node in originals)
-        touched = chain.touched | union(chain.counts_as[number] for number in match.relations)
-        links, path = (*chain.links, link), (*chain.path, alternative)
-        return Chain(after, counts_as, links, path, made, _types(frame, match), touched)
+        touched = sequence.touched | union(sequence.originals_of[number] for number in match.relations)
+        law_steps, path = (*sequence.law_steps, law_step), (*sequence.path, alternative)
+        return RewriteSequence(after, originals_of, law_steps, path, made, _types(state, match), touched)
 
-    def _demand(self, chain: Chain) -> Demand | None:
-        """The best match after a chain that outranks every match that could take the same relations before it."""
-        matcher, best = chain.frame.matcher, None
-        for match in matcher.matches_of(
-            [(number, (rule, 0)) for rule in self._hopeful for number in matcher.fitting(rule.predicates[0])]
-        ):
-            if not match.prospect.bindings or (best is not None and not self._outranks(match.rule, best.rule)):
+    def _demand(self, sequence: RewriteSequence) -> Demand | None:
+        """Return the best match after a sequence that outranks all earlier matches of the same relations."""
+        matcher, best = sequence.state.matcher, None
+        for match in _matches(sequence.state, self._promising):
+            if not match.status.bindings or (best is not None and not self._outranks(match.rule, best.rule)):
                 continue
-            relations = union(chain.counts_as[number] for number in match.relations)
-            before = [old for old in self._frame.matches if old.mask & relations and old.prospect.bindings]
+            relations = union(sequence.originals_of[number] for number in match.relations)
+            before = [old for old in self._state.matches if old.mask & relations and old.status.bindings]
             wins = all(old in self._failing or self._outranks(match.rule, old.rule) for old in before)
-            if wins and matcher.prove(match, match.prospect).bindings:
-                best = Demand(match.rule, chain.path, chain.links, relations | chain.touched)
+            if wins and matcher.prove(match, match.status).bindings:
+                best = Demand(match.rule, sequence.path, sequence.law_steps, relations | sequence.touched)
         return best
 
 
-def _new_predicates(law: Rule) -> list[int]:
-    """The predicates of a law's target side, but for the relations that it keeps or copies."""
-    old = {*law.sources, *(change.new for change in law.changes)}
-    return [product for offset, product in zip(law.targets, law.products, strict=True) if offset not in old]
+def _matches(state: PassState, rules: Iterable[Rule]) -> list[Match]:
+    candidates = [(number, (rule, 0)) for rule in rules for number in state.matcher.subsumed_by(rule.predicates[0])]
+    return state.matcher.matches_of(candidates)
 
 
-def _link(frame: Frame, match: Match) -> Link:
-    identities = (frame.history.identity_of(frame.relations[number]) for number in match.relations)
-    return match.rule.position, frozenset().union(*identities)
+def _law_step(state: PassState, match: Match) -> LawApplication:
+    originals_by_node = (state.history.originals_of(state.relations[number]) for number in match.relations)
+    return match.rule.position, frozenset().union(*originals_by_node)
 
 
-def _rewires_scope(frame: Frame, match: Match) -> bool:
-    """Whether keeping scope may change other relations. Not if a law just moves one relation that embeds nothing."""
-    law, workspace, vocabulary = match.rule, frame.workspace, frame.direction.vocabulary
-    if not law.moves_scope or len(law.sources) != 1 or len(law.targets) != 1 or _new_predicates(law):
+def _rewires_scope(state: PassState, match: Match) -> bool:
+    """Return whether preserving scope may change other relations. Moving a non-scopal relation does not."""
+    law, workspace, vocabulary = match.rule, state.workspace, state.direction.vocabulary
+    if not law.moves_scope or len(law.sources) != 1 or len(law.targets) != 1 or law.new_predicates:
         return law.moves_scope
-    roles = vocabulary.roles(workspace, frame.relations[match.relations[0]])
+    roles = vocabulary.roles(workspace, state.relations[match.relations[0]])
     if not roles:
         return False
-    scopal = {vocabulary.handle(workspace, relation) for relation in frame.relations}
-    scopal.update(workspace.value(relation, vocabulary.high) for relation in frame.relations)
-    changed = {feature for one in law.changes for feature in one.features}
+    scopal = {vocabulary.handle(workspace, relation) for relation in state.relations}
+    scopal.update(workspace.value(relation, vocabulary.high) for relation in state.relations)
+    changed = {feature for change in law.changes for feature in change.features}
     return any(value in scopal or feature in changed for _, feature, value in roles)
 
 
-def _tested(rule: Rule) -> list[int]:
-    return [predicate for condition in rule.conditions for predicate in condition.predicates]
+def _types(state: PassState, match: Match) -> frozenset[int]:
+    return frozenset([*match.rule.new_predicates, *(state.matcher.predicates[n] for n in match.relations)])
 
 
-def _types(frame: Frame, match: Match) -> frozenset[int]:
-    return frozenset([*_new_predicates(match.rule), *(frame.matcher.predicates[n] for n in match.relations)])
-
-
-def _is_misattached(frame: Frame, original: int, copy: int) -> bool:
-    """Whether a copy sits at a site from its original's PAIRS whose sort clashes with that of its own instance."""
-    workspace, vocabulary = frame.workspace, frame.direction.vocabulary
+def _is_misattached(state: PassState, original: int, copy: int) -> bool:
+    """Return whether a copy is attached to a site from PAIRS whose sort clashes with the original's instance."""
+    workspace, vocabulary = state.workspace, state.direction.vocabulary
     pairs = workspace.value(original, vocabulary.pairs)
     own, taken = vocabulary.instance(workspace, original), vocabulary.instance(workspace, copy)
     return (
@@ -315,7 +319,3 @@ def _is_misattached(frame: Frame, original: int, copy: int) -> bool:
         and workspace.meet(workspace.type_of(own), workspace.type_of(taken)) < 0
         and any(taken in items_of(workspace, site) for site in items_of(workspace, pairs))
     )
-
-
-def _changes_index(rule: Rule) -> bool:
-    return any(not change.copies for change in rule.changes)

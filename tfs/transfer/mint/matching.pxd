@@ -9,7 +9,7 @@ from tfs.structure cimport kernel
 cdef class Match:
     cdef readonly object rule, mask
     cdef readonly tuple relations
-    cdef public object prospect
+    cdef public object status
 
 
 @cython.final
@@ -17,13 +17,13 @@ cdef class Matcher:
     cdef readonly kernel.Workspace workspace
     cdef readonly object prover, budget
     cdef readonly list relations, predicates
-    cdef dict _fitting, _by_value
+    cdef dict _subsumed_by, _by_value
     cdef object _unify, _entailed
     cdef list _arcs
     cdef set _values
 
     @cython.locals(found=list)
-    cpdef list fitting(self, predicate)
+    cpdef list subsumed_by(self, predicate)
     @cython.locals(workspace=kernel.Workspace, best=list)
     cdef list _candidates(self, predicate, pattern)
     @cython.locals(workspace=kernel.Workspace, base=int)

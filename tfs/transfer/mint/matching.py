@@ -1,4 +1,9 @@
-"""Rules against a bag: relations are matched by unification, conditions tested by subsumption. Compiled."""
+"""Matching rules against a bag of relations. Source relations are unified, and conditions are tested by subsumption.
+
+For `rule termin[INST #i] if #i & time -> date`, the matcher unifies the source side with each `termin` of the input. If
+the instance is a `time`, the condition holds. If the instance is only `temporal`, the condition is *undecided*, and the
+match is kept as long as another match could refine the instance. Every trial is undone afterwards.
+"""
 
 from __future__ import annotations
 
@@ -8,6 +13,7 @@ from typing import NamedTuple
 from tfs.hierarchy.bitsets import mask_of
 from tfs.limits import Budget
 from tfs.logic.solver import Prover
+from tfs.structure.description import Call
 from tfs.structure.kernel import ATOM, Workspace
 from tfs.structure.lists import items_of, make_list
 from tfs.structure.matching import assignments
@@ -17,59 +23,59 @@ from tfs.transfer.mint.rule_set import Pass
 
 
 class Computed(NamedTuple):
-    """What a condition with calls hands to the target side. Calls make new nodes, which outlast the test as a graph."""
+    """The values that a condition's calls bind for the target side, stored as a graph to outlive the test."""
 
     graph: bytes
-    """A list of the bound nodes, and then of a stand-in for each of `inputs`."""
+    """A list of the bound nodes, followed by a placeholder for each of `inputs`."""
     inputs: tuple[int, ...]
-    """The nodes of the input that the bound nodes lead to."""
+    """The nodes of the input that are reachable from the bound nodes."""
     relations: tuple[int, ...]
-    """The relations, by number, that fulfilled the condition."""
+    """The indices of the relations that satisfied the condition."""
 
 
 Binding = tuple[int, ...] | Computed
-"""The nodes that a rule's conditions hand to its target side."""
+"""The nodes that a rule's conditions bind for its target side."""
 
 _NOTHING: frozenset[int] = frozenset()
 _UNCONDITIONAL: tuple[Binding, ...] = ((),)
-_FEW = 24  # so many relations are tried faster than they are indexed
+_FEW = 24  # up to this many relations, scanning is faster than indexing
 
 
-class Prospect(NamedTuple):
-    """How a match stands in the present state of the input."""
+class MatchStatus(NamedTuple):
+    """Whether a match's conditions hold, and which input nodes the match would refine."""
 
     bindings: Sequence[Binding]
-    """One for each way in which the conditions hold. Empty if they do not, or not yet."""
+    """One binding for each way in which the conditions hold. Empty if they fail or are undecided."""
     refines: frozenset[int]
-    """The input nodes that applying it would make more specific."""
+    """The input nodes that applying the match would make more specific."""
     undecided: frozenset[int] = _NOTHING
     """The input nodes whose refinement could decide a condition."""
     proved: bool = False
-    """Whether the rule's calls have been found to have a solution. Until they run, any of their nodes may change."""
+    """Whether the rule's calls are known to have a solution. Until then, all their nodes count as refined."""
 
 
-_PLAIN = Prospect(_UNCONDITIONAL, _NOTHING)
+_APPLICABLE = MatchStatus(_UNCONDITIONAL, _NOTHING)
 
 
-def _unconditional(refines: list[int]) -> Prospect:
-    return Prospect(_UNCONDITIONAL, frozenset(refines)) if refines else _PLAIN
+def _unconditional(refines: list[int]) -> MatchStatus:
+    return MatchStatus(_UNCONDITIONAL, frozenset(refines)) if refines else _APPLICABLE
 
 
 class Match:
-    """A rule with the input relations, by number, that its source side unifies with."""
+    """A rule, with the indices of the input relations that its source side unifies with."""
 
-    __slots__ = ("mask", "prospect", "relations", "rule")
+    __slots__ = ("mask", "relations", "rule", "status")
 
-    def __init__(self, rule: Rule, relations: tuple[int, ...], prospect: Prospect) -> None:
+    def __init__(self, rule: Rule, relations: tuple[int, ...], status: MatchStatus) -> None:
         self.rule = rule
         self.relations = relations
-        self.prospect = prospect
-        """As it stood before anything was applied."""
+        self.status = status
+        """The status before any match of the pass was applied."""
         self.mask = mask_of(relations)
 
 
 class Matcher:
-    """The input of one pass. Its nodes are fixed, so that no match can merge two of them."""
+    """Matches rules against the input of one pass. The input's nodes are fixed, so no match can merge two of them."""
 
     def __init__(
         self, workspace: Workspace, relations: list[int], budget: Budget, prover: Prover, indexed: bool = True
@@ -80,46 +86,48 @@ class Matcher:
         self.relations = relations
         self.predicates = [workspace.type_of(relation) for relation in relations]
         self.budget = budget
-        self._fitting: dict[int, list[int]] = {}
+        self._subsumed_by: dict[int, list[int]] = {}
         indexed = indexed and len(relations) > _FEW
         self._arcs = [dict(workspace.arcs(relation)) for relation in relations] if indexed else []
         self._values = {value for arcs in self._arcs for value in arcs.values()}
         self._by_value: dict[tuple[int, int], dict[int, list[int]]] = {}
 
-    def fitting(self, predicate: int) -> list[int]:
-        """The relations whose predicates a rule's predicate subsumes."""
-        found = self._fitting.get(predicate)
+    def subsumed_by(self, predicate: int) -> list[int]:
+        """Return the indices of the relations whose predicates are subsumed by `predicate`."""
+        found = self._subsumed_by.get(predicate)
         if found is None:
             found = [n for n, own in enumerate(self.predicates) if self.workspace.type_subsumes(predicate, own)]
-            self._fitting[predicate] = found
+            self._subsumed_by[predicate] = found
         return found
 
     def _candidates(self, predicate: int, pattern: int) -> list[int]:
-        """The fitting relations, less some that lack a node of the input which the pattern already has as a value."""
-        workspace, best = self.workspace, self.fitting(predicate)
-        for feature, value in workspace.arcs(pattern) if self._arcs and len(best) > 1 else ():
+        """Return the relations that `predicate` subsumes, narrowed by an input node that the pattern has bound."""
+        workspace, best = self.workspace, self.subsumed_by(predicate)
+        if not self._arcs or len(best) < 2:
+            return best
+        for feature, value in workspace.arcs(pattern):
             if value in self._values and workspace.type_of(value) < ATOM:
                 index = self._by_value.get((predicate, feature))
                 if index is None:
                     index = self._by_value[predicate, feature] = {}
-                    for number in self.fitting(predicate):
+                    for number in self.subsumed_by(predicate):
                         index.setdefault(self._arcs[number].get(feature, -1), []).append(number)
                 if -1 not in index:  # a relation without the feature could still take any value
                     best = min(best, index.get(value, []), key=len)
         return best
 
     def matches(self, rules: Pass) -> list[Match]:
-        """All matches whose conditions hold, or might come to hold once another match has refined the input."""
-        if rules.needs and len(self.relations) > _FEW:  # spares going through all relations for each need
+        """Return all matches whose conditions hold, or could hold once another match has refined the input."""
+        if rules.needs and len(self.relations) > _FEW:  # one scan serves all required predicates
             fitting: dict[int, list[int]] = {}
             for number, predicate in enumerate(self.predicates):
                 for need in rules.needs_met_by(predicate):
                     fitting.setdefault(need, []).append(number)
-            self._fitting.update(fitting)
+            self._subsumed_by.update(fitting)
         return self.matches_of(rules.candidates(self.predicates))
 
     def matches_of(self, candidates: Sequence[tuple[int, tuple[Rule, int]]]) -> list[Match]:
-        """The matches in which a given relation takes a given place on a rule's source side."""
+        """Return the matches for some candidates, each a relation, a rule and the source position to try."""
         workspace, relations = self.workspace, self.relations
         if not candidates:
             return []
@@ -131,39 +139,36 @@ class Matcher:
                 if workspace.unify(workspace.copy_in(rule.graph) + rule.sources[0], relations[number]):
                     found.append(Match(rule, (number,), _unconditional(workspace.refined_since(mark))))
             else:
-                for numbers in self._complete(rule, key, number):
+                for numbers in self._matches_around(rule, key, number):
                     found.append(Match(rule, numbers, _unconditional(workspace.refined_since(mark))))
             workspace.undo(mark)
 
-        involved = [
-            match for match in found if match.rule.condition is not None or match.rule.changes or match.rule.calls
-        ]
-        for match in involved:
-            match.prospect = self.assess(match, foresee=False)
-        if involved and any(match.prospect.refines for match in found):
-            for match in involved:
-                if match.rule.exceptions or not match.prospect.bindings:
-                    match.prospect = self.assess(match, foresee=True)
-        refinable = _NOTHING.union(*[match.prospect.refines for match in found]) if involved else _NOTHING
-        return [match for match in found if match.prospect.bindings or match.prospect.undecided & refinable]
+        to_assess = [match for match in found if match.rule.conditions or match.rule.changes or match.rule.calls]
+        for match in to_assess:
+            match.status = self.assess(match, foresee=False)
+        if to_assess and any(match.status.refines for match in found):
+            for match in to_assess:
+                if match.rule.exceptions or not match.status.bindings:
+                    match.status = self.assess(match, foresee=True)
+        refinable = _NOTHING.union(*[match.status.refines for match in found]) if to_assess else _NOTHING
+        return [match for match in found if match.status.bindings or match.status.undecided & refinable]
 
-    def _complete(self, rule: Rule, key: int, number: int) -> Iterator[tuple[int, ...]]:
-        """The matches in which one relation takes the place `key`."""
+    def _matches_around(self, rule: Rule, key: int, number: int) -> Iterator[tuple[int, ...]]:
+        """Yield the matches in which the relation `number` is the rule's source relation at position `key`."""
         workspace = self.workspace
         others = [place for place in range(len(rule.sources)) if place != key]
-        options = [self.fitting(rule.predicates[place]) for place in others]
+        options = [self.subsumed_by(rule.predicates[place]) for place in others]
         if all(options):
             base = workspace.copy_in(rule.graph)
             if workspace.unify(base + rule.sources[key], self.relations[number]):
                 patterns = [base + rule.sources[place] for place in others]
                 options = list(map(self._candidates, [rule.predicates[place] for place in others], patterns))
-                for rest in assignments(
-                    workspace, self._unify, patterns, options, self.relations, (number,), self.budget
-                ):
+                matches = assignments(workspace, self._unify, patterns, options, self.relations, (number,), self.budget)
+                for rest in matches:
                     yield (*rest[:key], number, *rest[key:])
 
-    def assess(self, match: Match, foresee: bool) -> Prospect:
-        """How a match stands now. Without `foresee`, what is undecided is not worked out."""
+    def assess(self, match: Match, foresee: bool) -> MatchStatus:
+        """Return a match's present status. Its `undecided` nodes are computed only with `foresee`."""
         workspace = self.workspace
         mark = workspace.mark()
         bindings, undecided = (_UNCONDITIONAL, _NOTHING) if match.rule.condition is None else self._test(match, foresee)
@@ -174,30 +179,32 @@ class Matcher:
             if base >= 0:
                 viable.append(binding)
                 refines.update(workspace.refined_since(mark))
-                for call in match.rule.calls:
-                    nodes = (
-                        node for root in (*call.arguments, call.result) for node in workspace.reachable(base + root)
-                    )
-                    refines.update(node for node in nodes if node < base)
+                if match.rule.calls:
+                    refines.update(self._input_nodes_of(match.rule.calls, base))
             workspace.undo(mark)
-        return Prospect(viable if bindings else (), frozenset(refines), undecided if viable else _NOTHING)
+        return MatchStatus(viable if bindings else (), frozenset(refines), undecided if viable else _NOTHING)
 
-    def prove(self, match: Match, prospect: Prospect) -> Prospect:
-        """How a match stands once its calls have been run as far as their first solution."""
-        if not match.rule.calls or not prospect.bindings:
-            return prospect
+    def _input_nodes_of(self, calls: Sequence[Call], base: int) -> list[int]:
+        """Return the input nodes that some calls of the rule at `base` can reach."""
+        roots = [base + node for call in calls for node in call.nodes]
+        return [node for root in roots for node in self.workspace.reachable(root) if node < base]
+
+    def prove(self, match: Match, status: MatchStatus) -> MatchStatus:
+        """Return a match's status after running its calls up to their first solution."""
+        if not match.rule.calls or not status.bindings:
+            return status
         mark = self.workspace.mark()
         undecided: set[int] = set()
-        holds = next(self.applications(match, prospect.bindings, undecided), None) is not None
+        holds = next(self.applications(match, status.bindings, undecided), None) is not None
         self.workspace.undo(mark)
         if holds:
-            return prospect._replace(proved=True)
-        return Prospect((), prospect.refines, prospect.undecided | undecided if undecided else _NOTHING)
+            return status._replace(proved=True)
+        return MatchStatus((), status.refines, status.undecided | undecided if undecided else _NOTHING)
 
     def applications(
         self, match: Match, bindings: Sequence[Binding], undecided: set[int] | None = None
     ) -> Iterator[int]:
-        """Apply a match under each binding and each solution of its calls in turn. Yields where the rule is mounted."""
+        """Apply a match with each binding and each solution of its calls in turn, yielding the rule's address."""
         workspace = self.workspace
         mark = workspace.mark()
         for binding in bindings:
@@ -213,7 +220,7 @@ class Matcher:
                     undecided.update(solver.undecided)
 
     def apply(self, match: Match, binding: Binding) -> int:
-        """Unify a copy of the rule with the input. Returns where the copy is mounted, or -1."""
+        """Unify a copy of the rule with the input. Return the copy's base address, or -1 on a clash."""
         workspace, rule = self.workspace, match.rule
         base = workspace.copy_in(rule.graph)
         for place, offset in enumerate(rule.sources):
@@ -228,19 +235,19 @@ class Matcher:
                 return -1
         return base
 
-    def binding(self, rule: Rule, base: int, way: tuple[int, ...]) -> Binding:
-        """What the `if` of the rule at `base` has bound, while the relations `way` fulfil it."""
+    def binding(self, rule: Rule, base: int, satisfiers: tuple[int, ...]) -> Binding:
+        """Return what the `if` of the rule at `base` has bound, now that the relations `satisfiers` satisfy it."""
         workspace = self.workspace
         nodes = tuple([workspace.find(base + pattern) for _, pattern in rule.bindings])
         if not nodes or not rule.conditions[0].calls:
             return nodes
-        inputs = tuple(dict.fromkeys([one for node in nodes for one in workspace.reachable(node) if one < base]))
+        inputs = tuple(dict.fromkeys([node for root in nodes for node in workspace.reachable(root) if node < base]))
         graph = workspace.extract(make_list(workspace, nodes + inputs))
         assert graph is not None, "a grammar in the rule language allows cycles"
-        return Computed(graph, inputs, way)
+        return Computed(graph, inputs, satisfiers)
 
     def _restored(self, computed: Computed) -> list[int]:
-        """A new copy of the bound nodes. The input can only have become more specific than its stand-ins."""
+        """Return a new copy of computed nodes, with each placeholder forwarded to its node of the input."""
         workspace = self.workspace
         nodes = items_of(workspace, workspace.copy_in(computed.graph))
         for node in reversed(computed.inputs):
@@ -248,37 +255,30 @@ class Matcher:
         return nodes
 
     def _test(self, match: Match, foresee: bool) -> tuple[Sequence[Binding], frozenset[int]]:
-        """Conditions see the input without the match's own refinements, or its target side could make them true."""
+        """Return the bindings under which a match's conditions hold, and the nodes that could yet decide them."""
         workspace, rule = self.workspace, match.rule
         assert rule.condition is not None
         for predicate in rule.condition.predicates:
-            if not self.fitting(predicate):
+            if not self.subsumed_by(predicate):
                 return (), _NOTHING
         start = workspace.mark()
-        base = workspace.copy_in(rule.graph)
         undecided: set[int] = set()
-        for offset, place, path in rule.anchors:
-            node = workspace.follow(self.relations[match.relations[place]], path)
-            if node < 0:  # the input does not bear this feature yet
-                node = workspace.create(0)
-                undecided.update(workspace.reachable(self.relations[match.relations[place]]))
-            if not workspace.is_fixed(node):
-                workspace.fix([node])
-            workspace.redirect(base + offset, node)
+        base = self.copy_for_conditions(match, undecided)
 
         def foresee_for(condition: Condition) -> None:
-            for _ in self._ways(condition, base, match, self._unify):
+            for _ in self._condition_matches(condition, base, match, self._unify):
                 refined = workspace.refined_since(start)
-                open_nodes = self._open_nodes(condition, base) if condition.calls else ()
-                if open_nodes is not None:
-                    undecided.update(refined, open_nodes)
+                deciding = self._deciding_nodes(condition, base) if condition.calls else ()
+                if deciding is not None:
+                    undecided.update(refined, deciding)
 
         bindings: dict[Binding, None] = {}
-        for way in self._proofs(rule.condition, base, match):
+        for satisfiers in self._proofs(rule.condition, base, match):
             if not any(self._holds(exception, base, match) for exception in rule.exceptions):
-                bindings[self.binding(rule, base, way)] = None
-                for exception in rule.exceptions if foresee else ():
-                    foresee_for(exception)
+                bindings[self.binding(rule, base, satisfiers)] = None
+                if foresee:
+                    for exception in rule.exceptions:
+                        foresee_for(exception)
                 if not rule.bindings:
                     break
         else:
@@ -286,14 +286,32 @@ class Matcher:
                 foresee_for(rule.condition)
         return tuple(bindings), frozenset(undecided) if foresee else _NOTHING
 
+    def copy_for_conditions(self, match: Match, undecided: set[int]) -> int:
+        """Copy a rule in, and link its conditions to the input without unifying its source side. Return the address.
+
+        Conditions must not see what the match itself refines. If the input lacks a tested path, the nodes of that
+        relation are added to `undecided`.
+        """
+        workspace = self.workspace
+        base = workspace.copy_in(match.rule.graph)
+        for offset, place, path in match.rule.anchors:
+            node = workspace.follow(self.relations[match.relations[place]], path)
+            if node < 0:
+                node = workspace.create(0)
+                undecided.update(workspace.reachable(self.relations[match.relations[place]]))
+            if not workspace.is_fixed(node):
+                workspace.fix([node])
+            workspace.redirect(base + offset, node)
+        return base
+
     def _holds(self, condition: Condition, base: int, match: Match) -> bool:
         mark = self.workspace.mark()
         holds = next(self._proofs(condition, base, match), None) is not None
         self.workspace.undo(mark)
         return holds
 
-    def _open_nodes(self, condition: Condition, base: int) -> list[int] | None:
-        """The input nodes whose refinement could give a condition's calls a solution. None if the calls are refuted."""
+    def _deciding_nodes(self, condition: Condition, base: int) -> list[int] | None:
+        """Return the input nodes whose refinement could give a condition's calls a solution; None if none can."""
         workspace, mark = self.workspace, self.workspace.mark()
         solver = self.prover.solver(workspace, only_tests=True)
         holds = any(True for _ in solver.solutions(condition.calls, base))
@@ -301,41 +319,44 @@ class Matcher:
         if holds or not solver.undecided:
             return [] if holds else None
         # A proof stops at the first node that it would have to refine, so any other node of the calls may matter too.
-        roots = [base + node for call in condition.calls for node in (*call.arguments, call.result)]
-        return [node for root in roots for node in workspace.reachable(root) if node < base]
+        return self._input_nodes_of(condition.calls, base)
 
     def _proofs(self, condition: Condition, base: int, match: Match) -> Iterator[tuple[int, ...]]:
-        """Each way in which the input entails a condition, once for each solution of the condition's calls."""
-        ways = self._ways(condition, base, match, self._entailed)
-        return self.with_calls(ways, condition, base) if condition.calls else ways
+        """Yield each set of relations by which the input entails a condition, once for each solution of its calls."""
+        matches = self._condition_matches(condition, base, match, self._entailed)
+        return self.with_calls(matches, condition, base) if condition.calls else matches
 
-    def with_calls(self, ways: Iterator[tuple[int, ...]], condition: Condition, base: int) -> Iterator[tuple[int, ...]]:
-        """Each of the ways once for each solution of a condition's calls that leaves the input as it is."""
-        for way in ways:
-            for _ in self.prover.solver(self.workspace, only_tests=True).solutions(condition.calls, base):
-                yield way
-
-    def _ways(
-        self, condition: Condition, base: int, match: Match, fit: Callable[[int, int], bool]
+    def with_calls(
+        self, matches: Iterator[tuple[int, ...]], condition: Condition, base: int
     ) -> Iterator[tuple[int, ...]]:
-        """Each way in which a condition fits, its calls aside. Run to its end, it leaves the workspace as it was."""
+        """Repeat each match of a condition for each solution of its calls that does not refine the input."""
+        for satisfiers in matches:
+            for _ in self.prover.solver(self.workspace, only_tests=True).solutions(condition.calls, base):
+                yield satisfiers
+
+    def _condition_matches(
+        self, condition: Condition, base: int, match: Match, try_match: Callable[[int, int], bool]
+    ) -> Iterator[tuple[int, ...]]:
+        """Yield each match of a condition, ignoring its calls. When exhausted, this has undone its bindings."""
         workspace = self.workspace
         mark = workspace.mark()
-        if all(fit(base + pattern, base + node) for node, pattern in condition.tests):
+        if all(try_match(base + pattern, base + node) for node, pattern in condition.tests):
             patterns = [base + offset for offset in condition.relations]
             options = list(map(self._candidates, condition.predicates, patterns))
-            yield from assignments(workspace, fit, patterns, options, self.relations, match.relations, self.budget)
+            consumed = match.relations
+            yield from assignments(workspace, try_match, patterns, options, self.relations, consumed, self.budget)
         workspace.undo(mark)
 
 
 def source_side_subsumes(workspace: Workspace, general: Rule, specific: Rule, budget: Budget) -> bool:
-    """Whether one rule's relations and `if` conditions subsume another's, in whatever order they are written."""
+    """Return whether one rule's source and `if` relations subsume another's, in any order of writing."""
     mark = workspace.mark()
-    ours = [items_of(workspace, part) for part in items_of(workspace, workspace.copy_in(general.source_side))]
-    theirs = [items_of(workspace, part) for part in items_of(workspace, workspace.copy_in(specific.source_side))]
-    relations, split = [*theirs[0], *theirs[1]], len(theirs[0])
+    patterns = [items_of(workspace, part) for part in items_of(workspace, workspace.copy_in(general.source_side))]
+    parts = [items_of(workspace, part) for part in items_of(workspace, workspace.copy_in(specific.source_side))]
+    relations, split = [*parts[0], *parts[1]], len(parts[0])
     workspace.fix(relations)
-    options = [range(split)] * len(ours[0]) + [range(split, len(relations))] * len(ours[1])
-    way = next(assignments(workspace, workspace.entailed, [*ours[0], *ours[1]], options, relations, (), budget), None)
+    options = [range(split)] * len(patterns[0]) + [range(split, len(relations))] * len(patterns[1])
+    matches = assignments(workspace, workspace.entailed, [*patterns[0], *patterns[1]], options, relations, (), budget)
+    subsumes = next(matches, None) is not None
     workspace.undo(mark)
-    return way is not None
+    return subsumes

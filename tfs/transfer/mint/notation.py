@@ -1,10 +1,10 @@
-"""The types and features in which a rule is one feature structure.
+"""The types and features with which a whole rule is represented as one feature structure.
 
     rule[SOURCE < ... >, IF < ... >, UNLESS < < ... >, ... >, WHERE < ... >, TARGET < ... >]
 
-What a condition says of a node is only tested, so it cannot be written on the node itself: IF and UNLESS hold it as
-`test[NODE #n, IS ...]` beside their relations and their own calls. WHERE holds a `revision` for each `with`, and a
-`call` for each other call.
+A condition only tests a node, so what it says must not be unified into that node. IF and UNLESS therefore hold a
+`test[NODE #n, IS ...]` for each tested node, beside their relations and calls. WHERE holds a `revision` for each
+`with`, and a `call` for each call outside the conditions.
 """
 
 from __future__ import annotations
@@ -24,14 +24,14 @@ _RECORDS = {
 
 
 def _unused(name: str, taken: Container[str]) -> str:
-    """A grammar's own names come first."""
+    """Return `name`, prefixed with `rule-` as often as is needed to avoid the grammar's own names."""
     while name in taken:
         name = f"rule-{name}"
     return name
 
 
 class Notation:
-    """Makes and reads the records above. Each is named by its key in `_RECORDS`, whatever the grammar calls it."""
+    """Builds and reads these records. Callers name a record by its key in `_RECORDS`, even if its type is renamed."""
 
     def __init__(self, taken: Container[str]) -> None:
         self.names = [Name(_unused(record, taken)) for record in _RECORDS]
@@ -39,7 +39,7 @@ class Notation:
         self.features: dict[str, tuple[int, ...]] = {}
 
     def declare(self, signature: Signature) -> None:
-        """Add the features, after the grammar's own."""
+        """Add the records' features to a signature, after the grammar's own features."""
         for (record, features), name in zip(_RECORDS.items(), self.names, strict=True):
             self.types[record] = signature.hierarchy.types[name]
             first = len(signature.features)
@@ -48,7 +48,7 @@ class Notation:
             self.features[record] = tuple(range(first, len(signature.features)))
 
     def make(self, workspace: Workspace, record: str, values: Sequence[int | None]) -> int:
-        """A record with the given values; None leaves one open."""
+        """Create a record with the given values. A value of None is left unspecified."""
         node = workspace.bare(self.types[record], self.features[record])
         for feature, value in zip(self.features[record], values, strict=True):
             if value is not None:
@@ -56,7 +56,7 @@ class Notation:
         return node
 
     def read(self, workspace: Workspace, record: str, node: int) -> list[int] | None:
-        """The values of a record, or None if the node is something else."""
+        """Return the values of a record, or None if the node is not a record of that kind."""
         if workspace.type_of(node) != self.types[record]:
             return None
         return [workspace.value(node, feature) for feature in self.features[record]]

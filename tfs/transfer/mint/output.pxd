@@ -3,8 +3,8 @@
 cimport cython
 
 from tfs.structure cimport kernel
-from tfs.transfer.mint cimport frame as frames
+from tfs.transfer.mint cimport pass_state
 
 
-@cython.locals(workspace=kernel.Workspace, one=frames.Application, taker=frames.Application)
-cpdef dict output_of(frames.Frame frame, applications)
+@cython.locals(workspace=kernel.Workspace, application=pass_state.Application, consumer=pass_state.Application)
+cpdef dict output_of(pass_state.PassState state, applications)

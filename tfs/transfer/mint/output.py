@@ -1,66 +1,67 @@
-"""The output of a pass: the target sides of the applied rules, and what no rule consumed. Compiled."""
+"""Building the output of a pass: the target sides of the applied rules, and the relations that no rule consumed."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
 from tfs.transfer.mint.compile import share_unrevised
-from tfs.transfer.mint.frame import Application, Frame
+from tfs.transfer.mint.pass_state import Application, PassState
 from tfs.transfer.mint.scope import keep_scope
 from tfs.transfer.mint.spans import give_spans
 
 
-def output_of(frame: Frame, applications: Sequence[Application]) -> dict[int, int] | None:
-    """The relations that are left, each with the set of those that it came of.
+def output_of(state: PassState, applications: Sequence[Application]) -> dict[int, int] | None:
+    """Return each output relation's node with the bit set of the input relations that it derives from.
 
-    None if a changed index cannot take what other rules have since said of it.
+    Return None if an index that `with` changes clashes with what other rules have said about that index.
     """
-    workspace = frame.workspace
-    takers: list[Application | None] = [None] * len(frame.relations)
+    workspace = state.workspace
+    consumers: list[Application | None] = [None] * len(state.relations)
     changing, moving = [], []
-    for one in applications:
-        for number in one.match.relations:
-            takers[number] = one
-        if one.match.rule.changes:
-            changing.append(one)
-        if one.match.rule.moves_scope:
-            moving.append(one)
-        if one.match.rule.spanning:
-            give_spans(frame, one)
+    for application in applications:
+        for number in application.match.relations:
+            consumers[number] = application
+        if application.match.rule.changes:
+            changing.append(application)
+        if application.match.rule.moves_scope:
+            moving.append(application)
+        if application.match.rule.spanning:
+            give_spans(state, application)
     parents: dict[int, int] = {}
-    for number, relation in enumerate(frame.relations):
-        taker = takers[number]
-        if taker is None:
+    for number, relation in enumerate(state.relations):
+        consumer = consumers[number]
+        if consumer is None:
             parents.setdefault(workspace.find(relation), 1 << number)
-        elif number == min(taker.match.relations):
-            for offset in taker.match.rule.targets:
-                parents.setdefault(workspace.find(taker.base + offset), taker.match.mask)
+        elif number == min(consumer.match.relations):
+            for offset in consumer.match.rule.targets:
+                parents.setdefault(workspace.find(consumer.base + offset), consumer.match.mask)
 
-    if changing and not _change_indices(frame, frame.best_first(changing) if _compete(frame, changing) else changing):
+    if changing and not _change_indices(state, state.best_first(changing) if _compete(state, changing) else changing):
         return None
-    for dropped in keep_scope(frame, list(parents), moving) if moving else ():
-        del parents[dropped]
+    if moving:
+        for dropped in keep_scope(state, list(parents), moving):
+            del parents[dropped]
     return parents
 
 
-def _compete(frame: Frame, applications: list[Application]) -> bool:
-    """Whether two applications change the same node. Only then does their order matter, which is costly to fix."""
+def _compete(state: PassState, applications: list[Application]) -> bool:
+    """Return whether two applications change the same node. Only then is their order, which is costly, needed."""
     changers: dict[int, Application] = {}
-    for one in applications:
-        for change in one.match.rule.changes:
-            for offset in () if change.copies else (change.old, change.new):
-                if changers.setdefault(frame.workspace.find(one.base + offset), one) is not one:
-                    return True
+    for application in applications:
+        for change in application.match.rule.changes:
+            nodes = [state.workspace.find(application.base + offset) for offset in (change.old, change.new)]
+            if not change.copies and any(changers.setdefault(node, application) is not application for node in nodes):
+                return True
     return False
 
 
-def _change_indices(frame: Frame, applications: Sequence[Application]) -> bool:
-    """Carry out each `with` on a node that is not a relation. Where two replace one feature, the better rule wins."""
-    workspace = frame.workspace
+def _change_indices(state: PassState, applications: Sequence[Application]) -> bool:
+    """Carry out each `with` on an index. If two rules replace the same feature, the better rule wins."""
+    workspace = state.workspace
     changes = [
-        (one.base + change.old, one.base + change.new, change.features)
-        for one in reversed(applications)
-        for change in one.match.rule.changes
+        (application.base + change.old, application.base + change.new, change.features)
+        for application in reversed(applications)
+        for change in application.match.rule.changes
         if not change.copies
     ]
     if not all(share_unrevised(workspace, *change) for change in changes):

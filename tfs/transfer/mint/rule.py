@@ -1,8 +1,9 @@
-"""A compiled rule: its feature structure, and where the matcher finds the parts of it."""
+"""A compiled transfer rule: one feature structure, and the offsets at which the matcher finds its parts."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from attrs import frozen
@@ -12,7 +13,7 @@ from tfs.errors import Position
 from tfs.semantics.vocabulary import Vocabulary
 from tfs.structure.description import Call
 from tfs.structure.graph import Path, shortest_path
-from tfs.structure.kernel import Workspace
+from tfs.structure.kernel import ATOM, Workspace
 from tfs.structure.lists import items_of
 from tfs.structure.signature import Signature
 from tfs.structure.structure import FeatureStructure
@@ -32,16 +33,16 @@ class Rank(NamedTuple):
 
 @frozen
 class Heading:
-    """What the statement says about a rule, besides its two sides."""
+    """What a `rule` or `law` statement says apart from its two sides."""
 
     name: str
-    """The rule's own name, or else its first predicates."""
+    """The name that the statement gives or, without one, the first predicate that it mentions."""
     position: Position
     number: int
-    """Its place among all compiled rules, in reading order."""
+    """The rule's position among all compiled rules, in reading order."""
     rank: Rank
     languages: tuple[str, str] | None
-    """The source and the target language of the direction that it serves."""
+    """The source and the target language of the direction in which the rule applies."""
     stage: str | None
     monolingual: bool
     is_law: bool = False
@@ -50,18 +51,22 @@ class Heading:
 
 
 class Condition(NamedTuple):
-    """A conjunction of conditions. Nodes are offsets in the rule's graph."""
+    """The `if` of a rule, or one alternative of its `unless`. Nodes are offsets in the rule's graph."""
 
     relations: tuple[int, ...] = ()
     predicates: tuple[int, ...] = ()
     tests: tuple[tuple[int, int], ...] = ()
-    """A matched node, and the pattern that must subsume it."""
+    """Pairs of a matched node and the pattern that must subsume that node."""
     calls: tuple[Call, ...] = ()
-    """The calls that must then have a solution which leaves the input as it is."""
+    """Calls that must have a solution which does not refine the input."""
+
+    def assume(self, workspace: Workspace, base: int) -> bool:
+        """Make the tests true of the rule at `base` by unification, and return whether that succeeded."""
+        return all(workspace.unify(base + node, base + pattern) for node, pattern in self.tests)
 
 
 class Anchor(NamedTuple):
-    """A node that the conditions take over from the match, and its path from one of the source relations."""
+    """A matched node that the conditions refer to, with its path from the source relation numbered `relation`."""
 
     offset: int
     relation: int
@@ -69,7 +74,7 @@ class Anchor(NamedTuple):
 
 
 class Change(NamedTuple):
-    """A `with`. It copies a relation, but changes any other node in place."""
+    """A term `old with [...]`. A relation is copied, whereas any other node is changed throughout the output."""
 
     old: int
     new: int
@@ -81,8 +86,23 @@ class Rule:
     """One direction and one alternative of a `rule` or `law` statement. Nodes are offsets in `graph`."""
 
     __slots__ = (
-        "anchors", "bindings", "calls", "changes", "condition", "exceptions", "graph", "heading", "moves_scope",
-        "notation", "predicates", "products", "signature", "source_side", "sources", "spanning", "targets",
+        "anchors",
+        "bindings",
+        "calls",
+        "changes",
+        "condition",
+        "exceptions",
+        "graph",
+        "heading",
+        "moves_scope",
+        "notation",
+        "predicates",
+        "signature",
+        "source_side",
+        "sources",
+        "spanning",
+        "target_predicates",
+        "targets",
     )  # fmt: skip
 
     def __init__(
@@ -99,27 +119,27 @@ class Rule:
         self.graph = graph
         self.source_side = source_side
         self.spanning = spanning
-        """The places of the target relations that take their span in the sentence from the source relations."""
+        """The indices of the target relations that take their span in the sentence from the source relations."""
         self.signature: Signature = workspace.signature
         self.notation = notation
-        workspace.undo(0)  # mounted first, a node's address is its offset
+        workspace.undo(0)  # in an empty workspace, a node's address equals its offset
         parts = notation.read(workspace, "rule", workspace.copy_in(graph)) or ()
         sources, conditions, exceptions, work, targets = (items_of(workspace, part) for part in parts)
         self.sources, self.targets = tuple(sources), tuple(targets)
         self.predicates = tuple(map(workspace.type_of, sources))
-        self.products = tuple(map(workspace.type_of, targets))
+        self.target_predicates = tuple(map(workspace.type_of, targets))
         self.changes = tuple(self._changes(workspace, work))
         self.calls = tuple(self._calls(workspace, work))
         handles = [{vocabulary.handle(workspace, relation) for relation in side} - {-1} for side in (sources, targets)]
         self.moves_scope = handles[0] != handles[1]
-        """Whether the rule may empty a handle or bring a new one."""
+        """Whether the two sides have different handles, so that the rule may remove a handle or introduce one."""
         self.condition: Condition | None = None
         self.exceptions: tuple[Condition, ...] = ()
         self.anchors: tuple[Anchor, ...] = ()
         self.bindings: tuple[tuple[int, int], ...] = ()
-        """A node of the target side, and the node of the conditions that binds it."""
+        """Pairs of a node of the target side and the node of the conditions that supplies its value."""
         if conditions or exceptions:
-            self._read_conditions(workspace, conditions, [items_of(workspace, one) for one in exceptions], work)
+            self._read_conditions(workspace, conditions, [items_of(workspace, part) for part in exceptions], work)
 
     def _changes(self, workspace: Workspace, work: Sequence[int]) -> list[Change]:
         changes = []
@@ -137,7 +157,7 @@ class Rule:
     def _read_conditions(
         self, workspace: Workspace, conditions: list[int], exceptions: list[list[int]], work: list[int]
     ) -> None:
-        def below(roots: Sequence[int]) -> set[int]:
+        def reachable(roots: Iterable[int]) -> set[int]:
             return {node for root in roots for node in workspace.reachable(root)}
 
         def read(items: list[int]) -> Condition:
@@ -145,18 +165,15 @@ class Rule:
             others = (item for item, test in tests.items() if test is None)
             relations = tuple(item for item in others if self.notation.read(workspace, "call", item) is None)
             pairs = tuple((test[0], test[1]) for test in tests.values() if test is not None)
-            return Condition(
-                relations, tuple(map(workspace.type_of, relations)), pairs, tuple(self._calls(workspace, items))
-            )
+            predicates, calls = tuple(map(workspace.type_of, relations)), tuple(self._calls(workspace, items))
+            return Condition(relations, predicates, pairs, calls)
 
-        matched, built = below(self.sources), below([*self.targets, *work])
+        matched, built = reachable(self.sources), reachable([*self.targets, *work])
         condition = read(conditions)
-        is_value = self.signature.value_of
-        tests = tuple(
-            one for one in condition.tests if one[0] in matched or is_value(workspace.type_of(one[0])) is not None
-        )
-        called = (node for call in condition.calls for node in (*call.arguments, call.result))
-        patterns = below([*condition.relations, *(pattern for _, pattern in condition.tests), *called])
+        # A test of a node that is neither matched nor an atom binds that node for the target side.
+        tests = tuple(test for test in condition.tests if test[0] in matched or workspace.type_of(test[0]) >= ATOM)
+        called = (node for call in condition.calls for node in call.nodes)
+        patterns = reachable([*condition.relations, *(pattern for _, pattern in condition.tests), *called])
         self.condition = condition._replace(tests=tests)
         self.exceptions = tuple(map(read, exceptions))
         self.bindings = (
@@ -164,9 +181,9 @@ class Rule:
             *(test for test in condition.tests if test not in tests),
         )
         anchors = []
-        for node in sorted(matched & below([*conditions, *(item for one in exceptions for item in one)])):
-            paths = [(shortest_path([root], {node}, workspace.arcs), n) for n, root in enumerate(self.sources)]
-            path, relation = min(((path, n) for path, n in paths if path is not None), key=lambda one: len(one[0]))
+        for node in sorted(matched & reachable(chain(conditions, *exceptions))):
+            paths = enumerate(shortest_path([root], {node}, workspace.arcs) for root in self.sources)
+            _, relation, path = min((len(path), index, path) for index, path in paths if path is not None)
             anchors.append(Anchor(node, relation, path))
         self.anchors = tuple(anchors)
 
@@ -180,17 +197,40 @@ class Rule:
 
     @property
     def needs(self) -> tuple[int, ...]:
-        """The predicates of its source relations and of its `if` conditions."""
+        """The predicates without which the rule cannot match: those of its source relations and of its `if`."""
         return self.predicates if self.condition is None else self.predicates + self.condition.predicates
 
     @property
+    def tested_predicates(self) -> list[int]:
+        """The predicates of the relations in `if` and `unless`."""
+        return [predicate for condition in self.conditions for predicate in condition.predicates]
+
+    @property
+    def new_predicates(self) -> list[int]:
+        """The predicates of the target relations that neither repeat nor copy a relation of the input."""
+        old = {*self.sources, *(change.new for change in self.changes)}
+        return [type_ for node, type_ in zip(self.targets, self.target_predicates, strict=True) if node not in old]
+
+    def required_relations(self, base: int) -> list[int]:
+        """Return the source relations and then those of `if`, in the copy of the rule at `base`."""
+        return [base + offset for offset in (*self.sources, *(self.condition.relations if self.condition else ()))]
+
+    def written_sources(self, workspace: Workspace) -> list[int]:
+        """Copy in the source relations as they are written, without what the target side adds, and return them."""
+        return items_of(workspace, items_of(workspace, workspace.copy_in(self.source_side))[0])
+
+    def assume_condition(self, workspace: Workspace, base: int) -> bool:
+        """Make the tests of `if` true of the copy of the rule at `base`, and return whether that succeeded."""
+        return self.condition is None or self.condition.assume(workspace, base)
+
+    @property
     def conditions(self) -> tuple[Condition, ...]:
-        """`if`, then each alternative of `unless`."""
+        """The `if`, followed by each alternative of `unless`."""
         return () if self.condition is None else (self.condition, *self.exceptions)
 
     @property
     def needed_calls(self) -> tuple[Call, ...]:
-        """The calls that must have a solution: those of `if`, then those of `where` and of the relations."""
+        """The calls that must have a solution: those of `if`, then those of `where` and of the two sides."""
         return self.calls if self.condition is None else self.condition.calls + self.calls
 
     @property

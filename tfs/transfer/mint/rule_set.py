@@ -1,4 +1,8 @@
-"""The rules of a grammar, arranged in directions and passes, and indexed by predicate through the hierarchy."""
+"""The transfer rules of a grammar, arranged in directions and passes, and indexed by predicate.
+
+A rule is indexed under its rarest source predicate, and then under the rarest other predicate that it requires. So
+`rule in, urlaub -> ...` is considered only for inputs that have both, however many rules mention `in`.
+"""
 
 from __future__ import annotations
 
@@ -7,8 +11,7 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from tfs.errors import Error, enumeration
-from tfs.hierarchy.base import BOTTOM, TypeIndex
+from tfs.hierarchy.base import TypeIndex
 from tfs.logic.clauses import Key, Relation
 from tfs.semantics.vocabulary import Vocabulary
 from tfs.structure.kernel import ATOM, Workspace
@@ -17,14 +20,14 @@ from tfs.transfer.mint.notation import Notation
 from tfs.transfer.mint.rule import Rule
 
 
-class _Shelf(NamedTuple):
-    """The rules to try on a predicate, by their places in `entries`."""
+class _RuleBucket(NamedTuple):
+    """The rules to try on one predicate. `free` and `by_need` hold indices into `entries`."""
 
     entries: list[tuple[Rule, int]]
     free: list[int]
-    """Those that need no other predicate."""
+    """The rules that require no other predicate."""
     by_need: dict[int, list[int]]
-    """The others, each under the rarest other predicate that it needs."""
+    """The other rules, each under the rarest other predicate that it requires."""
 
 
 class Pass:
@@ -34,10 +37,10 @@ class Pass:
         self.rules = rules
         self.laws = laws
         """The laws of the stage, indexed in the same way."""
-        self.makers = rules if laws is None else [*rules, *laws.rules]
+        self.rules_and_laws = rules if laws is None else [*rules, *laws.rules]
         self.comparisons: dict[tuple[Rule, Rule], bool] = {}
-        """Whether one rule's source side is more specific than another's, as far as that has been asked."""
-        self._users: dict[int, list[Rule]] = defaultdict(list)
+        """A cache of whether one rule's source side is more specific than another's."""
+        self._consumers: dict[int, list[Rule]] = defaultdict(list)
         self._keyed: dict[int, list[tuple[Rule, int]]] = defaultdict(list)
         uses = Counter(predicate for rule in rules for predicate in rule.predicates)
         for rule in rules:
@@ -45,21 +48,22 @@ class Pass:
             key = min(rule.predicates, key=uses.__getitem__)
             self._keyed[key].append((rule, rule.predicates.index(key)))
             for predicate in dict.fromkeys(rule.predicates):
-                self._users[predicate].append(rule)
+                self._consumers[predicate].append(rule)
         self._index = signature.hierarchy.index(predicate for predicate in uses if predicate < ATOM)
         self.needs = {rule: frozenset(rule.needs) for rule in rules if len(rule.needs) > 1}
-        """For each rule that looks for more than one relation, the predicates without which it cannot match."""
-        self._needed = signature.hierarchy.index(one for needs in self.needs.values() for one in needs if one < ATOM)
+        """For each rule that requires several relations, their predicates."""
+        required = (predicate for predicates in self.needs.values() for predicate in predicates if predicate < ATOM)
+        self._required = signature.hierarchy.index(required)
         self._to_try: dict[int, list[tuple[Rule, int]]] = {}
-        self._shelves: dict[int, _Shelf] = {}
-        self._offers: dict[int, Sequence[int]] = {}
+        self._buckets: dict[int, _RuleBucket] = {}
+        self._supplied: dict[int, Sequence[int]] = {}
         self._may_make: dict[int, bool] = {}
 
     def _above(self, predicate: int) -> Sequence[int]:
         return self._index.above(predicate) if predicate < ATOM else ()
 
     def to_try(self, predicate: int) -> list[tuple[Rule, int]]:
-        """The rules to try on a relation, each with the place on its source side that the relation would take."""
+        """Return the rules indexed for a predicate, each with the source position that the relation would take."""
         found = self._to_try.get(predicate)
         if found is None:
             found = [entry for above in self._above(predicate) for entry in self._keyed.get(above, ())]
@@ -67,66 +71,65 @@ class Pass:
         return found
 
     def needs_met_by(self, predicate: int) -> Sequence[int]:
-        """Those of the rules' needs that subsume a predicate."""
-        if predicate not in self._offers:
-            self._offers[predicate] = self._needed.above(predicate) if predicate < ATOM else ()
-        return self._offers[predicate]
+        """Return the required predicates of any rules that subsume `predicate`."""
+        if predicate not in self._supplied:
+            self._supplied[predicate] = self._required.above(predicate) if predicate < ATOM else ()
+        return self._supplied[predicate]
 
-    def on_offer(self, predicates: Sequence[int]) -> set[int]:
-        """Those of the rules' needs that some relations meet."""
-        offers, found = self._offers, set(predicates)
+    def supplied_by(self, predicates: Sequence[int]) -> set[int]:
+        """Return the required predicates of any rules that relations with these predicates can supply."""
+        supplied, found = self._supplied, set(predicates)
         for predicate in predicates:
-            found.update(offers[predicate] if predicate in offers else self.needs_met_by(predicate))
+            found.update(supplied[predicate] if predicate in supplied else self.needs_met_by(predicate))
         return found
 
     def candidates(self, predicates: Sequence[int]) -> list[tuple[int, tuple[Rule, int]]]:
-        """For each relation by number, what `to_try` gives, less the rules with a need that no relation meets.
-
-        Those are not even looked at: a preposition may have a rule for each of a thousand nouns.
-        """
+        """Return each relation's index with each rule to try on it, leaving out rules that lack a required relation."""
         found: list[tuple[int, tuple[Rule, int]]] = []
-        on_offer: set[int] | None = None
-        for number, predicate in enumerate(predicates if self.rules else ()):
-            entries, places, by_need = self._shelves.get(predicate) or self._shelve(predicate)
+        if not self.rules:
+            return found
+        supplied: set[int] | None = None
+        for number, predicate in enumerate(predicates):
+            entries, places, by_need = self._buckets.get(predicate) or self._fill_bucket(predicate)
             if by_need:
-                on_offer = on_offer or self.on_offer(predicates)
+                supplied = supplied or self.supplied_by(predicates)
                 places = list(places)
-                for need in by_need.keys() & on_offer:
+                for need in by_need.keys() & supplied:
                     for place in by_need[need]:
-                        if self.needs[entries[place][0]] <= on_offer:
+                        if self.needs[entries[place][0]] <= supplied:
                             places.append(place)
                 places.sort()
             for place in places:
                 found.append((number, entries[place]))
         return found
 
-    def _shelve(self, predicate: int) -> _Shelf:
-        shelf = _Shelf(self.to_try(predicate), [], {})
-        others = [self.needs.get(rule, frozenset()) - {rule.predicates[key]} for rule, key in shelf.entries]
+    def _fill_bucket(self, predicate: int) -> _RuleBucket:
+        bucket = _RuleBucket(self.to_try(predicate), [], {})
+        others = [self.needs.get(rule, frozenset()) - {rule.predicates[key]} for rule, key in bucket.entries]
         uses = Counter(need for needs in others for need in needs)
         for place, needs in enumerate(others):
-            (shelf.by_need.setdefault(min(needs, key=uses.__getitem__), []) if needs else shelf.free).append(place)
-        self._shelves[predicate] = shelf
-        return shelf
+            (bucket.by_need.setdefault(min(needs, key=uses.__getitem__), []) if needs else bucket.free).append(place)
+        self._buckets[predicate] = bucket
+        return bucket
 
-    def takers(self, predicate: int) -> list[Rule]:
-        """The rules and laws that could consume a relation, as far as its predicate tells."""
-        rules = [rule for above in self._above(predicate) for rule in self._users[above]]
-        return rules if self.laws is None else rules + self.laws.takers(predicate)
+    def consumers(self, predicate: int) -> list[Rule]:
+        """Return the rules and laws that could consume a relation, judging by its predicate alone."""
+        rules = [rule for above in self._above(predicate) for rule in self._consumers[above]]
+        return rules if self.laws is None else rules + self.laws.consumers(predicate)
 
-    def may_make(self, predicate: int, workspace: Workspace) -> bool:
-        """Whether some rule or law has a target relation that could be of a type."""
+    def may_produce(self, predicate: int, workspace: Workspace) -> bool:
+        """Return whether some rule or law has a target relation that unifies with a predicate."""
         if predicate not in self._may_make:
-            products = (product for rule in self.makers for product in rule.products)
+            products = (product for rule in self.rules_and_laws for product in rule.target_predicates)
             self._may_make[predicate] = any(workspace.meet(predicate, product) >= 0 for product in products)
         return self._may_make[predicate]
 
-    def takes(self, predicate: int) -> bool:
-        return bool(self._above(predicate)) or (self.laws is not None and self.laws.takes(predicate))
+    def may_consume(self, predicate: int) -> bool:
+        return bool(self._above(predicate)) or (self.laws is not None and self.laws.may_consume(predicate))
 
 
 class Direction:
-    """The passes from one language to another. The last is empty: what stands before it is the result."""
+    """The passes from one language to another. The last pass is empty, so that its input is the result."""
 
     def __init__(
         self,
@@ -140,31 +143,29 @@ class Direction:
         self.languages = languages
         self.passes = [*passes, Pass(signature, [])]
         self.vocabulary = Vocabulary(signature)
-        self._foreign = [self.vocabulary.undeclared]
+        self._untranslated_types = [self.vocabulary.undeclared]
         if languages is not None and languages[0] != languages[1]:
-            self._foreign.append(signature.hierarchy.languages[languages[0]])
-        self._last_chance: dict[int, int] = {}
+            self._untranslated_types.append(signature.hierarchy.languages[languages[0]])
+        self._deadlines: dict[int, int] = {}
         self._languages_of: dict[int, str | None] = {}
 
     def language_of(self, predicate: int) -> str | None:
-        """The one language that a predicate belongs to, if there is one."""
+        """Return the language that a predicate belongs to, or None for a shared predicate."""
         if predicate not in self._languages_of:
-            hierarchy = self.signature.hierarchy
-            languages = hierarchy.languages.items() if predicate < ATOM else ()
-            owners = (name for name, type_ in languages if hierarchy.subsumes(type_, predicate))
-            self._languages_of[predicate] = next(owners, None)
+            language = self.signature.hierarchy.language_of(predicate) if predicate < ATOM else None
+            self._languages_of[predicate] = language
         return self._languages_of[predicate]
 
-    def strays(self, predicates: Sequence[int]) -> set[int]:
-        """The relations of an input, by number, which show that the input is not in the source language.
+    def wrong_language(self, predicates: Sequence[int]) -> set[int]:
+        """Return the indices of the input relations which show that the input is not in the source language.
 
-        Beside relations of the source language, one of the target language is a stray only if it is the translation
-        of something. Others, such as operators that a grammar declares just there, are at home in the result.
+        In an input that has source-language relations, a target-language relation counts only if it is some rule's
+        translation. Others, such as operators that only the target language declares, may pass through.
         """
         if self.languages is None or self.languages[0] == self.languages[1]:
             return set()
         (source, target), known = self.languages, self._languages_of
-        languages = [known[one] if one in known else self.language_of(one) for one in predicates]
+        languages = [known[type_] if type_ in known else self.language_of(type_) for type_ in predicates]
         if set(languages) <= {None, source}:
             return set()
         is_mixed, constraints = source in languages, (self.vocabulary.qeq, self.vocabulary.outscopes)
@@ -177,36 +178,44 @@ class Direction:
 
     @cached_property
     def _translations(self) -> TypeIndex:
-        """The predicate of the first target relation of each bilingual rule, unless that repeats a source relation."""
+        """The predicates that bilingual rules give as their first target relation, unless they only pass it on."""
         return self.signature.hierarchy.index(
-            rule.products[0]
-            for one in self.passes
-            for rule in one.rules
-            if rule.targets and not rule.heading.monolingual and rule.products[0] < ATOM
+            rule.target_predicates[0]
+            for pass_ in self.passes
+            for rule in pass_.rules
+            if rule.targets and not rule.heading.monolingual and rule.target_predicates[0] < ATOM
             if rule.targets[0] not in (*rule.sources, *(change.new for change in rule.changes))
         )
 
-    def due(self, predicates: Sequence[int], turn: int) -> set[int]:
-        """The relations, by number, that no pass after the one numbered `turn` could consume, though one must."""
-        known, found = self._last_chance, set()
+    def due(self, predicates: Sequence[int], pass_index: int) -> set[int]:
+        """Return the indices of the source-language relations that must be consumed in this pass at the latest."""
+        known, found = self._deadlines, set()
         for number, predicate in enumerate(predicates):
-            if (known[predicate] if predicate in known else self.last_chance(predicate)) <= turn:
+            if (known[predicate] if predicate in known else self.deadline(predicate)) <= pass_index:
                 found.add(number)
         return found
 
-    def last_taker(self, predicate: int) -> int:
-        """The number of the last pass that could consume a relation, or 0."""
-        return max((number for number, one in enumerate(self.passes) if one.takes(predicate)), default=0)
+    def last_consuming_pass(self, predicate: int) -> int:
+        """Return the index of the last pass that could consume a relation, or 0 if none could."""
+        return max((number for number, pass_ in enumerate(self.passes) if pass_.may_consume(predicate)), default=0)
 
-    def last_chance(self, predicate: int) -> int:
-        """The number of the pass by which a relation must be consumed; beyond all passes if it need not be."""
-        found = self._last_chance.get(predicate)
+    def deadline(self, predicate: int) -> int:
+        """Return the index of the pass by which a relation must be consumed, or the number of passes if never."""
+        found = self._deadlines.get(predicate)
         if found is None:
             subsumes, found = self.signature.hierarchy.subsumes, len(self.passes)
-            if predicate < ATOM and any(type_ != BOTTOM and subsumes(type_, predicate) for type_ in self._foreign):
-                found = self.last_taker(predicate)
-            self._last_chance[predicate] = found
+            if predicate < ATOM and any(subsumes(type_, predicate) for type_ in self._untranslated_types):
+                found = self.last_consuming_pass(predicate)
+            self._deadlines[predicate] = found
         return found
+
+    def must_consume(self, predicate: int) -> bool:
+        """Return whether a result is incomplete as long as it has a relation with this predicate."""
+        return self.deadline(predicate) < len(self.passes)
+
+    def consumers(self, predicate: int, start: int = 0) -> list[Rule]:
+        """Return the rules and laws that could consume a relation, in the pass `start` or a later one."""
+        return list(dict.fromkeys(rule for pass_ in self.passes[start:] for rule in pass_.consumers(predicate)))
 
 
 class RuleSet:
@@ -237,15 +246,12 @@ class RuleSet:
         return [rule for rule in self.rules if name in (None, rule.name)]
 
     def direction(self, languages: tuple[str, str] | None = None, reverse: bool = False) -> Direction:
-        """The passes between two languages, by default those of the first pair."""
+        """Return the passes between two languages, by default those of the first pair."""
         if languages is None and self.pairs:
             languages = self.pairs[0]
         if languages is not None and reverse:
             languages = languages[1], languages[0]
         if languages not in self._directions:
-            if languages is not None and languages not in self.pairs and languages[::-1] not in self.pairs:
-                known = enumeration([f"{left} <=> {right}" for left, right in self.pairs]) or "none"
-                raise Error(f"the grammar has no transfer between {' and '.join(languages)}; it has {known}")
             direction = Direction(self.signature, languages, self._passes(languages), self.relations)
             self._directions.setdefault(languages, direction)
         return self._directions[languages]

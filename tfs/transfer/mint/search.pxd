@@ -3,19 +3,19 @@
 cimport cython
 
 from tfs.structure cimport kernel
-from tfs.transfer.mint cimport frame as frames
+from tfs.transfer.mint cimport pass_state
 
 
 @cython.final
-cdef class _State:
-    cdef readonly frames.Frame frame
-    cdef readonly object count, group, standing
+cdef class _Point:
+    cdef readonly pass_state.PassState state
+    cdef readonly object count, set_index, set_state
 
 
 @cython.final
 cdef class _Choice:
-    cdef public object relations, conflict, succeeded, state, branches
+    cdef public object relations, dead_end, succeeded, point, branches
 
 
-@cython.locals(workspace=kernel.Workspace, one=frames.Application)
-cdef list _records(frames.Frame last)
+@cython.locals(workspace=kernel.Workspace, application=pass_state.Application)
+cdef list _records(pass_state.PassState last)

@@ -1,9 +1,20 @@
-"""The search for results: depth first through the passes and their groups, with backjumping. Compiled."""
+"""The search for the results of transfer: depth first through the passes, with backjumping.
+
+1. Match the rules of the pass (`matching`), after applying any laws that they demand (`laws`).
+2. Apply the matches that have no rival. Resolve each conflict set, leaving a choice point for its other options
+   (`selection`).
+3. Build the pass's output (`output`), and start the next pass on it.
+4. After the last pass, check the result (`checks`). At a dead end, jump back to the latest choice that could avoid
+   it (`backjumping`).
+
+With `groß -> big` and `groß -> tall`, step 2 first gives `big`, and gives `tall` when another result is requested.
+"""
 
 from __future__ import annotations
 
 import enum
 import itertools
+import logging
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Literal, Protocol
@@ -16,60 +27,62 @@ from tfs.semantics.representation import Representation
 from tfs.structure.lists import items_of, make_list
 from tfs.structure.structure import FeatureStructure
 from tfs.transfer.mint import checks
-from tfs.transfer.mint.conflict import Conflict
-from tfs.transfer.mint.frame import Application, Frame, Link, Run
+from tfs.transfer.mint.backjumping import DeadEnd
 from tfs.transfer.mint.laws import Demand, Laws
 from tfs.transfer.mint.output import output_of
+from tfs.transfer.mint.pass_state import Application, LawApplication, PassState, Run
 from tfs.transfer.mint.rule import Rule
 from tfs.transfer.mint.rule_set import Direction
-from tfs.transfer.mint.selection import Standing
+from tfs.transfer.mint.selection import ConflictSetState
 from tfs.transfer.mint.symmetry import Explored
 from tfs.transfer.results import Record, Result
 
 
 class Observer(Protocol):
-    """Follows a search. At each call, and while a result is being yielded, the workspace holds the present path."""
+    """Follows a search. During each call, and while a result is yielded, the workspace holds the current path."""
 
-    def begin(self, frame: Frame) -> None:
-        """A pass begins, after any laws. Matches that are taken out of the frame now are not tried."""
+    def begin(self, state: PassState) -> None:
+        """Note that a pass begins, after any laws. Matches that the observer removes from the state are not tried."""
 
-    def reach(self, frame: Frame, applied: int) -> None:
-        """So many matches have been applied in a pass."""
+    def reach(self, state: PassState, applied: int) -> None:
+        """Note that the given number of matches have been applied in a pass."""
 
-    def demand(self, frame: Frame, rule: Rule) -> None:
-        """Laws have made a frame because a rule asked for it."""
+    def demand(self, state: PassState, rule: Rule) -> None:
+        """Note that laws have produced a state because `rule` demanded them."""
 
 
 class _Standard(enum.Enum):
+    """What a search requires of its results. For partial results, the standards are tried in this order."""
+
     COMPLETE = enum.auto()
     SOUND = enum.auto()
-    """Complete but for the relations that no match wants."""
+    """Complete, except for the relations that no rule matches."""
     ANY = enum.auto()
 
 
-class _State:
-    """A point in a pass, after the first `count` applications of its frame. `standing` is None once all is solved."""
+class _Point:
+    """A point within a pass, after `count` applications. `set_state` is None once all conflict sets are resolved."""
 
-    def __init__(self, frame: Frame, count: int, group: int, standing: Standing | None) -> None:
-        self.frame = frame
+    def __init__(self, state: PassState, count: int, set_index: int, set_state: ConflictSetState | None) -> None:
+        self.state = state
         self.count = count
-        self.group = group
-        self.standing = standing
+        self.set_index = set_index
+        self.set_state = set_state
 
 
 class _Choice:
-    """A point to come back to. `branches` sets the workspace up for each alternative in turn."""
+    """A choice point. `branches` sets up the workspace for each alternative in turn."""
 
-    def __init__(self, frame: Frame, relations: int, causes: int) -> None:
+    def __init__(self, state: PassState, relations: int, causes: int) -> None:
         self.relations = relations
-        self.conflict = Conflict(frame, causes)
+        self.dead_end = DeadEnd(state, causes)
         self.succeeded = False
-        self.state: _State | None = None
-        """Where it was reached, if its outcome holds for every like state."""
+        self.point: _Point | None = None
+        """The point at which the choice arose, if its outcome also holds for every equivalent point."""
         self.branches: Iterator[_Outcome] = iter(())
 
 
-_Outcome = _State | _Choice | Conflict | Result | Literal[True]
+_Outcome = _Point | _Choice | DeadEnd | Result | Literal[True]
 
 
 class _Search:
@@ -79,7 +92,7 @@ class _Search:
         self._source: Representation | None = None
         self._components: list[int] = []
         self._explored: dict[int, Explored] = {}
-        """For the present frame of each level."""
+        """The exhausted choices of the current state at each level."""
         self.met_dead_end = False
 
     def results(self, source: Representation) -> Iterator[Result]:
@@ -89,13 +102,13 @@ class _Search:
         self._components = workspace.components(relations)
         stack: list[_Choice] = []
         outcome: _Outcome | None
-        outcome = self._enter(Frame(self._run, relations))
+        outcome = self._enter(PassState(self._run, relations))
         while True:
-            while isinstance(outcome, _State):
+            while isinstance(outcome, _Point):
                 outcome = self._advance(outcome)
             if isinstance(outcome, _Choice):
                 stack.append(outcome)
-            elif isinstance(outcome, Result) or outcome is True:  # True: its results have been given already
+            elif isinstance(outcome, Result) or outcome is True:  # True: an equivalent point has given its results
                 if outcome is not True:
                     yield outcome
                 for choice in stack:
@@ -109,46 +122,46 @@ class _Search:
             outcome = next(stack[-1].branches, None)
             if outcome is None:
                 exhausted = stack.pop()
-                outcome = None if exhausted.succeeded else exhausted.conflict
-                if (state := exhausted.state) is not None:
-                    applied = state.frame.applied[: state.count]
-                    self._explored[state.frame.level].record(state.group, applied, outcome)
+                outcome = None if exhausted.succeeded else exhausted.dead_end
+                if (point := exhausted.point) is not None:
+                    applied = point.state.applied[: point.count]
+                    self._explored[point.state.level].record(point.set_index, applied, outcome)
 
     @staticmethod
-    def _jump_back(stack: list[_Choice], conflict: Conflict) -> None:
-        """Drop the latest choices that have no part in a conflict."""
+    def _jump_back(stack: list[_Choice], dead_end: DeadEnd) -> None:
+        """Drop the latest choice points that have no part in a dead end."""
         while stack and not stack[-1].succeeded:
             choice = stack[-1]
-            level = choice.conflict.frame.level
-            conflict.trace_back(level)
-            if conflict.masks[level] & choice.relations:
-                choice.conflict.absorb(conflict)
+            level = choice.dead_end.state.level
+            dead_end.trace_back(level)
+            if dead_end.masks[level] & choice.relations:
+                choice.dead_end.absorb(dead_end)
                 return
             stack.pop()
 
-    def _enter(self, frame: Frame) -> _Outcome:
-        frame.matches = frame.matcher.matches(frame.rules)
-        return self._begin(frame) if frame.rules.laws is None else self._consult_laws(frame, frozenset())
+    def _enter(self, state: PassState) -> _Outcome:
+        state.matches = state.matcher.matches(state.rules)
+        return self._begin(state) if state.rules.laws is None else self._consult_laws(state, frozenset())
 
-    def _consult_laws(self, frame: Frame, barred: frozenset[Link]) -> _Outcome:
+    def _consult_laws(self, state: PassState, excluded: frozenset[LawApplication]) -> _Outcome:
         if self._standard is _Standard.COMPLETE:
-            for number in frame.due:
-                if not frame.rules.takes(frame.matcher.predicates[number]):
-                    return Conflict(frame, 1 << number)
-        laws = Laws(frame, barred)
+            for number in state.due:
+                if not state.rules.may_consume(state.matcher.predicates[number]):
+                    return DeadEnd(state, 1 << number)
+        laws = Laws(state, excluded)
         demands = laws.demands()
         if not demands:
-            return self._begin(frame)
+            return self._begin(state)
         relations = union(demand.relations for demand in demands)
-        frame.under_laws |= relations
-        choice = _Choice(frame, relations, relations)
-        choice.branches = self._law_branches(frame, laws, demands, barred, choice)
+        state.under_laws |= relations
+        choice = _Choice(state, relations, relations)
+        choice.branches = self._law_branches(state, laws, demands, excluded, choice)
         return choice
 
     def _law_branches(
-        self, frame: Frame, laws: Laws, demands: list[Demand], barred: frozenset[Link], choice: _Choice
+        self, state: PassState, laws: Laws, demands: list[Demand], excluded: frozenset[LawApplication], choice: _Choice
     ) -> Iterator[_Outcome]:
-        """Like rules, laws give way to the lesser alternatives, and at last to none, if they lead to no result."""
+        """Try each demanded sequence of laws. If none leads to a result, try again without their first laws."""
         mark = self._workspace.mark()
         for demand in demands:
             if not (choice.succeeded and laws.is_outranked(demand, demands)):
@@ -160,137 +173,139 @@ class _Search:
                     yield self._enter(after)
         if not choice.succeeded:
             self._workspace.undo(mark)
-            yield self._consult_laws(frame, barred.union(demand.links[0] for demand in demands))
+            yield self._consult_laws(state, excluded.union(demand.law_steps[0] for demand in demands))
 
-    def _begin(self, frame: Frame) -> _Outcome:
-        """Begin a pass. A relation that must go and that no match wants is a dead end before anything is chosen."""
+    def _begin(self, state: PassState) -> _Outcome:
+        """Begin a pass. A relation that must be consumed but has no match is a dead end before any choice."""
         if self._observer is not None:
-            self._observer.begin(frame)
-        if frame.due and self._standard is _Standard.COMPLETE:
-            hopeless = frame.due.difference(*[match.relations for match in frame.matches])
-            if hopeless:
-                return Conflict(frame, 1 << min(hopeless))
-        if frame.is_last:
-            return self._finish(frame)
-        frame.plan()
-        if frame.groups:
-            self._explored[frame.level] = Explored(frame, self._components)
-        frame.applied = []
-        for match in frame.forced:
-            base = frame.matcher.apply(match, match.prospect.bindings[0])
+            self._observer.begin(state)
+        if state.due and self._standard is _Standard.COMPLETE:
+            unmatched = state.due.difference(*[match.relations for match in state.matches])
+            if unmatched:
+                return DeadEnd(state, 1 << min(unmatched))
+        if state.is_last:
+            return self._finish(state)
+        state.plan()
+        if state.conflict_sets:
+            self._explored[state.level] = Explored(state, self._components)
+        state.applied = []
+        for match in state.forced:
+            base = state.matcher.apply(match, match.status.bindings[0])
             if base < 0:
-                return Conflict(frame, first(len(frame.relations)))
-            frame.applied.append(Application(match, base))
-        return self._at_group(frame, 0)
+                return DeadEnd(state, first(len(state.relations)))
+            state.applied.append(Application(match, base))
+        return self._at_conflict_set(state, 0)
 
-    def _at_group(self, frame: Frame, group: int) -> _State:
-        standing = frame.groups[group].start if group < len(frame.groups) else None
-        return _State(frame, len(frame.applied), group, standing)
+    def _at_conflict_set(self, state: PassState, set_index: int) -> _Point:
+        set_state = state.conflict_sets[set_index].start if set_index < len(state.conflict_sets) else None
+        return _Point(state, len(state.applied), set_index, set_state)
 
-    def _advance(self, state: _State) -> _Outcome:
-        frame, standing = state.frame, state.standing
+    def _advance(self, point: _Point) -> _Outcome:
+        state, set_state = point.state, point.set_state
         if self._observer is not None:
-            self._observer.reach(frame, state.count)
-        if standing is None:
-            self._budget.spend(state.count // 4)
-            output = output_of(frame, frame.applied)
+            self._observer.reach(state, point.count)
+        if set_state is None:
+            self._budget.spend(point.count // 4)
+            output = output_of(state, state.applied)
             if output is None:
-                return Conflict(frame, first(len(frame.relations)))
-            return self._enter(frame.successor(output, tuple(frame.applied)))
-        group = frame.groups[state.group]
-        if group.has_calls and standing.alive:
-            alive, standing = standing.alive, group.instantiate(standing, frame.matcher)
-            if (stranded := self._stranded(state, standing, alive & ~standing.alive)) is not None:
+                return DeadEnd(state, first(len(state.relations)))
+            return self._enter(state.successor(output, tuple(state.applied)))
+        conflict_set = state.conflict_sets[point.set_index]
+        if conflict_set.has_calls and set_state.live:
+            live, set_state = set_state.live, conflict_set.prove_calls(set_state, state.matcher)
+            if (stranded := self._stranded(point, set_state, live & ~set_state.live)) is not None:
                 return stranded
-        options = group.options(standing) if standing.alive else []
+        options = conflict_set.options(set_state) if set_state.live else []
         if options:
-            unbarred = not standing.alive & standing.barred
-            if unbarred and (known := self._explored[frame.level].recall(state.group, frame.applied)):
+            none_excluded = not set_state.live & set_state.excluded
+            if none_excluded and (known := self._explored[state.level].recall(point.set_index, state.applied)):
                 return known
-            rivals = 0
-            for number in options:
-                rivals |= group.rivals[number]
-            choice = _Choice(frame, group.relations_of(mask_of(options)), group.causes(rivals))
-            choice.state = state if unbarred else None
-            choice.branches = self._branches(state, standing, options, choice)
+            rivals = union([conflict_set.rivals[number] for number in options])
+            choice = _Choice(state, conflict_set.relations_of(mask_of(options)), conflict_set.causes(rivals))
+            choice.point = point if none_excluded else None
+            choice.branches = self._branches(point, set_state, options, choice)
             return choice
         # A rule that matches must be applied, unless a rival takes its relations.
-        for number in bits(standing.alive & standing.ready & standing.barred):
-            return Conflict(frame, group.causes(group.start.alive if group.is_dynamic else group.rivals[number]))
-        stranded = self._stranded(state, standing._replace(alive=0), standing.alive) if standing.alive else None
-        return stranded or self._at_group(frame, state.group + 1)
+        for number in bits(set_state.live & set_state.applicable & set_state.excluded):
+            blamed = conflict_set.start.live if conflict_set.is_dynamic else conflict_set.rivals[number]
+            return DeadEnd(state, conflict_set.causes(blamed))
+        stranded = self._stranded(point, set_state._replace(live=0), set_state.live) if set_state.live else None
+        return stranded or self._at_conflict_set(state, point.set_index + 1)
 
     def _branches(
-        self, state: _State, standing: Standing, options: list[int], choice: _Choice
-    ) -> Iterator[_State | Conflict]:
-        frame, workspace = state.frame, self._workspace
-        group, mark = frame.groups[state.group], workspace.mark()
+        self, point: _Point, set_state: ConflictSetState, options: list[int], choice: _Choice
+    ) -> Iterator[_Point | DeadEnd]:
+        state, workspace = point.state, self._workspace
+        conflict_set, mark = state.conflict_sets[point.set_index], workspace.mark()
         for number in options:
-            match = group.matches[number]
+            match = conflict_set.matches[number]
             workspace.undo(mark)
-            bindings = frame.bindings_in_order(match, standing.prospects[number].bindings)
-            for base in frame.matcher.applications(match, bindings):
-                refined = group.is_dynamic and bool(workspace.refined_since(mark))
-                after = group.after(standing, number, frame.matcher, refined)
-                frame.applied[state.count :] = [Application(match, base)]
-                stranded = self._stranded(state, after, standing.alive & ~after.alive)
-                yield stranded or _State(frame, state.count + 1, state.group, after)
+            bindings = state.bindings_in_order(match, set_state.statuses[number].bindings)
+            for base in state.matcher.applications(match, bindings):
+                refined = conflict_set.is_dynamic and bool(workspace.refined_since(mark))
+                after = conflict_set.after(set_state, number, state.matcher, refined)
+                state.applied[point.count :] = [Application(match, base)]
+                stranded = self._stranded(point, after, set_state.live & ~after.live)
+                yield stranded or _Point(state, point.count + 1, point.set_index, after)
         if not choice.succeeded:
             workspace.undo(mark)
-            del frame.applied[state.count :]
-            after = standing._replace(barred=standing.barred | mask_of(options))
-            if group.is_dynamic or all(group.rivals[number] & after.alive & ~after.barred for number in options):
-                yield self._stranded(state, after, mask_of(options)) or _State(frame, state.count, state.group, after)
+            del state.applied[point.count :]
+            after = set_state._replace(excluded=set_state.excluded | mask_of(options))
+            has_fallback = all(conflict_set.rivals[number] & after.live & ~after.excluded for number in options)
+            if has_fallback or conflict_set.is_dynamic:
+                stranded = self._stranded(point, after, mask_of(options))
+                yield stranded or _Point(state, point.count, point.set_index, after)
 
-    def _stranded(self, state: _State, standing: Standing, lost: int) -> Conflict | None:
-        """The conflict, if losing some matches leaves a relation that must go without any."""
+    def _stranded(self, point: _Point, set_state: ConflictSetState, lost: int) -> DeadEnd | None:
+        """Return a dead end if, without the `lost` matches, nothing can consume a relation that must be consumed."""
         if self._standard is not _Standard.ANY:
-            group, open_ = state.frame.groups[state.group], standing.alive & ~standing.barred
-            for relation in bits(group.relations_of(lost) & ~standing.consumed):
-                takers = group.takers[relation]
-                if relation in state.frame.due and not takers & open_:
-                    had_match = any(not group.matches[n].rule.calls for n in bits(takers & group.start.ready))
+            conflict_set, eligible = point.state.conflict_sets[point.set_index], set_state.live & ~set_state.excluded
+            for relation in bits(conflict_set.relations_of(lost) & ~set_state.consumed):
+                consumers = conflict_set.consumers[relation]
+                if relation in point.state.due and not consumers & eligible:
+                    at_start = bits(consumers & conflict_set.start.applicable)
+                    had_match = any(not conflict_set.matches[number].rule.calls for number in at_start)
                     if had_match or self._standard is _Standard.COMPLETE:
-                        return Conflict(state.frame, group.causes(takers))
+                        return DeadEnd(point.state, conflict_set.causes(consumers))
         return None
 
-    def _finish(self, last: Frame) -> Conflict | Result:
-        workspace, conflict = self._workspace, Conflict(last)
-        problems = checks.damage(last, self._components, conflict)
+    def _finish(self, last: PassState) -> DeadEnd | Result:
+        workspace, dead_end = self._workspace, DeadEnd(last)
+        problems = checks.damage(last, self._components, dead_end)
         if problems and self._standard is not _Standard.ANY:
-            return conflict
+            return dead_end
         graph = workspace.extract(make_list(workspace, last.relations))
         if graph is None:
-            return Conflict(last, first(len(last.relations)))
+            return DeadEnd(last, first(len(last.relations)))
         target = Representation(FeatureStructure(workspace.signature, graph))
         problems = checks.untranslated(last) + problems if last.due else problems
-        passes = [(frame.parents, [one.match.relations for one in frame.made_by]) for frame in last.lineage()[1:]]
-        return Result(target, _records(last), problems, self._source, passes)
+        passes = [(state.parents, [step.match.relations for step in state.made_by]) for state in last.lineage()[1:]]
+        return Result(target, _records(last), problems, self._source, passes, checks.warnings(last))
 
 
-def _records(last: Frame) -> list[Record]:
+def _records(last: PassState) -> list[Record]:
     workspace, records = last.workspace, []
-    for frame, after in itertools.pairwise(last.lineage()):
-        predicates, by_first_relation = frame.matcher.predicates, {}
-        for one in after.made_by:
-            by_first_relation[min(one.match.relations)] = (
-                one.match.rule,
-                tuple([predicates[number] for number in one.match.relations]),
-                tuple([workspace.type_of(one.base + offset) for offset in one.match.rule.targets]),
+    for state, after in itertools.pairwise(last.lineage()):
+        predicates, by_first_relation = state.matcher.predicates, {}
+        for application in after.made_by:
+            by_first_relation[min(application.match.relations)] = (
+                application.match.rule,
+                tuple([predicates[number] for number in application.match.relations]),
+                tuple([workspace.type_of(application.base + offset) for offset in application.match.rule.targets]),
             )
         records += [by_first_relation[number] for number in sorted(by_first_relation)]
     return records
 
 
 class _Seen:
-    """The targets so far. Most differ in their predicates, which spares comparing their graphs."""
+    """The targets found so far. Most differ in their predicates, so that their graphs need not be compared."""
 
     def __init__(self) -> None:
         self._by_predicates: dict[tuple[int, ...], list[Representation]] = defaultdict(list)
         self._crowded: set[Representation] = set()
 
     def add(self, target: Representation) -> bool:
-        """Whether the target is new."""
+        """Add a target, and return whether it is new."""
         with target.signature.workspace() as workspace:
             key = tuple(sorted(map(workspace.type_of, items_of(workspace, workspace.copy_in(target.graph)))))
         alike = self._by_predicates[key]
@@ -306,10 +321,21 @@ class _Seen:
 def transfer(
     direction: Direction, source: Representation, partial: bool, limits: Limits, observer: Observer | None = None
 ) -> Iterator[Result]:
-    """The distinct results, the best first. With `partial`, the incomplete ones follow the complete ones."""
+    """Yield the distinct results of transfer, the best first.
+
+    Args:
+        direction: The passes to run.
+        source: The representation to transfer.
+        partial: Whether incomplete results follow the complete ones.
+        limits: The bounds on the search for each next result.
+        observer: Is told of each step of the search.
+
+    Raises:
+        LimitError: The search reached one of the limits.
+    """
     budget, seen = Budget(limits, "steps", "the search for a transfer result"), _Seen()
     found = False
-    prover = Prover(direction.relations, Budget(limits, "resolutions", "the calls of a rule"))
+    prover = Prover.for_rules(direction.relations, limits)
     with direction.signature.workspace() as workspace:
         for standard in _Standard if partial else (_Standard.COMPLETE,):
             if standard is _Standard.SOUND and found:
@@ -317,6 +343,8 @@ def transfer(
             search = _Search(Run(direction, workspace, limits, budget, prover), standard, observer)
             try:
                 for result in search.results(source):
+                    for warning in result.warnings:
+                        logging.getLogger("tfs.transfer").warning("warning: %s", warning)
                     if not found:  # most callers want only this one, and should not pay for the comparison
                         found = True
                         yield result

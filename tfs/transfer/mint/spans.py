@@ -1,4 +1,4 @@
-"""The place in the sentence (`LNK`) that a new relation of an MRS gets from the relations that it replaces."""
+"""Giving a new relation of an MRS the span in the sentence (`LNK`) of the relations that it replaces."""
 
 from __future__ import annotations
 
@@ -6,31 +6,31 @@ import re
 from collections.abc import Sequence
 
 from tfs.structure.kernel import Workspace
-from tfs.transfer.mint.frame import Application, Frame
+from tfs.transfer.mint.pass_state import Application, PassState
 
 _RANGE = re.compile(r"<(\d{1,18})([:#])(\d{1,18})>")
 _TOKENS = re.compile(r"<\d{1,18}(?: +\d{1,18})*>")
 
 
 def joined(spans: Sequence[str]) -> str:
-    """The least span that covers some spans of characters, chart vertices or tokens; the first if none does.
+    """Return the least span that covers some spans of characters, chart vertices or tokens, or else the first.
 
-    `<-1:-1>` stands for no place at all.
+    The span `<-1:-1>` means that a relation has no place in the sentence.
 
     >>> joined(["<4:8>", "<-1:-1>", "<0:3>"]), joined(["<2#3>", "<0#1>"]), joined(["<3 4>", "<1>"])
     ('<0:8>', '<0#3>', '<1 3 4>')
     """
     ranges = [found for span in spans if (found := _RANGE.fullmatch(span))]
     if ranges:
-        alike = [one for one in ranges if one[2] == ranges[0][2]]
-        return f"<{min(int(one[1]) for one in alike)}{alike[0][2]}{max(int(one[3]) for one in alike)}>"
+        alike = [span for span in ranges if span[2] == ranges[0][2]]
+        return f"<{min(int(span[1]) for span in alike)}{alike[0][2]}{max(int(span[3]) for span in alike)}>"
     tokens = {int(token) for span in spans if _TOKENS.fullmatch(span) for token in span[1:-1].split()}
     return f"<{' '.join(map(str, sorted(tokens)))}>" if tokens else spans[0]
 
 
-def give_spans(frame: Frame, application: Application) -> None:
-    """Let the new relations of a rule span those that the rule drops or, if it drops none, those that it keeps."""
-    workspace, vocabulary, rule = frame.workspace, frame.direction.vocabulary, application.match.rule
+def give_spans(state: PassState, application: Application) -> None:
+    """Give a rule's new relations the span of the relations that it drops or, if it drops none, that it keeps."""
+    workspace, vocabulary, rule = state.workspace, state.direction.vocabulary, application.match.rule
     kept = {*rule.targets, *(change.old for change in rule.changes if change.copies)}
     replaced = [offset for offset in rule.sources if offset not in kept] or rule.sources
     placed = [
@@ -50,13 +50,13 @@ def give_spans(frame: Frame, application: Application) -> None:
             continue
         workspace.replace(relation, vocabulary.span, workspace.create(workspace.signature.atom(whole)))
         if whole != first_span and workspace.value(relation, vocabulary.surface) == first_surface:
-            workspace.replace(relation, vocabulary.surface, _surface(frame, placed))
+            workspace.replace(relation, vocabulary.surface, _surface(state, placed))
 
 
-def _surface(frame: Frame, placed: Sequence[tuple[str, int]]) -> int:
-    """A node for the words of some relations, in the order of their spans. It is left open unless all are known."""
-    workspace, signature = frame.workspace, frame.workspace.signature
-    words = {span: _text(workspace, relation, frame.direction.vocabulary.surface) for span, relation in placed}
+def _surface(state: PassState, placed: Sequence[tuple[str, int]]) -> int:
+    """Create a string node with the words of some relations in sentence order, unless a word is unknown."""
+    workspace, signature = state.workspace, state.workspace.signature
+    words = {span: _text(workspace, relation, state.direction.vocabulary.surface) for span, relation in placed}
     if None in words.values():
         return workspace.create(signature.hierarchy.string)
     in_order = sorted(words, key=lambda span: [int(number) for number in re.findall(r"\d{1,18}", span)])

@@ -1,119 +1,115 @@
-"""The part of a predicate's inputs that each rule takes, and what the rules leave between them."""
+"""Computing which of a predicate's possible relations each rule consumes, and which relations no rule consumes."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import islice
 from typing import NamedTuple
 
 from tfs.errors import LimitError
 from tfs.hierarchy.base import TOP
 from tfs.structure.description import Call
 from tfs.structure.graph import Path
-from tfs.structure.lists import items_of
 from tfs.transfer.mint.rule import Condition, Rule
 from tfs.workbench.check.regions import Box, Sharing, box_of, sharing_of, within, without
-from tfs.workbench.check.survey import Survey, assume, relations_of
-
-_SOLUTIONS = 64
+from tfs.workbench.check.survey import Survey
 
 
 class Cover(NamedTuple):
-    """A part of a predicate's inputs that a rule takes."""
+    """The part of a predicate's possible relations that a rule consumes at its source position `place`."""
 
     rule: Rule
     place: int
     box: Box
     sharing: Sharing = ()
     is_sure: bool = True
-    """False if the rule has calls that the types could not decide."""
+    """False if the rule has calls whose outcome the types alone do not decide."""
 
     @property
     def is_local(self) -> bool:
-        """Whether the rule needs no other relation."""
+        """Whether the rule requires no other relation."""
         return len(self.rule.needs) == 1 and not self.rule.heading.is_law
 
     @property
     def has_open_calls(self) -> bool:
-        """Whether the rule may fail on values that its box holds."""
+        """Whether the rule's calls may fail on some values inside its box."""
         return not self.is_sure or any(exception.calls for exception in self.rule.exceptions)
 
 
 class Covers:
-    """Works out the covers of one predicate. `region` is its most general relation."""
+    """Computes the covers of one predicate, whose most general relation is `region`."""
 
     def __init__(self, survey: Survey, region: bytes) -> None:
         self._survey, self._workspace, self._region = survey, survey.workspace, region
 
     def copy_in(self, rule: Rule, place: int) -> tuple[int, int] | None:
-        """The predicate's relation matched by a rule whose `if` is made true, and where that rule is."""
+        """Match the region with a rule whose `if` is assumed. Return the relation and the rule's address."""
         workspace = self._workspace
         workspace.undo(0)
         relation, base = workspace.copy_in(self._region), workspace.copy_in(rule.graph)
-        fits = workspace.unify(base + rule.sources[place], relation) and assume(workspace, base, rule.condition)
+        fits = workspace.unify(base + rule.sources[place], relation) and rule.assume_condition(workspace, base)
         return (relation, base) if fits else None
 
     def of(self, rule: Rule, place: int) -> list[Cover]:
-        """One for each solution of the rule's calls."""
-        mounted = self.copy_in(rule, place)
-        if mounted is None:
+        """Return a rule's covers, one for each solution of its calls."""
+        copies = self.copy_in(rule, place)
+        if copies is None:
             return []
         if rule.needed_calls:
-            return self._solved(rule, place, mounted, rule.needed_calls)
-        cover = self._cover(rule, place, mounted[0])
+            return self._solved(rule, place, copies, rule.needed_calls)
+        cover = self._cover(rule, place, copies[0])
         return [cover._replace(box=self._as_written(rule, place, cover.box))]
 
     def _cover(self, rule: Rule, place: int, relation: int) -> Cover:
         workspace, region = self._workspace, self._region
         return Cover(rule, place, box_of(workspace, region, relation), sharing_of(workspace, region, relation))
 
-    def _solved(self, rule: Rule, place: int, mounted: tuple[int, int], calls: Sequence[Call]) -> list[Cover]:
-        """The relation under each solution of some calls. Calls that cannot be run to their end leave it as it is."""
-        workspace, (relation, base), mark = self._workspace, mounted, self._workspace.mark()
+    def _solved(self, rule: Rule, place: int, copies: tuple[int, int], calls: Sequence[Call]) -> list[Cover]:
+        """Return a cover for each solution of some calls, or one unsure cover if they cannot be run to the end."""
+        workspace, (relation, base), mark = self._workspace, copies, self._workspace.mark()
         unsure = [self._cover(rule, place, relation)._replace(is_sure=False)]
-        # Fixed nodes show which tests a richer input could pass; free ones may be merged, as an input may have them.
-        for fixed in (relations_of(rule, base), []):
+        # With fixed nodes, a more specific input could pass the tests. With free nodes, the calls may merge them.
+        for fixed in (rule.required_relations(base), []):
             workspace.undo(mark)
             workspace.fix(fixed)
             solver = self._survey.prover().solver(workspace)
             try:
-                covers = [self._cover(rule, place, relation) for _ in islice(solver.solutions(calls, base), _SOLUTIONS)]
+                covers = [self._cover(rule, place, relation) for _ in solver.solutions(calls, base)]
             except LimitError:
                 return unsure
-            if solver.undecided or solver.stuck or len(covers) == _SOLUTIONS:
+            if solver.undecided or solver.stuck:
                 return unsure
             if covers:
                 break
         return covers
 
     def _as_written(self, rule: Rule, place: int, box: Box) -> Box:
-        """A role that is declared as `top`, and that a rule only hands on, is not said to have any other values."""
+        """Drop from a box the roles of type `top` that the rule merely passes on to a typed target role."""
         workspace = self._workspace
         if not box:
             return box
-        written = items_of(workspace, items_of(workspace, workspace.copy_in(rule.source_side))[0])[place]
+        written = rule.written_sources(workspace)[place]
         roots = (workspace.copy_in(self._region), written)
 
         def is_open(path: Path) -> bool:
             return all((node := workspace.follow(root, path)) >= 0 and workspace.type_of(node) == TOP for root in roots)
 
-        return tuple(one for one in box if not is_open(one[0]))
+        return tuple((path, type_) for path, type_ in box if not is_open(path))
 
     def left_by(self, covers: Sequence[Cover]) -> list[bytes]:
-        """The relations that none of some rules takes. What a rule's `unless` says of the relation alone counts."""
+        """Return the regions that none of the covers consumes, allowing for an `unless` on the relation itself."""
         workspace, budget = self._workspace, self._survey.budget()
-        covers = [one for one in covers if not one.sharing]
-        excepting = [one for one in covers if any(not exception.relations for exception in one.rule.exceptions)]
-        left = without(workspace, [self._region], [one.box for one in covers if one not in excepting], budget)
+        covers = [cover for cover in covers if not cover.sharing]
+        excepting = [cover for cover in covers if any(not exception.relations for exception in cover.rule.exceptions)]
+        left = without(workspace, [self._region], [cover.box for cover in covers if cover not in excepting], budget)
         for cover in excepting:
-            tests = [one for one in cover.rule.exceptions if not one.relations]
-            spared = [part for one in tests for part in self._excepted(cover, one) if part.is_sure]
+            tests = [exception for exception in cover.rule.exceptions if not exception.relations]
+            spared = [part for test in tests for part in self._excepted(cover, test) if part.is_sure]
             inside = [piece for part in spared for piece in within(workspace, left, part.box, part.sharing)]
             left = [*without(workspace, left, [cover.box], budget), *inside]
         return list(dict.fromkeys(left))
 
     def _excepted(self, cover: Cover, exception: Condition) -> list[Cover]:
-        mounted = self.copy_in(cover.rule, cover.place)
-        if mounted is None or not assume(self._workspace, mounted[1], exception):
+        copies = self.copy_in(cover.rule, cover.place)
+        if copies is None or not exception.assume(self._workspace, copies[1]):
             return []
-        return self._solved(cover.rule, cover.place, mounted, exception.calls)
+        return self._solved(cover.rule, cover.place, copies, exception.calls)

@@ -1,4 +1,4 @@
-"""What the checks report."""
+"""The findings that `tfs check` reports, and their form in messages and in JSON."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ _NAMES_LISTED = 4
 
 @frozen
 class Finding(Diagnostic):
-    """A diagnostic about a rule or a predicate, which is its `subject`.
+    """A diagnostic about a rule or a predicate, whose name is the `subject`.
 
     >>> import tfs
     >>> g = tfs.loads('''
@@ -48,7 +48,7 @@ class Finding(Diagnostic):
 
     subject: str | None = None
     witness: str | None = None
-    """An input for which transfer has been run and has no result."""
+    """An input that shows the fault: transfer has been run on it, and gives no complete result."""
 
 
 def finding(
@@ -65,25 +65,25 @@ def finding(
 
 
 def title(rule: Rule) -> str:
-    """`rule name` or `law name`."""
+    """Return `rule NAME` or `law NAME`."""
     return f"{'law' if rule.heading.is_law else 'rule'} {rule.name}"
 
 
 def some(names: Sequence[str], conjunction: str = "and") -> str:
-    """An enumeration that stays short."""
+    """Return an enumeration of names, shortened to "a, b, c and 5 more" if it is long."""
     if len(names) > _NAMES_LISTED:
         names = [*names[: _NAMES_LISTED - 1], f"{len(names) - _NAMES_LISTED + 1} more"]
     return enumeration(names, conjunction)
 
 
 def pointers(rules: Sequence[Rule], remark: str) -> list[Note]:
-    """A note at each of the first few statements that some rules come from."""
+    """Return a note with a remark for each of the first few statements that the rules come from."""
     statements = {rule.position: rule for rule in rules}
     return [Note(f"{title(rule)} {remark}", position) for position, rule in statements.items()][:_NAMES_LISTED]
 
 
 def as_json(diagnostic: Diagnostic) -> dict[str, Any]:
-    """A diagnostic as `tfs check --json` writes it.
+    """Return a diagnostic in the form in which `tfs check --json` writes it.
 
     >>> as_json(Diagnostic("no such file"))["severity"]
     'error'

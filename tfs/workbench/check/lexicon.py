@@ -1,9 +1,10 @@
-"""The relations that the words and rules of a language can say."""
+"""The relations that the words and phrase rules of a language can express."""
 
 from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
+from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from tfs.errors import Position
@@ -17,73 +18,63 @@ from tfs.structure.kernel import ATOM, Workspace
 if TYPE_CHECKING:
     from tfs.load.grammar import Grammar
 
-Saying = tuple[bytes, int, Position | None]
-"""The graph of an entry or a rule, the offset of one of its relations, and where it is written."""
+Contribution = tuple[bytes, int, Position | None]
+"""The graph of an entry or a rule, the offset of one of its relations, and its position in the files."""
 
 
-class Sayable:
-    """An index by predicate. A language without a start symbol has none."""
+class RealisableRelations:
+    """The relations that a language's words and rules contribute, indexed by predicate."""
 
     def __init__(self, syntax: LanguageGrammar, words: ParadigmLexicon, generating: bool) -> None:
         self.syntax = syntax
-        self.sayings: dict[int, list[Saying]] = defaultdict(list)
-        entries = [
-            one for one in words.entries if any(form.generated if generating else form.parsed for form in one.forms)
-        ]
-        rules = [
-            *syntax.lexical_rules,
-            *syntax.phrase_rules,
-            *(syntax.generation_starts if generating else syntax.starts),
-        ]
-        sayers = [(one.graph, one.parts, one.position) for one in entries]
-        sayers += [
-            (one.graph, one.parts, one.position) for one in rules if (one.generated if generating else one.parsed)
-        ]
-        for graph, parts, position in sayers:
+        self.contributions: dict[int, list[Contribution]] = defaultdict(list)
+        is_used = attrgetter("generated" if generating else "parsed")
+        entries = [entry for entry in words.entries if any(map(is_used, entry.forms))]
+        starts = syntax.generation_starts if generating else syntax.starts
+        rules = list(filter(is_used, (*syntax.lexical_rules, *syntax.phrase_rules, *starts)))
+        signs = [(entry.graph, entry.parts, entry.position) for entry in entries]
+        for graph, parts, position in (*signs, *((rule.graph, rule.parts, rule.position) for rule in rules)):
             cells = memoryview(graph).cast("i")
             for offset in parts.relations:
-                self.sayings[cells[offset]].append((graph, offset, position))
-        # A cell of a paradigm may add a relation. Building every form would take long, so any type in one counts.
+                self.contributions[cells[offset]].append((graph, offset, position))
+        # An inflected form may add a relation. Building every form is slow, so any type in a paradigm counts.
         terms = {term for entry in entries for form in entry.forms for term, _ in form.terms}
         self._inflected = {step[2] for term in terms for step in term.steps if step[0] == TYPE}
-        self._index = syntax.signature.hierarchy.index(one for one in self.sayings if one < ATOM)
+        self._index = syntax.signature.hierarchy.index(key for key in self.contributions if key < ATOM)
 
     @classmethod
-    def of(cls, grammar: Grammar, language: str, generating: bool) -> Sayable | None:
-        """A grammar outside every language is that of the languages whose predicates it says."""
+    def of(cls, grammar: Grammar, language: str, generating: bool) -> RealisableRelations | None:
+        """Return the index for a language, or None if the language has no words or no start symbol."""
         hierarchy = grammar.hierarchy
         for name in (language, None):
             syntax = grammar.internal.languages.get(name)
             if syntax is not None and syntax.starts and isinstance(syntax.lexicon, ParadigmLexicon):
                 found, whole = cls(syntax, syntax.lexicon, generating), hierarchy.languages.get(language, BOTTOM)
-                if name is not None or any(one < ATOM and hierarchy.subsumes(whole, one) for one in found.sayings):
+                if name is not None or any(
+                    key < ATOM and hierarchy.subsumes(whole, key) for key in found.contributions
+                ):
                     return found
         return None
 
-    def is_inflection(self, predicate: int) -> bool:
-        return predicate in self._inflected
-
-    def candidates(self, workspace: Workspace, predicate: int) -> Iterator[Saying]:
-        """What says this predicate, one above it or one below it, as the generator looks words up."""
-        yield from self.sayings.get(predicate, ())
+    def candidates(self, workspace: Workspace, predicate: int) -> Iterator[Contribution]:
+        """Yield the contributions with this predicate, a supertype or a subtype, as the generator finds them."""
+        yield from self.contributions.get(predicate, ())
         for key in self._index.overlapping(predicate):
-            if key != predicate and (
-                workspace.type_subsumes(key, predicate) or workspace.type_subsumes(predicate, key)
-            ):
-                yield from self.sayings[key]
+            if key != predicate and workspace.meet(key, predicate) in (key, predicate):
+                yield from self.contributions[key]
 
-    def says(self, workspace: Workspace, relation: int) -> bool:
-        """Whether some word or rule has a relation that unifies with this one."""
+    def realises(self, workspace: Workspace, relation: int) -> bool:
+        """Return whether some word or rule contributes a relation that unifies with this one."""
         predicate, mark = workspace.type_of(relation), workspace.mark()
         for graph, offset, _ in self.candidates(workspace, predicate):
             fits = workspace.unify(workspace.copy_in(graph) + offset, relation)
             workspace.undo(mark)
             if fits:
                 return True
-        return self.is_inflection(predicate)
+        return predicate in self._inflected
 
     def can_yield(self, workspace: Workspace, relation: int, features: Collection[int]) -> bool:
-        """Whether a parse could say this much of some features: a role that its word links to nothing stays open."""
+        """Return whether a parse could give these features their values. A role that no word links stays open."""
         mark = workspace.mark()
         for graph, offset, _ in self.candidates(workspace, workspace.type_of(relation)):
             uses = Counter(value for node in decode(graph).values() for value in node.arcs.values())

@@ -1,4 +1,4 @@
-"""Output that the grammar of the target language cannot realise."""
+"""Finding relations in the output of transfer that the target language's grammar cannot realise."""
 
 from __future__ import annotations
 
@@ -8,61 +8,66 @@ from tfs.errors import Note, Position
 from tfs.structure.kernel import ATOM
 from tfs.transfer.mint.rule import Rule
 from tfs.workbench.check.findings import Finding, finding, title
-from tfs.workbench.check.lexicon import Sayable
+from tfs.workbench.check.lexicon import RealisableRelations
 from tfs.workbench.check.regions import paths_below
 from tfs.workbench.check.survey import Survey, kept
 
 
 def unrealisable(survey: Survey, dead: Set[Position | None]) -> Iterator[Finding]:
-    """Each relation is judged alone: whether a sentence has room for them all, only the generator can tell."""
+    """Check each output relation on its own. Only the generator can tell whether they fit into one sentence."""
     words = survey.target_words
     if words is None:
         return
-    judge = _Judge(survey, words)
+    checker = _OutputChecker(survey, words)
     for position, rules in survey.statements.items():
         if position not in dead and not rules[0].heading.is_law:
-            found = next(filter(None, map(judge.output_of, rules)), None)
+            found = next(filter(None, map(checker.output_of, rules)), None)
             if found is not None:
                 yield found
-    yield from judge.passing_through()
+    yield from checker.passing_through()
 
 
-class _Judge:
-    def __init__(self, survey: Survey, words: Sayable) -> None:
+class _OutputChecker:
+    def __init__(self, survey: Survey, words: RealisableRelations) -> None:
         self._survey, self._workspace, self._words = survey, survey.workspace, words
-        # The generator resolves PAIRS itself, and a `with` on an index may yet replace what a rule says of it.
-        changed = {f for rule in survey.turns for one in rule.changes if not one.copies for f in one.features}
+        # Ignore PAIRS, which the generator resolves, and the features that a later `with` may replace.
+        changed = {
+            f for rule in survey.pass_indices for change in rule.changes if not change.copies for f in change.features
+        }
         open_ = {survey.vocabulary.pairs, *changed}
         self._restrictor = bytes(feature in open_ for feature in range(len(survey.signature.introducing_type)))
 
-    def _arrives(self, predicate: int, turn: int) -> bool:
-        """Whether a relation reaches the generator, as far as no rule from some pass on replaces it."""
+    def _arrives(self, predicate: int, pass_index: int) -> bool:
+        """Return whether a relation reaches the generator, because no rule from a given pass on replaces it."""
         survey = self._survey
-        if predicate >= ATOM or survey.must_go(predicate):
+        if predicate >= ATOM or survey.direction.must_consume(predicate):
             return False
-        return not any(True for rule in survey.takers(predicate, turn) for _ in survey.places(rule, predicate))
+        return not any(
+            True for rule in survey.direction.consumers(predicate, pass_index) for _ in survey.places(rule, predicate)
+        )
 
     def output_of(self, rule: Rule) -> Finding | None:
         survey, workspace, words = self._survey, self._workspace, self._words
-        later = survey.turns[rule] + 1
-        results = {call.result for call in rule.calls} | {node for call in rule.calls for node in call.arguments}
-        for place, (offset, predicate) in enumerate(zip(rule.targets, rule.products, strict=True)):
-            if place in kept(rule) or offset in results or not self._arrives(predicate, later):
+        later = survey.pass_indices[rule] + 1
+        computed = {node for call in rule.calls for node in call.nodes}
+        for place, (offset, predicate) in enumerate(zip(rule.targets, rule.target_predicates, strict=True)):
+            if place in kept(rule) or offset in computed or not self._arrives(predicate, later):
                 continue
             workspace.undo(0)
             graph = workspace.extract_restricted(workspace.copy_in(rule.graph) + offset, self._restrictor)
             relation = workspace.copy_in(graph or b"")
-            if words.syntax.semantics.is_constraint(workspace, relation) or words.says(workspace, relation):
+            if words.syntax.semantics.is_constraint(workspace, relation) or words.realises(workspace, relation):
                 continue
             name, language = survey.signature.describe(predicate), survey.languages[1]
-            saying = next(words.candidates(workspace, predicate), None)
-            if saying is None:
+            contribution = next(words.candidates(workspace, predicate), None)
+            if contribution is None:
                 message = f"{title(rule)} makes {name}, which no word or rule of {language} realises"
                 return finding("unrealisable", rule.name, message, rule.position)
-            if not any(one.changes for one in survey.takers(predicate, later) if predicate in one.predicates):
-                clash = self._clash(relation, workspace.copy_in(saying[0]) + saying[1])
+            consumers = survey.direction.consumers(predicate, later)
+            if not any(consumer.changes for consumer in consumers if predicate in consumer.predicates):
+                clash = self._clash(relation, workspace.copy_in(contribution[0]) + contribution[1])
                 message = f"{title(rule)} makes {name} in a form that no word or rule of {language} realises"
-                return finding("unrealisable", rule.name, message, rule.position, notes=[Note(clash, saying[2])])
+                return finding("unrealisable", rule.name, message, rule.position, notes=[Note(clash, contribution[2])])
         return None
 
     def _clash(self, relation: int, said: int) -> str:
@@ -72,19 +77,23 @@ class _Judge:
             if other >= 0 and workspace.meet(workspace.type_of(node), workspace.type_of(other)) < 0:
                 theirs, ours = describe(workspace.type_of(other)), describe(workspace.type_of(node))
                 return f"here {self._survey.path(path)} is {theirs}, not {ours}"
-        return "this does not unify with it"
+        return "the relation of this word or rule does not unify with the output"
 
     def passing_through(self) -> Iterator[Finding]:
-        """Shared predicates that the source language says, that no rule replaces, and that the target lacks."""
+        """Find shared predicates that the source language uses, no rule replaces, and the target lacks."""
         survey, workspace, words = self._survey, self._workspace, self._words
-        for predicate, sayings in survey.source_words.sayings.items() if survey.source_words else ():
+        if survey.source_words is None:
+            return
+        for predicate, contributions in survey.source_words.contributions.items():
             name = survey.hierarchy.name_of(predicate)
             if name is None or not self._arrives(predicate, 0):
                 continue
             workspace.undo(0)
             relation = workspace.create(predicate)
-            if not words.syntax.semantics.is_constraint(workspace, relation) and not words.says(workspace, relation):
+            if not words.syntax.semantics.is_constraint(workspace, relation) and not words.realises(
+                workspace, relation
+            ):
                 text = survey.hierarchy.spelling(name)
                 message = f"{text} is shared and has no rule, but no word or rule of {survey.languages[1]} realises it"
-                notes = [Note(f"{survey.languages[0]} says it here", sayings[0][2])]
+                notes = [Note(f"{survey.languages[0]} uses the predicate here", contributions[0][2])]
                 yield finding("unrealisable", text, message, survey.hierarchy.positions.get(name), notes=notes)

@@ -1,4 +1,9 @@
-"""Sets of inputs. A region is a graph, which stands for all that it subsumes; a box narrows some of its paths."""
+"""Set operations on possible inputs, by which `tfs check` finds what the rules leave uncovered.
+
+A *region* is a graph, and stands for all the relations that it subsumes. A *box* narrows some paths of a region. Since
+types have exact complements, a box can be subtracted: `termin[INST entity]` without the box `INST: time` leaves the
+region `termin[INST entity & ~time]`.
+"""
 
 from __future__ import annotations
 
@@ -10,14 +15,14 @@ from tfs.structure.graph import Path
 from tfs.structure.kernel import ATOM, Workspace
 
 Box = tuple[tuple[Path, int], ...]
-"""Paths with their types, the shorter paths first. The empty box holds everything."""
+"""Paths with their types, the shorter paths first. The empty box contains everything."""
 
 Sharing = tuple[tuple[Path, Path], ...]
-"""Pairs of paths that lead to one node. No number of such demands exhausts a region."""
+"""Pairs of paths that must be reentrant. Such requirements can never exhaust a region."""
 
 
 def paths_below(workspace: Workspace, root: int) -> Iterator[tuple[Path, int]]:
-    """Each node below a root, with its shortest path."""
+    """Yield each node that is reachable from a root, with its shortest path."""
     queue: list[tuple[Path, int]] = [((), workspace.find(root))]
     seen = {queue[0][1]}
     for path, node in queue:
@@ -29,7 +34,7 @@ def paths_below(workspace: Workspace, root: int) -> Iterator[tuple[Path, int]]:
 
 
 def box_of(workspace: Workspace, region: bytes, narrowed: int) -> Box:
-    """The types that a node has beyond those of a region, less those that the constraints then imply."""
+    """Return the box that narrows a region to the types of the node `narrowed`, without what constraints imply."""
     mark, box = workspace.mark(), []
     root = workspace.copy_in(region)
     for path, node in paths_below(workspace, narrowed):
@@ -43,11 +48,13 @@ def box_of(workspace: Workspace, region: bytes, narrowed: int) -> Box:
 
 
 def sharing_of(workspace: Workspace, region: bytes, narrowed: int) -> Sharing:
-    """The paths that lead to one node below `narrowed`, but to two in a region that has been given the same types."""
+    """Return the reentrancies of the node `narrowed` that a region with the same types would not have."""
     box, mark, sharing = box_of(workspace, region, narrowed), workspace.mark(), []
     first_paths = {node: path for path, node in paths_below(workspace, narrowed)}
     root = workspace.copy_in(region)
-    for node, path in first_paths.items() if narrow_to(workspace, root, box) else ():
+    if not narrow_to(workspace, root, box):
+        first_paths.clear()
+    for node, path in first_paths.items():
         for feature, value in workspace.arcs(node):
             pair = first_paths[value], (*path, feature)
             a, b = workspace.follow(root, pair[0]), workspace.follow(root, pair[1])
@@ -58,22 +65,22 @@ def sharing_of(workspace: Workspace, region: bytes, narrowed: int) -> Sharing:
 
 
 def has_values(box: Box) -> bool:
-    """Whether a box asks for a certain string or integer. No number of such boxes exhausts a type."""
+    """Return whether a box requires a particular string or integer. Such boxes can never exhaust a type."""
     return any(type_ >= ATOM for _, type_ in box)
 
 
 def narrow_to(workspace: Workspace, root: int, box: Box) -> bool:
-    """Narrow a node to a box. On failure the workspace is to be undone."""
+    """Narrow a node to a box, and return whether that succeeded. After a failure, the caller must undo."""
     return all((node := workspace.follow(root, path)) >= 0 and workspace.narrow(node, type_) for path, type_ in box)
 
 
 def within(workspace: Workspace, regions: Sequence[bytes], box: Box, sharing: Sharing = ()) -> list[bytes]:
-    """What some regions have inside a box, where some paths lead to one node."""
+    """Return the parts of some regions that lie inside a box and have the given reentrancies."""
     mark, pieces = workspace.mark(), []
     for region in regions:
         root = workspace.copy_in(region)
         fits = narrow_to(workspace, root, box)
-        for paths in sharing if fits else ():
+        for paths in sharing:
             a, b = (workspace.follow(root, path) for path in paths)
             fits = fits and min(a, b) >= 0 and workspace.unify(a, b)
         if fits and (piece := workspace.extract(root)) is not None:
@@ -83,7 +90,7 @@ def within(workspace: Workspace, regions: Sequence[bytes], box: Box, sharing: Sh
 
 
 def without(workspace: Workspace, regions: Sequence[bytes], boxes: Iterable[Box], budget: Budget) -> list[bytes]:
-    """What is left of some regions outside all boxes, as disjoint regions."""
+    """Return the parts of some regions that lie outside all the boxes, as disjoint regions."""
     left = list(regions)
     for box in sorted(dict.fromkeys(boxes), key=len):
         if not has_values(box):
@@ -93,7 +100,7 @@ def without(workspace: Workspace, regions: Sequence[bytes], boxes: Iterable[Box]
 
 
 def _outside(workspace: Workspace, region: bytes, box: Box) -> list[bytes]:
-    """The nth piece is inside the box at the paths before the nth, and outside it at that one."""
+    """Subtract a box. The nth piece is inside the box at the first n - 1 paths, and outside it at the nth."""
     hierarchy, start = workspace.signature.hierarchy, workspace.mark()
     root, pieces = workspace.copy_in(region), []
     for path, type_ in box:

@@ -1,1 +1,1 @@
-"""What `tfs test` runs: examples, properties and suites."""
+"""`tfs test`: running a grammar's examples, checking properties on generated inputs, and comparing runs of a suite."""

@@ -1,21 +1,20 @@
-"""Whether a result is what an example describes, and if not, how they differ."""
+"""Describing how a result differs from what an `example` statement expects."""
 
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from tfs.errors import enumeration
-from tfs.limits import Budget
 from tfs.semantics.representation import Representation
-from tfs.structure.graph import Path, decode, shortest_path
-from tfs.structure.kernel import ATOM, Workspace
-from tfs.structure.lists import FIRST, elements
+from tfs.structure.kernel import ATOM
+from tfs.structure.lists import FIRST, items_of
 from tfs.text.names import quote
+from tfs.workbench.comparison import BagComparison
 
 
 def between_texts(expected: str, found: str) -> list[str]:
-    """The words that differ. White space does not count.
+    """Describe the words in which two sentences differ, ignoring white space.
 
     >>> between_texts("We fix a date.", "We make a date.")
     ['"make" stands for "fix"']
@@ -30,119 +29,48 @@ def between_texts(expected: str, found: str) -> list[str]:
 
 
 def between_bags(expected: Representation, found: Representation, tags: Sequence[str] = ()) -> list[str]:
-    """Empty if the relations pair off so that `expected` subsumes `found`.
+    """Describe the differences, if any, that keep `expected` from subsuming `found` relation by relation.
 
     With `tags`, each bag has a further member `< < #a, #b, ... > >`, which holds the nodes of the input's tags.
     """
-    with expected.signature.workspace() as workspace:
-        return _Pairing(workspace, expected, found, tags).differences()
+    with found.signature.workspace() as workspace:
+        comparison = BagComparison(workspace, expected, found, found.signature.limits)
+        if comparison.failure is None:
+            return [
+                f"{enumeration([comparison.names[node] for node in nodes])} {'are' if nodes[1:] else 'is'} {state}"
+                for nodes, state in ((comparison.missing, "missing"), (comparison.surplus, "not expected"))
+                if nodes
+            ]
+        (relation, clash), describe = comparison.failure, found.signature.describe
+        place = comparison.place(relation, clash.path)
+        if clash.shared_with is None:
+            return [f"{place} is {describe(clash.found)}, but should be {describe(clash.wanted)}"]
+        tag_of = {node: tag for tag, node in _tagged_nodes(comparison, tags).items()}
+        whereabouts = _whereabouts(comparison, clash.shared_with)
+        if clash.shared_with not in tag_of:
+            return [f"{place} is not the same node as {whereabouts}"]
+        fate = f"is {whereabouts}" if whereabouts else "the result has lost"
+        return [f"{place} is not the input's #{tag_of[clash.shared_with]}, which {fate}"]
 
 
 def tag_places(found: Representation, tags: Sequence[str]) -> list[str]:
-    """Where the nodes of the input's tags have gone. `found` has the member that holds them, as in `between_bags`."""
+    """Describe where the input's tagged nodes are in a result, which holds them as for `between_bags`."""
     with found.signature.workspace() as workspace:
-        return _Pairing(workspace, found, found, tags).tag_places
+        comparison = BagComparison(workspace, found, found, found.signature.limits)
+        nodes = _tagged_nodes(comparison, tags)
+        return [f"#{tag} is {_whereabouts(comparison, node) or 'lost'}" for tag, node in nodes.items()]
 
 
-class _Pairing:
-    """A search for the partner of each expected relation. It remembers what stopped the attempt that got furthest."""
+def _tagged_nodes(comparison: BagComparison, tags: Sequence[str]) -> dict[str, int]:
+    workspace = comparison.workspace
+    holders = [workspace.value(member, FIRST) for member in comparison.found if comparison.is_list(member)]
+    return dict(zip(tags, items_of(workspace, holders[0]), strict=True)) if tags else {}
 
-    def __init__(
-        self, workspace: Workspace, expected: Representation, found: Representation, tags: Sequence[str]
-    ) -> None:
-        self._includes, self._signature = workspace.type_subsumes, expected.signature
-        self._ours, self._theirs = decode(expected.graph), decode(found.graph)
-        self._wanted, self._offered = elements(self._ours)[0], elements(self._theirs)[0]
-        self._images: dict[int, tuple[int, str]] = {}
-        """For an expected node, the node that it stands for, and where it was first met."""
-        self._taken: set[int] = set()
-        self._fault = (-1, "")
-        self._budget = Budget(self._signature.limits, "steps", "comparing a result with the example")
-        self.tag_places: list[str] = []
-        if tags:
-            held = []
-            for nodes, members in ((self._ours, self._wanted), (self._theirs, self._offered)):
-                holder = next(one for one in members if nodes[one].type == self._signature.hierarchy.cons)
-                members.remove(holder)
-                held.append(elements(nodes, nodes[holder].arcs[FIRST])[0])
-            for tag, ours, theirs in zip(tags, *held, strict=True):
-                place = self._whereabouts(theirs)
-                self._images[ours] = theirs, f"the input's #{tag}, which {place or 'the result has lost'}"
-                self.tag_places.append(f"#{tag} {place or 'is lost'}")
 
-    def _whereabouts(self, node: int) -> str | None:
-        for relation in self._offered:
-            path = shortest_path([relation], {node}, lambda at: self._theirs[at].arcs.items())
-            if path is not None:
-                return f"is {self._place(relation, path)}"
-        type_ = self._theirs[node].type
-        return f"is {self._signature.describe(type_)}" if type_ >= ATOM else None
-
-    def _place(self, relation: int, path: Path) -> str:
-        name = self._signature.describe(self._theirs[relation].type)
-        return f"{'.'.join(self._signature.path_names(path))} of {name}" if path else name
-
-    def differences(self) -> list[str]:
-        if len(self._wanted) == len(self._offered) and self._search():
-            return []
-        return self._unpaired() or [self._fault[1]]
-
-    def _search(self) -> bool:
-        stack = [self._partners(0)] if self._wanted else []
-        while stack:
-            if not next(stack[-1], False):
-                stack.pop()
-            elif len(stack) == len(self._wanted):
-                return True
-            else:
-                stack.append(self._partners(len(stack)))
-        return not self._wanted
-
-    def _partners(self, number: int) -> Iterator[bool]:
-        relation = self._wanted[number]
-        for partner in self._offered:
-            if partner in self._taken or not self._includes(self._ours[relation].type, self._theirs[partner].type):
-                continue
-            self._budget.spend()
-            size, fault = len(self._images), self._extend(relation, partner)
-            if fault is None:
-                self._taken.add(partner)
-                yield True
-                self._taken.remove(partner)
-            elif number > self._fault[0]:
-                self._fault = number, fault
-            while len(self._images) > size:
-                self._images.popitem()
-
-    def _extend(self, relation: int, partner: int) -> str | None:
-        describe, seen = self._signature.describe, set()
-        queue: list[tuple[int, int, Path]] = [(relation, partner, ())]
-        for ours, theirs, path in queue:
-            node, image = self._ours[ours], self._theirs[theirs]
-            place = self._place(partner, path)
-            known, first_place = self._images.setdefault(ours, (theirs, f"the same node as {place}"))
-            if known != theirs and not self._theirs[known].type == image.type >= ATOM:
-                return f"{place} is not {first_place}"
-            if not self._includes(node.type, image.type):
-                return f"{place} is {describe(image.type)}, but should be {describe(node.type)}"
-            if lacking := node.arcs.keys() - image.arcs.keys():
-                return f"{place} has no {self._signature.path_names((min(lacking),))[0]}"
-            if ours not in seen:
-                seen.add(ours)
-                queue += [(value, image.arcs[feature], (*path, feature)) for feature, value in node.arcs.items()]
-        return None
-
-    def _unpaired(self) -> list[str]:
-        """The predicates that are left over on either side, once the closest have been paired."""
-        missing, extra = [self._ours[n].type for n in self._wanted], [self._theirs[n].type for n in self._offered]
-        for fits in (int.__eq__, self._includes):
-            for predicate in list(missing):
-                partner = next((other for other in extra if fits(predicate, other)), None)
-                if partner is not None:
-                    missing.remove(predicate)
-                    extra.remove(partner)
-        return [
-            f"{enumeration([*map(self._signature.describe, names)])} {'is' if len(names) == 1 else 'are'} {state}"
-            for names, state in ((missing, "missing"), (extra, "not expected"))
-            if names
-        ]
+def _whereabouts(comparison: BagComparison, node: int) -> str | None:
+    """Return the value of a string or an integer, or else the node's place in the result, if it has one."""
+    workspace = comparison.workspace
+    if workspace.type_of(node) >= ATOM:
+        return workspace.signature.describe(workspace.type_of(node))
+    located = comparison.locate(node, [member for member in comparison.found if not comparison.is_list(member)])
+    return comparison.place(*located) if located else None

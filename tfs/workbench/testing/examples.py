@@ -1,4 +1,9 @@
-"""Running `example` statements."""
+"""Running `example` statements.
+
+A tag that occurs on both sides of an example must name the same node before and after transfer. To check that, the
+input is transferred a second time with an extra member, the *holder*, which lists the tagged nodes. No rule consumes
+the holder, so in the result it shows where those nodes have gone.
+"""
 
 from __future__ import annotations
 
@@ -17,6 +22,7 @@ from tfs.semantics.representation import Representation
 from tfs.structure.lists import items_of, make_list
 from tfs.structure.structure import FeatureStructure
 from tfs.text.names import quote
+from tfs.workbench.tags import tags_in
 from tfs.workbench.testing.differences import between_bags, between_texts, tag_places
 from tfs.workbench.testing.running import NoResultError, Output, Runner, Value
 
@@ -30,7 +36,7 @@ _ASK_WHY = "give the input to `tfs why`, and the other side to its --expect"
 
 @frozen
 class Verdict:
-    """What became of an example. A failed one has a diagnostic."""
+    """The outcome of an example. An example that failed has a diagnostic."""
 
     example: Example
     diagnostic: Diagnostic | None = None
@@ -41,7 +47,7 @@ class Verdict:
 
 
 def examples_for(grammar: Grammar, reverse: bool = False) -> list[Example]:
-    """The examples of the grammar's first pair of languages in one direction, and those of its other pairs."""
+    """Return the examples for one direction of the grammar's first language pair, and those for other pairs."""
     main = grammar.internal.transfer.languages(None, reverse)
 
     def is_wanted(example: Example) -> bool:
@@ -53,7 +59,7 @@ def examples_for(grammar: Grammar, reverse: bool = False) -> list[Example]:
 
 
 def run_example(grammar: Grammar, example: Example, fired: set[Position] | None = None) -> Verdict:
-    """Run one example, and add the rules that it used to `fired`. An example that cannot be read fails.
+    """Run one example, and add the positions of the rules that it used to `fired`. An unreadable example fails.
 
     >>> import tfs
     >>> g = tfs.loads('''relation < top.  language de. groß : relation.  language en. big, tall : relation.
@@ -63,8 +69,8 @@ def run_example(grammar: Grammar, example: Example, fired: set[Position] | None 
     """
     try:
         languages = grammar.internal.transfer.languages(example.languages, example.backwards and not example.languages)
-        trial = _Trial(Runner(grammar, languages, set() if fired is None else fired), example)
-        return Verdict(example, trial.run())
+        run = _ExampleRun(Runner(grammar, languages, set() if fired is None else fired), example)
+        return Verdict(example, run.run())
     except Error as error:
         cause = error.diagnostics[0] if isinstance(error, ReadError) else Diagnostic(str(error))
         message = f"{_title(example)} cannot be run: {cause.message}"
@@ -79,18 +85,18 @@ def _shown(value: Value) -> str:
     return quote(value) if isinstance(value, str) else str(value)
 
 
-class _Trial:
+class _ExampleRun:
     def __init__(self, runner: Runner, example: Example) -> None:
         self._runner, self._example, self._claim = runner, example, example.output.claim
         self._given = self._read(example.input.term, runner.source)
         # Without an expected side, the result is of the input's kind.
         self._expected = self._read(example.output.term, runner.target) if example.output.term else self._given
-        on_the_right = set(_tags(example.output.term))
-        self._tags = [tag for tag in dict.fromkeys(_tags(example.input.term)) if tag in on_the_right]
+        before, after = ([str(tag.name) for tag in tags_in([side.term])] for side in (example.input, example.output))
+        self._tags = [tag for tag in dict.fromkeys(before) if tag in after]
         self._followed: dict[Value, list[Representation]] = {}
         if self._tags:
             self._pattern = self._with_holder(example.output, runner.target)
-            self._unfollowed = self._with_tags_held()
+            self._unfollowed = self._results_with_holder()
 
     def _read(self, term: syntax.Value | syntax.List | None, language: str | None) -> Value:
         if isinstance(term, syntax.List):
@@ -99,17 +105,14 @@ class _Trial:
         return str(term.value)
 
     def _with_holder(self, side: syntax.Sample, language: str | None) -> Representation:
-        """A side with one more member, which holds the nodes of the shared tags, too deep to embed a handle."""
+        """Read a side with the holder added. The holder is a nested list, so that it embeds no handle."""
         assert isinstance(side.term, syntax.List)
         held = syntax.List([syntax.Tag(tag, side.at) for tag in self._tags], None, side.at)
         term = syntax.List([*side.term.items, syntax.List([held], None, side.at)], None, side.at)
         return self._runner.grammar.internal.reader.bag(term, self._example.position.source, language)
 
-    def _with_tags_held(self) -> Iterator[Representation]:
-        """The results for the input with the holder. No rule takes that, so it shows where the nodes have gone.
-
-        The holder ties relations together, so whether a result is complete is left to the run without it.
-        """
+    def _results_with_holder(self) -> Iterator[Representation]:
+        """Transfer the input with the holder. It connects relations, so completeness is judged without it."""
         runner = self._runner
         known = runner.known(self._example.context) if self._example.context else []
         source = contexts.add(self._with_holder(self._example.input, runner.source), known)
@@ -118,11 +121,11 @@ class _Trial:
         return (contexts.remove(result.target, known) for result in itertools.islice(results, most))
 
     def _follow_tags(self, found: Representation) -> list[Representation]:
-        """The forms of a result with the holder."""
+        """Return the versions of a result that have the holder."""
         while found not in self._followed:
             targets = list(itertools.islice(self._unfollowed, _FOLLOWED_AT_ONCE))
             if not targets:
-                raise Error("the tags that both sides have cannot be followed through these rules; rename those of one")
+                raise Error("its tags cannot be followed through these rules; use different tags on its two sides")
             for target in targets:
                 self._followed.setdefault(_without_holder(target), []).append(target)
         return self._followed[found]
@@ -133,7 +136,7 @@ class _Trial:
         differences = between_bags(self._expected, found)
         if differences or not self._tags:
             return differences
-        return min((between_bags(self._pattern, one, self._tags) for one in self._follow_tags(found)), key=len)
+        return min((between_bags(self._pattern, version, self._tags) for version in self._follow_tags(found)), key=len)
 
     def run(self) -> Diagnostic | None:
         outputs = self._runner.outputs(self._given, isinstance(self._expected, str), self._example.context)
@@ -180,21 +183,7 @@ def _without_holder(bag: Representation) -> Representation:
     signature = bag.signature
     with signature.workspace() as workspace:
         members = items_of(workspace, workspace.copy_in(bag.graph))
-        relations = [one for one in members if workspace.type_of(one) != signature.hierarchy.cons]
+        relations = [member for member in members if workspace.type_of(member) != signature.hierarchy.cons]
         graph = workspace.extract(make_list(workspace, relations))
     assert graph is not None, "a part of a representation has no new cycle"
     return Representation(FeatureStructure(signature, graph))
-
-
-def _tags(term: syntax.Term | None) -> Iterator[str]:
-    todo = [term]
-    while todo:
-        match todo.pop():
-            case syntax.Tag(name=str(name)):
-                yield name
-            case syntax.Compound(operands=parts) | syntax.Call(arguments=parts):
-                todo += reversed(parts)
-            case syntax.List(items=parts, tail=tail):
-                todo += [tail, *reversed(parts)]
-            case syntax.Matrix(pairs=pairs):
-                todo += [pair.value for pair in reversed(pairs)]

@@ -1,4 +1,4 @@
-"""A suite of inputs, its saved run, and what has changed since."""
+"""Test suites: running a file of inputs, saving the run, and comparing a later run with the saved one."""
 
 from __future__ import annotations
 
@@ -38,7 +38,7 @@ class Item:
 
 @frozen
 class Record:
-    """An input with its best result, or else with the reason why it has none."""
+    """An input with its best result, or else with the reason why it has no result."""
 
     kind: Kind
     input: str
@@ -57,19 +57,19 @@ class Change:
 
 
 def read_suite(path: str, limits: Limits | None = None) -> list[Item]:
-    """Representations if the first input opens with a bracket, else a sentence on each line. `%` opens a comment."""
+    """Read a suite: representations if it opens with a bracket, else a sentence on each line. `%` opens a comment."""
     lines = decode(read_file(path, limits or Limits()), path).split("\n")
     used = [(n, line) for n, line in enumerate(lines, 1) if line.strip() and not line.lstrip().startswith("%")]
     if not used:
         raise Error(f"the suite {path} has no inputs")
     if used[0][1].lstrip().startswith(("<", "{")) or codecs.recognise("\n".join(lines)):
-        return [Item("representation", Source(path, text, n)) for n, text in codecs.split(f"{one}\n" for one in lines)]
+        return [Item("representation", Source(path, text, n)) for n, text in codecs.split(f"{row}\n" for row in lines)]
     return [Item("sentence", Source(path, line, n)) for n, line in used]
 
 
 def items_of(records: Iterable[Record], path: str) -> list[Item]:
-    """The inputs of a saved run, numbered as if each were a line."""
-    return [Item(one.kind, Source(f"<inputs of {path}>", one.input, n)) for n, one in enumerate(records, 1)]
+    """Return the inputs of a saved run as a suite, numbered as if each were one line."""
+    return [Item(record.kind, Source(f"<inputs of {path}>", record.input, n)) for n, record in enumerate(records, 1)]
 
 
 def run_suite(
@@ -79,13 +79,13 @@ def run_suite(
     cluster: str | None = None,
     limits: Limits | None = None,
 ) -> list[Record]:
-    """An input that cannot be read, that hits a limit or that kills its worker has no result and spoils no other."""
+    """Return a record for each item. An item that is unreadable, hits a limit or kills its worker affects no other."""
     if any(item.kind == "sentence" for item in items):
         runner.translator.check({})  # a grammar that cannot translate at all is a wrong call
     limits = limits or runner.grammar.limits
     if jobs is None and cluster is None:
         return [_run(runner, limits, item) for item in items]
-    task, records = functools.partial(_run_apart, runner.afresh(), limits), []
+    task, records = functools.partial(_run_in_worker, runner.afresh(), limits), []
     sources = runner.grammar.internal.files.sources
     for item, results, error in batch.run(task, items, jobs=jobs, cluster=cluster):
         if error is not None and not isinstance(error, Error):
@@ -96,11 +96,13 @@ def run_suite(
     return records
 
 
-def _run_apart(shared: Runner, limits: Limits, item: Item) -> tuple[Record, list[tuple[int, int]]]:
-    """In a worker. The rules that fired are told by the numbers of their files, since a position holds a whole text."""
+def _run_in_worker(shared: Runner, limits: Limits, item: Item) -> tuple[Record, list[tuple[int, int]]]:
+    """Run an item in a worker. Fired rules are returned by file number, since a position holds its file's text."""
     runner, sources = shared.afresh(), shared.grammar.internal.files.sources
     record = _run(runner, limits, item)
-    return record, [(sources.index(one.source), one.offset) for one in runner.fired if one.source in sources]
+    return record, [
+        (sources.index(position.source), position.offset) for position in runner.fired if position.source in sources
+    ]
 
 
 def _run(runner: Runner, limits: Limits, item: Item) -> Record:
@@ -114,7 +116,7 @@ def _run(runner: Runner, limits: Limits, item: Item) -> Record:
 
 
 def compare(runner: Runner, items: Sequence[Item], records: Sequence[Record], saved: Sequence[Record]) -> list[Change]:
-    """The differences, in the order of the suite. An input is known by its text, whatever its white space."""
+    """Return the changes against a saved run, in the suite's order. Inputs are identified ignoring white space."""
     old, changes = {_key(record): record for record in saved}, []
     for item, after in zip(items, records, strict=True):
         before = old.get(_key(after))
@@ -140,20 +142,20 @@ def _are_equal_bags(runner: Runner, *records: Record) -> bool:
     if records[0].kind == "sentence":
         return False
     try:
-        before, after = (runner.grammar.read(str(one.result), "tfs", runner.target) for one in records)
+        before, after = (runner.grammar.read(str(record.result), "tfs", runner.target) for record in records)
         return before == after
     except Error:  # the saved result has a name that the grammar has since lost
         return False
 
 
 def save(path: str, languages: tuple[str, str] | None, records: Sequence[Record]) -> None:
-    """Raises `tfs.Error`. A failure or an interruption leaves the old file whole."""
+    """Save a run. A failure or an interruption leaves an existing file intact. Raises `tfs.Error`."""
     content = {"format": FORMAT, "version": VERSION, "languages": languages, "items": [*map(asdict, records)]}
     write(path, (json.dumps(content, ensure_ascii=False, indent=2) + "\n").encode(errors="backslashreplace"))
 
 
 def check_destination(path: str) -> None:
-    """Raises `tfs.Error` if saving would fail for want of a folder, or would replace anything but a saved run."""
+    """Raise `tfs.Error` if the folder is missing, or if saving would overwrite anything but a saved run."""
     target = Path(path)
     if not target.resolve().parent.is_dir():
         raise Error(f"cannot write {path}: there is no such folder")
@@ -167,7 +169,7 @@ def check_destination(path: str) -> None:
 
 
 def load(path: str, languages: tuple[str, str] | None, limits: Limits | None = None) -> list[Record]:
-    """The records of a run that was saved for these languages. Raises `tfs.Error`."""
+    """Return the records of a run that was saved for these languages. Raises `tfs.Error`."""
     content = _content(path, limits)
     if content.get("version") != VERSION:
         raise Error(f"{path} has the format version {content.get('version')!r}, and this tfs reads only {VERSION}")

@@ -1,4 +1,4 @@
-"""Why an input has the result that it has, or has none. `model` is the answer as data, and `printing` its text."""
+"""`tfs why`: explaining why an input has its result, or has none. `model` defines the records of an explanation."""
 
 from tfs.workbench.why.explanation import Explanation
 from tfs.workbench.why.inquiry import Inquiry

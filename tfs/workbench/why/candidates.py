@@ -1,4 +1,4 @@
-"""The results of transfer that an answer may be about, and what keeps one from being a translation."""
+"""The results of transfer that an explanation may be about, and why such a result does not become a translation."""
 
 from __future__ import annotations
 
@@ -18,14 +18,14 @@ from tfs.transfer.interface import LanguagePair
 from tfs.transfer.ordered.search import Search as OrderedSearch
 from tfs.transfer.results import Result
 from tfs.workbench.why.model import Failure, Reason, RuleName
-from tfs.workbench.why.rule_book import RuleBook
+from tfs.workbench.why.ordered_rule_finder import OrderedRuleFinder
 
 if TYPE_CHECKING:
     from tfs.load.grammar import Grammar
 
 
 class Candidate(NamedTuple):
-    """A result of transfer, with its number among those of its source. `target` is without the context."""
+    """A result of transfer, with its `number` among the results of its source. `target` lacks the context."""
 
     parse: Parse | None
     source: Representation
@@ -41,18 +41,20 @@ class Candidate(NamedTuple):
 
 
 class Reading(NamedTuple):
+    """One meaning of the input, with its parse if the input is a sentence."""
+
     parse: Parse | None
     source: Representation
     format: str | None = None
-    """That of the input, if it is an MRS."""
+    """The format of the input, if the input is an MRS."""
 
 
 class Candidates:
-    """Finds the results of one direction. `book` is None unless the rules are ordered ones."""
+    """Finds the results of one direction. `ordered_rules` is None unless the rules are ordered MRS rewrite rules."""
 
     def __init__(self, grammar: Grammar, grammars: Grammars, languages: LanguagePair | None, limits: Limits) -> None:
         self.grammar, self.grammars, self.languages, self.limits = grammar, grammars, languages, limits
-        self.book = RuleBook.of(grammar)
+        self.ordered_rules = OrderedRuleFinder.of(grammar)
         self._searches: dict[int, tuple[Representation, OrderedSearch]] = {}
 
     def forget(self) -> None:
@@ -62,27 +64,28 @@ class Candidates:
     def of(
         self, reading: Reading, known: Sequence[FeatureStructure], most: int, partial: bool = False
     ) -> Iterator[Candidate]:
-        languages = self.languages
         results: Iterator[Result]
-        if self.book is None:
-            results = self.grammar.transfer(reading.source, partial=partial, languages=languages, limits=self.limits)
+        if self.ordered_rules is None:
+            results = self.grammar.internal.transfer.results(reading.source, self.languages, partial, self.limits)
         else:
-            results = self.book.cascade.results(self.search(reading.source), reading.source, partial, self.limits)
+            results = self.ordered_rules.cascade.results(
+                self.search(reading.source), reading.source, partial, self.limits
+            )
         for number, result in enumerate(itertools.islice(results, most)):
             yield Candidate(*reading, number, result, contexts.remove(result.target, known))
 
     def search(self, source: Representation) -> OrderedSearch:
-        """Ordered rules find all results at once, and the search has the branches that led to none."""
-        assert self.book is not None
+        """Return the finished search by ordered rules, which also has the branches that gave no result."""
+        assert self.ordered_rules is not None
         searches = self._searches
         if id(source) not in searches:
-            search = self.book.cascade.search(source, self.limits)
+            search = self.ordered_rules.cascade.search(source, self.limits)
             search.run()
             searches[id(source)] = source, search
         return searches[id(source)][1]
 
     def unrealised(self, candidate: Candidate) -> Failure | None:
-        """Why the generator has no sentence for a result, and which rules made the relations at fault."""
+        """Return why the generator has no sentence for a result, and which rules made the relations at fault."""
         try:
             sentences = self.grammars.sentences(candidate.target, self.limits)
             if next(sentences, None) is not None:
@@ -91,9 +94,8 @@ class Candidates:
         except Error as error:
             reasons = []
             for name in getattr(error, "predicates", ()):
-                step = next((one for one in reversed(candidate.result.trace) if name in one.target), None)
-                at = step and step.position
-                maker = RuleName(step.rule, at.file, at.line, at.column, stage=step.stage) if step and at else None
+                step = next((step for step in reversed(candidate.result.trace) if name in step.target), None)
+                maker = RuleName.at(step.rule, step.position, stage=step.stage) if step else None
                 message = f"{name} comes from {maker or 'the input, unchanged'}"
                 reasons.append(Reason("unrealised", message, predicates=(name,), rule=maker))
             return Failure("generation", str(error), tuple(reasons))
@@ -102,7 +104,6 @@ class Candidates:
 def incompleteness(result: Result) -> Failure | None:
     reasons = []
     for problem in result.problems:
-        at = problem.position
-        rule = RuleName(problem.rule, at.file, at.line, at.column) if problem.rule and at else None
+        rule = RuleName.at(problem.rule, problem.position) if problem.rule and problem.position else None
         reasons.append(Reason(problem.kind, str(problem), predicates=problem.predicates, rule=rule))
     return Failure("transfer", "; ".join(map(str, reasons)), tuple(reasons)) if reasons else None

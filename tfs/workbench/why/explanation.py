@@ -13,7 +13,7 @@ from tfs.workbench.why.printing import format_accounts
 
 @frozen
 class Explanation:
-    """The answer for one input, with an account for each of its sentences. It prints in the short form.
+    """The explanation of one input, with an account for each of its sentences. `str` gives the short form.
 
     >>> from tfs.workbench.why import Account, Explanation
     >>> print(Explanation("< >", (Account("< >", result="< >"),)))
@@ -57,7 +57,7 @@ class Explanation:
         return tuple(decision for account in self.accounts for decision in account.decisions)
 
     def to_dict(self) -> dict[str, Any]:
-        """All of it, as `--json` writes it."""
+        """Return the whole explanation in the form in which `--json` writes it."""
         return {
             "input": self.input,
             "results": [] if self.result is None else [self.result],
@@ -67,7 +67,7 @@ class Explanation:
         }
 
     def format(self, verbose: bool = False) -> str:
-        """The text that `tfs why` prints."""
+        """Return the text that `tfs why` prints. With `verbose`, every rule that was tried is listed."""
         return format_accounts(self.accounts, self.rule is not None, verbose)
 
     def __str__(self) -> str:

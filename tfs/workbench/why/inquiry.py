@@ -1,4 +1,4 @@
-"""An input through the steps: which result is to be explained, or which step failed."""
+"""Running an input through parsing, transfer and generation, to find the result to explain or the step that failed."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ from tfs.structure.structure import FeatureStructure
 from tfs.text.names import quote, tidy
 from tfs.transfer.ordered.exchange import write
 from tfs.workbench.why.candidates import Candidate, Candidates, Reading, incompleteness
-from tfs.workbench.why.comparison import Difference, difference, mrs_difference
+from tfs.workbench.why.expectation import Difference, difference, mrs_difference
 from tfs.workbench.why.explanation import Explanation
 from tfs.workbench.why.model import Account, Failure, Reason
 from tfs.workbench.why.narration import Narrator
@@ -36,9 +36,14 @@ if TYPE_CHECKING:
 
 
 class Inquiry:
-    """A question to put to any number of inputs. Raises `tfs.Error` if the question itself is wrong.
+    """A question that can be asked about any number of inputs. Raises `tfs.Error` if the question is ill-formed.
 
-    `languages` is the direction, `rule` a rule's name or its `FILE:LINE`, and `expect` a representation or a sentence.
+    Args:
+        languages: The source and the target language. By default, the grammar's first pair.
+        rule: The name or the `FILE:LINE` of a rule to ask about.
+        expect: The expected result, as a representation or a sentence.
+        context: The dialogue context, as for `tfs.translate`.
+        parser, generator: The grammars of the two languages, if they are not part of `grammar`.
 
     >>> import tfs
     >>> from tfs.workbench.why import Inquiry
@@ -67,7 +72,7 @@ class Inquiry:
         self._grammars = Grammars(parser or grammar, grammar, generator or grammar, self._from, self._to)
         self._limits, self._context = limits or grammar.limits, context or {}
         self._candidates = Candidates(grammar, self._grammars, languages, self._limits)
-        self._rule, self._book = rule, self._candidates.book
+        self._rule, self._ordered_rules = rule, self._candidates.ordered_rules
         self._narrator = Narrator(self._candidates, rule)
         contexts.Context(grammar).given(self._context)
         self._expects_mrs = isinstance(expect, str) and _mrs_format(expect) is not None
@@ -78,7 +83,7 @@ class Inquiry:
         self._expect = grammar.representation_in(expect, self._to) if isinstance(expect, Representation) else expect
 
     def explain(self, source: Representation | Source | str) -> Explanation:
-        """The answer for a representation or a text. Raises `tfs.Error` if it cannot be read."""
+        """Return the explanation for a representation or a text. Raises `tfs.Error` if that cannot be read."""
         self._candidates.forget()
         if isinstance(source, str):
             source = Source("<input>", source)
@@ -101,7 +106,7 @@ class Inquiry:
             account = Account(stretch.text.strip())
             if stretch.best is None:
                 yield attrs.evolve(account, failure=parse_failure(stretch, grammars.parser.grammar_of(self._from)))
-            elif self._from is None and self._book is None:
+            elif self._from is None and self._ordered_rules is None:
                 note = "the grammar has no transfer rules, so the sentence was only parsed"
                 yield attrs.evolve(account, result=str(stretch.best), parse=str(stretch.best), notes=(note,))
             else:
@@ -109,14 +114,16 @@ class Inquiry:
                 known = translator.known(self._context, previous, self._limits)
                 readings = self._readings(stretch, known)
                 account = self._account(account, readings, known, expect)
-                previous = next((one.source for one in readings if str(one.source) == account.source), previous)
+                previous = next(
+                    (reading.source for reading in readings if str(reading.source) == account.source), previous
+                )
                 yield account
 
     def _expectations(self, count: int) -> Sequence[Representation | str | None]:
-        """One for each sentence of the input."""
+        """Divide the expectation into one for each of the input's `count` sentences."""
         if count == 1 or self._expect is None:
             return [self._expect] * count
-        sentences = [one.text for one in split(self._stretch(self._expect))] if isinstance(self._expect, str) else []
+        sentences = [part.text for part in split(self._stretch(self._expect))] if isinstance(self._expect, str) else []
         if len(sentences) != count:
             raise Error(f"the input has {count} sentences and the expectation has not; ask about one at a time")
         return sentences
@@ -126,13 +133,13 @@ class Inquiry:
         return TextSpan(self._grammars.generator.grammar_of(self._to), line, 0, len(line.text), self._limits)
 
     def _readings(self, stretch: TextSpan, known: Sequence[FeatureStructure]) -> list[Reading]:
-        """The distinct meanings that translation would try."""
+        """Return the distinct meanings of a sentence that translation would try."""
         parses: dict[Representation, Parse] = {}
         for parse in itertools.islice(stretch.readings(), self._limits.readings):
             parses.setdefault(self._grammars.meaning(parse), parse)
             if len(parses) == self._limits.meanings:
                 break
-        format_ = "simplemrs" if self._book else None
+        format_ = "simplemrs" if self._ordered_rules else None
         return [Reading(parse, contexts.add(meaning, known), format_) for meaning, parse in parses.items()]
 
     def _account(
@@ -150,34 +157,36 @@ class Inquiry:
             return attrs.evolve(account, failure=Failure("transfer", str(error), (Reason("limit", str(error)),)))
 
     def _best(self, account: Account, readings: Sequence[Reading], known: Sequence[FeatureStructure]) -> Account:
-        """The result that `tfs transfer` or `tfs translate` gives, or else what stops the best reading."""
-        parses = [one.parse for one in readings if one.parse is not None]
+        """Explain the result that `tfs transfer` or `tfs translate` gives, or else what stops the best reading."""
+        parses = [reading.parse for reading in readings if reading.parse is not None]
         search = Search(self._grammars, known, self._limits)
         if segment := next(search.segments(parses), None):
-            reading = next(one for one in readings if one.parse is segment.parse)
+            reading = next(reading for reading in readings if reading.parse is segment.parse)
             candidates = self._candidates.of(reading, known, self._limits.targets + 1)
-            chosen = next(one for one in candidates if one.target == segment.target)
+            chosen = next(candidate for candidate in candidates if candidate.target == segment.target)
             notes = []
             if reading is not readings[0] or chosen.number:
                 first = next(self._candidates.of(readings[0], known, 1, partial=True), None)
                 obstacle = first and (incompleteness(first.result) or self._candidates.unrealised(first))
-                notes.append(
-                    f"this is {_rank(chosen, readings)}" + (f"; for the first, {obstacle}" if obstacle else "")
-                )
-            return self._narrator.told(attrs.evolve(account, result=str(segment), notes=tuple(notes)), chosen)
+                reason = f"; for the first, {obstacle}" if obstacle else ""
+                notes.append(f"this is {_rank(chosen, readings)}{reason}")
+            return self._narrator.narrate(attrs.evolve(account, result=str(segment), notes=tuple(notes)), chosen)
         best = next(self._candidates.of(readings[0], known, 1, partial=True), None)
-        if best is None and self._book is not None:
-            block, state = blocked(self._candidates.search(readings[0].source), self._book.cascade.sorts, self._limits)
-            target = codecs.encode(write(self._book.cascade.sorts, state.mrs), "simplemrs")
-            return self._narrator.in_order(attrs.evolve(account, failure=block, target=target), readings[0], state)
-        if best is None:
-            return attrs.evolve(
-                account, failure=Failure("transfer", "every choice of rules ends in a clash or a cycle")
+        if best is None and self._ordered_rules is not None:
+            block, state = blocked(
+                self._candidates.search(readings[0].source), self._ordered_rules.cascade.sorts, self._limits
             )
+            target = codecs.encode(write(self._ordered_rules.cascade.sorts, state.mrs), "simplemrs")
+            return self._narrator.narrate_ordered(
+                attrs.evolve(account, failure=block, target=target), readings[0], state
+            )
+        if best is None:
+            dead_end = Failure("transfer", "every choice of rules ends in a clash or a cycle")
+            return attrs.evolve(account, failure=dead_end)
         failure = incompleteness(best.result) or (self._candidates.unrealised(best) if parses else None)
         others = (f"all {len(readings)} readings that were tried fail; this is the first",) if readings[1:] else ()
         result = None if failure else best.text
-        return self._narrator.told(attrs.evolve(account, failure=failure, result=result, notes=others), best)
+        return self._narrator.narrate(attrs.evolve(account, failure=failure, result=result, notes=others), best)
 
     def _expected(
         self,
@@ -186,48 +195,48 @@ class Inquiry:
         known: Sequence[FeatureStructure],
         expect: Representation | str,
     ) -> Account:
-        """The result that fulfils an expectation, or else the one that comes nearest."""
+        """Explain the result that meets an expectation, or else the result that comes nearest to it."""
         most, loose = max(1, self._limits.compared // len(readings)), isinstance(expect, str)
-        candidates = [one for reading in readings for one in self._candidates.of(reading, known, most)]
+        candidates = [candidate for reading in readings for candidate in self._candidates.of(reading, known, most)]
         notes = []
-        if any(one.number + 1 == most for one in candidates):
+        if any(candidate.number + 1 == most for candidate in candidates):
             notes.append(f"only the first {most} results of transfer were compared; --limit compared=N raises this")
         if isinstance(expect, str):
             stretch = self._stretch(expect)
             parses = list(itertools.islice(stretch.readings(), self._limits.meanings))
-            # A name that the input has too is rightly guessed at.
+            # An unknown word that the input has too is a name, and no fault.
             unknown = [word for parse in parses[:1] for word in parse.guessed if word not in account.text]
             goals = list(dict.fromkeys(map(self._grammars.target_meaning, parses)))
         else:
             goals, unknown = [expect], []
         candidates = candidates or list(self._candidates.of(readings[0], known, self._limits.targets + 1, partial=True))
-        compared = [(self._nearest(goals, one.target, loose), one) for one in candidates]
-        compared.sort(key=lambda one: (one[0].size, not loose and one[1].target != expect))
+        compared = [(self._nearest(goals, candidate.target, loose), candidate) for candidate in candidates]
+        compared.sort(key=lambda pair: (pair[0].size, not loose and pair[1].target != expect))
         for gap, candidate in compared[: self._limits.targets]:
             if not candidate.result.complete:
                 continue
-            text = self._saying(candidate, expect) if isinstance(expect, str) else None if gap.size else candidate.text
+            text = (
+                self._generates(candidate, expect) if isinstance(expect, str) else None if gap.size else candidate.text
+            )
             if text is not None:
                 notes = [f"the expectation is met by {_rank(candidate, readings)}"]
-                return self._narrator.told(attrs.evolve(account, result=str(text), notes=tuple(notes)), candidate)
+                return self._narrator.narrate(attrs.evolve(account, result=str(text), notes=tuple(notes)), candidate)
         if unknown or not goals:
             syntax = self._grammars.generator.grammar_of(self._to)
             failure = word_failure(unknown, syntax) if unknown else parse_failure(stretch, syntax)
-            return attrs.evolve(
-                account, failure=attrs.evolve(failure, message=f"in the expected sentence: {failure.message}")
-            )
+            failure = attrs.evolve(failure, message=f"in the expected sentence: {failure.message}")
+            return attrs.evolve(account, failure=failure)
         if not compared:
             return self._best(account, readings, known)
         gap, nearest = compared[0]
         account = attrs.evolve(account, failure=self._shortfall(gap, nearest), notes=tuple(notes))
-        return self._narrator.told(account, nearest, gap.missing)
+        return self._narrator.narrate(account, nearest, gap.missing)
 
     def _shortfall(self, gap: Difference, nearest: Candidate) -> Failure:
         incomplete = incompleteness(nearest.result)
         if gap.reasons:
-            return Failure(
-                "transfer", "no result is the expected one", gap.reasons + (incomplete.reasons if incomplete else ())
-            )
+            reasons = gap.reasons + (incomplete.reasons if incomplete else ())
+            return Failure("transfer", "no result is the expected one", reasons)
         if failure := incomplete or self._candidates.unrealised(nearest):
             return failure
         said = quote(next(self._grammars.sentences(nearest.target, self._limits)))
@@ -245,23 +254,22 @@ class Inquiry:
         gaps = (compare(goal, target, self._limits, loose) for goal in goals)
         return min(gaps, key=lambda gap: gap.size, default=Difference())
 
-    def _saying(self, candidate: Candidate, expected: str) -> str | None:
-        """The expected sentence, if the generator makes it of a result."""
+    def _generates(self, candidate: Candidate, expected: str) -> str | None:
+        """Return the expected sentence in the generator's spelling, if the generator produces it from a result."""
         with contextlib.suppress(LimitError):
-            sentences = itertools.islice(
-                self._grammars.sentences(candidate.target, self._limits), self._limits.compared
-            )
-            return next((str(one) for one in sentences if _words(one) == _words(expected)), None)
+            sentences = self._grammars.sentences(candidate.target, self._limits)
+            compared = itertools.islice(sentences, self._limits.compared)
+            return next((str(sentence) for sentence in compared if _words(sentence) == _words(expected)), None)
         return None
 
 
 def is_representation(text: str) -> bool:
-    """Whether a text is a list of relations or an MRS, rather than a sentence."""
+    """Return whether a text is a list of relations or an MRS, rather than a sentence."""
     return re.match(r"(\s*%.*\n)*\s*<", text) is not None or _mrs_format(text) is not None
 
 
 def _require_syntax(grammar: Grammar, language: str | None, what: str, generating: bool) -> None:
-    """Whoever gives a sentence to bare rules has most likely left out the brackets of a representation."""
+    """Raise `tfs.Error` if a language has no words. Most likely, a representation lacks its brackets."""
     try:
         grammar.grammar_of(language, generating=generating)
     except ReadError:
@@ -276,15 +284,15 @@ def _mrs_format(text: str) -> str | None:
 
 
 def _rank(candidate: Candidate, readings: Sequence[Reading]) -> str:
-    number = next(n for n, one in enumerate(readings, 1) if one.source is candidate.source)
+    number = next(n for n, reading in enumerate(readings, 1) if reading.source is candidate.source)
     return f"result {candidate.number + 1} of transfer" + (f", for reading {number}" if readings[1:] else "")
 
 
 def _words(sentence: str) -> list[str]:
-    """What counts in comparing sentences: words, whole figures and symbols, but neither case nor punctuation.
+    """Return what counts in comparing sentences: words, whole figures and symbols, but neither case nor punctuation.
 
     >>> _words("It costs -7.50 €, or 3%.")
     ['it', 'costs', '-7.50', '€', 'or', '3', '%']
     """
     tokens = re.findall(r"(?:(?<!\w)-)?\d+(?:[.,:/]\d+)*(?!\w)|\w+|\S", tidy(sentence).casefold())
-    return [one for one in tokens if re.search(r"[\w%]", one) or unicodedata.category(one).startswith("S")]
+    return [token for token in tokens if re.search(r"[\w%]", token) or unicodedata.category(token).startswith("S")]

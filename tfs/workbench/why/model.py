@@ -1,4 +1,4 @@
-"""An explanation as plain data. Nothing here depends on the notation of the rules or on the engine that ran them."""
+"""The records of an explanation. They are plain data, independent of the rules' notation and of the engine."""
 
 from __future__ import annotations
 
@@ -6,17 +6,19 @@ from typing import Literal
 
 from attrs import frozen
 
+from tfs.errors import Position
+
 Step = Literal["word", "parse", "transfer", "generation"]
 
 Kind = Literal[
-    # The rule matched, and lost.
+    # The rule matched, but was not applied.
     "fewer-relations", "lower-priority", "fewer-conditions", "less-specific", "tie",
     "dead-end", "passed-over", "taken", "not-demanded",
-    # It did not match.
+    # The rule did not match.
     "clash", "not-shared", "open", "contradicted", "absent", "unless", "call", "partner",
     # What is written in an ordered rule's FILTER or FLAGS took effect.
     "filter", "flags", "blocked",
-    # It never met the relation.
+    # The rule was never tried on the relation.
     "predicate", "order", "direction",
     # A result is incomplete, or is not the expected one.
     "untranslated", "lost-handle", "disconnected", "missing", "surplus", "differs",
@@ -27,7 +29,7 @@ Kind = Literal[
 
 @frozen
 class RuleName:
-    """A rule or a law, and where it is written.
+    """The name of a rule or a law, and where it is written.
 
     >>> from tfs.workbench.why import RuleName
     >>> print(RuleName("termin", "rules.tfs", 7, stage="tense"))
@@ -41,6 +43,11 @@ class RuleName:
     kind: str = "rule"
     stage: str | None = None
 
+    @classmethod
+    def at(cls, name: str, position: Position, kind: str = "rule", stage: str | None = None) -> RuleName:
+        """Return the name of the rule at a position."""
+        return cls(name, position.file, position.line, position.column, kind, stage)
+
     def __str__(self) -> str:
         stage = "" if self.stage is None else f", stage {self.stage}"
         return f"{self.kind} {self.name} ({self.file}:{self.line}{stage})"
@@ -48,7 +55,7 @@ class RuleName:
 
 @frozen
 class Reason:
-    """One fact. Where two values are at odds, it has the `path` to them and their `types`: wanted, then found.
+    """One cause of a failure. For a clash, `path` leads to it, and `types` are the wanted and the found type.
 
     >>> from tfs.workbench.why import Reason
     >>> print(Reason("partner", "the input has no machen", predicates=("machen",)))
@@ -61,7 +68,7 @@ class Reason:
     types: tuple[str, ...] = ()
     predicates: tuple[str, ...] = ()
     rule: RuleName | None = None
-    """Another rule that has a part in it."""
+    """Another rule that is involved, such as the rival that won."""
 
     def __str__(self) -> str:
         return self.message
@@ -69,7 +76,7 @@ class Reason:
 
 @frozen
 class Attempt:
-    """A rule that did not get a relation: a rival if it `matched`, else a near miss. Each alternative has a reason.
+    """A rule that did not consume a relation: a rival if it `matched`, else a near miss, with its reasons.
 
     >>> from tfs.workbench.why import Attempt, Reason, RuleName
     >>> Attempt(RuleName("date", "rules.tfs", 7), False, (Reason("partner", "the input has no machen"),)).matched
@@ -83,7 +90,7 @@ class Attempt:
 
 @frozen
 class Decision:
-    """What became of a relation, or of those that one rule took together. The nearest `attempts` come first.
+    """What became of a relation, or of those that one rule consumed together. The nearest `attempts` come first.
 
     >>> from tfs.workbench.why import Decision
     >>> Decision(("termin",), "untranslated").rule is None
@@ -97,16 +104,16 @@ class Decision:
     attempts: tuple[Attempt, ...] = ()
     monolingual: bool = False
     demanded_by: RuleName | None = None
-    """For a law, the rule that asked for it."""
+    """For a law, the rule that demanded it."""
     values: tuple[str, ...] = ()
     """Each relation with its features, as the rules saw it."""
     derived: bool = False
-    """For a relation that is kept, whether a rule made it."""
+    """For a relation that is kept, whether a rule produced it."""
 
 
 @frozen
 class Verdict:
-    """How a rule that was asked about fared on some relations. Without any, it met none.
+    """Whether a rule that the user asked about applied to some relations. `relations` is empty if none fitted.
 
     >>> from tfs.workbench.why import RuleName, Verdict
     >>> Verdict(RuleName("date", "rules.tfs", 7), ("termin",), applied=True).reasons
@@ -121,7 +128,7 @@ class Verdict:
 
 @frozen
 class Failure:
-    """The step that failed.
+    """The processing step that failed, and why.
 
     >>> from tfs.workbench.why import Failure
     >>> print(Failure("word", 'unknown word "Tisch"'))
@@ -138,7 +145,7 @@ class Failure:
 
 @frozen
 class Account:
-    """The way of one sentence or representation through the steps, as far as it came.
+    """What happened to one sentence or representation in parsing, transfer and generation, up to any failure.
 
     >>> from tfs.workbench.why import Account
     >>> Account("< termin >", result="< date >").failure is None
@@ -152,8 +159,8 @@ class Account:
     parse: str | None = None
     source: str | None = None
     target: str | None = None
-    """The result of transfer that the decisions lead to, complete or not."""
+    """The result of transfer that the decisions lead to, even if it is incomplete."""
     decisions: tuple[Decision, ...] = ()
     verdicts: tuple[Verdict, ...] = ()
-    """On the rule that was asked about, and on those that could give what an expectation misses."""
+    """The verdicts on the rule that was asked about, or on those that could supply a missing predicate."""
     notes: tuple[str, ...] = ()

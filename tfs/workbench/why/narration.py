@@ -1,4 +1,4 @@
-"""Adding to an account the decisions behind its result, and the verdicts on the rules in question."""
+"""Adding to an account the decisions behind its result, and the verdicts on the rules that the user asked about."""
 
 from __future__ import annotations
 
@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 import attrs
 
-from tfs.errors import NotFoundError, suggestion
 from tfs.semantics import codecs
-from tfs.text.names import fold, quote
+from tfs.text.names import quote
+from tfs.transfer.interface import unknown_rule
 from tfs.transfer.mint.rule import Rule
 from tfs.transfer.ordered.results import OrderedResult
 from tfs.transfer.ordered.search import State
@@ -28,19 +28,19 @@ _MOST_ABSENT_RULES = 3
 
 
 class Narrator:
-    """`rule` is the name or the `FILE:LINE` of a rule to give verdicts on, if one is asked about."""
+    """Completes accounts. `rule` is the name or the `FILE:LINE` of a rule that the user asked about, or None."""
 
     def __init__(self, candidates: Candidates, rule: str | None) -> None:
-        self._candidates, self._book, self._limits = candidates, candidates.book, candidates.limits
+        self._candidates, self._ordered_rules, self._limits = candidates, candidates.ordered_rules, candidates.limits
         self._grammar, self._grammars, self._languages = candidates.grammar, candidates.grammars, candidates.languages
-        self._rules = [] if rule is None or self._book else _rules_named(self._grammar, rule)
-        self._ordered_rules = self._book.named(rule) if self._book and rule is not None else []
+        self._rules = [] if rule is None or self._ordered_rules else _rules_named(self._grammar, rule)
+        self._asked_ordered = self._ordered_rules.named(rule) if self._ordered_rules and rule is not None else []
 
-    def told(self, account: Account, candidate: Candidate, missing: Sequence[int] = ()) -> Account:
-        """An account with the decisions behind a result, and verdicts on the rules that could give what is missing."""
+    def narrate(self, account: Account, candidate: Candidate, missing: Sequence[int] = ()) -> Account:
+        """Add the decisions behind a result, and verdicts on the rules that could supply `missing` predicates."""
         if isinstance(candidate.result, OrderedResult):
             reading = Reading(candidate.parse, candidate.source)
-            return self.in_order(attrs.evolve(account, target=candidate.text), reading, candidate.result.state)
+            return self.narrate_ordered(attrs.evolve(account, target=candidate.text), reading, candidate.result.state)
         if self._grammar.signature.mrs_codec.is_native:  # a TDL grammar without transfer rules keeps every relation
             kept = (Decision((relation.predicate,), "kept") for relation in candidate.source.to_mrs().rels)
             return attrs.evolve(account, source=str(candidate.source), target=candidate.text, decisions=tuple(kept))
@@ -48,12 +48,16 @@ class Narrator:
         results = replay.results()  # it holds the workspace for as long as it lives
         next(itertools.islice(results, candidate.number, None))
         transcript = Transcript(replay, self._grammar.internal.rule_set)
-        verdicts, notes = transcript.verdicts(self._rules), list(account.notes)
-        for predicate in () if self._rules else dict.fromkeys(missing):
-            found = transcript.verdicts(self._makers(predicate))
-            verdicts += [one for one in found if one.relations] or found[:_MOST_ABSENT_RULES]
+        verdicts, notes = transcript.verdicts(self._rules), [*account.notes, *candidate.result.warnings]
+        to_supply = [] if self._rules else dict.fromkeys(missing)
+        for predicate in to_supply:
+            found, name = transcript.verdicts(self._producers(predicate)), self._grammar.signature.describe(predicate)
+            tried = [verdict for verdict in found if verdict.relations]
+            verdicts += tried or found[:_MOST_ABSENT_RULES]
+            if not tried and len(found) > _MOST_ABSENT_RULES:
+                notes.append(f"more rules make {name} than those shown")
             if not found:
-                notes.append(f"no rule makes {self._grammar.signature.describe(predicate)}")
+                notes.append(f"no rule makes {name}")
         guessed = candidate.parse.guessed if candidate.parse else ()
         for word in guessed:
             hint = closest_forms(word, self._grammars.parser.grammar_of(self._grammars.source))
@@ -68,17 +72,17 @@ class Narrator:
             notes=tuple(notes),
         )
 
-    def in_order(self, account: Account, reading: Reading, last: State) -> Account:
-        """The same for a derivation by ordered rules."""
-        assert self._book is not None
-        transcript = OrderedTranscript(self._book, self._candidates.search(reading.source), last, self._limits)
-        verdicts, notes = transcript.verdicts(self._ordered_rules), list(account.notes)
-        reasons = account.failure.reasons if account.failure and not self._ordered_rules else ()
-        for name in dict.fromkeys(name for one in reasons if one.kind == "missing" for name in one.predicates):
-            makers = transcript.makers(name)
-            verdicts += transcript.verdicts(makers)
-            notes += [] if makers else [f"no rule was found that makes {name}"]
-        decisions = tuple(transcript.decisions(with_attempts=not self._ordered_rules))
+    def narrate_ordered(self, account: Account, reading: Reading, last: State) -> Account:
+        """Add the decisions and verdicts for a derivation by ordered rules that ends in the state `last`."""
+        assert self._ordered_rules is not None
+        transcript = OrderedTranscript(self._ordered_rules, self._candidates.search(reading.source), last, self._limits)
+        verdicts, notes = transcript.verdicts(self._asked_ordered), list(account.notes)
+        reasons = account.failure.reasons if account.failure and not self._asked_ordered else ()
+        for name in dict.fromkeys(name for reason in reasons if reason.kind == "missing" for name in reason.predicates):
+            producers = transcript.producers(name)
+            verdicts += transcript.verdicts(producers)
+            notes += [] if producers else [f"no rule was found that makes {name}"]
+        decisions = tuple(transcript.decisions(with_attempts=not self._asked_ordered))
         return attrs.evolve(
             account,
             parse=None if reading.parse is None else str(reading.parse),
@@ -88,28 +92,28 @@ class Narrator:
             notes=tuple(dict.fromkeys([*notes, *transcript.notes])),
         )
 
-    def _makers(self, predicate: int) -> list[Rule]:
-        """The rules that have a predicate on their target side, or would have if they served this direction."""
+    def _producers(self, predicate: int) -> list[Rule]:
+        """Return the rules that produce a predicate, or that would do so in the opposite direction."""
         rules, languages = self._grammar.internal.rule_set.rules, self._languages
         here = {rule.position for rule in rules if rule.heading.languages == languages}
         with self._grammar.signature.workspace() as workspace:
-            return [
-                rule
-                for rule in rules
-                if (rule.position not in here and predicate in rule.predicates and not rule.heading.monolingual)
-                or (
-                    rule.heading.languages == languages
-                    and any(workspace.meet(predicate, one) >= 0 and one not in rule.predicates for one in rule.products)
+
+            def produces(rule: Rule) -> bool:
+                if rule.heading.languages != languages:
+                    return rule.position not in here and predicate in rule.predicates and not rule.heading.monolingual
+                return any(
+                    workspace.meet(predicate, new) >= 0 for new in {*rule.target_predicates} - {*rule.predicates}
                 )
-            ]
+
+            return list(filter(produces, rules))
 
 
 def _rules_named(grammar: Grammar, name: str) -> list[Rule]:
     file, _, line = name.rpartition(":")
     rules = grammar.rules(name)
     if not rules and line.isdecimal():
-        rules = [one for one in grammar.rules() if one.position.file.endswith(file) and one.position.line == int(line)]
+        in_file = (rule for rule in grammar.rules() if rule.position.file.endswith(file))
+        rules = [rule for rule in in_file if rule.position.line == int(line)]
     if not rules:
-        hint = suggestion(fold(name), {rule.name for rule in grammar.rules()})
-        raise NotFoundError(f"there is no rule {name}" + (f"; {hint}" if hint else ""))
+        raise unknown_rule(name, (rule.name for rule in grammar.rules()))
     return rules

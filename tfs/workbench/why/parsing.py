@@ -1,4 +1,4 @@
-"""Why a sentence has no parse: words that the lexicon lacks, or the phrase rules that nearly join its pieces."""
+"""Explaining why a sentence has no parse: words that the lexicon lacks, or rules that nearly combine its phrases."""
 
 from __future__ import annotations
 
@@ -14,13 +14,11 @@ from tfs.pipeline.sentences import TextSpan
 from tfs.structure.graph import Path
 from tfs.structure.kernel import Workspace
 from tfs.text.names import quote
+from tfs.workbench.comparison import place_name
 from tfs.workbench.why.model import Failure, Reason, RuleName
 
-_MOST_PIECES = 12
-_MOST_COMBINATIONS = 36
-"""Of signs, for one rule on one row of pieces."""
 _MOST_CLASHES = 2
-"""A rule that clashes in more places is no near miss."""
+"""A rule that clashes in more places than this does not count as a near miss."""
 _MISSES_SHOWN = 3
 
 
@@ -30,39 +28,38 @@ class _Miss(NamedTuple):
 
 
 def parse_failure(stretch: TextSpan, syntax: LanguageGrammar) -> Failure:
-    """What stops a stretch that has no parse."""
+    """Return why a stretch of text has no parse."""
     if stretch.limit is not None:
         return Failure("parse", str(stretch.limit), (Reason("limit", str(stretch.limit)),))
     error = stretch.parses.error()
-    message = "; ".join(one.message for one in error.diagnostics)
+    message = "; ".join(item.message for item in error.diagnostics)
     if error.unknown:
         return word_failure(error.unknown, syntax)
     if not stretch.has_words:
         return Failure("parse", message)
     misses = _nearest_misses(stretch.parses.constituents(), syntax)
-    reasons = [Reason("piece", note.message) for one in error.diagnostics for note in one.notes] + misses
+    reasons = [Reason("piece", note.message) for item in error.diagnostics for note in item.notes] + misses
     return Failure("parse", message, tuple(reasons))
 
 
 def word_failure(words: Sequence[str], syntax: LanguageGrammar) -> Failure:
-    """The failure for some unknown words."""
-    reasons = tuple(Reason("unknown-word", _unknown_word(word, syntax), predicates=(word,)) for word in words)
-    return Failure("word", "; ".join(map(str, reasons)), reasons)
-
-
-def _unknown_word(word: str, syntax: LanguageGrammar) -> str:
-    """A word that the lexicon lacks, with the forms that come closest."""
-    return f"unknown word {quote(word)}{closest_forms(word, syntax)}"
+    """Return the failure for words that the lexicon lacks, with the forms that come closest to each."""
+    messages = [f"unknown word {quote(word)}{closest_forms(word, syntax)}" for word in words]
+    reasons = (Reason("unknown-word", text, predicates=(word,)) for word, text in zip(words, messages, strict=True))
+    return Failure("word", "; ".join(messages), tuple(reasons))
 
 
 def closest_forms(word: str, syntax: LanguageGrammar) -> str:
-    """A suggestion in parentheses to follow a message, or nothing."""
+    """Return a suggestion of similar word forms, in parentheses to follow a message, or an empty string."""
     hint = suggestion(syntax.tokenizer.normalise(word), syntax.lexicon.forms())
     return f" ({hint})" if hint else ""
 
 
 def _nearest_misses(pieces: Sequence[Constituent], syntax: LanguageGrammar) -> list[Reason]:
-    rules, pieces = syntax.starts if len(pieces) == 1 else syntax.phrase_rules, pieces[:_MOST_PIECES]
+    rules, pieces = (
+        syntax.starts if len(pieces) == 1 else syntax.phrase_rules,
+        pieces[: syntax.signature.limits.attempts],
+    )
     with syntax.signature.workspace() as workspace:
         misses = sorted((miss for rule in rules for miss in _misses(workspace, rule, pieces)), key=lambda m: m.badness)
     nearest = {(miss.reason.rule, miss.reason.predicates): miss.reason for miss in reversed(misses)}
@@ -71,13 +68,14 @@ def _nearest_misses(pieces: Sequence[Constituent], syntax: LanguageGrammar) -> l
 
 
 def _misses(workspace: Workspace, rule: Production, pieces: Sequence[Constituent]) -> Iterator[_Miss]:
-    """The rows of neighbouring pieces that a phrase rule or a start symbol would take, but for a few types."""
+    """Yield each row of adjacent phrases that a phrase rule or a start symbol would accept but for a few clashes."""
     offsets = [rule.parts.mother] if rule.kind == "start" else rule.parts.daughters
     if rule.kind != "start" and len(offsets) < 2:
         return
     for start in range(len(pieces) - len(offsets) + 1):
         row = pieces[start : start + len(offsets)]
-        for edges in itertools.islice(itertools.product(*(piece.edges for piece in row)), _MOST_COMBINATIONS):
+        combinations = itertools.product(*(piece.edges for piece in row))
+        for edges in itertools.islice(combinations, workspace.signature.limits.attempts):
             workspace.undo(0)
             base, clashes = workspace.copy_in(rule.graph), list[tuple[Constituent, Path, int, int]]()
             for offset, edge, piece in zip(offsets, edges, row, strict=True):
@@ -85,14 +83,14 @@ def _misses(workspace: Workspace, rule: Production, pieces: Sequence[Constituent
                 mark = workspace.mark()
                 if not workspace.unify(base + offset, sign):
                     workspace.undo(mark)
-                    clashes += [(piece, *one) for one in _type_clashes(workspace, base + offset, sign)]
-            if 0 < len(clashes) <= _MOST_CLASHES and (rule.kind == "start" or all(one[1] for one in clashes)):
+                    clashes += [(piece, *clash) for clash in _type_clashes(workspace, base + offset, sign)]
+            if 0 < len(clashes) <= _MOST_CLASHES and (rule.kind == "start" or all(clash[1] for clash in clashes)):
                 badness = len(clashes), -len(row), -len(clashes[0][1])
                 yield _Miss(badness, _reason(workspace, rule, row, clashes[0]))
 
 
 def _type_clashes(workspace: Workspace, wanted: int, found: int) -> Iterator[tuple[Path, int, int]]:
-    """Each outermost path at which two structures have types without a meet."""
+    """Yield each outermost path at which the types of two structures do not unify, with those types."""
     paths: dict[tuple[int, int], Path] = {(wanted, found): ()}
     queue = list(paths)
     for ours, theirs in queue:
@@ -113,8 +111,8 @@ def _reason(
     signature, at = workspace.signature, rule.position
     piece, features, *types = clash
     path, (wanted, found) = signature.path_names(features), map(signature.describe, types)
-    name = None if at is None else RuleName(rule.name, at.file, at.line, at.column, rule.kind)
-    place = f"{'.'.join(path)} of [{piece.text}]" if path else f"[{piece.text}]"
-    texts = " ".join(f"[{one.text}]" for one in row)
+    name = None if at is None else RuleName.at(rule.name, at, rule.kind)
+    place = place_name(f"[{piece.text}]", path)
+    texts = " ".join(f"[{phrase.text}]" for phrase in row)
     message = f"near miss: {name or rule.name} on {texts}: clash at {place}: the rule needs {wanted}, it has {found}"
-    return Reason("clash", message, path, (wanted, found), tuple(one.text for one in row), name)
+    return Reason("clash", message, path, (wanted, found), tuple(phrase.text for phrase in row), name)

@@ -1,4 +1,4 @@
-"""An explanation as text. The short form gives as much detail as fits on a screen, and failures always in detail."""
+"""Printing an explanation. The short form gives as much detail as fits on a screen, but always details the failures."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ _MOST_REASONS = 3
 
 
 class _Detail(NamedTuple):
-    """How many attempts are shown for a relation that is not at fault."""
+    """How many rivals and near misses are shown for a relation that is not the cause of a failure."""
 
     rivals: int
     misses: int
@@ -25,7 +25,7 @@ _DETAILS = (_Detail(8, 8), _Detail(3, 2), _Detail(2, 1), _Detail(1, 0))
 
 
 def format_accounts(accounts: Sequence[Account], one_rule: bool, verbose: bool) -> str:
-    """The accounts one after the other, each under its text if there are several."""
+    """Return the text of the accounts. If there are several, each is headed by its sentence."""
     lines = []
     for account in accounts:
         if len(accounts) > 1:
@@ -37,9 +37,8 @@ def format_accounts(accounts: Sequence[Account], one_rule: bool, verbose: bool) 
 def _account(account: Account, one_rule: bool, verbose: bool) -> Iterator[str]:
     if account.failure is not None:
         yield str(account.failure)
-        yield from (
-            f"  {reason}" for reason in account.failure.reasons if reason.message not in account.failure.message
-        )
+        failure = account.failure
+        yield from (f"  {reason}" for reason in failure.reasons if reason.message not in failure.message)
     if account.result is not None:
         yield f"result: {_cut(account.result, verbose)}"
     if verbose and account.parse is not None:
@@ -64,36 +63,44 @@ def _cut(text: str, verbose: bool) -> str:
 
 
 def _short(account: Account) -> list[str]:
-    told = {one.relations for one in account.verdicts}
-    at_fault = [one for one in account.decisions if one.outcome == "untranslated" and one.relations not in told]
-    taken = [one for one in account.decisions if one.outcome == "taken"]
-    kept = [one for one in account.decisions if one.outcome == "kept"]
-    faults = [line for one in at_fault for line in _decision(one, _Detail(_MOST_MISSES, _MOST_MISSES))]
+    """Return the decisions of an account, in the greatest detail that fits on a screen."""
+    with_verdict = {verdict.relations for verdict in account.verdicts}
+    at_fault, taken, kept = (
+        [decision for decision in account.decisions if decision.outcome == outcome]
+        for outcome in ("untranslated", "taken", "kept")
+    )
+    in_full = _Detail(_MOST_MISSES, _MOST_MISSES)
+    faults = [
+        line for decision in at_fault if decision.relations not in with_verdict for line in _decision(decision, in_full)
+    ]
     if account.verdicts:
         return faults
+    relevant = [decision for decision in (*taken, *kept) if _bears_on(decision, account.failure)]
     for detail in _DETAILS:
-        tried = [one for one in kept if one.attempts and detail is _DETAILS[0] and _bears_on(one, account.failure)]
-        details = [(one, detail if _bears_on(one, account.failure) else _Detail(0, 0)) for one in (*taken, *tried)]
-        lines = [line for one in details for line in _decision(*one)]
+        tried = [decision for decision in kept if decision.attempts and detail is _DETAILS[0] and decision in relevant]
+        details = [(decision, detail if decision in relevant else _Detail(0, 0)) for decision in (*taken, *tried)]
+        lines = [line for pair in details for line in _decision(*pair)]
         if len(faults) + len(lines) <= _SCREEN:
             break
-    if plain := [name for one in kept if one not in tried and not one.derived for name in one.relations]:
+    untouched = [decision for decision in kept if decision not in tried and not decision.derived]
+    if plain := [name for decision in untouched for name in decision.relations]:
         lines.append(f"{', '.join(plain)}: kept, no rule needed")
-    if hidden := sum(len(one.attempts) - len(_shown(one.attempts, its)) for one, its in details[: len(taken)]):
+    shown = sum(len(_shown(decision.attempts, its_detail)) for decision, its_detail in details[: len(taken)])
+    if hidden := sum(len(decision.attempts) for decision in taken) - shown:
         lines.append(f"({hidden} more {'rule was' if hidden == 1 else 'rules were'} tried: see --verbose or --rule)")
     return faults + lines
 
 
 def _bears_on(decision: Decision, failure: Failure | None) -> bool:
-    """Whether a decision's rivals and near misses can help with a failure. If that names no predicate, all can."""
+    """Return whether a decision concerns a predicate that a failure names. If it names none, every decision does."""
     blamed = {name for reason in failure.reasons for name in reason.predicates} if failure else set()
     names = {re.sub(r"\(\d+\)$", "", name) for name in (*decision.relations, *decision.output)}
     return not blamed or not blamed.isdisjoint(names)
 
 
 def _shown(attempts: Sequence[Attempt], detail: _Detail) -> list[Attempt]:
-    rivals = [one for one in attempts if one.matched and one.reasons[0].kind != "not-demanded"]
-    return rivals[: detail.rivals] + [one for one in attempts if not one.matched][: detail.misses]
+    rivals = [attempt for attempt in attempts if attempt.matched and attempt.reasons[0].kind != "not-demanded"]
+    return rivals[: detail.rivals] + [attempt for attempt in attempts if not attempt.matched][: detail.misses]
 
 
 def _decision(decision: Decision, detail: _Detail | None) -> Iterator[str]:
@@ -119,7 +126,7 @@ def _decision(decision: Decision, detail: _Detail | None) -> Iterator[str]:
 def _verdict(verdict: Verdict, verbose: bool) -> Iterator[str]:
     names = ", ".join(verdict.relations)
     outcome = f"took {names}" if verdict.applied else f"did not take {names}" if names else "did not apply"
-    reasons = [f"beat {one.rule}: {one}" if verdict.applied else str(one) for one in verdict.reasons]
+    reasons = [f"beat {reason.rule}: {reason}" if verdict.applied else str(reason) for reason in verdict.reasons]
     yield from _with_reasons(f"{verdict.rule} {outcome}", reasons, verbose)
 
 

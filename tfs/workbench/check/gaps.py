@@ -1,18 +1,24 @@
-"""Source predicates that no rule translates, at all or for some values. Each claim is tried on a witness."""
+"""Finding gaps: source predicates that no rule translates, either at all or for some of their values.
+
+1. Start with a predicate's most general relation, such as `termin[INST entity]`.
+2. Subtract what each rule consumes (`covers`). A rule for `[INST time]` leaves `termin[INST entity & ~time]`.
+3. Run transfer on what is left. Report a gap only if this *witness* really has no complete result.
+"""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Iterable, Iterator, Sequence, Set
 from contextlib import suppress
-from itertools import count, product
+from itertools import count, islice, product
+from typing import TypeVar
 
 from attrs import evolve
 
 from tfs.errors import Error, LimitError, Note, Position
 from tfs.hierarchy.axioms import Name
-from tfs.hierarchy.base import BOTTOM, TOP
-from tfs.structure.graph import Path, decode
+from tfs.hierarchy.base import BOTTOM
+from tfs.structure.graph import Path
 from tfs.structure.kernel import ATOM
 from tfs.structure.lists import make_list
 from tfs.transfer.mint.rule import Condition
@@ -20,81 +26,78 @@ from tfs.workbench.check.covers import Cover, Covers
 from tfs.workbench.check.findings import Finding, finding, pointers, some, title
 from tfs.workbench.check.probes import called_paths, probes
 from tfs.workbench.check.regions import box_of, has_values, narrow_to, sharing_of, within
-from tfs.workbench.check.survey import Survey, assume, kept
+from tfs.workbench.check.survey import Survey
 
-_PIECES_TRIED = 8
+_Trial = TypeVar("_Trial")
 
 
 def uncovered(survey: Survey, dead: Set[Position | None]) -> Iterator[Finding]:
-    """Predicates that have the same fault through the same rules, those of their class, are reported together."""
+    """Yield the gaps of a direction. Predicates that have the same gap through the same rules share a finding."""
     if survey.languages[0] == survey.languages[1]:
         return
     alike: dict[object, list[Finding]] = defaultdict(list)
     lacking = set()
     for predicate, name in source_predicates(survey).items():
         region = survey.signature.constraint(predicate)
-        found = None if region is None else _Predicate(survey, predicate, name, region, dead).fault()
+        found = None if region is None else _GapSearch(survey, predicate, name, region, dead).fault()
         if found is not None:
             alike[found.position, found.message.removeprefix(found.subject or "")].append(found)
             lacking.add(predicate if found.code == "no-rule" else BOTTOM)
     for first, *others in alike.values():
-        also = [Note(f"the same holds for {some([str(one.subject) for one in others])}")] if others else []
+        also = [Note(f"the same holds for {some([str(other.subject) for other in others])}")] if others else []
         yield evolve(first, notes=(*first.notes, *also))
     yield from _stranded(survey, dead, lacking)
 
 
 def source_predicates(survey: Survey) -> dict[int, Name]:
-    """The relations of the source language that have no subtype, and those that a word says. The rest are classes."""
+    """Return the source language's relation types that have no subtype or that a word uses."""
     hierarchy, words = survey.hierarchy, survey.source_words
     whole = hierarchy.languages.get(survey.languages[0], BOTTOM)
     own = {type_: name for name, type_ in reversed(hierarchy.types.items()) if hierarchy.subsumes(whole, type_)}
     index = hierarchy.index(own)
     classes = {above for type_ in own for above in index.above(type_) if above != type_}
-    relation = survey.relation_type if survey.relation_type != BOTTOM else _no_values(survey)
+    relation = survey.relation_type if survey.relation_type != BOTTOM else _any_relation(survey)
     return {
         type_: name
         for type_, name in reversed(own.items())
         if hierarchy.subsumes(relation, type_)
         and (
-            (words is not None and type_ in words.sayings)
+            (words is not None and type_ in words.contributions)
             or (type_ not in classes and (words is None or name in hierarchy.members))
         )
     }
 
 
-def _no_values(survey: Survey) -> int:
-    """Where nothing marks the relations, they are whatever no feature is declared to have as its value."""
-    graphs = filter(None, map(survey.signature.constraint, survey.signature.introducing_type))
-    values = {node.type for graph in graphs for offset, node in decode(graph).items() if offset and node.type < ATOM}
-    return survey.hierarchy.complement(survey.hierarchy.join(*values - {TOP}))
+def _any_relation(survey: Survey) -> int:
+    """Return the type of relations for a grammar that does not mark them: whatever is no feature's value."""
+    return survey.hierarchy.complement(survey.hierarchy.join(*survey.signature.value_types()))
 
 
 def _stranded(survey: Survey, dead: Set[Position | None], lacking: Set[int]) -> Iterator[Finding]:
-    """Rules that make a predicate of the source language when the passes that could translate it are over."""
+    """Find rules that introduce a source-language predicate after the last pass that could translate it."""
+    direction = survey.direction
     for position, rules in survey.statements.items():
-        for rule in rules if position not in dead and not rules[0].heading.is_law else ():
-            late = [
-                made
-                for place, made in enumerate(rule.products)
-                if survey.must_go(made) and place not in kept(rule) and made not in lacking and not rule.calls
-                if not survey.takers(made, survey.turns[rule] + 1)
-            ]
-            if late:
+        if position in dead or rules[0].heading.is_law:
+            continue
+        for rule in rules:
+            untranslated = (new for new in rule.new_predicates if direction.must_consume(new) and new not in lacking)
+            late = [new for new in untranslated if not direction.consumers(new, survey.pass_indices[rule] + 1)]
+            if late and not rule.calls:
                 message = f"{title(rule)} makes {some(survey.names(late))}, which no later pass translates"
                 yield finding("no-rule", rule.name, message, position)
                 break
 
 
-class _Predicate:
-    """One source predicate. `region` is its most general relation."""
+class _GapSearch:
+    """The search for a gap in the rules of one source predicate, whose most general relation is `region`."""
 
     def __init__(self, survey: Survey, type_: int, name: Name, region: bytes, dead: Set[Position | None]) -> None:
         self._survey, self._workspace, self._type, self._region = survey, survey.workspace, type_, region
         self._name, self._position = survey.hierarchy.spelling(name), survey.hierarchy.positions.get(name)
-        self._covers = Covers(survey, region)
-        takers = [rule for rule in survey.takers(type_) if rule.position not in dead]
-        takers.sort(key=lambda rule: (rule.heading.rank, rule.heading.number))
-        self._takers = [(rule, place) for rule in takers for place in survey.places(rule, type_)]
+        self._covers, self._is_cut_short = Covers(survey, region), False
+        consumers = [rule for rule in survey.direction.consumers(type_) if rule.position not in dead]
+        consumers.sort(key=lambda rule: (rule.heading.rank, rule.heading.number))
+        self._takers = [(rule, place) for rule in consumers for place in survey.places(rule, type_)]
 
     def fault(self) -> Finding | None:
         covers = []
@@ -105,9 +108,14 @@ class _Predicate:
                     return self._falls_apart(cover)
         if not covers:
             return self._no_rule()
-        covers.sort(key=lambda one: one.rule.heading.number)
+        covers.sort(key=lambda cover: cover.rule.heading.number)
         checks = (self._gap, self._exception, self._without_context, self._failing_call, self._undecided)
-        return next(filter(None, (check(covers) for check in checks)), None)
+        found = next(filter(None, (check(covers) for check in checks)), None)
+        if found is None and self._is_cut_short:
+            most = self._survey.grammar.limits.witnesses
+            message = f"{self._name} may have a gap: only {most} inputs were tried; --limit witnesses=N raises this"
+            return finding("limit", self._name, message, covers[0].rule.position)
+        return found
 
     # ---- faults
 
@@ -127,29 +135,35 @@ class _Predicate:
         return self._report("gap", f"has no rule when {shown}", covers, witness[0])
 
     def _can_arise(self, piece: bytes) -> bool:
-        """Words may say more of a predicate than its type does."""
+        """Return whether the parser or a rule could produce a piece. Words may be narrower than their type."""
         survey, words = self._survey, self._survey.source_words
-        if words is None or self._type not in words.sayings or self._type in survey.products:
+        if words is None or self._type not in words.contributions or self._type in survey.new_predicates:
             return True
         relation = self._workspace.copy_in(piece)
         features = {path[0] for path, _ in box_of(self._workspace, self._region, relation) if path}
         return words.can_yield(self._workspace, relation, features)
 
     def _exception(self, covers: Sequence[Cover]) -> Finding | None:
-        """A gap that only other relations open: those of an `unless`."""
-        wary = [one for one in covers if one.is_local and any(exception.relations for exception in one.rule.exceptions)]
-        others = [one for one in covers if one.is_local and one not in wary]
-        named = {need for one in covers if not one.is_local for need in one.rule.needs} - {self._type}
-        if not wary:
+        """Find a gap that opens only when the relations of an `unless` are present."""
+        with_unless = [
+            cover
+            for cover in covers
+            if cover.is_local and any(exception.relations for exception in cover.rule.exceptions)
+        ]
+        others = [cover for cover in covers if cover.is_local and cover not in with_unless]
+        named = {need for cover in covers if not cover.is_local for need in cover.rule.needs} - {self._type}
+        if not with_unless:
             return None
-        left = [*self._covers.left_by([one for one in covers if one not in wary]), *self._covers.left_by(others)]
-        pieces = [*filter(self._can_arise, dict.fromkeys(left))][:_PIECES_TRIED]
-        for cover, piece in product(wary, pieces):
+        left = [
+            *self._covers.left_by([cover for cover in covers if cover not in with_unless]),
+            *self._covers.left_by(others),
+        ]
+        pieces = self._first_few(filter(self._can_arise, dict.fromkeys(left)))
+        for cover, piece in product(with_unless, pieces):
             for exception in cover.rule.exceptions:
                 # Other rules may name one by one the predicates that a class stands for here.
-                is_class = any(
-                    a != b and self._workspace.type_subsumes(a, b) for a in exception.predicates for b in named
-                )
+                pairs = product(exception.predicates, named)
+                is_class = any(a != b and self._workspace.type_subsumes(a, b) for a, b in pairs)
                 text = None if is_class or not exception.relations else self._beside(cover, exception, piece)
                 if text is not None and self._has_no_result(text):
                     beside, case = some(self._survey.names(exception.predicates)), self._case(piece, others)
@@ -157,35 +171,38 @@ class _Predicate:
         return None
 
     def _beside(self, cover: Cover, exception: Condition, piece: bytes) -> str | None:
-        """An input with a relation of the piece, in which an `unless` holds."""
-        workspace, mounted = self._workspace, self._covers.copy_in(cover.rule, cover.place)
-        if mounted is None:
+        """Return an input that has a relation of the piece, and in which an `unless` holds."""
+        workspace, copies = self._workspace, self._covers.copy_in(cover.rule, cover.place)
+        if copies is None:
             return None
-        relation, base = mounted
-        if not (assume(workspace, base, exception) and workspace.unify(relation, workspace.copy_in(piece))):
+        relation, base = copies
+        if not (exception.assume(workspace, base) and workspace.unify(relation, workspace.copy_in(piece))):
             return None
         with suppress(LimitError):
             next(self._survey.prover().solver(workspace).solutions(exception.calls, base), None)
-        return self._survey.text(make_list(workspace, [relation, *(base + one for one in exception.relations)]))
+        return self._survey.text(make_list(workspace, [relation, *(base + offset for offset in exception.relations)]))
 
     def _without_context(self, covers: Sequence[Cover]) -> Finding | None:
-        others = [one for one in covers if not one.is_local]
-        local = [one for one in covers if one.is_local]
+        """Find relations that are translated only when certain other relations are present."""
+        others = [cover for cover in covers if not cover.is_local]
+        local = [cover for cover in covers if cover.is_local]
         witness = self._witness([*filter(self._can_arise, self._covers.left_by(local))], covers) if others else None
         if witness is None:
             return None
-        needs = [need for one in others for place, need in enumerate(one.rule.needs) if place != one.place]
+        needs = [need for cover in others for place, need in enumerate(cover.rule.needs) if place != cover.place]
         case = self._case(witness[1], local)
         text = f"is translated only beside {some(self._survey.names(needs), 'or')}" if needs else "has only a law"
         return self._report("needs-context", text + (f" when {case}" if case else ""), others, witness[0])
 
     def _failing_call(self, covers: Sequence[Cover]) -> Finding | None:
-        """A gap that only values show, such as the integers for which a comparison fails."""
-        calling = [one for one in covers if one.is_local and one.has_open_calls]
-        others = [one for one in covers if one.is_local and not one.has_open_calls]
-        left = [*filter(self._can_arise, self._covers.left_by(others))][:_PIECES_TRIED] if calling else []
-        for cover in calling if left else ():
-            for box in probes(self._workspace, cover.rule, cover.place):
+        """Find a gap that only particular values show, such as the integers for which a comparison fails."""
+        calling = [cover for cover in covers if cover.is_local and cover.has_open_calls]
+        others = [cover for cover in covers if cover.is_local and not cover.has_open_calls]
+        left = self._first_few(filter(self._can_arise, self._covers.left_by(others))) if calling else []
+        if not left:
+            return None
+        for cover in calling:
+            for box in self._first_few(probes(self._workspace, cover.rule, cover.place)):
                 witness = self._witness([*filter(self._can_arise, within(self._workspace, left, box))], others)
                 if witness is not None:
                     text = f"has no rule for some values, as when {self._case(witness[1], others)}"
@@ -193,7 +210,7 @@ class _Predicate:
         return None
 
     def _falls_apart(self, cover: Cover) -> Finding | None:
-        """A rule that takes every case is of no use if it makes a relation that nothing can be connected to."""
+        """Find a catch-all rule that always fails, because it introduces an unconnected relation."""
         workspace, rule = self._workspace, cover.rule
         if len(rule.targets) < 2:
             return None
@@ -204,39 +221,49 @@ class _Predicate:
         text = self._survey.text(make_list(workspace, [workspace.copy_in(self._region)]))
         with suppress(Error):
             best = next(self._survey.grammar.transfer(text, languages=self._survey.languages, partial=True), None)
-            for problem in best.problems if best else ():
+            problems = best.problems if best else ()
+            for problem in problems:
                 if problem.kind == "disconnected" and problem.position == rule.position:
                     return self._report("gap", f"has no complete result: {problem.message}", [cover], text)
         return None
 
     def _undecided(self, covers: Sequence[Cover]) -> Finding | None:
-        """Conditions that exhaust a type between them all fail on an input that leaves it open."""
-        tested = [one for one in covers if one.is_local and (one.rule.condition is not None or not one.is_sure)]
-        asked = [path for one in tested for path, _ in one.box]
-        asked += [path for one in tested for path in called_paths(self._workspace, one.rule, one.place)]
+        """Find conditions that together exhaust a type, but that all fail if the input leaves it open."""
+        tested = [
+            cover for cover in covers if cover.is_local and (cover.rule.condition is not None or not cover.is_sure)
+        ]
+        asked = [path for cover in tested for path, _ in cover.box]
+        asked += [path for cover in tested for path in called_paths(self._workspace, cover.rule, cover.place)]
         paths = list(dict.fromkeys(map(self._survey.path, asked)))
         witness = self._witness([self._region], ()) if paths else None
         if witness is None:
             return None
         found = self._report("undecided", f"has no rule while {some(paths, 'or')} is left open", tested, witness[0])
-        return evolve(
-            found, hint="a condition holds only if the input entails it; add a rule without one as the default"
-        )
+        hint = "a condition holds only if the input entails it; add a rule without one as the default"
+        return evolve(found, hint=hint)
 
     def _report(self, code: str, text: str, covers: Sequence[Cover], witness: str) -> Finding:
-        """At the first rule for this very predicate, else at the first for a class of it."""
-        first, *rest = sorted(covers, key=lambda one: one.rule.predicates[one.place] != self._type)
-        notes = pointers([one.rule for one in rest if one.rule.position != first.rule.position], "takes other cases")
+        """Return a finding at the first rule for this very predicate, or else at the first for a supertype."""
+        first, *rest = sorted(covers, key=lambda cover: cover.rule.predicates[cover.place] != self._type)
+        notes = pointers(
+            [cover.rule for cover in rest if cover.rule.position != first.rule.position], "takes other cases"
+        )
         return finding(code, self._name, f"{self._name} {text}", first.rule.position, None, notes, witness)
 
     def _case(self, piece: bytes, covers: Sequence[Cover]) -> str:
+        """Describe a piece in words, as in "INST is human and ARG1 is not the same node as ARG2"."""
         survey, workspace = self._survey, self._workspace
         root = workspace.copy_in(piece)
         types = {path: survey.signature.describe(type_) for path, type_ in box_of(workspace, self._region, root)}
         for path, values in self._values(root, covers).items():
             types[path] = f"other than {some(survey.names(values))}"
         sharing = sharing_of(workspace, self._region, root)
-        apart = [pair for one in covers if one.sharing and within(workspace, [piece], one.box) for pair in one.sharing]
+        apart = [
+            pair
+            for cover in covers
+            if cover.sharing and within(workspace, [piece], cover.box)
+            for pair in cover.sharing
+        ]
         parts = [f"{survey.path(path) or 'it'} is {text}" for path, text in types.items()]
         for pair in dict.fromkeys([*sharing, *apart]):
             first, second = (survey.path(path) or "the relation itself" for path in pair)
@@ -244,39 +271,46 @@ class _Predicate:
         return " and ".join(parts)
 
     def _values(self, root: int, covers: Sequence[Cover]) -> dict[Path, list[int]]:
-        """The strings and integers for which rules take a part of a region."""
+        """Return, for each path, the strings and integers for which some rule consumes a part of a piece."""
         workspace, found = self._workspace, defaultdict(list)
         for cover in covers:
             mark = workspace.mark()
             fits = has_values(cover.box) and narrow_to(workspace, root, cover.box)
             workspace.undo(mark)
-            for path, type_ in cover.box if fits else ():
-                if type_ >= ATOM and workspace.follow(root, path) >= 0:
+            for path, type_ in cover.box:
+                if fits and type_ >= ATOM and workspace.follow(root, path) >= 0:
                     found[path].append(type_)
         return found
 
     # ---- witnesses
 
+    def _first_few(self, trials: Iterable[_Trial]) -> list[_Trial]:
+        """Return as many trials as the limit `witnesses` allows, and note if there were more."""
+        most = self._survey.grammar.limits.witnesses
+        first = list(islice(trials, most + 1))
+        self._is_cut_short |= len(first) > most
+        return first[:most]
+
     def _witness(self, pieces: Sequence[bytes], covers: Sequence[Cover]) -> tuple[str, bytes] | None:
-        """An input without a result, and the piece that it is from."""
+        """Return an input from one of the pieces that has no complete result, and that piece."""
         survey, workspace = self._survey, self._workspace
-        for piece in pieces[:_PIECES_TRIED]:
+        for piece in self._first_few(pieces):
             workspace.undo(0)
             root = workspace.copy_in(piece)
             for path, values in self._values(root, covers).items():
                 is_text = isinstance(survey.signature.value_of(values[0]), str)
                 atoms = (survey.signature.atom("x" * n if is_text else n) for n in count(1))
-                workspace.narrow(workspace.follow(root, path), next(one for one in atoms if one not in values))
+                workspace.narrow(workspace.follow(root, path), next(atom for atom in atoms if atom not in values))
             text = survey.text(make_list(workspace, [root]))
             if self._has_no_result(text):
                 return text, piece
         return None
 
     def _has_no_result(self, text: str) -> bool:
-        """Whether transfer, run on the text as a user would run it, fails and leaves this very predicate."""
+        """Return whether transfer, run on the text as a user would run it, fails on this very predicate."""
         grammar, languages = self._survey.grammar, self._survey.languages
         try:
             best = next(grammar.transfer(text, languages=languages, partial=True), None)
         except Error:
             return False
-        return best is None or (not best.complete and any(str(one.type) == self._name for one in best.target))
+        return best is None or (not best.complete and any(str(relation.type) == self._name for relation in best.target))

@@ -1,10 +1,18 @@
-"""The cases of a source: the ways to decide what the rules ask about its sorts."""
+"""Splitting an underspecified source into the cases that the rules distinguish.
+
+If rules test whether the instance of `groß` is `human`, then `groß[INST entity]` has the cases `human` and `~human`.
+The source may have no result itself, since no condition is entailed, but it is a fault only if one of its cases has
+none.
+"""
 
 from __future__ import annotations
 
+import functools
+import logging
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
+from tfs.errors import LimitError
 from tfs.hierarchy.base import TOP
 from tfs.semantics.representation import Representation
 from tfs.strategies.inventory import Inventory
@@ -15,22 +23,19 @@ from tfs.structure.structure import FeatureStructure
 from tfs.transfer.mint.rule import Rule
 from tfs.transfer.mint.rule_set import Direction
 
-_MOST_TRIALS = 400
-_MOST_PROBES = 24
-
 Decision = tuple[int, int, int]
-"""A node, the type that it is given, and the other answer. TOP stands for "none of the values that rules name"."""
+"""A node, the type that it is given, and the alternative type. TOP means "a value that no rule names"."""
 
 
-class Questions:
-    """The types that rules ask the value of a feature to have."""
+class TestedTypes:
+    """The types for which rules test the values of features."""
 
     def __init__(self, direction: Direction, inventory: Inventory) -> None:
         self._direction, self._inventory = direction, inventory
         self._asked: dict[Rule, list[tuple[int, int]]] = {}
 
     def of(self, rules: Iterable[Rule]) -> dict[int, list[int]]:
-        """For each feature, the types that some rules ask for."""
+        """Return, for each feature, the types for which the given rules test it."""
         found = defaultdict(list)
         for feature, type_ in dict.fromkeys(question for rule in rules for question in self._of_rule(rule)):
             found[feature].append(type_)
@@ -40,45 +45,46 @@ class Questions:
         if rule not in self._asked:
             nodes, lists = decode(rule.graph), rule.signature.hierarchy.list
             tests = [test for condition in rule.conditions for test in condition.tests]
-            roots = [*rule.sources, *(one for condition in rule.conditions for one in condition.relations)]
+            roots = [*rule.sources, *(node for condition in rule.conditions for node in condition.relations)]
+            roots += [pattern for _, pattern in tests]
             with rule.signature.workspace() as workspace:
                 workspace.copy_in(rule.graph)
-                reached = [
-                    node for root in [*roots, *(pattern for _, pattern in tests)] for node in workspace.reachable(root)
-                ]
+                reached = [node for root in roots for node in workspace.reachable(root)]
                 arcs = [arc for node in reached for arc in nodes[node].arcs.items()]
                 arcs += [(feature, pattern) for feature, value in arcs for node, pattern in tests if node == value]
                 asked = [(feature, nodes[value].type) for feature, value in arcs]
                 called = {node for call in rule.calls for node in call.arguments}
-                tested = {n for one in rule.conditions for call in one.calls for n in (*call.arguments, call.result)}
+                tested = {node for condition in rule.conditions for call in condition.calls for node in call.nodes}
                 called |= tested | {node for node, pattern in tests if pattern in tested}
                 asked += [(f, type_) for f, value in arcs if value in called for type_ in self._probes(nodes, value)]
-                self._asked[rule] = [
-                    one for one in asked if one[1] != TOP and not workspace.type_subsumes(lists, one[1])
-                ]
+                is_list = functools.partial(workspace.type_subsumes, lists)
+                self._asked[rule] = [(f, type_) for f, type_ in asked if type_ != TOP and not is_list(type_)]
         return self._asked[rule]
 
     def _probes(self, nodes: dict[int, Node], argument: int) -> list[int]:
-        """What a call may ask of its argument: any of its subtypes, or any integer near one that the rule names."""
+        """Return what a call may test its argument for: any subtype, or an integer near one in the rule."""
         signature = self._direction.signature
         if nodes[argument].type == signature.hierarchy.integer:
             named = [value for node in nodes.values() if isinstance(value := signature.value_of(node.type), int)]
             return [signature.atom(value + step) for value in named or [1] for step in (-1, 0, 1)]
-        subtypes = self._inventory.below.get(nodes[argument].type, []) if nodes[argument].type != TOP else []
-        return subtypes[:_MOST_PROBES]
+        return self._inventory.below.get(nodes[argument].type, []) if nodes[argument].type != TOP else []
 
     def within_reach(self, workspace: Workspace, predicates: Sequence[int]) -> Iterator[Rule]:
-        """The rules that might come to apply to some relations or to what is made of them, going by predicates."""
-        offer = dict.fromkeys(predicates)
-        for one in self._direction.passes:
-            takers = dict.fromkeys(rule for predicate in offer for rule in one.takers(predicate))
-            rules = [r for r in takers if all(any(workspace.type_subsumes(need, p) for p in offer) for need in r.needs)]
-            offer.update(dict.fromkeys(product for rule in rules for product in rule.products))
+        """Yield the rules that might apply to some relations or to their output, judging by predicates."""
+        available = dict.fromkeys(predicates)
+        for pass_ in self._direction.passes:
+            consumers = dict.fromkeys(rule for predicate in available for rule in pass_.consumers(predicate))
+            rules = [
+                r
+                for r in consumers
+                if all(any(workspace.type_subsumes(need, p) for p in available) for need in r.needs)
+            ]
+            available.update(dict.fromkeys(product for rule in rules for product in rule.target_predicates))
             yield from rules
 
 
 class Cases:
-    """A source in a workspace, whose open questions are answered in every way."""
+    """A source in a workspace, which is specialised in every way that the rules test."""
 
     def __init__(
         self,
@@ -92,7 +98,7 @@ class Cases:
         self._start = workspace.mark()
 
     def case(self, decisions: Sequence[Decision]) -> Representation | None:
-        """The source under some decisions, which the workspace then holds. None if they contradict each other."""
+        """Apply some decisions in the workspace, and return the resulting source, or None if they clash."""
         workspace = self._workspace
         workspace.undo(self._start)
         if not all(workspace.narrow(node, type_) for node, type_, _ in decisions):
@@ -101,7 +107,7 @@ class Cases:
         return None if graph is None else Representation(FeatureStructure(workspace.signature, graph))
 
     def _answers(self, decisions: Sequence[Decision]) -> list[Decision]:
-        """The answers to the first question that is open, or none."""
+        """Return the possible decisions for the first test that the source still leaves open, if any."""
         workspace, hierarchy = self._workspace, self._workspace.signature.hierarchy
         arcs = [
             arc
@@ -122,9 +128,9 @@ class Cases:
         return []
 
     def _other_value(self, node: int, decisions: Sequence[Decision]) -> int | None:
-        """A string or an integer that no rule names, for a node that can be nothing else."""
+        """Return a string or an integer that no rule names, if the node must be a string or an integer."""
         signature, own = self._workspace.signature, self._workspace.type_of(node)
-        named = [signature.value_of(other) for one, type_, other in decisions if (one, type_) == (node, TOP)]
+        named = [signature.value_of(other) for decided, type_, other in decisions if (decided, type_) == (node, TOP)]
         if own == signature.hierarchy.integer:
             return signature.atom(max(value for value in named if isinstance(value, int)) + 1)
         return signature.atom("other" + "_" * named.count("other")) if own == signature.hierarchy.string else None
@@ -132,9 +138,9 @@ class Cases:
     def decided(
         self, is_settled: Callable[[Representation], bool] = lambda _: False
     ) -> Iterator[tuple[Representation, list[Decision]]]:
-        """The cases that leave no question open, but for those under one that `is_settled`."""
+        """Yield the cases that leave no test open, skipping all below a case that `is_settled`. Raises `LimitError`."""
         todo: list[list[Decision]] = [[]]
-        for _ in range(_MOST_TRIALS):
+        for _ in range(most := self._workspace.signature.limits.cases):
             if not todo:
                 return
             decisions = todo.pop()
@@ -144,14 +150,14 @@ class Cases:
                 todo += ([*decisions, answer] for answer in reversed(answers))
                 if not answers:
                     yield case, decisions
-        raise TooManyCasesError
+        raise LimitError("cases", most, "a source has too many cases to try")
 
     def failing(self, succeeds: Callable[[Representation], bool]) -> Representation | None:
-        """A case that fails although nothing is left open, without the decisions that make no difference."""
+        """Return a fully decided case that fails, without the decisions that make no difference to the failure."""
         for witness, decisions in self.decided(succeeds):
             for decision in reversed(list(decisions)):
                 node, type_, other = decision
-                rest = [one for one in decisions if one != decision]
+                rest = [other_decision for other_decision in decisions if other_decision != decision]
                 opposite, wider = self.case([*rest, (node, other, type_)]), self.case(rest)
                 if wider is not None and not succeeds(wider) and (opposite is None or not succeeds(opposite)):
                     witness, decisions = wider, rest
@@ -159,5 +165,6 @@ class Cases:
         return None
 
 
-class TooManyCasesError(Exception):
-    """The cases of a source were not all tried."""
+def report_unchecked(error: LimitError) -> None:
+    """Warn that a generated source was left unchecked because of a limit."""
+    logging.getLogger("tfs.test").warning("warning: some sources were not checked: %s", error)

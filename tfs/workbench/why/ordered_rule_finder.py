@@ -1,4 +1,4 @@
-"""Finds ordered rules by their names, their places and their predicates, and compiles only those that it finds."""
+"""Looking up ordered MRS rewrite rules by name, position or predicate, and compiling only the rules that are found."""
 
 from __future__ import annotations
 
@@ -8,9 +8,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from tfs.errors import Error, NotFoundError, Position, Source, suggestion
+from tfs.errors import Error, Position, Source
 from tfs.tdl.grammar import OrderedTransfer
 from tfs.text.names import fold
+from tfs.transfer.interface import unknown_rule
 from tfs.transfer.ordered.cascade import Cascade
 from tfs.transfer.ordered.mrs import Member
 from tfs.transfer.ordered.rule import OrderedRule
@@ -19,8 +20,8 @@ if TYPE_CHECKING:
     from tfs.load.grammar import Grammar
 
 
-class RuleBook:
-    """`positions` has that of each rule, in their order."""
+class OrderedRuleFinder:
+    """Finds the rules of a cascade. `positions` gives the position of each rule, in the order of the rules."""
 
     def __init__(self, cascade: Cascade, positions: Sequence[Position]) -> None:
         self.cascade, self._index = cascade, cascade.index
@@ -31,34 +32,34 @@ class RuleBook:
             starts.sort()
 
     @classmethod
-    def of(cls, grammar: Grammar) -> RuleBook | None:
-        """None unless the grammar's transfer rules are ordered."""
+    def of(cls, grammar: Grammar) -> OrderedRuleFinder | None:
+        """Return the finder for a grammar, or None unless the grammar's transfer rules are ordered."""
         transfer = grammar.internal.transfer
         return cls(transfer.cascade, transfer.positions) if isinstance(transfer, OrderedTransfer) else None
 
     def named(self, name: str) -> list[OrderedRule]:
-        """The rules of a name, or the one that starts at `FILE:LINE`. Raises `tfs.Error` if there is none."""
+        """Return the rules with a name, or the rule that starts at `FILE:LINE`. Raises `tfs.Error` if none."""
         file, _, line = name.rpartition(":")
         wanted = fold(name)
         numbers = [number for number, own in enumerate(self._index.names) if own == wanted]
-        for source, starts in self._starts.items() if not numbers and line.isdecimal() and int(line) else ():
-            if source.name.endswith(file):
+        is_position = not numbers and line.isdecimal() and int(line) > 0
+        for source, starts in self._starts.items():
+            if is_position and source.name.endswith(file):
                 first, last = (source.at_line(int(line) + step).offset for step in (0, 1))
                 numbers += [number for offset, number in starts if first <= offset < last]
         if not numbers:
-            hint = suggestion(wanted, set(self._index.names))
-            raise NotFoundError(f"there is no rule {name}" + (f"; {hint}" if hint else ""))
+            raise unknown_rule(name, self._index.names)
         rules = self.compiled(numbers)
         if not rules:
             raise Error(f"the rule {name} has a fault; tfs check shows it")
         return rules
 
     def compiled(self, numbers: Iterable[int]) -> list[OrderedRule]:
-        """Faulty rules are left out."""
+        """Compile the rules with the given numbers, leaving out those that have a fault."""
         return [rule for rule in map(self._index.rule, numbers) if rule is not None]
 
     def mentioning(self, predicate: str) -> set[int]:
-        """The rules whose own text has a predicate without the prefix, as a type or as a string."""
+        """Return the numbers of the rules whose own text has a predicate, as a type or as a string."""
         expression = re.compile(rf'{re.escape(predicate.lower())}(?:_rel)?(?=["\s,\]&])', re.IGNORECASE)
         found = set()
         for source, starts in self._starts.items():
@@ -69,9 +70,7 @@ class RuleBook:
         return found
 
     def nearest_first(self, numbers: Iterable[int], relations: Sequence[Member]) -> list[tuple[int, int]]:
-        """Some rules, each after the count of the predicates that it needs and that no relation has."""
+        """Pair each rule number with the count of its predicates that the relations lack, and sort by that."""
         predicates = {member.predicate for member in relations}
-        lacking = (
-            sum(not any(map(test.accepts, predicates)) for test in self._index.tests(n)) for n in sorted(numbers)
-        )
-        return sorted(zip(lacking, sorted(numbers), strict=True))
+        tests = self._index.tests
+        return sorted((sum(not any(map(test.accepts, predicates)) for test in tests(n)), n) for n in numbers)

@@ -1,4 +1,4 @@
-# C types for frame.py.
+# C types for pass_state.py.
 
 cimport cython
 
@@ -13,19 +13,16 @@ cdef class Application:
 
 
 @cython.final
-cdef class Frame:
+cdef class PassState:
     cdef readonly kernel.Workspace workspace
     cdef readonly matching.Matcher matcher
-    cdef readonly Frame previous
-    cdef readonly object run, direction, turn, history, parents, made_by, level, rules
-    cdef readonly list relations, forced, groups
-    cdef readonly set due, strays
+    cdef readonly PassState previous
+    cdef readonly object run, direction, pass_index, history, parents, made_by, level, rules
+    cdef readonly list relations, forced, conflict_sets
+    cdef readonly set due, wrong_language
     cdef public list matches, applied
     cdef public object under_laws, law_depth_reached
     cdef list _colours, _origins
 
-    @cython.locals(frame=Frame)
+    @cython.locals(state=PassState)
     cpdef list origins(self, components)
-
-
-cdef _union_at(list sets, places)

@@ -1,4 +1,4 @@
-"""Comments that silence findings: `% tfs: ignore CODE` for a statement, `% tfs: ignore-file CODE` for a file."""
+"""Comments that suppress findings: `% tfs: ignore CODE` for a statement, `% tfs: ignore-file CODE` for a file."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from tfs.text.files import is_tdl
 from tfs.workbench.check.findings import CODES, finding
 
 _LOADER_CODES = ("misspelling", "empty-language", "dead-clause", "top-exhausted", "unknown-escape")
-# These concern several rules alike, so a comment at any of them will do.
+# These findings concern several rules, and a comment at any one of the rules suppresses them.
 _JOINT = ("gap", "needs-context", "undecided", "tie")
 _EVERY = "*"
 _WHOLE_FILE = -1
@@ -22,7 +22,7 @@ _DIRECTIVE = re.compile(r"%\s*tfs:\s*ignore(?P<file>-file)?(?![\w-])[ \t]*(?P<co
 
 
 class _Comments:
-    """The codes that one file silences. Statements are numbered by the full stops before them."""
+    """The codes that one file suppresses. A statement's number is the count of the full stops before it."""
 
     def __init__(self, source: Source) -> None:
         text = source.text
@@ -36,11 +36,12 @@ class _Comments:
                 words = re.finditer(r"[\w-]+", directive["codes"] or "")
                 mentions = [(word[0], directive.start("codes") + word.start()) for word in words]
                 self.mentions += mentions
-                for number in [_WHOLE_FILE] if directive["file"] else self._statements_at(text, token.start()):
+                statements = [_WHOLE_FILE] if directive["file"] else self._statements_at(text, token.start())
+                for number in statements:
                     self._silenced[number].update([code for code, _ in mentions] or [_EVERY])
 
     def _statements_at(self, text: str, comment: int) -> range:
-        """Those on the comment's line or, if it stands alone, the one around or after it."""
+        """Return the statements on a comment's line or, if there are none, the one around or after it."""
         start = text.rfind("\n", 0, comment) + 1
         last = start + max(len(text[start:comment].rstrip()) - 1, 0)
         return range(bisect_right(self._stops, start), bisect_right(self._stops, last) + 1)
@@ -51,9 +52,9 @@ class _Comments:
 
 
 def unsilenced(diagnostics: Sequence[Diagnostic], sources: Iterable[Source]) -> list[Diagnostic]:
-    """The diagnostics that no comment silences, and a warning for each code in a comment that does not exist."""
-    comments = {one: _Comments(one) for one in sources if not is_tdl(one) and _DIRECTIVE.search(one.text)}
-    known = {*CODES, *_LOADER_CODES, *(one.code for one in diagnostics if one.code)}
+    """Return the diagnostics that no comment suppresses, and a warning for each unknown code in a comment."""
+    comments = {file: _Comments(file) for file in sources if not is_tdl(file) and _DIRECTIVE.search(file.text)}
+    known = {*CODES, *_LOADER_CODES, *(diagnostic.code for diagnostic in diagnostics if diagnostic.code)}
     unknown = [
         finding("unknown-code", code, f"no finding has the code {code}", source.at(at), suggestion(code, sorted(known)))
         for source, found in comments.items()
@@ -61,12 +62,12 @@ def unsilenced(diagnostics: Sequence[Diagnostic], sources: Iterable[Source]) -> 
         if code not in known
     ]
 
-    def is_silenced(one: Diagnostic) -> bool:
-        places = [one.position, *(note.position for note in one.notes if one.code in _JOINT)]
-        return one.severity != "error" and any(
-            comments[place.source].silences(one.code, place.offset)
+    def is_silenced(diagnostic: Diagnostic) -> bool:
+        places = [diagnostic.position, *(note.position for note in diagnostic.notes if diagnostic.code in _JOINT)]
+        return diagnostic.severity != "error" and any(
+            comments[place.source].silences(diagnostic.code, place.offset)
             for place in places
             if place is not None and place.source in comments
         )
 
-    return [one for one in (*diagnostics, *unknown) if not is_silenced(one)]
+    return [diagnostic for diagnostic in (*diagnostics, *unknown) if not is_silenced(diagnostic)]

@@ -1,4 +1,8 @@
-"""Rules that can never match."""
+"""Finding rules that can never match, and conditions that are always true.
+
+A rule is dead if a predicate that it requires cannot reach its pass, if its `if` contradicts its source side, if its
+`unless` holds of every match, or if its calls have no solution.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +15,7 @@ from tfs.structure.kernel import ATOM
 from tfs.transfer.mint.rule import Rule
 from tfs.workbench.check.findings import Finding, finding, pointers, title
 from tfs.workbench.check.regions import box_of, paths_below
-from tfs.workbench.check.survey import Survey, assume, kept, least_input, relations_of
+from tfs.workbench.check.survey import Survey, kept, least_input
 
 
 class _Reason(NamedTuple):
@@ -21,14 +25,12 @@ class _Reason(NamedTuple):
 
 
 def dead_rules(survey: Survey) -> Iterator[Finding]:
-    """A statement is reported if none of its alternatives can match: a template may well bring some that cannot."""
+    """Yield a finding for each statement of which no alternative can match. Single dead alternatives are normal."""
     supply = _Supply(survey)
     for position, rules in survey.statements.items():
         reasons = []
         for rule in rules:
-            reason = (
-                supply.lack(rule) or _contradiction(survey, rule) or _exception(survey, rule) or _calls(survey, rule)
-            )
+            reason = supply.lack(rule) or _contradiction(survey, rule) or _unless(survey, rule) or _calls(survey, rule)
             if reason is None:
                 break
             reasons.append(reason)
@@ -48,47 +50,53 @@ def vacuous_conditions(survey: Survey) -> Iterator[Finding]:
                 yield finding("always-true", rule.name, message, position, hint)
 
 
-def _products(rules: Iterable[Rule], is_kept: bool) -> Iterator[int]:
-    """The predicates that some rules make anew, or those that they repeat or copy."""
-    for rule in rules:
-        places = kept(rule)
-        yield from (one for place, one in enumerate(rule.products) if one < ATOM and (place in places) == is_kept)
+def _kept_predicates(rules: Iterable[Rule]) -> list[int]:
+    return [
+        rule.target_predicates[place] for rule in rules for place in kept(rule) if rule.target_predicates[place] < ATOM
+    ]
+
+
+def _new_predicates(rules: Iterable[Rule]) -> list[int]:
+    return [predicate for rule in rules for predicate in rule.new_predicates if predicate < ATOM]
 
 
 class _Supply:
-    """Which predicates can reach which pass."""
+    """Determines which predicates can reach which pass."""
 
     def __init__(self, survey: Survey) -> None:
         self._survey, hierarchy = survey, survey.hierarchy
         others = [type_ for name, type_ in hierarchy.languages.items() if name != survey.languages[0]]
         self._foreign = hierarchy.join(*others)
-        self._made = [hierarchy.index(_products(one.makers, is_kept=False)) for one in survey.passes]
-        self._put_back = [hierarchy.index(_products(one.rules, is_kept=True)) for one in survey.passes]
+        self._made = [hierarchy.index(_new_predicates(pass_.rules_and_laws)) for pass_ in survey.passes]
+        self._put_back = [hierarchy.index(_kept_predicates(pass_.rules)) for pass_ in survey.passes]
         self._lacks: dict[tuple[int, int], _Reason | None] = {}
 
     def lack(self, rule: Rule) -> _Reason | None:
-        turn = self._survey.turns.get(rule)
-        if turn is None:
-            return _Reason("its stage has no rule that could ask for it")
+        """Return the reason why a predicate that a rule requires cannot reach the rule, if there is one."""
+        pass_index = self._survey.pass_indices.get(rule)
+        if pass_index is None:
+            return _Reason("a law is applied only for a rule of its stage, and this stage has none")
         # A law also serves the second pass of its stage.
-        turn += rule.heading.is_law and self._survey.passes[turn + 1].laws is self._survey.passes[turn].laws
+        pass_index += (
+            rule.heading.is_law and self._survey.passes[pass_index + 1].laws is self._survey.passes[pass_index].laws
+        )
         for predicate in rule.needs:
-            if (predicate, turn) not in self._lacks:
-                self._lacks[predicate, turn] = self._lack(predicate, turn) if predicate < ATOM else None
-            if (reason := self._lacks[predicate, turn]) is not None:
+            if (predicate, pass_index) not in self._lacks:
+                self._lacks[predicate, pass_index] = self._lack(predicate, pass_index) if predicate < ATOM else None
+            if (reason := self._lacks[predicate, pass_index]) is not None:
                 return reason
         return None
 
-    def _lack(self, predicate: int, turn: int) -> _Reason | None:
+    def _lack(self, predicate: int, pass_index: int) -> _Reason | None:
         survey, hierarchy = self._survey, self._survey.hierarchy
-        laws = survey.passes[turn].laws
-        if laws is not None and any(hierarchy.meet(one, predicate) != BOTTOM for one in _products(laws.rules, False)):
+        laws = survey.passes[pass_index].laws
+        if laws is not None and any(hierarchy.meet(new, predicate) != BOTTOM for new in _new_predicates(laws.rules)):
             return None
-        for earlier in reversed(range(turn)):
+        for earlier in reversed(range(pass_index)):
             if self._made[earlier].overlapping(predicate):
                 return None
-            takers = survey.passes[earlier].takers(predicate)
-            sure = [rule for rule in takers if self._always_takes(rule, predicate)]
+            consumers = survey.passes[earlier].consumers(predicate)
+            sure = [rule for rule in consumers if self._always_takes(rule, predicate)]
             if sure and not self._put_back[earlier].overlapping(predicate):
                 text = f"an earlier pass consumes every {survey.signature.describe(predicate)}"
                 return _Reason(text, None, tuple(pointers(sure, "consumes it")))
@@ -115,7 +123,7 @@ class _Supply:
 
 
 def _contradiction(survey: Survey, rule: Rule) -> _Reason | None:
-    """A condition that clashes with what the rest of the rule says of the same node, or one relation taken twice."""
+    """Find a condition that clashes with the rest of the rule, or two source relations that are one node."""
     if len(set(rule.sources)) < len(rule.sources):
         return _Reason("two of its source relations are one node, but each must take a relation of its own")
     if rule.condition is None:
@@ -128,7 +136,7 @@ def _contradiction(survey: Survey, rule: Rule) -> _Reason | None:
         if workspace.unify(base + node, base + pattern):
             continue
         workspace.undo(mark)
-        anchor = next((one for one in rule.anchors if one.offset == node), None)
+        anchor = next((anchor for anchor in rule.anchors if anchor.offset == node), None)
         for path, wanted in paths_below(workspace, base + pattern):
             own = workspace.follow(base + node, path)
             if own >= 0 and workspace.meet(workspace.type_of(own), workspace.type_of(wanted)) < 0:
@@ -139,8 +147,8 @@ def _contradiction(survey: Survey, rule: Rule) -> _Reason | None:
     return None
 
 
-def _exception(survey: Survey, rule: Rule) -> _Reason | None:
-    """An `unless` that holds of the least input holds of every input."""
+def _unless(survey: Survey, rule: Rule) -> _Reason | None:
+    """Find an `unless` that holds of the rule's most general input, and therefore of every input."""
     if not rule.exceptions or rule.conditions[0].calls:
         return None
     survey.workspace.undo(0)
@@ -158,13 +166,13 @@ def _calls(survey: Survey, rule: Rule) -> _Reason | None:
     workspace = survey.workspace
     workspace.undo(0)
     base = workspace.copy_in(rule.graph)
-    assume(workspace, base, rule.condition)
+    rule.assume_condition(workspace, base)
     for node, pattern in rule.bindings:
         workspace.unify(base + node, base + pattern)
     mark = workspace.mark()
     try:
-        # Free nodes may be merged, as an input may have them; fixed ones show which tests a richer input could pass.
-        for fixed in ([], relations_of(rule, base)):
+        # With free nodes, the calls may merge them. With fixed nodes, a more specific input could pass the tests.
+        for fixed in ([], rule.required_relations(base)):
             workspace.fix(fixed)
             solver = survey.prover().solver(workspace)
             if any(True for _ in solver.solutions(calls, base)) or solver.undecided or solver.stuck:

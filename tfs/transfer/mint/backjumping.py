@@ -1,0 +1,143 @@
+"""Conflict-directed backjumping (Prosser 1993): finding the choices that a dead end depends on.
+
+A dead end records the relations that caused it. Tracing these back through the passes gives the earlier relations that
+they derive from, and the search skips every choice that touched none of those. If no rule translates the output of
+*Termin*, there is no point in trying each reading of an unrelated preposition first.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+from tfs.hierarchy.base import TOP
+from tfs.hierarchy.bitsets import bits
+from tfs.structure.kernel import Workspace
+from tfs.transfer.mint.matching import Match
+from tfs.transfer.mint.pass_state import PassState
+from tfs.transfer.mint.rule import Rule
+
+_ANYWHERE = 1 << 30
+_MOST_COMPARISONS = 2000
+"""Above this many comparisons of rules with wanted predicates, trying all choices is the cheaper way."""
+
+
+class DeadEnd:
+    """A failure in a pass state, which recurs unless one of the relations in `masks` is treated differently.
+
+    An earlier pass could also avoid the failure by producing or removing a relation that some rule looks for. `wanted`
+    maps such predicates to the greatest distance, in shared nodes, at which that rule can see them.
+    """
+
+    def __init__(self, state: PassState, relations: int = 0) -> None:
+        self.state = state
+        self.masks: dict[int, int] = defaultdict(int, {state.level: relations})
+        """For each level of the lineage, a bit set of that state's relations."""
+        self.wanted: dict[int, int] = {}
+        self.values_matter = False
+
+    def absorb(self, other: DeadEnd) -> None:
+        for level, mask in other.masks.items():
+            self.masks[level] |= mask
+        for predicate, reach in other.wanted.items():
+            self._want(predicate, reach)
+        self.values_matter |= other.values_matter
+
+    def _want(self, predicate: int, reach: int) -> None:
+        self.wanted[predicate] = max(reach, self.wanted.get(predicate, 0))
+
+    def trace_back(self, level: int) -> None:
+        """Restate the dead end in terms of the earlier state at `level`."""
+        while self.state.level > level:
+            state, previous = self.state, self.state.previous
+            assert previous is not None
+            workspace, mask = state.workspace, self.masks.pop(state.level, 0)
+            predicates = [state.matcher.predicates[number] for number in bits(mask)]
+            for rule in {rule for predicate in predicates for rule in state.rules.consumers(predicate)}:
+                if not _could_match(rule, state):
+                    continue
+                self.values_matter = True
+                looked_for = [*rule.predicates, *rule.tested_predicates]
+                if len(looked_for) > 1:
+                    for predicate in looked_for:
+                        self._want(predicate, _reach(workspace, rule))
+            for number in bits(mask):
+                self.masks[previous.level] |= state.parents[number]
+            self.state = previous
+            if self.values_matter and (previous.conflict_sets or previous.under_laws):
+                self._add_suppliers(previous)
+            if self.wanted and previous.previous is not None:
+                self._want_their_sources(previous)
+
+    def _add_suppliers(self, state: PassState) -> None:
+        """Blame the nearby matches that consume or produce a wanted predicate, or that change other relations."""
+        subsumes, distances = state.workspace.type_subsumes, _distances(state, self.masks[state.level])
+        horizon = max(self.wanted.values(), default=0) + 1
+
+        def matters(match: Match) -> bool:
+            distance, rule = min(distances.get(number, _ANYWHERE) for number in match.relations), match.rule
+            if distance <= horizon and (match.status.refines or rule.changes or rule.moves_scope):
+                return True
+            touched = [*rule.target_predicates, *(state.matcher.predicates[number] for number in match.relations)]
+            return any(
+                (distance <= reach or rule.bindings) and subsumes(predicate, type_)
+                for predicate, reach in self.wanted.items()
+                for type_ in touched
+            )
+
+        for match in filter(matters, state.matches):
+            self.masks[state.level] |= match.mask
+        if any(distances.get(number, _ANYWHERE) <= horizon for number in bits(state.under_laws)):
+            self.masks[state.level] |= state.under_laws
+
+    def _want_their_sources(self, state: PassState) -> None:
+        """Also want the predicates that make this pass's rules consume or produce a wanted predicate."""
+        meet = state.workspace.meet
+        wanted = dict(self.wanted)
+        if wanted.get(TOP) == _ANYWHERE or len(wanted) * len(state.rules.rules_and_laws) > _MOST_COMPARISONS:
+            self.wanted = {TOP: _ANYWHERE}
+            return
+        state.matcher.budget.spend(len(state.rules.rules) // 100)
+        for rule in state.rules.rules_and_laws:
+            for predicate, reach in wanted.items():
+                if any(meet(predicate, type_) >= 0 for type_ in (*rule.target_predicates, *rule.predicates)):
+                    for source in (*rule.predicates, *rule.tested_predicates):
+                        self._want(source, min(reach + _reach(state.workspace, rule), _ANYWHERE))
+
+
+def _could_match(rule: Rule, state: PassState) -> bool:
+    """Return False if the rule requires a predicate that no state so far has, and no earlier rule produces."""
+    earlier = state.lineage()[: None if state.rules.laws else -1]
+    return all(
+        any(ancestor.matcher.subsumed_by(predicate) for ancestor in (state, *earlier))
+        or any(ancestor.rules.may_produce(predicate, state.workspace) for ancestor in earlier)
+        for predicate in rule.needs
+    )
+
+
+def _reach(workspace: Workspace, rule: Rule) -> int:
+    """Return the greatest distance, in shared nodes, between two relations that a rule looks for."""
+    offsets = [*rule.sources, *(offset for condition in rule.conditions for offset in condition.relations)]
+    mark = workspace.mark()
+    base = workspace.copy_in(rule.graph)
+    for node, pattern in (test for condition in rule.conditions for test in condition.tests):
+        workspace.redirect(base + pattern, base + node)
+    apart = any(workspace.components([base + offset for offset in offsets]))
+    workspace.undo(mark)
+    return _ANYWHERE if apart else len(offsets) - 1
+
+
+def _distances(state: PassState, start: int) -> dict[int, int]:
+    """Return the distance, in shared nodes, from the relations in `start` to each connected relation."""
+    nodes = [state.workspace.reachable(relation) for relation in state.relations]
+    users: dict[int, list[int]] = defaultdict(list)
+    for number, own in enumerate(nodes):
+        for node in own:
+            users[node].append(number)
+    distances = dict.fromkeys(bits(start), 0)
+    queue = list(distances)
+    for number in queue:
+        for other in (other for node in nodes[number] for other in users.pop(node, ())):
+            if other not in distances:
+                distances[other] = distances[number] + 1
+                queue.append(other)
+    return distances
