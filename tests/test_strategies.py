@@ -55,7 +55,7 @@ def test_structures_share_nodes_and_have_cycles_on_request():
 
 def test_a_bag_shrinks_to_two_relations():
     bag = find(tfs.strategies.representations(G, "en"), lambda bag: len(bag) > 1)
-    assert len(bag) == 2 and {str(one.type) for one in bag} <= {"date", "suit", "hour", "neg"}
+    assert len(bag) == 2 and {str(relation.type) for relation in bag} <= {"date", "suit", "hour", "neg"}
 
 
 @pytest.mark.parametrize("name", ["fussy", "late"])

@@ -12,7 +12,10 @@ from tfs.hierarchy import model
 def faults(text):
     with pytest.raises(tfs.GrammarError) as caught:
         tfs.loads(text)
-    return [(one.message, [note.position.line for note in one.notes]) for one in caught.value.diagnostics]
+    return [
+        (diagnostic.message, [note.position.line for note in diagnostic.notes])
+        for diagnostic in caught.value.diagnostics
+    ]
 
 
 @pytest.mark.parametrize(

@@ -34,13 +34,17 @@ class Table:
         self.names = sorted(set().union(*map(self.mentioned, axioms)))
         components = []
         for axiom in axioms:
-            touched = [one for one in components if one & self.mentioned(axiom)]
-            components = [one for one in components if one not in touched] + [self.mentioned(axiom).union(*touched)]
+            touched = [component for component in components if component & self.mentioned(axiom)]
+            components = [component for component in components if component not in touched] + [
+                self.mentioned(axiom).union(*touched)
+            ]
         self.rows = {(language, frozenset()) for language in (None, *LANGUAGES)}  # nothing exhausts top
         for component, language in itertools.product(components, (None, *LANGUAGES)):
             possible = [name for name in component if "/" not in name or name.startswith(f"{language}/")]
-            binding = [one for one in axioms if one.language in (None, language) and self.mentioned(one) <= component]
-            members = {self.resolve(one.left, one) for one in binding if one.operator == ":"}
+            binding = [
+                axiom for axiom in axioms if axiom.language in (None, language) and self.mentioned(axiom) <= component
+            ]
+            members = {self.resolve(axiom.left, axiom) for axiom in binding if axiom.operator == ":"}
             for bits in itertools.product([False, True], repeat=len(possible)):
                 true = frozenset(itertools.compress(possible, bits))
                 if len(true & members) <= 1 and all(self.holds(axiom, true) for axiom in binding):
@@ -113,7 +117,7 @@ def test_a_hierarchy_loads_unless_a_name_is_empty(axioms):
 def test_types_agree_with_the_truth_table(axioms, data):
     table, grammar = Table(axioms), tfs.loads(source_of(axioms))
     chosen = [*table.names, *data.draw(st.lists(expressions(table.vocabulary()), min_size=3, max_size=5))]
-    types = [(grammar.type(written(one)), table.extension(one)) for one in chosen]
+    types = [(grammar.type(written(expression)), table.extension(expression)) for expression in chosen]
     types += [(~type_, frozenset(table.rows - rows)) for type_, rows in types[-3:]]
     for (a, a_rows), (b, b_rows) in itertools.product(types, repeat=2):
         assert a.subsumes(b) == (a_rows >= b_rows)
@@ -126,7 +130,7 @@ def test_types_agree_with_the_truth_table(axioms, data):
 def test_every_description_reads_back(axioms, data):
     grammar, table = tfs.loads(source_of(axioms)), Table(axioms)
     chosen = data.draw(st.lists(expressions((*table.vocabulary(), "string", "cons")), min_size=4, max_size=4))
-    for a, b in itertools.combinations([grammar.type(written(one)) for one in chosen], 2):
+    for a, b in itertools.combinations([grammar.type(written(expression)) for expression in chosen], 2):
         for type_ in (a, ~a, a & b, a | b, a & ~b):
             assert grammar.type(str(type_)) == type_
 
@@ -135,9 +139,9 @@ def test_every_description_reads_back(axioms, data):
 def test_an_index_finds_what_a_scan_does(axioms, data):
     grammar, table = tfs.loads(source_of(axioms)), Table(axioms)
     chosen = [*table.names, *data.draw(st.lists(expressions(table.vocabulary()), min_size=4, max_size=4))]
-    types = {type_.number for one in chosen if (type_ := grammar.type(written(one)))}
+    types = {type_.number for expression in chosen if (type_ := grammar.type(written(expression)))}
     hierarchy = grammar.hierarchy
     index = hierarchy.index(types)
-    for one in types:
-        assert sorted(index.above(one)) == sorted(other for other in types if hierarchy.subsumes(other, one))
-        assert sorted(index.overlapping(one)) == sorted(other for other in types if hierarchy.meet(other, one) >= 0)
+    for type_ in types:
+        assert sorted(index.above(type_)) == sorted(other for other in types if hierarchy.subsumes(other, type_))
+        assert sorted(index.overlapping(type_)) == sorted(other for other in types if hierarchy.meet(other, type_) >= 0)

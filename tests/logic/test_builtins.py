@@ -15,7 +15,7 @@ g = tfs.loads("""
 
 
 def values(query, grammar=g):
-    return [one.value for one in grammar.query(query)]
+    return [solution.value for solution in grammar.query(query)]
 
 
 @given(st.integers(), st.integers().filter(bool))

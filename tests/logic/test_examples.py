@@ -24,12 +24,14 @@ termin = tfs.load(EXAMPLES / "termin/termin.tfs")
 def test_hpsg(sentence):
     words = sentence.lstrip("*").split()
     parses = hpsg.query(f"sentence(< {json.dumps(words)[1:-1]} >)")
-    assert [[word.value for word in one["PHON"].elements()] for one in parses] == ([] if "*" in sentence else [words])
+    assert [[word.value for word in solution["PHON"].elements()] for solution in parses] == (
+        [] if "*" in sentence else [words]
+    )
 
 
 def test_hpsg_fills_a_gap():
     parses = hpsg.query('sentence(< "these", "sheep", _ >)')
-    assert [one["PHON"].elements()[2].value for one in parses] == ["sleep"]
+    assert [solution["PHON"].elements()[2].value for solution in parses] == ["sleep"]
 
 
 @pytest.mark.parametrize(
@@ -44,10 +46,10 @@ def test_hpsg_fills_a_gap():
 )
 def test_termin_follows_the_verb(source, expected):
     results = list(termin.transfer(f"< termin[INST #x], {source} >"))
-    assert [" ".join(sorted(str(one.type) for one in result.target)) for result in results] == expected
+    assert [" ".join(sorted(str(relation.type) for relation in result.target)) for result in results] == expected
     for result in results:
         back = next(termin.transfer(result.target, reverse=True)).target
-        assert {str(one.type) for one in back} == {"termin", source.partition("[")[0]}
+        assert {str(solution.type) for solution in back} == {"termin", source.partition("[")[0]}
 
 
 def test_the_examples_have_no_warnings():

@@ -103,10 +103,14 @@ def test_the_solutions_are_those_of_prolog(program, query):
         for bindings in prove(program, query, {}, itertools.count())
     ]
     solutions = list(g.query(text))
-    found = [tuple(str(node.value or node.type) for node in one.elements()[:3]) for one in solutions]
+    found = [tuple(str(node.value or node.type) for node in solution.elements()[:3]) for solution in solutions]
     assert Counter(found) == Counter(expected)
     assert found == expected
 
     if all(relation.clauses for relation in g.relations()):
-        printed = [format_clause(g.signature, one.key[0], clause) for one in g.relations() for clause in one.clauses]
+        printed = [
+            format_clause(g.signature, relation.key[0], clause)
+            for relation in g.relations()
+            for clause in relation.clauses
+        ]
         assert len(list(tfs.loads("\n".join(printed)).query(text))) == len(solutions)

@@ -60,7 +60,7 @@ def test_no_step_is_taken_before_a_solution_is_asked_for():
 
 def test_queries_can_be_interleaved():
     a, b = g.query("member(< 1, 2 >)"), g.query("member(< 3, 4 >)")
-    assert [next(one).value for one in (a, b, a, b)] == [1, 3, 2, 4]
+    assert [next(query).value for query in (a, b, a, b)] == [1, 3, 2, 4]
 
 
 @pytest.mark.parametrize(
@@ -77,13 +77,19 @@ def test_a_goal_that_fails_is_not_starved(query):
 
 def test_a_delayed_goal_waits_for_the_others():
     found = g.query("[L length(#l), R #l & member(< < 1, 2 >, < > >)]")
-    assert [one["L"] for one in found] == [g.term("[P [P zero]]"), g.term("zero")]
+    assert [solution["L"] for solution in found] == [g.term("[P [P zero]]"), g.term("zero")]
 
 
 def test_a_delay_can_wait_for_the_result():
-    pairs = [(one["FIRST"].value, one["REST.FIRST"].value) for one in g.query("< #a, #b, late(#a), echo(#b) >")]
+    pairs = [
+        (solution["FIRST"].value, solution["REST.FIRST"].value)
+        for solution in g.query("< #a, #b, late(#a), echo(#b) >")
+    ]
     assert pairs == [(1, 1), (2, 1), (1, 2), (2, 2)]
-    pairs = [(one["FIRST"].value, one["REST.FIRST"].value) for one in g.query("< #a, #b, late(#a) & yes, echo(#b) >")]
+    pairs = [
+        (solution["FIRST"].value, solution["REST.FIRST"].value)
+        for solution in g.query("< #a, #b, late(#a) & yes, echo(#b) >")
+    ]
     assert pairs == [(1, 1), (1, 2), (2, 1), (2, 2)]
 
 
@@ -111,7 +117,7 @@ def test_the_index_finds_clauses_through_the_hierarchy(argument, kinds):
 
 def test_the_index_spares_trying_the_other_clauses():
     big = tfs.loads("".join(f"w{n} : c{n}.  code([L c{n}]) := {n}." for n in range(300)) + "pair :: [L top].")
-    assert [one.value for one in big.query("code([L w299])", limits=tfs.Limits(resolutions=1))] == [299]
+    assert [solution.value for solution in big.query("code([L w299])", limits=tfs.Limits(resolutions=1))] == [299]
 
 
 @pytest.mark.parametrize(
@@ -149,7 +155,7 @@ def test_a_trace_shows_goals_with_their_results():
 
 
 def test_a_pickled_grammar_keeps_its_relations():
-    assert [str(one) for one in pickle.loads(pickle.dumps(g)).query("plus(step(1), 1)")] == ["3"]
+    assert [str(solution) for solution in pickle.loads(pickle.dumps(g)).query("plus(step(1), 1)")] == ["3"]
 
 
 def test_the_index_agrees_with_the_meet_of_types():
@@ -158,4 +164,4 @@ def test_the_index_agrees_with_the_meet_of_types():
     indexed = tfs.loads(axioms + "".join(f"code({name}) := {n}." for n, name in enumerate(names)))
     for name in names:
         overlapping = [n for n, other in enumerate(names) if indexed.type(name) & indexed.type(other)]
-        assert [one.value for one in indexed.query(f"code({name})")] == overlapping
+        assert [solution.value for solution in indexed.query(f"code({name})")] == overlapping

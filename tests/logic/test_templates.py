@@ -34,7 +34,7 @@ def test_templates_and_clauses_across_files(tmp_path):
     (tmp_path / "main.tfs").write_text('digit(_) := 0.  use "base".  digit(pl) := 2.  box :: [IN both(pl)].')
     g = tfs.load(tmp_path / "main.tfs")
     assert str(g.term("box")["IN.R"]) == "pl"
-    assert [one.value for one in g.query("digit(_)")] == [0, 1, 2]
+    assert [solution.value for solution in g.query("digit(_)")] == [0, 1, 2]
 
 
 @pytest.mark.parametrize(

@@ -45,7 +45,7 @@ def clash(grammar, a, b, at=None):
 def test_a_clash_names_path_types_and_lines(grammar, a, b, at, path, sources):
     error = clash(grammar, a, b, at)
     assert ".".join(error.path) == path
-    places = [" ".join(f"{one.file}:{one.line}" for one in side) for side in error.sources]
+    places = [" ".join(f"{position.file}:{position.line}" for position in side) for side in error.sources]
     assert dict(zip(error.types, places, strict=True)) == sources
     assert all(part in str(error) for part in (path or "the root", *sources, *sources.values()))
 

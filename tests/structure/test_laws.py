@@ -82,11 +82,16 @@ def test_unifying_at_a_path_is_unifying_with_a_structure_that_has_it(sample, pat
 @given(samples(3))
 def test_printing_reads_back(sample):
     (grammar, _), structures = sample
-    for one in with_results(structures):
-        for text in {str(one), one.format(full=True, width=None), one.format(width=12), one.format(full=True, width=1)}:
-            assert grammar.term(text) == one, text
-        copy = pickle.loads(pickle.dumps(one))
-        assert (copy, hash(copy)) == (one, hash(one))
+    for structure in with_results(structures):
+        for text in {
+            str(structure),
+            structure.format(full=True, width=None),
+            structure.format(width=12),
+            structure.format(full=True, width=1),
+        }:
+            assert grammar.term(text) == structure, text
+        copy = pickle.loads(pickle.dumps(structure))
+        assert (copy, hash(copy)) == (structure, hash(structure))
 
 
 @given(samples(3))

@@ -102,7 +102,7 @@ def test_a_cycle_is_not_extracted_where_none_is_allowed(new):
     ],
 )
 def test_the_quick_check(workspace, left, right, compatible, order):
-    a, b = (workspace.types_at(workspace.copy_in(graph(one)), encode_paths([(L,), (R,)])) for one in (left, right))
+    a, b = (workspace.types_at(workspace.copy_in(graph(text)), encode_paths([(L,), (R,)])) for text in (left, right))
     assert (workspace.compatible(a, b), workspace.compare(a, b)) == (compatible, order)
 
 

@@ -74,8 +74,8 @@ def _narrowed(patterns, tags, sorts):
 
 
 def _subsumes(general, specific):
-    bag = [one[:3] for one in specific.sources + specific.conditions]
-    sorts = _narrowed(specific.sources + specific.conditions, {one[2]: one[2] for one in bag}, {})[0]
+    bag = [pattern[:3] for pattern in specific.sources + specific.conditions]
+    sorts = _narrowed(specific.sources + specific.conditions, {relation[2]: relation[2] for relation in bag}, {})[0]
     patterns, split = general.sources + general.conditions, len(specific.sources)
     return any(
         all(n < split for n in chosen[:split]) and not (_narrowed(patterns, tags, sorts) or (0, 1))[1]
@@ -100,7 +100,7 @@ def _standing(match, bag, sorts):
         for one, n in zip(rule.sources, match.taken, strict=True)
         for tag, node in zip(one[1:3], bag[n][1:], strict=True)
     }
-    unified = _narrowed([one for one in rule.sources + rule.targets if one[2] in tags], tags, sorts)
+    unified = _narrowed([pattern for pattern in rule.sources + rule.targets if pattern[2] in tags], tags, sorts)
     if unified is None:
         return False, set(), set()
     ready, undecided = False, set()
@@ -128,7 +128,9 @@ def _hangs_together(members, parts, origins, pieces):
     """Whether one piece has an heir of each member of a part of the input, and all that came of that part alone."""
     heirs = [{piece for own, piece in zip(origins, pieces, strict=True) if member in own} for member in members]
     pure = {piece for own, piece in zip(origins, pieces, strict=True) if {parts[n] for n in own} == {parts[members[0]]}}
-    return not any(heirs) or any(pure <= {piece} and all(piece in one for one in heirs if one) for piece in pieces)
+    return not any(heirs) or any(
+        pure <= {piece} and all(piece in places for places in heirs if places) for piece in pieces
+    )
 
 
 def transfer(passes, bag, sorts, random):
@@ -142,8 +144,8 @@ def transfer(passes, bag, sorts, random):
             matches.sort(key=lambda match: (match.number, random.random()))
             return choose(level, bag, origins, sorts, matches, [], [])
         members = [[n for n, own in enumerate(parts) if own == part] for part in set(parts)]
-        whole = all(_hangs_together(one, parts, origins, _pieces(bag)) for one in members)
-        return [bag_text(bag, sorts)] if whole and not GERMAN & {one[0] for one in bag} else []
+        whole = all(_hangs_together(part, parts, origins, _pieces(bag)) for part in members)
+        return [bag_text(bag, sorts)] if whole and not GERMAN & {relation[0] for relation in bag} else []
 
     def choose(level, bag, origins, sorts, alive, barred, made):
         standing = {match: _standing(match, bag, sorts) for match in alive}
@@ -154,16 +156,20 @@ def transfer(passes, bag, sorts, random):
                 return []
             consumed = {n for match, _ in made for n in match.taken}
             output = [(one, origins[n]) for n, one in enumerate(bag) if n not in consumed]
-            output += [(one, set().union(*(origins[n] for n in match.taken))) for match, new in made for one in new]
+            output += [
+                (relation, set().union(*(origins[n] for n in match.taken))) for match, new in made for relation in new
+            ]
             return begin(level + 1, [one for one, _ in output], [own for _, own in output], sorts)
         waits = [a for a in open_ if any(standing[a][2] & standing[b][1] and not _rivals(a, b) for b in open_)]
         best = [a for a in ready if not any(_rivals(a, b) and _outranks(b.rule, a.rule) for b in ready)]
         choices = [[a] + [b for b in best if b != a and _rivals(a, b)] for a in best]
-        options = next((one for one in choices if not any(_rivals(a, b) for a in one for b in waits)), choices[0])
+        options = next(
+            (choice for choice in choices if not any(_rivals(a, b) for a in choice for b in waits)), choices[0]
+        )
         found = []
         for match in options:
             rule = match.rule
-            tags = {tag: f"{tag}new{next(fresh)}" for one in rule.targets for tag in one[1:3]}
+            tags = {tag: f"{tag}new{next(fresh)}" for pattern in rule.targets for tag in pattern[1:3]}
             for one, n in zip(rule.sources, match.taken, strict=True):
                 tags.update(zip(one[1:3], bag[n][1:], strict=True))
             after, _ = _narrowed(rule.sources + rule.targets, tags, sorts)

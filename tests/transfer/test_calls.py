@@ -231,5 +231,5 @@ def test_why_names_the_call_that_decides_a_condition():
 @pytest.mark.parametrize("keyword", ["if", "unless"])
 def test_the_tools_take_a_call_in_a_condition(keyword):
     grammar = membership_rules(keyword, MEMBERSHIP[1]).grammar
-    assert {one.code for one in grammar.check(rules=True)} == {"no-rule"}
+    assert {finding.code for finding in grammar.check(rules=True)} == {"no-rule"}
     assert "member(…)" in tfs.draw.dot(grammar.rules("sehen")[0])

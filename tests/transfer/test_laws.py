@@ -185,7 +185,7 @@ def test_a_law_serves_its_own_stage_only():
 def test_the_order_of_the_input_does_not_matter():
     rules = Rules(ATTACH + FAST, TYPES)
     parts = [SITES, f"schnell[{OPEN}]", "schnell[PAIRS < < #n, #x >, < #v, #e > >]"]
-    found = [[one.target for one in rules.results(", ".join(order))] for order in itertools.permutations(parts)]
+    found = [[result.target for result in rules.results(", ".join(order))] for order in itertools.permutations(parts)]
     assert {(results[0], frozenset(results), len(results)) for results in found} == {
         (found[0][0], frozenset(found[0]), 3)
     }

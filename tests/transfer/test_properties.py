@@ -23,7 +23,7 @@ def random_rule(random, sources, targets):
         return tuple((p, h, i, random.choice(["stu", "st", "s"]) if tested else sorts[i]) for p, h, i in chosen)
 
     left = relations([1, 1, 1, 2], sources, "hhg", "iij")
-    handles, instances = [one[1] for one in left], [one[2] for one in left]
+    handles, instances = [pattern[1] for pattern in left], [pattern[2] for pattern in left]
     conditions = relations([0, 0, 1], sources, [*handles, "f"], [*instances, "k"], tested=True)
     if any(not set(sorts[i]) & set(sort) for _, _, i, sort in conditions):
         conditions = ()

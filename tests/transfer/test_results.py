@@ -8,7 +8,7 @@ from tests.transfer.toy import Rules
 
 def problems(rules, source):
     assert not list(rules.results(source))
-    return [(one.kind, one.rule) for one in next(rules.results(source, partial=True)).problems]
+    return [(problem.kind, problem.rule) for problem in next(rules.results(source, partial=True)).problems]
 
 
 def test_an_untranslated_relation_is_named_and_the_rest_translated():
@@ -16,7 +16,7 @@ def test_an_untranslated_relation_is_named_and_the_rest_translated():
     (result,) = rules.results("hund, katze", partial=True)
     assert result.target == rules.read("dog, katze")
     assert not result.complete
-    assert [(one.kind, one.predicates) for one in result.problems] == [("untranslated", ("katze",))]
+    assert [(problem.kind, problem.predicates) for problem in result.problems] == [("untranslated", ("katze",))]
 
 
 def test_a_lost_handle_is_reported_with_its_rule():

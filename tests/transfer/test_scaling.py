@@ -53,7 +53,7 @@ ENTANGLED = ("refining", "one instance", "unmet test")
 
 @pytest.mark.parametrize(
     ("ambiguity", "shape", "obstacle"),
-    [one for one in itertools.product(AMBIGUITIES, SHAPES, OBSTACLES) if one != ENTANGLED],
+    [case for case in itertools.product(AMBIGUITIES, SHAPES, OBSTACLES) if case != ENTANGLED],
 )
 def test_an_obstacle_is_not_met_once_for_each_reading_of_the_other_words(ambiguity, shape, obstacle):
     text, words, solvable = OBSTACLES[obstacle]

@@ -58,7 +58,7 @@ class Model:
         self._components = components
         self._variables = range(0)
         self._depths: dict[Name, int] = {}
-        # One code more than there are components: nothing exhausts `top`. Likewise some objects have no language.
+        # A spare code ensures that the components do not exhaust `top`. Likewise, some objects have no language.
         self._component_variables = self._fresh_variables(max(components.values(), default=0) + 2)
         language_variables = self._fresh_variables(len(languages) + 1)
         code = self.algebra.diagrams.code

@@ -19,7 +19,7 @@ from tfs.structure.signature import Signature
 Facts = Iterable[tuple[Any, Any, Any]] | None
 """The two arguments and the result of each solution, or None while too few values are known."""
 
-_MOST_DIGITS = 4000  # as many as the language reads
+_MOST_DIGITS = 4000  # the longest integer that the rule language accepts
 _TOO_LARGE = 10**_MOST_DIGITS
 # A value occupies memory as long as its grammar is loaded, so a long value counts as several steps.
 _BYTES_PER_STEP = 64

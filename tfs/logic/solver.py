@@ -282,7 +282,7 @@ class Solver:
         if self.stuck is None:
             message = f"too little is known to decide {self._show(goal)}"
             self.stuck = Diagnostic(message, goal.position, "give more of its values")
-        for node in goal.nodes:  # any value shows whether the node belongs to the input
+        for node in goal.nodes:  # narrowing reveals whether the node belongs to the input
             mark = workspace.mark()
             workspace.narrow(node, relation.some_value)
             self.undecided.update(workspace.refined_since(self._start))

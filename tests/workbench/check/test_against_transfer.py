@@ -43,5 +43,7 @@ def test_findings_agree_with_transfer(seed):
         results = list(grammar.transfer(f"< a[INST #i & {inst}, ARG1 {arg1}]{beside} >"))
         applied.update(step.rule for result in results for step in result.trace)
         has_gap |= not results and inst in SPECIES and arg1 in SPECIES
-    assert applied.isdisjoint(one.subject for one in findings if one.code in ("never-matches", "outranked")), text
-    assert has_gap == any(one.code in ("gap", "no-rule", "needs-context") for one in findings), text
+    assert applied.isdisjoint(
+        finding.subject for finding in findings if finding.code in ("never-matches", "outranked")
+    ), text
+    assert has_gap == any(finding.code in ("gap", "no-rule", "needs-context") for finding in findings), text

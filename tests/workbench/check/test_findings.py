@@ -199,20 +199,20 @@ SOUND = {
 
 @pytest.mark.parametrize("name", SOUND)
 def test_sound_rules_get_no_finding(name):
-    assert [str(one) for one in tfs.loads(BASE + SOUND[name]).check(rules=True)] == []
+    assert [str(finding) for finding in tfs.loads(BASE + SOUND[name]).check(rules=True)] == []
 
 
 @pytest.mark.parametrize("path", ["examples/mrs/ja-en.tfs", "examples/termin/termin.tfs"])
 def test_the_examples_get_no_warning_in_either_direction(path):
     grammar = tfs.load(path)
     assert grammar.check(rules=True) == []
-    assert {one.severity for one in grammar.check(rules=True, reverse=True)} <= {"note"}
+    assert {finding.severity for finding in grammar.check(rules=True, reverse=True)} <= {"note"}
 
 
 def test_each_direction_has_its_own_findings():
     grammar = tfs.loads(BASE + NOUN + "rule termin <=> date.  rule termin[INST #i] <- slot.")
     assert grammar.check(rules=True) == []
-    found = [(one.code, one.subject) for one in grammar.check(rules=True, reverse=True)]
+    found = [(finding.code, finding.subject) for finding in grammar.check(rules=True, reverse=True)]
     assert found == [("no-rule", "meet"), ("no-rule", "see"), ("singleton-tag", "termin")]
 
 
@@ -223,7 +223,9 @@ def test_predicates_that_share_a_gap_through_their_class_are_one_finding():
 
 def test_predicates_are_found_without_the_names_that_the_engine_knows():
     text = "rel :: [N num].  language de.  num = eins | zwei.  a, b : rel.  language en.  c : rel.\n"
-    assert [one.subject for one in tfs.loads(text + "transfer de <=> en.  rule a -> c.").check(rules=True)] == ["b"]
+    assert [finding.subject for finding in tfs.loads(text + "transfer de <=> en.  rule a -> c.").check(rules=True)] == [
+        "b"
+    ]
 
 
 def test_a_limit_is_reported():
@@ -251,13 +253,13 @@ GAP = "rule termin[INST time]\n    -> date."
     ],
 )
 def test_a_comment_silences_its_own_statement_or_file(rules, left):
-    assert [one.code for one in tfs.loads(BASE + NOUN + rules).check(rules=True)] == left
+    assert [finding.code for finding in tfs.loads(BASE + NOUN + rules).check(rules=True)] == left
 
 
 def test_a_file_does_not_silence_those_that_it_uses(tmp_path):
     (tmp_path / "used.tfs").write_text(BASE + NOUN + GAP, encoding="utf-8")
     (tmp_path / "root.tfs").write_text('use "used".  % tfs: ignore-file gap', encoding="utf-8")
-    assert [one.code for one in tfs.load(tmp_path / "root.tfs").check(rules=True)] == ["gap"]
+    assert [finding.code for finding in tfs.load(tmp_path / "root.tfs").check(rules=True)] == ["gap"]
 
 
 def test_findings_about_rules_come_only_on_request():

@@ -18,7 +18,7 @@ APART = "ARG2 is not the same node as ARG1"
 
 def coverage(rules):
     grammar = tfs.loads(BASE + rules)
-    return grammar, [one for one in grammar.check(rules=True) if one.witness]
+    return grammar, [finding for finding in grammar.check(rules=True) if finding.witness]
 
 
 @pytest.mark.parametrize(

@@ -85,8 +85,11 @@ def test_false_examples_fail_at_their_line(text, message):
 
 def test_the_direction_is_that_of_the_first_transfer():
     text = "example one: groß <=> also tall.  transfer en <=> de.  example two: big -> groß."
-    assert [(one.example.name, one.passed) for one in verdicts(text)] == [("one", True)]
-    assert [(one.example.name, one.passed) for one in verdicts(text, True)] == [("one", False), ("two", True)]
+    assert [(verdict.example.name, verdict.passed) for verdict in verdicts(text)] == [("one", True)]
+    assert [(verdict.example.name, verdict.passed) for verdict in verdicts(text, True)] == [
+        ("one", False),
+        ("two", True),
+    ]
 
 
 def test_an_example_that_is_cut_short_does_not_pass():

@@ -26,14 +26,14 @@ rule einfallen[ARG2 #x] <=> remember[ARG1 #x].
 
 def failures(grammar, seed=0, **options):
     report = check_properties(grammar, seed=seed, max_examples=options.pop("max_examples", 20), **options)
-    return {one.name: one.failure for one in report.outcomes if one.failure}
+    return {outcome.name: outcome.failure for outcome in report.outcomes if outcome.failure}
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_sound_file_passes_and_all_its_rules_fire(seed):
     grammar = tfs.loads(SOUND)
     report = check_properties(grammar, seed=seed, max_examples=20)
-    assert [(one.failure, one.tried > 0) for one in report.outcomes] == [(None, True)] * 4
+    assert [(outcome.failure, outcome.tried > 0) for outcome in report.outcomes] == [(None, True)] * 4
     assert report.fired == {rule.position for rule in grammar.rules()}
 
 

@@ -47,11 +47,11 @@ def g(config):
 def mrs(*relations):
     """A bare predicate gets a variable of its own."""
     said = (one if ":" in one else f"{one} LBL: h{n}0 ARG0: x{n}1" for n, one in enumerate(relations, 1))
-    return f"[ TOP: h0 RELS: < {' '.join(f'[ {one} ]' for one in said)} > ]"
+    return f"[ TOP: h0 RELS: < {' '.join(f'[ {relation} ]' for relation in said)} > ]"
 
 
 def reasons(explanation):
-    attempts = ((decision, one) for decision in explanation.decisions for one in decision.attempts)
+    attempts = ((decision, attempt) for decision in explanation.decisions for attempt in decision.attempts)
     return {(decision.relations[0], one.rule.name): one.reasons[0] for decision, one in attempts}
 
 
@@ -112,7 +112,7 @@ def test_every_branch_is_blocked(g):
     why = g.why(mrs("kat", "slaapsofa"))
     (reason,) = why.failure.reasons
     assert (reason.kind, reason.rule.line, reason.predicates) == ("blocked", 12, ("nl:slaapsofa",))
-    assert [one.rule.name for one in why.decisions] == ["one"]
+    assert [decision.rule.name for decision in why.decisions] == ["one"]
     assert g.why(mrs("slaapsofa", "bril"), rule="plural").accounts[0].verdicts[0].reasons[0].rule.name == "no-sofa"
 
 
@@ -154,6 +154,6 @@ def test_a_transfer_is_drawn_and_reported_even_if_a_rule_takes_nothing(config, g
 def test_relations_of_a_tdl_grammar_go_by_their_predicates():
     english = tfs.load(EXAMPLES / "tdl/config.tdl")
     source = mrs("_cat_n_1", "_fly_n_1")
-    assert [one.relations[0] for one in english.why(source).decisions] == ["_cat_n_1", "_fly_n_1"]
+    assert [decision.relations[0] for decision in english.why(source).decisions] == ["_cat_n_1", "_fly_n_1"]
     lacking, surplus = english.why(source, expect=mrs("_cat_n_1", "_mouse_n_1")).failure.reasons
     assert (lacking.predicates, surplus.predicates) == (("_mouse_n_1",), ("_fly_n_1",))

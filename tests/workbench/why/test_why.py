@@ -22,7 +22,9 @@ def why(rules, source, **options):
 
 
 def attempt(explanation, name="r"):
-    return next(one for decision in explanation.decisions for one in decision.attempts if one.rule.name == name)
+    return next(
+        attempt for decision in explanation.decisions for attempt in decision.attempts if attempt.rule.name == name
+    )
 
 
 @pytest.mark.parametrize(
@@ -95,7 +97,7 @@ def test_a_law_names_the_rule_that_demanded_it():
 
 def test_a_relation_keeps_its_near_misses_through_the_stages():
     (decision,) = why(["rule r: a, b -> x.", "stage late.", "rule s: a, c -> y."], "< a >").decisions
-    assert [(one.rule.name, one.rule.stage) for one in decision.attempts] == [("r", None), ("s", "late")]
+    assert [(attempt.rule.name, attempt.rule.stage) for attempt in decision.attempts] == [("r", None), ("s", "late")]
 
 
 def test_a_lost_handle_names_its_rule():
@@ -122,8 +124,11 @@ def test_an_expectation_picks_its_result_or_names_the_rule_that_would_give_it():
     rules = ["rule a[INST human] -> x.", "rule a[INST human] -> y.", "rule r: a -> z."]
     assert why(rules, "< a >", expect="< y >").result == "< y[INST human] >"
     account = why(rules, "< a >", expect="< z >").accounts[0]
-    assert [(one.kind, one.predicates) for one in account.failure.reasons] == [("missing", ("z",)), ("surplus", ("x",))]
-    assert [(one.rule.name, one.reasons[0].kind) for one in account.verdicts] == [("r", "less-specific")]
+    assert [(reason.kind, reason.predicates) for reason in account.failure.reasons] == [
+        ("missing", ("z",)),
+        ("surplus", ("x",)),
+    ]
+    assert [(verdict.rule.name, verdict.reasons[0].kind) for verdict in account.verdicts] == [("r", "less-specific")]
     (reason,) = why(rules, "< a >", expect="< x[INST time] >").failure.reasons
     assert (reason.path, reason.types) == (("INST",), ("time", "human"))
 
@@ -185,7 +190,11 @@ def test_the_command_goes_on_after_a_bad_input_and_has_an_exit_status():
 
     outcome = run("--json", stdin="< hund >.\n< nothing >.\n< gähnt\n>.\n")
     records = [json.loads(line) for line in outcome.stdout.splitlines()]
-    assert [(one["results"], one["step"]) for one in records] == [(["< dog >"], None), ([], None), ([], "transfer")]
+    assert [(record["results"], record["step"]) for record in records] == [
+        (["< dog >"], None),
+        ([], None),
+        ([], "transfer"),
+    ]
     assert outcome.exit_code == 1
     assert run(stdin="Hund bellt\nKatze bellt\n").stdout.count("result: ") == 2
     assert run("--from", "en", "dog barks", "-v").exit_code == 0

@@ -345,7 +345,7 @@ def transfer(
                 for result in search.results(source):
                     for warning in result.warnings:
                         logging.getLogger("tfs.transfer").warning("warning: %s", warning)
-                    if not found:  # most callers want only this one, and should not pay for the comparison
+                    if not found:  # most callers want only the best result, so it is recorded afterwards
                         found = True
                         yield result
                         seen.add(result.target)

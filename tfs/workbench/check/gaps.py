@@ -161,7 +161,7 @@ class _GapSearch:
         pieces = self._first_few(filter(self._can_arise, dict.fromkeys(left)))
         for cover, piece in product(with_unless, pieces):
             for exception in cover.rule.exceptions:
-                # Other rules may name one by one the predicates that a class stands for here.
+                # If the `unless` names a class, other rules may cover its predicates one by one.
                 pairs = product(exception.predicates, named)
                 is_class = any(a != b and self._workspace.type_subsumes(a, b) for a, b in pairs)
                 text = None if is_class or not exception.relations else self._beside(cover, exception, piece)

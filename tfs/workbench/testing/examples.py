@@ -166,7 +166,7 @@ class _ExampleRun:
         lines = [f"expected: {_shown(self._expected)}"] if self._claim in ("best", "also") and not self._tags else []
         if output is not None:
             lines.append(f"found:    {_shown(output.value)}")
-            with contextlib.suppress(Error):  # the failure is shown without them
+            with contextlib.suppress(Error):  # if the tags cannot be followed, leave them out
                 if self._tags and not isinstance(output.value, str):
                     self._follow_tags(output.value)
             for followed in self._followed.get(output.value, [])[:1]:

@@ -96,7 +96,7 @@ class PropertyChecker:
             verdicts[ROUND_TRIP] = next(filter(None, (self._round_trip(source, trip) for trip in trips)), None)
         if any(verdicts.values()) and confirm is not None and not confirm(source):
             verdicts = {}
-        if len(results) < self._most and len(source) > 1:  # this holds of ill-formed input too
+        if len(results) < self._most and len(source) > 1:  # order must not matter even for ill-formed input
             verdicts[ORDER] = next(self._order_effects(source, results), None)
         return verdicts
 

@@ -57,7 +57,7 @@ class OrderedTranscript:
         self._ordered_rules, self._search, self._limits = ordered_rules, search, limits
         self._sorts, self._states = ordered_rules.cascade.sorts, last.history()
         self.notes: list[str] = []
-        # A rule that drops a role rebuilds relations that it did not match, so each is followed by its place.
+        # A rule that drops a role also rebuilds unmatched relations, so relations are tracked by their position.
         self._histories: list[dict[int, Member]] = []
         """For each relation, its form at each step of the derivation at which it exists."""
         present: list[dict[int, Member]] = []
@@ -124,7 +124,7 @@ class OrderedTranscript:
     def producers(self, predicate: str) -> list[OrderedRule]:
         """Return the rules that produce a predicate and come nearest to matching."""
         numbers = self._ordered_rules.mentioning(predicate)
-        for member in self._all_relations:  # these may have it from their type
+        for member in self._all_relations:  # a rule may inherit the predicate from its type
             numbers.update(
                 self._ordered_rules.cascade.index.candidates(member.predicate, member.constant)[: self._limits.attempts]
             )
@@ -168,7 +168,9 @@ class OrderedTranscript:
         member, maker = history[min(history)], self._states[min(history)].rule
         numbers = {*index.candidates(member.predicate, member.constant), *index.needing(member)}
         ranked = self._ordered_rules.nearest_first(numbers, self._all_relations)
-        if len(ranked) > self._limits.attempts and not is_due:  # a quantifier is in every rule for two nouns
+        if (
+            len(ranked) > self._limits.attempts and not is_due
+        ):  # a quantifier, for example, occurs in thousands of rules
             ranked = [(lacking, number) for lacking, number in ranked if not lacking]
         if len(ranked) > self._limits.attempts:
             name, most = self._names[relation], self._limits.attempts
