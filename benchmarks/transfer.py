@@ -68,7 +68,7 @@ def grammar(rules: int) -> tfs.Grammar:
     fields = range(rules // RULES_PER_FIELD - 1)  # the function words have as many rules as a field
     parts = {"german": GERMAN, "english": ENGLISH, "rules": RULES}
     loaded = tfs.loads(BASE.format(**{key: "".join(part.format(n=n) for n in fields) for key, part in parts.items()}))
-    assert len(loaded.internal.rule_set) == rules
+    assert loaded.counts()["rules"] == rules
     return loaded
 
 

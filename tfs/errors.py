@@ -77,6 +77,9 @@ class Position:
     def __repr__(self) -> str:
         return f"<Position {self}>"
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Position, (self.source, self.offset)  # quicker than the default, and a grammar has many positions
+
 
 def _printable(text: str) -> str:
     return "".join(char if char.isprintable() else " " for char in text)
@@ -272,9 +275,10 @@ class Report:
         self.errors = 0
         """Counts repeated and suppressed errors too, so that a caller can tell whether a step was clean."""
 
-    def add(self, diagnostic: Diagnostic) -> None:
-        self._diagnostics[diagnostic] = None
-        self.errors += diagnostic.severity == "error"
+    def add(self, *diagnostics: Diagnostic) -> None:
+        for diagnostic in diagnostics:
+            self._diagnostics[diagnostic] = None
+            self.errors += diagnostic.severity == "error"
 
     def error(self, message: str, position: Position, hint: str | None = None) -> None:
         self.add(Diagnostic(message, position, hint))
@@ -291,9 +295,9 @@ class Report:
         chosen = [one for one in self._diagnostics if one.severity in severities]
         return sorted(chosen, key=lambda one: (one.position.file, one.position.offset) if one.position else ("", 0))
 
-    def stop_on_errors(self) -> None:
+    def stop_on_errors(self, kind: type[ReadError] = GrammarError) -> None:
         if self.errors:
-            raise GrammarError(*self.found("error"))
+            raise kind(*self.found("error"))
 
 
 def suggestion(name: str, known: Iterable[str]) -> str | None:

@@ -10,11 +10,11 @@ import pytest
 from click.testing import CliRunner
 
 import tfs
+from tfs.cache import folder as cache
 from tfs.cli import main
-from tfs.language import compiler
+from tfs.language import compiler, parser
 from tfs.limits import collector_paused
 from tfs.load import notations
-from tfs.text import cache
 
 RULES = (
     'use "types".  language de.  büro : noun.  language en.  office : noun.  transfer de <=> en.  rule büro <=> office.'
@@ -98,7 +98,8 @@ def test_old_entries_make_room(compilations, tmp_path, monkeypatch):
 def test_an_entry_that_is_too_large_pushes_out_nothing(compilations, tmp_path, monkeypatch):
     translated()
     [first] = entries(tmp_path)
-    monkeypatch.setattr(cache, "_LARGEST_FOLDER", 100)
+    monkeypatch.setattr(cache, "_LARGEST_FOLDER", first.stat().st_size + 100)
+    (tmp_path / "types.tfs").write_text("num = sg | pl.  noun :: [NUM num].  % " + "long " * 300)
     translated(limits=tfs.Limits(steps=5000))
     assert entries(tmp_path) == [first]
 
@@ -191,15 +192,41 @@ def test_nothing_is_kept_or_read_beside_a_grammar(compilations, tmp_path, monkey
 def test_the_folder_is_the_users_own(tmp_path, monkeypatch):
     monkeypatch.delenv("TFS_CACHE_DIR", raising=False)
     monkeypatch.setattr("platformdirs.user_cache_dir", lambda name, appauthor: str(tmp_path / name))
-    assert cache.folder() == tmp_path / "tfs"
+    assert cache.location() == tmp_path / "tfs"
 
 
-def test_tables_are_made_once_and_again_if_damaged(compilations, tmp_path):
-    assert [cache.tables("some", lambda made=made: made) for made in (b"one", b"two", b"six")] == [b"one"] * 3
-    [path] = tmp_path.glob("cache/*.tables")
-    path.write_bytes(path.read_bytes().replace(b"one", b"owl"))
-    assert cache.tables("some", lambda: b"ten") == b"ten"
-    assert cache.tables("other", lambda: b"new") == b"new"
+def test_an_edit_parses_only_the_edited_file_again(compilations, tmp_path, monkeypatch):
+    padding = "% a long comment\n" * 200
+    (tmp_path / "rules.tfs").write_text(RULES + ' use "more".', encoding="utf-8")
+    (tmp_path / "types.tfs").write_text(padding + "num = sg | pl.  noun :: [NUM num].")
+    (tmp_path / "more.tfs").write_text(padding + "a < top.")
+    translated()
+    parsed, parse_file = [], parser.parse_file
+    monkeypatch.setattr(parser, "parse_file", lambda source: parsed.append(source.name) or parse_file(source))
+    (tmp_path / "more.tfs").write_text(padding + "b < top.")
+    assert translated() == "< office[NUM pl] >"
+    assert parsed == ["rules.tfs", "more.tfs"]
+    for path in tmp_path.glob("cache/*.statements"):
+        path.write_bytes(path.read_bytes().replace(b"noun", b"nown"))
+    (tmp_path / "more.tfs").write_text(padding + "c < top.")
+    assert translated() == "< office[NUM pl] >"
+
+
+def test_cached_statements_serve_each_language_and_each_copy_of_a_file(compilations, tmp_path):
+    for name in ("core", "copy"):
+        (tmp_path / f"{name}.tfs").write_text("% a long comment\n" * 200 + "thing < top.\nf() := missing.")
+    (tmp_path / "two.tfs").write_text('use "core" in de.  use "core" in en.  use "copy".')
+    for _ in range(2):
+        with pytest.raises(tfs.GrammarError) as raised:
+            tfs.load("two.tfs")
+        assert {str(fault.position) for fault in raised.value.diagnostics} == {"core.tfs:202:8", "copy.tfs:202:8"}
+
+
+def test_the_files_of_another_release_are_not_read(compilations, tmp_path):
+    (tmp_path / "cache").mkdir(mode=0o700)
+    for suffix in ("grammar", "tables"):
+        (tmp_path / "cache" / f"{'0' * 64}.{suffix}").write_bytes(b"written by another release")
+    assert translated() == translated() == "< office[NUM pl] >"
 
 
 @pytest.mark.parametrize("name", sorted(set(main.commands) - {"lsp"}))

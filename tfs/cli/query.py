@@ -15,7 +15,7 @@ from tfs.errors import Error, Source
 from tfs.limits import Growth, Limits
 from tfs.load.grammar import Grammar
 from tfs.logic.solver import Event
-from tfs.text.names import tidy
+from tfs.text.decoding import tidy
 
 # Printing a solution takes far longer than finding it, so `--all` allows less growth than a query does.
 _CHARACTERS_PER_SOLUTION = 20

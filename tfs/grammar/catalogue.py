@@ -1,4 +1,4 @@
-"""The entries and rules of a grammar by name, for people to look at."""
+"""Looks up the lexical entries and rules of a grammar by name, for `tfs show`, `tfs draw` and editors."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ _KINDS = {"phrase": "phrase rule", "lexical": "lexical rule", "start": "start sy
 
 
 class Listing(NamedTuple):
-    """An entry, one of its forms or a start symbol as its sign; a rule as the list of its mother and daughters."""
+    """An entry, a word form or a start symbol as its sign, or a rule as the list of its mother and daughters."""
 
     label: str
     position: Position | None
@@ -26,59 +26,63 @@ class Listing(NamedTuple):
 
 
 class Catalogue:
-    """What several languages share, and the alternatives of one statement, count once."""
+    """A statement counts once, even if it has several alternatives or belongs to several languages."""
 
     def __init__(self, grammars: Iterable[LanguageGrammar]) -> None:
         self._grammars = list(grammars)
 
-    def _entries(self) -> Iterator[tuple[LanguageGrammar, ParadigmLexicon, Entry]]:
+    def _entries(self) -> Iterator[tuple[ParadigmLexicon, int, Entry]]:
         for grammar in self._grammars:
-            if isinstance(words := grammar.lexicon, ParadigmLexicon):
-                yield from ((grammar, words, entry) for entry in words.entries if entry.position is not None)
+            if isinstance(lexicon := grammar.lexicon, ParadigmLexicon):
+                yield from ((lexicon, number, entry) for number, entry in enumerate(lexicon.entries) if entry.position)
 
-    def _rules(self) -> Iterator[tuple[LanguageGrammar, Production]]:
+    def _rules(self) -> Iterator[Production]:
         for grammar in self._grammars:
-            yield from ((grammar, rule) for rule in (*grammar.phrase_rules, *grammar.lexical_rules, *grammar.starts))
+            yield from (*grammar.phrase_rules, *grammar.lexical_rules, *grammar.starts)
 
     def count_entries(self) -> int:
         return len({entry.position for _, _, entry in self._entries()})
 
     def count_rules(self) -> int:
-        return len({rule.position for _, rule in self._rules() if rule.kind != "start"})
+        return len({rule.position for rule in self._rules() if rule.kind != "start"})
 
     def names(self) -> set[str]:
-        return {entry.name for _, _, entry in self._entries()} | {rule.name for _, rule in self._rules()}
+        return {entry.name for _, _, entry in self._entries()} | {rule.name for rule in self._rules()}
 
     def named(self, name: str) -> list[Listing]:
-        """The entries of a name, each followed by its forms, and then the rules."""
-        found: list[Listing] = []
-        for grammar, words, entry in self._entries():
+        """Return the entries called `name`, each followed by its forms, and then the rules."""
+        found: list[tuple[str, Entry | Production]] = []
+        for lexicon, number, entry in self._entries():
             if entry.name == name:
-                found += _with_forms(grammar.signature, words, entry)
-        for grammar, rule in self._rules():
+                found += _with_forms(lexicon, number, entry)
+        for rule in self._rules():
             if rule.name == name:
-                label = f"{_KINDS[rule.kind]} {spell(name)}" + (": mother and daughters" * bool(rule.parts.daughters))
-                structure = _structure(grammar.signature, rule.graph, rule.parts.mother, *rule.parts.daughters)
-                found.append(Listing(label, rule.position, structure))
-        return list(dict.fromkeys(found))
+                found.append(
+                    (f"{_KINDS[rule.kind]} {spell(name)}" + ": mother and daughters" * bool(rule.parts.daughters), rule)
+                )
+        listings = (
+            Listing(label, item.position, _structure(self._grammars[0].signature, item)) for label, item in found
+        )
+        return list(dict.fromkeys(listings))
 
 
-def _with_forms(signature: Signature, words: ParadigmLexicon, entry: Entry) -> Iterator[Listing]:
-    spelling = f", spelt {quote(entry.pattern.text)}" if entry.pattern else ""
-    label = f"{'guess' if entry.is_guess else 'word'} {spell(entry.name)}{spelling}"
-    yield Listing(label, entry.position, _structure(signature, entry.graph, entry.parts.mother))
-    for number, form in enumerate(() if entry.pattern else entry.forms):
-        if (production := words.production(entry, number)) is not None:
+def _with_forms(lexicon: ParadigmLexicon, number: int, entry: Entry) -> Iterator[tuple[str, Entry | Production]]:
+    label = f"{'guess' if entry.is_guess else 'word'} {spell(entry.name)}"
+    if entry.pattern:
+        yield f"{label}, spelt {quote(entry.pattern.text)}", entry
+        return
+    yield label, entry
+    for form_number, form in enumerate(entry.forms):
+        if (production := lexicon.production(number, form_number)) is not None:
             rank = f", weight {form.weight:g}" if form.weight else ""
             rank += ("" if form.generated else ", parse-only") + ("" if form.parsed else ", generate-only")
-            sign = _structure(signature, production.graph, production.parts.mother)
-            yield Listing(f"form {quote(form.spelling)} of {spell(entry.name)}{rank}", entry.position, sign)
+            yield f"form {quote(form.spelling)} of {spell(entry.name)}{rank}", production
 
 
-def _structure(signature: Signature, graph: bytes, *offsets: int) -> FeatureStructure:
+def _structure(signature: Signature, item: Entry | Production) -> FeatureStructure:
     with signature.workspace() as workspace:
-        base = workspace.copy_in(graph)
-        nodes = [base + offset for offset in offsets]
-        found = workspace.extract(nodes[0] if len(nodes) == 1 else make_list(workspace, nodes))
-    assert found is not None  # the whole graph has no forbidden cycle
-    return FeatureStructure(signature, found)
+        parts = item.parts.at(workspace.copy_in(item.graph))
+        is_rule = isinstance(item, Production) and parts.daughters
+        graph = workspace.extract(make_list(workspace, [parts.mother, *parts.daughters]) if is_rule else parts.mother)
+    assert graph is not None  # the whole graph has no forbidden cycle
+    return FeatureStructure(signature, graph)

@@ -2,90 +2,66 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from tfs.errors import Diagnostic, GrammarError, Position, Report, suggestion
 from tfs.hierarchy.axioms import BUILT_IN, INTEGER, STRING, TOP, Axiom, Expression, Formula, Name
 from tfs.hierarchy.boolean import BooleanHierarchy
 from tfs.language import syntax
 from tfs.language.program import Context, Program
-from tfs.language.type_expressions import is_shallow
+from tfs.language.terms import is_shallow
 from tfs.limits import Limits
 
 
-def _names_in(term: syntax.Term) -> Iterator[syntax.Named]:
-    todo = [term]
-    while todo:
-        term = todo.pop()
-        if isinstance(term, syntax.Named):
-            yield term
-        elif isinstance(term, syntax.Compound):
-            todo += reversed(term.operands)
-
-
 class Axioms:
-    """The names that a program declares, and what it says of them."""
+    """The `names` and `languages` that a program declares, and the axioms about those names."""
 
     def __init__(self, program: Program, report: Report) -> None:
         self._report = report
         self.languages = list(dict.fromkeys(statement.name for statement, _ in program.each(syntax.Language)))
-        self._take_languages_of_transfers(program)
-        declaring = [
-            ([*statement.left, *statement.right] if isinstance(statement, syntax.Axiom) else [statement.type], context)
-            for statement, context in program.statements
-            if isinstance(statement, syntax.Axiom | syntax.Constraint)
-        ]
-        mentions = [(named, context) for terms, context in declaring for term in terms for named in _names_in(term)]
-        self._shared = {name.text for name in BUILT_IN}
-        self._shared.update(
-            named.text for named, context in mentions if context.language is None and named.language is None
-        )
+        self._add_languages_of_transfers(program)
+        mentions: list[tuple[syntax.Named, Context]] = []
+        for statement, context in program.statements:
+            if isinstance(statement, syntax.Axiom):
+                mentions += [(named, context) for named in syntax.names_in(statement.left + statement.right)]
+            elif isinstance(statement, syntax.Constraint):
+                mentions += [(named, context) for named in syntax.names_in([statement.type])]
+        self._shared = {name.text for name in BUILT_IN} | _outside_languages(mentions)
         predicates = self._predicates_of_words(program)
-        mentions += [
-            (term, context) for axiom, context in predicates for term in axiom.left if isinstance(term, syntax.Named)
-        ]
-        self._shared.update(
-            named.text for named, context in mentions if context.language is None and named.language is None
-        )
+        words = [(named, context) for axiom, context in predicates for named in syntax.names_in(axiom.left)]
+        self._shared |= _outside_languages(words)
         self.names: dict[Name, Position | None] = dict.fromkeys(BUILT_IN)
-        for named, context in mentions:
+        for named, context in mentions + words:
             if named.language is not None and named.language not in self.languages:
                 hint = suggestion(named.language, self.languages)
                 report.error(f"unknown language {named.language}", context.source.at(named.at), hint)
-            elif named.text != "top":
-                name = self._name(named, context)
-                if name not in self.names:
-                    self.names[name] = context.source.at(named.at)
-        statements = [*program.each(syntax.Axiom), *predicates]
-        self._axioms = [one for statement, context in statements for one in self._read(statement, context)]
+            elif named.text != "top" and (name := self._name(named, context)) not in self.names:
+                self.names[name] = context.source.at(named.at)
+        statements = program.each(syntax.Axiom) + predicates
+        self._axioms = [axiom for statement, context in statements for axiom in self._read(statement, context)]
 
     def _predicates_of_words(self, program: Program) -> list[tuple[syntax.Axiom, Context]]:
-        """`word name : class` says `name : class`, unless the name is shared. Its class must be declared elsewhere."""
-        declared = {
-            named.text
-            for axiom, _ in program.each(syntax.Axiom)
-            for term in (*axiom.left, *axiom.right)
-            for named in _names_in(term)
-        }
-        found = []
+        """Return the axiom `name : class` for each `word name : class` whose name is not shared.
+
+        Such an axiom does not declare the class, so it is left out unless another axiom does.
+        """
+        if not program.each(syntax.Entry):
+            return []
+        terms = (term for axiom, _ in program.each(syntax.Axiom) for term in axiom.left + axiom.right)
+        declared, found = {named.text for named in syntax.names_in(terms)} | self._shared, []
         for entry, context in program.each(syntax.Entry):
-            if (
-                entry.of_class is None
-                or entry.name == "top"
-                or (context.language is not None and entry.name in self._shared)
-            ):
+            if entry.of_class is None or entry.name == "top" or (context.language and entry.name in self._shared):
                 continue
-            if all(named.text in declared or named.text in self._shared for named in _names_in(entry.of_class)):
-                found.append(
-                    (syntax.Axiom(":", [syntax.Named(entry.name, None, entry.at)], [entry.of_class], entry.at), context)
-                )
+            if all(named.text in declared for named in syntax.names_in([entry.of_class])):
+                predicate = syntax.Named(entry.name, None, entry.at)
+                found.append((syntax.Axiom(":", [predicate], [entry.of_class], entry.at), context))
         return found
 
-    def members(self) -> frozenset[Name]:
-        """The names that are declared with `:`."""
-        return frozenset(one.whole for one in self._axioms if one.kind == "member" and isinstance(one.whole, Name))
+    def members(self) -> list[Name]:
+        """Return the names that are declared with `:`."""
+        return [axiom.whole for axiom in self._axioms if axiom.kind == "member" and isinstance(axiom.whole, Name)]
 
-    def _take_languages_of_transfers(self, program: Program) -> None:
+    def _add_languages_of_transfers(self, program: Program) -> None:
         """A language may have no types of its own, but more often such a name is misspelt."""
         declared = list(self.languages)
         for transfer, context in program.each(syntax.Transfer):
@@ -111,11 +87,10 @@ class Axioms:
         terms, report, position = [*statement.left, *statement.right], self._report, context.source.at(statement.at)
         if not all(is_shallow(term, context.source, report) for term in terms):
             return []
-        mentions = [named for term in terms for named in _names_in(term)]
-        if any(named.text != "top" and self._name(named, context) not in self.names for named in mentions):
-            return []  # the class of a word, in another language; reading the word reports it
-        if any(named.language is not None and named.language not in self.languages for named in mentions):
-            return []
+        for named in syntax.names_in(terms):  # an unknown language or class is reported elsewhere
+            is_declared = named.text == "top" or self._name(named, context) in self.names
+            if not is_declared or (named.language is not None and named.language not in self.languages):
+                return []
         left = [self._expression(term, context) for term in statement.left]
         right = tuple(self._expression(term, context) for term in statement.right)
         language = context.language
@@ -147,3 +122,7 @@ class Axioms:
             return BooleanHierarchy(self.names | dict.fromkeys(internal), self._axioms, self.languages, limits.diagram)
         except GrammarError as error:
             raise GrammarError(*self._report.found("error"), *error.diagnostics) from None
+
+
+def _outside_languages(mentions: Sequence[tuple[syntax.Named, Context]]) -> set[str]:
+    return {named.text for named, context in mentions if context.language is None and named.language is None}

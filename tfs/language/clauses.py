@@ -1,4 +1,4 @@
-"""Clauses and delay declarations into relations."""
+"""Compiles clauses (`name(...) := ...`) and `delay` statements into the relations that the solver calls."""
 
 from __future__ import annotations
 
@@ -7,25 +7,55 @@ from collections.abc import Sequence
 
 import attrs
 
-from tfs.errors import LimitError, NotFoundError, Position, Report
+from tfs.errors import NotFoundError, Position, Report
 from tfs.language import syntax
 from tfs.language.program import Context, Program
 from tfs.language.templates import Definitions
-from tfs.language.terms import TermReader, forbid
+from tfs.language.terms import TermReader, build_all, build_copies
 from tfs.logic.builtins import builtins
 from tfs.logic.clauses import SUBSUMES, Clause, Key, Relation, make_clause
-from tfs.structure.description import CALL, NEW, WITH, Builder, ClashError, Description, Tags
+from tfs.structure.description import CALL, NEW, Builder, Description
 from tfs.structure.explain import diagnose
 from tfs.structure.signature import Signature
 from tfs.text.names import spell
 
 
-def read_relations(
+def compile_relations(
     program: Program, signature: Signature, definitions: Definitions, report: Report
 ) -> dict[Key, Relation]:
-    """Compile every clause, once for each of its alternatives."""
-    compiler = _Compiler(signature, definitions, report)
-    triggers: dict[Key, list[Clause]] = defaultdict(list)
+    """Return the built-in relations and those of the program. A clause is compiled once for each alternative."""
+
+    def compile_clause(
+        head: Sequence[syntax.Term],
+        body: syntax.Term,
+        context: Context,
+        position: Position,
+        subject: str,
+        is_delay: bool,
+    ) -> list[Clause]:
+        def read() -> list[Description]:
+            descriptions = [reader.describe(term, context.languages) for term in [*head, *reader.conjuncts(body)]]
+            if is_delay:
+                for description in descriptions:
+                    reader.forbid(description, CALL, "a delay cannot call a relation")
+            return descriptions
+
+        def build(copy: Sequence[Description], builder: Builder) -> Clause | None:
+            return make_clause(builder.workspace, build_all(copy, builder)[: len(head)], builder.calls, position)
+
+        reader = TermReader(signature, definitions, context.source, report, unfold_alternatives=False)
+        copies = reader.faultless_copies(read, position)
+        clauses = build_copies(signature, copies, build)
+        if copies and not clauses:
+            fault = diagnose(
+                signature, lambda builder: build(copies[0], builder), f"{subject} can never hold: ", position
+            )
+            # A call that fails is no mistake of form, although unfolding the call shows the failure early.
+            has_calls = any(step[0] == NEW for description in copies[0] for step in description.steps)
+            report.add(attrs.evolve(fault, severity="warning", code="dead-clause") if has_calls else fault)
+        return clauses
+
+    delays: dict[Key, list[Clause]] = defaultdict(list)
     for delay, context in program.each(syntax.Delay):
         key, position = (delay.name, len(delay.arguments)), context.source.at(delay.at)
         try:
@@ -36,75 +66,17 @@ def read_relations(
         if key not in definitions.clauses:
             report.error(f"{spell(delay.name)} is built in, and can have no delay", position)
         head = [*delay.arguments, delay.result or syntax.Tag(None, delay.at)]
-        until = compiler.compile(head, delay.until, context, position, f"the delay of {spell(delay.name)}", False)
+        until = compile_clause(head, delay.until, context, position, f"the delay of {spell(delay.name)}", True)
         for delayed in definitions.delayed_by(delay, context):
-            triggers[delayed] += until
+            delays[delayed] += until
     relations = builtins(signature)
-    for key, written in definitions.clauses.items():
+    for key, statements in definitions.clauses.items():
         clauses = []
-        for clause, context in written:
+        for clause, context in statements:
             position = context.source.at(clause.at)
             if key == SUBSUMES:
                 report.error("subsumes is built in, and can have no clauses", position)
-            where = syntax.Conditions([clause.where], clause.at)
-            head, subject = [*clause.arguments, clause.result], f"this clause of {spell(clause.name)}"
-            clauses += compiler.compile(head, where, context, position, subject, True)
-        relations[key] = Relation(signature, key, clauses, triggers[key])
+            head, body = [*clause.arguments, clause.result], syntax.Conditions([clause.where], clause.at)
+            clauses += compile_clause(head, body, context, position, f"this clause of {spell(clause.name)}", False)
+        relations[key] = Relation(signature, key, clauses, delays[key])
     return relations
-
-
-@attrs.frozen
-class _Compiler:
-    signature: Signature
-    definitions: Definitions
-    report: Report
-
-    def compile(
-        self,
-        head: Sequence[syntax.Term],
-        body: syntax.Term,
-        context: Context,
-        position: Position,
-        subject: str,
-        calls: bool,
-    ) -> list[Clause]:
-        report, errors = self.report, self.report.errors
-        reader = TermReader(self.signature, self.definitions, context.source, report, unfold_alternatives=False)
-        try:
-            copies = list(
-                reader.copies(
-                    lambda: [reader.describe(term, context.reading) for term in [*head, *reader.conjuncts(body)]]
-                )
-            )
-        except LimitError as error:
-            report.error(str(error), position)
-            return []
-        for description in (description for copy in copies for description in copy):
-            forbid(description, WITH, "`with` can stand only in a rule", report)
-            if not calls:
-                forbid(description, CALL, "a delay cannot call a relation", report)
-        if errors != report.errors:
-            return []
-        clauses = [clause for copy in copies if (clause := self._build(copy, len(head), position)) is not None]
-        if not clauses:
-            found = diagnose(
-                self.signature, lambda builder: _build_all(builder, copies[0]), f"{subject} can never hold: ", position
-            )
-            # A call that fails is no mistake of form, though unfolding shows it early.
-            has_calls = any(step[0] == NEW for description in copies[0] for step in description.steps)
-            report.add(attrs.evolve(found, severity="warning", code="dead-clause") if has_calls else found)
-        return clauses
-
-    def _build(self, descriptions: Sequence[Description], arity: int, position: Position) -> Clause | None:
-        with self.signature.workspace() as workspace:
-            builder = Builder(workspace)
-            try:
-                nodes = _build_all(builder, descriptions)
-            except ClashError:
-                return None
-            return make_clause(workspace, nodes[:arity], builder.calls, position)
-
-
-def _build_all(builder: Builder, descriptions: Sequence[Description]) -> list[int]:
-    tags: Tags = {}
-    return [builder.build(description, tags) for description in descriptions]

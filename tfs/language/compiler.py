@@ -1,23 +1,34 @@
-"""From files to a grammar, in stages: syntax, types, constraints, rules."""
+"""Compiles the files of a `.tfs` grammar, in stages. Each stage has a module of its own.
+
+| Module        | Statements                  | Result                                  |
+|---------------|-----------------------------|-----------------------------------------|
+| `program`     | `use`                       | the syntax trees of all files           |
+| `axioms`      | `<`, `:`, `=` and `|`       | the type hierarchy                      |
+| `constraints` | `::`                        | the features and the type constraints   |
+| `clauses`     | `:=` and `delay`            | the relations                           |
+| `rules`       | `rule` and `law`            | the transfer rules                      |
+| `signs`       | `word`, `phrase` and others | the words and rules of each language    |
+"""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from tfs.cache.lazy_table import LazyTable
 from tfs.errors import Diagnostic, GrammarError, LimitError, Report
 from tfs.grammar.interface import LanguageGrammar
 from tfs.hierarchy.axioms import Name
-from tfs.language import rules
 from tfs.language.adapters import DeclaredMrsCodec
 from tfs.language.axioms import Axioms
-from tfs.language.clauses import read_relations
+from tfs.language.clauses import compile_relations
 from tfs.language.constraints import declare_features
 from tfs.language.examples import Example, read_examples
 from tfs.language.misspellings import likely_misspellings
 from tfs.language.program import Program, TdlTypeReader
 from tfs.language.reading import Reader
-from tfs.language.signs import read_syntaxes
+from tfs.language.rules import compile_rules
+from tfs.language.signs import compile_languages
 from tfs.language.templates import Definitions
 from tfs.structure.consistency import check_constraints
 from tfs.structure.signature import Signature
@@ -27,32 +38,32 @@ from tfs.transfer.mint.rule_set import RuleSet
 
 
 class CompiledProgram(NamedTuple):
-    """What the cache keeps of a `.tfs` grammar."""
+    """A compiled `.tfs` grammar, as the cache stores it."""
 
     files: Files
     reader: Reader
     rule_set: RuleSet
-    syntaxes: Mapping[str | None, LanguageGrammar]
+    languages: Mapping[str | None, LanguageGrammar]
     warnings: list[Diagnostic]
-    members: frozenset[Name]
-    examples: tuple[Example, ...]
+    members: Sequence[Name]
+    """The types that are declared with `:`."""
+    examples: Sequence[Example]
 
     def lint(self) -> list[Diagnostic]:
-        return self.warnings + likely_misspellings(self.files, self.reader.signature.hierarchy, self.members)
+        return self.warnings + likely_misspellings(self.files, self.reader.signature.hierarchy, set(self.members))
 
 
-def compile_program(files: Files, read_tdl: TdlTypeReader | None = None) -> CompiledProgram:
-    """Raises `GrammarError` with the faults of every stage that the earlier faults let run."""
+def compile_program(files: Files, read_tdl: TdlTypeReader | None = None, use_cache: bool = False) -> CompiledProgram:
+    """Compile a grammar. Raise `GrammarError` with the faults of every stage that the earlier faults let run."""
     report = Report()
     try:
-        return _compile(Program(files, report, read_tdl), report)
+        return _compile(Program(files, report, read_tdl, use_cache), report)
     except LimitError as error:
         raise GrammarError(*report.found("error"), Diagnostic(str(error), files.sources[0].at(0))) from error
 
 
 def _compile(program: Program, report: Report) -> CompiledProgram:
-    files, limits = program.files, program.files.limits
-    axioms = Axioms(program, report)
+    axioms, limits = Axioms(program, report), program.files.limits
     notation = Notation({name.text for name in axioms.names})
     signature = Signature(axioms.hierarchy(notation.names, limits), limits)
     definitions = Definitions(program)
@@ -60,11 +71,12 @@ def _compile(program: Program, report: Report) -> CompiledProgram:
     notation.declare(signature)
     signature.declare_constraints(declarations)
     check_constraints(signature, report)
-    reader = Reader(signature, definitions, read_relations(program, signature, definitions, report))
-    rule_set = rules.read_rules(program, reader, notation, report)
-    syntaxes = read_syntaxes(program, reader, report)
+    reader = Reader(signature, definitions, compile_relations(program, signature, definitions, report))
+    rule_set = compile_rules(program, reader, notation, report)
+    languages = compile_languages(program, reader, report)
     report.stop_on_errors()
     signature.mrs_codec = DeclaredMrsCodec(rule_set)
+    members, examples = LazyTable(axioms.members(), 10_000), LazyTable(read_examples(program), 1000)
     return CompiledProgram(
-        files, reader, rule_set, syntaxes, report.found("warning", "note"), axioms.members(), read_examples(program)
+        program.files, reader, rule_set, languages, report.found("warning", "note"), members, examples
     )

@@ -10,9 +10,8 @@ from tfs.hierarchy.base import BOTTOM, TOP
 from tfs.language import syntax
 from tfs.language.program import Context, Program
 from tfs.language.templates import Definitions
-from tfs.language.terms import TermReader, forbid
-from tfs.language.type_expressions import read_type
-from tfs.structure.description import ARC, CALL, TYPE, WITH, Description
+from tfs.language.terms import TermReader, read_type
+from tfs.structure.description import ARC, TYPE, Description
 from tfs.structure.lists import REST
 from tfs.structure.signature import Signature
 
@@ -37,19 +36,21 @@ def declare_features(
 ) -> dict[int, list[Description]]:
     """Declare the program's features in the signature, and return what each type says of its nodes."""
     hierarchy = signature.hierarchy
-    bearers: dict[str, list[int]] = {"first": [hierarchy.cons], "rest": [hierarchy.cons]}
+    introducers: dict[str, list[int]] = {"first": [hierarchy.cons], "rest": [hierarchy.cons]}
     constrained = []
     for statement, context in program.each(syntax.Constraint):
         type_ = _constrained_type(statement, context, signature, report)
         if type_ is not None:
             constrained.append((type_, statement, context))
-        for part in _conjuncts(statement.body, definitions, context.reading):
-            for pair in part.pairs if isinstance(part, syntax.Matrix) else ():
+        for part in _conjuncts(statement.body, definitions, context.languages):
+            if not isinstance(part, syntax.Matrix):
+                continue
+            for pair in part.pairs:
                 if type_ is None:
                     report.lost_names.add(pair.path[0].text)
                 else:
-                    bearers.setdefault(pair.path[0].text, []).append(type_)
-    for name, types in bearers.items():
+                    introducers.setdefault(pair.path[0].text, []).append(type_)
+    for name, types in introducers.items():
         signature.declare_feature(name, hierarchy.join(*types))
 
     declarations: dict[int, list[Description]] = defaultdict(list)
@@ -60,15 +61,12 @@ def declare_features(
     for type_, statement, context in constrained:
         errors = report.errors
         reader = TermReader(signature, definitions, context.source, report, "a constraint")
-        description = reader.describe(statement.body, context.reading)
-        forbid(description, CALL, "a constraint can use templates, but no other relation", report)
-        forbid(description, WITH, "`with` can stand only in a rule", report)
+        description = reader.describe(statement.body, context.languages)
         for kind, node, what, _, offset in description.steps:
             if kind == TYPE and node == 0 and signature.meet_code(type_, what) >> 1 != type_:
                 name, other = signature.describe(type_), signature.describe(what)
-                report.error(
-                    f"a constraint cannot make {name} a {other}", context.source.at(offset), f"write {name} < {other}."
-                )
+                hint = f"write {name} < {other}."
+                report.error(f"a constraint cannot make {name} a {other}", context.source.at(offset), hint)
         if errors == report.errors:
             declarations[type_].append(description)
     return dict(declarations)
@@ -78,7 +76,7 @@ def _constrained_type(
     statement: syntax.Constraint, context: Context, signature: Signature, report: Report
 ) -> int | None:
     hierarchy, position, errors = signature.hierarchy, context.source.at(statement.at), report.errors
-    type_ = read_type(hierarchy, statement.type, context.reading, context.source, report)
+    type_ = read_type(hierarchy, statement.type, context.languages, context.source, report)
     if context.language is not None:
         type_ = hierarchy.meet(type_, hierarchy.languages[context.language])
     if errors != report.errors:

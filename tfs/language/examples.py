@@ -24,13 +24,15 @@ class Example:
     context: dict[str, str]
 
 
-def read_examples(program: Program) -> tuple[Example, ...]:
+def read_examples(program: Program) -> list[Example]:
     """The examples in reading order. One with `<=>` gives two."""
     found = []
-    for one, context in program.each(syntax.Example):
-        position, pair = context.source.at(one.at), context.pair
-        if one.arrow != "<-":
-            found.append(Example(one.name, position, pair, False, one.left, one.right, one.context))
-        if one.arrow != "->":
-            found.append(Example(one.name, position, pair and pair[::-1], True, one.right, one.left, one.context))
-    return tuple(found)
+    for example, context in program.each(syntax.Example):
+        position, pair = context.source.at(example.at), context.pair
+        if example.arrow != "<-":
+            found.append(Example(example.name, position, pair, False, example.left, example.right, example.context))
+        if example.arrow != "->":
+            found.append(
+                Example(example.name, position, pair and pair[::-1], True, example.right, example.left, example.context)
+            )
+    return found

@@ -9,24 +9,27 @@ from tfs.errors import Diagnostic
 from tfs.hierarchy.axioms import Name
 from tfs.hierarchy.base import Hierarchy
 from tfs.text.files import Files, is_tdl
-from tfs.text.names import NAME, fold
+from tfs.text.names import fold
+from tfs.text.tokens import COMMENT, NAME, QUOTED_NAME, STRING
 
 # Shorter names are one letter apart by chance too often.
 _SHORTEST = 4
-_WORDS = re.compile(rf'"(?:[^"\\\n]|\\.)*"|%[^\n]*|#{NAME}|`((?:[^`\\\n]|\\.)+)`|({NAME})')
+_NAMES = re.compile(f"{STRING}|{COMMENT}|#{NAME}|({QUOTED_NAME}|{NAME})")
 
 
-def likely_misspellings(files: Files, hierarchy: Hierarchy, members: frozenset[Name]) -> list[Diagnostic]:
+def likely_misspellings(files: Files, hierarchy: Hierarchy, members: set[Name]) -> list[Diagnostic]:
     """A warning for each name that occurs once and is one slip of the hand away from another in its language.
 
     Members are left out: each word of a lexicon is named once, and many words are alike.
     """
-    counts = Counter(fold(quoted or plain) for source in files.sources for quoted, plain in _WORDS.findall(source.text))
+    counts = Counter(fold(name.strip("`")) for source in files.sources for name in _NAMES.findall(source.text))
     suspects = [name for name in hierarchy.positions if counts[name.text] == 1 and name not in members]
-    # In TDL a misspelt name is an error.
+    # TDL needs no such warning, since a misspelt name is an error there.
     suspects = [name for name in suspects if not is_tdl(hierarchy.positions[name].source)]
+    if not suspects:
+        return []
     neighbours: dict[str, list[Name]] = defaultdict(list)
-    for name in hierarchy.positions if suspects else ():
+    for name in hierarchy.positions:
         for key in _keys(name.text):
             neighbours[key].append(name)
     found = []
@@ -36,7 +39,7 @@ def likely_misspellings(files: Files, hierarchy: Hierarchy, members: frozenset[N
             for key in sorted(_keys(name.text))
             for other in neighbours[key]
             if other.language in (None, name.language)
-            and _is_slip(name.text, other.text)
+            and _is_typo(name.text, other.text)
             and not _are_siblings(name, other, hierarchy)
         ]
         if close:
@@ -52,7 +55,7 @@ def _keys(text: str) -> set[str]:
     return {text, *(text[:n] + text[n + 1 :] for n in range(len(text)))} if len(text) >= _SHORTEST else set()
 
 
-def _is_slip(a: str, b: str) -> bool:
+def _is_typo(a: str, b: str) -> bool:
     """One letter added, dropped or replaced, or two swapped. Names that differ in digits form a series instead."""
     start = next((n for n, (x, y) in enumerate(zip(a, b, strict=False)) if x != y), min(len(a), len(b)))
     x, y = a[start:], b[start:]

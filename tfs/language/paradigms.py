@@ -1,27 +1,39 @@
-"""Paradigms: from the spelling of a lemma to its forms."""
+"""Expands inflectional paradigms: from the spelling of a lemma to its word forms.
+
+    paradigm noun("{stem}y") = "{stem}y": [NUM sg], "{stem}ies": [NUM pl].
+    paradigm noun("{stem}") = "{stem}": [NUM sg], "{stem}s": [NUM pl].
+    word mouse = sign as noun but "mice": [NUM pl].
+
+A table lists cells. A cell is a form, or a call of a paradigm, and its term constrains each form that it gives. A call
+takes the first statement of the paradigm whose patterns match the stems. A form after `but` replaces the forms whose
+terms its own term subsumes. Only spellings are computed here; the lexicon builds a form's sign on first use.
+"""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import partial
+from typing import NamedTuple
 
-from tfs.errors import Position, Report, suggestion
-from tfs.grammar.lexicon.entries import Form, fill_in
+import attrs
+
+from tfs.errors import Report, suggestion
+from tfs.grammar.lexicon.entries import Form
 from tfs.grammar.lexicon.patterns import Binding, Pattern
 from tfs.language import syntax
 from tfs.language.program import Context, Program
 from tfs.language.reading import Reader
-from tfs.language.terms import TermReader, forbid
-from tfs.structure.description import WITH, Builder, ClashError, Description
-from tfs.structure.explain import diagnose
+from tfs.language.terms import build_copies
+from tfs.structure.description import TYPE, Builder, Description
+from tfs.structure.kernel import ATOM
+from tfs.structure.signature import Signature
 from tfs.text.names import quote, spell
 
-_DEEPEST_PARADIGM = 30
+_DEEPEST_CALL = 30
 
 
 def read_pattern(text: syntax.Value, context: Context, report: Report, within_token: bool = False) -> Pattern:
-    """The pattern in a string. After an error, which is reported, one without variables."""
+    """Return the pattern in a string. If the string is faulty, report that and return a pattern without variables."""
     try:
         return Pattern(str(text.value), within_token)
     except ValueError as error:
@@ -30,10 +42,157 @@ def read_pattern(text: syntax.Value, context: Context, report: Report, within_to
 
 
 def check_variables(pattern: Pattern, known: Binding, text: syntax.Value, context: Context, report: Report) -> bool:
-    """Whether each variable of a pattern that is to be filled has a value. Reports those that have none."""
+    """Report each variable of a pattern that `known` has no value for. Return whether all variables have values."""
     for name in pattern.variables.keys() - known.keys():
         report.error(f"the variable {{{name}}} has no value here", context.source.at(text.at), suggestion(name, known))
     return pattern.variables.keys() <= known.keys()
+
+
+def fill_in(signature: Signature, description: Description, binding: Binding) -> Description:
+    """Put the values of variables into the strings of a description. Return the same object if nothing changes."""
+    steps = list(description.steps)
+    for number, (kind, node, what, other, offset) in enumerate(steps):
+        if kind == TYPE and what >= ATOM and isinstance(text := signature.value_of(what), str) and "{" in text:
+            for name, value in binding.items():
+                text = text.replace(f"{{{name}}}", str(value))
+            steps[number] = kind, node, signature.atom(text), other, offset
+    return description if tuple(steps) == description.steps else attrs.evolve(description, steps=tuple(steps))
+
+
+class _Cell(NamedTuple):
+    """A cell with its strings as patterns, and with each alternative of its term."""
+
+    syntax: syntax.Cell
+    patterns: list[Pattern]
+    terms: list[Description]
+    has_variables: bool
+    """Whether a string in the term mentions a variable."""
+
+
+class _Table(NamedTuple):
+    cells: list[_Cell]
+    exceptions: list[_Cell]
+    context: Context
+
+
+class Paradigms:
+    """The `paradigm` statements of a program. Faults go to the report."""
+
+    def __init__(self, program: Program, reader: Reader, report: Report) -> None:
+        self._reader, self._signature, self._report = reader, reader.signature, report
+        self._statements: dict[tuple[str | None, str], list[tuple[list[Pattern], _Table]]] = defaultdict(list)
+        self._replacements: dict[object, bool] = {}
+        for statement, context in program.each(syntax.Paradigm):
+            patterns = [read_pattern(text, context, report) for text in statement.patterns]
+            variables = {name: "" for pattern in patterns for name in pattern.variables}
+            table = self._table(statement.table, variables, context)
+            earlier = self._statements[context.language, statement.name]
+            if earlier and len(earlier[0][0]) != len(patterns):
+                message = f"the paradigm {spell(statement.name)} has {len(earlier[0][0])} stems in its first statement"
+                report.error(message, context.source.at(statement.at))
+            else:
+                earlier.append((patterns, table))
+
+    def forms_of_word(self, word: syntax.Entry, lemma: str, context: Context) -> list[Form]:
+        """Return the forms of a `word` statement. A word without a table has only its lemma."""
+        forms, binding = [Form(lemma)], {"spelling": lemma}
+        if word.table is not None:
+            try:
+                forms = self._forms(self._table(word.table, binding, context), lemma, binding, 0)
+            except RecursionError:
+                self._report.error("the paradigms of this word call each other without end", context.source.at(word.at))
+        return forms if word.rank == syntax.Rank() else _constrained(forms, [()], word.rank)
+
+    def _table(self, table: syntax.Table, variables: Binding, context: Context) -> _Table:
+        cells = [self._read_cell(cell, variables, context) for cell in (*table.cells, *table.exceptions)]
+        return _Table(cells[: len(table.cells)], cells[len(table.cells) :], context)
+
+    def _read_cell(self, cell: syntax.Cell, variables: Binding, context: Context) -> _Cell:
+        report, signature, patterns = self._report, self._signature, []
+        for text in cell.strings:
+            pattern = read_pattern(text, context, report)
+            patterns.append(pattern if check_variables(pattern, variables, text, context, report) else Pattern("?"))
+        if (term := cell.term) is None:
+            return _Cell(cell, patterns, [], False)
+        reader, position = self._reader.terms_in(context.source, report), context.source.at(cell.at)
+        terms = reader.faultless_copies(lambda: reader.describe(term, context.languages), position)
+        # A form whose term clashes with its word is left out in silence, so a term that fits no word is reported.
+        build_copies(signature, [[term] for term in terms], _unified, (report, "this cell", position))
+        return _Cell(cell, patterns, terms, any(fill_in(signature, term, variables) is not term for term in terms))
+
+    def _forms(self, table: _Table, lemma: str, binding: Binding, depth: int) -> list[Form]:
+        forms: list[Form] = []
+        for cell in table.cells:
+            forms += self._forms_of_cell(cell, lemma, binding, table.context, depth)
+        if not table.exceptions:
+            return forms
+        new = [
+            form
+            for cell in table.exceptions
+            for form in self._forms_of_cell(cell, lemma, binding, table.context, depth)
+        ]
+        return [form for form in forms if not any(self._replaces(exception, form) for exception in new)] + new
+
+    def _forms_of_cell(self, cell: _Cell, lemma: str, binding: Binding, context: Context, depth: int) -> list[Form]:
+        written, stems = cell.syntax, [pattern.fill(binding) for pattern in cell.patterns]
+        terms = [fill_in(self._signature, term, binding) for term in cell.terms] if cell.has_variables else cell.terms
+        if written.paradigm is not None:
+            forms = self._call(written.paradigm, [lemma, *stems], context, written.at, depth)
+        elif stems[0].strip():
+            forms = [Form(stems[0])]
+        else:
+            self._report.error(f"this cell gives {quote(lemma)} an empty form", context.source.at(written.at))
+            return []
+        if written.term is None and written.rank == syntax.Rank():
+            return forms
+        return _constrained(forms, [(term,) for term in terms] if written.term else [()], written.rank)
+
+    def _call(self, name: str, stems: Sequence[str], context: Context, at: int, depth: int) -> list[Form]:
+        """Return the forms that a paradigm gives. `stems` starts with the lemma, which a call may replace."""
+        statements = self._statements.get((context.language, name)) or self._statements.get((None, name))
+        if not statements:
+            known = {other for language, other in self._statements if language in (None, context.language)}
+            if name not in self._report.lost_names:
+                self._report.error(f"unknown paradigm {spell(name)}", context.source.at(at), suggestion(name, known))
+            return []
+        if depth > _DEEPEST_CALL:
+            raise RecursionError
+        arity = len(statements[0][0])
+        if len(stems) in (arity, arity + 1):
+            stems = stems[-arity:]
+            for patterns, table in statements:
+                if (binding := _match(patterns, stems)) is not None:
+                    return self._forms(table, stems[0], binding, depth + 1)
+            message = f"no statement of the paradigm {spell(name)} fits {', '.join(map(quote, stems))}"
+        else:
+            message = f"the paradigm {spell(name)} takes {arity - 1} stems after the lemma, not {len(stems) - 1}"
+        self._report.error(message, context.source.at(at))
+        return []
+
+    def _replaces(self, exception: Form, form: Form) -> bool:
+        """Tell whether the terms of a form after `but` subsume those of a regular form."""
+        key = exception.terms, form.terms
+        if key not in self._replacements:
+            graphs = build_copies(self._signature, key, _unified)
+            with self._signature.workspace() as workspace:
+                self._replacements[key] = len(graphs) == 2 and workspace.mismatch(*graphs) < 0
+        return self._replacements[key]
+
+
+def _unified(terms: Sequence[Description], builder: Builder) -> bytes | None:
+    root = builder.workspace.create(0)
+    for term in terms:
+        builder.build(term, {}, root)
+    return builder.workspace.extract(root)
+
+
+def _constrained(forms: list[Form], alternatives: list[tuple[Description, ...]], rank: syntax.Rank) -> list[Form]:
+    """Add each alternative of a term to each form, and also a `weight`, `parse-only` or `generate-only`."""
+    return [
+        Form(spelling, terms + added, weight + rank.weight, generated and rank.generated, parsed and rank.parsed)
+        for spelling, terms, weight, generated, parsed in forms
+        for added in alternatives
+    ]
 
 
 def _match(patterns: Sequence[Pattern], stems: Sequence[str]) -> Binding | None:
@@ -43,123 +202,3 @@ def _match(patterns: Sequence[Pattern], stems: Sequence[str]) -> Binding | None:
             return None
         binding |= found
     return binding
-
-
-class Paradigms:
-    """The first statement of a paradigm whose patterns fit gives the forms."""
-
-    def __init__(self, program: Program, reader: Reader, report: Report) -> None:
-        self._reader, self._report = reader, report
-        self._statements: dict[tuple[str | None, str], list[tuple[syntax.Paradigm, list[Pattern], Context]]] = (
-            defaultdict(list)
-        )
-        self._patterns: dict[int, Pattern] = {}
-        self._terms: dict[int, list[Description]] = {}
-        self._replaces: dict[tuple[object, ...], bool] = {}
-        for statement, context in program.each(syntax.Paradigm):
-            patterns = [read_pattern(text, context, report) for text in statement.patterns]
-            others = self._statements[context.language, statement.name]
-            if others and len(others[0][1]) != len(patterns):
-                message = f"the paradigm {spell(statement.name)} has {len(others[0][1])} stems in its first statement"
-                report.error(message, context.source.at(statement.at))
-            else:
-                others.append((statement, patterns, context))
-            known = {name: "" for pattern in patterns for name in pattern.variables}
-            for cell in (*statement.table.cells, *statement.table.exceptions):
-                self._describe(cell, context)
-                for text in cell.strings:
-                    self._fill(text, known, context)
-
-    def forms(self, table: syntax.Table, lemma: str, binding: Binding, context: Context, depth: int = 0) -> list[Form]:
-        """The forms of a table. Each one after `but` replaces those whose cells it subsumes."""
-        forms = [form for cell in table.cells for form in self._cell(cell, lemma, binding, context, depth)]
-        exceptions = [form for cell in table.exceptions for form in self._cell(cell, lemma, binding, context, depth)]
-        if exceptions:
-            forms = [form for form in forms if not any(self._subsumes(other, form) for other in exceptions)]
-        return forms + exceptions
-
-    def _cell(self, cell: syntax.Cell, lemma: str, binding: Binding, context: Context, depth: int) -> list[Form]:
-        stems = [self._fill(text, binding, context) for text in cell.strings]
-        if cell.paradigm is not None:
-            forms = self._call(cell, [lemma, *stems], context, depth)
-        elif stems[0].strip():
-            forms = [Form(stems[0])]
-        else:
-            self._report.error(f"this gives {quote(lemma)} an empty form", context.source.at(cell.at))
-            return []
-        if cell.term is None and cell.rank == syntax.Rank():
-            return forms
-        terms = [((one, binding),) for one in self._describe(cell, context)] if cell.term else [()]
-        ranked = [form.ranked(cell.rank.weight, cell.rank.generated, cell.rank.parsed) for form in forms]
-        return [form._replace(terms=form.terms + term) for form in ranked for term in terms]
-
-    def _fill(self, text: syntax.Value, binding: Binding, context: Context) -> str:
-        pattern = self._patterns.get(id(text))
-        if pattern is None:
-            pattern = self._patterns[id(text)] = read_pattern(text, context, self._report)
-        try:
-            return pattern.fill(binding)
-        except KeyError:
-            check_variables(pattern, binding, text, context, self._report)
-            return "?"
-
-    def _call(self, cell: syntax.Cell, stems: Sequence[str], context: Context, depth: int) -> list[Form]:
-        """The lemma is the first stem, unless the call gives them all."""
-        name, position, report = cell.paradigm or "", context.source.at(cell.at), self._report
-        statements = self._statements.get((context.language, name)) or self._statements.get((None, name))
-        if not statements:
-            known = {other for language, other in self._statements if language in (None, context.language)}
-            if name not in report.lost_names:
-                report.error(f"unknown paradigm {spell(name)}", position, suggestion(name, known))
-            return []
-        arity = len(statements[0][1])
-        if len(stems) not in (arity, arity + 1):
-            report.error(
-                f"the paradigm {spell(name)} takes {arity - 1} stems after the lemma, not {len(stems) - 1}", position
-            )
-            return []
-        if depth > _DEEPEST_PARADIGM:
-            raise RecursionError(position)
-        stems = stems[-arity:]
-        for statement, patterns, own in statements:
-            if (binding := _match(patterns, stems)) is not None:
-                return self.forms(statement.table, stems[0], binding, own, depth + 1)
-        report.error(f"no statement of the paradigm {spell(name)} fits {', '.join(map(quote, stems))}", position)
-        return []
-
-    def _describe(self, cell: syntax.Cell, context: Context) -> list[Description]:
-        term = cell.term
-        if term is not None and id(cell) not in self._terms:
-            errors = self._report.errors
-            reader = TermReader(self._reader.signature, self._reader.definitions, context.source, self._report)
-            self._terms[id(cell)] = list(reader.copies(lambda: reader.describe(term, context.reading)))
-            for description in self._terms[id(cell)]:
-                forbid(description, WITH, "`with` can stand only in a transfer rule", self._report)
-            if errors == self._report.errors:
-                self._check(self._terms[id(cell)], context.source.at(cell.at))
-        return self._terms.get(id(cell), [])
-
-    def _check(self, copies: Sequence[Description], position: Position) -> None:
-        """A form whose term clashes is left out in silence, so a term that fits no word at all must be reported."""
-        if copies and all(self._graph(Form("", ((one, {}),))) is None for one in copies):
-            build = partial(Builder.build, description=copies[0], tags={})
-            self._report.add(diagnose(self._reader.signature, build, "this cell contradicts itself: ", position))
-
-    def _subsumes(self, general: Form, specific: Form) -> bool:
-        key = (*(one for one, _ in general.terms), None, *(one for one, _ in specific.terms))
-        if key not in self._replaces:
-            a, b = self._graph(general), self._graph(specific)
-            with self._reader.signature.workspace() as workspace:
-                self._replaces[key] = a is not None and b is not None and workspace.mismatch(a, b) < 0
-        return self._replaces[key]
-
-    def _graph(self, form: Form) -> bytes | None:
-        signature = self._reader.signature
-        with signature.workspace() as workspace:
-            root = workspace.create(0)
-            try:
-                for description, binding in form.terms:
-                    Builder(workspace).build(fill_in(signature, description, binding), {}, root)
-            except ClashError:
-                return None
-            return workspace.extract(root)

@@ -1,25 +1,32 @@
-"""All statements of a grammar in reading order, each with the file, language and stage that it stands in."""
+"""Reads the statements of all files of a grammar into one list, and notes the context in which each stands.
+
+A `use` statement stands for the statements of its file. A file is read at its first `use`, and once more for each
+language that a `use ... in LANGUAGE` names. The parsed statements of a large file are cached under the file's text,
+so that an edit of one file does not parse the others again.
+"""
 
 from __future__ import annotations
 
+import pickle
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from typing import TypeVar
+from typing import Any, NamedTuple, TypeVar
 
-from attrs import evolve, frozen
-
+from tfs.cache import folder
 from tfs.errors import LimitError, NotFoundError, ReadError, Report, Source
 from tfs.language import syntax
 from tfs.text.files import Files, is_tdl
 from tfs.text.sizes import check_nesting
 
-S = TypeVar("S")
+Kind = TypeVar("Kind")
 TdlTypeReader = Callable[[Files, Sequence[int]], list[tuple[syntax.Statement, Source]]]
 """Translates the types of some TDL files, given by their numbers, into `.tfs` statements."""
 
+_CHARACTERS_WORTH_CACHING = 2000
 
-@frozen
-class Context:
-    """What the statements before one have set."""
+
+class Context(NamedTuple):
+    """The file of a statement, and what the `language`, `transfer` and `stage` statements before it have set."""
 
     source: Source
     language: str | None = None
@@ -29,61 +36,79 @@ class Context:
     stage_language: str | None = None
 
     @property
-    def reading(self) -> list[str]:
-        """The languages that names outside rules are read in."""
+    def languages(self) -> list[str]:
+        """The languages in which names are looked up outside transfer rules."""
         return [self.language] if self.language else []
+
+    def after(self, statement: syntax.Statement) -> Context:
+        """Return the context that holds from `statement` on."""
+        if isinstance(statement, syntax.Language):
+            return self._replace(language=statement.name)
+        if isinstance(statement, syntax.Transfer):
+            return Context(self.source, pair=(statement.left.text, statement.right.text))
+        if isinstance(statement, syntax.Stage):
+            return self._replace(
+                stage=statement.name, stage_language=statement.language.text if statement.language else None
+            )
+        return self
 
 
 class Program:
-    """Reads the root file and every file that it uses, at the first `use`.
+    """The `statements` of the root file and of all files that it uses, in reading order. Faults go to the report."""
 
-    A file is read once, and once more for each language that a `use ... in LANGUAGE` names.
-    """
-
-    def __init__(self, files: Files, report: Report, read_tdl: TdlTypeReader | None) -> None:
-        self.files = files
+    def __init__(self, files: Files, report: Report, read_tdl: TdlTypeReader | None, use_cache: bool) -> None:
+        self.files, self._report, self._use_cache = files, report, use_cache
         self.statements: list[tuple[syntax.Statement, Context]] = []
-        self._report = report
         read: set[tuple[int, str | None]] = {(0, None)}
-        tdl: list[int] = []
+        tdl_files: list[int] = []
         stack = [(0, self._parse(0), Context(files.sources[0]))]
         while stack:
             number, statements, context = stack.pop()
             for statement in statements:
-                context = _after(statement, context)
+                context = context.after(statement)
                 self.statements.append((statement, context))
                 if not isinstance(statement, syntax.Use):
                     continue
                 used = self._follow(number, statement)
-                if used is not None and (used, statement.language) not in read:
-                    read.add((used, statement.language))
-                    if is_tdl(files.sources[used]):
-                        tdl.append(used)
-                        continue
-                    inside = evolve(context, source=files.sources[used], language=statement.language)
-                    if statement.language is not None:
-                        self.statements.append((syntax.Language(statement.language, statement.at), context))
-                    stack += [(number, statements, context), (used, self._parse(used), inside)]
-                    break
-        if tdl and read_tdl:
-            self.statements[:0] = [(statement, Context(source)) for statement, source in read_tdl(files, tdl)]
+                if used is None or (used, statement.language) in read:
+                    continue
+                read.add((used, statement.language))
+                if is_tdl(files.sources[used]):
+                    tdl_files.append(used)
+                    continue
+                if statement.language is not None:
+                    self.statements.append((syntax.Language(statement.language, statement.at), context))
+                inside = context._replace(source=files.sources[used], language=statement.language)
+                stack += [(number, statements, context), (used, self._parse(used), inside)]
+                break
+        if tdl_files and read_tdl:
+            self.statements[:0] = [(statement, Context(source)) for statement, source in read_tdl(files, tdl_files)]
+        self._by_kind: dict[type, list[Any]] = defaultdict(list)
+        for pair in self.statements:
+            self._by_kind[type(pair[0])].append(pair)
 
-    def each(self, kind: type[S]) -> Iterator[tuple[S, Context]]:
-        """The statements of one kind."""
-        return ((statement, context) for statement, context in self.statements if isinstance(statement, kind))
+    def each(self, kind: type[Kind]) -> list[tuple[Kind, Context]]:
+        """Return the statements of one kind, each with its context."""
+        return self._by_kind[kind]
 
     def _parse(self, number: int) -> Iterator[syntax.Statement]:
         from tfs.language.parser import escape_warnings, parse_file  # a grammar from the cache does without Lark
 
-        check_nesting(self.files.sources[number], self.files.limits)
-        parsed = parse_file(self.files.sources[number])
-        self._report.lost_names |= parsed.lost_names
-        self._report.lost_file |= "use" in parsed.lost_names
-        for diagnostic in (*parsed.errors, *escape_warnings(self.files.sources[number])):
-            self._report.add(diagnostic)
-        return iter(parsed.statements)
+        source = self.files.sources[number]
+        check_nesting(source, self.files.limits)
+        # The root file is left out, since it is mostly short, or else the only file and so the one that was edited.
+        is_cached = self._use_cache and number > 0 and len(source.text) >= _CHARACTERS_WORTH_CACHING
+        stored = folder.read(source.text, ".statements") if is_cached else None
+        file: syntax.File = parse_file(source) if stored is None else pickle.loads(stored)
+        if is_cached and stored is None and not file.errors and source.text not in self.files.unsaved.values():
+            folder.write(source.text, ".statements", lambda: pickle.dumps(file))
+        self._report.lost_names |= file.lost_names
+        self._report.lost_file |= "use" in file.lost_names
+        self._report.add(*file.errors, *escape_warnings(source))
+        return iter(file.statements)
 
     def _follow(self, user: int, use: syntax.Use) -> int | None:
+        """Return the number of the file that a `use` statement in the file `user` names, or None after an error."""
         try:
             return self.files.used(user, use.file)
         except NotFoundError as error:
@@ -91,19 +116,6 @@ class Program:
         except LimitError as error:
             self._report.error(str(error), self.files.sources[user].at(use.at))
         except ReadError as error:
-            for diagnostic in error.diagnostics:
-                self._report.add(diagnostic)
+            self._report.add(*error.diagnostics)
         self._report.lost_file = True
         return None
-
-
-def _after(statement: syntax.Statement, context: Context) -> Context:
-    if isinstance(statement, syntax.Language):
-        return evolve(context, language=statement.name)
-    if isinstance(statement, syntax.Transfer):
-        return Context(context.source, pair=(statement.left.text, statement.right.text))
-    if isinstance(statement, syntax.Stage):
-        return evolve(
-            context, stage=statement.name, stage_language=statement.language.text if statement.language else None
-        )
-    return context

@@ -1,4 +1,4 @@
-"""Single terms, representations and queries, read under a finished grammar."""
+"""Reads single types, terms, representations and queries under a compiled grammar."""
 
 from __future__ import annotations
 
@@ -11,68 +11,47 @@ from tfs.errors import Diagnostic, LimitError, ReadError, Report, Source
 from tfs.hierarchy.base import ANY_LANGUAGE
 from tfs.language import syntax
 from tfs.language.templates import Definitions
-from tfs.language.terms import TermReader, forbid
-from tfs.language.type_expressions import read_type
+from tfs.language.terms import TermReader, build_all, build_copies, read_type
 from tfs.limits import Budget, Growth, Limits
 from tfs.logic.clauses import Key, Relation
 from tfs.logic.solver import Event, Solver
 from tfs.semantics.representation import Representation
-from tfs.structure.description import CALL, WITH, Builder, ClashError, Description
+from tfs.structure.description import Builder, ClashError, Description
 from tfs.structure.explain import Origin, diagnose
 from tfs.structure.signature import Signature
 from tfs.structure.structure import FeatureStructure
 from tfs.text.sizes import check_nesting, check_relations
 
 _BYTES_PER_SOLUTION = 4000
-
-
-def _parse(source: Source, limits: Limits) -> syntax.Term:
-    from tfs.language.parser import parse_term  # a grammar from the cache does without Lark until it reads a term
-
-    check_nesting(source, limits)
-    return parse_term(source)
-
-
-def _stop_on_errors(report: Report) -> None:
-    if report.errors:
-        raise ReadError(*report.found("error"))
-
-
-def _build_one(description: Description, builder: Builder) -> int:
-    return builder.build(description, {})
-
-
-def _counted(solutions: Iterator[FeatureStructure], limits: Limits) -> Iterator[FeatureStructure]:
-    growth = Growth(limits, _BYTES_PER_SOLUTION)
-    for count, solution in enumerate(solutions, 1):
-        if count > limits.solutions:
-            raise LimitError("solutions", limits.solutions, "the query has too many solutions")
-        growth.add(len(solution.graph))
-        yield solution
+_Tracer = Callable[[Event], object] | None
 
 
 @frozen
 class Reader:
-    """Each method raises `ReadError` for a faulty text."""
+    """The types, templates and relations of a grammar. The methods raise `ReadError` for a faulty text."""
 
     signature: Signature
     definitions: Definitions
     relations: Mapping[Key, Relation]
 
+    def terms_in(self, source: Source, report: Report) -> TermReader:
+        """Return a reader for the terms of one statement."""
+        return TermReader(self.signature, self.definitions, source, report)
+
     def type(self, source: Source) -> int:
-        """The type that a text denotes, which may be empty."""
+        """Return the type that a text denotes, which may be empty."""
         term, report = _parse(source, self.signature.limits), Report()
         if not term.depth:
             raise ReadError(Diagnostic("expected a type expression", source.at(term.at)))
         type_ = read_type(self.signature.hierarchy, term, (), source, report)
-        _stop_on_errors(report)
+        report.stop_on_errors(ReadError)
         return type_
 
     def term(self, source: Source) -> FeatureStructure:
         return self._build(_parse(source, self.signature.limits), source)
 
     def representation(self, source: Source, language: str | None = None) -> Representation:
-        """A name that several languages have is read in `language`."""
+        """Read a list of relations. A name that several languages declare is read in `language`."""
         term = _parse(source, self.signature.limits)
         if not isinstance(term, syntax.List) or term.tail is not None:
             hint = "write it as < relation[...], relation[...] >"
@@ -84,43 +63,28 @@ class Reader:
         return self.bag(term, source, language)
 
     def bag(self, term: syntax.List, source: Source, language: str | None = None) -> Representation:
-        """The representation that a parsed list describes."""
+        """Return the representation that a parsed list describes."""
         return Representation(self._build(term, source, () if language is None else (language, ANY_LANGUAGE)))
 
     def _build(self, term: syntax.Term, source: Source, languages: Sequence[str] = ()) -> FeatureStructure:
         report, signature = Report(), self.signature
-        description = TermReader(signature, self.definitions, source, report, "a single structure").describe(
-            term, languages
-        )
-        forbid(description, WITH, "`with` can stand only in a rule", report)
-        forbid(
-            description, CALL, "a single structure can use templates, but no other relation", report, "make it a query"
-        )
-        _stop_on_errors(report)
-        with signature.workspace() as workspace:
-            try:
-                graph = workspace.extract(Builder(workspace).build(description, {}))
-            except ClashError:
-                graph = None
-        if graph is None:
-            raise ReadError(diagnose(signature, partial(_build_one, description), "", description.position))
-        return FeatureStructure(signature, graph, (Origin(description),))
+        reader = TermReader(signature, self.definitions, source, report, "a single structure")
+        description = reader.describe(term, languages)
+        report.stop_on_errors(ReadError)
+        graphs = build_copies(signature, [description], _graph)
+        if not graphs:
+            raise ReadError(diagnose(signature, partial(_graph, description), "", description.position))
+        return FeatureStructure(signature, graphs[0], (Origin(description),))
 
-    def query(
-        self, source: Source, limits: Limits, trace: Callable[[Event], object] | None
-    ) -> Iterator[FeatureStructure]:
-        """The text is read at once; the solutions come lazily."""
+    def query(self, source: Source, limits: Limits, trace: _Tracer) -> Iterator[FeatureStructure]:
+        """Read a term with calls at once, and return a lazy iterator over its solutions."""
         term, report = _parse(source, limits), Report()
         reader = TermReader(self.signature, self.definitions, source, report, unfold_alternatives=False)
         copies = list(reader.copies(lambda: reader.describe(term)))
-        for description in copies:
-            forbid(description, WITH, "`with` can stand only in a rule", report)
-        _stop_on_errors(report)
-        return _counted(self._solve(copies, Budget(limits, "resolutions", "the query"), trace), limits)
+        report.stop_on_errors(ReadError)
+        return _within_limits(self._solve(copies, Budget(limits, "resolutions", "the query"), trace), limits)
 
-    def _solve(
-        self, copies: Sequence[Description], budget: Budget, trace: Callable[[Event], object] | None
-    ) -> Iterator[FeatureStructure]:
+    def _solve(self, copies: Sequence[Description], budget: Budget, trace: _Tracer) -> Iterator[FeatureStructure]:
         stuck = None
         with self.signature.workspace() as workspace:
             for description in copies:
@@ -130,15 +94,34 @@ class Reader:
                     root = builder.build(description, {})
                 except ClashError as clash:
                     if trace is not None:
-                        found = diagnose(self.signature, partial(_build_one, description), "", clash.position)
-                        trace(Event("fail", f"the query itself: {found.message}", 0, clash.position))
+                        fault = diagnose(self.signature, partial(build_all, [description]), "", clash.position)
+                        trace(Event("fail", f"the query itself: {fault.message}", 0, clash.position))
                     continue
                 solver = Solver(workspace, self.relations, budget, trace)
                 for _ in solver.solutions(builder.calls):
-                    graph = workspace.extract(root)
-                    if graph is not None:
+                    if (graph := workspace.extract(root)) is not None:
                         yield FeatureStructure(self.signature, graph, (Origin(description),))
                         budget.renew()
                 stuck = stuck or solver.stuck
-        if stuck is not None:  # ending in silence would claim that there are no further solutions
+        if stuck is not None:  # a goal stayed delayed, so there may be further solutions
             raise ReadError(stuck)
+
+
+def _parse(source: Source, limits: Limits) -> syntax.Term:
+    from tfs.language.parser import parse_term  # a grammar from the cache does without Lark until it reads a term
+
+    check_nesting(source, limits)
+    return parse_term(source)
+
+
+def _graph(description: Description, builder: Builder) -> bytes | None:
+    return builder.workspace.extract(builder.build(description, {}))
+
+
+def _within_limits(solutions: Iterator[FeatureStructure], limits: Limits) -> Iterator[FeatureStructure]:
+    growth = Growth(limits, _BYTES_PER_SOLUTION)
+    for count, solution in enumerate(solutions, 1):
+        if count > limits.solutions:
+            raise LimitError("solutions", limits.solutions, "the query has too many solutions")
+        growth.add(len(solution.graph))
+        yield solution

@@ -1,173 +1,125 @@
-"""The `rule` and `law` statements of a program into a rule set."""
+"""Compiles `rule` and `law` statements into transfer rules.
+
+A statement gives one rule for each direction and each choice among its alternatives. So `rule a <=> (b[F x] ; c).`
+gives four rules. An alternative that contradicts the rest of its statement is dropped, unless all alternatives do.
+"""
 
 from __future__ import annotations
 
-from collections import UserList
+import itertools
 from collections.abc import Sequence
 
-from tfs.errors import Diagnostic, LimitError, Position, Report, suggestion
+from tfs.errors import Position, Report, suggestion
 from tfs.language import syntax
 from tfs.language.program import Context, Program
 from tfs.language.reading import Reader
-from tfs.language.templates import Definitions
-from tfs.language.terms import TermReader, forbid
+from tfs.language.terms import TermReader, build_copies
 from tfs.semantics.vocabulary import Vocabulary
-from tfs.structure.description import CALL, WITH, Builder, ClashError, Description
-from tfs.structure.explain import diagnose
-from tfs.structure.signature import Signature
+from tfs.structure.description import CALL, Builder, Description
 from tfs.transfer.mint.compile import RuleBuilder, RuleText
 from tfs.transfer.mint.notation import Notation
 from tfs.transfer.mint.rule import Heading, Rule
 from tfs.transfer.mint.rule_set import RuleSet
 
+_Side = tuple[syntax.Side, Sequence[str]]
+"""One side of a rule, with the languages in which its names are looked up."""
 
-def read_rules(program: Program, reader: Reader, notation: Notation, report: Report) -> RuleSet:
-    """Compile every rule, once for each direction and alternative."""
-    compiler = _Compiler(reader.signature, reader.definitions, notation, report)
-    stages: dict[str | None, str | None] = {None: None}
+
+def compile_rules(program: Program, reader: Reader, notation: Notation, report: Report) -> RuleSet:
+    compiler, known_languages = _RuleCompiler(reader, notation, report), reader.signature.hierarchy.languages
+    rules: list[Rule] = []
+    stage_languages: dict[str | None, str | None] = {None: None}
     for statement, context in program.statements:
-        if isinstance(statement, syntax.Stage):
-            stages[statement.name] = context.stage_language or stages.get(statement.name)
-            compiler.check_stage(statement, context)
-        elif isinstance(statement, syntax.Rule):
-            compiler.compile(statement, context, stages[context.stage])
-    root = program.files.sources[0]
-    transfers = sorted(program.each(syntax.Transfer), key=lambda found: found[1].source is not root)
+        if isinstance(statement, syntax.Rule):
+            rules += compiler.compile(statement, context, stage_languages[context.stage])
+        elif isinstance(statement, syntax.Stage):
+            stage_languages[statement.name] = context.stage_language or stage_languages.get(statement.name)
+            if (language := statement.language) and language.text not in known_languages:
+                position, hint = context.source.at(language.at), suggestion(language.text, known_languages)
+                report.error(f"unknown language {language.text}", position, hint)
+    # The default direction is that of the root file's first `transfer` statement.
+    transfers = sorted(program.each(syntax.Transfer), key=lambda found: found[1].source is not program.files.sources[0])
     pairs = list(dict.fromkeys((statement.left.text, statement.right.text) for statement, _ in transfers))
-    rules = UserList(compiler.rules)  # which the cache leaves packed until it is needed
-    return RuleSet(reader.signature, notation, rules, pairs, list(stages), reader.relations)
+    return RuleSet(reader.signature, notation, rules, pairs, list(stage_languages), reader.relations)
 
 
-class _Compiler:
-    def __init__(self, signature: Signature, definitions: Definitions, notation: Notation, report: Report) -> None:
-        self._definitions = definitions
-        self.rules: list[Rule] = []
-        self._signature, self._notation, self._report = signature, notation, report
-        self._vocabulary = Vocabulary(signature)
+class _RuleCompiler:
+    def __init__(self, reader: Reader, notation: Notation, report: Report) -> None:
+        self._reader, self._notation, self._report = reader, notation, report
+        self._vocabulary, self._numbers = Vocabulary(reader.signature), itertools.count()
 
-    def check_stage(self, stage: syntax.Stage, context: Context) -> None:
-        languages = self._signature.hierarchy.languages
-        if stage.language is not None and stage.language.text not in languages:
-            position, hint = context.source.at(stage.language.at), suggestion(stage.language.text, languages)
-            self._report.error(f"unknown language {stage.language.text}", position, hint)
-
-    def compile(self, statement: syntax.Rule, context: Context, earlier_stage_language: str | None) -> None:
+    def compile(self, statement: syntax.Rule, context: Context, stage_language: str | None) -> list[Rule]:
+        """Return the rules of a statement. `stage_language` is the last language that its stage was opened in."""
         position, pair = context.source.at(statement.at), context.pair
         if pair is None:
             if "transfer" not in self._report.lost_names:
-                self._report.error(
-                    "a rule needs a `transfer` statement before it", position, "write one as `transfer de <=> en.`"
-                )
-            return
-        left, right = (pair[0], pair[0] if statement.arrow == "=>" else pair[1])
-        if context.stage_language is not None:
-            left = right = context.stage_language
+                hint = "write one as `transfer de <=> en.`"
+                self._report.error("a rule needs a `transfer` statement before it", position, hint)
+            return []
+        left_language = context.stage_language or pair[0]
+        right_language = context.stage_language or pair[0 if statement.arrow == "=>" else 1]
         # A stage that is opened again without `in` still knows the names of the language that it was opened in.
-        also = [earlier_stage_language] if earlier_stage_language else []
-        sides = [(statement.left, [left, *also]), (statement.right, [right, *also])]
-        directions = []
-        if statement.arrow != "<-" and statement.left.relations:
-            directions.append((pair, sides))
-        if statement.arrow in ("<-", "<=>") and statement.right.relations:
-            directions.append(((pair[1], pair[0]), sides[::-1]))
-        if not directions:
+        also = [stage_language] if stage_language else []
+        left, right = (statement.left, [left_language, *also]), (statement.right, [right_language, *also])
+        forward = statement.arrow != "<-" and statement.left.relations
+        backward = statement.arrow in ("<-", "<=>") and statement.right.relations
+        if not forward and not backward:
             self._report.error("a rule needs at least one relation on its source side", position)
-        for languages, (source, target) in directions:
-            reader = TermReader(self._signature, self._definitions, context.source, self._report)
-            errors = self._report.errors
-            try:
-                texts = list(reader.copies(_Sides(reader, position, source, target, statement.arrow == "<=>").read))
-            except LimitError as error:
-                self._report.error(str(error), position)
-                return
-            if errors == self._report.errors:
-                self._build(texts, statement, context, languages)
+        rules = self._direction(statement, context, pair, left, right) if forward else []
+        return rules + self._direction(statement, context, pair[::-1], right, left) if backward else rules
 
-    def _build(
-        self, texts: list[RuleText], statement: syntax.Rule, context: Context, languages: tuple[str, str]
-    ) -> None:
-        """An alternative that contradicts the rest of its rule is dropped; a rule with no other is an error."""
-        name, before = statement.name or _name_of(statement), len(self.rules)
-        with self._signature.workspace() as workspace:
-            for text in texts:
-                workspace.undo(0)
-                try:
-                    built = RuleBuilder(Builder(workspace), self._notation, text)
-                except ClashError:
-                    continue
-                graph = workspace.extract(built.root)
-                if graph is not None and built.source_side is not None:
-                    monolingual = statement.arrow == "=>"
-                    heading = Heading(
-                        name,
-                        text.position,
-                        len(self.rules),
-                        text.rank(statement.priority),
-                        languages,
-                        context.stage,
-                        monolingual,
-                        statement.is_law,
-                        built.vacuous_conditions,
-                    )
-                    spanning = text.spanning(self._vocabulary.span)
-                    self.rules.append(
-                        Rule(heading, graph, built.source_side, workspace, self._notation, self._vocabulary, spanning)
-                    )
-        if len(self.rules) == before:
-            self._report.add(self._contradiction(texts[0], name))
+    def _direction(
+        self, statement: syntax.Rule, context: Context, languages: tuple[str, str], source: _Side, target: _Side
+    ) -> list[Rule]:
+        position, name = context.source.at(statement.at), statement.name or _first_predicate(statement)
 
-    def _contradiction(self, text: RuleText, name: str) -> Diagnostic:
-        subject = f"the rule {name} contradicts itself: "
-        return diagnose(
-            self._signature, lambda builder: RuleBuilder(builder, self._notation, text), subject, text.position
-        )
+        def build(text: RuleText, builder: Builder) -> Rule | None:
+            built, workspace = RuleBuilder(builder, self._notation, text), builder.workspace
+            graph = workspace.extract(built.root)
+            if graph is None or built.source_side is None:
+                return None
+            heading = Heading(
+                name,
+                position,
+                next(self._numbers),
+                text.rank(statement.priority),
+                languages,
+                context.stage,
+                statement.arrow == "=>",
+                statement.is_law,
+                built.vacuous_conditions,
+            )
+            spanning = text.spanning(self._vocabulary.span)
+            return Rule(heading, graph, built.source_side, workspace, self._notation, self._vocabulary, spanning)
+
+        terms, is_reversible = self._reader.terms_in(context.source, self._report), statement.arrow == "<=>"
+        texts = terms.faultless_copies(lambda: _read_copy(terms, position, source, target, is_reversible), position)
+        return build_copies(terms.signature, texts, build, (self._report, f"the rule {name}", position))
 
 
-def _name_of(statement: syntax.Rule) -> str:
-    """An unnamed rule goes by the first predicate that it mentions."""
-    todo = [*statement.left.relations, *statement.right.relations][::-1]
-    while todo:
-        term = todo.pop()
-        if isinstance(term, syntax.Named):
-            return term.text
-        if isinstance(term, syntax.Compound):
-            todo += reversed(term.operands)
-    return "unnamed"
+def _first_predicate(statement: syntax.Rule) -> str:
+    """Return the name of an unnamed rule."""
+    names = syntax.names_in([*statement.left.relations, *statement.right.relations])
+    return next((name.text for name in names), "unnamed")
 
 
-class _Sides:
-    """Reads a rule in one direction. Each side comes with the languages that its names are read in."""
+def _read_copy(terms: TermReader, position: Position, source: _Side, target: _Side, is_reversible: bool) -> RuleText:
+    """Read a rule in one direction, with the alternatives that `terms` currently chooses."""
+    side, languages = source
 
-    def __init__(
-        self,
-        reader: TermReader,
-        position: Position,
-        source: tuple[syntax.Side, Sequence[str]],
-        target: tuple[syntax.Side, Sequence[str]],
-        reversible: bool,
-    ) -> None:
-        self._reader, self._position, self._reversible = reader, position, reversible
-        self._source, self._source_languages = source
-        self._target, self._target_languages = target
-
-    def read(self) -> RuleText:
-        """One copy of the rule."""
-        reader, side, languages, report = self._reader, self._source, self._source_languages, self._reader.report
-        source = [reader.describe(term, languages) for term in side.relations]
-        conditions = self._conditions(side.conditions)
-        # `unless` as a whole must not hold, so its alternatives stay in one copy.
-        exceptions = list(reader.copies(lambda: self._conditions(side.exceptions))) if side.exceptions else []
-        where = [reader.describe(term, languages) for term in side.where or ()]
-        target = [reader.describe(term, self._target_languages) for term in self._target.relations]
-        tested = [*conditions, *(description for one in exceptions for description in one)]
-        for description in [*tested, *where, *([] if self._reversible else source)]:
-            forbid(description, WITH, "`with` can stand only in the relations of a target side", report)
-        for description in tested:
+    def read_conditions(term: syntax.Term | None) -> list[Description]:
+        descriptions = [terms.describe(conjunct, languages) for conjunct in terms.conjuncts(term)]
+        for description in descriptions:
             at_root = [step for step in description.steps if step[1] == 0]
             if at_root and all(step[0] == CALL for step in at_root):
                 hint = "join the call to the node that it tests, as in `#x & call(...)`, or put it after `where`"
-                report.error("a call alone is no condition", description.source.at(at_root[0][4]), hint)
-        return RuleText(self._position, source, conditions, exceptions, where, target)
+                terms.report.error("a call alone is no condition", description.source.at(at_root[0][4]), hint)
+        return descriptions
 
-    def _conditions(self, term: syntax.Term | None) -> list[Description]:
-        return [self._reader.describe(one, self._source_languages) for one in self._reader.conjuncts(term)]
+    relations = [terms.describe(term, languages, allow_with=is_reversible) for term in side.relations]
+    conditions = read_conditions(side.conditions) if side.conditions else []
+    # No alternative of `unless` may hold, so all of its alternatives stay in one copy of the rule.
+    exceptions = list(terms.copies(lambda: read_conditions(side.exceptions))) if side.exceptions else []
+    where = [terms.describe(term, languages) for term in side.where] if side.where else []
+    output = [terms.describe(term, target[1], allow_with=True) for term in target[0].relations]
+    return RuleText(position, relations, conditions, exceptions, where, output)

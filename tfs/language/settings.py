@@ -14,19 +14,9 @@ from tfs.structure.signature import Signature
 from tfs.text.names import fold
 
 _PAIRS = ("fold", "read", "write")
-_NAMES = (
-    "relations",
-    "index",
-    "daughters",
-    "restrict",
-    "decided",
-    "skip",
-    "compounds",
-    "capitalise",
-    "recase",
-    "titles",
-    *_PAIRS,
-)
+_PATHS = ("relations", "index")
+_FEATURES = ("daughters", "restrict", "decided")
+_NAMES = (*_PATHS, *_FEATURES, "skip", "compounds", "capitalise", "recase", "titles", *_PAIRS)
 
 
 @define
@@ -41,12 +31,11 @@ class Settings:
 
 def read_settings(program: Program, language: str | None, signature: Signature, report: Report) -> Settings:
     """The settings of a language, together with those outside every language."""
-    relations, index = (
-        (signature.features[name],) if name in signature.features else None for name in ("rels", "index")
-    )
-    settings = Settings(relations, index)
+    paths = {name: (feature,) for name, feature in signature.features.items()}
+    settings = Settings(paths.get("rels"), paths.get("index"))
     statements = [found for found in program.each(syntax.Setting) if found[1].language in (None, language)]
-    for statement, context in sorted(statements, key=lambda found: found[0].name != "fold"):  # the others are folded
+    # `fold` comes first, since it says how the values of the other settings are normalised.
+    for statement, context in sorted(statements, key=lambda found: found[0].name != "fold"):
         position = context.source.at(statement.at)
         if statement.name not in _NAMES:
             hint = suggestion(statement.name, _NAMES) or f"the settings are {enumeration(_NAMES)}"
@@ -68,9 +57,9 @@ def read_settings(program: Program, language: str | None, signature: Signature, 
 
 def _add(settings: Settings, name: str, value: str, signature: Signature) -> None:
     orthography = settings.orthography
-    if name in ("relations", "index"):
+    if name in _PATHS:
         setattr(settings, name, signature.path(value))
-    elif name in ("daughters", "restrict", "decided"):
+    elif name in _FEATURES:
         getattr(settings, name).extend(signature.path(value))
     elif name == "skip":
         orthography.skipped.add(orthography.normalise(value))
@@ -98,9 +87,8 @@ def _add_pair(
         orthography.folds.append((fold(str(value.value)), fold(str(replacement.value))))
         return
     if name == "read":
-        value, replacement = (
-            syntax.Value(orthography.normalise(str(one.value)), one.at) for one in (value, replacement)
-        )
+        value = syntax.Value(orthography.normalise(str(value.value)), value.at)
+        replacement = syntax.Value(orthography.normalise(str(replacement.value)), replacement.at)
     before, after = read_pattern(value, context, report, True), read_pattern(replacement, context, report)
     if check_variables(after, before.variables, replacement, context, report):
         (orthography.readings if name == "read" else orthography.writings).append((before, after))

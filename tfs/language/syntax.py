@@ -5,12 +5,14 @@ The `depth` of a term is 0 unless it is a type expression, and then says how dee
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from typing import Literal
 
-from attrs import define
+from tfs.errors import Diagnostic
 
 
-@define
+@dataclass(slots=True)
 class Word:
     """A folded name."""
 
@@ -18,7 +20,7 @@ class Word:
     at: int
 
 
-@define
+@dataclass(slots=True)
 class Named:
     text: str
     language: str | None
@@ -26,7 +28,7 @@ class Named:
     depth: int = 1
 
 
-@define
+@dataclass(slots=True)
 class Compound:
     """A conjunction, alternatives, or a complement."""
 
@@ -36,7 +38,7 @@ class Compound:
     depth: int
 
 
-@define
+@dataclass(slots=True)
 class Tag:
     """`#name`, or `_` if the name is None."""
 
@@ -45,27 +47,27 @@ class Tag:
     depth: int = 0
 
 
-@define
+@dataclass(slots=True)
 class Value:
     value: str | int
     at: int
     depth: int = 0
 
 
-@define
+@dataclass(slots=True)
 class Pair:
     path: list[Word]
     value: Term
 
 
-@define
+@dataclass(slots=True)
 class Matrix:
     pairs: list[Pair]
     at: int
     depth: int = 0
 
 
-@define
+@dataclass(slots=True)
 class List:
     items: list[Term]
     tail: Term | None
@@ -73,7 +75,7 @@ class List:
     depth: int = 0
 
 
-@define
+@dataclass(slots=True)
 class Call:
     name: str
     arguments: list[Term]
@@ -81,7 +83,7 @@ class Call:
     depth: int = 0
 
 
-@define
+@dataclass(slots=True)
 class Revised:
     """`base with [...]`."""
 
@@ -91,7 +93,7 @@ class Revised:
     depth: int = 0
 
 
-@define
+@dataclass(slots=True)
 class Conditions:
     """Conjunctions of conditions, joined by `or`."""
 
@@ -103,7 +105,7 @@ class Conditions:
 Term = Named | Compound | Tag | Value | Matrix | List | Call | Revised | Conditions
 
 
-@define
+@dataclass(slots=True)
 class Use:
     file: str
     at: int
@@ -111,27 +113,27 @@ class Use:
     """The language that the file is read in, if the statement names one."""
 
 
-@define
+@dataclass(slots=True)
 class Language:
     name: str
     at: int
 
 
-@define
+@dataclass(slots=True)
 class Transfer:
     left: Word
     right: Word
     at: int
 
 
-@define
+@dataclass(slots=True)
 class Stage:
     name: str
     language: Word | None
     at: int
 
 
-@define
+@dataclass(slots=True)
 class Axiom:
     """`left < right`, `left : right`, `left = right` with `|` between the right ones, or `right` with `|` alone."""
 
@@ -141,14 +143,14 @@ class Axiom:
     at: int
 
 
-@define
+@dataclass(slots=True)
 class Constraint:
     type: Term
     body: Term
     at: int
 
 
-@define
+@dataclass(slots=True)
 class Clause:
     name: str
     arguments: list[Term]
@@ -157,7 +159,7 @@ class Clause:
     at: int
 
 
-@define
+@dataclass(slots=True)
 class Delay:
     name: str
     arguments: list[Term]
@@ -166,7 +168,7 @@ class Delay:
     at: int
 
 
-@define
+@dataclass(slots=True)
 class Side:
     relations: list[Term]
     conditions: Term | None = None
@@ -174,7 +176,7 @@ class Side:
     where: list[Term] | None = None
 
 
-@define
+@dataclass(slots=True)
 class Rule:
     name: str | None
     left: Side
@@ -185,7 +187,7 @@ class Rule:
     priority: int = 0
 
 
-@define
+@dataclass(slots=True)
 class Sample:
     """One side of an example: a sentence, or a list of relations. `nothing` has no term."""
 
@@ -194,7 +196,7 @@ class Sample:
     at: int
 
 
-@define
+@dataclass(slots=True)
 class Example:
     name: str | None
     left: Sample
@@ -204,7 +206,7 @@ class Example:
     at: int
 
 
-@define
+@dataclass(slots=True)
 class Rank:
     """`weight N`, `parse-only` or `generate-only`, and `doubtful`."""
 
@@ -214,7 +216,7 @@ class Rank:
     doubtful: bool = False
 
 
-@define
+@dataclass(slots=True)
 class Cell:
     """One form, or the forms of another paradigm for some stems."""
 
@@ -225,13 +227,13 @@ class Cell:
     at: int
 
 
-@define
+@dataclass(slots=True)
 class Table:
     cells: list[Cell]
     exceptions: list[Cell]
 
 
-@define
+@dataclass(slots=True)
 class Paradigm:
     name: str
     patterns: list[Value]
@@ -239,7 +241,7 @@ class Paradigm:
     at: int
 
 
-@define
+@dataclass(slots=True)
 class Entry:
     """With `of_class`, the entry's name is also declared as its predicate."""
 
@@ -253,7 +255,7 @@ class Entry:
     at: int
 
 
-@define
+@dataclass(slots=True)
 class SignRule:
     kind: Literal["phrase", "lexical", "start"]
     name: str
@@ -266,7 +268,7 @@ class SignRule:
     at: int
 
 
-@define
+@dataclass(slots=True)
 class Setting:
     name: str
     values: list[tuple[Value, Value | None]]
@@ -289,3 +291,23 @@ Statement = (
     | Setting
     | Example
 )
+
+
+@dataclass(slots=True)
+class File:
+    """The statements of a file, its syntax errors, and the names in the statements that had such errors."""
+
+    statements: list[Statement]
+    errors: list[Diagnostic]
+    lost_names: set[str]
+
+
+def names_in(terms: Iterable[Term]) -> Iterator[Named]:
+    """Yield the type names of some terms from left to right, without looking into matrices, lists or calls."""
+    todo = list(terms)[::-1]
+    while todo:
+        term = todo.pop()
+        if isinstance(term, Named):
+            yield term
+        elif isinstance(term, Compound):
+            todo += reversed(term.operands)

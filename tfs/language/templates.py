@@ -24,31 +24,32 @@ class Definitions:
     """
 
     def __init__(self, program: Program | None = None) -> None:
+        statements, delays = (program.each(syntax.Clause), program.each(syntax.Delay)) if program else ([], [])
         self.clauses: dict[Key, list[tuple[syntax.Clause, Context]]] = defaultdict(list)
-        for clause, context in program.each(syntax.Clause) if program else ():
+        for clause, context in statements:
             self.clauses[clause.name, len(clause.arguments)].append((clause, context))
         for (name, arity), clauses in list(self.clauses.items()):
             languages = dict.fromkeys(context.language for _, context in clauses if context.language)
-            for language in languages if len(languages) > 1 else ():
-                own = [(clause, context) for clause, context in clauses if context.language in (None, language)]
-                self.clauses[f"{language}/{name}", arity] = own
-        delays = program.each(syntax.Delay) if program else ()
+            if len(languages) > 1:
+                for language in languages:
+                    own = [(clause, context) for clause, context in clauses if context.language in (None, language)]
+                    self.clauses[f"{language}/{name}", arity] = own
         delayed = {key for delay, context in delays for key in self.delayed_by(delay, context)}
         calls = {
             key: {
-                self.key(*called, context.reading)
+                self.key(*called, context.languages)
                 for clause, context in clauses
                 for called in _calls([*clause.arguments, clause.result, *clause.where])
             }
             for key, clauses in self.clauses.items()
         }
-        suspects = _near_cycles(calls)
+        suspects = _possibly_recursive(calls)
         self.templates = {
             key
             for key, clauses in self.clauses.items()
             if (key[1] == 0 or len(clauses) == 1)
             and key not in delayed
-            and not (key in suspects and key in _reached(key, calls))
+            and not (key in suspects and key in _reachable(key, calls))
         }
 
     def key(self, name: str, arity: int, languages: Sequence[str]) -> Key:
@@ -60,7 +61,7 @@ class Definitions:
     def delayed_by(self, delay: syntax.Delay, context: Context) -> list[Key]:
         """The relations that a delay holds for: the joint relation, and that of each language concerned."""
         key = delay.name, len(delay.arguments)
-        languages = context.reading or [own.language for _, own in self.clauses.get(key, ()) if own.language]
+        languages = context.languages or [own.language for _, own in self.clauses.get(key, ()) if own.language]
         return list(dict.fromkeys([key, *(self.key(*key, [language]) for language in languages)]))
 
     def check(self, key: Key) -> None:
@@ -70,9 +71,8 @@ class Definitions:
             arities = [str(arity) for name, arity in sorted(known) if name == key[0]]
             if arities:
                 plural = "" if arities == ["1"] else "s"
-                raise NotFoundError(
-                    f"{spell(key[0])} takes {enumeration(arities, 'or')} argument{plural}, not {key[1]}", None
-                )
+                message = f"{spell(key[0])} takes {enumeration(arities, 'or')} argument{plural}, not {key[1]}"
+                raise NotFoundError(message, None)
             raise NotFoundError(f"unknown relation {spell(key[0])}", suggestion(key[0], {name for name, _ in known}))
 
 
@@ -92,7 +92,7 @@ def _calls(terms: Iterable[syntax.Term]) -> Iterator[Key]:
             todo += [*term.items, *([term.tail] if term.tail else [])]
 
 
-def _near_cycles(calls: dict[Key, set[Key]]) -> set[Key]:
+def _possibly_recursive(calls: dict[Key, set[Key]]) -> set[Key]:
     """What is left once all that nothing calls is taken away, again and again. It spares a search from each link."""
     callers = Counter(called for keys in calls.values() for called in keys)
     free = [key for key in calls if not callers[key]]
@@ -104,7 +104,7 @@ def _near_cycles(calls: dict[Key, set[Key]]) -> set[Key]:
     return calls.keys() - free
 
 
-def _reached(key: Key, calls: dict[Key, set[Key]]) -> set[Key]:
+def _reachable(key: Key, calls: dict[Key, set[Key]]) -> set[Key]:
     seen = set(calls.get(key, ()))
     queue = list(seen)
     for current in queue:

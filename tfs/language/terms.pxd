@@ -9,7 +9,7 @@ cdef class TermReader:
     cdef object _place, _scope
     cdef bint _unfold_alternatives
     cdef list _choices
-    cdef Py_ssize_t _made, _size, _unfoldings, _unfoldings_before
+    cdef Py_ssize_t _choices_made, _size, _unfoldings, _unfoldings_before
 
     cdef _new(self)
     cdef list _type(self, term, node)

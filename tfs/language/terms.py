@@ -3,24 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial, reduce
 from typing import NamedTuple, TypeVar
 
-from tfs.errors import LimitError, NotFoundError, Report, Source
-from tfs.hierarchy.base import BOTTOM
+from tfs.errors import LimitError, NotFoundError, Position, Report, Source
+from tfs.hierarchy.base import BOTTOM, TOP, Hierarchy
 from tfs.language import syntax
 from tfs.language.templates import Definitions
-from tfs.language.type_expressions import read_type
-from tfs.structure.description import ARC, CALL, NEW, TAG, TYPE, WITH, Description, Step
+from tfs.structure.description import ARC, CALL, NEW, TAG, TYPE, WITH, Builder, ClashError, Description, Step, Tags
+from tfs.structure.explain import diagnose
 from tfs.structure.lists import FIRST, REST
 from tfs.structure.signature import Signature
 
 T = TypeVar("T")
+Copy = TypeVar("Copy")
 
 _Task = tuple[syntax.Term, int] | Step
 """A term to describe at a node, or a finished step that waits for its turn."""
 
 # A step costs far more than a node of the kernel, so unfolding stops well before the limit on nodes.
 _NODES_PER_STEP = 20
+_DEEPEST_TYPE_EXPRESSION = 100
 
 
 class _Scope(NamedTuple):
@@ -56,34 +59,43 @@ class TermReader:
         self._place = place
         self._unfold_alternatives = unfold_alternatives
         self._choices: list[list[int]] = []
-        self._made = self._size = self._unfoldings = self._unfoldings_before = 0
+        self._choices_made = self._size = self._unfoldings = self._unfoldings_before = 0
         self._scope = _Scope((), source)
 
     def copies(self, read: Callable[[], T]) -> Iterator[T]:
         """Call `read` once for each way through the alternatives that it meets."""
-        outer = self._choices, self._made
+        outer = self._choices, self._choices_made
         choices: list[list[int]] = []
         limit = self.signature.limits.copies
         for _ in range(limit):
-            self._choices, self._made = choices, 0
+            self._choices, self._choices_made = choices, 0
             result = read()
-            self._choices, self._made = outer
+            self._choices, self._choices_made = outer
             yield result
             while choices and choices[-1][0] + 1 == choices[-1][1]:
                 choices.pop()
             if not choices:
                 return
             choices[-1][0] += 1
-        raise LimitError("copies", limit, "the alternatives of a statement stand for too many copies")
+        raise LimitError("copies", limit, "the alternatives of a statement multiply out to too many copies")
+
+    def faultless_copies(self, read: Callable[[], T], position: Position) -> list[T]:
+        """Return the results of `copies`, or none at all if the statement at `position` has a fault."""
+        errors = self.report.errors
+        try:
+            results = list(self.copies(read))
+        except LimitError as error:
+            self.report.error(str(error), position)
+        return results if errors == self.report.errors else []
 
     def choose(self, options: Sequence[T]) -> T:
         """The option that the present copy takes."""
         if len(options) == 1:
             return options[0]
-        if self._made == len(self._choices):
+        if self._choices_made == len(self._choices):
             self._choices.append([0, len(options)])
-        self._made += 1
-        return options[self._choices[self._made - 1][0]]
+        self._choices_made += 1
+        return options[self._choices[self._choices_made - 1][0]]
 
     def conjuncts(self, conditions: syntax.Term | None) -> Iterator[syntax.Term]:
         """The conditions of the present copy, which takes one way through each `or`."""
@@ -95,7 +107,7 @@ class TermReader:
             else:
                 yield term
 
-    def describe(self, term: syntax.Term, languages: Sequence[str] = ()) -> Description:
+    def describe(self, term: syntax.Term, languages: Sequence[str] = (), allow_with: bool = False) -> Description:
         """The steps of a term whose names are read in `languages`."""
         steps: list[Step] = []
         self._size, self._unfoldings_before = 1, self._unfoldings
@@ -109,7 +121,19 @@ class TermReader:
                 todo += reversed(self._parts(task[0], task[1]))
             else:
                 steps.append(task if self._scope.call_site is None else (*task[:4], self._scope.call_site))
-        return Description(tuple(steps), self._size, self.source, term.at)
+        description = Description(tuple(steps), self._size, self.source, term.at)
+        if not allow_with:
+            self.forbid(description, WITH, "`with` can stand only in a transfer rule, on the target side")
+        if self._place is not None:
+            hint = "call the relation in a query, a clause or a rule"
+            self.forbid(description, CALL, f"{self._place} can use templates, but no other relation", hint)
+        return description
+
+    def forbid(self, description: Description, kind: int, message: str, hint: str | None = None) -> None:
+        """Report each step of a description that is of a forbidden kind."""
+        for step in description.steps:
+            if step[0] == kind:
+                self.report.error(message, description.source.at(step[4]), hint)
 
     def _new(self) -> int:
         self._size += 1
@@ -176,7 +200,7 @@ class TermReader:
         return [*tasks, (TYPE, node, hierarchy.null, None, term.at) if term.tail is None else (term.tail, node)]
 
     def _refuse_alternatives(self, at: int) -> list[_Task]:
-        hint = "only rules, clauses and queries may have them; between types, `;` makes one type"
+        hint = "only rules, clauses and queries may have such alternatives; between types, `;` makes one type"
         return self._error(f"{self._place} cannot have alternatives between structures", at, hint)
 
     def _alternatives(self, term: syntax.Compound, node: int) -> list[_Task]:
@@ -214,7 +238,7 @@ class TermReader:
         self._unfoldings += 1
         site = term.at if scope.call_site is None else scope.call_site
         tasks.append(
-            _Scope(context.reading, context.source, self._unfoldings, None if context.source is self.source else site)
+            _Scope(context.languages, context.source, self._unfoldings, None if context.source is self.source else site)
         )
         tasks += [*zip(clause.arguments, arguments, strict=True), (clause.result, node)]
         for condition in clause.where:
@@ -242,8 +266,60 @@ class TermReader:
         return tasks
 
 
-def forbid(description: Description, kind: int, message: str, report: Report, hint: str | None = None) -> None:
-    """Report each step of a kind that may not stand in this description."""
-    for step in description.steps:
-        if step[0] == kind:
-            report.error(message, description.source.at(step[4]), hint)
+def build_all(descriptions: Sequence[Description], builder: Builder) -> list[int]:
+    """Build the terms of one statement, which share their tags. Return the root of each term."""
+    tags: Tags = {}
+    return [builder.build(description, tags) for description in descriptions]
+
+
+def build_copies(
+    signature: Signature,
+    copies: Sequence[Copy],
+    build: Callable[[Copy, Builder], T | None],
+    blame: tuple[Report, str, Position] | None = None,
+) -> list[T]:
+    """Call `build` on each copy of a statement, in an empty workspace, and return the results.
+
+    A copy is left out if `build` raises `ClashError` or returns None. If all copies are left out and `blame` gives a
+    report, the statement's name and its position, then the first copy's clash is reported.
+    """
+    results = []
+    with signature.workspace() as workspace:
+        for copy in copies:
+            workspace.undo(0)
+            try:
+                result = build(copy, Builder(workspace))
+            except ClashError:
+                continue
+            if result is not None:
+                results.append(result)
+    if copies and not results and blame is not None:
+        report, subject, position = blame
+        report.add(diagnose(signature, partial(build, copies[0]), f"{subject} contradicts itself: ", position))
+    return results
+
+
+def is_shallow(term: syntax.Term, source: Source, report: Report) -> bool:
+    """Whether a type expression may be read by recursion. Reports one that may not."""
+    if term.depth > _DEEPEST_TYPE_EXPRESSION:
+        message = f"a type expression may be nested at most {_DEEPEST_TYPE_EXPRESSION} deep, which is a fixed limit"
+        report.error(message, source.at(term.at), "name a part of it with an axiom")
+    return term.depth <= _DEEPEST_TYPE_EXPRESSION
+
+
+def read_type(hierarchy: Hierarchy, term: syntax.Term, languages: Sequence[str], source: Source, report: Report) -> int:
+    """The type that a type expression denotes. After an error, which is reported, any type."""
+    if isinstance(term, syntax.Named):
+        try:
+            return hierarchy.find(term.text, term.language, languages)
+        except NotFoundError as error:
+            report.unknown(term.text, error, source.at(term.at))
+            return TOP
+    if not isinstance(term, syntax.Compound) or not is_shallow(term, source, report):
+        return TOP
+    operands = [read_type(hierarchy, operand, languages, source, report) for operand in term.operands]
+    if term.operator == "~":
+        return hierarchy.complement(operands[0])
+    if term.operator == ";":
+        return hierarchy.join(*operands)
+    return reduce(hierarchy.meet, operands, TOP)

@@ -41,9 +41,6 @@ def _compound(operator: Literal["&", ";", "~"], operands: Children, at: int) -> 
 
 
 class TreeBuilder(Transformer[Token, Any]):
-    def __init__(self) -> None:
-        super().__init__(visit_tokens=False)
-
     def file(self, children: Children) -> Children:
         return children
 
@@ -81,11 +78,11 @@ class TreeBuilder(Transformer[Token, Any]):
         return syntax.Constraint(children[0], children[1], children[0].at)
 
     def name(self, children: Children) -> syntax.Named:
-        last = children[-1]
-        if len(children) == 1 and (last == "_" or (last.isascii() and last.isdigit())):
+        last = children[-1].value
+        if len(children) == 1 and (last == "_" or (last.isdigit() and last.isascii())):
             meaning = "any node" if last == "_" else "an integer"
-            raise MalformedError(f"{last} is {meaning}, not a type", _at(last), f"as a name, write it `{last}`")
-        return syntax.Named(_text(last), _text(children[0]) if len(children) > 1 else None, _at(children[0]))
+            raise MalformedError(f"{last} is {meaning}, not a type", _at(children[0]), f"as a name, write it `{last}`")
+        return syntax.Named(_text(children[-1]), _text(children[0]) if len(children) > 1 else None, _at(children[0]))
 
     def alternatives(self, children: Children) -> syntax.Compound:
         return _compound(";", children, children[0].at)
@@ -156,9 +153,8 @@ class TreeBuilder(Transformer[Token, Any]):
     def example(self, children: Children) -> syntax.Example:
         keyword, name, left, arrow, right, *givens = children
         if arrow == "=>":
-            raise MalformedError(
-                "an example runs all of transfer, so it cannot have =>", _at(arrow), "write ->, <- or <=>"
-            )
+            hint = "write ->, <- or <=>"
+            raise MalformedError("an example runs all of transfer, so it cannot have =>", _at(arrow), hint)
         for side, is_input, is_output in ((left, arrow != "<-", arrow != "->"), (right, arrow != "->", arrow != "<-")):
             if is_input and side.claim != "best" and not (is_output and side.claim == "also"):
                 hint = "it goes on the side that -> or <- points to"
@@ -195,9 +191,8 @@ class TreeBuilder(Transformer[Token, Any]):
         rank.doubtful = doubtful is not None
         text = unquote(spelling) if spelling[0] in '"`' else spelling.value
         label, is_guess = _text(name) if name else fold(text), keyword.type == "GUESS"
-        return syntax.Entry(
-            label, syntax.Value(text, _at(spelling)), of_class, term, rank, table, is_guess, _at(spelling)
-        )
+        lemma = syntax.Value(text, _at(spelling))
+        return syntax.Entry(label, lemma, of_class, term, rank, table, is_guess, lemma.at)
 
     def paradigm(self, children: Children) -> syntax.Paradigm:
         return syntax.Paradigm(_text(children[1]), children[2], children[3], _at(children[1]))

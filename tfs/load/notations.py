@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from attrs import frozen
 
+from tfs.cache import folder
 from tfs.errors import Diagnostic, Error, GrammarError, LimitError, Source
 from tfs.grammar.catalogue import Catalogue
 from tfs.grammar.interface import LanguageGrammar
@@ -68,15 +69,19 @@ def _compile_tdl(files: Files) -> GrammarParts:
 
 
 def _compile_tfs(files: Files, use_cache: bool) -> GrammarParts:
-    program: CompiledProgram | None = cache.fetch(files.root_only()) if use_cache else None
+    program: CompiledProgram | None = cache.fetch(files.root_only()) if use_cache and not files.unsaved else None
     if program is None:
         start = time.process_time()
-        program = compile_program(files, _tdl_types)
-        if use_cache and time.process_time() - start > _SECONDS_WORTH_CACHING and not any(map(is_tdl, files.sources)):
+        program = compile_program(files, _tdl_types, use_cache)
+        # Storing an editor's unsaved text at each pause in typing would push the useful files out of the cache.
+        is_worth_storing = time.process_time() - start > _SECONDS_WORTH_CACHING and not files.unsaved
+        if use_cache and is_worth_storing and not any(map(is_tdl, files.sources)):
             cache.store(program)
-    transfer, catalogue = MintTransfer(program.rule_set), Catalogue(program.syntaxes.values())
+        if use_cache:
+            folder.evict()
+    transfer, catalogue = MintTransfer(program.rule_set), Catalogue(program.languages.values())
     return GrammarParts(
-        program.files, program.reader, transfer, program.syntaxes, catalogue, program.lint, program.examples
+        program.files, program.reader, transfer, program.languages, catalogue, program.lint, program.examples
     )
 
 

@@ -8,7 +8,7 @@ import itertools
 import re
 import unicodedata
 
-from tfs.text.names import tidy
+from tfs.text.decoding import tidy
 
 _CODECS = {"utf-8": ("utf-8", 1), "utf-16": ("utf-16-le", 2), "utf-32": ("utf-32-le", 4)}
 _LINE_END = re.compile(r"\r\n?|\n")

@@ -1,6 +1,6 @@
 """The keywords of the language. A test keeps them, and those of the TextMate grammar, in step with language.lark."""
 
-from tfs.text.names import LETTER
+from tfs.text.tokens import LETTER
 
 OPENERS = (
     *("use", "language", "transfer", "stage", "rule", "law", "example", "delay"),
@@ -29,7 +29,6 @@ CONNECTIVES = (
 MARKERS = ("not", "also", "nothing")
 """These open a side of an example."""
 
-END = rf"(?!-?{LETTER})"
 OPENER = (
     rf'(?:{"|".join(OPENERS)})(?=\s+(?:{LETTER}|[("])|\s*[`#\[~%"])'
     r"|rule(?=\s*(?:<=>|<-|->|=>))"

@@ -11,8 +11,8 @@ from tfs.language.parser import parse_file
 from tfs.load import compile_grammar
 from tfs.load.grammar import Grammar
 from tfs.lsp.project import Project
+from tfs.text.decoding import decode
 from tfs.text.files import Files
-from tfs.text.names import decode
 
 _REPAIRS = 3
 
@@ -37,8 +37,7 @@ def _load(root: Path, texts: Mapping[Path, str]) -> tuple[Grammar | None, list[D
     unsaved = {path: text for path, text in texts.items() if not _is_saved(path, text)}
     try:
         files = Files(Source(library.name_of(root) or str(root), texts[root]), root, unsaved)
-        # A cache entry for each pause in typing would push out the useful ones.
-        return compile_grammar(files, use_cache=not unsaved), []
+        return compile_grammar(files, use_cache=True), []
     except Exception as error:
         return None, _diagnostics(error)
 

@@ -7,17 +7,17 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from tfs.lsp.keywords import END
-from tfs.text.names import NAME, fold, unquote
+from tfs.text.names import fold, unquote
 from tfs.text.quotes import plain_tfs
+from tfs.text.tokens import COMMENT, NAME, NAME_END, OPEN_STRING, QUOTED_NAME
 
 _TOKEN = re.compile(
-    r"(?P<comment>%[^\n]*)"
-    r'|(?P<string>"(?:[^"\\\n]|\\.)*"?)'
+    rf"(?P<comment>{COMMENT})"
+    rf"|(?P<string>{OPEN_STRING})"
     rf"|(?P<tag>#(?:{NAME})?)"
-    rf"|(?P<integer>-?[0-9]+{END})"
-    rf"|(?P<any>_{END})"
-    rf"|(?P<name>{NAME}|`(?:[^`\\\n]|\\.)+`)"
+    rf"|(?P<integer>-?[0-9]+{NAME_END})"
+    rf"|(?P<any>_{NAME_END})"
+    rf"|(?P<name>{NAME}|{QUOTED_NAME})"
     r"|(?P<sign><=>|->|<-(?![0-9])|=>|::|:=|\|\||[][()<>,.:;=&|~^/])"
     r"|(?P<stray>[^\s\ufeff])"
 )

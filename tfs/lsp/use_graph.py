@@ -16,8 +16,9 @@ from tfs.logic.builtins import BUILT_IN as BUILT_IN_RELATIONS
 from tfs.lsp.document import Document
 from tfs.lsp.outline import Outline, Scope, outline_of
 from tfs.lsp.project import Project
+from tfs.text.decoding import decode
 from tfs.text.files import locate
-from tfs.text.names import decode, unquote
+from tfs.text.names import unquote
 
 MAX_FOLDERS = 2000
 _LEVELS_UP = 4

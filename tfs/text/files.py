@@ -13,7 +13,7 @@ from pathlib import Path
 from tfs import library
 from tfs.errors import Diagnostic, GrammarError, LimitError, NotFoundError, ReadError, Source, suggestion
 from tfs.limits import Limits
-from tfs.text.names import decode, tidy
+from tfs.text.decoding import decode, tidy
 from tfs.text.quotes import plain_tdl
 from tfs.text.sizes import read_file
 
@@ -24,7 +24,7 @@ class Files:
     def __init__(self, root: Source, path: Path | None = None, unsaved: Mapping[Path, str] | None = None) -> None:
         """`unsaved` has the texts that an editor holds in place of some files, by their resolved paths."""
         self.sources = [root]
-        self._unsaved = unsaved or {}
+        self.unsaved = unsaved or {}
         self.links: dict[tuple[int, str], int] = {}
         """For a source and a name that it uses, the source that the name led to."""
         self.limits = Limits()
@@ -49,7 +49,7 @@ class Files:
 
     def root_only(self) -> Files:
         """The same root, with no other file read yet."""
-        files = Files(self.sources[0], self._paths[0], self._unsaved)
+        files = Files(self.sources[0], self._paths[0], self.unsaved)
         files.limits = self.limits
         return files
 
@@ -60,7 +60,7 @@ class Files:
             path, shown = locate(own.parent if own else Path(), name)
             if (real := path.resolve()) not in self._numbers:
                 self.sources.append(
-                    Source(shown, self._unsaved[real]) if real in self._unsaved else self._another(path, shown)
+                    Source(shown, self.unsaved[real]) if real in self.unsaved else self._another(path, shown)
                 )
                 self._paths.append(path)
                 self._numbers[real] = len(self.sources) - 1

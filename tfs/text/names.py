@@ -5,16 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 
-from tfs.text.decoding import decode as decode
-from tfs.text.decoding import tidy as tidy
-
-# Python's \w leaves out the combining marks, without which many scripts cannot be written.
-_MARKS = (
-    "\u0300-\u036f\u0483-\u0489\u0591-\u05bd\u05bf-\u05c7\u0610-\u061a\u064b-\u065f\u0670\u0900-\u0963"
-    "\u0966-\u109f\u1780-\u17d3\u1ab0-\u1aff\u1dc0-\u1dff\u20d0-\u20ff\u3099\u309a\ufe20-\ufe2f"
-)
-LETTER = rf"[\w{_MARKS}]"
-NAME = rf"{LETTER}+(?:-{LETTER}+)*"
+from tfs.text.tokens import NAME
 
 _PLAIN_NAME = re.compile(rf"(?!(?:_|[0-9]+)\Z){NAME}\Z")
 _ESCAPES = {"\\": "\\", '"': '"', "`": "`", "\n": "n", "\t": "t", "\r": "r"}

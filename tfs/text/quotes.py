@@ -7,6 +7,8 @@ from __future__ import annotations
 
 import re
 
+from tfs.text.tokens import OPAQUE
+
 _DOUBLE, _SINGLE = "“”„‟«»", "‘’‚‛"
 _SPACES = "\u00a0\u2007\u2009\u202f"
 _PLAIN = str.maketrans(dict.fromkeys(_DOUBLE, '"') | dict.fromkeys(_SINGLE, "'") | dict.fromkeys("\t" + _SPACES, " "))
@@ -14,13 +16,12 @@ _TYPOGRAPHIC = re.compile(f"[{_DOUBLE}{_SINGLE}{_SPACES}]")
 _QUOTES = re.compile(f"[{_DOUBLE}{_SINGLE}]")
 
 _STRING = r'"(?:[^"\\]|\\.)*+"'
-_LINE_STRING = r'"(?:[^"\\\n]|\\.)*+"'
 _CURLY = r'(?:[“”„‟](?:[^"“”„‟\\\n]|\\.)*+["“”]|[«»](?:[^"«»\\\n]|\\.)*+[«»])'
 _HALF_CURLY = r'"(?:[^"“”\\\n]|\\.)*+[“”]'
 # Whoever typed the quotes around a string also got its apostrophes curled.
 _CURLED = re.compile(rf"\A.|.\Z|[{_SINGLE}]|\\.")
 
-_TFS = re.compile(rf"{_LINE_STRING}|`(?:[^`\\\n]|\\.)*+`|%[^\n]*|(?P<string>{_CURLY}|{_HALF_CURLY})")
+_TFS = re.compile(rf"{OPAQUE}|(?P<string>{_CURLY}|{_HALF_CURLY})")
 # In TDL and MRS a name may hold such quotes, so they count only at the start of a token.
 _TDL = re.compile(
     rf'''"""(?:[^"\\]|\\.|"(?!""))*+"""|{_STRING}|;[^\n]*|\#\|.*?\|\#|\^(?:[^$\\]|\\.)*+\$|\((?:[^()\\]|\\.)*+\)

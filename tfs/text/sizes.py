@@ -11,15 +11,10 @@ from typing import Any, BinaryIO
 from tfs.errors import LimitError, Source
 from tfs.limits import Limits
 from tfs.text.saving import note_input
+from tfs.text.tokens import OPAQUE, OPEN_STRING
 
 _BLOCK = 1 << 20
-_BRACKETS = re.compile(
-    r"""
-    "(?:[^"\\\n]|\\.)*+"? | `(?:[^`\\\n]|\\.)*+`? | %.* | <=>? | [=-]>
-    | (?P<open>[\[(<]) | (?P<close>[\])>]) | (?P<end>\.\s)
-    """,
-    re.VERBOSE,
-)
+_BRACKETS = re.compile(rf"{OPEN_STRING}|{OPAQUE}|<=>?|[=-]>|(?P<open>[\[(<])|(?P<close>[\])>])|(?P<end>\.\s)")
 _MRS_RELATION = re.compile(r'\bLBL:|"label"\s*:|<ep\b', re.IGNORECASE)
 
 

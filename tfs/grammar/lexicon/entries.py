@@ -1,15 +1,17 @@
-"""The lexicon of a `.tfs` grammar. Only the spellings are listed in advance; a form's sign is built on first use."""
+"""The lexicon of a `.tfs` grammar: lexemes with the forms that their paradigms give.
+
+Two indexes lead to the entries, one by the last token of each form for the parser, and one by predicate for the
+generator. The sign of a form is built when the form is first used.
+"""
 
 from __future__ import annotations
 
 import re
-from collections import UserDict, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-import attrs
-
+from tfs.cache.lazy_table import LazyTable
 from tfs.errors import Position
 from tfs.grammar.bags import BagSemantics
 from tfs.grammar.derivation import Derivation
@@ -17,158 +19,125 @@ from tfs.grammar.interface import Goal, Guess, Lattice, Lexicon, Token
 from tfs.grammar.lexicon.orthography import Orthography, visible
 from tfs.grammar.lexicon.patterns import Binding, Pattern
 from tfs.grammar.productions import Parts, Production, freeze
-from tfs.hierarchy.base import TypeIndex
-from tfs.structure.description import TYPE, Builder, ClashError, Description, Tags
+from tfs.structure.description import Builder, ClashError, Description
 from tfs.structure.graph import Path
 from tfs.structure.kernel import ATOM, Workspace
 from tfs.structure.signature import Signature
 
-_OTHER_CASE = -0.5
+_OTHER_CASE_WEIGHT = -0.5
 _GUESSED_COMPOUND_WEIGHT = -1
 """The penalty for guessing at a word that can also be split into known parts."""
 _WORD_AND_SPACE = re.compile(r"(\S+)\s*")
 
 
 class Form(NamedTuple):
-    """A cell of a paradigm as one entry fills it. Each term has the values of the variables in its strings."""
+    """One inflected form of an entry. `terms` are those of the paradigm cells that lead to the form."""
 
     spelling: str
-    terms: tuple[tuple[Description, Binding], ...] = ()
+    terms: tuple[Description, ...] = ()
     weight: float = 0
     generated: bool = True
     parsed: bool = True
 
-    def ranked(self, weight: float, generated: bool, parsed: bool) -> Form:
-        """This form under a further `weight`, `parse-only` or `generate-only`."""
-        return Form(
-            self.spelling, self.terms, self.weight + weight, self.generated and generated, self.parsed and parsed
-        )
 
-
-@attrs.frozen(eq=False, kw_only=True)
-class Entry:
-    """A lexeme. If it has a `pattern`, the daughters of `parts` are the nodes of the pattern's variables."""
+class Entry(NamedTuple):
+    """A lexeme. If its spelling is a `pattern`, `parts.daughters` are the nodes of the pattern's variables."""
 
     name: str
     position: Position | None
     graph: bytes
     parts: Parts
-    key: int | None
-    """The predicate of its first relation, if it has one."""
+    predicate: int | None
+    """The predicate of the first relation. None for a semantically empty word."""
     forms: Sequence[Form]
     pattern: Pattern | None = None
     is_guess: bool = False
     doubtful: bool = False
 
 
-def fill_in(signature: Signature, description: Description, binding: Binding) -> Description:
-    """A description with the values of some variables in its strings."""
-    steps = list(description.steps)
-    for number, (kind, node, what, other, offset) in enumerate(steps):
-        if kind == TYPE and what >= ATOM and isinstance(text := signature.value_of(what), str) and "{" in text:
-            for name, value in binding.items():
-                text = text.replace(f"{{{name}}}", str(value))
-            steps[number] = kind, node, signature.atom(text), other, offset
-    return attrs.evolve(description, steps=tuple(steps))
-
-
 class ParadigmLexicon(Lexicon):
+    """Entries and their forms are referred to by number. A sign has its list of relations at `relations_path`."""
+
     def __init__(
         self, signature: Signature, entries: Sequence[Entry], orthography: Orthography, relations_path: Path | None
     ) -> None:
-        self.entries = entries
+        self.entries = LazyTable(entries, 8)
         self._signature, self._orthography, self._relations_path = signature, orthography, relations_path
         self._semantics = BagSemantics(signature)
-        self._patterns = [entry for entry in entries if entry.pattern is not None and entry.forms[0].parsed]
-        self._productions: dict[tuple[Entry, int], Production | None] = {}
-        self._ending_in: dict[str, list[Production]] = {}
-        self._realisers: dict[int, list[Entry]] = {}
+        self._patterns = [(entry, entry.pattern) for entry in entries if entry.pattern and entry.forms[0].parsed]
+        by_last_token: dict[str, list[tuple[int, int]]] = {}
+        self._by_predicate: dict[int | None, list[int]] = {}
+        for number, entry in enumerate(entries):
+            self._by_predicate.setdefault(entry.predicate, []).append(number)
+            for form_number, form in enumerate(entry.forms):
+                if form.parsed and entry.pattern is None:
+                    for token in orthography.normalise(form.spelling).split():  # the earlier tokens count as known
+                        forms = by_last_token.setdefault(token, [])
+                    forms.append((number, form_number))
+        self._token_index = LazyTable([by_last_token])  # a language that is only generated never unpickles it
+        predicates = (predicate for predicate in self._by_predicate if predicate is not None and predicate < ATOM)
+        self._predicate_index = LazyTable([signature.hierarchy.index(predicates)])
+        self._productions: dict[tuple[int, int], Production | None] = {}
+        self._realisers: dict[int, list[int]] = {}
 
-    def build_indices(self) -> None:
-        _ = self._by_last_token, self._by_key
+    def production(self, number: int, form_number: int) -> Production | None:
+        """Return one form of an entry, or None if the form's cell clashes with the entry."""
+        key = number, form_number
+        if key not in self._productions:
+            entry = self.entries[number]
+            # Productions are compared by identity, so all threads must take the first one that is stored.
+            self._productions.setdefault(key, self._inflect(entry, entry.forms[form_number]))
+        return self._productions[key]
 
-    # ---- forms
-
-    def production(self, entry: Entry, number: int) -> Production | None:
-        """A form of an entry. None if the entry rules that cell out."""
-        if (entry, number) not in self._productions:
-            with self._signature.workspace() as workspace:
-                parts = entry.parts.at(workspace.copy_in(entry.graph))
-                found = self._inflect(workspace, entry, parts, entry.forms[number])
-            self._productions.setdefault((entry, number), found)  # compared by identity, so all threads take the first
-        return self._productions[entry, number]
-
-    def _inflect(self, workspace: Workspace, entry: Entry, parts: Parts, form: Form) -> Production | None:
-        builder = Builder(workspace)
-        try:
-            for description, binding in form.terms:
-                tags: Tags = {}
-                builder.build(fill_in(self._signature, description, binding), tags, parts.mother)
-        except ClashError:
-            return None
-        parts = self._semantics.parts_of(
-            workspace, parts.mother, (), [*parts.calls, *builder.calls], self._relations_path
-        )
-        found = freeze(workspace, parts)
-        return found and Production(
+    def _inflect(self, entry: Entry, form: Form, binding: Binding | None = None) -> Production | None:
+        """Build a form. `binding` has the values for the variables of the entry's pattern."""
+        with self._signature.workspace() as workspace:
+            parts, builder = entry.parts.at(workspace.copy_in(entry.graph)), Builder(workspace)
+            values = map(self._signature.atom, (binding or {}).values())
+            if not all(map(workspace.narrow, parts.daughters, values)):
+                return None
+            try:
+                for term in form.terms:
+                    builder.build(term, {}, parts.mother)
+            except ClashError:
+                return None
+            calls = [*parts.calls, *builder.calls]
+            frozen = freeze(
+                workspace, self._semantics.parts_of(workspace, parts.mother, (), calls, self._relations_path)
+            )
+        return frozen and Production(
             name=entry.name,
             kind="word",
             position=entry.position,
-            graph=found[0],
-            parts=found[1],
+            graph=frozen[0],
+            parts=frozen[1],
             weight=form.weight,
             words=tuple(form.spelling.split()),
             generated=form.generated,
             doubtful=entry.doubtful,
         )
 
-    def _all_forms(self, entries: Iterable[Entry]) -> Iterator[Production]:
-        for entry in entries:
-            for number, form in enumerate(entry.forms):
-                if form.generated and (production := self.production(entry, number)) is not None:
-                    yield production
-
-    def _instance(self, entry: Entry, binding: Binding, spelling: str) -> Production | None:
-        """The form of an entry with a pattern, for some values of its variables."""
-        with self._signature.workspace() as workspace:
-            parts = entry.parts.at(workspace.copy_in(entry.graph))
-            values = zip(parts.daughters, binding.values(), strict=True)
-            if not all(workspace.narrow(node, self._signature.atom(value)) for node, value in values):
-                return None
-            return self._inflect(workspace, entry, parts, entry.forms[0]._replace(spelling=spelling))
-
     # ---- for the parser
 
     @cached_property
-    def _by_last_token(self) -> Mapping[str, list[tuple[Entry, int]]]:
-        """Tokens that only begin a longer form are listed too, with nothing."""
-        table: dict[str, list[tuple[Entry, int]]] = {}
-        for entry in self.entries:
-            for number, form in enumerate(entry.forms if entry.pattern is None else ()):
-                if not form.parsed:
-                    continue
-                *before, last = self._orthography.normalise(form.spelling).split()
-                table.setdefault(last, []).append((entry, number))
-                for token in before:
-                    table.setdefault(token, [])
-        return UserDict(table)  # which the cache leaves packed for a language that is only generated
+    def _by_last_token(self) -> dict[str, list[tuple[int, int]]]:
+        return self._token_index[0]
 
     def knows(self, form: str, written: str) -> bool:
+        """Tell whether a normalised token occurs in a listed form, or the token as written matches a word's pattern."""
         if form in self._by_last_token:
             return True
-        patterns = [entry.pattern for entry in self._patterns if entry.pattern and not entry.is_guess]
+        patterns = (pattern for entry, pattern in self._patterns if not entry.is_guess)
         return bool(written) and any(pattern.match(visible(written)) is not None for pattern in patterns)
 
     def forms(self) -> Iterable[str]:
         return self._by_last_token
 
     def case_penalty(self, listed: str, written: str) -> float:
-        return _OTHER_CASE if listed[:1].isupper() != written[:1].isupper() else 0
+        return _OTHER_CASE_WEIGHT if listed[:1].isupper() != written[:1].isupper() else 0
 
     def ending_in(self, form: str) -> Iterable[Production]:
-        if form not in self._ending_in and form in self._by_last_token:
-            self._ending_in[form] = list(filter(None, [self.production(*one) for one in self._by_last_token[form]]))
-        return self._ending_in.get(form, ())
+        return filter(None, [self.production(*numbers) for numbers in self._by_last_token.get(form, ())])
 
     def matching(self, workspace: Workspace, lattice: Lattice, token: Token) -> Iterable[Production]:
         return self._by_pattern(self._spelling(lattice, token), False) if self._patterns else ()
@@ -200,61 +169,52 @@ class ParadigmLexicon(Lexicon):
     def _spelling(self, lattice: Lattice, token: Token) -> str:
         """Return a token as it is written or, if the tokenizer has split it off or rewritten it, its form."""
         written = lattice.text[token.first : token.last]
-        return written if written == token.form or self._orthography.normalise(written) == token.form else token.form
+        return visible(written) if self._orthography.normalise(written) == token.form else token.form
 
-    def _by_pattern(self, text: str, is_guess: bool) -> Iterator[Production]:
-        text = visible(text)
-        for entry in self._patterns:
-            binding = entry.pattern.match(text) if entry.pattern and entry.is_guess == is_guess else None
-            if binding is not None and (production := self._instance(entry, binding, text)) is not None:
-                yield production
+    def _by_pattern(self, spelling: str, is_guess: bool) -> Iterator[Production]:
+        for entry, pattern in self._patterns:
+            binding = pattern.match(spelling) if entry.is_guess == is_guess else None
+            if binding is not None and (
+                form := self._inflect(entry, entry.forms[0]._replace(spelling=spelling), binding)
+            ):
+                yield form
 
     # ---- for the generator
 
-    @cached_property
-    def _by_key(self) -> tuple[dict[int | None, list[tuple[int, Entry]]], TypeIndex]:
-        table: dict[int | None, list[tuple[int, Entry]]] = defaultdict(list)
-        for number, entry in enumerate(self.entries):
-            table[entry.key].append((number, entry))
-        return dict(table), self._signature.hierarchy.index(key for key in table if key is not None and key < ATOM)
-
     def realising(self, workspace: Workspace, relation: int) -> Iterable[Production]:
-        predicate = workspace.type_of(relation)
+        predicate, subsumes = workspace.type_of(relation), workspace.type_subsumes
         if predicate not in self._realisers and predicate < ATOM:
-            table, index = self._by_key
-            keys = [
-                key
-                for key in index.overlapping(predicate)
-                if workspace.type_subsumes(predicate, key) or workspace.type_subsumes(key, predicate)
-            ]
-            self._realisers[predicate] = [entry for _, entry in sorted(pair for key in keys for pair in table[key])]
+            others = self._predicate_index[0].overlapping(predicate)
+            related = [other for other in others if subsumes(predicate, other) or subsumes(other, predicate)]
+            self._realisers[predicate] = sorted(number for other in related for number in self._by_predicate[other])
         found: list[Production] = []
-        for entry in self._realisers.get(predicate, ()):
-            mark = workspace.mark()
+        for number in self._realisers.get(predicate, ()):
+            entry, mark = self.entries[number], workspace.mark()
             base = workspace.copy_in(entry.graph)
             if workspace.unify(base + entry.parts.relations[0], relation):
                 values = [self._signature.value_of(workspace.type_of(base + node)) for node in entry.parts.daughters]
-                found += (
-                    self._all_forms([entry]) if entry.pattern is None else self._spelt(entry, entry.pattern, values)
-                )
+                found += self._spelt(entry, entry.pattern, values) if entry.pattern else self._generated_forms(number)
             workspace.undo(mark)
         return found
 
-    def _spelt(self, entry: Entry, pattern: Pattern, values: Sequence[str | int | None]) -> list[Production]:
+    def _generated_forms(self, number: int) -> Iterable[Production]:
+        forms = enumerate(self.entries[number].forms)
+        return filter(None, [self.production(number, form_number) for form_number, form in forms if form.generated])
+
+    def _spelt(self, entry: Entry, pattern: Pattern, values: Sequence[str | int | None]) -> Iterable[Production]:
+        """Return the form of an entry with a pattern, if the input gives each variable a value that it can spell."""
         binding = {name: value for name, value in zip(pattern.variables, values, strict=True) if value is not None}
         if len(binding) < len(values) or not entry.forms[0].generated:
-            return []
+            return ()
         spelling = pattern.fill(binding)
-        production = (
-            self._instance(entry, binding, spelling)
-            if spelling.strip() and pattern.match(spelling) is not None
-            else None
-        )
-        return [production] if production else []
+        if not spelling.strip() or pattern.match(spelling) is None:
+            return ()
+        return filter(None, [self._inflect(entry, entry.forms[0]._replace(spelling=spelling), binding)])
 
     def empty_words(self, workspace: Workspace, goal: Goal) -> Iterable[Production]:
         return self._empty_words
 
     @cached_property
     def _empty_words(self) -> list[Production]:
-        return list(self._all_forms(entry for _, entry in self._by_key[0].get(None, ()) if entry.pattern is None))
+        numbers = [number for number in self._by_predicate.get(None, ()) if self.entries[number].pattern is None]
+        return [form for number in numbers for form in self._generated_forms(number)]

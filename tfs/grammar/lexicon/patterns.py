@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 
-from tfs.text.names import NAME
+from tfs.text.tokens import NAME
 
 Binding = Mapping[str, str | int]
 

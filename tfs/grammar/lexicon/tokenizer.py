@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from tfs.grammar.interface import Lattice, Span, Token, Tokenizer
 from tfs.grammar.lexicon.orthography import CASES, INVISIBLE, Orthography
-from tfs.text.names import LETTER
+from tfs.text.tokens import LETTER
 
 _ATOM = re.compile(rf"{LETTER}+|\S")
 _THOUSANDS_SPACE = re.compile(r"(?<=\d)\s\d{3}(?!\d)")  # as in "12 500"

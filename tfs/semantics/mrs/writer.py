@@ -15,7 +15,8 @@ from tfs.semantics.mrs.vocabulary import HANDLE_CONSTRAINTS, SORTS, MrsVocabular
 from tfs.structure.graph import decode
 from tfs.structure.lists import elements
 from tfs.structure.signature import Signature
-from tfs.text.names import NAME, unquote
+from tfs.text.names import unquote
+from tfs.text.tokens import NAME
 
 _VARIABLE = re.compile(r"([-\w]*[^\s\d])(\d{1,99})")
 _LNK = re.compile(r"<(?:-?\d+[:#]-?\d+|@\d+|\d+(?: +\d+)*)>")

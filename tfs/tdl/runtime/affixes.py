@@ -9,7 +9,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from tfs.errors import Diagnostic, GrammarError, Position, Source
-from tfs.text.names import fold, tidy
+from tfs.text.decoding import tidy
+from tfs.text.names import fold
 from tfs.text.quotes import plain_sentence
 
 

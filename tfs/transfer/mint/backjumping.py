@@ -93,10 +93,10 @@ class DeadEnd:
         """Also want the predicates that make this pass's rules consume or produce a wanted predicate."""
         meet = state.workspace.meet
         wanted = dict(self.wanted)
-        if wanted.get(TOP) == _ANYWHERE or len(wanted) * len(state.rules.rules_and_laws) > _MOST_COMPARISONS:
+        if wanted.get(TOP) == _ANYWHERE or len(wanted) * state.rules.size > _MOST_COMPARISONS:
             self.wanted = {TOP: _ANYWHERE}
             return
-        state.matcher.budget.spend(len(state.rules.rules) // 100)
+        state.matcher.budget.spend(state.rules.size // 100)
         for rule in state.rules.rules_and_laws:
             for predicate, reach in wanted.items():
                 if any(meet(predicate, type_) >= 0 for type_ in (*rule.target_predicates, *rule.predicates)):

@@ -93,7 +93,7 @@ class PassState:
         self.made_by = made_by
         self.level: int = 0 if previous is None else previous.level + 1
         self.rules = direction.passes[pass_index]
-        has_rules = bool(self.rules.rules_and_laws)
+        has_rules = self.rules.size > 0
         self.matcher = Matcher(run.workspace, relations, run.budget, run.prover, indexed=has_rules)
         self.due = direction.due(self.matcher.predicates, pass_index)
         """The indices of the relations that this pass must consume, because no later pass can."""

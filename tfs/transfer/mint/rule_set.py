@@ -11,6 +11,7 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
+from tfs.cache.lazy_table import LazyTable
 from tfs.hierarchy.base import TypeIndex
 from tfs.logic.clauses import Key, Relation
 from tfs.semantics.vocabulary import Vocabulary
@@ -33,31 +34,42 @@ class _RuleBucket(NamedTuple):
 class Pass:
     """The monolingual or the bilingual rules of one stage, in one direction."""
 
-    def __init__(self, signature: Signature, rules: Sequence[Rule], laws: Pass | None = None) -> None:
-        self.rules = rules
+    def __init__(self, signature: Signature, table: Sequence[Rule], numbers: Sequence[int], laws: Pass | None = None):
+        """The indexes refer to the rules of `table` by number, so that only the rules in use are unpickled."""
+        self._table, self._numbers, rules = table, numbers, [table[number] for number in numbers]
         self.laws = laws
         """The laws of the stage, indexed in the same way."""
-        self.rules_and_laws = rules if laws is None else [*rules, *laws.rules]
+        self.size: int = len(numbers) + (laws.size if laws else 0)
+        """The number of rules and laws."""
         self.comparisons: dict[tuple[Rule, Rule], bool] = {}
         """A cache of whether one rule's source side is more specific than another's."""
-        self._consumers: dict[int, list[Rule]] = defaultdict(list)
-        self._keyed: dict[int, list[tuple[Rule, int]]] = defaultdict(list)
+        self._consumers: dict[int, list[int]] = defaultdict(list)
+        self._keyed: dict[int, list[tuple[int, int]]] = defaultdict(list)
         uses = Counter(predicate for rule in rules for predicate in rule.predicates)
-        for rule in rules:
+        for number, rule in zip(numbers, rules, strict=True):
             # A rule is tried only where its rarest predicate occurs, however many rules share its other ones.
             key = min(rule.predicates, key=uses.__getitem__)
-            self._keyed[key].append((rule, rule.predicates.index(key)))
+            self._keyed[key].append((number, rule.predicates.index(key)))
             for predicate in dict.fromkeys(rule.predicates):
-                self._consumers[predicate].append(rule)
+                self._consumers[predicate].append(number)
         self._index = signature.hierarchy.index(predicate for predicate in uses if predicate < ATOM)
-        self.needs = {rule: frozenset(rule.needs) for rule in rules if len(rule.needs) > 1}
-        """For each rule that requires several relations, their predicates."""
+        self._products = list(dict.fromkeys(product for rule in rules for product in rule.target_predicates))
+        self.needs = {rule.heading.number: frozenset(rule.needs) for rule in rules if len(rule.needs) > 1}
+        """By number, for each rule that requires several relations, their predicates."""
         required = (predicate for predicates in self.needs.values() for predicate in predicates if predicate < ATOM)
         self._required = signature.hierarchy.index(required)
         self._to_try: dict[int, list[tuple[Rule, int]]] = {}
         self._buckets: dict[int, _RuleBucket] = {}
         self._supplied: dict[int, Sequence[int]] = {}
         self._may_make: dict[int, bool] = {}
+
+    @cached_property
+    def rules(self) -> list[Rule]:
+        return [self._table[number] for number in self._numbers]
+
+    @cached_property
+    def rules_and_laws(self) -> list[Rule]:
+        return self.rules if self.laws is None else self.rules + self.laws.rules
 
     def _above(self, predicate: int) -> Sequence[int]:
         return self._index.above(predicate) if predicate < ATOM else ()
@@ -66,8 +78,8 @@ class Pass:
         """Return the rules indexed for a predicate, each with the source position that the relation would take."""
         found = self._to_try.get(predicate)
         if found is None:
-            found = [entry for above in self._above(predicate) for entry in self._keyed.get(above, ())]
-            self._to_try[predicate] = found
+            keyed = (entry for above in self._above(predicate) for entry in self._keyed.get(above, ()))
+            found = self._to_try[predicate] = [(self._table[number], place) for number, place in keyed]
         return found
 
     def needs_met_by(self, predicate: int) -> Sequence[int]:
@@ -86,7 +98,7 @@ class Pass:
     def candidates(self, predicates: Sequence[int]) -> list[tuple[int, tuple[Rule, int]]]:
         """Return each relation's index with each rule to try on it, leaving out rules that lack a required relation."""
         found: list[tuple[int, tuple[Rule, int]]] = []
-        if not self.rules:
+        if not self._numbers:
             return found
         supplied: set[int] | None = None
         for number, predicate in enumerate(predicates):
@@ -96,7 +108,7 @@ class Pass:
                 places = list(places)
                 for need in by_need.keys() & supplied:
                     for place in by_need[need]:
-                        if self.needs[entries[place][0]] <= supplied:
+                        if self.needs[entries[place][0].heading.number] <= supplied:
                             places.append(place)
                 places.sort()
             for place in places:
@@ -105,7 +117,7 @@ class Pass:
 
     def _fill_bucket(self, predicate: int) -> _RuleBucket:
         bucket = _RuleBucket(self.to_try(predicate), [], {})
-        others = [self.needs.get(rule, frozenset()) - {rule.predicates[key]} for rule, key in bucket.entries]
+        others = [frozenset(rule.needs) - {rule.predicates[key]} for rule, key in bucket.entries]
         uses = Counter(need for needs in others for need in needs)
         for place, needs in enumerate(others):
             (bucket.by_need.setdefault(min(needs, key=uses.__getitem__), []) if needs else bucket.free).append(place)
@@ -114,13 +126,13 @@ class Pass:
 
     def consumers(self, predicate: int) -> list[Rule]:
         """Return the rules and laws that could consume a relation, judging by its predicate alone."""
-        rules = [rule for above in self._above(predicate) for rule in self._consumers[above]]
+        rules = [self._table[number] for above in self._above(predicate) for number in self._consumers[above]]
         return rules if self.laws is None else rules + self.laws.consumers(predicate)
 
     def may_produce(self, predicate: int, workspace: Workspace) -> bool:
         """Return whether some rule or law has a target relation that unifies with a predicate."""
         if predicate not in self._may_make:
-            products = (product for rule in self.rules_and_laws for product in rule.target_predicates)
+            products = self._products + (self.laws._products if self.laws else [])
             self._may_make[predicate] = any(workspace.meet(predicate, product) >= 0 for product in products)
         return self._may_make[predicate]
 
@@ -141,7 +153,7 @@ class Direction:
         self.signature = signature
         self.relations = relations
         self.languages = languages
-        self.passes = [*passes, Pass(signature, [])]
+        self.passes = [*passes, Pass(signature, [], [])]
         self.vocabulary = Vocabulary(signature)
         self._untranslated_types = [self.vocabulary.undeclared]
         if languages is not None and languages[0] != languages[1]:
@@ -233,14 +245,11 @@ class RuleSet:
         self.relations = relations
         self.signature = signature
         self.notation = notation
-        self.rules = rules
+        self.rules = LazyTable(rules)
         self.pairs = pairs
         self.stages = stages
-        self._directions: dict[tuple[str, str] | None, Direction] = {}
-
-    def __len__(self) -> int:
-        """The number of `rule` and `law` statements."""
-        return len({rule.position for rule in self.rules})
+        self._directions: dict[tuple[str, str] | None, LazyTable[Direction]] = {}
+        """Each direction has a table to itself, so that a grammar from the cache unpickles only the one it uses."""
 
     def named(self, name: str | None) -> list[Rule]:
         return [rule for rule in self.rules if name in (None, rule.name)]
@@ -253,15 +262,15 @@ class RuleSet:
             languages = languages[1], languages[0]
         if languages not in self._directions:
             direction = Direction(self.signature, languages, self._passes(languages), self.relations)
-            self._directions.setdefault(languages, direction)
-        return self._directions[languages]
+            self._directions.setdefault(languages, LazyTable([direction]))
+        return self._directions[languages][0]
 
     def _passes(self, languages: tuple[str, str] | None) -> list[Pass]:
-        rules: dict[tuple[int, bool], list[Rule]] = defaultdict(list)
-        laws: dict[int, list[Rule]] = defaultdict(list)
+        rules: dict[tuple[int, bool], list[int]] = defaultdict(list)
+        laws: dict[int, list[int]] = defaultdict(list)
         for rule in self.rules:
             if rule.heading.languages == languages:
-                stage = self.stages.index(rule.heading.stage)
-                (laws[stage] if rule.heading.is_law else rules[stage, not rule.heading.monolingual]).append(rule)
-        indexed = {stage: Pass(self.signature, found) for stage, found in laws.items()}
-        return [Pass(self.signature, rules[key], indexed.get(key[0])) for key in sorted(rules)]
+                stage, number = self.stages.index(rule.heading.stage), rule.heading.number
+                (laws[stage] if rule.heading.is_law else rules[stage, not rule.heading.monolingual]).append(number)
+        indexed = {stage: Pass(self.signature, self.rules, found) for stage, found in laws.items()}
+        return [Pass(self.signature, self.rules, rules[key], indexed.get(key[0])) for key in sorted(rules)]

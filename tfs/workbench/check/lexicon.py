@@ -38,7 +38,7 @@ class RealisableRelations:
             for offset in parts.relations:
                 self.contributions[cells[offset]].append((graph, offset, position))
         # An inflected form may add a relation. Building every form is slow, so any type in a paradigm counts.
-        terms = {term for entry in entries for form in entry.forms for term, _ in form.terms}
+        terms = {term for entry in entries for form in entry.forms for term in form.terms}
         self._inflected = {step[2] for term in terms for step in term.steps if step[0] == TYPE}
         self._index = syntax.signature.hierarchy.index(key for key in self.contributions if key < ATOM)
 

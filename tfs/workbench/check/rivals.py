@@ -54,7 +54,7 @@ class _Contest:
             (number, (other, key))
             for number, predicate in enumerate(rule.needs)
             for other, key in self._pass.to_try(predicate)
-            if (other not in needs or needs[other] <= supplied)
+            if needs.get(other.heading.number, supplied) <= supplied
             and other.position != rule.position
             and other.position not in dead
         ]
@@ -147,7 +147,7 @@ class _Contest:
         for peer in sorted(peers, key=lambda rival: rival.heading.number):
             is_earlier = peer.heading.number < rule.heading.number
             # A later rule reports the tie itself, unless its input lacks a relation that this rule requires.
-            if not is_earlier and self._pass.needs.get(rule, set(rule.needs)) <= self._supplied_by(peer):
+            if not is_earlier and set(rule.needs) <= self._supplied_by(peer):
                 continue
             if not self._outranks(peer, rule) and not self._outranks(rule, peer):
                 shown = self._common_input(region, peer)

@@ -75,7 +75,7 @@ class _LexicalPool(PredicatePool):
                 self._meanings[cells[offset]].append(_Meaning(graph, relations, offset))
         super().__init__(inventory, [type_ for type_ in inventory.predicates(None) if type_ in self._meanings])
         self._roles: dict[int, set[int]] = {}
-        self._of_words = {entry.key for entry in words.entries}
+        self._of_words = {entry.predicate for entry in words.entries}
         self._direction = direction
 
     def stands_alone(self, predicate: int) -> bool:

@@ -14,7 +14,7 @@ from tfs import batch
 from tfs.errors import Diagnostic, Error, ReadError, Source
 from tfs.limits import Limits
 from tfs.semantics import codecs
-from tfs.text.names import decode
+from tfs.text.decoding import decode
 from tfs.text.saving import write
 from tfs.text.sizes import read_file
 from tfs.workbench.testing.running import Runner, reason

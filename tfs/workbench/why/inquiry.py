@@ -21,7 +21,8 @@ from tfs.pipeline.texts import Pipeline
 from tfs.semantics import codecs
 from tfs.semantics.representation import Representation
 from tfs.structure.structure import FeatureStructure
-from tfs.text.names import quote, tidy
+from tfs.text.decoding import tidy
+from tfs.text.names import quote
 from tfs.transfer.ordered.exchange import write
 from tfs.workbench.why.candidates import Candidate, Candidates, Reading, incompleteness
 from tfs.workbench.why.expectation import Difference, difference, mrs_difference

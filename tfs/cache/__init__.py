@@ -1,0 +1,1 @@
+"""The means of caching: the user's cache folder, and tables that are unpickled only where they are used."""

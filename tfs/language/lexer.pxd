@@ -1,0 +1,1 @@
+# lexer.py is compiled as it stands.

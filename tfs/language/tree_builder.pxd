@@ -1,0 +1,1 @@
+# tree_builder.py is compiled as it stands.
