@@ -147,4 +147,4 @@ def test_translating_with_tdl_grammars(rules, monkeypatch):
 def test_an_index_is_built_before_the_first_item():
     english = tfs.load(EXAMPLES / "tdl/config.tdl")
     Generator(english)
-    assert "_by_predicate" in vars(english.grammar_of().lexicon)
+    assert "_index" in vars(english.grammar_of().lexicon)

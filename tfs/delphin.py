@@ -32,7 +32,7 @@ from tfs.limits import Limits
 from tfs.load import load
 from tfs.load.grammar import Grammar
 from tfs.semantics import codecs
-from tfs.semantics.mrs.vocabulary import MrsVocabulary
+from tfs.semantics.mrs.tfs_adapter import has_mrs_types
 from tfs.semantics.representation import Representation
 from tfs.text.names import quote
 from tfs.version import VERSION
@@ -78,7 +78,7 @@ class Processor(interface.Processor, ABC):  # type: ignore[misc]
         self.limits = limits or self.grammar.limits
         if timeout is not None:
             self.limits = attrs.evolve(self.limits, seconds=timeout)
-        self._has_mrs = _has_mrs(self.grammar)
+        self._has_mrs = self.grammar.signature.mrs_codec.is_native or has_mrs_types(self.grammar.signature)
         counts = self.grammar.counts()
         self._run = {
             "run-id": 0,
@@ -246,16 +246,6 @@ class Generator(Processor):
             yield {"surface": str(sentence), **self._fields(sentence.analysis)}
         if sentence is None:
             raise sentences.error()
-
-
-def _has_mrs(grammar: Grammar) -> bool:
-    if grammar.signature.mrs_codec.is_native:
-        return True
-    try:
-        MrsVocabulary(grammar.signature)
-    except Error:
-        return False
-    return True
 
 
 def _message(error: Error) -> str:

@@ -80,7 +80,7 @@ def test_a_constraint_in_json_whose_relation_is_no_string_is_an_error():
 def test_a_sort_that_makes_no_variable_is_an_error(tmp_path):
     shutil.copytree(EXAMPLES / "tdl", tmp_path, dirs_exist_ok=True)
     (tmp_path / "semi.vpm").write_text("* >> (x)\n")
-    with pytest.raises(tfs.Error, match=r"cannot have the variable \(x\)1"):
+    with pytest.raises(tfs.Error, match=r"cannot have the variable \(x\)\d"):
         next(tfs.load(tmp_path / "config.tdl").parse("The mice will sleep.")).semantics.to_mrs()
 
 

@@ -43,7 +43,7 @@ def test_quick_check_code_is_read_for_its_paths_alone(folder):
 @pytest.mark.parametrize("code", CODE)
 def test_a_replacement_in_repp_is_text(folder, code):
     (folder / "tokenizer.rpp").write_text(f"!cat\t{code}\n:\\t\n")
-    assert Repp(tfs.load("config.tdl").internal.catalogue._model).tokenize("cat") == [(code, 0, 3)]
+    assert Repp(tfs.load("config.tdl").internal.catalogue._model).words("cat") == [(code, 0, 3)]
     assert not (folder / "ran").exists()
 
 

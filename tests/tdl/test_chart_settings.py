@@ -91,6 +91,18 @@ def test_an_idiom_rule_has_a_filter(extended):
     assert [count(grammar, text) for text in ("a cat napped", "the cat napped")] == [1, 0]
 
 
+@pytest.mark.parametrize(("flags", "expected"), [("", 1), (", FLAGS.EQUAL < #tense >", 0)])
+def test_an_idiom_rule_has_flags(extended, flags, expected):
+    rule = CATNAP % ("ARG0.TENSE #tense & tense, ARG1", flags)
+    assert count(extended("idiom-rules := idioms.", **IDIOMS, idioms=rule), "the cat napped") == expected
+
+
+def test_an_idiom_rule_matches_a_predicate_that_is_more_general_than_its_own(extended):
+    rule = 'nap := idiom-rule & [ INPUT.RELS <! [ PRED "_nap_v_i_rel" ], [ PRED the_generic_q_rel ] !> ].'
+    types = f"{IDIOMS['types']}  the_generic_q_rel := the_q_rel."
+    assert count(extended("idiom-rules := idioms.", types, IDIOMS["entries"], idioms=rule), "the cat napped") == 1
+
+
 def test_readings_under_the_non_idiom_root_are_not_examined(extended):
     roots = "plain := sign & [ CONT.HOOK.INDEX.TENSE future ]."
     grammar = extended("idiom-rules := idioms. non-idiom-root := plain.", **IDIOMS, roots=roots, idioms="")

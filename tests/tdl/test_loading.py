@@ -71,7 +71,7 @@ def test_instances(birds):
 def test_spelling_is_kept(birds):
     model = birds.internal.catalogue._model
     assert [one.affix for one in model.instances if one.affix] == [("suffix", [("*", "s"), ("!cy", "!cies")])]
-    assert (model.letter_sets, model.wild_cards) == ({"!c": "bdfg)"}, {"?v": "aeiou"})
+    assert model.letter_sets == {"!c": "bdfg)", "?v": "aeiou"}
 
 
 def test_a_cycle_fails(birds):
@@ -119,7 +119,7 @@ def test_the_reader_agrees_with_pydelphin():
         (':include "g".', ["includes itself"]),
         (':include "gone".', ["1:1: error: cannot read"]),
         (":begin :type.", ["has no `:end`"]),
-        (":end :type.", ["for this to end"]),
+        (":end :type.", ["for this `:end`"]),
         ("a := *top* & " + "[ F " * 500, ["nested over"]),
         ('grammar-top := "g.tdl"', ["lacks its final `.`"]),
     ],

@@ -10,6 +10,7 @@ from click.testing import CliRunner
 
 import tfs
 from tfs.cli import main
+from tfs.transfer.ordered.mismatch import mismatch
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "mtr"
 GERMAN = """[ LTOP: h0 INDEX: e1 [ e TEMPUS: praeteritum MODUS: indikativ ] RELS: <
@@ -245,7 +246,7 @@ def test_only_candidates_are_compiled(load):
     names = [rule(type="name_mtr", output='[ PRED "n" ]', **{"from": f'[ CARG "n{n}" ]'}) for n in range(50)]
     grammar = load("".join([*names, *[rename(f"a{n}", "b") for n in range(50)]]), types)
     assert [brief(one) for one in grammar.transfer(mrs('a7; name x1 "N3"'))] == ["n x1; b"]
-    assert sorted(grammar.internal.transfer.cascade.index._rules) == [3, 57]
+    assert sorted(grammar.internal.transfer.index._rules) == [3, 57]
 
 
 @pytest.mark.parametrize(
@@ -285,7 +286,6 @@ def test_a_faulty_rule_is_reported_and_fails_its_input(load, faulty, message):
 )
 def test_why_a_rule_does_not_match(load, parts, source, reason):
     grammar = load(rule(**parts))
-    cascade = grammar.internal.transfer.cascade
-    state = cascade.search(grammar.read(mrs(source)), grammar.limits).states[0]
-    found = cascade.why_not(cascade.index.named("r")[0], state)
-    assert found is None if reason is None else reason in str(found)
+    cascade = grammar.internal.transfer
+    found = mismatch(cascade.types, cascade.index.rule(0), grammar.read(mrs(source)).mrs, grammar.limits)
+    assert found is None if reason is None else reason in found.message

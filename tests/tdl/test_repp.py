@@ -22,7 +22,7 @@ def tokenizer(tmp_path_factory):
     def load(rules, other=""):
         (folder / "main.rpp").write_text(rules)
         (folder / "other.rpp").write_text(other)
-        return Repp(tfs.load(folder / "config.tdl").internal.catalogue._model).tokenize
+        return Repp(tfs.load(folder / "config.tdl").internal.catalogue._model).words
 
     return load
 

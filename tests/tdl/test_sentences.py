@@ -110,6 +110,21 @@ def test_a_trigger_rule_needs_its_flags_and_heeds_its_filter(english, edited):
     assert plain(grammar, mrs("TENSE: fut", noun="_fly_n_1")) == ["the fly will sleep"]
 
 
+def test_the_filter_of_a_trigger_rule_takes_other_relations_than_its_context(edited):
+    grammar = edited(("trigger.mtr", "FLAGS", 'FILTER.RELS <! [ PRED "~_v_" ] !>, FLAGS'))
+    assert plain(grammar, mrs("TENSE: fut")) == ["the cat will sleep"]
+
+
+def test_individual_constraints_need_their_setting(edited):
+    with pytest.raises(tfs.ReadError, match=r"(?s)unknown constraint focus.*enable-icons"):
+        edited(("config.tdl", "enable-icons", "; enable-icons")).read(mrs(icons="i9 focus x3"))
+
+
+def test_a_label_among_the_arguments_is_refused(english):
+    with pytest.raises(tfs.ReadError, match="LBL both as its label and as an argument"):
+        english.read('{"top": "h0", "relations": [{"predicate": "a", "label": "h1", "arguments": {"LBL": "h2"}}]}')
+
+
 def test_predicates_that_differ_only_in_spelling_are_one(edited):
     grammar = edited(("english.tdl", '"_fly_n_1_rel"', '"_Cat_n_1"'))
     assert sorted(plain(grammar, mrs())) == ["the cat slept", "the fly slept"]

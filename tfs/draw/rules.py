@@ -12,11 +12,11 @@ from tfs.draw import style
 from tfs.draw.cards import Area, Card, Cards
 from tfs.draw.figures import MAX_RULES
 from tfs.draw.style import MUTED, Palette, text
+from tfs.semantics.mrs.values import INDEX, LTOP
 from tfs.structure.lists import elements
 from tfs.structure.outline import Outline
 from tfs.transfer.mint.rule import Heading, Rule
 from tfs.transfer.ordered.listing import PARTS, RuleStructure
-from tfs.transfer.ordered.mrs import INDEX, LTOP
 
 
 def draw_rules(rules: Sequence[Rule], full: bool) -> Digraph:

@@ -106,7 +106,7 @@ def _variable_numbers(side: Representation) -> dict[int, int]:
     nodes, features = decode(side.graph), side.signature.features
     return {
         nodes[offset].arcs[features[fold(role)]]: variable
-        for member, offset in zip(side.mrs.members(True), elements(nodes)[0], strict=True)
+        for member, offset in zip(side.mrs.predications(), elements(nodes)[0], strict=False)
         for role, variable in member.roles.items()
         if fold(role) in features
     }

@@ -8,8 +8,7 @@ from tfs.errors import Source
 from tfs.limits import Limits
 from tfs.semantics.codecs import MRS
 from tfs.semantics.interface import MrsCodec
-from tfs.semantics.mrs.reader import read_mrs
-from tfs.semantics.mrs.writer import write_mrs
+from tfs.semantics.mrs.tfs_adapter import read_mrs, write_mrs
 from tfs.semantics.representation import Representation
 from tfs.text.names import fold
 from tfs.transfer.interface import LanguagePair, Transfer

@@ -65,7 +65,7 @@ def _compile_tdl(files: Files) -> GrammarParts:
 
     tdl = TdlGrammar(files, files.limits)
     reader = Reader(tdl.model.signature, Definitions(), {})
-    return GrammarParts(files, reader, tdl.transfer, tdl.syntaxes, tdl.catalogue, tdl.lint, (), tdl.ignored_settings)
+    return GrammarParts(files, reader, tdl.transfer, tdl.languages, tdl.catalogue, tdl.lint, (), tdl.ignored_settings)
 
 
 def _compile_tfs(files: Files, use_cache: bool) -> GrammarParts:

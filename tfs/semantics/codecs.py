@@ -11,19 +11,16 @@ import re
 import threading
 import uuid
 import warnings
-from typing import Any, TypeAlias
+from typing import Any
 
 from tfs.errors import Diagnostic, Error, Position, ReadError, Source, enumeration, suggestion
+from tfs.semantics.mrs.bridge import MRS, VARIABLE_NAME
 from tfs.semantics.mrs.escaping import Escaper
-from tfs.semantics.mrs.names import check_names
 from tfs.semantics.mrs.repetitions import check_repetitions
 from tfs.semantics.mrs.stream import recognise, split
 from tfs.text.quotes import plain_mrs
 
 __all__ = ["FORMATS", "MRS", "READABLE", "decode", "encode", "recognise", "split"]
-
-MRS: TypeAlias = Any
-"""A `delphin.mrs.MRS`."""
 
 READABLE = ("simplemrs", "mrsjson", "mrx")
 """The formats that can be read as well as written."""
@@ -56,7 +53,7 @@ def decode(source: Source, format: str) -> MRS:
     try:
         plain = plain_mrs(inputs[0], is_xml=format == "mrx")
         mrs = _decode(plain, format)
-        check_names(mrs)
+        _check_names(mrs)
     except Exception as error:  # the codecs check little, and fail on bad input with errors of every kind
         message, position = _explain(error, source, start, inputs[0])
         raise ReadError(Diagnostic(f"this is not {format}: {message}", position)) from None
@@ -93,6 +90,22 @@ def _decode_leniently(codec: Any, text: str) -> MRS:
     for properties in mrs.variables.values():
         properties.update({name: values[value] for name, value in properties.items() if value in values})
     return mrs
+
+
+def _check_names(mrs: MRS) -> None:
+    """Raise `ValueError` for what a codec has read, but could not write again."""
+    for name in mrs.variables:
+        if not isinstance(name, str) or not VARIABLE_NAME.fullmatch(name):
+            raise ValueError(f"expected a variable such as x3, found: {name}")
+    texts = {
+        "the value of a property": [value for properties in mrs.variables.values() for value in properties.values()],
+        "a predicate": [ep.predicate for ep in mrs.rels],
+        "a constant or a surface form": [text or "" for ep in mrs.rels for text in (ep.carg, ep.surface, ep.base)],
+        "a part of a constraint": [part for constraint in (*mrs.hcons, *mrs.icons) for part in constraint],
+    }
+    for kind, values in texts.items():
+        if not all(isinstance(value, str) for value in values):
+            raise ValueError(f"{kind} is not a string")
 
 
 def _explain(error: Exception, source: Source, start: int, text: str) -> tuple[str, Position]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from tfs.hierarchy.axioms import Name
 from tfs.hierarchy.base import BOTTOM
-from tfs.semantics.mrs.vpm import name_of
+from tfs.semantics.mrs.values import name_of
 from tfs.structure.kernel import Workspace
 from tfs.structure.lists import items_of
 from tfs.structure.signature import Signature

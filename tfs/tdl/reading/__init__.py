@@ -1,1 +1,1 @@
-"""Reading a DELPH-IN grammar: its configuration, its types and its instances."""
+"""Reading the files of a TDL grammar, and compiling its types, settings and rules. Nothing here sees an input."""

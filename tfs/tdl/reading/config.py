@@ -1,4 +1,4 @@
-"""ACE's configuration file: `key := value value ... .`, with TDL's `:begin` blocks in between."""
+"""ACE's configuration file. It has settings of the form `key := value value.`, and TDL's `:begin` blocks."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ _VALUE = re.compile(
     r'|(?!:=)(?P<word>(?:[^\s;".]|\.(?=[^\s;]))+))',
     re.DOTALL,
 )
+ON, OFF = ("yes", "true", "enabled", "on", "1"), ("no", "false", "disabled", "off", "0")
 _IS_CONFIG = re.compile(r"^\s*grammar-top\s*:=", re.MULTILINE)
 
 
@@ -29,10 +30,9 @@ class Config:
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        self.folder = Path(source.name).parent
         self.settings: dict[str, tuple[list[str], Position]] = {}
         self.replaced: list[tuple[str, Position]] = []
-        """The settings that a later one with another value replaces."""
+        """The key and the position of each setting that is set again later, to another value."""
         self.directives: list[tuple[int, int]] = []
         """Where the lines with `:begin`, `:include` and `:end` start and stop."""
         if _IS_CONFIG.search(source.text):
@@ -60,20 +60,26 @@ class Config:
             self.settings[key] = values, position
 
     def values(self, key: str) -> list[str]:
-        """The words and strings of a setting as they are written; none if it is not set."""
+        """Return the words and strings of a setting as they are written, or none if the key is not set."""
         return self.settings[key][0] if key in self.settings else []
 
+    def value(self, key: str, default: str) -> str:
+        return next(iter(self.values(key)), default)
+
+    def is_on(self, key: str, default: bool = False) -> bool:
+        return self.value(key, "yes" if default else "no").lower() in ON
+
     def files(self, key: str) -> list[Path]:
-        """The files that a setting names, for `TdlModel.read`."""
-        return [Path(os.path.normpath(self.folder / value)) for value in self.values(key)]
+        """Return the paths of the files that a setting names, which are relative to the configuration."""
+        return [Path(os.path.normpath(Path(self.source.name).parent / value)) for value in self.values(key)]
 
     def file(self, key: str) -> Path | None:
         return next(iter(self.files(key)), None)
 
     def position(self, key: str) -> Position:
-        """Where a setting stands, or else the start of the file."""
+        """Return where a setting stands, or else the start of the file."""
         return self.settings[key][1] if key in self.settings else self.source.at(0)
 
-    def is_on(self, key: str) -> bool:
-        """Whether a switch is set."""
-        return any(value.lower() in ("yes", "true", "enabled", "on", "1") for value in self.values(key))
+    def error(self, key: str, predicate: str, hint: str | None = None) -> GrammarError:
+        """Return the error for a faulty setting. The message is the key followed by `predicate`."""
+        return GrammarError(Diagnostic(f"{key} {predicate}", self.position(key), hint))

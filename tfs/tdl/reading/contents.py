@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import os
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,7 +11,7 @@ from attrs import Factory, define
 
 from tfs.errors import Diagnostic, GrammarError, Note, NotFoundError, Position, ReadError, Source, suggestion
 from tfs.tdl.reading.config import Config
-from tfs.tdl.reading.reader import Affix, Definition, Directive, Letters, read_statements, read_term
+from tfs.tdl.reading.reader import STRING, Affix, Definition, Directive, LetterSet, read_statements, read_term
 from tfs.text.files import Files
 
 _TYPES = [":type"]
@@ -23,20 +24,14 @@ def too_deep_an_inclusion(position: Position) -> Diagnostic:
 
 
 class Folder:
-    """Reads files by their paths, and records them as used by the source `root`."""
+    """Reads the files of a grammar, and records them as used by the source with the number `root`."""
 
     def __init__(self, files: Files, root: int) -> None:
         self._files, self._root = files, root
-        self.root = files.sources[root]
-
-    @property
-    def sources(self) -> list[Source]:
-        """The files that have been read so far."""
-        return self._files.sources
 
     def read(self, path: Path, position: Position | None = None) -> Source:
-        """Raises `GrammarError`, at `position` if the file is missing."""
-        name = Path(os.path.relpath(path, Path(self.root.name).parent)).as_posix()
+        """Read a file. Raises `GrammarError`, at `position` if the file is missing."""
+        name = Path(os.path.relpath(path, Path(self._files.sources[self._root].name).parent)).as_posix()
         try:
             return self._files.sources[self._files.beside(self._root, name)]
         except NotFoundError as error:
@@ -45,7 +40,7 @@ class Folder:
             raise GrammarError(*error.diagnostics) from None
 
     def included(self, name: str, position: Position) -> Source:
-        """The file of an `:include`, whose `.tdl` may be left out."""
+        """Read the file of an `:include`, whose suffix `.tdl` may be left out."""
         folder = Path(position.file).parent
         if Path(name).suffix:
             try:
@@ -56,30 +51,36 @@ class Folder:
         return self.read(folder / f"{name}.tdl", position)
 
 
-@define
-class InstanceText:
-    """An instance's terms are read again when it is used, since most of a large lexicon never is."""
+@define(eq=False)
+class Instance:
+    """A lexical entry, a rule or another named structure."""
 
     name: str
     status: str | None
     position: Position
     affix: Affix | None
     terms: list[Position]
+    """Where its definition and its addenda start. They are read again on use, as most of a lexicon is never used."""
+
+    def strings(self) -> list[str]:
+        """Return all the strings in the instance's text, also those below an unknown feature."""
+        return [step[2] for term in self.terms for step in read_term(term).steps if step[0] == STRING]
 
 
 @define
 class Contents:
-    """Definitions in reading order. Faults are collected in `diagnostics`."""
+    """The definitions of a grammar, in the order in which they are read. Faults are collected in `diagnostics`."""
 
     folder: Folder
     types: dict[str, list[Definition]] = Factory(dict)
     """The definition of each type, then its addenda."""
-    instances: dict[tuple[str | None, str], InstanceText] = Factory(dict)
-    letters: list[Letters] = Factory(list)
+    instances: dict[tuple[str | None, str], Instance] = Factory(dict)
+    letter_sets: dict[str, str] = Factory(dict)
+    """The characters of each letter set and wild card, by its name with the `!` or `?`."""
     diagnostics: list[Diagnostic] = Factory(list)
     _early_addenda: list[Definition] = Factory(list)
     _are_ordered_rules: bool = False
-    """Transfer rules apply by their order, so one does not replace another of its name."""
+    """Transfer rules apply in their order, so a rule does not replace an earlier rule of the same name."""
     _reading: list[Source] = Factory(list)
     _read: set[tuple[Source, tuple[str, ...]]] = Factory(set)
 
@@ -90,14 +91,13 @@ class Contents:
         if top is not None:
             self.read(self.folder.read(top, config.position("grammar-top")), _TYPES)
         if config.settings:
-            spans = config.directives
-            found = (one for start, end in spans for one in read_statements(config.source, start, end))
-            self._follow(found, _TYPES)
+            blocks = (read_statements(config.source, start, end) for start, end in config.directives)
+            self._follow(itertools.chain.from_iterable(blocks), _TYPES)
         else:
             self.read(config.source, _TYPES)
 
     def attach_addenda(self) -> None:
-        """An addendum may come before its type, so this follows all reading."""
+        """Give each type the addenda that came before its definition. Call this after all files have been read."""
         for addendum in self._early_addenda:
             if addendum.name in self.types:
                 self.types[addendum.name].append(addendum)
@@ -112,11 +112,10 @@ class Contents:
         self._reading.pop()
 
     def stop_on_errors(self) -> None:
-        errors = [one for one in self.diagnostics if one.severity == "error"]
-        if errors:
+        if errors := [diagnostic for diagnostic in self.diagnostics if diagnostic.severity == "error"]:
             raise GrammarError(*errors)
 
-    def _follow(self, statements: Iterator[Definition | Directive | Letters | Diagnostic], outer: list[str]) -> None:
+    def _follow(self, statements: Iterator[Definition | Directive | LetterSet | Diagnostic], outer: list[str]) -> None:
         begun: list[Directive] = []
         for statement in statements:
             environment = begun[-1].arguments if begun else outer
@@ -127,16 +126,16 @@ class Contents:
                     self._define_instance(statement, environment[1] if len(environment) > 1 else None)
             elif isinstance(statement, Diagnostic):
                 self.diagnostics.append(statement)
-            elif isinstance(statement, Letters):
-                self.letters.append(statement)
+            elif isinstance(statement, LetterSet):
+                self.letter_sets[statement.name] = statement.characters
             elif statement.keyword == ":include":
                 self._include(statement, environment)
             elif statement.keyword == ":begin":
                 begun.append(statement)
             elif not begun or begun.pop().arguments[0] != statement.arguments[0]:
-                message = f"there is no `:begin {statement.arguments[0]}` for this to end"
+                message = f"there is no `:begin {statement.arguments[0]}` for this `:end`"
                 self.diagnostics.append(Diagnostic(message, statement.position))
-        self.diagnostics += [Diagnostic("this `:begin` has no `:end`", one.position) for one in begun]
+        self.diagnostics += [Diagnostic("this `:begin` has no `:end`", begin.position) for begin in begun]
 
     def _include(self, directive: Directive, environment: list[str]) -> None:
         try:
@@ -174,13 +173,13 @@ class Contents:
                 name = f"{name} {len(self.instances)}"
             elif known:
                 self._redefined("instance", definition, known.position)
-            text = InstanceText(definition.name, status, definition.position, definition.affix, terms)
-            self.instances[status, name] = text
+            instance = Instance(definition.name, status, definition.position, definition.affix, terms)
+            self.instances[status, name] = instance
         elif known:
             known.terms += terms
         else:
             self.diagnostics.append(Diagnostic(f"there is no instance {name} to add to", definition.position))
 
     def _redefined(self, kind: str, definition: Definition, earlier: Position) -> None:
-        message, notes = f"the {kind} {definition.name} is defined again", (Note("this one is replaced", earlier),)
-        self.diagnostics.append(Diagnostic(message, definition.position, None, notes, "warning", "redefined"))
+        message, note = f"the {kind} {definition.name} is defined again", Note("this definition is replaced", earlier)
+        self.diagnostics.append(Diagnostic(message, definition.position, None, (note,), "warning", "redefined"))

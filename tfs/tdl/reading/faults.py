@@ -13,22 +13,23 @@ from collections.abc import Sequence
 
 from attrs import evolve
 
-from tfs.errors import Diagnostic, GrammarError, Position
+from tfs.errors import Diagnostic, GrammarError
 from tfs.structure.description import ARC, TAG, Builder, ClashError, Description, Step
 from tfs.structure.signature import Signature
+from tfs.tdl.reading.contents import Instance
 
 Fault = tuple[Diagnostic, ...]
 """The diagnostics of the `GrammarError` for an input that needs a faulty definition."""
 
 
-def needed(kind: str, name: str, position: Position, causes: Sequence[Diagnostic]) -> Fault:
-    """The fault for an input that needs a definition. `kind` is a noun such as `entry`."""
-    message = f"this input may need the {kind} {name} ({position.file}:{position.line}), which has a fault"
-    return Diagnostic(message), *causes
+def fault_of(instance: Instance, kind: str, causes: Sequence[Diagnostic]) -> Fault:
+    """Return the fault for an input that needs a faulty instance. `kind` is a noun such as `entry`."""
+    place = f"{instance.position.file}:{instance.position.line}"
+    return Diagnostic(f"this input may need the {kind} {instance.name} ({place}), which has a fault"), *causes
 
 
 def stand_in(signature: Signature, description: Description) -> tuple[Description, bytes]:
-    """What is consistent of a description, and the graph of that."""
+    """Leave out the clashing parts of a description until it expands. Return what is left, and its graph."""
     while True:
         with signature.workspace() as workspace:
             try:
@@ -45,7 +46,7 @@ def stand_in(signature: Signature, description: Description) -> tuple[Descriptio
 
 
 def _without_clash(steps: Sequence[Step], offset: int) -> list[Step]:
-    """Leave out the feature at an offset with its value, or else all that is said of the node itself there."""
+    """Leave out what is written at an offset: a feature with its value, or else the types and tags of a node."""
     culprits = [step for step in steps if step[4] == offset]
     unsaid = {node for kind, node, *_ in culprits if kind != ARC}
     unreached = {value for kind, _, _, value, _ in culprits if kind == ARC}

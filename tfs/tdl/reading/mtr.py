@@ -1,261 +1,258 @@
-"""The TDL of a transfer rule into an `OrderedRule`, as the LKB reads it.
+"""Compiling the TDL of an MRS rewrite rule to an `OrderedRule`, as the LKB reads it.
 
-The types and strings that the rule itself writes under OUTPUT are its *override*; all else is its *pattern*. The two
-are expanded apart, so that OUTPUT can contradict INPUT.
+The types and strings that a rule's own text has under OUTPUT are its *override*, and all else is its *pattern*. The two
+are expanded apart, so that OUTPUT can contradict INPUT:
+
+    [ INPUT.RELS < [ ARG0 #x & [ NUM pl ] ] >, OUTPUT.RELS < [ ARG0 #x & [ NUM sg ] ] > ]
+
+Here the pattern has `NUM pl` and the coreference, and the override has `NUM sg`. Each node under a role of the expanded
+pattern becomes a slot of the rule.
 """
 
 from __future__ import annotations
 
+import functools
 import re
 from collections import Counter
-from collections.abc import Callable, Container, Hashable
-from typing import TYPE_CHECKING
+from collections.abc import Container, Hashable, Iterable, Sequence
 
 import attrs
 
 from tfs.errors import Diagnostic, GrammarError, suggestion
-from tfs.semantics.mrs.vpm import type_named
+from tfs.semantics.mrs.flat import TYPE as OWN_TYPE
+from tfs.semantics.mrs.structures import is_vacuous, most_general_value, property_nodes
+from tfs.semantics.mrs.values import CARG, HARG, INDEX, LARG, LBL, LTOP, PRED, Value, name_of, type_named, value_at
 from tfs.structure.description import ARC, TAG, TYPE, Builder, ClashError, Description, Tags
-from tfs.structure.explain import diagnose
 from tfs.structure.kernel import Workspace
+from tfs.tdl.reading.contents import Instance
+from tfs.tdl.reading.faults import fault_of
+from tfs.tdl.reading.model import TdlModel
 from tfs.text.names import fold, is_count
-from tfs.transfer.ordered.exchange import is_vacuous, leaves_of, value_at
-from tfs.transfer.ordered.output import DOWNCASE, UPCASE
-from tfs.transfer.ordered.rule import CONSTRAINT, HOOK, RELATION, OrderedRule, Pattern, Product, Role, Test
-from tfs.transfer.ordered.sorts import BOOKKEEPING, EQUAL, SCRATCH, SKOLEM, SUBSUME, Demand, Override, Sorts, Value
-
-if TYPE_CHECKING:
-    from tfs.tdl.reading.model import Instance
-    from tfs.tdl.runtime.geometry import Geometry
-
-COPY = "+copy+"
+from tfs.transfer.ordered.output import COPY, DOWNCASE, UPCASE
+from tfs.transfer.ordered.rule import CONSTRAINT, HOOK, RELATION, OrderedRule, Pattern, Product, Role, ValueTest
+from tfs.transfer.ordered.variables import BOOKKEEPING, EQUAL, SCRATCH, SKOLEM, SUBSUME, Override, VariableTypes
 
 
 class RuleCompiler:
-    """`names` are those of all rules, which CALL may name."""
+    """Compiles a list of rules, each when it is asked for.
 
-    def __init__(self, geometry: Geometry, sorts: Sorts, names: list[str]) -> None:
-        self.geometry, self.sorts, self.names = geometry, sorts, names
-        self.copy = type_named(sorts.signature, COPY)
-        self._tests: dict[tuple[Value, bool], Test] = {}
+    Args:
+        model: The grammar.
+        instances: The rules, in their order.
+        kind: What messages call the rules: `rule` for transfer rules, and else `trigger rule` or `idiom rule`. The
+            last two see the grammar's own structures, where LTOP is under HOOK and predicates are normalised.
+    """
 
-    def test(self, value: Value, ignores_case: bool = False) -> Test:
-        """Raises `re.error`."""
-        key = value, ignores_case
-        return self._tests.get(key) or self._tests.setdefault(key, Test(self.sorts, value, ignores_case))
+    def __init__(self, model: TdlModel, instances: Sequence[Instance], kind: str) -> None:
+        self.model, self.types, self._instances, self._kind = model, VariableTypes(model.signature), instances, kind
+        self.names, self.is_transfer = [instance.name for instance in instances], kind == "rule"
+        self.copy_type = type_named(model.signature, COPY)
+        self.test = functools.cache(functools.partial(ValueTest, model.signature))
 
-    def compile(self, instance: Instance, number: int) -> OrderedRule:
-        """Raises `GrammarError`."""
-        signature = self.sorts.signature
-        rule = OrderedRule(instance.name, instance.position, number)
-        pattern, override, constants = self._split(instance.description)
-        with signature.workspace() as workspace:
-            tags: Tags = {}
-            roots = [self._build(workspace, pattern, tags, rule), self._build(workspace, override, {}, rule)]
-            reader = _Reader(self, workspace, rule, {workspace.find(tags[tag]) for tag in constants})
+    def predicate_test(self, predicate: Value) -> ValueTest | None:
+        """Return the test for a predicate of a transfer rule, or None for a faulty regular expression."""
+        try:
+            return self.test(predicate, "exact")
+        except re.error:
+            return None
+
+    def compile(self, number: int) -> OrderedRule:
+        """Compile a rule. For a faulty rule, compile its stand-in and record the `fault` there."""
+        instance = self._instances[number]
+        try:
+            return self._compile(number, self.model.describe(instance))
+        except GrammarError as error:
+            fault = fault_of(instance, self._kind, error.diagnostics)
+        try:
+            return attrs.evolve(self._compile(number, self.model.stand_in(instance)[0]), fault=fault)
+        except GrammarError:
+            return OrderedRule(instance.name, instance.position, number, fault=fault)
+
+    def faults(self) -> list[Diagnostic]:
+        return [cause for number in range(len(self.names)) for cause in self.compile(number).fault[1:]]
+
+    def _compile(self, number: int, description: Description) -> OrderedRule:
+        instance, tags = self._instances[number], Tags()
+        pattern, override, constant_tags = self._split(description)
+        with self.model.signature.workspace() as workspace:
+            roots = self._expand(workspace, instance, pattern, tags), self._expand(workspace, instance, override, {})
+            constants = {workspace.find(tags[tag]) for tag in constant_tags}
             copies = {workspace.find(node) for tag, node in tags.items() if isinstance(tag, int)}
+            reader = _RuleReader(self, workspace, OrderedRule(instance.name, instance.position, number), constants)
             try:
-                reader.read(roots[0], roots[1], copies)
+                return reader.read(*roots, copies)
             except re.error as error:
-                message = f"the rule {rule.name} has a faulty regular expression, {error.pattern!r}: {error.msg}"
-                raise GrammarError(Diagnostic(message, rule.position)) from None
-        return rule
+                raise reader.error(f"has a faulty regular expression, {error.pattern!r}: {error.msg}") from None
 
-    def _build(self, workspace: Workspace, description: Description, tags: Tags, rule: OrderedRule) -> int:
+    def _expand(self, workspace: Workspace, instance: Instance, description: Description, tags: Tags) -> int:
         try:
             root = Builder(workspace).build(description, tags)
-            if workspace.extract(root) is not None:
-                return root
         except ClashError:
-            pass
-        build: Callable[[Builder], int] = lambda builder: builder.build(description, {})  # noqa: E731
-        raise GrammarError(diagnose(workspace.signature, build, f"{rule.name} does not expand: ", rule.position))
+            root = -1
+        if root < 0 or workspace.extract(root) is None:
+            raise GrammarError(self.model.explain_clash(instance, description))
+        return root
 
     def _split(self, description: Description) -> tuple[Description, Description, list[Hashable]]:
-        """The pattern, the override, and the tags that make a constant a variable. `+copy+` becomes a numeric tag."""
-        geometry, output = self.geometry, self.geometry.feature("OUTPUT")
-        pattern, override, constants = [], [], []
-        below_output, holds_constant = set(), set()
+        """Return the pattern, the override, and the tags that make a PRED or a CARG a variable."""
+        geometry, output = self.model.geometry, self.model.geometry.feature("OUTPUT")
+        pattern, override, constant_tags = [], [], []
+        below_output, constant_nodes = set(), set()
         for step in description.steps:
             kind, node, what, other, offset = step
-            if kind == ARC and (node in below_output or (node == 0 and what == output)):
-                below_output.add(other)
-                override.append(step)
-            elif kind == TYPE and what == self.copy:
+            if kind == TYPE and what == self.copy_type:  # a tag with a number marks the node instead
                 pattern.append((TAG, node, node, None, offset))
                 continue
-            elif node in below_output:
+            if node in below_output or (kind, node, what) == (ARC, 0, output):
+                below_output.add(other)
                 override.append(step)
-                if kind == TYPE:
-                    continue
-            pattern.append(step)
+            if kind != TYPE or node not in below_output:
+                pattern.append(step)
             if kind == ARC and what in (geometry.predicate, geometry.constant):
-                holds_constant.add(other)
-            elif kind == TAG and node in holds_constant:
-                constants.append(what)
-        uses = Counter(step[2] for step in pattern if step[0] == TAG) if constants else {}
+                constant_nodes.add(other)
+            elif kind == TAG and node in constant_nodes:
+                constant_tags.append(what)
+        uses = Counter(step[2] for step in pattern if step[0] == TAG) if constant_tags else {}
         halves = [attrs.evolve(description, steps=tuple(steps)) for steps in (pattern, override)]
-        return halves[0], halves[1], [tag for tag in constants if uses[tag] > 1]
+        return halves[0], halves[1], [tag for tag in constant_tags if uses[tag] > 1]
 
 
-class _Reader:
+class _RuleReader:
     """Fills in a rule from its expanded halves. `constants` are the nodes at PRED and CARG that are variables."""
 
     def __init__(self, compiler: RuleCompiler, workspace: Workspace, rule: OrderedRule, constants: set[int]) -> None:
-        self._compiler, self._geometry, self._sorts = compiler, compiler.geometry, compiler.sorts
+        self._compiler, self._geometry, self._types = compiler, compiler.model.geometry, compiler.types
         self._workspace, self._rule, self._constants = workspace, rule, constants
         self._slots: dict[int, int] = {}
-        self._demands: dict[tuple[int, bool], Demand] = {}
-        self._listed: dict[int, str] = {}
+        self._flagged: dict[int, str] = {}
+        """EQUAL or SUBSUME, for each node that FLAGS lists."""
 
-    def read(self, root: int, override: int, copies: Container[int]) -> None:
+    def error(self, predicate: str, hint: str | None = None) -> GrammarError:
+        return GrammarError(Diagnostic(f"the rule {self._rule.name} {predicate}", self._rule.position, hint))
+
+    def read(self, root: int, override: int, copies: Container[int]) -> OrderedRule:
         rule, geometry, workspace = self._rule, self._geometry, self._workspace
-        self._flags(self._present(root, "FLAGS"))
-        matched = [*self._patterns(root, "CONTEXT"), *self._patterns(root, "INPUT")]
-        hooks = [pattern for pattern in matched if pattern.kind == HOOK]
-        shared = [[role.slot for role in hook.roles] for hook in hooks]
-        if len(hooks) == 2 and shared[0] == shared[1]:
-            matched.remove(hooks[1])
-        rule.patterns = sorted(matched, key=lambda pattern: pattern.kind == CONSTRAINT)
-        rule.filter = self._patterns(root, "FILTER")
-        rule.consumed = [n for n, one in enumerate(rule.patterns) if one.part == "INPUT" and one.kind != HOOK]
-        output = self._present(root, "OUTPUT")
-        if output >= 0:
-            rule.hook = self._roles(output, (geometry.top, geometry.index))
-            rule.new_relations = self._products(output, workspace.value(override, geometry.feature("OUTPUT")), copies)
+        if (flags := self._part(root, "FLAGS")) >= 0:
+            self._read_flags(flags)
+        context, input_, rule.filter = (self._patterns(root, part) for part in ("CONTEXT", "INPUT", "FILTER"))
+        if context and input_ and [role.slot for role in context[0].roles] == [role.slot for role in input_[0].roles]:
+            del input_[0]  # a hook that both parts share is matched only once
+        rule.patterns = sorted(context + input_, key=lambda pattern: pattern.kind == CONSTRAINT)
+        rule.consumed = [n for n, pattern in enumerate(rule.patterns) if pattern in input_ and pattern.kind != HOOK]
+        if self._compiler.is_transfer and (output := self._part(root, "OUTPUT")) >= 0:
+            rule.hook = self._roles(output, LTOP, INDEX)
+            changes = geometry.members(workspace, override, (geometry.feature("OUTPUT"), *geometry.relations))
+            for number, node in enumerate(geometry.members(workspace, output, geometry.relations)):
+                rule.new_relations.append(self._product(node, number, node in copies))
+            for product, change in zip(rule.new_relations, changes, strict=False):
+                self._read_override(product, change)
             for node in geometry.members(workspace, output, geometry.constraints):
-                if len(ends := self._roles(node, (geometry.high, geometry.low))) == 2:
-                    rule.new_constraints.append(Product(workspace.type_of(node), ends))
-        rule.slots = len(self._slots)
+                if len(handles := self._roles(node, HARG, LARG)) == 2:
+                    rule.new_constraints.append(Product(workspace.type_of(node), handles))
+        rule.slot_count = len(self._slots)
+        return rule
 
-    def _present(self, root: int, name: str) -> int:
-        """A part of the rule, or -1 if, taken alone, it says nothing."""
+    def _part(self, root: int, name: str) -> int:
+        """Return a part of the rule, or -1 if that part, taken alone, says nothing."""
         workspace, feature = self._workspace, self._geometry.feature(name)
         node = workspace.value(root, feature)
-        if node < 0:
-            return -1
-        general = workspace.value(workspace.create(workspace.signature.introducing_type[feature]), feature)
-        return -1 if workspace.extract(node) == workspace.extract(general) else node
+        is_absent = node < 0 or workspace.extract(node) == workspace.extract(most_general_value(workspace, feature))
+        return -1 if is_absent else node
 
-    def _flags(self, flags: int) -> None:
+    def _read_flags(self, flags: int) -> None:
         rule, workspace, geometry = self._rule, self._workspace, self._geometry
-        if flags < 0:
-            return
-        given = {
-            name: value_at(workspace, node) for name, (node, empty) in leaves_of(workspace, flags).items() if not empty
-        }
-        text = {name: self._sorts.name(value) for name, value in given.items()}
-        rule.optional, rule.exhaustive = text.get("OPTIONAL") == "+", text.get("EXHAUSTIVE") == "+"
-        rule.permutes, rule.block = text.get("PERMUTE") != "-", text.get("BLOCK")
-        rule.rank = int(text["RANK"]) if is_count(text.get("RANK", "")) else 0
-        if "CALL" in text:
-            rule.call, names = fold(text["CALL"]), self._compiler.names
-            if rule.call not in names:
-                message = f"the rule {rule.name} calls {rule.call}, but there is no such rule"
-                raise GrammarError(Diagnostic(message, rule.position, suggestion(rule.call, names)))
-        for test in (EQUAL, SUBSUME):
-            self._listed |= dict.fromkeys(geometry.members(workspace, flags, (geometry.feature(test),)), test)
+
+        def text(name: str) -> str | None:
+            value = self._constant(flags, geometry.feature(name))[0]
+            return None if value is None else name_of(workspace.signature, value)
+
+        rule.optional, rule.exhaustive = text("OPTIONAL") == "+", text("EXHAUSTIVE") == "+"
+        rule.permutes, rule.block = text("PERMUTE") != "-", text("BLOCK")
+        rule.call, rule.trigger = (None if name is None else fold(name) for name in map(text, ("CALL", "TRIGGER")))
+        rule.rank = int(rank) if is_count(rank := text("RANK") or "") else 0
+        if rule.call is not None and rule.call not in self._compiler.names:
+            hint = suggestion(rule.call, self._compiler.names)
+            raise self.error(f"calls {rule.call}, but there is no such rule", hint)
+        for flag in (EQUAL, SUBSUME):
+            self._flagged |= dict.fromkeys(geometry.members(workspace, flags, (geometry.feature(flag),)), flag)
 
     def _slot(self, node: int) -> int:
         return self._slots.setdefault(node, len(self._slots))
 
-    def _properties(self, node: int) -> dict[str, tuple[int, bool]]:
-        """Two variables never unify here, so SKOLEM is not needed, nor is a SCRATCH that says nothing."""
-        leaves = leaves_of(self._workspace, node)
-        leaves.pop(SKOLEM, None)
-        if SCRATCH in leaves and leaves[SCRATCH][1] and leaves[SCRATCH][0] not in self._listed:
-            del leaves[SCRATCH]
-        return leaves
+    def _properties(self, variable: int, optional: Container[str] = ()) -> dict[str, int]:
+        """Return the nodes of a variable's properties. SCRATCH and the `optional` ones are left out if vacuous."""
+        properties = {}
+        for path, feature, node in property_nodes(self._workspace, variable, leaves_only=self._compiler.is_transfer):
+            is_optional = (path == SCRATCH or path in optional) and node not in self._flagged
+            # Two variables never unify here, so they need no Skolem constants.
+            if path != SKOLEM and not (is_optional and is_vacuous(self._workspace, feature, node)):
+                properties[path] = node
+        return properties
 
-    def _demand(self, node: int, subsumes: bool) -> Demand:
-        if (node, subsumes) not in self._demands:
-            leaves = self._properties(node)
-            nodes = {"": node} | {name: leaf for name, (leaf, _) in leaves.items()}
-            tests = {name: self._listed[one] for name, one in nodes.items() if one in self._listed}
-            if subsumes:
-                tests = {name: SUBSUME for name in nodes if name not in BOOKKEEPING or not leaves[name][1]} | tests
-            values = {name: value_at(self._workspace, one) for name, one in nodes.items()}
-            self._demands[node, subsumes] = self._sorts.demand(self._sorts.sort(values.pop(""), values), tests)
-        return self._demands[node, subsumes]
+    def _arcs(self, member: int, names: Iterable[str]) -> dict[str, int]:
+        """Return the variables in some roles of a member, or if no roles are named, the label and all arguments."""
+        arcs = self._geometry.mrs.arcs(self._workspace, member)
+        return {name: arcs[name] for name in names or (LBL, *arcs) if name in arcs and name not in (PRED, CARG)}
 
-    def _override(self, node: int) -> Override:
-        leaves = self._properties(node)
-        values = {name: value_at(self._workspace, leaf) for name, (leaf, _) in leaves.items()}
-        vacuous = frozenset(name for name, (_, empty) in leaves.items() if empty)
-        return self._sorts.override(self._sorts.sort(value_at(self._workspace, node), values), vacuous)
+    def _roles(self, member: int, *names: str) -> list[Role]:
+        roles, is_subsumed = [], self._flagged.get(member) == SUBSUME
+        for name, node in self._arcs(member, names).items():
+            properties = self._properties(node)
+            flags = dict.fromkeys([OWN_TYPE, *self._properties(node, BOOKKEEPING)], SUBSUME) if is_subsumed else {}
+            nodes = {OWN_TYPE: node, **properties}
+            flags |= {path: self._flagged[value] for path, value in nodes.items() if value in self._flagged}
+            constraint = self._types.constraint(self._types.of_nodes(self._workspace, node, properties), flags)
+            roles.append(Role(name, self._slot(node), constraint, is_subsumed or node in self._flagged))
+        return roles
 
-    def _arcs(self, member: int, features: tuple[int, ...] | None) -> list[tuple[str, int]]:
-        """Some features of a member by the names that an MRS gives them, or else the label and the roles."""
-        geometry, workspace = self._geometry, self._workspace
-        arcs = dict(workspace.arcs(member))
-        if features is None:
-            others = (geometry.label, geometry.predicate, geometry.constant, *geometry.deleted_roles)
-            features = (geometry.label, *[feature for feature in arcs if feature not in others])
-        return [(workspace.signature.feature_names[one].strip("`"), arcs[one]) for one in features if one in arcs]
-
-    def _roles(self, member: int, features: tuple[int, ...] | None = None) -> list[Role]:
-        subsumes = self._listed.get(member) == SUBSUME
-        return [
-            Role(name, self._slot(node), self._demand(node, subsumes), subsumes or node in self._listed)
-            for name, node in self._arcs(member, features)
-        ]
-
-    def _constant(self, member: int, feature: int) -> tuple[Value | None, int]:
-        """The value at PRED or CARG if it says anything, and its slot if it is a variable."""
-        workspace = self._workspace
-        node = workspace.value(member, feature)
+    def _constant(self, member: int, feature: int) -> tuple[Value | None, int | None]:
+        """Return the value of a feature if it says anything, or else its slot if it is a variable."""
+        node = self._workspace.value(member, feature)
         if node in self._constants:
             return None, self._slot(node)
-        return None if node < 0 or is_vacuous(workspace, feature, node) else value_at(workspace, node), -1
+        return None if node < 0 or is_vacuous(self._workspace, feature, node) else value_at(self._workspace, node), None
 
     def _patterns(self, root: int, name: str) -> list[Pattern]:
-        geometry, workspace, part = self._geometry, self._workspace, self._present(root, name)
+        """Return the patterns of CONTEXT, INPUT or FILTER, the hook first."""
+        geometry, workspace, compiler, part = self._geometry, self._workspace, self._compiler, self._part(root, name)
         if part < 0:
             return []
-        patterns = [Pattern(name, HOOK, 0, self._roles(part, (geometry.top, geometry.index)))]
+        hook = part if compiler.is_transfer else max(workspace.value(part, geometry.hook), 0) or part
+        patterns = [Pattern(name, HOOK, 0, self._roles(hook, LTOP, INDEX))]
         for number, node in enumerate(geometry.members(workspace, part, geometry.relations)):
-            pattern = Pattern(name, RELATION, number, self._roles(node))
+            patterns.append(pattern := Pattern(name, RELATION, number, self._roles(node)))
             predicate, pattern.predicate_slot = self._constant(node, geometry.predicate)
             constant, pattern.constant_slot = self._constant(node, geometry.constant)
-            pattern.predicate = None if predicate is None else self._compiler.test(predicate)
-            pattern.constant = None if constant is None else self._compiler.test(constant, True)
-            held = workspace.value(node, geometry.constant)
-            pattern.needs_constant = held >= 0 and (held in self._listed or self._listed.get(node) == SUBSUME)
-            patterns.append(pattern)
+            if predicate is not None:
+                pattern.predicate = compiler.test(predicate, "exact" if compiler.is_transfer else "normalised")
+            pattern.constant = None if constant is None else compiler.test(constant, "caseless")
+            carg = workspace.value(node, geometry.constant)
+            pattern.needs_constant = carg >= 0 and (carg in self._flagged or self._flagged.get(node) == SUBSUME)
         for number, node in enumerate(geometry.members(workspace, part, geometry.constraints)):
-            patterns.append(Pattern(name, CONSTRAINT, number, self._roles(node, (geometry.high, geometry.low))))
+            patterns.append(Pattern(name, CONSTRAINT, number, self._roles(node, HARG, LARG)))
         return patterns
 
-    def _products(self, output: int, override: int, copies: Container[int]) -> list[Product]:
+    def _product(self, node: int, number: int, is_copy: bool) -> Product:
         geometry, workspace, rule = self._geometry, self._workspace, self._rule
-        changes = geometry.members(workspace, override, geometry.relations) if override >= 0 else ()
-        originals = [place for place in rule.consumed if rule.patterns[place].kind == RELATION]
-        products = []
-        for number, node in enumerate(geometry.members(workspace, output, geometry.relations)):
-            predicate, constant = workspace.value(node, geometry.predicate), workspace.value(node, geometry.constant)
-            product = Product(0 if predicate < 0 else value_at(workspace, predicate), self._roles(node))
-            product.constant = None if constant < 0 else value_at(workspace, constant)
-            product.predicate_slot = self._constant(node, geometry.predicate)[1]
-            product.constant_slot = self._constant(node, geometry.constant)[1]
-            if node in copies or workspace.type_of(node) == self._compiler.copy:
-                if number >= len(originals):
-                    message = (
-                        f"the rule {rule.name} has {COPY} on relation {number + 1} of OUTPUT, but INPUT has none there"
-                    )
-                    raise GrammarError(Diagnostic(message, rule.position))
-                product.copies = originals[number]
-            if number < len(changes):
-                self._lay_over(product, changes[number])
-            products.append(product)
-        return products
+        values = {name: value_at(workspace, value) for name, value in geometry.mrs.arcs(workspace, node).items()}
+        slots = [self._constant(node, feature)[1] for feature in (geometry.predicate, geometry.constant)]
+        product = Product(values.get(PRED, 0), self._roles(node), values.get(CARG), slots[0], slots[1])
+        if is_copy or workspace.type_of(node) == self._compiler.copy_type:
+            originals = [place for place in rule.consumed if rule.patterns[place].kind == RELATION]
+            if number >= len(originals):
+                raise self.error(f"has {COPY} on relation {number + 1} of OUTPUT, but INPUT has none there")
+            product.copies = originals[number]
+        return product
 
-    def _lay_over(self, product: Product, change: int) -> None:
+    def _read_override(self, product: Product, change: int) -> None:
+        workspace, signature = self._workspace, self._workspace.signature
         product.new_predicate = self._constant(change, self._geometry.predicate)[0]
         constant = self._constant(change, self._geometry.constant)[0]
-        if constant is not None and constant != self._sorts.signature.hierarchy.string:
-            name = self._sorts.name(constant)
-            if name.startswith("~") if isinstance(constant, str) else name in (UPCASE, DOWNCASE):
-                product.edit = name
-            else:
-                product.new_constant = constant
-        product.overrides = [(name, self._override(node)) for name, node in self._arcs(change, None)]
+        if constant is not None and constant != signature.hierarchy.string:
+            name = name_of(signature, constant)
+            is_edit = name.startswith("~") if isinstance(constant, str) else name in (UPCASE, DOWNCASE)
+            product.edit, product.new_constant = (name, None) if is_edit else (None, constant)
+        for role, node in self._arcs(change, ()).items():
+            properties = self._properties(node)
+            changes = {path: value_at(workspace, leaf) for path, leaf in self._properties(node, properties).items()}
+            product.overrides[role] = Override(self._types, self._types.of_nodes(workspace, node, properties), changes)

@@ -1,6 +1,8 @@
-"""The text of a TDL file into definitions and directives.
+"""The parser for TDL files. It turns each term into a flat list of steps over numbered nodes:
 
-PyDelphin reads TDL too, and the tests compare the two. It is not used here because it gives no columns, refuses a
+    sign & [ CASE nom ]      (TYPE, 0, "sign"), (ARC, 0, "case", 1), (TYPE, 1, "nom")
+
+PyDelphin reads TDL too, and the tests compare the two. PyDelphin gives no columns, refuses a
 string with a line break, and takes several times as long, which every command on a TDL grammar would pay.
 """
 
@@ -8,8 +10,8 @@ from __future__ import annotations
 
 import re
 import sys
-from collections.abc import Iterator
-from typing import NamedTuple, NoReturn
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple, NoReturn
 
 from tfs.errors import Diagnostic, Position, ReadError, Source
 from tfs.structure.description import ARC, TAG, TYPE
@@ -18,11 +20,12 @@ from tfs.text.names import fold
 STRING = -1
 """A kind of step beside those of descriptions: the node is the string `what`."""
 LIST, CONS, NULL, DIFF_LIST = "<list>", "<cons>", "<null>", "<diff-list>"
-"""Stand for the types that the grammar's settings give to lists. No TDL name can look like them."""
+"""These stand for the types that the grammar's settings give to lists. No TDL name can look like them."""
 
 NamedStep = tuple[int, int, str, int, int]
 """A step of a description whose types and features are still names."""
 Affix = tuple[str, list[tuple[str, str]]]
+"""`"prefix"` or `"suffix"`, with pairs of patterns as they are written, backslashes included."""
 
 _DEEPEST = 150
 _NAME = r"""[^\s!"#$%&'(),./:;<=>\[\]^|]+"""
@@ -40,7 +43,7 @@ _NEXT_STATEMENT = re.compile(rf"^(?:{_NAME}\s*:[=+<]|[ \t]*:(?:begin|end|include
 _ESCAPE = re.compile(r"\\(.)", re.DOTALL)
 _STRING = re.compile(r'"(?!"")((?:[^"\\]++|\\.)*+)"', re.DOTALL)
 _PLAIN_TERM = re.compile(rf"""(?:[^".;|^']++|{_STRING.pattern}|\.\.\.|\.(?=[^\s;]))++(?=\.)""", re.DOTALL)
-"""Up to the first dot before a space, if there is no comment on the way and all strings are in double quotes."""
+"""A term up to its final dot, provided that it has no comment and that all its strings are in double quotes."""
 _UNCLOSED = {'"': "string", "^": "regular expression", "#|": "comment", '"""': "docstring"}
 
 
@@ -71,16 +74,15 @@ class Directive(NamedTuple):
     position: Position
 
 
-class Letters(NamedTuple):
+class LetterSet(NamedTuple):
     """A `letter-set` or a `wild-card`. Its name includes the `!` or `?`."""
 
-    kind: str
     name: str
     characters: str
 
 
 class Shape(NamedTuple):
-    """The text of a term around its strings, these strings as they are written, and the offset of the final dot."""
+    """A term cut into its strings and its `frame`, the text around them. `end` is the offset of the final dot."""
 
     frame: tuple[str, ...]
     strings: list[str]
@@ -88,7 +90,7 @@ class Shape(NamedTuple):
 
 
 def shape_at(source: Source, offset: int) -> Shape | None:
-    """Large files repeat a few frames, and one reading of a frame serves for all its terms."""
+    """Return the shape of a plain term. A lexicon repeats a few frames, and each frame needs to be parsed only once."""
     found = _PLAIN_TERM.match(source.text, offset)
     if found is None:
         return None
@@ -98,8 +100,8 @@ def shape_at(source: Source, offset: int) -> Shape | None:
 
 def read_statements(
     source: Source, start: int = 0, end: int = sys.maxsize, skims: bool = False
-) -> Iterator[Definition | Directive | Letters | Diagnostic]:
-    """The statements of a file. A faulty one gives a diagnostic, and reading goes on with the next.
+) -> Iterator[Definition | Directive | LetterSet | Diagnostic]:
+    """Yield the statements of a file. A faulty statement gives a diagnostic, and reading goes on with the next.
 
     With `skims`, a term whose frame has been read before is passed over, and has the size 0.
 
@@ -119,8 +121,17 @@ def read_statements(
 
 
 def read_term(position: Position) -> Term:
-    """The term that `read_statements` found at a position."""
+    """Read the term that `read_statements` found at a position."""
     return _Reader(position.source, position.offset).term()
+
+
+def paths_of(steps: Iterable[tuple[int, int, Any, Any, int]]) -> dict[int, tuple[Any, ...]]:
+    """Return the path of features that leads to each node of a term or a description."""
+    paths: dict[int, tuple[Any, ...]] = {0: ()}
+    for kind, node, feature, value, _ in steps:
+        if kind == ARC:
+            paths[value] = (*paths[node], feature)
+    return paths
 
 
 def unescape(text: str) -> str:
@@ -128,7 +139,7 @@ def unescape(text: str) -> str:
 
 
 class _Reader:
-    """Recursive descent. The current token has a `kind`, which for punctuation is its `text`."""
+    """A parser by recursive descent. The current token has a `kind`, which for punctuation is its `text`."""
 
     def __init__(self, source: Source, offset: int, skims: bool = False) -> None:
         self._source = source
@@ -163,7 +174,7 @@ class _Reader:
         self._advance()
         return text
 
-    def statement(self) -> Definition | Directive | Letters:
+    def statement(self) -> Definition | Directive | LetterSet:
         position = self._source.at(self.offset)
         if self.kind == "keyword":
             return self._directive(position)
@@ -208,12 +219,12 @@ class _Reader:
         self._take(".", "`.`")
         return Directive(keyword, arguments, position)
 
-    def _letters(self) -> Letters:
+    def _letters(self) -> LetterSet:
         found = _LETTERS.match(self._source.text, self._token.end())
         if found is None:
             self._fail("`%(letter-set (!x letters))` or `%(wild-card (?x letters))`")
         self.seek(found.end())
-        return Letters(found[1], found[2], unescape(found[3]))
+        return LetterSet(found[2], unescape(found[3]))
 
     def _affix(self) -> Affix:
         """The patterns keep their backslashes, which tell a plain `!`, `?` or `*` from a special one."""
@@ -265,7 +276,7 @@ class _Reader:
                 return
             self._advance()
 
-    # Each of the following starts at its opening bracket and stops at its closing one.
+    # Each of the following methods starts at its opening bracket and stops at its closing one.
 
     def _matrix(self, node: int, depth: int) -> None:
         self._advance()

@@ -1,4 +1,4 @@
-"""The type definitions of a TDL grammar into a hierarchy, features and constraints."""
+"""Compiling the type definitions of a TDL grammar to a hierarchy, features and constraints."""
 
 from __future__ import annotations
 
@@ -15,47 +15,41 @@ from tfs.tdl.reading.reader import CONS, DIFF_LIST, LIST, NULL, STRING, Definiti
 from tfs.text.names import capitals, fold
 
 _SUGGESTIONS = 25
-"""Finding a similar name is slow, and one missing file makes thousands unknown."""
+"""So many unknown types get a suggestion. Finding one is slow, and a missing file makes thousands of types unknown."""
 
 
 class Types:
     """The hierarchy that some definitions declare, and the type that introduces each feature.
 
-    `internal` names types of the engine's own. Raises `GrammarError`.
+    `internal` names further types, which the engine needs for itself. Raises `GrammarError`.
     """
 
     def __init__(
         self, definitions: Mapping[str, Sequence[Definition]], config: Config, internal: Sequence[str] = ()
     ) -> None:
-        self._config = config
-        self._unknown = 0
-        self.top = fold(next(iter(config.values("top-type")), "*top*"))
+        self._unknown_count = 0
+        self.top = fold(config.value("top-type", "*top*"))
         self.definitions = {name: found for name, found in definitions.items() if name not in (self.top, "*top*")}
         self.aliases = {"*top*": self.top}
         for alias in (LIST, CONS, NULL, DIFF_LIST):
-            self.aliases[alias] = self._special(alias.strip("<>"))
+            role = alias.strip("<>")
+            usual = f"*{role}*" if f"*{role}*" in definitions else role
+            self.aliases[alias] = fold(config.value(f"{role}-type", usual))
         built_in = ["string", "integer", self.aliases[LIST], self.aliases[CONS], self.aliases[NULL]]
         self.parents = self._parents(built_in) | {name: [self.top] for name in internal}
         positions = {name: found[0].position for name, found in self.definitions.items()}
         self.hierarchy = TdlHierarchy(self.parents, positions, built_in)
         self._numbers = dict(self.hierarchy.numbers)
         self._numbers |= {alias: self._numbers[name] for alias, name in self.aliases.items() if name in self._numbers}
-        self.bearers = self._introduce_features()
-
-    def _special(self, role: str) -> str:
-        """The name of a list type: as the settings give it, else `*list*` if that is defined, else `list`."""
-        key = f"{role}-type"
-        for name in map(fold, self._config.values(key)):
-            return name
-        return f"*{role}*" if f"*{role}*" in self.definitions else role
+        self._introducing_types = self._introduce_features()
 
     def _unknown_type(self, name: str, position: Position) -> Diagnostic:
-        self._unknown += 1
-        hint = suggestion(name, self.definitions) if self._unknown <= _SUGGESTIONS else None
+        self._unknown_count += 1
+        hint = suggestion(name, self.definitions) if self._unknown_count <= _SUGGESTIONS else None
         return Diagnostic(f"unknown type {self.aliases.get(name, name)}", position, hint)
 
     def _parents(self, built_in: Sequence[str]) -> dict[str, list[str]]:
-        """Each type after its parents. The built-in types are added where the grammar lacks them."""
+        """Return the parents of each type, with every type after its parents. Missing built-in types are added."""
         parents: dict[str, list[str]] = {self.top: [], **{name: [] for name in self.definitions}}
         for name in built_in:
             parents.setdefault(name, [self.aliases[LIST] if name in built_in[3:] else self.top])
@@ -102,12 +96,10 @@ class Types:
             raise GrammarError(*errors)
         return {"first": hierarchy.cons, "rest": hierarchy.cons} | {name: found[0] for name, found in rivals.items()}
 
-    def declare_features(self, signature: Signature) -> None:
-        for feature, bearer in self.bearers.items():
-            signature.declare_feature(feature, bearer)
-
-    def constraints(self, signature: Signature) -> dict[int, list[Description]]:
-        """What each type says beyond naming its parents. Raises `GrammarError`."""
+    def declare(self, signature: Signature) -> dict[int, list[Description]]:
+        """Declare the features, and return what each type says beyond naming its parents. Raises `GrammarError`."""
+        for feature, introducing_type in self._introducing_types.items():
+            signature.declare_feature(feature, introducing_type)
         found: dict[int, list[Description]] = {}
         errors: list[Diagnostic] = []
         for name, definitions in self.definitions.items():
@@ -121,16 +113,14 @@ class Types:
                         errors += error.diagnostics
         if errors:
             raise GrammarError(*errors)
+        self.definitions = dict.fromkeys(self.definitions, ())  # the terms take much memory, and only names are needed
         return found
 
-    def forget_terms(self) -> None:
-        """Once the constraints are made, only the names are needed, and the terms take much memory."""
-        self.definitions = dict.fromkeys(self.definitions, ())
-
     def describe(self, signature: Signature, terms: Iterable[Term], is_lenient: bool = False) -> Description:
-        """The conjunction of some terms, each with its own coreferences.
+        """Return the conjunction of some terms, each of which has its own coreferences.
 
-        Raises `GrammarError` for unknown types and features. With `is_lenient`, they are left out instead.
+        Raises:
+            GrammarError: A type or a feature is unknown. With `is_lenient`, such names are left out instead.
         """
         numbers, features = self._numbers, signature.features
         first, *_ = terms = list(terms)
@@ -153,7 +143,8 @@ class Types:
                 elif kind == TYPE:
                     errors.append(self._unknown_type(what, term.source.at(offset)))
                 else:
-                    errors.append(_unknown_feature(signature, what, term.source.at(offset)))
+                    hint = suggestion(capitals(what), signature.feature_names)
+                    errors.append(Diagnostic(f"unknown feature {capitals(what)}", term.source.at(offset), hint))
             shift += term.size
         if errors:
             raise GrammarError(*errors)
@@ -167,9 +158,3 @@ class Types:
                 unreached.add(value)
             elif node not in unreached and (kind != TYPE or what in self._numbers):
                 yield step
-
-
-def _unknown_feature(signature: Signature, name: str, position: Position) -> Diagnostic:
-    return Diagnostic(
-        f"unknown feature {capitals(name)}", position, suggestion(capitals(name), signature.feature_names)
-    )

@@ -1,1 +1,1 @@
-"""What a DELPH-IN grammar needs in order to parse and generate: its lexicon, its tokenizer and its semantics."""
+"""What a TDL grammar does with an input as it is parsed or generated: tokens, words, semantics and final spelling."""

@@ -8,10 +8,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from tfs.errors import Diagnostic, GrammarError, Position, Source
+from tfs.errors import Diagnostic, GrammarError, Position
 from tfs.text.decoding import tidy
 from tfs.text.names import fold
-from tfs.text.quotes import plain_sentence
 
 
 class _Letter(NamedTuple):
@@ -24,27 +23,8 @@ class _Letter(NamedTuple):
 _Pattern = Sequence[_Letter]
 
 
-class IrregularForm(NamedTuple):
-    form: str
-    rule: str
-    stem: str
-    line: int
-
-
-def read_irregular_forms(source: Source) -> list[IrregularForm]:
-    """The lines of a table, each of which is `form RULE stem`."""
-    table = []
-    for number, line in enumerate(source.text.split("\n"), 1):
-        fields = line.partition(";")[0].split()
-        if len(fields) == 3:
-            table.append(IrregularForm(fields[0], fold(fields[1]), fields[2], number))
-        elif plain_sentence(" ".join(fields), known="") not in ("", '"', '""'):  # the LKB wants the table in quotes
-            raise GrammarError(Diagnostic("expected a form, a rule and a stem", source.at_line(number)))
-    return table
-
-
 class Affix:
-    """The parser accepts what any pattern gives. The generator takes irregular forms, else the longest match.
+    """The spelling change of one lexical rule, for generation and for analysis.
 
     >>> plural = Affix("suffix", [("*", "s"), ("!cy", "!cies")], {"!c": "lr"}, [("ox", "oxen")])
     >>> plural.forms("fly"), plural.forms("ox"), plural.stems("flies")
@@ -63,8 +43,8 @@ class Affix:
     ) -> None:
         self._is_prefix = kind == "prefix"
         sets = {name: tidy(letters) for name, letters in sets.items()}  # sentences are read with composed accents
-        self._patterns = [(_read(tidy(old), sets, position), _read(tidy(new), sets, position)) for old, new in patterns]
-        self._by_edge: dict[str, list[tuple[_Pattern, _Pattern]]] = {}
+        self._patterns = [(_letters(old, sets, position), _letters(new, sets, position)) for old, new in patterns]
+        self._by_outer_letter: dict[str, list[tuple[_Pattern, _Pattern]]] = {}
         self._forms: dict[str, list[str]] = defaultdict(list)
         self._stems: dict[str, list[str]] = defaultdict(list)
         for stem, form in irregular:
@@ -72,6 +52,7 @@ class Affix:
             self._stems[fold(form)].append(fold(stem))
 
     def forms(self, stem: str) -> Sequence[str]:
+        """Return the irregular forms of a stem, or else what the longest matching patterns make of it."""
         if fold(stem) in self._forms:
             return self._forms[fold(stem)]
         found = [(len(old), form) for old, new in self._patterns for form in self._rewrite(stem, old, new)]
@@ -79,13 +60,14 @@ class Affix:
         return list(dict.fromkeys(form for length, form in found if length == longest))
 
     def stems(self, form: str) -> Sequence[str]:
-        edge = form[:1] if self._is_prefix else form[-1:]
-        patterns = self._by_edge.get(edge)
-        if patterns is None:  # a rule may have hundreds, and the outermost letter rules out nearly all
-            patterns = self._by_edge[edge] = [
+        """Return every stem that a form may come from."""
+        letter = form[:1] if self._is_prefix else form[-1:]
+        patterns = self._by_outer_letter.get(letter)
+        if patterns is None:  # a rule may have hundreds of patterns, and the outermost letter rules out nearly all
+            patterns = self._by_outer_letter[letter] = [
                 (old, new)
                 for old, new in self._patterns
-                if not new or _allows(new[0 if self._is_prefix else -1].choices, edge)
+                if not new or _allows(new[0 if self._is_prefix else -1].choices, letter)
             ]
         if not patterns:
             return self._stems.get(form, ())
@@ -115,9 +97,9 @@ def _allows(choices: str, letter: str) -> bool:
     return letter in choices or letter.lower() in choices.lower()
 
 
-def _read(pattern: str, sets: Mapping[str, str], position: Position | None) -> _Pattern:
+def _letters(pattern: str, sets: Mapping[str, str], position: Position | None) -> _Pattern:
     letters = []
-    for piece in re.findall(r"[\\!?].|.", "" if pattern == "*" else pattern):
+    for piece in re.findall(r"[\\!?].|.", "" if pattern == "*" else tidy(pattern)):
         if piece in sets:
             letters.append(_Letter(sets[piece], piece if piece[0] == "!" else None))
         elif len(piece) == 2 and piece[0] == "!":

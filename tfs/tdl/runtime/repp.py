@@ -21,16 +21,15 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from tfs.errors import Diagnostic, GrammarError, LimitError, Position
+from tfs.grammar.interface import Lattice, Token, Tokenizer
 from tfs.limits import Budget, Limits
 from tfs.tdl.reading.contents import DEEPEST_INCLUSION, too_deep_an_inclusion
+from tfs.tdl.reading.model import TdlModel
 from tfs.text.quotes import plain_sentence
 from tfs.text.regex import Expression
-
-if TYPE_CHECKING:
-    from tfs.tdl.reading.model import TdlModel
 
 Word = tuple[str, int, int]
 """A token's form, and the start and the end of its span in the original text."""
@@ -57,7 +56,7 @@ class _Call(NamedTuple):
     is_iterative: bool
 
 
-class Repp:
+class Repp(Tokenizer):
     """The tokenizer that the setting `preprocessor` names. Without that setting, tokens end at white space."""
 
     def __init__(self, model: TdlModel) -> None:
@@ -69,7 +68,12 @@ class Repp:
         separator = self._main and self._read_module(self._main)
         self._separator = separator or Expression(r"[ \t]+" if self._main else r"\s+", self._limits)
 
-    def tokenize(self, sentence: str) -> list[Word]:
+    def tokenize(self, text: str) -> Lattice:
+        words = self.words(text)
+        tokens = [Token(n, n + 1, self.normalise(form), first, last) for n, (form, first, last) in enumerate(words)]
+        return Lattice(text, tokens, len(tokens))
+
+    def words(self, sentence: str) -> list[Word]:
         """Rewrite a sentence and split it. Raises `tfs.LimitError` if a group of rules never comes to rest."""
         rewriting = _Rewriting(plain_sentence(sentence, self._model.typography), self._limits)
         rewriting.apply(self._operations[self._main], depth=0)
@@ -80,7 +84,7 @@ class Repp:
 
     def _lines(self, path: Path, including: Position | None, depth: int = 0) -> Iterator[tuple[Position, str]]:
         """Yield the lines of a file that are not comments, with the lines of each included file in its place."""
-        source = self._model.read(path, including)
+        source = self._model.folder.read(path, including)
         if depth > DEEPEST_INCLUSION:
             raise GrammarError(too_deep_an_inclusion(source.at(0)))
         for line in re.finditer(r"[^\r\n]+", source.text):
@@ -174,11 +178,8 @@ class _Rewriting:
         for match in matches:
             for offset in range(*match.span()):
                 start, end, mask = self.origins[offset]
-                self.origins[offset] = (
-                    start,
-                    end,
-                    (mask or _STARTS_MASK) if offset == match.start() else _CONTINUES_MASK,
-                )
+                mask = _CONTINUES_MASK if offset > match.start() else mask or _STARTS_MASK
+                self.origins[offset] = start, end, mask
 
     def _rewrite(self, rule: _Rule, matches: Sequence[Any]) -> None:
         """Replace the matches of a rule, except those whose replacement would change masked text."""

@@ -1,42 +1,39 @@
-"""The semantics of TDL grammars: a sign holds the MRS of all that is below it."""
+"""The semantics of a TDL grammar for the parser and the generator. A sign holds the MRS of all its daughters."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from tfs.grammar.derivation import InstantiatedDerivation
 from tfs.grammar.interface import Goal, Semantics
-from tfs.semantics.mrs.vpm import name_of, type_named
+from tfs.semantics.mrs.tdl_adapter import representation_of
+from tfs.semantics.mrs.values import name_of, normalise
 from tfs.semantics.representation import Representation
 from tfs.structure.kernel import Workspace
 from tfs.structure.lists import items_of
-from tfs.tdl.runtime.mrs import MrsCodec, normalise
-
-_REMEMBERED_VARIABLES = 10_000
+from tfs.tdl.reading.model import TdlModel
 
 
 class MrsSemantics(Semantics):
     prefers_exact_properties = True
 
-    def __init__(self, codec: MrsCodec) -> None:
-        self.codec, self._geometry = codec, codec.geometry
-        self._shown: dict[bytes | None, dict[str, int | None]] = {}
+    def __init__(self, model: TdlModel) -> None:
+        self._codec, self._geometry, self._predicates = model.codec, model.geometry, model.predicates
 
     def of_tree(self, workspace: Workspace, tree: InstantiatedDerivation) -> Representation:
-        geometry, members = self._geometry, []
+        geometry, members, spans = self._geometry, [], dict[int, tuple[int, int]]()
         hook = workspace.follow(tree.sign, (*geometry.semantics, geometry.hook))
-        if hook >= 0 and geometry.top >= 0:  # the other features of the hook serve composition alone
+        if hook >= 0 and geometry.top >= 0:  # the features of the hook other than these two serve composition alone
             members.append(workspace.create(workspace.signature.introducing_type[geometry.top]))
             for feature in (geometry.top, geometry.index):
                 workspace.replace(members[0], feature, workspace.value(hook, feature))
         for path in (geometry.relations, geometry.constraints, geometry.icons):
             members += geometry.members(workspace, tree.sign, (*geometry.semantics, *path))
-        spans = {}
         for node in tree.walk():
-            words = node.derivation.words() if node.relations else []
-            for relation in node.relations if words and words[0].tokens else ():
-                spans[workspace.find(relation)] = words[0].tokens[0].first, words[-1].tokens[-1].last
-        return self.codec.representation(workspace, members, [spans.get(member) for member in members])
+            if node.relations and (words := node.derivation.words()) and words[0].tokens:
+                span = words[0].tokens[0].first, words[-1].tokens[-1].last
+                spans |= dict.fromkeys(map(workspace.find, node.relations), span)
+        return representation_of(workspace, members, [spans.get(member) for member in members])
 
     def predicate(self, workspace: Workspace, relation: int) -> int:
         node = workspace.value(relation, self._geometry.predicate)
@@ -49,17 +46,12 @@ class MrsSemantics(Semantics):
         return workspace.value(relation, self._geometry.label)
 
     def goal_of(self, workspace: Workspace, representation: Representation) -> Goal:
-        geometry = self._geometry
-        members = items_of(workspace, workspace.copy_in(representation.graph))
+        geometry, members = self._geometry, items_of(workspace, workspace.copy_in(representation.graph))
         relations = [member for member in members if workspace.value(member, geometry.predicate) >= 0]
         constraints = [member for member in members if member not in relations]
         # A restriction that nothing else mentions is left to the grammar: the bound variable tells what it must be.
-        variables = {
-            value: [value]
-            for relation in relations
-            for role, value in self.codec.roles(workspace, relation)
-            if role != geometry.restriction
-        }
+        roles = (role for relation in relations for role in geometry.mrs.roles(workspace, relation).items())
+        variables = {node: [node] for role, node in roles if role != "RSTR"}
         for high, low in geometry.links(workspace, constraints):
             merged = list(dict.fromkeys(variables.get(high, [high]) + variables.get(low, [low])))
             variables.update(dict.fromkeys(merged, merged))
@@ -70,69 +62,47 @@ class MrsSemantics(Semantics):
             for feature in (geometry.top, geometry.index)
             if (node := workspace.value(member, feature)) in variables
         ]
-        return Goal(
-            [self._spellings(workspace, relation) for relation in relations],
-            list({id(one): one for one in variables.values()}.values()),
-            root,
-            constraints,
-        )
+        distinct = list({nodes[0]: nodes for nodes in variables.values()}.values())
+        return Goal([self._variants(workspace, relation) for relation in relations], distinct, root, constraints)
 
-    def _spellings(self, workspace: Workspace, relation: int) -> list[int]:
-        """The relation with each string or type that may realise its predicate."""
-        geometry, found = self._geometry, []
-        predicates = [self.predicate(workspace, relation), *self.codec.realisations(self.name(workspace, relation))]
-        for predicate in dict.fromkeys(predicates):
-            found.append(workspace.without(relation, (-1, *geometry.deleted_roles)))  # with -1 it is always a copy
-            workspace.replace(found[-1], geometry.predicate, workspace.create(predicate))
-        return found
+    def _variants(self, workspace: Workspace, relation: int) -> list[int]:
+        """Return a copy of a relation for each string or type that may realise its predicate."""
+        own, variants = self.predicate(workspace, relation), []
+        for predicate in dict.fromkeys([own, *self._predicates.realisations(self.name(workspace, relation))]):
+            variants.append(workspace.without(relation, (-1, *self._geometry.deleted_roles)))  # -1 forces a copy
+            workspace.replace(variants[-1], self._geometry.predicate, workspace.create(predicate))
+        return variants
 
     def conforms(
         self, workspace: Workspace, goal: Goal, tree: InstantiatedDerivation, variables: Mapping[int, int]
     ) -> bool:
         """Each individual constraint of the input must be in the sentence, which may have more."""
         geometry = self._geometry
-        said = geometry.members(workspace, tree.sign, (*geometry.semantics, *geometry.icons))
-        return all(
-            any(self._states(workspace, wanted, one, variables) for one in said)
-            for wanted in goal.constraints
-            if workspace.value(wanted, geometry.left) >= 0
-        )
+
+        def states(own: int, wanted: int) -> bool:
+            return workspace.type_subsumes(workspace.type_of(wanted), workspace.type_of(own)) and all(
+                variables.get(workspace.value(wanted, feature)) in (None, workspace.value(own, feature))
+                for feature in (geometry.left, geometry.right)
+            )
+
+        stated = geometry.members(workspace, tree.sign, (*geometry.semantics, *geometry.icons))
+        icons = [member for member in goal.constraints if workspace.value(member, geometry.left) >= 0]
+        return all(any(states(own, wanted) for own in stated) for wanted in icons)
 
     def differences(self, workspace: Workspace, given: int, own: int) -> int:
-        """Only what an MRS would show counts."""
-        wanted, said = self._properties(workspace, given), {} if own < 0 else self._properties(workspace, own)
+        """Only the properties that an MRS would show are counted."""
+        wanted = self._codec.round_trip(workspace, given)
+        said = {} if own < 0 else self._codec.round_trip(workspace, own)
         return sum(wanted.get(path) != said.get(path) for path in wanted | said)
 
     def misleads(self, workspace: Workspace, variables: Mapping[int, int]) -> bool:
-        return any(self._contradicts(workspace, given, own) for given, own in variables.items())
-
-    def _contradicts(self, workspace: Workspace, given: int, own: int) -> bool:
-        """What a sentence leaves open, the VPM may fill in with a default that the input denies."""
-        wanted, said = self._properties(workspace, given), self._properties(workspace, own)
-        for path, type_ in wanted.items():
-            if type_ is not None and (other := said.get(path)) is not None and workspace.meet(type_, other) < 0:
-                # The MRS itself may leave the value open, although the VPM reads `prop-or-ques` as `prop`.
-                shown = self.codec.vpm.shown_type(workspace, own, path)
-                if shown is None or workspace.meet(type_, shown) < 0:
-                    return True
+        """The VPM may fill in what a sentence leaves open, with a default that the input denies."""
+        for given, own in variables.items():
+            said = self._codec.round_trip(workspace, own)
+            for path, wanted in self._codec.round_trip(workspace, given).items():
+                if wanted is not None and (other := said.get(path)) is not None and workspace.meet(wanted, other) < 0:
+                    # The MRS itself may leave the value open, although the VPM reads `prop-or-ques` as `prop`.
+                    shown = self._codec.shown_type(workspace, own, path)
+                    if shown is None or workspace.meet(wanted, shown) < 0:
+                        return True
         return False
-
-    def _properties(self, workspace: Workspace, variable: int) -> dict[str, int | None]:
-        """The types that a variable has at each path once it has been written and read again."""
-        vpm, graph = self.codec.vpm, workspace.extract(variable)
-        found = self._shown.get(graph)
-        if found is None:
-            names = vpm.inner_properties(vpm.sort(workspace.type_of(variable)), vpm.properties(workspace, variable))
-            if len(self._shown) > _REMEMBERED_VARIABLES:
-                self._shown.clear()
-            found = self._shown[graph] = {path: type_named(workspace.signature, name) for path, name in names.items()}
-        return found
-
-    def _states(self, workspace: Workspace, wanted: int, said: int, variables: Mapping[int, int]) -> bool:
-        ends: Sequence[tuple[int | None, int]] = [
-            (variables.get(workspace.value(wanted, feature)), workspace.value(said, feature))
-            for feature in (self._geometry.left, self._geometry.right)
-        ]
-        return workspace.type_subsumes(workspace.type_of(wanted), workspace.type_of(said)) and all(
-            image is None or image == own for image, own in ends
-        )

@@ -1,81 +1,75 @@
-"""Tokens as feature structures: made from a text, rewritten by token mapping, and unified into entries."""
+"""Tokens as feature structures, for a grammar that switches `token-mapping` on.
+
+1. Each word of REPP becomes a structure, and the token mapping rules rewrite the lattice of these tokens.
+2. The tokens of an entry are unified into it. A generic entry is tried on every token, and so selects its own.
+3. The lexical filtering rules remove some of the finished words.
+"""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING
 
 from attrs import evolve
 
 from tfs.errors import Diagnostic, GrammarError, LimitError
 from tfs.grammar.derivation import Derivation
-from tfs.grammar.interface import Lattice, Token
+from tfs.grammar.interface import Guess, Lattice, Token, Tokenizer
 from tfs.grammar.lexicon.mapping import Arc, Mapper, MappingRule
 from tfs.grammar.productions import Production
 from tfs.limits import Budget
 from tfs.limits.allowance import loaded_on_first_use
-from tfs.semantics.mrs.vpm import type_named
+from tfs.semantics.mrs.values import type_named
 from tfs.structure.graph import Path
 from tfs.structure.kernel import Workspace
 from tfs.structure.lists import FIRST, REST, make_list
-from tfs.tdl.runtime.geometry import NOWHERE
-from tfs.tdl.runtime.mapping import mapping_rules
+from tfs.tdl.reading.chart_mapping import mapping_rules, string_at
+from tfs.tdl.reading.contents import Instance
+from tfs.tdl.reading.geometry import NOWHERE
+from tfs.tdl.reading.model import TdlModel
 from tfs.tdl.runtime.repp import Repp, Word
 from tfs.text.names import fold, is_count
 
-if TYPE_CHECKING:
-    from tfs.tdl.reading.model import TdlModel
+_GENERIC_WEIGHT = -0.5
+"""A generic entry counts against a reading more than the reading's rules do, and less than a later root."""
 
 
-class TokenMapping:
-    """For a grammar that switches `token-mapping` on. Raises `GrammarError`."""
+class TokenMapping(Tokenizer):
+    """`expand` turns an entry into a production. Raises `GrammarError` for a faulty setting or rule."""
 
-    def __init__(self, model: TdlModel, generic: Callable[[], Sequence[Production]]) -> None:
-        self._model, self._signature, self._generic_entries = model, model.signature, generic
-        self._geometry = geometry = model.codec.geometry
-        name = next(iter(model.config.values("token-type")), "token")
-        type_ = type_named(model.signature, name)
+    def __init__(self, model: TdlModel, expand: Callable[[Instance], Production]) -> None:
+        self._model, self._signature, self._expand, self._repp = model, model.signature, expand, Repp(model)
+        geometry, name = model.geometry, model.config.value("token-type", "token")
         self._form, self._id, self._from, self._to, self._tags, self._probabilities = (
             geometry.path(f"token-{key}-path", f"+{key}") for key in ("form", "id", "from", "to", "postags", "posprobs")
         )
-        if type_ is None or self._form == NOWHERE:
-            message = f"token mapping needs a type for tokens, here {name}, and a token-form-path"
-            raise GrammarError(Diagnostic(message, model.config.position("token-mapping")))
-        self._type = type_
-        self._list = geometry.path("lexicon-tokens-path", "TOKENS +LIST")
+        if (type_ := type_named(model.signature, name)) is None or self._form == NOWHERE:
+            raise model.config.error("token-mapping", f"needs a type for tokens, here {name}, and a token-form-path")
+        self._type, self._list = type_, geometry.path("lexicon-tokens-path", "TOKENS +LIST")
         self._last = geometry.path("lexicon-last-token-path", "TOKENS +LAST")
         self._token_rules = mapping_rules(model, "token-mapping-rule", self._form)
         self._filtering_rules = mapping_rules(model, "lexical-filtering-rule", NOWHERE)
 
-    # ---- from a text to a lattice
+    def tokenize(self, text: str) -> Lattice:
+        return self._lattice(text, self._repp.words(text), {})
 
-    def lattice(self, text: str, words: Sequence[Word], tags: Mapping[int, str] | None = None) -> Lattice:
-        """`tags` gives some of the words, by number, a part of speech."""
-        limits = self._signature.limits
-        if len(words) > limits.words:
-            raise LimitError("words", limits.words, "the sentence is too long")
+    def _lattice(self, text: str, words: Sequence[Word], tags: Mapping[int, str]) -> Lattice:
+        """Apply the token mapping rules. `tags` gives a part of speech to some of the words, by their numbers."""
+        if len(words) > self._signature.limits.words:
+            raise LimitError("words", self._signature.limits.words, "the sentence is too long")
         with self._signature.workspace() as workspace:
-            arcs = [
-                Arc(n, n + 1, self._token(workspace, n, word, tags.get(n) if tags else None), word[0])
-                for n, word in enumerate(words)
-            ]
+            graphs = [self._token(workspace, n, word, tags.get(n)) for n, word in enumerate(words)]
+            arcs = [Arc(n, n + 1, graph, words[n][0]) for n, graph in enumerate(graphs)]
             arcs = self._map(workspace, self._token_rules, arcs, len(words), "token mapping")
-            arcs.sort(key=lambda arc: (arc.start, arc.end))
             vertices = sorted({0, len(words), *(arc.start for arc in arcs), *(arc.end for arc in arcs)})
             numbers, tokens = {vertex: number for number, vertex in enumerate(vertices)}, []
-            for arc in arcs:
+            for arc in sorted(arcs, key=lambda arc: (arc.start, arc.end)):
                 node = workspace.copy_in(arc.graph)
-                first, last = (self._string(workspace, node, path) or "" for path in (self._from, self._to))
-                tokens.append(
-                    Token(
-                        numbers[arc.start],
-                        numbers[arc.end],
-                        fold(arc.form or ""),
-                        int(first) if is_count(first) else words[int(arc.start)][1],
-                        int(last) if is_count(last) else words[-int(-arc.end // 1) - 1][2],
-                        graph=arc.graph,
-                    )
-                )
+                start, end = string_at(workspace, node, self._from), string_at(workspace, node, self._to)
+                first = int(start) if is_count(start) else words[math.floor(arc.start)][1]
+                last = int(end) if is_count(end) else words[math.ceil(arc.end) - 1][2]
+                form = fold(arc.form or "")
+                tokens.append(Token(numbers[arc.start], numbers[arc.end], form, first, last, graph=arc.graph))
         return Lattice(text, tokens, len(vertices) - 1)
 
     def _map(
@@ -85,16 +79,11 @@ class TokenMapping:
         mapper.apply(rules)
         return list(mapper.arcs)
 
-    def _string(self, workspace: Workspace, root: int, path: Path) -> str | None:
-        node = workspace.follow(root, path)
-        value = None if node < 0 else self._signature.value_of(workspace.type_of(node))
-        return value if isinstance(value, str) else None
-
     def _token(self, workspace: Workspace, number: int, word: Word, tag: str | None) -> bytes:
         def string(value: object) -> int:
             return workspace.create(self._signature.atom(str(value)))
 
-        mark, geometry = workspace.mark(), self._geometry
+        mark, geometry = workspace.mark(), self._model.geometry
         token, end = workspace.create(self._type), workspace.create(0)
         values = [
             *zip((self._form, self._from, self._to), map(string, word), strict=True),
@@ -112,11 +101,9 @@ class TokenMapping:
             raise GrammarError(Diagnostic(message, self._model.config.position("token-type")))
         return graph
 
-    # ---- from tokens to words
-
-    def instantiate(self, workspace: Workspace, entry: Production, tokens: Sequence[Token]) -> Production | None:
-        mark = workspace.mark()
-        base = workspace.copy_in(entry.graph)
+    def with_tokens(self, workspace: Workspace, entry: Production, tokens: Sequence[Token]) -> Production | None:
+        """Unify the structures of some tokens into an entry. Return None if they clash."""
+        mark, base = workspace.mark(), workspace.copy_in(entry.graph)
         sign, nodes = base + entry.parts.mother, [workspace.copy_in(token.graph) for token in tokens]
         fits = _put(workspace, sign, self._list, make_list(workspace, nodes))
         found = entry.instance(workspace, base) if fits and _put(workspace, sign, self._last, nodes[-1]) else None
@@ -124,59 +111,54 @@ class TokenMapping:
         return found
 
     @loaded_on_first_use
-    def _generic(self) -> list[tuple[Production, bytes, str | None]]:
-        """Each generic entry, with what it asks of its token, and the tag among that."""
+    def _generics(self) -> list[tuple[Production, bytes, str]]:
+        """Each generic entry, with the structure that it asks of its token, and the tag in that structure, if any."""
         found = []
         with self._signature.workspace() as workspace:
-            for entry in self._generic_entries():
+            for entry in map(self._expand, self._model.with_status("generic-lex-entry")):
                 token = workspace.follow(workspace.copy_in(entry.graph) + entry.parts.mother, (*self._list, FIRST))
                 token = workspace.create(0) if token < 0 else token
-                tag = self._string(workspace, token, (*self._tags, FIRST))
-                found.append((entry, workspace.extract(token) or b"", tag))
+                tag = string_at(workspace, token, (*self._tags, FIRST))
+                found.append((evolve(entry, weight=_GENERIC_WEIGHT), workspace.extract(token) or b"", tag))
         return found
 
-    def generic(self, workspace: Workspace, token: Token) -> Iterator[Production]:
-        """The generic entries that a token may stand for, with the token in them."""
+    def generic_entries(self, workspace: Workspace, token: Token) -> Iterator[Production]:
+        """Yield the generic entries that a token may stand for, with the token unified into them."""
         mark = workspace.mark()
-        for entry, wanted, _ in self._generic:
+        for entry, wanted, _ in self._generics:
             fits = workspace.unify(workspace.copy_in(wanted), workspace.copy_in(token.graph))
             workspace.undo(mark)
-            if fits and (found := self.instantiate(workspace, entry, (token,))):
+            if fits and (found := self.with_tokens(workspace, entry, (token,))):
                 yield evolve(found, words=(token.form,))
 
-    def guesses(
-        self, workspace: Workspace, lattice: Lattice, words: Sequence[Derivation], tokenizer: Repp
-    ) -> Iterator[tuple[Production, Token]]:
-        """In place of a tagger, an unknown word is given each tag that a generic entry asks for.
+    def guesses(self, workspace: Workspace, lattice: Lattice, words: Sequence[Derivation]) -> Iterator[Guess]:
+        """For want of a tagger, give the tokens that `words` leave unknown each tag that a generic entry asks for.
 
-        The tags are tried one at a time, since grammars discard some that come together with others.
+        The tags are tried one at a time, since grammars discard some tags when they come together with others.
         """
-        tags = {entry.name: tag for entry, _, tag in self._generic if tag}
-        # An entry that asks for a tag is here only because a rule made one up, which it may do for any word.
-        known = [(token.start, token.end) for w in words if w.item.production.name not in tags for token in w.tokens]
-        covered = {vertex for start, end in known for vertex in range(start, end)}
+        tags = {entry.name: tag for entry, _, tag in self._generics if tag}
+        # An entry that asks for a tag is among the words only because a rule made the tag up, as it may for any token.
+        known = [token for word in words if word.item.production.name not in tags for token in word.tokens]
+        covered = {vertex for token in known for vertex in range(token.start, token.end)}
         unknown = {(t.first, t.last, t.form): t for t in lattice.tokens if covered.isdisjoint(range(t.start, t.end))}
         if not unknown or not tags:
             return
         seen = {(word.item.production.name, word.tokens[0].start, word.tokens[-1].end) for word in words}
-        given = tokenizer.tokenize(lattice.text)
-        numbers = [
-            n for n, (_, a, b) in enumerate(given) if any(first <= a and b <= last for first, last, _ in unknown)
-        ]
+        given = self._repp.words(lattice.text)
+        numbers = [n for n, (_, start, end) in enumerate(given) if any(a <= start and end <= b for a, b, _ in unknown)]
         for tag in dict.fromkeys(tags.values()):
-            for token in self.lattice(lattice.text, given, dict.fromkeys(numbers, tag)).tokens:
-                place = unknown.get((token.first, token.last, token.form))
-                for entry in self.generic(workspace, token) if place else ():
-                    if place and (entry.name, place.start, place.end) not in seen:
-                        seen.add((entry.name, place.start, place.end))
-                        yield entry, place._replace(graph=token.graph)
+            for tagged in self._lattice(lattice.text, given, dict.fromkeys(numbers, tag)).tokens:
+                if token := unknown.get((tagged.first, tagged.last, tagged.form)):
+                    for entry in self.generic_entries(workspace, tagged):
+                        if (entry.name, token.start, token.end) not in seen:
+                            seen.add((entry.name, token.start, token.end))
+                            yield Guess(entry, token._replace(graph=tagged.graph), "generic")
 
     def filter(self, workspace: Workspace, words: list[Derivation], final: int) -> list[Derivation]:
-        """The words that lexical filtering leaves."""
+        """Return the words that lexical filtering leaves."""
         arcs = {Arc(word.tokens[0].start, word.tokens[-1].end, word.graph): word for word in words}
-        return [
-            arcs[arc] for arc in self._map(workspace, self._filtering_rules, list(arcs), final, "lexical filtering")
-        ]
+        kept = self._map(workspace, self._filtering_rules, list(arcs), final, "lexical filtering")
+        return [arcs[arc] for arc in kept]
 
 
 def _put(workspace: Workspace, node: int, path: Path, value: int) -> bool:

@@ -1,4 +1,4 @@
-"""The rules of a grammar in their order, filed by what they need, and compiled when they are first tried."""
+"""The index of a grammar's transfer rules, by which an MRS meets only the rules that name one of its predicates."""
 
 from __future__ import annotations
 
@@ -6,120 +6,97 @@ import functools
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 
-from tfs.errors import Diagnostic, GrammarError
-from tfs.transfer.ordered.mrs import Member
-from tfs.transfer.ordered.rule import OrderedRule, Test
-from tfs.transfer.ordered.sorts import Sorts, Value
+from tfs.semantics.mrs.flat import Predication
+from tfs.semantics.mrs.values import Value
+from tfs.transfer.ordered.rule import OrderedRule, ValueTest
+from tfs.transfer.ordered.variables import VariableTypes
 
-Need = tuple[Value, str | None]
+RuleKey = tuple[Value, str | None]
 """The predicate of a relation in CONTEXT or INPUT, and its constant in lower case if that is a plain string."""
 
 
-class Index:
-    """A rule is filed under its rarest need.
+class RuleIndex:
+    """Files each rule under its rarest key. A rule is known by its number, and is compiled when it is first tried.
 
-    `compile_rule` gives the diagnostics of a faulty rule, and `test` gives None for a faulty regular expression.
+    Args:
+        types: The variable types of the grammar.
+        names: The name of each rule.
+        keys: For each rule, the keys of relations that it needs.
+        compile_rule: Compiles the rule with a number.
+        test: Gives the test for a predicate in a rule, or None for a faulty regular expression.
     """
 
     def __init__(
         self,
-        sorts: Sorts,
+        types: VariableTypes,
         names: Sequence[str],
-        needs: Sequence[Sequence[Need]],
-        compile_rule: Callable[[int], OrderedRule | tuple[Diagnostic, ...]],
-        test: Callable[[Value], Test | None],
+        keys: Sequence[Sequence[RuleKey]],
+        compile_rule: Callable[[int], OrderedRule],
+        test: Callable[[Value], ValueTest | None],
     ) -> None:
-        self.sorts, self.names = sorts, names
-        self._needs, self._compile, self._test = needs, compile_rule, test
-        self.general: list[int] = []
-        """The rules that name no predicate, or name one by a faulty regular expression."""
-        self._filed: dict[Value, dict[str | None, list[int]]] = defaultdict(dict)
-        self._uses = Counter(need for some in needs for need in some)
-        for number, some in enumerate(needs):
-            if some and not any(isinstance(one, str) and one[:1] == "~" and not test(one) for one, _ in some):
-                predicate, constant = some[0] if len(some) == 1 else min(some, key=self._rarity)
-                self._filed[predicate].setdefault(constant, []).append(number)
+        self.types, self.names, self._keys, self._compile, self._test = types, names, keys, compile_rule, test
+        self.unfiled: list[int] = []
+        """The rules that name no predicate, or name one by a faulty regular expression. Every MRS meets them."""
+        self._buckets: dict[Value, dict[str | None, list[int]]] = defaultdict(dict)
+        self._frequencies = Counter(key for own in keys for key in own)
+        for number, own in enumerate(keys):
+            if own and all(test(predicate) for predicate, _ in own if _is_expression(predicate)):
+                predicate, constant = own[0] if len(own) == 1 else min(own, key=self._commonness)
+                self._buckets[predicate].setdefault(constant, []).append(number)
             else:
-                self.general.append(number)
-        self.predicates = {predicate for predicate, _ in self._uses}
-        self._types = sorts.signature.hierarchy.index(one for one in self._filed if isinstance(one, int))
-        tests = (test(one) for one in self._filed if isinstance(one, str) and one.startswith("~"))
-        self._expressions = [one for one in tests if one is not None]
-        self._shelves: dict[Value, list[dict[str | None, list[int]]]] = {}
-        self._rules: dict[int, OrderedRule | tuple[Diagnostic, ...]] = {}
-        self._tests: dict[int, list[Test]] = {}
+                self.unfiled.append(number)
+        self.predicates = {predicate for predicate, _ in self._frequencies}
+        self._filed_types = types.signature.hierarchy.index(key for key in self._buckets if isinstance(key, int))
+        self._expressions = [*filter(None, map(test, filter(_is_expression, self._buckets)))]
+        self._buckets_for = functools.cache(self._find_buckets)
+        self.tests = functools.cache(self._tests)
+        self._rules: dict[int, OrderedRule] = {}
 
-    def __len__(self) -> int:
-        return len(self.names)
+    def _commonness(self, key: RuleKey) -> tuple[bool, int]:
+        """A string fits one predicate, but a type or a regular expression fits many."""
+        return isinstance(key[0], int) or _is_expression(key[0]), self._frequencies[key]
 
-    def _rarity(self, need: Need) -> tuple[bool, int]:
-        """A string fits one predicate, a type or a regular expression many."""
-        return not isinstance(need[0], str) or need[0].startswith("~"), self._uses[need]
-
-    def _keys(self, predicate: Value) -> list[Value]:
-        hierarchy = self.sorts.signature.hierarchy
+    def _find_buckets(self, predicate: Value) -> list[dict[str | None, list[int]]]:
+        hierarchy = self.types.signature.hierarchy
         keys = [test.value for test in self._expressions if test.accepts(predicate)]
         if isinstance(predicate, str):
-            return [predicate, *keys, *self._types.above(hierarchy.string)]
-        if hierarchy.subsumes(predicate, hierarchy.string):
-            keys += [key for key in self._filed if isinstance(key, str)]
-        return [*keys, *self._types.overlapping(predicate)]
+            keys = [predicate, *keys, *self._filed_types.above(hierarchy.string)]
+        else:
+            if hierarchy.subsumes(predicate, hierarchy.string):
+                keys += [key for key in self._buckets if isinstance(key, str)]
+            keys += self._filed_types.overlapping(predicate)
+        return [self._buckets[key] for key in keys if key in self._buckets]
 
-    def candidates(self, predicate: Value, constant: Value | None) -> list[int]:
-        """The numbers of the rules that are filed under something that a relation offers."""
-        shelves = self._shelves.get(predicate)
-        if shelves is None:
-            shelves = self._shelves[predicate] = [
-                self._filed[key] for key in self._keys(predicate) if key in self._filed
-            ]
+    def _tests(self, number: int) -> list[ValueTest]:
+        """Return tests, each of which some predicate of an MRS must pass if the rule is to match."""
+        return [*filter(None, (self._test(key[0]) for key in sorted(self._keys[number], key=self._commonness)))]
+
+    def candidates(self, relation: Predication) -> list[int]:
+        """Return the rules that are filed under a key which fits a relation."""
         found: list[int] = []
-        for shelf in shelves:
-            if isinstance(constant, str):
-                found += shelf.get(None, ())
-                found += shelf.get(constant.lower(), ())
-            else:  # a missing constant is no obstacle
-                for numbers in shelf.values():
-                    found += numbers
+        for bucket in self._buckets_for(relation.predicate):
+            # A relation without a constant matches a rule that asks for any constant.
+            for constant in (None, relation.constant.lower()) if isinstance(relation.constant, str) else bucket:
+                found += bucket.get(constant, ())
         return found
 
-    def needing(self, member: Member) -> list[int]:
-        """The rules that name just the predicate of a relation, wherever they are filed."""
-        found = self._by_need.get((member.predicate, None), [])
-        if isinstance(member.constant, str):
-            return found + self._by_need.get((member.predicate, member.constant.lower()), [])
-        return found
+    def naming(self, relation: Predication) -> list[int]:
+        """Return the rules that name exactly the predicate of a relation, under whichever key they are filed."""
+        constants = (None, relation.constant.lower()) if isinstance(relation.constant, str) else (None,)
+        return [number for constant in constants for number in self._by_key.get((relation.predicate, constant), ())]
 
     @functools.cached_property
-    def _by_need(self) -> dict[Need, list[int]]:
+    def _by_key(self) -> dict[RuleKey, list[int]]:
         numbers = defaultdict(list)
-        for number, some in enumerate(self._needs):
-            for need in some:
-                numbers[need].append(number)
+        for number, keys in enumerate(self._keys):
+            for key in keys:
+                numbers[key].append(number)
         return numbers
 
-    def tests(self, number: int) -> list[Test]:
-        """Tests that some predicate of an MRS must pass if a rule is to match."""
-        found = self._tests.get(number)
-        if found is None:
-            tests = [self._test(predicate) for predicate, _ in sorted(self._needs[number], key=self._rarity)]
-            found = self._tests[number] = [test for test in tests if test is not None]
-        return found
-
-    def _compiled(self, number: int) -> OrderedRule | tuple[Diagnostic, ...]:
+    def rule(self, number: int) -> OrderedRule:
+        """Return a compiled rule, which may have a `fault`. All threads get the same object."""
         return self._rules.get(number) or self._rules.setdefault(number, self._compile(number))
 
-    def rule(self, number: int) -> OrderedRule | None:
-        """A rule for display, or None if it has a fault."""
-        found = self._compiled(number)
-        return found if isinstance(found, OrderedRule) else None
 
-    def needed(self, number: int) -> OrderedRule:
-        """A rule that is to be tried on an input. Raises `GrammarError` if it has a fault."""
-        found = self._compiled(number)
-        if not isinstance(found, OrderedRule):
-            raise GrammarError(*found)
-        return found
-
-    def named(self, name: str) -> list[OrderedRule]:
-        rules = [self.rule(number) for number, own in enumerate(self.names) if own == name]
-        return [rule for rule in rules if rule is not None]
+def _is_expression(predicate: Value) -> bool:
+    return isinstance(predicate, str) and predicate.startswith("~")

@@ -1,4 +1,11 @@
-"""One rule against one MRS. `assignments` pairs patterns with members; this keeps the bindings."""
+"""Matching one rewrite rule against one MRS, for transfer rules, trigger rules and idiom rules alike.
+
+1. Each pattern of CONTEXT and INPUT is given a predication whose predicate it accepts. No relation serves twice.
+2. Roles bind the rule's slots to the MRS's variables, whose types are unified with what the rule asks.
+3. A solution is dropped if FILTER matches as well, under the same bindings and on other relations.
+
+So `INPUT.RELS < [ PRED "a", ARG0 #x & [ NUM pl ] ] >` matches `a(i1)`, and then treats `i1` as plural.
+"""
 
 from __future__ import annotations
 
@@ -6,126 +13,107 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from tfs.limits import Budget
+from tfs.semantics.mrs.flat import FlatMrs, Predication, VariableType
+from tfs.semantics.mrs.values import Value, meet
 from tfs.structure.matching import assignments
-from tfs.transfer.ordered.mrs import Member, Mrs
-from tfs.transfer.ordered.rule import CONSTRAINT, HOOK, RELATION, OrderedRule, Pattern
-from tfs.transfer.ordered.sorts import Sort, Sorts
-
-Fit = Callable[[Pattern, Member], bool]
+from tfs.transfer.ordered.rule import HOOK, RELATION, OrderedRule, Pattern
+from tfs.transfer.ordered.variables import VariableTypes
 
 
 class Matcher:
-    """Binds a rule's slots, and refines the sorts of the variables that they meet, until it is told to undo that."""
+    """Holds the bindings of a rule against one MRS, which itself is never changed."""
 
-    def __init__(self, known: Sorts, mrs: Mrs, budget: Budget) -> None:
-        self._known, self.mrs, self._budget = known, mrs, budget
-        self.sorts = list(mrs.sorts)
+    def __init__(self, types: VariableTypes, mrs: FlatMrs, budget: Budget) -> None:
+        self.types, self.mrs, self._budget = types, mrs, budget
+        self.variables = list(mrs.variables)
+        """The type of each variable, with what the match has added."""
         self.bound: list[Any] = []
         """For each slot a variable, a constant, or None."""
-        self.trail: list[int] = []
-        """The slots that were bound, and as `~variable` the variables that were refined."""
-        self._earlier: list[Sort] = []
+        self.trail: list[tuple[int, int, VariableType | None]] = []
+        """Each slot that was bound, with its variable and the type that the variable had before."""
 
     def mark(self) -> int:
         return len(self.trail)
 
     def undo(self, mark: int) -> None:
         while len(self.trail) > mark:
-            entry = self.trail.pop()
-            if entry >= 0:
-                self.bound[entry] = None
-            else:
-                self.sorts[~entry] = self._earlier.pop()
+            slot, variable, earlier_type = self.trail.pop()
+            self.bound[slot] = None
+            if earlier_type is not None:
+                self.variables[variable] = earlier_type
 
-    def fit(self, pattern: Pattern, member: Member) -> bool:
-        """Unify a pattern with a member whose predicate it accepts. After a failure, the caller must undo."""
-        if pattern.predicate_slot >= 0 and not self._bind(pattern.predicate_slot, member.predicate):
+    def try_match(self, pattern: Pattern, predication: Predication) -> bool:
+        """Unify a pattern with a predication whose predicate it accepts. After a failure, the caller must undo."""
+        bound, roles = self.bound, predication.roles
+        if pattern.predicate_slot is not None and not self._bind(pattern.predicate_slot, predication.predicate):
             return False
         for role in pattern.roles:
-            variable = member.roles.get(role.name)
+            variable = roles.get(role.name)
             if variable is None:
-                if role.required:
+                if role.is_required:
                     return False
-            elif self.bound[role.slot] is None:
-                old = self.sorts[variable]
-                new = role.demand[old]
-                if new is None:
+            elif bound[role.slot] is None:
+                unified = role.constraint[self.variables[variable]]
+                if unified is None:
                     return False
-                self.bound[role.slot] = variable
-                self.trail.append(role.slot)
-                if new is not old:
-                    self.sorts[variable] = new
-                    self._earlier.append(old)
-                    self.trail.append(~variable)
-            elif self.bound[role.slot] != variable:
+                self.trail.append((role.slot, variable, self.variables[variable]))
+                bound[role.slot], self.variables[variable] = variable, unified
+            elif bound[role.slot] != variable:
                 return False
-        if member.constant is None:
+        if predication.constant is None:
             return not pattern.needs_constant
-        if pattern.constant_slot >= 0:
-            return self._bind(pattern.constant_slot, member.constant)
-        return pattern.constant is None or pattern.constant.accepts(member.constant)
+        if pattern.constant_slot is not None:
+            return self._bind(pattern.constant_slot, predication.constant)
+        return pattern.constant is None or pattern.constant.accepts(predication.constant)
 
-    def _bind(self, slot: int, value: Any) -> bool:
+    def _bind(self, slot: int, value: Value) -> bool:
         if self.bound[slot] is not None:
-            return self._known.meet(self.bound[slot], value) is not None
+            return meet(self.types.signature, self.bound[slot], value) is not None
         self.bound[slot] = value
-        self.trail.append(slot)
+        self.trail.append((slot, -1, None))
         return True
 
-    def options(self, patterns: list[Pattern]) -> tuple[list[Sequence[int]], list[Member]]:
-        """For each pattern, the members that it may meet, as places in the list that comes second.
+    def candidates(self, pattern: Pattern, pool: list[Predication]) -> Sequence[int]:
+        """Return the places in `pool`, which starts with the MRS's relations, that a pattern may match.
 
-        That list begins with the relations. The hook and the constraints may serve twice, so it has them anew for
-        each pattern.
+        The hook and the handle constraints may serve several patterns, so they are added to the pool for each.
         """
-        mrs = self.mrs
-        pool = list(mrs.relations)
-        options: list[Sequence[int]] = []
-        for pattern in patterns:
-            start = len(pool)
-            if pattern.kind == HOOK:
-                pool.append(mrs.hook)
-            elif pattern.kind == CONSTRAINT:
-                pool += mrs.constraints
-            if pattern.kind != RELATION:
-                options.append(range(start, len(pool)))
-            elif pattern.predicate is None:
-                options.append(range(len(mrs.relations)))
-            else:
-                found = []
-                for number in range(len(mrs.relations)):
-                    member = mrs.relations[number]
-                    if pattern.predicate.accepts(member.predicate):
-                        found.append(number)
-                options.append(found)
-        return options, pool
+        if pattern.kind == RELATION:
+            if (test := pattern.predicate) is None:
+                return range(len(self.mrs.relations))
+            return [place for place, relation in enumerate(self.mrs.relations) if test.accepts(relation.predicate)]
+        start = len(pool)
+        pool += [self.mrs.hook] if pattern.kind == HOOK else self.mrs.hcons
+        return range(start, len(pool))
 
-    def ways(self, patterns: list[Pattern], taken: Sequence[int], fit: Fit) -> Iterator[list[Member]]:
-        """Each choice of a member for every pattern, under the present bindings. Those of one hold until the next."""
-        options, pool = self.options(patterns)
-        if all(options) and (self.mrs.relations or not patterns):
-            for chosen in assignments(self, fit, patterns, options, pool, taken, self._budget):
-                yield [pool[number] for number in chosen]
+    def matches(
+        self, patterns: list[Pattern], try_match: Callable[[Pattern, Predication], bool], excluded: Sequence[int] = ()
+    ) -> Iterator[list[Predication]]:
+        """Yield each choice of a predication for every pattern. Its bindings last until the next is requested."""
+        pool, candidates = list(self.mrs.relations), []
+        for pattern in patterns:
+            candidates.append(self.candidates(pattern, pool))
+            if not candidates[-1] or not self.mrs.relations:
+                return
+        for chosen in assignments(self, try_match, patterns, candidates, pool, excluded, self._budget):
+            yield [pool[number] for number in chosen]
 
     def start(self, rule: OrderedRule) -> None:
+        """Forget all bindings, and make room for those of a rule."""
         self.undo(0)
-        self.bound = [None] * rule.slots
+        self.bound = [None] * rule.slot_count
 
-    def filtered(self, rule: OrderedRule, members: list[Member]) -> list[Member] | None:
-        """The members that FILTER matches beside those of a solution, if it does."""
-        mark, relations = self.mark(), self.mrs.relations
-        taken = [number for number in range(len(relations)) if relations[number] in members]
-        found = next(self.ways(rule.filter, taken, self.fit), None)
+    def filter_match(self, rule: OrderedRule, matched: list[Predication]) -> list[Predication] | None:
+        """Return the predications that FILTER matches beside those of a solution, or None if it does not match."""
+        mark, taken = self.mark(), [n for n, relation in enumerate(self.mrs.relations) if relation in matched]
+        found = next(self.matches(rule.filter, self.try_match, taken), None)
         self.undo(mark)
         return found
 
-    def solutions(self, rule: OrderedRule) -> Iterator[list[Member]]:
-        """For each solution that the rule uses, the member that each of its patterns matched."""
+    def solutions(self, rule: OrderedRule) -> Iterator[list[Predication]]:
+        """Yield, for each solution of a rule, the predication that each of the rule's `patterns` has matched."""
         self.start(rule)
-        for members in self.ways(rule.patterns, (), self.fit):
-            if rule.exhaustive and not set(members).issuperset(self.mrs.relations):
-                continue
-            if not rule.filter or self.filtered(rule, members) is None:
-                yield members
-                if not rule.permutes:
-                    return
+        for matched in self.matches(rule.patterns, self.try_match):
+            is_complete = not rule.exhaustive or set(matched).issuperset(self.mrs.relations)
+            if is_complete and not (rule.filter and self.filter_match(rule, matched) is not None):
+                yield matched

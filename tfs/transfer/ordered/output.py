@@ -1,132 +1,100 @@
-"""The MRS that a solution leads to."""
+"""Applying a rule that has matched.
+
+The new MRS keeps what INPUT did not match. Each member of OUTPUT is first filled in from the bindings, with a new
+variable for an unbound slot. Then the override is laid over it without unifying, so that `#x & [ NUM sg ]` in OUTPUT
+turns a plural into a singular.
+"""
 
 from __future__ import annotations
 
 import re
 
+from tfs.semantics.mrs.flat import FlatMrs, Predication, VariableType
+from tfs.semantics.mrs.values import LBL, Value
 from tfs.transfer.ordered.matcher import Matcher
-from tfs.transfer.ordered.mrs import LBL, Member, Mrs
-from tfs.transfer.ordered.rule import RELATION, OrderedRule, Product, Role
-from tfs.transfer.ordered.sorts import Sort, Value
+from tfs.transfer.ordered.rule import OrderedRule, Product, Role
 
-UPCASE, DOWNCASE = "+upcase+", "+downcase+"
-_GROUP = re.compile(r"\$(\d{1,9})|\$\{(\d{1,9})\}")
+COPY, UPCASE, DOWNCASE = "+copy+", "+upcase+", "+downcase+"
+_GROUP_REFERENCE = re.compile(r"\$(\d{1,9})|\$\{(\d{1,9})\}")
+
+
+def without_ditched(
+    relations: list[Predication], variables: list[VariableType], ditched_types: set[VariableType]
+) -> list[Predication]:
+    """Drop the arguments whose variables have `DITCH +`. Relations without such a variable stay the same objects."""
+    ditched = {number for number, type_ in enumerate(variables) if type_ in ditched_types}
+
+    def rebuilt(relation: Predication) -> Predication:
+        roles = {role: n for role, n in relation.roles.items() if n not in ditched or role == LBL}
+        return Predication(relation.predicate, roles, relation.constant, relation.span)
+
+    return [relation if ditched.isdisjoint(relation.roles.values()) else rebuilt(relation) for relation in relations]
 
 
 class Output:
-    """Applies the solution that a matcher holds, which it leaves as it is."""
+    """Builds the result of the solution that a matcher holds, and leaves the matcher as it is."""
 
-    def __init__(self, matcher: Matcher, rule: OrderedRule, members: list[Member]) -> None:
-        self._mrs, self._rule, self._members = matcher.mrs, rule, members
-        self._sorts, self._bound = list(matcher.sorts), list(matcher.bound)
-        self._ditched = False
-        self._drops = matcher.mrs.ditched
-        for entry in matcher.trail:
-            if entry < 0:
-                sort = self._sorts[~entry]
-                self._sorts[~entry] = sort.settled
-                self._drops = self._drops or sort.is_ditched
+    def __init__(self, matcher: Matcher, rule: OrderedRule, matched: list[Predication]) -> None:
+        self._mrs, self._types, self._rule, self._matched = matcher.mrs, matcher.types, rule, matched
+        self._variables, self._bound = list(matcher.variables), list(matcher.bound)
+        self._has_ditched = not self._types.ditched.isdisjoint(self._variables)
+        for _, variable, earlier_type in matcher.trail:
+            if earlier_type is not None and earlier_type is not matcher.variables[variable]:
+                self._variables[variable] = self._types.without_scratch[matcher.variables[variable]]
 
-    def build(self) -> Mrs:
-        mrs, rule = self._mrs, self._rule
-        hook, relations, constraints = mrs.hook, list(mrs.relations), mrs.constraints
-        span = None
-        for place in rule.consumed:
-            member = self._members[place]
-            pattern = rule.patterns[place]
-            if pattern.kind == RELATION:
-                relations.remove(member)
-                span = _joined(span, member.span)
-            elif member in constraints:
-                constraints = list(constraints)
-                constraints.remove(member)
-        if self._drops:
-            for place in range(len(relations)):
-                relations[place] = self._without_ditched(relations[place])
-        for product in rule.new_relations:
-            relations.append(self._relation(product, span))
-        for product in rule.new_constraints:
-            constraints = [*constraints, Member(product.predicate, self._roles(product.roles, False), None, None)]
+    def build(self) -> FlatMrs:
+        mrs, rule, hook = self._mrs, self._rule, self._mrs.hook
+        consumed = [self._matched[place] for place in rule.consumed]
+        spans = [relation.span for relation in consumed if relation.span]
+        span = (min(start for start, _ in spans), max(end for _, end in spans)) if spans else None
+        relations = [relation for relation in mrs.relations if relation not in consumed]
+        if self._has_ditched:
+            relations = without_ditched(relations, self._variables, self._types.ditched)
+        relations += [self._relation(product, span) for product in rule.new_relations]
+        hcons = [constraint for constraint in mrs.hcons if constraint not in consumed]
+        hcons += [Predication(product.predicate, self._roles(product.roles)) for product in rule.new_constraints]
         if rule.hook:
             # An MRS without a top or an index does not get one that nothing else mentions.
             roles = [role for role in rule.hook if role.name in hook.roles or self._bound[role.slot] is not None]
-            hook = Member("", {**hook.roles, **self._roles(roles, False)}, None, None)
-        return Mrs(hook, relations, constraints, self._sorts, self._ditched)
+            hook = Predication("", hook.roles | self._roles(roles))
+        return FlatMrs(hook, relations, hcons, self._variables)
 
-    def _fresh(self, sort: Sort) -> int:
-        self._sorts.append(sort.settled)
-        return len(self._sorts) - 1
+    def _new_variable(self, type_: VariableType) -> int:
+        self._variables.append(self._types.without_scratch[type_])
+        return len(self._variables) - 1
 
-    def _roles(self, roles: list[Role], drops: bool) -> dict[str, int]:
-        found = {}
+    def _roles(self, roles: list[Role]) -> dict[str, int]:
         for role in roles:
-            variable = self._bound[role.slot]
-            if variable is None:
-                variable = self._bound[role.slot] = self._fresh(role.demand.sort)
-            sort = self._sorts[variable]
-            if not (drops and sort.is_ditched) or role.name == LBL:
-                found[role.name] = variable
-        return found
+            if self._bound[role.slot] is None:
+                self._bound[role.slot] = self._new_variable(role.constraint.wanted)
+        return {role.name: self._bound[role.slot] for role in roles}
 
-    def _without_ditched(self, member: Member) -> Member:
-        roles = {}
-        for role, variable in member.roles.items():
-            sort = self._sorts[variable]
-            if not sort.is_ditched or role == LBL:
-                roles[role] = variable
-        return (
-            member if len(roles) == len(member.roles) else Member(member.predicate, roles, member.constant, member.span)
-        )
+    def _value(self, slot: int | None, default: Value | None) -> Value | None:
+        return default if slot is None or self._bound[slot] is None else self._bound[slot]
 
-    def _filled(self, slot: int, default: Value | None) -> Value | None:
-        value: Value | None = None if slot < 0 else self._bound[slot]
-        return default if value is None else value
-
-    def _relation(self, product: Product, span: tuple[int, int] | None) -> Member:
-        if product.copies >= 0:
-            original = self._without_ditched(self._members[product.copies])
-            member = Member(original.predicate, dict(original.roles), original.constant, span)
+    def _relation(self, product: Product, span: tuple[int, int] | None) -> Predication:
+        if product.copies is None:
+            predicate = self._value(product.predicate_slot, None) or product.predicate
+            roles, constant = self._roles(product.roles), self._value(product.constant_slot, product.constant)
         else:
-            constant = self._filled(product.constant_slot, product.constant)
-            member = Member(product.predicate, self._roles(product.roles, True), constant, span)
-            if product.predicate_slot >= 0 and self._bound[product.predicate_slot] is not None:
-                member.predicate = self._bound[product.predicate_slot]
-        if product.new_predicate is not None:
-            member.predicate = product.new_predicate
-        if product.edit is not None:
-            member.constant = self._edited(product.edit, member.constant)
-        elif product.new_constant is not None:
-            member.constant = product.new_constant
-        for role, override in product.overrides:
-            variable = member.roles.get(role)
-            if variable is None:
-                variable = member.roles[role] = self._fresh(override.sort)
-            sort = override[self._sorts[variable]]
-            self._sorts[variable] = sort.settled
-            self._ditched = self._ditched or sort.is_ditched
-        return member
+            original = self._matched[product.copies]
+            predicate, roles, constant = original.predicate, original.roles, original.constant
+        roles = {role: n for role, n in roles.items() if self._variables[n] not in self._types.ditched or role == LBL}
+        for role, override in product.overrides.items():
+            if role not in roles:
+                roles[role] = self._new_variable(override.written)
+            self._variables[roles[role]] = self._types.without_scratch[override[self._variables[roles[role]]]]
+        return Predication(product.new_predicate or predicate, roles, self._constant(product, constant), span)
 
-    def _edited(self, edit: str, constant: Value | None) -> Value | None:
-        if edit in (UPCASE, DOWNCASE):
-            return (
-                constant if not isinstance(constant, str) else constant.upper() if edit == UPCASE else constant.lower()
-            )
+    def _constant(self, product: Product, old: Value | None) -> Value | None:
+        if product.edit is None:
+            return old if product.new_constant is None else product.new_constant
+        if product.edit in (UPCASE, DOWNCASE):
+            return old if not isinstance(old, str) else old.upper() if product.edit == UPCASE else old.lower()
         groups: list[str] = []
-        for pattern, member in zip(self._rule.patterns, self._members, strict=True):
-            for test, value in ((pattern.predicate, member.predicate), (pattern.constant, member.constant)):
+        for pattern, matched in zip(self._rule.patterns, self._matched, strict=True):
+            for test, value in ((pattern.predicate, matched.predicate), (pattern.constant, matched.constant)):
                 groups += test.groups(value) if test else []
-        return fill(edit[1:], groups)
-
-
-def fill(template: str, groups: list[str]) -> str:
-    """`$1` is the last group that was captured.
-
-    >>> fill("${2}-$1$3", ["a", "b"])
-    'a-b'
-    """
-    numbered = dict(enumerate(reversed(groups), 1))
-    return _GROUP.sub(lambda found: numbered.get(int(found[1] or found[2]), ""), template)
-
-
-def _joined(a: tuple[int, int] | None, b: tuple[int, int] | None) -> tuple[int, int] | None:
-    return a or b if a is None or b is None else (min(a[0], b[0]), max(a[1], b[1]))
+        # In a template, `$1` or `${1}` is the last group that was captured, and `$2` the one before.
+        numbered = dict(enumerate(reversed(groups), 1))
+        return _GROUP_REFERENCE.sub(lambda found: numbered.get(int(found[1] or found[2]), ""), product.edit[1:])

@@ -1,4 +1,4 @@
-"""A result of ordered transfer, with the trace and the flow that are read off its states."""
+"""A result of ordered transfer. Its trace and its flow of relations are read off its states when they are asked for."""
 
 from __future__ import annotations
 
@@ -7,54 +7,51 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
+from tfs.semantics.mrs.flat import Predication
+from tfs.semantics.mrs.values import name_of, normalise
 from tfs.semantics.representation import Representation
-from tfs.transfer.ordered.exchange import MrsRepresentation, predicate_name
+from tfs.structure.signature import Signature
 from tfs.transfer.ordered.rule import RELATION
 from tfs.transfer.ordered.search import State
-from tfs.transfer.ordered.sorts import Sorts
 from tfs.transfer.results import Flow, Move, Problem, Result, Step
 
 
-def step_to(sorts: Sorts, state: State) -> Step:
-    """The application that made a state, which must not be the first."""
-    rule, relations = state.rule, state.mrs.relations
-    assert rule is not None
-    took = [state.matched[place] for place in rule.consumed if rule.patterns[place].kind == RELATION]
-    made = relations[len(relations) - len(rule.new_relations) :]
-    source, target = (tuple([predicate_name(sorts, member) for member in side]) for side in (took, made))
-    return Step(rule.name, rule.position, None, False, source, target)
+def predicate_name(signature: Signature, relation: Predication) -> str:
+    """Return the predicate of a relation as an MRS shows it."""
+    return normalise(name_of(signature, relation.predicate))
 
 
 class OrderedResult(Result):
-    """`state` is the last state of its derivation, before the output VPM."""
+    """A result with `state`, the last state of its derivation, which the output VPM has not been applied to."""
 
-    def __init__(
-        self, target: MrsRepresentation, problems: Sequence[Problem], source: Representation, state: State
-    ) -> None:
+    def __init__(self, target: Representation, problems: Sequence[Problem], source: Representation, state: State):
         super().__init__(target, (), problems, source)
-        self.state, self._sorts = state, target.sorts
+        self.state = state
 
     @cached_property
     def trace(self) -> tuple[Step, ...]:
         """The rules that were applied, in their order."""
-        return tuple([step_to(self._sorts, state) for state in self.state.history()[1:]])
+        steps = []
+        for state in self.state.history():
+            if rule := state.rule:
+                consumed = [state.matched[place] for place in rule.consumed if rule.patterns[place].kind == RELATION]
+                produced = state.mrs.relations[len(state.mrs.relations) - len(rule.new_relations) :]
+                names = [tuple(predicate_name(self.target.signature, r) for r in side) for side in (consumed, produced)]
+                steps.append(Step(rule.name, rule.position, None, False, names[0], names[1]))
+        return tuple(steps)
 
     @cached_property
     def flow(self) -> Flow:
-        """Which relations and handle constraints each step took and made. The hook is 0 throughout."""
-        before, *states = self.state.history()
-        first_constraint = 1 + len(before.mrs.relations)
-        fresh = itertools.count(first_constraint + len(before.mrs.constraints))
-        relations = list(range(1, first_constraint))
-        constraints = list(range(first_constraint, first_constraint + len(before.mrs.constraints)))[::-1]
-        moves = []
-        for state in states:
+        """Which relations and handle constraints each step consumed and produced. The hook is 0 throughout."""
+        history, fresh, moves = self.state.history(), itertools.count(1), []
+        relations = [next(fresh) for _ in history[0].mrs.relations]
+        hcons = [next(fresh) for _ in history[0].mrs.hcons][::-1]
+        for before, state in itertools.pairwise(history):
             rule: Any = state.rule
-            numbers = dict(zip([*before.mrs.relations, *before.mrs.constraints], relations + constraints, strict=True))
-            took = tuple(dict.fromkeys(numbers[state.matched[place]] for place in rule.consumed))
-            made = [[next(fresh) for _ in products] for products in (rule.new_relations, rule.new_constraints)]
-            relations = [number for number in relations if number not in took] + made[0]
-            constraints = [number for number in constraints if number not in took] + made[1]
-            moves.append(Move(rule, took, (*made[0], *made[1])))
-            before = state
-        return Flow(tuple(moves), (0, *relations, *constraints[::-1]))
+            numbers = dict(zip(before.mrs.relations + before.mrs.hcons, relations + hcons, strict=True))
+            consumed = tuple(dict.fromkeys(numbers[state.matched[place]] for place in rule.consumed))
+            produced = [[next(fresh) for _ in products] for products in (rule.new_relations, rule.new_constraints)]
+            relations = [number for number in relations if number not in consumed] + produced[0]
+            hcons = [number for number in hcons if number not in consumed] + produced[1]
+            moves.append(Move(rule, consumed, (*produced[0], *produced[1])))
+        return Flow(tuple(moves), (0, *relations, *hcons[::-1]))

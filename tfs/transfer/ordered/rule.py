@@ -1,123 +1,123 @@
-"""A compiled rule. Its variables are numbered slots, which a match binds to variables and constants of the MRS."""
+"""A compiled MRS rewrite rule. Its variables are numbered slots, which a match binds to variables and constants."""
 
 from __future__ import annotations
 
-from tfs.errors import Position
+from typing import Literal
+
+from attrs import Factory, define
+
+from tfs.errors import Diagnostic, Position
+from tfs.semantics.mrs.values import Value, meet, name_of, normalise
+from tfs.structure.signature import Signature
 from tfs.text.regex import Expression
-from tfs.transfer.ordered.sorts import Demand, Override, Sorts, Value
+from tfs.transfer.ordered.variables import Override, VariableConstraint
 
 HOOK, RELATION, CONSTRAINT = range(3)
-"""The kinds of members."""
+"""The kinds of patterns: for LTOP and INDEX, for a member of RELS, and for a member of HCONS."""
+
+Comparison = Literal["exact", "caseless", "normalised"]
+"""How strings are compared. Normalised predicates are compared by name, whether they are strings or types."""
 
 
-class Test:
-    """What a rule asks of a predicate or a constant: a string, a type, or a regular expression after `~`.
+class ValueTest:
+    """What a rule asks of a predicate or a constant: a string, a type, or a regular expression after a `~`."""
 
-    Raises `re.error`.
-    """
-
-    __slots__ = ("_known", "_sorts", "_text", "expression", "value")
-
-    def __init__(self, sorts: Sorts, value: Value, ignores_case: bool) -> None:
-        self._sorts, self.value = sorts, value
-        self.expression: Expression | None = None
-        if isinstance(value, str) and value.startswith("~"):
-            self.expression = Expression(value[1:], sorts.signature.limits)
-        self._text = value if isinstance(value, str) and self.expression is None and not ignores_case else None
-        self._known: dict[Value, bool] = {}
+    def __init__(self, signature: Signature, value: Value, comparison: Comparison) -> None:
+        """Raises `re.error` for a faulty regular expression."""
+        self._signature, self.value, self._normalises = signature, value, comparison == "normalised"
+        is_expression = isinstance(value, str) and value.startswith("~")
+        self.expression = Expression(str(value)[1:], signature.limits) if is_expression else None
+        self._is_exact = comparison == "exact" and isinstance(value, str) and not is_expression
+        self._verdicts: dict[Value, bool] = {}
 
     def accepts(self, value: Value) -> bool:
-        if self._text is not None and isinstance(value, str):
-            return self._text == value
-        known = self._known.get(value)
-        if known is None:
-            if self.expression is None:
-                known = self._sorts.meet(value, self.value) is not None
-            else:
-                known = self.expression.search(self._sorts.name(value)) is not None
-            self._known[value] = known
-        return known
+        if self._is_exact and isinstance(value, str):
+            return self.value == value
+        if value not in self._verdicts:
+            self._verdicts[value] = self._decide(value, name_of(self._signature, value))
+        return self._verdicts[value]
+
+    def _decide(self, value: Value, name: str) -> bool:
+        if self.expression is not None:
+            return any(map(self.expression.search, (name, normalise(name)) if self._normalises else (name,)))
+        has_same_name = self._normalises and normalise(name) == normalise(name_of(self._signature, self.value))
+        return has_same_name or meet(self._signature, value, self.value) is not None
 
     def groups(self, value: Value | None) -> list[str]:
-        """What a regular expression captures in a value."""
-        found = None if self.expression is None or value is None else self.expression.search(self._sorts.name(value))
+        """Return what the regular expression captures in a value."""
+        found = self.expression and value is not None and self.expression.search(name_of(self._signature, value))
         return list(found.groups("")) if found else []
 
 
+@define(eq=False)
 class Role:
-    """A role of a pattern. The member may lack it, unless it is `required`."""
+    """A role in a rule. The matched predication may lack the role, unless the role `is_required`."""
 
-    __slots__ = ("demand", "name", "required", "slot")
+    name: str
+    slot: int
+    constraint: VariableConstraint
+    is_required: bool
 
-    def __init__(self, name: str, slot: int, demand: Demand, required: bool) -> None:
-        self.name, self.slot, self.demand, self.required = name, slot, demand, required
 
-
+@define(eq=False)
 class Pattern:
-    """A member of CONTEXT, INPUT or FILTER. Its predicate and constant each have a test, a slot from 0, or neither."""
+    """A member of CONTEXT, INPUT or FILTER. Its predicate and its constant each have a test, a slot, or neither."""
 
-    __slots__ = (
-        "constant", "constant_slot", "kind", "needs_constant", "number", "part", "predicate", "predicate_slot", "roles",
-    )  # fmt: skip
-
-    def __init__(self, part: str, kind: int, number: int, roles: list[Role]) -> None:
-        self.part, self.kind, self.roles = part, kind, roles
-        self.number = number
-        """Its place in its list, from 0."""
-        self.predicate: Test | None = None
-        self.constant: Test | None = None
-        self.predicate_slot = self.constant_slot = -1
-        self.needs_constant = False
+    part: str
+    kind: int
+    number: int
+    """The pattern's place in its list, from 0."""
+    roles: list[Role]
+    predicate: ValueTest | None = None
+    constant: ValueTest | None = None
+    predicate_slot: int | None = None
+    constant_slot: int | None = None
+    needs_constant: bool = False
 
 
+@define(eq=False)
 class Product:
-    """A member of OUTPUT: what the rule's pattern makes of it, and what its override then changes."""
+    """A member of OUTPUT. The fields from `new_predicate` on are the override, from the rule's own text."""
 
-    __slots__ = (
-        "constant", "constant_slot", "copies", "edit", "new_constant", "new_predicate", "overrides", "predicate",
-        "predicate_slot", "roles",
-    )  # fmt: skip
-
-    def __init__(self, predicate: Value, roles: list[Role]) -> None:
-        self.predicate, self.roles = predicate, roles
-        self.constant: Value | None = None
-        self.predicate_slot = self.constant_slot = -1
-        self.copies = -1
-        """With `+copy+`, the number of the rule's pattern whose relation it starts from."""
-        self.new_predicate: Value | None = None
-        self.new_constant: Value | None = None
-        self.edit: str | None = None
-        """`+upcase+`, `+downcase+` or a template for the constant."""
-        self.overrides: list[tuple[str, Override]] = []
+    predicate: Value
+    roles: list[Role]
+    constant: Value | None = None
+    predicate_slot: int | None = None
+    constant_slot: int | None = None
+    copies: int | None = None
+    """With `+copy+`, the number of the pattern whose matched relation is the starting point."""
+    new_predicate: Value | None = None
+    new_constant: Value | None = None
+    edit: str | None = None
+    """`+upcase+`, `+downcase+` or a template such as `~$1`, for the constant."""
+    overrides: dict[str, Override] = Factory(dict)
 
 
+@define(eq=False, repr=False)
 class OrderedRule:
-    """`patterns` has the members of CONTEXT and INPUT in the order in which they are matched."""
+    """A rule, with its `number` in the order of rules. The fields from `optional` on are its FLAGS."""
 
-    __slots__ = (
-        "block", "call", "consumed", "exhaustive", "filter", "hook", "name", "new_constraints", "new_relations",
-        "number", "optional", "patterns", "permutes", "position", "rank", "slots",
-    )  # fmt: skip
-
-    def __init__(self, name: str, position: Position, number: int) -> None:
-        self.name, self.position = name, position
-        self.number = number
-        """Its place in the order of rules."""
-        self.slots = 0
-        self.patterns: list[Pattern] = []
-        self.filter: list[Pattern] = []
-        self.consumed: list[int] = []
-        """The numbers of the patterns that are relations and constraints of INPUT."""
-        self.hook: list[Role] = []
-        self.new_relations: list[Product] = []
-        self.new_constraints: list[Product] = []
-        self.optional = self.exhaustive = self.permutes = False
-        self.block: str | None = None
-        self.call: str | None = None
-        self.rank = 0
+    name: str
+    position: Position
+    number: int
+    slot_count: int = 0
+    patterns: list[Pattern] = Factory(list)
+    """The members of CONTEXT and INPUT, in the order in which they are matched."""
+    filter: list[Pattern] = Factory(list)
+    consumed: list[int] = Factory(list)
+    """The numbers of the `patterns` that are relations and handle constraints of INPUT."""
+    hook: list[Role] = Factory(list)
+    new_relations: list[Product] = Factory(list)
+    new_constraints: list[Product] = Factory(list)
+    fault: tuple[Diagnostic, ...] = ()
+    """Why the rule's TDL cannot be compiled, if so. The other fields then hold whatever is consistent of the rule."""
+    optional: bool = False
+    exhaustive: bool = False
+    permutes: bool = False
+    block: str | None = None
+    call: str | None = None
+    rank: int = 0
+    trigger: str | None = None
 
     def __str__(self) -> str:
         return f"{self.name} ({self.position.file}:{self.position.line})"
-
-    def __repr__(self) -> str:
-        return f"<OrderedRule {self.name}>"

@@ -68,7 +68,7 @@ class Candidates:
         if self.ordered_rules is None:
             results = self.grammar.internal.transfer.results(reading.source, self.languages, partial, self.limits)
         else:
-            results = self.ordered_rules.cascade.results(
+            results = self.ordered_rules.cascade.results_of(
                 self.search(reading.source), reading.source, partial, self.limits
             )
         for number, result in enumerate(itertools.islice(results, most)):

@@ -19,11 +19,11 @@ from tfs.pipeline.search import Grammars, Search
 from tfs.pipeline.sentences import TextSpan, split
 from tfs.pipeline.texts import Pipeline
 from tfs.semantics import codecs
+from tfs.semantics.mrs.bridge import to_pydelphin
 from tfs.semantics.representation import Representation
 from tfs.structure.structure import FeatureStructure
 from tfs.text.decoding import tidy
 from tfs.text.names import quote
-from tfs.transfer.ordered.exchange import write
 from tfs.workbench.why.candidates import Candidate, Candidates, Reading, incompleteness
 from tfs.workbench.why.expectation import Difference, difference, mrs_difference
 from tfs.workbench.why.explanation import Explanation
@@ -175,9 +175,9 @@ class Inquiry:
         best = next(self._candidates.of(readings[0], known, 1, partial=True), None)
         if best is None and self._ordered_rules is not None:
             block, state = blocked(
-                self._candidates.search(readings[0].source), self._ordered_rules.cascade.sorts, self._limits
+                self._candidates.search(readings[0].source), self._ordered_rules.cascade.types, self._limits
             )
-            target = codecs.encode(write(self._ordered_rules.cascade.sorts, state.mrs), "simplemrs")
+            target = codecs.encode(to_pydelphin(self._ordered_rules.cascade.signature, state.mrs), "simplemrs")
             return self._narrator.narrate_ordered(
                 attrs.evolve(account, failure=block, target=target), readings[0], state
             )

@@ -14,13 +14,15 @@ import attrs
 from tfs.errors import suggestion
 from tfs.limits import Budget, Limits
 from tfs.semantics import codecs
-from tfs.transfer.ordered.exchange import predicate_name, write
+from tfs.semantics.mrs import values
+from tfs.semantics.mrs.bridge import to_pydelphin
+from tfs.semantics.mrs.flat import FlatMrs, Predication
 from tfs.transfer.ordered.matcher import Matcher
 from tfs.transfer.ordered.mismatch import Mismatch, mismatch
-from tfs.transfer.ordered.mrs import Member, Mrs
+from tfs.transfer.ordered.results import predicate_name
 from tfs.transfer.ordered.rule import RELATION, OrderedRule, Pattern
 from tfs.transfer.ordered.search import Search, State
-from tfs.transfer.ordered.sorts import Sorts
+from tfs.transfer.ordered.variables import VariableTypes
 from tfs.workbench.why.model import Attempt, Decision, Failure, Reason, RuleName, Verdict
 from tfs.workbench.why.ordered_rule_finder import OrderedRuleFinder
 
@@ -31,7 +33,7 @@ def name_of(rule: OrderedRule) -> RuleName:
     return RuleName.at(rule.name, rule.position)
 
 
-def blocked(search: Search, sorts: Sorts, limits: Limits) -> tuple[Failure, State]:
+def blocked(search: Search, types: VariableTypes, limits: Limits) -> tuple[Failure, State]:
     """Return why a search has no result, and a state that ended at the rule which blocked the most branches."""
     ended: dict[OrderedRule, list[State]] = defaultdict(list)
     for state in search.states:
@@ -40,8 +42,8 @@ def blocked(search: Search, sorts: Sorts, limits: Limits) -> tuple[Failure, Stat
     rules, reasons = sorted(ended, key=lambda rule: -len(ended[rule])), []
     for rule in rules:
         mrs, count = ended[rule][0].mrs, len(ended[rule])
-        members = next(Matcher(sorts, mrs, Budget(limits, "steps", "matching a rule")).solutions(rule))
-        names = tuple(predicate_name(sorts, member) for member in members if member in mrs.relations)
+        members = next(Matcher(types, mrs, Budget(limits, "steps", "matching a rule")).solutions(rule))
+        names = tuple(predicate_name(types.signature, member) for member in members if member in mrs.relations)
         branches = "1 branch" if count == 1 else f"{count} branches"
         message = f'{name_of(rule)} matches {", ".join(names) or "the MRS"} and ends {branches}: BLOCK "{rule.block}"'
         reasons.append(Reason("blocked", message, predicates=names, rule=name_of(rule)))
@@ -55,21 +57,22 @@ class OrderedTranscript:
 
     def __init__(self, ordered_rules: OrderedRuleFinder, search: Search, last: State, limits: Limits) -> None:
         self._ordered_rules, self._search, self._limits = ordered_rules, search, limits
-        self._sorts, self._states = ordered_rules.cascade.sorts, last.history()
+        self._types, self._signature = ordered_rules.cascade.types, ordered_rules.cascade.signature
+        self._states = last.history()
         self.notes: list[str] = []
         # A rule that drops a role also rebuilds unmatched relations, so relations are tracked by their position.
-        self._histories: list[dict[int, Member]] = []
+        self._histories: list[dict[int, Predication]] = []
         """For each relation, its form at each step of the derivation at which it exists."""
-        present: list[dict[int, Member]] = []
+        present: list[dict[int, Predication]] = []
         for step, state in enumerate(self._states):
             consumed = _consumed(state)
             present = [history for history in present if history[step - 1] not in consumed]
-            new: list[dict[int, Member]] = [{} for _ in state.mrs.relations[len(present) :]]
+            new: list[dict[int, Predication]] = [{} for _ in state.mrs.relations[len(present) :]]
             present += new
             self._histories += new
             for history, member in zip(present, state.mrs.relations, strict=True):
                 history[step] = member
-        predicates = [predicate_name(self._sorts, history[min(history)]) for history in self._histories]
+        predicates = [predicate_name(self._signature, history[min(history)]) for history in self._histories]
         first = predicates[: len(self._states[0].mrs.relations)]
         self._names = [
             f"{name}({predicates[: n + 1].count(name)})" if n < len(first) and first.count(name) > 1 else name
@@ -125,23 +128,21 @@ class OrderedTranscript:
         """Return the rules that produce a predicate and come nearest to matching."""
         numbers = self._ordered_rules.mentioning(predicate)
         for member in self._all_relations:  # a rule may inherit the predicate from its type
-            numbers.update(
-                self._ordered_rules.cascade.index.candidates(member.predicate, member.constant)[: self._limits.attempts]
-            )
+            numbers.update(self._ordered_rules.cascade.index.candidates(member)[: self._limits.attempts])
         found = []
         for lacking, number in self._ordered_rules.nearest_first(numbers, self._all_relations)[
             : 20 * self._limits.attempts
         ]:
             for rule in self._ordered_rules.compiled([number]):
                 made = (new.predicate if new.new_predicate is None else new.new_predicate for new in rule.new_relations)
-                if predicate in (self._sorts.name(code).lower().removesuffix("_rel") for code in made):
+                if predicate in (values.normalise(values.name_of(self._signature, code)) for code in made):
                     found.append((lacking, rule))
             if len(found) > _PRODUCERS_SHOWN:
                 self.notes.append(f"more rules make {predicate} than those shown")
                 break
         return [rule for lacking, rule in found[:_PRODUCERS_SHOWN] if lacking == found[0][0]]
 
-    def _note_near_names(self, member: Member, name: str) -> None:
+    def _note_near_names(self, member: Predication, name: str) -> None:
         """Note why no rule fits a predicate. Often a rule spells the predicate slightly differently."""
         known = self._ordered_rules.cascade.index.predicates
         if member.predicate in known:
@@ -157,16 +158,14 @@ class OrderedTranscript:
 
     def _value(self, relation: int) -> str:
         step = max(self._histories[relation])
-        alone = Mrs(
-            Member("", {}, None, None), [self._histories[relation][step]], [], self._states[step].mrs.sorts, False
-        )
-        return codecs.encode(write(self._sorts, alone), "simplemrs").partition("< ")[2].rpartition(" >")[0]
+        alone = FlatMrs(relations=[self._histories[relation][step]], variables=self._states[step].mrs.variables)
+        return codecs.encode(to_pydelphin(self._signature, alone), "simplemrs").partition("< ")[2].rpartition(" >")[0]
 
     def _attempts(self, relation: int, is_due: bool) -> list[Attempt]:
         """Return the other rules for a relation: rivals in their order, then near misses, the nearest first."""
         history, index = self._histories[relation], self._ordered_rules.cascade.index
         member, maker = history[min(history)], self._states[min(history)].rule
-        numbers = {*index.candidates(member.predicate, member.constant), *index.needing(member)}
+        numbers = {*index.candidates(member), *index.naming(member)}
         ranked = self._ordered_rules.nearest_first(numbers, self._all_relations)
         if (
             len(ranked) > self._limits.attempts and not is_due
@@ -196,10 +195,10 @@ class OrderedTranscript:
     def _miss(self, rule: OrderedRule, relation: int | None, step: int) -> Mismatch | None:
         mrs = self._states[step].mrs
         if relation is None:
-            return mismatch(self._sorts, rule, mrs, self._limits)
+            return mismatch(self._types, rule, mrs, self._limits)
         member = self._histories[relation][step]
         misses = [
-            mismatch(self._sorts, rule, mrs, self._limits, (pattern, member))
+            mismatch(self._types, rule, mrs, self._limits, (pattern, member))
             for pattern in _input_patterns(rule, member)
         ]
         return None if None in misses else max(filter(None, misses), key=lambda miss: miss.progress)
@@ -213,8 +212,8 @@ class OrderedTranscript:
         miss = self._miss(rule, relation, step)
         if miss is None:
             return None, self._defeat(rule, relation, step) if turns else self._out_of_turn(rule, relation, step)
-        about = (member for member in miss.members if member in self._states[step].mrs.relations)
-        predicates = tuple(predicate_name(self._sorts, member) for member in about)
+        about = (member for member in miss.predications if member in self._states[step].mrs.relations)
+        predicates = tuple(predicate_name(self._signature, member) for member in about)
         reason = Reason(miss.kind, miss.message, miss.path, miss.types, predicates)
         if step > steps[0] and self._miss(rule, relation, steps[0]) is None:
             spoiler = self._states[next(later for later in steps if self._miss(rule, relation, later))].rule
@@ -267,11 +266,11 @@ class OrderedTranscript:
         return {earlier.rule: end for state, end in ended for earlier in state.history()}
 
 
-def _consumed(state: State) -> Sequence[Member]:
+def _consumed(state: State) -> Sequence[Predication]:
     return [state.matched[place] for place in state.rule.consumed] if state.rule else ()
 
 
-def _input_patterns(rule: OrderedRule, member: Member) -> list[Pattern]:
+def _input_patterns(rule: OrderedRule, member: Predication) -> list[Pattern]:
     """Return the patterns in a rule's INPUT whose predicate fits a relation's predicate."""
     own = (pattern for pattern in rule.patterns if pattern.part == "INPUT" and pattern.kind == RELATION)
     return [pattern for pattern in own if pattern.predicate is None or pattern.predicate.accepts(member.predicate)]

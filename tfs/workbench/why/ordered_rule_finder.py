@@ -8,12 +8,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from tfs.errors import Error, Position, Source
-from tfs.tdl.grammar import OrderedTransfer
+from tfs.errors import Error, Source
+from tfs.semantics.mrs.flat import Predication
 from tfs.text.names import fold
 from tfs.transfer.interface import unknown_rule
 from tfs.transfer.ordered.cascade import Cascade
-from tfs.transfer.ordered.mrs import Member
 from tfs.transfer.ordered.rule import OrderedRule
 
 if TYPE_CHECKING:
@@ -21,12 +20,12 @@ if TYPE_CHECKING:
 
 
 class OrderedRuleFinder:
-    """Finds the rules of a cascade. `positions` gives the position of each rule, in the order of the rules."""
+    """Finds the rules of a cascade."""
 
-    def __init__(self, cascade: Cascade, positions: Sequence[Position]) -> None:
+    def __init__(self, cascade: Cascade) -> None:
         self.cascade, self._index = cascade, cascade.index
         self._starts: dict[Source, list[tuple[int, int]]] = defaultdict(list)
-        for number, position in enumerate(positions):
+        for number, position in enumerate(cascade.positions):
             self._starts[position.source].append((position.offset, number))
         for starts in self._starts.values():
             starts.sort()
@@ -35,7 +34,7 @@ class OrderedRuleFinder:
     def of(cls, grammar: Grammar) -> OrderedRuleFinder | None:
         """Return the finder for a grammar, or None unless the grammar's transfer rules are ordered."""
         transfer = grammar.internal.transfer
-        return cls(transfer.cascade, transfer.positions) if isinstance(transfer, OrderedTransfer) else None
+        return cls(transfer) if isinstance(transfer, Cascade) else None
 
     def named(self, name: str) -> list[OrderedRule]:
         """Return the rules with a name, or the rule that starts at `FILE:LINE`. Raises `tfs.Error` if none."""
@@ -56,7 +55,7 @@ class OrderedRuleFinder:
 
     def compiled(self, numbers: Iterable[int]) -> list[OrderedRule]:
         """Compile the rules with the given numbers, leaving out those that have a fault."""
-        return [rule for rule in map(self._index.rule, numbers) if rule is not None]
+        return [rule for rule in map(self._index.rule, numbers) if not rule.fault]
 
     def mentioning(self, predicate: str) -> set[int]:
         """Return the numbers of the rules whose own text has a predicate, as a type or as a string."""
@@ -69,7 +68,7 @@ class OrderedRuleFinder:
                     found.add(starts[place - 1][1])
         return found
 
-    def nearest_first(self, numbers: Iterable[int], relations: Sequence[Member]) -> list[tuple[int, int]]:
+    def nearest_first(self, numbers: Iterable[int], relations: Sequence[Predication]) -> list[tuple[int, int]]:
         """Pair each rule number with the count of its predicates that the relations lack, and sort by that."""
         predicates = {member.predicate for member in relations}
         tests = self._index.tests

@@ -1,0 +1,123 @@
+"""Assembling what the parser and the generator work with from the instances and the settings of a TDL grammar."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Literal
+
+from tfs.errors import Diagnostic, GrammarError
+from tfs.grammar.interface import LanguageGrammar
+from tfs.grammar.lexicon.dependencies import Dependencies
+from tfs.grammar.productions import Parts, Production, freeze
+from tfs.semantics.mrs.values import name_of
+from tfs.structure.kernel import Workspace
+from tfs.tdl.reading.contents import Instance
+from tfs.tdl.reading.model import TdlModel
+from tfs.tdl.reading.quick_check import quick_check
+from tfs.tdl.reading.settings import irregular_forms
+from tfs.tdl.runtime.affixes import Affix
+from tfs.tdl.runtime.lexicon import TdlLexicon
+from tfs.tdl.runtime.mrs_rules import Idioms
+from tfs.tdl.runtime.semantics import MrsSemantics
+from tfs.text.names import fold, is_count
+
+# For want of a ranking model, plain readings come first: those of an earlier root, then those with fewer rules.
+_LATER_ROOT_WEIGHT, _RULE_WEIGHT = -10.0, -1 / 128
+
+
+def language_grammar(model: TdlModel) -> LanguageGrammar:
+    """Expand the rules and the roots of a grammar. Raises `GrammarError` for a faulty setting or a faulty root."""
+    config, geometry, starts = model.config, model.geometry, _roots(model, "parsing-roots")
+    lexicon = TdlLexicon(model, _ignored(model, "generation-ignore-lexemes"))
+    most_affixes = " ".join(config.values("ortho-max-rules"))
+    if most_affixes and not is_count(most_affixes):
+        raise config.error("ortho-max-rules", "must be a number")
+    # Individual constraints only pile up, like relations, and would keep edges from packing.
+    icons = [feature for feature in geometry.icons[:1] if feature >= 0]
+    return LanguageGrammar(
+        signature=model.signature,
+        tokenizer=lexicon.tokenizer,
+        lexicon=lexicon,
+        detokenizer=lexicon.detokenizer,
+        semantics=MrsSemantics(model),
+        lexical_rules=list(_rules(model, "lex-rule", "lexical")),
+        phrase_rules=list(_rules(model, "rule", "phrase")),
+        starts=starts,
+        generation_starts=_roots(model, "generation-roots") or starts,
+        starts_only_test=True,
+        deleted_daughters=geometry.features("deleted-daughters"),
+        parsing_restrictor=(*geometry.features("parsing-packing-restrictor"), *icons),
+        generation_restrictor=(*geometry.features("generation-packing-restrictor"), *icons),
+        index_path=(*geometry.semantics, geometry.hook, geometry.index),
+        rule_weight=_RULE_WEIGHT,
+        quick_check=quick_check(model),
+        dependencies=_chart_dependencies(model),
+        root_condition=Idioms(model, _roots(model, "non-idiom-root")).license if config.values("idiom-rules") else None,
+        most_affixes=int(most_affixes) if most_affixes else None,
+    )
+
+
+def _chart_dependencies(model: TdlModel) -> Dependencies:
+    key = "chart-dependencies"
+    paths = [model.geometry.written_path(key, text) for text in model.config.values(key)]
+    if len(paths) % 2:
+        raise model.config.error(key, "must list pairs of paths, each in quotes")
+    pairs = list(zip(paths[::2], paths[1::2], strict=True))
+    return Dependencies(pairs, model.config.is_on("process-chart-dependencies-before-lexical-parsing"))
+
+
+def _ignored(model: TdlModel, key: str) -> set[str]:
+    """Return the names in the files of a setting, and in those that list entries and rules together."""
+    sources = model.sources(key) + model.sources("generation-ignore-signs")
+    return {fold(name) for file in sources for line in file.text.split("\n") for name in line.partition(";")[0].split()}
+
+
+def _roots(model: TdlModel, key: str) -> list[Production]:
+    candidates, roots = (instance for instance in model.instances if instance.status != "lex-entry"), []
+    for rank, instance in enumerate(model.named_by(key, model.config.values(key), candidates, "instance")):
+        name, position, graph = instance.name, instance.position, model.expand(instance)
+        if graph is None:
+            error = model.config.error(key, f"names {name} ({position.file}:{position.line}), which has a fault")
+            raise GrammarError(*error.diagnostics, *model.faults(instance))
+        weight = _LATER_ROOT_WEIGHT * rank if rank and key == "parsing-roots" else 0
+        roots.append(Production(name=name, kind="start", position=position, graph=graph, parts=Parts(0), weight=weight))
+    return roots
+
+
+def _rules(model: TdlModel, status: str, kind: Literal["lexical", "phrase"]) -> Iterator[Production]:
+    spanning = set(map(fold, model.config.values("spanning-only-rules")))
+    ignored, irregular = _ignored(model, "generation-ignore-rules"), defaultdict(list)
+    for form, name, stem, _ in irregular_forms(model.config, model.folder):
+        irregular[name].append((stem, form))
+    for rule in model.with_status(status):
+        graph, fault = model.expand_or_stand_in(rule, "rule")
+        with model.signature.workspace() as workspace:
+            sign = workspace.copy_in(graph)
+            daughters = _daughters(model, workspace, sign, rule, bool(fault))
+            marks = [workspace.value(daughter, model.geometry.key_arg) for daughter in daughters]
+            is_key = [mark >= 0 and name_of(model.signature, workspace.type_of(mark)) == "+" for mark in marks]
+            frozen = freeze(workspace, model.geometry.parts(workspace, sign, daughters))
+        if frozen is not None:
+            yield Production(
+                name=rule.name,
+                kind=kind,
+                position=rule.position,
+                graph=frozen[0],
+                parts=frozen[1],
+                spelling=rule.affix and Affix(*rule.affix, model.letter_sets, irregular[rule.name], rule.position),
+                key=is_key.index(True) if any(is_key) else 0,
+                spanning=rule.name in spanning and not fault,
+                generated=rule.name not in ignored,
+                fault=fault,
+            )
+
+
+def _daughters(model: TdlModel, workspace: Workspace, sign: int, rule: Instance, is_faulty: bool) -> list[int]:
+    daughters, is_lexical = list(model.geometry.members(workspace, sign, (model.geometry.args,))), rule.status != "rule"
+    if is_faulty and (is_lexical or not daughters):
+        return daughters[:1] or [workspace.create(0)]  # a stand-in without known daughters may take anything
+    if not daughters or (is_lexical and len(daughters) > 1):
+        message = f"the rule {rule.name} must list {'one daughter' if is_lexical else 'its daughters'} in ARGS"
+        raise GrammarError(Diagnostic(message, rule.position))
+    return daughters
