@@ -11,7 +11,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-SHARED = Path(os.environ.get("TFS_SHARED") or Path(__file__).resolve().parents[2] / "shared")
+SHARED = Path(os.environ.get("TFS_DATA") or Path(__file__).resolve().parents[2] / "shared")
 
 
 class MissingError(Exception):
@@ -21,7 +21,7 @@ class MissingError(Exception):
 def shared(name: str) -> Path:
     """A file of the shared folder, such as `cases/de-en.jsonl`."""
     if not (SHARED / name).exists():
-        raise MissingError(f"{SHARED / name} is missing; TFS_SHARED names the folder")
+        raise MissingError(f"{SHARED / name} is missing; TFS_DATA names the folder")
     return SHARED / name
 
 
