@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 def distribute(batch: Batch, handler: Handler, split: inputs.Splitter) -> int:
-    """Have workers handle each input. Returns how many have no result."""
+    """Pass each input to a worker, and return the number of inputs without a result."""
     files = batch.files if batch.texts or batch.files else ["-"]
     live = not all(path != "-" and os.path.isfile(path) for path in files)
     task, sources = functools.partial(_recorded, handler), iter(batch.reader(split))

@@ -1,4 +1,4 @@
-"""Work that is ended if it overruns its time or memory: a command does it in a worker process, where that is cheap."""
+"""Run a command's work in a forked worker process, which can be killed if it overruns its time or memory."""
 
 from __future__ import annotations
 
@@ -17,11 +17,11 @@ Input = TypeVar("Input")
 
 
 class Supervisor(Generic[Input]):
-    """Does a task for each input in turn. The task may print, and must run within an `Allowance` of its own.
+    """Runs a task on each input in turn. The task may print, and must enforce its own `Allowance`.
 
-    The worker is forked, and is replaced whenever it has ended. A worker can print only to the streams of the process,
-    so the task is done in this process if a caller has replaced those. `on_outcome` gets every outcome that has an
-    error. It may miss others only if a worker is stopped or dies.
+    The worker is forked, and is replaced whenever it ends. If a caller has replaced `sys.stdout`, a worker could not
+    print there, so the task runs in this process. `on_outcome` receives every outcome that has an error. It may miss
+    successful outcomes if a worker is stopped or dies.
     """
 
     def __init__(
@@ -33,7 +33,7 @@ class Supervisor(Generic[Input]):
         self._waiting: list[Input] = []
 
     def run(self, inputs: Iterable[Input]) -> None:
-        """Inputs are gathered for the worker until `catch_up` is called, or until they end."""
+        """Process all inputs. They are queued for the worker until `catch_up` is called or the inputs end."""
         try:
             for item in inputs:
                 if self._in_worker:
@@ -41,7 +41,7 @@ class Supervisor(Generic[Input]):
                 else:
                     self._on_outcome(Outcome(item, *self._job.do(item)))
             self.catch_up()
-        except Exception:  # a fault in reading must not cost the inputs before it
+        except Exception:  # if reading fails, still process the inputs that were read before
             self.catch_up()
             raise
         finally:
@@ -49,7 +49,7 @@ class Supervisor(Generic[Input]):
                 self._worker.close()
 
     def catch_up(self) -> None:
-        """Do the inputs that have been gathered. Whoever reads them must call this before waiting for more."""
+        """Process the queued inputs. The reader must call this before it blocks to wait for more input."""
         inputs, self._waiting = self._waiting, []
         while inputs:
             if self._worker is None or not self._worker.process.is_alive():
@@ -61,7 +61,7 @@ class Supervisor(Generic[Input]):
 
 
 def run_once(limits: Limits, work: Callable[[], None]) -> None:
-    """Do the work of a command that has only one input. The work may print, raise an error, and exit."""
+    """Run the work of a command that has a single input. The work may print, raise an error or exit."""
 
     def exit_status(_: None) -> str | int | None:
         try:
