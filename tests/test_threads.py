@@ -18,6 +18,7 @@ import pytest
 
 import tfs
 from tfs.language import compiler
+from tfs.load import notations
 from tfs.structure import signature
 
 ROOT = Path(__file__).parents[1]
@@ -132,7 +133,7 @@ def test_fresh_grammars(names, monkeypatch):
 @pytest.mark.parametrize("names", PAIRS[:2], ids=" ".join)
 def test_grammars_from_the_cache(names, tmp_path, monkeypatch):
     monkeypatch.setenv("TFS_CACHE_DIR", str(tmp_path))
-    monkeypatch.setattr(compiler, "_SECONDS_WORTH_CACHING", -1)
+    monkeypatch.setattr(notations, "_SECONDS_WORTH_CACHING", -1)
     expected = work(load(names, cache=True))
     monkeypatch.delattr(compiler, "_compile")
     assert_alike(expected, load(names, cache=True))
