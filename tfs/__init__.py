@@ -11,75 +11,47 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from tfs.load import load, loads
-from tfs.translate import translate
-from tfs.version import VERSION as __version__
+from tfs.load import load as load
+from tfs.load import loads as loads
+from tfs.translate import translate as translate
+from tfs.version import VERSION
 
 if TYPE_CHECKING:
-    from tfs import batch, delphin, draw, strategies
-    from tfs.errors import (
-        Diagnostic,
-        Error,
-        GrammarError,
-        LimitError,
-        NotFoundError,
-        Position,
-        ReadError,
-        UnificationError,
-    )
-    from tfs.grammar.generation.generator import GenerationError
-    from tfs.grammar.parsing.parser import ParseError
-    from tfs.grammar.trees import Parse, Sentence, Tree
-    from tfs.limits import Limits
-    from tfs.load.grammar import Grammar
-    from tfs.logic.solver import Event
-    from tfs.pipeline.results import Segment, Translation, TranslationError
-    from tfs.semantics.representation import Representation
-    from tfs.structure.structure import FeatureStructure, generalize, unify
-    from tfs.structure.types import Type
-    from tfs.transfer.results import Problem, Result, Step
-    from tfs.translate.pipeline import Translator
-    from tfs.workbench.check import Finding
+    from tfs import batch as batch
+    from tfs import delphin as delphin
+    from tfs import draw as draw
+    from tfs import strategies as strategies
+    from tfs.errors import Diagnostic as Diagnostic
+    from tfs.errors import Error as Error
+    from tfs.errors import GrammarError as GrammarError
+    from tfs.errors import LimitError as LimitError
+    from tfs.errors import NotFoundError as NotFoundError
+    from tfs.errors import Position as Position
+    from tfs.errors import ReadError as ReadError
+    from tfs.errors import UnificationError as UnificationError
+    from tfs.grammar.generation.generator import GenerationError as GenerationError
+    from tfs.grammar.parsing.parser import ParseError as ParseError
+    from tfs.grammar.trees import Parse as Parse
+    from tfs.grammar.trees import Sentence as Sentence
+    from tfs.grammar.trees import Tree as Tree
+    from tfs.limits import Limits as Limits
+    from tfs.load.grammar import Grammar as Grammar
+    from tfs.logic.solver import Event as Event
+    from tfs.pipeline.results import Segment as Segment
+    from tfs.pipeline.results import Translation as Translation
+    from tfs.pipeline.results import TranslationError as TranslationError
+    from tfs.semantics.representation import Representation as Representation
+    from tfs.structure.structure import FeatureStructure as FeatureStructure
+    from tfs.structure.structure import generalize as generalize
+    from tfs.structure.structure import unify as unify
+    from tfs.structure.types import Type as Type
+    from tfs.transfer.results import Problem as Problem
+    from tfs.transfer.results import Result as Result
+    from tfs.transfer.results import Step as Step
+    from tfs.translate.pipeline import Translator as Translator
+    from tfs.workbench.check import Finding as Finding
 
-__all__ = [
-    "Diagnostic",
-    "Error",
-    "Event",
-    "FeatureStructure",
-    "Finding",
-    "GenerationError",
-    "Grammar",
-    "GrammarError",
-    "LimitError",
-    "Limits",
-    "NotFoundError",
-    "Parse",
-    "ParseError",
-    "Position",
-    "Problem",
-    "ReadError",
-    "Representation",
-    "Result",
-    "Segment",
-    "Sentence",
-    "Step",
-    "Translation",
-    "TranslationError",
-    "Translator",
-    "Tree",
-    "Type",
-    "UnificationError",
-    "__version__",
-    "batch",
-    "delphin",
-    "draw",
-    "generalize",
-    "load",
-    "loads",
-    "strategies",
-    "translate",
-    "unify",
-]
+__version__ = VERSION
 
 # Each name is imported when it is first used, so that `import tfs` and `tfs --help` stay quick.
 _HOMES = {
@@ -98,11 +70,13 @@ _HOMES = {
     "pipeline.results": "Segment Translation TranslationError",
     "workbench.check": "Finding",
 }
+_SUBPACKAGES = ("batch", "delphin", "draw", "strategies")
 
 if not TYPE_CHECKING:
+    __all__ = ["__version__", "load", "loads", "translate", *_SUBPACKAGES, *" ".join(_HOMES.values()).split()]
 
     def __getattr__(name: str) -> Any:
-        if name in ("batch", "delphin", "draw", "strategies"):
+        if name in _SUBPACKAGES:
             return importlib.import_module(f"tfs.{name}")
         for module, names in _HOMES.items():
             if name in names.split():
@@ -110,6 +84,5 @@ if not TYPE_CHECKING:
                 return value
         raise AttributeError(f"module 'tfs' has no attribute {name!r}")
 
-
-def __dir__() -> list[str]:
-    return sorted(__all__)
+    def __dir__() -> list[str]:
+        return sorted(__all__)

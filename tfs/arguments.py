@@ -1,4 +1,7 @@
-"""Refusing an argument of the wrong kind where it enters the public interface, before it can mislead."""
+"""Checks the arguments of public functions, so that a wrong kind of argument raises `TypeError` at once.
+
+The check reads a function's annotations as text. So it needs no import of the classes that they name.
+"""
 
 from __future__ import annotations
 
@@ -25,12 +28,12 @@ _KINDS: dict[str, Any] = {
     "Sequence": Sequence,
     "PathLike": os.PathLike,
 }
-"""What a name in an annotation admits. Any other name admits a class of that name, which need not be imported yet."""
+"""The classes that a name in an annotation admits. Any other name admits the class of that name."""
 _HOLDS_TEXTS = re.compile(r"(?:Mapping|Sequence|tuple)\[str(?:, str)?\]")
 
 
 def checks_arguments(function: _Function) -> _Function:
-    """Let a function raise `TypeError` for an argument that its annotation does not admit.
+    """Decorate a function so that it raises `TypeError` for an argument that its annotation does not admit.
 
     >>> @checks_arguments
     ... def greet(name: str | None): ...
@@ -51,23 +54,25 @@ def checks_arguments(function: _Function) -> _Function:
 
 
 def check_argument(name: str, value: Any, annotation: str) -> None:
-    """Raises `TypeError` unless an annotation, such as `"str | Sequence[str]"`, admits a value."""
+    """Raise `TypeError` unless an annotation, such as `"str | Sequence[str]"`, admits a value."""
     kind: type = type(value)
-    admitted, holds_texts = _verdict(annotation, kind)
+    admitted, holds_texts = _admits(annotation, kind)
     if not admitted:
-        wanted = " or ".join(one for one in _names(annotation) if one != "Source")
+        wanted = " or ".join(option for option in _names(annotation) if option != "Source")
         raise TypeError(f"the argument `{name}` must be {wanted}, not {'None' if value is None else kind.__name__}")
     if holds_texts:
-        parts = [*value, *(one for one in value.values() if one is not None)] if isinstance(value, Mapping) else value
+        parts = (
+            [*value, *(part for part in value.values() if part is not None)] if isinstance(value, Mapping) else value
+        )
         for part in parts:
             if not isinstance(part, str):
                 raise TypeError(f"the argument `{name}` must hold only strings, not {type(part).__name__}")
 
 
 @functools.lru_cache(maxsize=1024)
-def _verdict(annotation: str, kind: type) -> tuple[bool, bool]:
-    """Whether an annotation admits a class, and whether its instances must then hold strings."""
-    ancestors = {one.__name__ for one in kind.__mro__}
+def _admits(annotation: str, kind: type) -> tuple[bool, bool]:
+    """Tell whether an annotation admits a class, and whether the instances of that class must hold only strings."""
+    ancestors = {base.__name__ for base in kind.__mro__}
     admitted = any(name in ancestors or issubclass(kind, _KINDS.get(name, ())) for name in _names(annotation))
     is_container = issubclass(kind, Mapping | Sequence) and not issubclass(kind, str)
     return admitted, is_container and _HOLDS_TEXTS.search(annotation) is not None
@@ -77,4 +82,4 @@ def _names(annotation: str) -> list[str]:
     """The alternatives of an annotation, without their modules and parameters."""
     while "[" in annotation:
         annotation = re.sub(r"\[[^\[\]]*\]", "", annotation)
-    return [one.strip().rpartition(".")[2] for one in annotation.split("|")]
+    return [option.strip().rpartition(".")[2] for option in annotation.split("|")]

@@ -1,4 +1,4 @@
-"""Errors as data: a message, the places in the source that contributed, and a hint."""
+"""Errors as data: a message, the places in the source text that caused the error, and a hint."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ _DIAGNOSTICS_SHOWN = 25
 
 @frozen(eq=False)
 class Source:
-    """A text that positions point into. `first_line` is for a text cut out of a longer stream."""
+    """A named text that positions point into. A text cut out of a longer stream has a `first_line` above 1."""
 
     name: str
     text: str = field(repr=False)
@@ -93,7 +93,7 @@ def _display_width(text: str) -> int:
 
 @frozen
 class Note:
-    """A further place that bears on a diagnostic."""
+    """A further remark in a diagnostic, often about another place in the text."""
 
     message: str
     position: Position | None = None
@@ -106,7 +106,7 @@ class Note:
 
 @frozen
 class Diagnostic:
-    """One finding about a text.
+    """An error, warning or note about a text. `code` names the kind of a warning, so that a comment can silence it.
 
     >>> from tfs.errors import Diagnostic, Source
     >>> print(Diagnostic("unknown type nown", Source("g.tfs", "a :: [F nown].").at(8), hint="did you mean noun?"))
@@ -180,7 +180,7 @@ class GrammarError(ReadError):
 
 
 class NotFoundError(Error, KeyError):
-    """A name or path that is not there.
+    """A name or a feature path that does not exist.
 
     >>> import tfs
     >>> g = tfs.loads("num = sg | pl.  pair :: [L num, R num].")
@@ -196,7 +196,7 @@ class NotFoundError(Error, KeyError):
 
 
 class UnificationError(Error):
-    """A clash: the `path` to it, the two `types`, and for each type the `sources` it came from.
+    """A failed unification: the `path` to the clash, the two `types`, and the `sources` that each type came from.
 
     >>> import tfs
     >>> g = tfs.loads("num = sg | pl.  pair :: [L num, R num].")
@@ -208,7 +208,7 @@ class UnificationError(Error):
     """
 
     operands: tuple[Any, bytes, bytes, tuple[int, ...]] | None = None
-    """For a picture, if two structures clashed: their signature, their graphs, and where the second was put."""
+    """What a picture of the clash needs: the signature, the two graphs, and the path at which they were unified."""
 
     def __init__(
         self,
@@ -233,7 +233,7 @@ class UnificationError(Error):
 
 
 class LimitError(Error):
-    """A search or a structure outgrew the limit named by `limit`, a field of `tfs.Limits`.
+    """Some work exceeded a limit. `limit` names the field of `tfs.Limits`, and `what` describes the work.
 
     >>> import tfs
     >>> g = tfs.loads("loop(#x) := loop(#x).")
@@ -258,22 +258,25 @@ class LimitError(Error):
     def __str__(self) -> str:
         flag = f"--limit {self.limit}=N" + (", --timeout N" if self.limit == "seconds" else "")
         value = int(self.value) if self.value == int(self.value) else self.value
-        return (
-            f"{self.what}: stopped at the limit {self.limit}={value}; "
-            f"raise it with {flag} or tfs.Limits({self.limit}=...)"
-        )
+        advice = f"raise it with {flag} or tfs.Limits({self.limit}=...)"
+        return f"{self.what}: stopped at the limit {self.limit}={value}; {advice}"
+
+
+def _place_in_text(diagnostic: Diagnostic) -> tuple[str, int]:
+    return (diagnostic.position.file, diagnostic.position.offset) if diagnostic.position else ("", 0)
 
 
 class Report:
-    """Collects diagnostics, so that a load shows several faults at a time."""
+    """Collects the diagnostics of one load, so that the load can show several faults at a time."""
 
     def __init__(self) -> None:
         self._diagnostics: dict[Diagnostic, None] = {}
         self.lost_names: set[str] = set()
         """Names that a statement with a syntax error may have declared. They are not reported as unknown."""
         self.lost_file = False
+        """Whether a used file could not be read. No name is then reported as unknown."""
         self.errors = 0
-        """Counts repeated and suppressed errors too, so that a caller can tell whether a step was clean."""
+        """The number of errors, including repeated and suppressed ones. Callers compare it across a step."""
 
     def add(self, *diagnostics: Diagnostic) -> None:
         for diagnostic in diagnostics:
@@ -284,16 +287,16 @@ class Report:
         self.add(Diagnostic(message, position, hint))
 
     def unknown(self, name: str, error: NotFoundError, position: Position) -> None:
-        """Report a failed look-up, unless an earlier error explains it."""
+        """Report an unknown name, unless an earlier error explains why the name is missing."""
         if name in self.lost_names or self.lost_file:
             self.errors += 1
         else:
             self.error(error.args[0], position, error.args[1])
 
     def found(self, *severities: str) -> list[Diagnostic]:
-        """The diagnostics of some severities, file by file, in the order of the text."""
-        chosen = [one for one in self._diagnostics if one.severity in severities]
-        return sorted(chosen, key=lambda one: (one.position.file, one.position.offset) if one.position else ("", 0))
+        """Return the diagnostics of some severities, file by file, in the order of the text."""
+        chosen = [found for found in self._diagnostics if found.severity in severities]
+        return sorted(chosen, key=_place_in_text)
 
     def stop_on_errors(self, kind: type[ReadError] = GrammarError) -> None:
         if self.errors:
@@ -301,7 +304,7 @@ class Report:
 
 
 def suggestion(name: str, known: Iterable[str]) -> str | None:
-    """A hint with the known names that are closest to `name`, if any is close.
+    """Return a hint with the known names that are closest to `name`, or None if none is close.
 
     >>> suggestion("dynamik", ["static", "dynamic"])
     'did you mean dynamic?'
@@ -313,5 +316,5 @@ def suggestion(name: str, known: Iterable[str]) -> str | None:
 
 
 def enumeration(items: Sequence[str], conjunction: str = "and") -> str:
-    """`a`, `a and b`, or `a, b and c`."""
+    """Join items as `a`, `a and b`, or `a, b and c`."""
     return "".join(items) if len(items) < 2 else f"{', '.join(items[:-1])} {conjunction} {items[-1]}"

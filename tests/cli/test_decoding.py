@@ -105,7 +105,7 @@ def test_a_suite_and_its_saved_run(run):
 
 def test_each_line_of_a_stream_has_its_own_encoding(run):
     line = "< büro >.\n"
-    damaged = "< büro".encode() + b"\xff >.\n"
+    damaged = "< büro".encode() + b"\x81 >.\n"
     done = run("transfer", stdin=line.encode("cp1252") + b"< \x81 >.\n" + damaged + line.encode("utf-8-sig"))
     assert done.stdout.count("< office >.") == 2
     assert re.findall(r"<stdin>:(\S+): (\w+)", done.stderr) == [("1", "warning"), ("2:3", "error"), ("3:7", "error")]

@@ -1,4 +1,4 @@
-"""One task over many inputs, on several processes, on any executor or on a Dask cluster.
+"""Runs one task over many inputs: on several processes, on any executor or on a Dask cluster.
 
 >>> import tfs.batch
 >>> g = tfs.loads("append(< >, #l) := #l.  append(< #x | #r >, #l) := < #x | append(#r, #l) >.")
@@ -35,16 +35,26 @@ def run(
     timeout: float | None = None,
     live: bool = False,
 ) -> Generator[Outcome[Input], None, None]:
-    """The outcome of `task` for each input, lazily and in the order of the inputs.
+    """Call `task` on each input.
 
-    If the task returns an iterator, its first `count` elements are the results, or all of them for None. Any other
-    value is the one result. `timeout` bounds the seconds for each input, in place of a grammar's limit `seconds`. Every
-    search of `tfs` observes it; other code is stopped only in the processes that `jobs` starts.
+    Args:
+        task: A function of one input. If it returns an iterator, the iterator's elements are the results.
+        inputs: The inputs, which are read lazily.
+        jobs: The number of processes to start, or the number of workers that `executor` has. Without `jobs`,
+            `executor` and `cluster`, the work is done in this process.
+        executor: A `concurrent.futures` executor, or a function that makes one. With such a function, the batch goes
+            on after a dying worker has broken the executor.
+        cluster: A Dask client, or the address of a Dask scheduler.
+        count: How many results to take for each input. None takes all.
+        timeout: The seconds for each input, in place of a grammar's limit `seconds`. Every search of `tfs` observes
+            the timeout. Other code is stopped only in the processes that `jobs` starts.
+        live: Whether a thread of its own reads the inputs, so that waiting for an input does not hold up outcomes.
 
-    The work is done by `jobs` new processes; or by `executor`, whose number of workers `jobs` then tells; or by the
-    Dask `cluster`, an address or a client; or else in this process. A function that makes an executor lets the batch
-    go on after a dying worker has broken one. With `live`, a thread of its own reads the inputs, so that outcomes are
-    not held up while the next input is awaited. Raises `tfs.batch.BatchError` if the batch as a whole cannot go on.
+    Returns:
+        A lazy iterator with an `Outcome` for each input, in the order of the inputs.
+
+    Raises:
+        BatchError: The batch as a whole cannot go on.
 
     >>> import tfs.batch
     >>> g = tfs.loads("digit() := 1.  digit() := 2.  digit() := 3.")
@@ -62,7 +72,7 @@ def run(
 
     def outcomes() -> Generator[Outcome[Input], None, None]:
         if jobs is None and executor is None and cluster is None:
-            yield from (Outcome(one, *job.do(one)) for one in inputs)
+            yield from (Outcome(item, *job.do(item)) for item in inputs)
             return
         with contextlib.closing(_workers(job, jobs or os.cpu_count() or 1, executor, cluster)) as workers:
             yield from in_order(workers, inputs, live)

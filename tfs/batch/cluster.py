@@ -1,4 +1,4 @@
-"""The workers of a Dask cluster. The scheduler gives the job to each once, also to those that join later."""
+"""Runs a batch on a Dask cluster. The scheduler gives the job to each worker once, also to workers that join later."""
 
 from __future__ import annotations
 
@@ -21,10 +21,10 @@ _SECONDS_WITHOUT_WORKERS = 60
 
 
 class _Delivery(distributed.WorkerPlugin):  # type: ignore[misc]
-    """Holds the packed job. The first chunk unpacks it: compiling here would stop the worker's heartbeat."""
+    """Carries the serialized job to a worker. The first chunk unpickles it, as compiling here would stop heartbeats."""
 
-    def __init__(self, key: str, parcel: bytes) -> None:
-        self.key, self.parcel, self.version = key, parcel, VERSION
+    def __init__(self, key: str, serialized_job: bytes) -> None:
+        self.key, self.serialized_job, self.version = key, serialized_job, VERSION
 
     def teardown(self, worker: object) -> None:
         executors.forget(self.key)
@@ -36,7 +36,7 @@ def _work(key: str, chunk: bytes) -> bytes | None:
         raise BatchError("a worker of the cluster did not get the task")
     if delivery.version != VERSION:
         raise BatchError(f"a worker of the cluster has tfs {VERSION}, not {delivery.version}")
-    return executors.work(key, delivery.parcel, cloudpickle.loads(chunk))
+    return executors.work(key, delivery.serialized_job, cloudpickle.loads(chunk))
 
 
 class Cluster(Workers):
@@ -45,21 +45,19 @@ class Cluster(Workers):
     chunk_seconds = 0.25
 
     def __init__(self, job: Job, cluster: Any) -> None:
-        self._key, parcel = f"tfs-{uuid.uuid4().hex}", job.pack(cloudpickle.dumps)
+        self._key, serialized_job = f"tfs-{uuid.uuid4().hex}", job.pack(cloudpickle.dumps)
         self._is_own = not isinstance(cluster, distributed.Client)
         self._name = cluster if self._is_own else cluster.scheduler.address
         if not self._name:  # Dask would start a cluster of its own
             raise BatchError("the address of the cluster is empty")
-        with self._or_else("cannot reach"):
-            self._client = (
-                distributed.Client(cluster, timeout=_CONNECTING_SECONDS, set_as_default=False)
-                if self._is_own
-                else cluster
-            )
-        self.size, self._staffed = 1, time.monotonic()
+        with self._reporting_failure("cannot reach"):
+            self._client = cluster
+            if self._is_own:
+                self._client = distributed.Client(cluster, timeout=_CONNECTING_SECONDS, set_as_default=False)
+        self.size, self._last_seen_workers = 1, time.monotonic()
         try:
-            with self._or_else("cannot send the task to"):
-                self._client.register_plugin(_Delivery(self._key, parcel), name=self._key)
+            with self._reporting_failure("cannot send the task to"):
+                self._client.register_plugin(_Delivery(self._key, serialized_job), name=self._key)
                 self._executor = self._client.get_executor(pure=False)
             self.check()
         except BaseException:
@@ -67,7 +65,7 @@ class Cluster(Workers):
             raise
 
     @contextlib.contextmanager
-    def _or_else(self, failure: str) -> Iterator[None]:
+    def _reporting_failure(self, failure: str) -> Iterator[None]:
         try:
             yield
         except Exception as error:  # Dask has no common class for its errors
@@ -75,19 +73,19 @@ class Cluster(Workers):
             raise BatchError(f"{failure} the cluster at {self._name}: {error}{hint}") from error
 
     def submit(self, chunk: Sequence[object], with_job: bool = False) -> Future[Any]:
-        sealed = cloudpickle.dumps(chunk)  # or Dask would search the inputs for tasks and keys of its own
-        with self._or_else("lost"):
-            future: Future[Any] = self._executor.submit(_work, self._key, sealed)
+        serialized_chunk = cloudpickle.dumps(chunk)  # or Dask would search the inputs for tasks and keys of its own
+        with self._reporting_failure("lost"):
+            future: Future[Any] = self._executor.submit(_work, self._key, serialized_chunk)
         return future
 
     def check(self) -> None:
-        with self._or_else("lost"):
+        with self._reporting_failure("lost"):
             if self._client.status != "running":
                 raise ConnectionError("the scheduler has gone")
             threads = sum(self._client.nthreads().values())
         if threads:
-            self.size, self._staffed = threads, time.monotonic()
-        elif time.monotonic() - self._staffed > _SECONDS_WITHOUT_WORKERS:
+            self.size, self._last_seen_workers = threads, time.monotonic()
+        elif time.monotonic() - self._last_seen_workers > _SECONDS_WITHOUT_WORKERS:
             raise BatchError(f"the cluster at {self._name} has had no worker for {_SECONDS_WITHOUT_WORKERS} seconds")
 
     def close(self) -> None:

@@ -1,7 +1,7 @@
-"""The workers of any `concurrent.futures` executor.
+"""Runs a batch on any `concurrent.futures` executor.
 
-An executor cannot address a worker. So the job goes along with the first chunks, each worker keeps it, and a worker
-that gets a chunk without having the job asks for it.
+An executor cannot send something to one particular worker. So the job goes along with the first chunks, and each
+worker keeps the job. A worker that gets a chunk without having the job asks for the chunk again, with the job.
 """
 
 from __future__ import annotations
@@ -14,20 +14,20 @@ from typing import Any
 
 from tfs.batch.work import BatchError, Job, Workers, unpack
 
-# A worker is not told when a batch ends, so it keeps the latest few jobs. No result depends on that.
+# A worker is not told when a batch ends, so the worker keeps only the latest few jobs.
 _JOBS_KEPT = 4
 _jobs: dict[str, Job] = {}
 _unpacking = threading.Lock()
 
 
-def work(key: str, parcel: bytes | None, chunk: Sequence[object]) -> bytes | None:
-    """Runs in a worker: the packed reply, or None if the job is needed."""
+def work(key: str, serialized_job: bytes | None, chunk: Sequence[object]) -> bytes | None:
+    """Do a chunk in a worker. Return the serialized `Reply`, or None if the worker lacks the job called `key`."""
     with _unpacking:
         job = _jobs.pop(key, None)
         if job is None:
-            if parcel is None:
+            if serialized_job is None:
                 return None
-            job = unpack(parcel)
+            job = unpack(serialized_job)
         _jobs[key] = job
         for old in list(_jobs)[:-_JOBS_KEPT]:
             _jobs.pop(old, None)
@@ -39,13 +39,13 @@ def forget(key: str) -> None:
 
 
 class ExecutorWorkers(Workers):
-    """An executor that is given stays open. One that is made here is shut down, and made anew if it breaks."""
+    """The caller's executor stays open. An executor that is made here is shut down, and is replaced if it breaks."""
 
     def __init__(self, job: Job, size: int, executor: Executor | Callable[[], Executor]) -> None:
         self.size, self._job, self._key = size, job, uuid.uuid4().hex
         self._make = executor if callable(executor) else None
         self._executor = executor() if callable(executor) else executor
-        self._parcel: bytes | None = None
+        self._serialized_job: bytes | None = None
         self._sent = 0
 
     def submit(self, chunk: Sequence[object], with_job: bool = False) -> Future[Any]:
@@ -66,11 +66,10 @@ class ExecutorWorkers(Workers):
     def _submit(self, chunk: Sequence[object], with_job: bool) -> Future[Any]:
         if type(self._executor) is ThreadPoolExecutor:  # a subclass may have interpreters of its own
             return self._executor.submit(self._job.do_all, chunk)
-        self._parcel = self._parcel or self._job.pack()
+        self._serialized_job = self._serialized_job or self._job.pack()
         self._sent += 1
-        return self._executor.submit(
-            work, self._key, self._parcel if with_job or self._sent <= self.size else None, chunk
-        )
+        with_job = with_job or self._sent <= self.size
+        return self._executor.submit(work, self._key, self._serialized_job if with_job else None, chunk)
 
     def close(self) -> None:
         if self._make is not None:

@@ -1,4 +1,4 @@
-"""Taking inputs a chunk at a time. A fault in reading them is kept until those before it are done."""
+"""Takes the inputs of a batch a chunk at a time. An error in reading is kept until the earlier inputs are done."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ LARGEST_CHUNK = 64
 
 
 class Feed(Generic[Input]):
-    """Reads when it is asked to."""
+    """Reads inputs only when `take` asks for them."""
 
     def __init__(self, inputs: Iterable[Input]) -> None:
         self._inputs = iter(inputs)
@@ -33,25 +33,24 @@ class Feed(Generic[Input]):
         return chunk
 
     def close(self) -> None:
-        """Nothing more will be taken."""
+        """Announce that no more inputs will be taken."""
 
 
 class LiveFeed(Feed[Input]):
-    """Reads on a thread of its own, and hands out only what has arrived. `wake` tells that there is more."""
+    """Reads inputs on a thread of its own, and calls `wake` when one arrives. `take` never waits."""
 
     def __init__(self, inputs: Iterable[Input], wake: Callable[[], None]) -> None:
         super().__init__(inputs)
         self._arrived: deque[Input] = deque()
         self._room = threading.Semaphore(2 * LARGEST_CHUNK)
         self._wake, self._all_read, self._closed = wake, False, False
-        threading.Thread(
-            target=contextvars.copy_context().run, args=[self._read], name="tfs-inputs", daemon=True
-        ).start()
+        context = contextvars.copy_context()
+        threading.Thread(target=context.run, args=[self._read], name="tfs-inputs", daemon=True).start()
 
     def _read(self) -> None:
         try:
-            for one in self._inputs:
-                self._arrived.append(one)
+            for item in self._inputs:
+                self._arrived.append(item)
                 self._wake()
                 self._room.acquire()
                 if self._closed:

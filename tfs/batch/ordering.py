@@ -1,8 +1,8 @@
-"""Keeps the workers busy, and hands on their outcomes in the order of the inputs, each exactly once.
+"""Keeps the workers of a batch busy, and yields the outcomes in the order of the inputs, each exactly once.
 
-Inputs go out in chunks, whose size follows the time that earlier ones took. When a worker dies, nobody knows which
-input was to blame, and some executors fail other chunks along with it. So the chunks under way are left to finish, and
-then each input of a lost chunk is tried with nothing else running. Only one that fails again is given up.
+Inputs go out in chunks, whose size follows the time that earlier chunks took. When a worker dies, it is not known
+which input was to blame, and some executors fail other chunks too. So the running chunks are left to finish, and then
+each input of a lost chunk is tried with nothing else running. Only an input that fails again is given up.
 """
 
 from __future__ import annotations
@@ -27,19 +27,19 @@ _CHECK_SECONDS = 1.0
 
 
 class _Chunk(Generic[Input]):
-    """Inputs that travel together. In the end it has either `done` or `loss`."""
+    """Inputs that are sent to a worker together. A finished chunk has either its results in `done`, or a `failure`."""
 
     def __init__(self, inputs: list[Input]) -> None:
         self.inputs = inputs
         self.future: Any = None
         self.deliveries = 0
         self.done: list[Done] | None = None
-        self.loss: BaseException | None = None
+        self.failure: BaseException | None = None
 
 
 def in_order(workers: Workers, inputs: Iterable[Input], live: bool) -> Iterator[Outcome[Input]]:
     dispatcher = _Dispatcher(workers)
-    feed = LiveFeed(inputs, dispatcher.news.set) if live else Feed(inputs)
+    feed = LiveFeed(inputs, dispatcher.changed.set) if live else Feed(inputs)
     waiting: deque[_Chunk[Input]] = deque()
     ahead = 0
     try:
@@ -53,8 +53,9 @@ def in_order(workers: Workers, inputs: Iterable[Input], live: bool) -> Iterator[
             if waiting and waiting[0].future is None:
                 chunk = waiting.popleft()
                 ahead -= len(chunk.inputs)
-                for one, done in zip(chunk.inputs, chunk.done or map(dispatcher.alone, chunk.inputs), strict=True):
-                    yield Outcome(one, *done)
+                results = chunk.done or map(dispatcher.retry_alone, chunk.inputs)
+                for item, done in zip(chunk.inputs, results, strict=True):
+                    yield Outcome(item, *done)
             elif waiting or not feed.ended:
                 dispatcher.wait()
             else:
@@ -67,13 +68,13 @@ def in_order(workers: Workers, inputs: Iterable[Input], live: bool) -> Iterator[
 
 
 class _Dispatcher:
-    """The chunks that are under way."""
+    """Sends chunks to the workers, and collects the replies."""
 
     def __init__(self, workers: Workers) -> None:
         self._workers = workers
         self._running: list[_Chunk[Any]] = []
-        self._checked = time.monotonic()
-        self.news = threading.Event()
+        self._picklable_result = time.monotonic()
+        self.changed = threading.Event()
         self.chunk_size = 1
         self._deliveries = 0
 
@@ -87,25 +88,25 @@ class _Dispatcher:
         try:
             chunk.future = self._workers.submit(chunk.inputs, with_job)
         except Exception as error:  # it is dealt with in its turn, after the outcomes that are already there
-            chunk.loss = error
+            chunk.failure = error
             return chunk
-        chunk.future.add_done_callback(lambda _: self.news.set())
+        chunk.future.add_done_callback(lambda _: self.changed.set())
         self._running.append(chunk)
         return chunk
 
     def wait(self) -> None:
-        self.news.wait(_CHECK_SECONDS)
-        self.news.clear()
-        if time.monotonic() - self._checked >= _CHECK_SECONDS:
+        self.changed.wait(_CHECK_SECONDS)
+        self.changed.clear()
+        if time.monotonic() - self._picklable_result >= _CHECK_SECONDS:
             self._workers.check()
-            self._checked = time.monotonic()
+            self._picklable_result = time.monotonic()
 
     def collect(self) -> None:
         for chunk in [chunk for chunk in self._running if chunk.future.done()]:
             self._running.remove(chunk)
             future, chunk.future = chunk.future, None
-            chunk.loss = CancelledError("the work was cancelled") if future.cancelled() else future.exception()
-            if chunk.loss is not None:
+            chunk.failure = CancelledError("the work was cancelled") if future.cancelled() else future.exception()
+            if chunk.failure is not None:
                 continue
             if (sent := future.result()) is None:
                 # If the job has gone out since, it has probably reached the worker that lacked it.
@@ -116,19 +117,19 @@ class _Dispatcher:
             fitting = int(self._workers.chunk_seconds * len(reply.done) / max(reply.seconds, 1e-9))
             self.chunk_size = max(1, min(fitting, 2 * self.chunk_size, LARGEST_CHUNK))
 
-    def alone(self, one: object) -> Done:
-        """Try an input of a lost chunk again, so that a death can be its fault only."""
+    def retry_alone(self, item: object) -> Done:
+        """Try an input of a lost chunk again with nothing else running, so that only this input can kill the worker."""
         self._finish()
-        chunk = self.send(_Chunk([one]))
+        chunk = self.send(_Chunk([item]))
         self._finish()
         if chunk.done is not None:
             return chunk.done[0]
-        if isinstance(chunk.loss, BatchError):
-            raise chunk.loss
+        if isinstance(chunk.failure, BatchError):
+            raise chunk.failure
         self._workers.check()
-        if isinstance(chunk.loss, WorkerError):
-            return [], chunk.loss
-        return [], WorkerError(f"the worker failed on this input: {chunk.loss}")
+        if isinstance(chunk.failure, WorkerError):
+            return [], chunk.failure
+        return [], WorkerError(f"the worker failed on this input: {chunk.failure}")
 
     def _finish(self) -> None:
         self.collect()

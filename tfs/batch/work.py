@@ -1,4 +1,4 @@
-"""What a worker does with a chunk of inputs, and what passes between it and the process that runs the batch."""
+"""The job that the workers of a batch do, and the messages between the workers and the process that runs the batch."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from tfs.limits.allowance import Allowance
 
 Input = TypeVar("Input")
 Done = tuple[list[Any], Exception | None]
-"""The results of an input, and what ended the search for more."""
+"""The results of one input, and the error that ended the search for more results, if any."""
 
 
 class BatchError(Error):
@@ -35,7 +35,7 @@ class BatchError(Error):
 
 
 class WorkerError(Error):
-    """The worker died over this input, even when it had no other.
+    """The worker died on this input, even when the input was tried alone.
 
     >>> import os, tfs.batch
     >>> [outcome] = tfs.batch.run(os._exit, [1], jobs=1)
@@ -45,7 +45,7 @@ class WorkerError(Error):
 
 
 class Outcome(NamedTuple, Generic[Input]):
-    """An input, its results, and what the task raised after them, if anything.
+    """An input, its results, and the error that the task raised after those results, if any.
 
     >>> import tfs.batch
     >>> g = tfs.loads("num = sg | pl.  pair :: [L num, R num].")
@@ -62,21 +62,21 @@ class Outcome(NamedTuple, Generic[Input]):
 
 
 class Reply(NamedTuple):
-    """What became of each input of a chunk, and the seconds that they took together."""
+    """A worker's answer to a chunk: the outcome of each input, and the seconds that the inputs took together."""
 
     done: list[Done]
     seconds: float
 
     def pack(self) -> bytes:
-        """A result or an error that cannot be pickled spoils only its own input."""
-        done = [(results, error and _portable(error)) for results, error in self.done]
+        """Serialize the reply. A result or an error that cannot be pickled spoils only its own input."""
+        done = [(results, error and _picklable_error(error)) for results, error in self.done]
         try:
             return pickle.dumps(Reply(done, self.seconds))
         except Exception:
-            return pickle.dumps(Reply([_checked(one) for one in done], self.seconds))
+            return pickle.dumps(Reply([_picklable_result(outcome) for outcome in done], self.seconds))
 
 
-def _portable(error: Exception) -> Exception:
+def _picklable_error(error: Exception) -> Exception:
     # Importing Dask makes these part of an error's pickle, and they may hold anything.
     error.__cause__ = error.__context__ = error.__traceback__ = None
     try:
@@ -86,7 +86,7 @@ def _portable(error: Exception) -> Exception:
     return error
 
 
-def _checked(done: Done) -> Done:
+def _picklable_result(done: Done) -> Done:
     try:
         pickle.dumps(done)
     except Exception as error:
@@ -95,17 +95,17 @@ def _checked(done: Done) -> Done:
 
 
 class Job(NamedTuple):
-    """A task, with the bounds on each input. It holds the grammar, so it is sent apart from the inputs."""
+    """A task, with the most results and seconds for each input. It holds a grammar, so it is sent only once."""
 
     task: Callable[[Any], Any]
     most: int | None
     timeout: float | None = None
 
-    def do(self, one: object) -> Done:
+    def do(self, item: object) -> Done:
         results: list[Any] = []
         try:
             with Allowance(self.timeout, None):
-                found = self.task(one)
+                found = self.task(item)
                 for result in itertools.islice(found, self.most) if isinstance(found, Iterator) else [found]:
                     results.append(result)
         except Exception as error:  # even a fault of the task must not cost the other inputs
@@ -116,7 +116,7 @@ class Job(NamedTuple):
 
     def do_all(self, chunk: Sequence[object]) -> Reply:
         start = time.perf_counter()
-        return Reply([self.do(one) for one in chunk], time.perf_counter() - start)
+        return Reply([self.do(item) for item in chunk], time.perf_counter() - start)
 
     def pack(self, dumps: Callable[[object], bytes] = pickle.dumps) -> bytes:
         try:
@@ -125,30 +125,30 @@ class Job(NamedTuple):
             raise BatchError(f"the task cannot be sent to another process: {error}") from error
 
 
-def unpack(parcel: bytes) -> Job:
-    """The job again. This compiles its grammars, unless the process holds them already."""
+def unpack(serialized_job: bytes) -> Job:
+    """Deserialize a job. This compiles the job's grammars, unless the process holds them already."""
     try:
-        job: Job = pickle.loads(parcel)
+        job: Job = pickle.loads(serialized_job)
     except Exception as error:
         raise BatchError(f"a worker cannot load the task: {error}") from error
     return job
 
 
 class Workers(abc.ABC):
-    """Somewhere to send chunks. A future that fails with anything but a `BatchError` has lost its worker."""
+    """A pool that does chunks of inputs. A future that fails with anything but a `BatchError` has lost its worker."""
 
     size: int
     """How many chunks can be worked on at once."""
     chunk_seconds = 0.1
-    """The work in a chunk: enough to outweigh sending it, and too little to be seen as a delay."""
+    """The time that a chunk should take: enough to outweigh sending the chunk, and too little to be seen as a delay."""
 
     @abc.abstractmethod
     def submit(self, chunk: Sequence[object], with_job: bool = False) -> Future[Any]:
-        """A future of a `Reply`, packed or not. None asks for the chunk again, `with_job`."""
+        """Return a future of the `Reply`, serialized or not. A result of None asks for the chunk again, `with_job`."""
 
     def check(self) -> None:  # noqa: B027
-        """Called about once a second. Raises `BatchError` if waiting is of no use."""
+        """Raise `BatchError` if waiting for the workers is of no use. This is called about once a second."""
 
     @abc.abstractmethod
     def close(self) -> None:
-        """Give up the remaining work, and whatever was started for it."""
+        """Give up the remaining work, and end whatever was started for the batch."""

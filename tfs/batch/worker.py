@@ -1,4 +1,4 @@
-"""One worker process, and its supervision.
+"""A supervised worker process. Batches use several, and a command without `--jobs` uses one.
 
 Searches stop by themselves when an input's time or memory has run out. Other work does not, such as reading a huge
 text or a call into a library. So the supervisor watches the worker's `Status`, and ends a worker that overruns. A
@@ -27,40 +27,63 @@ from tfs.limits.allowance import MEASURING_SECONDS, WORK, Status, megabytes
 # A search that stops by itself keeps its results and its worker, so the supervisor waits a little longer.
 _FURTHER_SECONDS = 2
 _FURTHER_MEGABYTES = 100
+_MOST_STARTS = 3
 _GOING_ON, _ENDING = b"+", b"-"
 
 
 def can_fork() -> bool:
-    """A forked process has the grammar already compiled. With other threads about, it could inherit a held lock."""
+    """Tell whether forking is safe. A fork needs no new compilation, but could copy a lock that a thread holds."""
     return sys.platform == "linux" and threading.active_count() == 1
 
 
 class Worker:
-    """A process that does a job. It inherits the `job` if one is given, and must otherwise `receive` one."""
+    """A process that does a job, and that is started again whenever it has ended.
 
-    def __init__(self, job: Job | None = None) -> None:
-        context: Any = multiprocessing.get_context("fork" if job or can_fork() else "spawn")
-        self._connection, theirs = context.Pipe()
+    A `Job` is inherited by forking, so it need not be picklable. A serialized job is sent to the process.
+    """
+
+    def __init__(self, job: Job | bytes) -> None:
+        self._job, self._lock, self._is_stopped = job, threading.Lock(), False
+        self._start()
+
+    def _start(self) -> None:
+        inherited = self._job if isinstance(self._job, Job) else None
+        context: Any = multiprocessing.get_context("fork" if inherited or can_fork() else "spawn")
+        self._connection, child_end = context.Pipe()
         self._status = context.RawArray("d", Status.SIZE)
-        self.process = context.Process(target=_serve, args=(theirs, self._status, job), daemon=True)
-        self.has_job = job is not None
-        with theirs, _interrupts_held():
-            self.process.start()
+        self._process = context.Process(target=_serve, args=(child_end, self._status, inherited), daemon=True)
+        self._has_job = inherited is not None
+        with child_end, _interrupts_held():
+            self._process.start()
 
-    def receive(self, parcel: bytes) -> None:
-        """Give the worker a packed job. Raises `BatchError` if it refuses the job, and `WorkerError` if it dies."""
-        with self._noticing_death():
-            self._connection.send_bytes(parcel)
-            if refusal := self._connection.recv_bytes():
-                raise BatchError(refusal.decode())
-        self.has_job = True
+    def _make_ready(self) -> None:
+        """Make sure that the process is alive and has the job. Raise `BatchError` if that cannot be done."""
+        for _ in range(_MOST_STARTS):
+            with self._lock:
+                if self._is_stopped:
+                    raise BatchError("the batch has ended")
+                if not self._process.is_alive():
+                    self.close()
+                    try:
+                        self._start()
+                    except OSError as error:
+                        raise BatchError(f"cannot start a worker: {error}") from error
+            with contextlib.suppress(WorkerError), self._noticing_death():
+                if not self._has_job:
+                    self._connection.send_bytes(self._job)
+                    if refusal := self._connection.recv_bytes():
+                        raise BatchError(refusal.decode())
+                self._has_job = True
+                return
+        raise BatchError(f"the workers die as they start ({self._cause_of_death})")
 
     def do(self, inputs: Sequence[object]) -> Iterator[tuple[int, Done]]:
-        """What became of the inputs, each with its number, until all are done or the worker has ended.
+        """Yield the index and the outcome of each input, until all inputs are done or the process has ended.
 
-        If the worker dies or is stopped, the last outcome is that of the input at fault. The outcomes of some quick
-        inputs before that one may then be missing.
+        If the process dies or is ended, the last outcome is that of the input at fault. The outcomes of some quick
+        inputs before that input may then be missing.
         """
+        self._make_ready()
         message, count = pickle.dumps(inputs), 0
         self._status[Status.INPUT] = 0
         try:
@@ -80,10 +103,10 @@ class Worker:
             yield int(self._status[Status.INPUT]), ([], error)
 
     def _wait_for_reply(self) -> None:
-        """Raises `LimitError` if the worker overruns a limit first."""
+        """Wait until the process replies. Raise `LimitError` if the process overruns a limit first."""
         watched = first_size = 0.0
         while not self._connection.poll(MEASURING_SECONDS):
-            size = megabytes(self.process.pid)
+            size = megabytes(self._process.pid)
             start, seconds, seconds_left, memory, memory_left, *_ = self._status[:]
             if start != watched:
                 watched, first_size = start, size
@@ -97,24 +120,30 @@ class Worker:
         try:
             yield
         except (EOFError, OSError):
-            self.process.join(1)
+            self._process.join(1)
             self.close()
-            raise WorkerError(f"the worker died on this input ({self.cause_of_death})") from None
+            raise WorkerError(f"the worker died on this input ({self._cause_of_death})") from None
 
     @property
-    def cause_of_death(self) -> str:
-        status = self.process.exitcode
+    def _cause_of_death(self) -> str:
+        status = self._process.exitcode
         return f"signal {-status}: {signal.strsignal(-status)}" if status and status < 0 else f"exit status {status}"
 
+    def stop(self) -> None:
+        """End the process for good. Unlike `close`, this may be called while another thread is in `do`."""
+        with self._lock:
+            self._is_stopped = True
+            self._process.kill()
+
     def close(self) -> None:
-        self.process.kill()
-        self.process.join()
+        self._process.kill()
+        self._process.join()
         self._connection.close()
 
 
 @contextlib.contextmanager
 def _interrupts_held() -> Iterator[None]:
-    """A new process inherits this, so that Ctrl-C cannot reach it before it has chosen to ignore it."""
+    """Block Ctrl-C. A new process inherits the block, and so is safe until it has chosen to ignore the signal."""
     if sys.platform == "win32":
         yield
         return
@@ -126,7 +155,7 @@ def _interrupts_held() -> Iterator[None]:
 
 
 def _serve(connection: Connection, status: MutableSequence[float], job: Job | None) -> None:
-    """The life of a worker. Ctrl-C is for the parent, which then ends it."""
+    """The main function of a worker process. It ignores Ctrl-C, since the parent ends the worker then."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     Status.cells.set(status)
@@ -145,11 +174,11 @@ def _serve(connection: Connection, status: MutableSequence[float], job: Job | No
 
 
 def _do_chunk(job: Job, connection: Connection, status: MutableSequence[float]) -> None:
-    """Quick inputs share a reply, since waking the supervisor takes as long as one of them does."""
+    """Do one chunk. Quick inputs share a reply, since waking the supervisor takes as long as such an input."""
     inputs, done, replied = connection.recv(), [], time.monotonic()
-    for number, one in enumerate(inputs):
+    for number, item in enumerate(inputs):
         status[Status.INPUT] = number
-        done.append(job.do(one))
+        done.append(job.do(item))
         is_ending, has_failed = status[Status.TOOK_MUCH_MEMORY], done[-1][1] is not None
         if is_ending or has_failed or number + 1 == len(inputs) or time.monotonic() - replied > MEASURING_SECONDS:
             connection.send_bytes((_ENDING if is_ending else _GOING_ON) + Reply(done, 0).pack())

@@ -52,8 +52,7 @@ class Supervisor(Generic[Input]):
         """Process the queued inputs. The reader must call this before it blocks to wait for more input."""
         inputs, self._waiting = self._waiting, []
         while inputs:
-            if self._worker is None or not self._worker.process.is_alive():
-                self._worker = Worker(self._job)
+            self._worker = self._worker or Worker(self._job)
             number = 0
             for number, done in self._worker.do(inputs):
                 self._on_outcome(Outcome(inputs[number], *done))

@@ -1,4 +1,8 @@
-"""The semantics of `.tfs` grammars: each word and rule lists its own relations, and a sentence means them all."""
+"""The semantics of `.tfs` grammars: each word and rule lists its own relations, and a sentence means them all.
+
+A modifier whose attachment is underspecified has a list PAIRS, with a handle and an instance for each possible
+attachment site. For generation, such a relation becomes one variant for each site.
+"""
 
 from __future__ import annotations
 
@@ -20,7 +24,7 @@ from tfs.structure.signature import Signature
 from tfs.structure.structure import FeatureStructure
 
 # Members of a representation that no word realises.
-_UNSPOKEN = ("qeq", "outscopes", "mrs_top", "mrs_index", "mrs_source")
+_CONSTRAINT_TYPES = ("qeq", "outscopes", "mrs_top", "mrs_index", "mrs_source")
 
 
 class BagSemantics(Semantics):
@@ -28,7 +32,7 @@ class BagSemantics(Semantics):
         self._vocabulary = Vocabulary(signature)
         self._trigger = signature.features.get("trigger", -1)
         types = signature.hierarchy.types
-        self._unspoken = [types[Name(name)] for name in _UNSPOKEN if Name(name) in types]
+        self._constraint_types = [types[Name(name)] for name in _CONSTRAINT_TYPES if Name(name) in types]
 
     def of_tree(self, workspace: Workspace, tree: InstantiatedDerivation) -> Representation:
         relations = dict.fromkeys(workspace.find(relation) for node in tree.walk() for relation in node.relations)
@@ -47,18 +51,18 @@ class BagSemantics(Semantics):
         return self._vocabulary.handle(workspace, relation)
 
     def is_constraint(self, workspace: Workspace, member: int) -> bool:
-        return any(self._vocabulary.is_a(workspace, member, kind) for kind in self._unspoken)
+        return any(self._vocabulary.is_a(workspace, member, kind) for kind in self._constraint_types)
 
     def parts_of(
         self, workspace: Workspace, sign: int, daughters: Sequence[int], calls: Sequence[Call], path: Path | None
     ) -> Parts:
-        """The parts of a word or a rule, whose own relations are the list at `path`."""
+        """Return the parts of a word or a rule, whose own relations are the list at `path` in `sign`."""
         listed = -1 if path is None else workspace.follow(sign, path)
         relations = items_of(workspace, listed) if listed >= 0 else []
         return Parts(sign, daughters, relations, self._links(workspace, relations), calls)
 
     def _links(self, workspace: Workspace, members: Sequence[int]) -> list[tuple[int, int]]:
-        """The two handles of each qeq among some members."""
+        """Return the two handles of each qeq among some members of a representation."""
         vocabulary = self._vocabulary
         qeqs = [member for member in members if vocabulary.is_a(workspace, member, vocabulary.qeq)]
         ends = [(workspace.value(qeq, vocabulary.high), workspace.value(qeq, vocabulary.low)) for qeq in qeqs]
@@ -73,12 +77,8 @@ class BagSemantics(Semantics):
         pairs = workspace.value(relation, vocabulary.pairs)
         if pairs < 0:
             return ()
-        features = [
-            f
-            for names in (vocabulary.handles, vocabulary.instances)
-            for f in names
-            if workspace.value(relation, f) >= 0
-        ]
+        candidates = (*vocabulary.handles, *vocabulary.instances)
+        features = [feature for feature in candidates if workspace.value(relation, feature) >= 0]
         return [dict(zip(features, items_of(workspace, entry), strict=False)) for entry in items_of(workspace, pairs)]
 
     def goal_of(self, workspace: Workspace, representation: Representation) -> Goal:
@@ -93,9 +93,9 @@ class BagSemantics(Semantics):
     def _plugs(
         self, workspace: Workspace, relations: Sequence[int], constraints: Sequence[int]
     ) -> list[tuple[int, int]]:
-        """Each hole that only `outscopes` ties, with the handle that fills it most tightly.
+        """Pair each hole that only `outscopes` constrains with the handle that fills the hole most tightly.
 
-        That is the low handle or, where operators embed it, the outermost of those.
+        That is the constraint's low handle or, if operators embed the low handle, the handle of the outermost operator.
         """
         vocabulary = self._vocabulary
         handles = {relation: vocabulary.handle(workspace, relation) for relation in relations}
@@ -119,32 +119,30 @@ class BagSemantics(Semantics):
         return [plug for plug in plugs.items() if plug[0] not in tied]
 
     def _attachments(self, workspace: Workspace, relation: int, uses: Mapping[int, int]) -> list[int]:
-        """A relation as it is at each of its sites. Its PAIRS is left open, since a grammar may give it one too."""
+        """Return a variant of a relation for each attachment site. `uses` counts the relations that use each node.
+
+        The variants have no PAIRS, since a word may have a PAIRS of its own.
+        """
         vocabulary, found = self._vocabulary, []
         if workspace.value(relation, vocabulary.pairs) < 0:
             return [relation]
-        # A handle or instance that other relations use too cannot be exchanged; the site must then be merged with it.
         for site in self.sites(workspace, relation):
-            if all(
-                workspace.meet(workspace.type_of(workspace.value(relation, f)), workspace.type_of(n)) >= 0
-                for f, n in site.items()
-            ):
-                if any(
-                    uses[workspace.value(relation, f)] > 1 and workspace.value(relation, f) != n
-                    for f, n in site.items()
-                ):
-                    if not all(workspace.unify(workspace.value(relation, f), n) for f, n in site.items()):
-                        continue
-                    return [workspace.without(relation, (vocabulary.pairs,))]
+            pairs = [(workspace.value(relation, feature), node) for feature, node in site.items()]
+            if any(workspace.meet(workspace.type_of(own), workspace.type_of(node)) < 0 for own, node in pairs):
+                continue
+            if not any(uses[own] > 1 and own != node for own, node in pairs):
                 found.append(workspace.without(relation, (vocabulary.pairs,)))
                 for feature, node in site.items():
                     workspace.replace(found[-1], feature, node)
+            # A handle or instance that other relations use too cannot be exchanged, so it is unified with the site.
+            elif all(workspace.unify(own, node) for own, node in pairs):
+                return [workspace.without(relation, (vocabulary.pairs,))]
         return found or [workspace.without(relation, (vocabulary.pairs,))]
 
     def _variables(
         self, workspace: Workspace, relations: Sequence[Sequence[int]], links: Sequence[tuple[int, int]]
     ) -> list[list[int]]:
-        """Handles, instances, and whatever else could be one or is shared. A value such as a tense is none."""
+        """Return the nodes of each variable: each handle or instance, each node of such a type, each shared node."""
         vocabulary, nodes = self._vocabulary, [node for variants in relations for node in variants]
         own = {find(workspace, node) for node in nodes for find in (vocabulary.handle, vocabulary.instance)} - {-1}
         kinds = {workspace.type_of(node) for node in own}
@@ -162,12 +160,12 @@ class BagSemantics(Semantics):
         for high, low in links:
             merged = list(dict.fromkeys(variables.get(high, [high]) + variables.get(low, [low])))
             variables.update(dict.fromkeys(merged, merged))
-        return list({id(one): one for one in variables.values()}.values())
+        return list({id(nodes): nodes for nodes in variables.values()}.values())
 
     def _copied(self, workspace: Workspace, relations: Sequence[Sequence[int]], values: Set[int]) -> list[int]:
-        """The values that only copies of one relation share, such as a tense or an unfilled role. No word links them.
+        """Return the values, such as a tense, that only copies of one relation share. No word needs to link those.
 
-        Copies have instances, and the same predicate or the same instance.
+        Copies are relations with instances that have the same predicate or the same instance, as in a coordination.
         """
         users: dict[int, list[tuple[int, int, int]]] = {}
         for relation, *_ in relations:

@@ -39,7 +39,7 @@ cdef class Chart:
     cdef public bint drops_cycles
     cdef public int final
     cdef bytes _paths, _restrictor
-    cdef int _lessons
+    cdef int _samples
     cdef int _longest_chain
     cdef unsigned int _extensions
     cdef list _clashes, _sizes, _rules
@@ -78,7 +78,7 @@ cdef class Chart:
     cdef void _complete(self, Active active, int base) except *
     @cython.locals(rule=ChartRule, graph=bytes, edge=Edge, key=int, daughter=Edge)
     cdef void _add_phrase(self, Active active, int base, int solution) except *
-    @cython.locals(workspace=kernel.Workspace, cell=list, other=Edge, hosts_some=bint, order=int)
+    @cython.locals(workspace=kernel.Workspace, cell=list, other=Edge, is_host=bint, order=int)
     cdef void _add(self, Edge edge) except *
     cdef bint _subsumes(self, Edge general, Edge specific) except -1
 
@@ -86,5 +86,5 @@ cdef class Chart:
 cdef void _pack(Edge host, Edge edge) except *
 
 
-@cython.locals(todo=list, seen=set, current=Edge, way=Edge)
+@cython.locals(todo=list, seen=set, current=Edge, variant=Edge)
 cdef bint _is_below(Edge host, Edge edge) except -1

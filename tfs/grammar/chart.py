@@ -1,9 +1,12 @@
 """The chart that parsing and generation share. Compiled with chart.pxd.
 
-Edges are built bottom up, each rule from its key daughter. An active edge keeps no structure, only its daughters and a
-quick check for the next: unifying them again costs less than copying. Edges over the same part of the input are packed
-by subsumption (Oepen and Carroll 2000). They are taken up in order of size, so an edge is packed before anything has
-been built on it, and nothing is ever retracted.
+1. Words enter the agenda as passive edges. The agenda hands out the smallest edges first.
+2. An edge starts each rule whose key daughter it unifies with, and extends each active edge that waits for it. So with
+   `s -> np, vp`, an np makes the active edge `s -> np . vp`, which a vp completes to a passive s.
+3. A new passive edge is packed into an edge that covers the same input and subsumes it (Oepen and Carroll 2000).
+   Since small edges come first, an edge is packed before anything is built on it, and nothing is ever retracted.
+
+An active edge keeps only its daughters and a quick-check vector, since unifying again costs less than copying.
 """
 
 from __future__ import annotations
@@ -13,7 +16,7 @@ from collections.abc import Sequence
 
 from tfs.errors import GrammarError, LimitError
 from tfs.grammar.derivation import Derivation, Deriver, Item
-from tfs.grammar.filters import Filters, Shape
+from tfs.grammar.filters import Filters, RestrictedRule
 from tfs.grammar.productions import Production
 from tfs.limits import Budget
 from tfs.structure import kernel
@@ -21,11 +24,11 @@ from tfs.structure.graph import Path
 
 
 class SelfFeedingError(LimitError):
-    """Rules that apply to their own output without end."""
+    """Unary rules apply to their own output without end."""
 
 
 def self_feeding(chain: Sequence[Production], limit: int) -> SelfFeedingError:
-    """The error for a chain of unary rules that has passed the limit. The rule that applied last comes first."""
+    """Return the error for a chain of unary rules that has passed the limit. The rule that applied last comes first."""
     rules = chain[: (limit + 1) // 2]
     names = list(dict.fromkeys(rule.name for rule in rules))
     what = f"the rule {names[0]} feeds itself" if len(names) == 1 else f"the rules {', '.join(names)} feed each other"
@@ -33,18 +36,23 @@ def self_feeding(chain: Sequence[Production], limit: int) -> SelfFeedingError:
 
 
 class ChartRule:
-    """A rule made ready for one chart. `order` lists its daughters as they are looked for, and so do `feeders`."""
+    """A rule prepared for the chart. `order`, `offsets` and `feeders` list the daughters as they are looked for."""
 
     def __init__(
-        self, item: Item, shape: Shape, feeders: Sequence[dict[Production, bool]], key_type: int, vector: bytes
+        self,
+        item: Item,
+        restricted: RestrictedRule,
+        feeders: Sequence[dict[Production, bool]],
+        key_type: int,
+        vector: bytes,
     ) -> None:
-        key, count = item.production.key, len(shape.parts.daughters)
+        key, count = item.production.key, len(restricted.parts.daughters)
         self.item = item
-        self.graph = shape.graph
-        self.mother = shape.parts.mother
-        self.calls = shape.parts.calls
+        self.graph = restricted.graph
+        self.mother = restricted.parts.mother
+        self.calls = restricted.parts.calls
         self.order = (*range(key, count), *range(key - 1, -1, -1))
-        self.offsets = tuple([shape.parts.daughters[place] for place in self.order])
+        self.offsets = tuple([restricted.parts.daughters[place] for place in self.order])
         self.feeders = tuple([feeders[place] for place in self.order])
         self.key_type = key_type
         self.vector = vector
@@ -57,7 +65,11 @@ class ChartRule:
 
 
 class Edge:
-    """A sign over the vertices `start` to `end`, or over the input relations `covered` with `empties` empty words."""
+    """A passive edge. It spans the vertices `start` to `end` in parsing, or the bit set `covered` in generation.
+
+    `empties` counts its semantically empty words, `vector` is its quick-check vector, and `chain` counts the unary
+    rules at its top.
+    """
 
     def __init__(self, graph: bytes, start: int, end: int, covered: int, empties: int) -> None:
         self.graph = graph
@@ -71,7 +83,7 @@ class Edge:
         self.daughters: tuple[Edge, ...] = ()
         self.solution = 0
         self.packed: list[Edge] | tuple[()] = ()
-        """Other ways to build this sign or a more specific one."""
+        """The edges that are packed into this one: other derivations of the same sign or of a more specific sign."""
         self.vector = b""
         self.chain = 0
         self.taken_up = False
@@ -79,7 +91,7 @@ class Edge:
 
 
 class Active:
-    """A rule with its first daughters, in the order in which they were looked for."""
+    """An active edge: a rule with the daughters found so far, in the order in which they were looked for."""
 
     def __init__(self, rule: ChartRule, found: tuple[Edge, ...], start: int, end: int, covered: int, empties: int):
         self.rule = rule
@@ -92,7 +104,7 @@ class Active:
 
 
 class Chart:
-    """Subclasses say which edges may meet. The chart works above whatever its workspace already holds."""
+    """The base of both charts. A subclass says which edges are neighbours. Nodes already in the workspace are kept."""
 
     def __init__(self, deriver: Deriver, filters: Filters, items: Sequence[Item], budget: Budget) -> None:
         self.deriver = deriver
@@ -108,7 +120,7 @@ class Chart:
         self._extensions = 0
         self._paths = filters.paths
         self._restrictor = filters.restrictor
-        self._lessons = filters.lessons_wanted()
+        self._samples = filters.samples_wanted()
         self._clashes: list[Path | None] = []
         self._agenda: dict[int, list[Edge]] = {}
         self._sizes: list[int] = []
@@ -128,19 +140,21 @@ class Chart:
         if prepared is not None:
             self._rules.append(prepared)
             return
-        shape = filters.shape(workspace, item.production) if is_plain else filters.restrict(workspace, item.instance)
-        if shape is not None:
-            key = workspace.copy_in(shape.graph) + shape.parts.daughters[item.production.key]
+        restricted = (
+            filters.restricted(workspace, item.production) if is_plain else filters.restrict(workspace, item.instance)
+        )
+        if restricted is not None:
+            key = workspace.copy_in(restricted.graph) + restricted.parts.daughters[item.production.key]
             key_type, vector = workspace.type_of(key), workspace.types_at(key, self._paths)
             workspace.undo(self._floor)
-            self._rules.append(ChartRule(item, shape, filters.feeders(item.production), key_type, vector))
+            self._rules.append(ChartRule(item, restricted, filters.feeders(item.production), key_type, vector))
             if is_plain:
                 filters.prepared[item.production, self._paths] = self._rules[-1]
 
     # ---- for subclasses
 
     def size_of(self, edge: Edge) -> int:
-        """A measure that is greater for a mother than for any of two or more daughters."""
+        """Return a measure that is greater for a mother than for any one of its two or more daughters."""
         raise NotImplementedError
 
     def admits(self, edge: Edge) -> bool:
@@ -148,11 +162,11 @@ class Chart:
         return True
 
     def file_passive(self, edge: Edge, node: int) -> list[Active]:
-        """File an edge, whose sign is at `node`. Returns a new list of the active edges that it might extend."""
+        """Index an edge whose sign is at `node`. Return a new list of the active edges that the edge might extend."""
         raise NotImplementedError
 
     def file_active(self, active: Active, node: int) -> list[Edge]:
-        """File an active edge, whose next daughter is at `node`. Returns the edges that might extend it."""
+        """Index an active edge whose next daughter is at `node`. Return the edges that might be that daughter."""
         raise NotImplementedError
 
     # ---- filling
@@ -182,6 +196,7 @@ class Chart:
                 self.filters.learn(self._clashes)
 
     def _take_up(self, edge: Edge) -> None:
+        """Combine an edge from the agenda with the waiting active edges, and with the rules that the edge can start."""
         workspace = self.workspace
         edge.taken_up = True
         workspace.undo(self._floor)
@@ -233,7 +248,7 @@ class Chart:
         )
 
     def _may_feed(self, edge: Edge, rule: ChartRule, place: int, covered: int) -> bool:
-        """The rule filter. Most pairs of rules never meet, so a pair is tried when it first passes the quick check."""
+        """Apply the rule filter. Most pairs of rules never meet, so a pair is tested only when it first comes up."""
         if covered & edge.covered:
             return False
         if edge.production is None:
@@ -246,10 +261,10 @@ class Chart:
         return fits
 
     def _extend(self, active: Active, base: int, edge: Edge, node: int) -> None:
-        """Make the edge, whose sign is at `node`, the next daughter of a rule that is mounted at `base`."""
+        """Make an edge, whose sign is at `node`, the next daughter of a rule whose copy is at `base`."""
         workspace, rule, place = self.workspace, active.rule, len(active.found)
         if not workspace.unify(base + rule.offsets[place], node):
-            if len(self._clashes) < self._lessons:
+            if len(self._clashes) < self._samples:
                 self._clashes.append(self.filters.path_of_clash(workspace, base + rule.offsets[place]))
             return
         start, end = min(active.start, edge.start), max(active.end, edge.end)
@@ -299,12 +314,13 @@ class Chart:
         self._add(edge)
 
     def _add(self, edge: Edge) -> None:
+        """Pack a new edge into an edge of its cell, or else put the new edge on the agenda."""
         if not self.admits(edge):
             return
         self.budget.spend()
         workspace = self.workspace
         cell = self.cells.setdefault((edge.start, edge.end, edge.covered, edge.empties), [])
-        hosts_some = False
+        is_host = False
         for other in cell:
             order = workspace.compare(other.vector, edge.vector)
             if not order:
@@ -314,12 +330,12 @@ class Chart:
                     _pack(other, edge)
                     edge.graph = edge.vector = b""  # unpacking builds the sign anew
                     break
-                if self.drops_cycles and not hosts_some:
+                if self.drops_cycles and not is_host:
                     return
             elif order & 2 and not other.taken_up and self._subsumes(edge, other):
                 _pack(edge, other)
-                hosts_some = True
-        if hosts_some:
+                is_host = True
+        if is_host:
             cell[:] = [other for other in cell if not other.is_packed]
         if not edge.is_packed:
             cell.append(edge)
@@ -336,10 +352,10 @@ class Chart:
 
 
 def _pack(host: Edge, edge: Edge) -> None:
-    ways = host.packed or []
-    ways.append(edge)
-    ways += edge.packed
-    host.packed, edge.packed = ways, ()
+    variants = host.packed or []
+    variants.append(edge)
+    variants += edge.packed
+    host.packed, edge.packed = variants, ()
     edge.is_packed = True
 
 
@@ -348,10 +364,10 @@ def _is_below(host: Edge, edge: Edge) -> bool:
     todo = [edge]
     seen = set()
     for current in todo:
-        for way in (current, *current.packed):
-            if way.chain and way.daughters[0] not in seen:
-                seen.add(way.daughters[0])
-                todo.append(way.daughters[0])
+        for variant in (current, *current.packed):
+            if variant.chain and variant.daughters[0] not in seen:
+                seen.add(variant.daughters[0])
+                todo.append(variant.daughters[0])
     return host in seen
 
 

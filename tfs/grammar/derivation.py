@@ -1,6 +1,7 @@
-"""Derivations: built bottom up from productions, and settled as a whole once they are finished.
+"""Derivations: trees of words and rules, as the parser and the generator find them. Compiled with derivation.pxd.
 
-Compiled with derivation.pxd.
+A derivation is built bottom up, so each node's sign has only what comes from below. `instantiate` then unifies a
+finished derivation as a whole. Only then does the sign of "sheep" in "the sheep sleeps" say that it is singular.
 """
 
 from __future__ import annotations
@@ -15,14 +16,14 @@ from tfs.structure.kernel import Workspace
 
 
 class Item(NamedTuple):
-    """A production as one input uses it. In generation, `instance` is bound to some relations of the input."""
+    """A production as one input uses it. In generation, `instance` is the production unified with input relations."""
 
     production: Production
     instance: Production
     realises: tuple[tuple[int, int] | None, ...] = ()
-    """For each of its relations, the input relation and the node for it, by their numbers."""
+    """For each relation of the production, the number of the input relation and of the variant that it realises."""
     covered: int = 0
-    """The set of those input relations."""
+    """Those input relations as a bit set."""
 
     @classmethod
     def plain(cls, production: Production) -> Item:
@@ -30,7 +31,7 @@ class Item(NamedTuple):
 
 
 class Derivation:
-    """An item with its daughters. `graph` is the sign that they make."""
+    """A word, or a rule with its daughters. `graph` is the resulting sign."""
 
     __slots__ = ("covered", "daughters", "form", "graph", "item", "solution", "tokens", "weight")
 
@@ -47,7 +48,7 @@ class Derivation:
         self.daughters = daughters
         self.graph = graph
         self.solution = solution
-        """Which solution of the production's calls it takes."""
+        """The number of the solution that the derivation takes, if the production calls relations."""
         self.form = form
         """The spelling of a word, with the lexical rules so far applied. Empty for a phrase."""
         self.tokens = tokens
@@ -56,11 +57,19 @@ class Derivation:
         for daughter in daughters:
             self.weight += daughter.weight
             self.covered |= daughter.covered
-        for token in () if daughters else tokens:
-            self.weight += token.weight
+        if not daughters:
+            for token in tokens:
+                self.weight += token.weight
+
+    def nodes(self) -> list[Derivation]:
+        """Return this node and all nodes below it, level by level."""
+        nodes = [self]
+        for node in nodes:
+            nodes += node.daughters
+        return nodes
 
     def words(self) -> list[Derivation]:
-        """The finished words, from left to right."""
+        """Return the inflected words, from left to right."""
         found, todo = [], [self]
         while todo:
             node = todo.pop()
@@ -72,13 +81,13 @@ class Derivation:
 
 
 class Deriver:
-    """Applies productions to finished signs. Each call leaves the workspace as it found it."""
+    """Applies productions to signs. Each call leaves the workspace as it was."""
 
     def __init__(self, grammar: LanguageGrammar, workspace: Workspace, prover: Prover) -> None:
         self.grammar, self.workspace, self.prover = grammar, workspace, prover
 
     def signs(self, production: Production, daughters: Sequence[Derivation]) -> list[tuple[int, bytes]]:
-        """The mother for each solution of the production's calls, with the number of that solution."""
+        """Apply a production. Return the number and the mother sign of each solution of its calls."""
         workspace, parts = self.workspace, production.parts
         mark = workspace.mark()
         base = workspace.copy_in(production.graph)
@@ -106,7 +115,7 @@ class Deriver:
         return None
 
     def start_of(self, graph: bytes, starts: Sequence[Production]) -> Production | None:
-        """The heaviest start symbol that a sign satisfies, the first among equals."""
+        """Return the start symbol of highest weight that a sign satisfies, or the first of several such."""
         workspace, best = self.workspace, None
         mark = workspace.mark()
         for start in starts:
@@ -118,13 +127,13 @@ class Deriver:
 
 
 class InstantiatedDerivation(NamedTuple):
-    """A derivation whose productions are all unified in a workspace, so that each node shows what the whole says."""
+    """A node of a derivation whose productions are all unified in a workspace. The node's production is at `base`."""
 
     derivation: Derivation
     base: int
     daughters: list[InstantiatedDerivation]
     passed_on: int
-    """The sign without its deleted daughters."""
+    """The sign as the mother sees it, that is, without the deleted daughters."""
 
     @property
     def production(self) -> Production:
@@ -148,7 +157,7 @@ class InstantiatedDerivation(NamedTuple):
 
 
 def instantiate(deriver: Deriver, derivation: Derivation, start: Production | None) -> InstantiatedDerivation | None:
-    """Unify a whole derivation afresh, from the grammar's own productions. It stays in the workspace."""
+    """Unify a whole derivation from the grammar's own productions. The result stays in the workspace."""
     workspace, todo = deriver.workspace, [derivation]
     order: list[Derivation] = []
     done: list[InstantiatedDerivation] = []
@@ -167,15 +176,14 @@ def instantiate(deriver: Deriver, derivation: Derivation, start: Production | No
             return None
         passed_on = workspace.without(base + production.parts.mother, deriver.grammar.deleted_daughters)
         done.append(InstantiatedDerivation(node, base, daughters, passed_on))
-    if start is not None and not workspace.unify(
-        done[0].passed_on, workspace.copy_in(start.graph) + start.parts.mother
-    ):
-        return None
-    return done[0]
+    root = done[0]
+    if start is None or workspace.unify(root.passed_on, workspace.copy_in(start.graph) + start.parts.mother):
+        return root
+    return None
 
 
 def _solve(deriver: Deriver, node: Derivation, base: int) -> bool:
-    """Find the solution that a derivation took. In generation the input narrowed them, so their numbers differ."""
+    """Solve a node's calls as the derivation did. In generation, the solution is found by its sign, not its number."""
     workspace, production = deriver.workspace, node.item.production
     for number, _ in enumerate(deriver.solutions(production, base)):
         mark = workspace.mark()

@@ -1,4 +1,9 @@
-"""Cheap ways to see that a unification will fail: the rule filter and the quick check (Kiefer et al. 1999)."""
+"""Two cheap tests that rule out most failing unifications in the chart (Kiefer et al. 1999).
+
+The *rule filter* remembers whether the mother of one rule can ever be a certain daughter of another rule. The *quick
+check* compares two signs only at the paths where unification most often fails, such as the category and the case. The
+types at those paths make a sign's *vector*. The paths are learnt from the clashes in the first charts.
+"""
 
 from __future__ import annotations
 
@@ -7,28 +12,27 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from tfs.grammar.generation.demands import Memory
 from tfs.grammar.interface import LanguageGrammar
 from tfs.grammar.productions import Parts, Production, freeze
 from tfs.structure.graph import Path, shortest_path
 from tfs.structure.kernel import Workspace
 
 # Finding the path of a clash is slow, so only a sample is studied: some in each chart, and so many in all.
-_LESSONS_PER_CHART = 150
-_LESSONS = 1500
+_SAMPLES_PER_CHART = 150
+_SAMPLES = 1500
 _MOST_GIVEN_PATHS = 80
 _MOST_LEARNT_PATHS = 40
 
 
-class Shape(NamedTuple):
-    """A rule as the chart uses it: without its relations and the restricted features."""
+class RestrictedRule(NamedTuple):
+    """A rule as the chart uses it: without its relations and without the restricted features."""
 
     graph: bytes
     parts: Parts
 
 
 class Filters:
-    """What is worked out once for all charts of a grammar. It affects speed alone."""
+    """The filters that all charts of a grammar share, for parsing or for generation. They affect only speed."""
 
     def __init__(self, grammar: LanguageGrammar, restrictor: Sequence[int]) -> None:
         hidden = {*restrictor, *grammar.deleted_daughters}
@@ -36,39 +40,39 @@ class Filters:
         self._given = [path for path in grammar.quick_check if hidden.isdisjoint(path)][:_MOST_GIVEN_PATHS]
         self._hidden = hidden
         self.paths = encode_paths(self._given)
-        """None leads through a restricted feature, so a sign gives the same types with and without those."""
+        """The quick-check paths. None leads through a restricted feature, so restricting a sign keeps its vector."""
         self._clashes: Counter[Path] = Counter()
-        self._lessons = 0
+        self._samples = 0
         self.prepared: dict[tuple[Production, bytes], Any] = {}
-        """The rules of the grammar as charts have made them ready, for each quick check."""
-        self.memory = Memory()
+        """The `ChartRule` for each rule and each version of the quick-check paths."""
         self._below_calls: frozenset[Production] | None = None
         self._inputs: dict[bytes, dict[Production, bytes]] = {}
-        self._shapes: dict[Production, Shape | None] = {}
+        self._restricted: dict[Production, RestrictedRule | None] = {}
         self._feeders: dict[Production, list[dict[Production, bool]]] = {}
 
     @classmethod
     def of(cls, grammar: LanguageGrammar, generating: bool, restricted: bool = True) -> Filters:
-        if (generating, restricted) not in grammar.filters:
+        if (generating, restricted) not in grammar.cache:
             restrictor = grammar.generation_restrictor if generating else grammar.parsing_restrictor
-            grammar.filters.setdefault((generating, restricted), cls(grammar, restrictor if restricted else ()))
-        return grammar.filters[generating, restricted]
+            grammar.cache.setdefault((generating, restricted), cls(grammar, restrictor if restricted else ()))
+        filters: Filters = grammar.cache[generating, restricted]
+        return filters
 
-    def restrict(self, workspace: Workspace, rule: Production) -> Shape | None:
+    def restrict(self, workspace: Workspace, rule: Production) -> RestrictedRule | None:
         mark = workspace.mark()
         parts = rule.parts._replace(relations=(), links=()).at(workspace.copy_in(rule.graph))
         found = freeze(workspace, parts, self.restrictor)
         workspace.undo(mark)
-        return found and Shape(*found)
+        return found and RestrictedRule(*found)
 
-    def shape(self, workspace: Workspace, rule: Production) -> Shape | None:
-        """`restrict`, remembered, for a rule of the grammar."""
-        if rule not in self._shapes:
-            self._shapes[rule] = self.restrict(workspace, rule)
-        return self._shapes[rule]
+    def restricted(self, workspace: Workspace, rule: Production) -> RestrictedRule | None:
+        """Return `restrict` for a rule of the grammar, and remember the result."""
+        if rule not in self._restricted:
+            self._restricted[rule] = self.restrict(workspace, rule)
+        return self._restricted[rule]
 
     def inputs(self, workspace: Workspace, paths: bytes, rules: Sequence[Production]) -> list[bytes]:
-        """The quick check for the daughter of each of some lexical rules."""
+        """Return the quick-check vector of each lexical rule's daughter."""
         if paths not in self._inputs:
             self._inputs = {paths: {}}
         known = self._inputs.get(paths, {})
@@ -85,7 +89,7 @@ class Filters:
 
     def feeds(self, workspace: Workspace, lower: Production, upper: Production, place: int) -> bool:
         """Whether the mother of one rule can be a daughter of another."""
-        below, above = self.shape(workspace, lower), self.shape(workspace, upper)
+        below, above = self.restricted(workspace, lower), self.restricted(workspace, upper)
         if below is None or above is None:
             return False
         mark = workspace.mark()
@@ -95,7 +99,7 @@ class Filters:
         return fits
 
     def below_calls(self, workspace: Workspace, rules: Sequence[Production]) -> frozenset[Production]:
-        """Those of the grammar's phrase rules whose mothers can lie, at any depth, below a rule that has calls."""
+        """Return the phrase rules whose mothers can lie, at any depth, below a rule that calls relations."""
         if self._below_calls is None:
             found: set[Production] = set()
             todo = [rule for rule in rules if rule.parts.calls]
@@ -108,9 +112,9 @@ class Filters:
             self._below_calls = frozenset(found)
         return self._below_calls
 
-    def lessons_wanted(self) -> int:
+    def samples_wanted(self) -> int:
         """How many clashes the next chart should report."""
-        return max(0, min(_LESSONS_PER_CHART, _LESSONS - self._lessons))
+        return max(0, min(_SAMPLES_PER_CHART, _SAMPLES - self._samples))
 
     @staticmethod
     def path_of_clash(workspace: Workspace, daughter: int) -> Path | None:
@@ -118,8 +122,8 @@ class Filters:
         return shortest_path([workspace.find(daughter)], clashing, workspace.arcs)
 
     def learn(self, clashes: Sequence[Path | None]) -> None:
-        """Add to the quick check the paths of clashes that it has let through."""
-        self._lessons += len(clashes)
+        """Add to the quick check the paths of the clashes that the quick check has let through."""
+        self._samples += len(clashes)
         counts = self._clashes + Counter(path for path in clashes if path is not None and self._hidden.isdisjoint(path))
         self._clashes = counts
         paths = dict.fromkeys([*self._given, *(path for path, _ in counts.most_common(_MOST_LEARNT_PATHS))])

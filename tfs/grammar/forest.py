@@ -1,8 +1,9 @@
-"""Unpacking a chart lazily, the heaviest derivation first (Huang and Chiang 2005; Carroll and Oepen 2005).
+"""Unpacks the derivations of a chart lazily, the best first (Huang and Chiang 2005; Carroll and Oepen 2005).
 
-A packed edge may be more specific than its host, and the chart lacks the restricted features, so each derivation is
-unified again when it is first asked for. Those of an edge are kept, and shared by all that are built on them.
-Compiled with forest.pxd.
+Each edge has a heap of candidates. A candidate is one *variant* (the edge or an edge packed into it) with a rank for
+each daughter. Taking the candidate with the ranks (0, 0) adds those with (1, 0) and (0, 1). A packed edge may be more
+specific than its host, and the chart lacks the restricted features, so each derivation is unified again, and may fail.
+An edge's derivations are kept, and are shared by all derivations built on them. Compiled with forest.pxd.
 """
 
 from __future__ import annotations
@@ -17,7 +18,7 @@ from tfs.grammar.productions import Production
 from tfs.limits import Budget
 
 _Candidate = tuple[float, int, Edge, tuple[int, ...]]
-"""The negated weight that it can have at most, a serial number, a way, and the rank of each daughter's derivation."""
+"""The negated upper bound of the weight, a serial number, a variant, and the rank of each daughter's derivation."""
 
 # Weights are sums of floats, whose order of addition differs between a bound and the derivation itself.
 _ROUNDING = 1e-9
@@ -34,7 +35,7 @@ class Forest:
     def derivations(
         self, roots: Sequence[Edge], starts: Sequence[Production]
     ) -> Iterator[tuple[Derivation, Production]]:
-        """The derivations of some edges that satisfy a start symbol, each with the heaviest such."""
+        """Yield the derivations of some edges that satisfy a start symbol, each with the best such start symbol."""
         queue: list[tuple[float, int, Edge, int, Derivation | None, Production]] = []
         for root in roots:
             if (start := self._deriver.start_of(root.graph, starts)) is not None:
@@ -45,12 +46,10 @@ class Forest:
                 yield derivation, start
             elif (derivation := self.nth(root, rank)) is not None:
                 if (own := self._deriver.start_of(derivation.graph, starts)) is not None:
-                    heapq.heappush(
-                        queue, (-derivation.weight - own.weight - _ROUNDING, serial, root, rank, derivation, own)
-                    )
-                heapq.heappush(
-                    queue, (-derivation.weight - start.weight, next(self._serial), root, rank + 1, None, start)
-                )
+                    weight = derivation.weight + own.weight
+                    heapq.heappush(queue, (-weight - _ROUNDING, serial, root, rank, derivation, own))
+                bound = derivation.weight + start.weight
+                heapq.heappush(queue, (-bound, next(self._serial), root, rank + 1, None, start))
 
     def bound(self, root: Edge) -> float:
         """The weight of an edge's best derivation, if all unifications succeed."""
@@ -60,33 +59,36 @@ class Forest:
             if edge in bounds:
                 todo.pop()
                 continue
-            ways = (edge, *edge.packed)
-            missing = [daughter for way in ways for daughter in way.daughters if daughter not in bounds]
+            variants = (edge, *edge.packed)
+            missing = [daughter for variant in variants for daughter in variant.daughters if daughter not in bounds]
             if missing:
                 todo += missing
             else:
-                bounds[edge] = max([self._bound_of_way(way) for way in ways])
+                bounds[edge] = max([self._bound_of_variant(variant) for variant in variants])
         return bounds[root]
 
-    def _bound_of_way(self, way: Edge) -> float:
-        if way.item is None:
-            return way.word.weight if way.word else 0
-        weight = way.item.instance.weight + self._rule_weight
-        for daughter in way.daughters:
+    def _bound_of_variant(self, variant: Edge) -> float:
+        if variant.item is None:
+            return variant.word.weight if variant.word else 0
+        weight = variant.item.instance.weight + self._rule_weight
+        for daughter in variant.daughters:
             weight += self._bounds[daughter]
         return weight
 
     def nth(self, root: Edge, rank: int) -> Derivation | None:
-        """The derivation of an edge that has `rank` better ones, if there are so many."""
+        """Return the derivation of an edge that has `rank` better ones, or None if there are not so many."""
         self.bound(root)
         requests = [(root, rank)]
         while requests:
             edge, wanted = requests[-1]
             if edge not in self._found:
                 self._found[edge] = []
-                ways = (edge, *edge.packed)
+                variants = (edge, *edge.packed)
                 self._candidates[edge] = sorted(
-                    [(-self._bound_of_way(way), next(self._serial), way, (0,) * len(way.daughters)) for way in ways]
+                    [
+                        (-self._bound_of_variant(variant), next(self._serial), variant, (0,) * len(variant.daughters))
+                        for variant in variants
+                    ]
                 )
             if len(self._found[edge]) > wanted or not self._candidates[edge]:
                 requests.pop()
@@ -95,15 +97,15 @@ class Forest:
         return self._found[root][rank] if rank < len(self._found[root]) else None
 
     def _try_best_candidate(self, edge: Edge) -> list[tuple[Edge, int]]:
-        """Returns the derivations of daughters that must be found first."""
+        """Work on an edge's best candidate. Return the daughters and ranks whose derivations must be found first."""
         candidates = self._candidates[edge]
-        bound, serial, way, ranks = candidates[0]
-        if way.item is None:
+        bound, serial, variant, ranks = candidates[0]
+        if variant.item is None:
             heapq.heappop(candidates)
-            self._found[edge] += [way.word] if way.word else []
+            self._found[edge] += [variant.word] if variant.word else []
             return []
-        daughters, weight = [], way.item.instance.weight + self._rule_weight
-        for place, daughter in enumerate(way.daughters):
+        daughters, weight = [], variant.item.instance.weight + self._rule_weight
+        for place, daughter in enumerate(variant.daughters):
             rank = ranks[place]
             found = self._found.get(daughter)
             if found is None or (rank >= len(found) and self._candidates[daughter]):
@@ -114,17 +116,17 @@ class Forest:
             daughters.append(found[rank])
             weight += found[rank].weight
         if -weight > bound + _ROUNDING:
-            heapq.heapreplace(candidates, (-weight, serial, way, ranks))
+            heapq.heapreplace(candidates, (-weight, serial, variant, ranks))
             return []
         heapq.heappop(candidates)
         self._budget.spend()
         # Each combination has one predecessor: a rank is raised only while those after it are still zero.
         for place in range(len(ranks) - 1, -1, -1):
             raised = (*ranks[:place], ranks[place] + 1, *ranks[place + 1 :])
-            heapq.heappush(candidates, (-weight, next(self._serial), way, raised))
+            heapq.heappush(candidates, (-weight, next(self._serial), variant, raised))
             if ranks[place]:
                 break
-        derivation = self._deriver.derive(way.item, daughters, way.solution)
+        derivation = self._deriver.derive(variant.item, daughters, variant.solution)
         if derivation is not None:
             derivation.weight += self._rule_weight
             self._found[edge].append(derivation)

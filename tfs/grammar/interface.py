@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from attrs import Factory, define
 
@@ -25,7 +25,6 @@ from tfs.text.names import fold
 
 if TYPE_CHECKING:
     from tfs.grammar.derivation import Derivation, InstantiatedDerivation
-    from tfs.grammar.filters import Filters
 
 Span = tuple[int, int]
 
@@ -250,5 +249,5 @@ class LanguageGrammar:
     """A test that the sign of a reading must pass besides a start symbol. TDL's idiom rules are such a test."""
     most_affixes: int | None = None
     """How many spelling rules may apply to one word, if the grammar states that."""
-    filters: dict[tuple[bool, bool], Filters] = Factory(dict)
-    """The cache of `Filters.of`."""
+    cache: dict[object, Any] = Factory(dict)
+    """What the parser and the generator have worked out about this grammar. It affects only their speed."""

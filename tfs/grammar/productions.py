@@ -1,4 +1,7 @@
-"""Word forms, lexical rules, phrase rules and start symbols: each is one graph with some marked nodes."""
+"""Productions: the common form of word forms, lexical rules, phrase rules and start symbols.
+
+A production is one graph, with offsets for its mother, its daughters and its relations.
+"""
 
 from __future__ import annotations
 
@@ -18,10 +21,10 @@ class Spelling(Protocol):
     """What a lexical rule does to the spelling of a word."""
 
     def forms(self, stem: str) -> Sequence[str]:
-        """The spellings that it gives a stem."""
+        """Return the spellings that the rule gives a stem."""
 
     def stems(self, form: str) -> Sequence[str]:
-        """The stems that it gives this spelling."""
+        """Return the stems to which the rule gives this spelling."""
 
 
 class Parts(NamedTuple):
@@ -32,7 +35,7 @@ class Parts(NamedTuple):
     relations: Sequence[int] = ()
     """The relations that the production itself adds to the semantics."""
     links: Sequence[tuple[int, int]] = ()
-    """The two handles of each of its qeqs, which generation treats as one."""
+    """The two handles of each qeq, which generation treats as one variable."""
     calls: Sequence[Call] = ()
 
     def nodes(self) -> list[int]:
@@ -53,12 +56,12 @@ class Parts(NamedTuple):
         return Parts(mother, daughters, relations, tuple(links), tuple(calls))
 
     def at(self, base: int) -> Parts:
-        """The addresses of these offsets in a graph that is mounted at `base`."""
+        """Return the addresses of these offsets in a copy of the graph at `base`."""
         return self.on(iter([base + offset for offset in self.nodes()]))
 
 
 def freeze(workspace: Workspace, parts: Parts, restrictor: bytes = b"") -> tuple[bytes, Parts] | None:
-    """One graph of some nodes, and their offsets in it. None for a forbidden cycle. The workspace is unchanged."""
+    """Extract one graph with all `parts`, and their offsets in it. Return None if the graph has a forbidden cycle."""
     mark = workspace.mark()
     graph = workspace.extract_restricted(make_list(workspace, parts.nodes()), restrictor)
     workspace.undo(mark)
@@ -72,7 +75,7 @@ def freeze(workspace: Workspace, parts: Parts, restrictor: bytes = b"") -> tuple
 
 @frozen(eq=False, repr=False, kw_only=True)
 class Production:
-    """Make `graph` and `parts` with `freeze`. A start symbol is its mother alone."""
+    """A word form, a rule or a start symbol. `graph` and `parts` come from `freeze`."""
 
     name: str
     kind: Literal["word", "lexical", "phrase", "start"]
@@ -80,7 +83,7 @@ class Production:
     graph: bytes
     parts: Parts
     weight: float = 0
-    """Added to the weight of each derivation that uses it. The heaviest derivation is the best."""
+    """This is added to the weight of each derivation that uses the production. The highest weight ranks first."""
     words: tuple[str, ...] = ()
     """The spelling of a word form, token by token. Lexical rules change the last."""
     spelling: Spelling | None = None
@@ -95,10 +98,10 @@ class Production:
     doubtful: bool = False
     """Whether a reading with this production is good only for a partial result."""
     fault: tuple[Diagnostic, ...] = ()
-    """If it only stands in for a faulty definition: the error of each input that it applies to."""
+    """If the production only stands in for a faulty definition: the error for each input that needs the production."""
 
     def instance(self, workspace: Workspace, base: int, extra_weight: float = 0) -> Production | None:
-        """The production as its copy at `base` has become."""
+        """Return the production with all that has been unified into its copy at `base`."""
         found = freeze(workspace, self.parts.at(base))
         return found and evolve(self, graph=found[0], parts=found[1], weight=self.weight + extra_weight)
 

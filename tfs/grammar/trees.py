@@ -1,4 +1,4 @@
-"""Parses and realisations as users hold them."""
+"""The results of parsing and generation as users hold them: `Parse`, `Sentence` and `Tree`."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ from tfs.text.names import quote
 
 @frozen(eq=False)
 class Tree:
-    """A node of a derivation tree: a rule, or an entry with its `form`. `sign` shows what the whole tree settled.
+    """A node of a derivation tree: a rule, or an entry with its `form`. `sign` has all that the whole tree implies.
 
     >>> import tfs
     >>> g = tfs.loads('''s | np | vp.  word Kim = np.  word sleeps = vp.
@@ -41,7 +41,7 @@ class Tree:
     """For an entry, the word as it stands in the sentence."""
     start: int
     end: int
-    """The tokens that it spans."""
+    """`start:end` are the tokens that the node spans."""
     weight: float
 
     def walk(self) -> Iterator[Tree]:
@@ -52,25 +52,23 @@ class Tree:
             todo += reversed(todo.pop().daughters)
 
     def _bracket(self, numbered: bool, indent: bool) -> str:
-        pieces: list[str] = []
-        todo: list[tuple[Tree, int] | str] = [(self, 0)]
-        for number in itertools.count(1):
-            while todo and isinstance(closing := todo[-1], str):
-                pieces.append(closing)
-                todo.pop()
-            if not todo or isinstance(task := todo.pop(), str):
-                break
-            node, depth = task
+        pieces, numbers = [], itertools.count(1)
+        todo: list[tuple[Tree | None, int]] = [(self, 0)]  # None stands for a closing bracket
+        while todo:
+            node, depth = todo.pop()
+            if node is None:
+                pieces.append(")")
+                continue
             label = _label(node.name)
             if numbered:
-                label = f"{number} {_entity(node.name)} {node.weight:g} {node.start} {node.end}"
+                label = f"{next(numbers)} {_entity(node.name)} {node.weight:g} {node.start} {node.end}"
             word = "" if node.form is None else f" ({quote(node.form)})" if numbered else f" {quote(node.form)}"
             pieces.append(("" if not depth else "\n" + "  " * depth if indent else " ") + f"({label}{word}")
-            todo += [")", *((daughter, depth + 1) for daughter in reversed(node.daughters))]
+            todo += [(None, depth), *((daughter, depth + 1) for daughter in reversed(node.daughters))]
         return "".join(pieces)
 
     def format(self, indent: bool = True) -> str:
-        """The names of the rules and entries in brackets, with the words."""
+        """Return the tree in brackets, with the names of rules and entries and with the words. `indent` adds lines."""
         return self._bracket(False, indent)
 
     def to_udf(self, indent: bool = False) -> str:
@@ -89,12 +87,12 @@ def _label(name: str) -> str:
 
 
 def _entity(name: str) -> str:
-    """UDF has no escapes in a name: a space or a bracket ends it, and `@` and a leading `^` are marks of UDX."""
+    """Make a name safe for UDF, where a space or a bracket ends a name, and `@` and a leading `^` are marks."""
     return re.sub(r'[\s()@"]|^\^', "_", name) or "_"
 
 
 class Analysis:
-    """A finished derivation. Its tree and its semantics are worked out when they are first asked for."""
+    """A complete derivation. Its tree and its semantics are computed when they are first asked for."""
 
     def __init__(self, grammar: LanguageGrammar, derivation: Derivation, start: Production | None, text: str) -> None:
         self.grammar, self.derivation, self._start = grammar, derivation, start
@@ -103,7 +101,7 @@ class Analysis:
 
     @contextmanager
     def instantiated(self) -> Iterator[tuple[Workspace, InstantiatedDerivation]]:
-        """The whole derivation, unified in a workspace."""
+        """Within a `with` block, give a workspace and the whole derivation unified in that workspace."""
         signature = self.grammar.signature
         prover = Prover(self.grammar.relations, Budget(signature.limits, "resolutions", "the calls of a rule"))
         with signature.workspace() as workspace:
@@ -187,13 +185,13 @@ class Parse(Analysis):
 
     @cached_property
     def span(self) -> tuple[int, int]:
-        """The characters of the input that it covers."""
+        """The offsets of the characters that the parse covers."""
         words = self.derivation.words()
         return words[0].tokens[0].first, words[-1].tokens[-1].last
 
     @property
     def text(self) -> str:
-        """The part of the input that it covers."""
+        """The part of the input that the parse covers."""
         return self._text[self.span[0] : self.span[1]]
 
     @cached_property
@@ -233,8 +231,7 @@ class Sentence(str):
         """The derivation under its start symbol, as ACE prints it and `delphin.derivation` reads it."""
         return self.analysis.to_udf(indent)
 
-    def _repr_svg_(self) -> str:
-        return self.tree._repr_svg_()
+    _repr_svg_ = notebook.as_svg
 
     def __reduce__(self) -> tuple[type[str], tuple[str]]:
         return str, (str(self),)

@@ -1,4 +1,8 @@
-"""The axioms of a program into a hierarchy: which names are shared, and which belong to a language."""
+"""Compiles the axioms of a program (`a < b.`, `a : b.`, `a = b | c.`) into a type hierarchy.
+
+An axiom declares every name in it. A name that some axiom mentions outside all languages is *shared*. Any other name
+belongs to the language of its axiom, so that `de/bank` and `en/bank` are two types.
+"""
 
 from __future__ import annotations
 
@@ -62,7 +66,7 @@ class Axioms:
         return [axiom.whole for axiom in self._axioms if axiom.kind == "member" and isinstance(axiom.whole, Name)]
 
     def _add_languages_of_transfers(self, program: Program) -> None:
-        """A language may have no types of its own, but more often such a name is misspelt."""
+        """Add each language that only a `transfer` statement names, with a warning, since the name may be misspelt."""
         declared = list(self.languages)
         for transfer, context in program.each(syntax.Transfer):
             for word in (transfer.left, transfer.right):
@@ -84,6 +88,7 @@ class Axioms:
         return Formula("/", (name,), term.language) if is_part else name
 
     def _read(self, statement: syntax.Axiom, context: Context) -> list[Axiom]:
+        """Translate one statement into the hierarchy's axioms. A faulty statement gives none."""
         terms, report, position = [*statement.left, *statement.right], self._report, context.source.at(statement.at)
         if not all(is_shallow(term, context.source, report) for term in terms):
             return []
@@ -117,7 +122,7 @@ class Axioms:
         return axioms
 
     def hierarchy(self, internal: Sequence[Name], limits: Limits) -> BooleanHierarchy:
-        """The hierarchy, with some types of the engine's own. Raises `GrammarError` with all errors so far."""
+        """Build the hierarchy, with the engine's `internal` types. Raise `GrammarError` with all errors so far."""
         try:
             return BooleanHierarchy(self.names | dict.fromkeys(internal), self._axioms, self.languages, limits.diagram)
         except GrammarError as error:

@@ -1,4 +1,8 @@
-"""The `::` statements of a program into features and constraints."""
+"""Compiles `::` statements into features and type constraints.
+
+`agr :: [NUM num].` introduces the feature NUM at the type `agr`, and says that the value of NUM is a `num`. A feature
+that several statements introduce is appropriate to the union of their types.
+"""
 
 from __future__ import annotations
 
@@ -17,6 +21,7 @@ from tfs.structure.signature import Signature
 
 
 def _conjuncts(term: syntax.Term, definitions: Definitions, languages: Sequence[str]) -> Iterator[syntax.Term]:
+    """Yield the conjuncts of a term, with its templates unfolded."""
     todo = [term]
     while todo:
         term = todo.pop()
@@ -34,7 +39,7 @@ def _conjuncts(term: syntax.Term, definitions: Definitions, languages: Sequence[
 def declare_features(
     program: Program, signature: Signature, definitions: Definitions, report: Report
 ) -> dict[int, list[Description]]:
-    """Declare the program's features in the signature, and return what each type says of its nodes."""
+    """Declare the program's features in the signature, and return the constraints of each type."""
     hierarchy = signature.hierarchy
     introducers: dict[str, list[int]] = {"first": [hierarchy.cons], "rest": [hierarchy.cons]}
     constrained = []

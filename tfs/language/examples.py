@@ -1,4 +1,4 @@
-"""The `example` statements of a program. They are read only when run, so a stale one never stops a grammar."""
+"""Collects the `example` statements of a program. Their terms are read only by `tfs test`, so none stops a load."""
 
 from __future__ import annotations
 
@@ -16,16 +16,16 @@ class Example:
     name: str | None
     position: Position
     languages: tuple[str, str] | None
-    """From and to. None if no `transfer` statement comes before it."""
+    """The source and the target language. None if no `transfer` statement comes before the example."""
     backwards: bool
-    """Whether the input is the right side."""
+    """Whether the input is the right side of the statement."""
     input: syntax.Sample
     output: syntax.Sample
     context: dict[str, str]
 
 
 def read_examples(program: Program) -> list[Example]:
-    """The examples in reading order. One with `<=>` gives two."""
+    """Return the examples in reading order. A statement with `<=>` gives two."""
     found = []
     for example, context in program.each(syntax.Example):
         position, pair = context.source.at(example.at), context.pair

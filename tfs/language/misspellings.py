@@ -1,4 +1,4 @@
-"""An axiom declares every name in it, so a misspelling passes. This finds the likely ones."""
+"""Finds type names that are probably misspelt. A misspelling is no error, since an axiom declares every name in it."""
 
 from __future__ import annotations
 
@@ -18,9 +18,9 @@ _NAMES = re.compile(f"{STRING}|{COMMENT}|#{NAME}|({QUOTED_NAME}|{NAME})")
 
 
 def likely_misspellings(files: Files, hierarchy: Hierarchy, members: set[Name]) -> list[Diagnostic]:
-    """A warning for each name that occurs once and is one slip of the hand away from another in its language.
+    """Return a warning for each name that occurs only once and is one typo away from another name of its language.
 
-    Members are left out: each word of a lexicon is named once, and many words are alike.
+    The `members` are left out: each word of a lexicon is named only once, and many words are alike.
     """
     counts = Counter(fold(name.strip("`")) for source in files.sources for name in _NAMES.findall(source.text))
     suspects = [name for name in hierarchy.positions if counts[name.text] == 1 and name not in members]
@@ -51,12 +51,12 @@ def likely_misspellings(files: Files, hierarchy: Hierarchy, members: set[Name]) 
 
 
 def _keys(text: str) -> set[str]:
-    """Two names that are one slip apart have one of these in common."""
+    """Return a name and its variants without one letter. Two names that are one typo apart share one of these."""
     return {text, *(text[:n] + text[n + 1 :] for n in range(len(text)))} if len(text) >= _SHORTEST else set()
 
 
 def _is_typo(a: str, b: str) -> bool:
-    """One letter added, dropped or replaced, or two swapped. Names that differ in digits form a series instead."""
+    """Tell whether one letter is added, dropped or replaced, or two are swapped. A difference in digits is no typo."""
     start = next((n for n, (x, y) in enumerate(zip(a, b, strict=False)) if x != y), min(len(a), len(b)))
     x, y = a[start:], b[start:]
     if a == b or re.sub(r"\d", "", a) == re.sub(r"\d", "", b):
@@ -67,7 +67,7 @@ def _is_typo(a: str, b: str) -> bool:
 
 
 def _are_siblings(a: Name, b: Name, hierarchy: Hierarchy) -> bool:
-    """Names that one statement introduces side by side are meant to differ."""
+    """Tell whether one statement introduces both names, in which case they are meant to differ."""
     ours, theirs = hierarchy.positions[a], hierarchy.positions[b]
     start, end = sorted((ours.offset, theirs.offset))
     return ours.source is theirs.source and "." not in ours.source.text[start:end]

@@ -1,4 +1,4 @@
-"""The `set` statements of a grammar."""
+"""Reads the `set` statements of a grammar."""
 
 from __future__ import annotations
 
@@ -21,6 +21,12 @@ _NAMES = (*_PATHS, *_FEATURES, "skip", "compounds", "capitalise", "recase", "tit
 
 @define
 class Settings:
+    """The paths to a sign's `relations` and `index`, three lists of features, and the settings about spelling.
+
+    `daughters` are deleted from a finished sign, the chart ignores those in `restrict`, and transfer must give a
+    value to those in `decided`.
+    """
+
     relations: Path | None = None
     index: Path | None = None
     daughters: list[int] = Factory(list)
@@ -30,7 +36,7 @@ class Settings:
 
 
 def read_settings(program: Program, language: str | None, signature: Signature, report: Report) -> Settings:
-    """The settings of a language, together with those outside every language."""
+    """Return the settings of a language, together with the settings outside every language."""
     paths = {name: (feature,) for name, feature in signature.features.items()}
     settings = Settings(paths.get("rels"), paths.get("index"))
     statements = [found for found in program.each(syntax.Setting) if found[1].language in (None, language)]

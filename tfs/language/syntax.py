@@ -1,6 +1,7 @@
-"""The syntax tree of the rule language. Each `at` is an offset into the file's text.
+"""The syntax tree of the `.tfs` notation: first the kinds of terms, then the kinds of statements.
 
-The `depth` of a term is 0 unless it is a type expression, and then says how deeply that is nested.
+Each `at` is an offset into the file's text. The `depth` of a term is 0 unless the term is a type expression, such as
+`a & ~b`. Then it says how deeply the expression is nested.
 """
 
 from __future__ import annotations
@@ -14,7 +15,7 @@ from tfs.errors import Diagnostic
 
 @dataclass(slots=True)
 class Word:
-    """A folded name."""
+    """A name that is no type, such as a feature or a language, in lower case."""
 
     text: str
     at: int
@@ -22,6 +23,8 @@ class Word:
 
 @dataclass(slots=True)
 class Named:
+    """A type name, perhaps with its language, as in `de/bank`."""
+
     text: str
     language: str | None
     at: int
@@ -170,6 +173,8 @@ class Delay:
 
 @dataclass(slots=True)
 class Side:
+    """One side of a rule: `relations if conditions unless exceptions where calls`."""
+
     relations: list[Term]
     conditions: Term | None = None
     exceptions: Term | None = None
@@ -218,7 +223,7 @@ class Rank:
 
 @dataclass(slots=True)
 class Cell:
-    """One form, or the forms of another paradigm for some stems."""
+    """A cell of a paradigm table: one form, or a call of `paradigm` with `strings` as its stems."""
 
     paradigm: str | None
     strings: list[Value]
@@ -229,6 +234,8 @@ class Cell:
 
 @dataclass(slots=True)
 class Table:
+    """The cells after `as` or `=`, and the `exceptions` after `but`."""
+
     cells: list[Cell]
     exceptions: list[Cell]
 
@@ -243,7 +250,7 @@ class Paradigm:
 
 @dataclass(slots=True)
 class Entry:
-    """With `of_class`, the entry's name is also declared as its predicate."""
+    """A `word` or `guess` statement. With `of_class`, the entry's name is also declared as its predicate."""
 
     name: str
     spelling: Value
@@ -257,6 +264,8 @@ class Entry:
 
 @dataclass(slots=True)
 class SignRule:
+    """A phrase rule, a lexical rule or a start symbol. `key` is the index of the daughter that is marked with `^`."""
+
     kind: Literal["phrase", "lexical", "start"]
     name: str
     mother: Term

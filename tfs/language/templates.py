@@ -1,4 +1,4 @@
-"""The clauses of a program as written, and which of its relations are templates."""
+"""Groups the clauses of a program by relation, and finds the relations that are templates."""
 
 from __future__ import annotations
 
@@ -14,10 +14,10 @@ from tfs.text.names import spell
 
 
 class Definitions:
-    """The clauses of each relation.
+    """The uncompiled clauses of each relation. A relation is identified by its name and its number of arguments.
 
-    A template is a relation with no arguments or with one clause, which is not recursive and has no delay. The compiler
-    unfolds its calls.
+    A template is a relation whose calls the compiler unfolds, like macros. A relation is a template if it has no
+    arguments or only one clause, is not recursive, and has no `delay`.
 
     Where several languages define a relation of the same name, each language also gets a relation of its own, such as
     `de/plural`. That relation has the language's clauses and the shared ones, and calls within the language go to it.
@@ -53,7 +53,7 @@ class Definitions:
         }
 
     def key(self, name: str, arity: int, languages: Sequence[str]) -> Key:
-        """The relation that a call means, where the names of a term are read in `languages`."""
+        """Return the relation that a call means in a term whose names are looked up in `languages`."""
         if len(languages) == 1 and (own := (f"{languages[0]}/{name}", arity)) in self.clauses:
             return own
         return name, arity
@@ -65,7 +65,7 @@ class Definitions:
         return list(dict.fromkeys([key, *(self.key(*key, [language]) for language in languages)]))
 
     def check(self, key: Key) -> None:
-        """Raises `NotFoundError`, whose arguments are a message and a hint or None, for an undefined relation."""
+        """Raise `NotFoundError`, with a message and a hint as its arguments, if a relation is not defined."""
         if key not in self.clauses and key not in BUILT_IN:
             known = {*BUILT_IN, *self.clauses}
             arities = [str(arity) for name, arity in sorted(known) if name == key[0]]
@@ -93,7 +93,7 @@ def _calls(terms: Iterable[syntax.Term]) -> Iterator[Key]:
 
 
 def _possibly_recursive(calls: dict[Key, set[Key]]) -> set[Key]:
-    """What is left once all that nothing calls is taken away, again and again. It spares a search from each link."""
+    """Return the relations that are left after repeatedly removing those that nothing calls. Only these can recurse."""
     callers = Counter(called for keys in calls.values() for called in keys)
     free = [key for key in calls if not callers[key]]
     for key in free:
@@ -105,6 +105,7 @@ def _possibly_recursive(calls: dict[Key, set[Key]]) -> set[Key]:
 
 
 def _reachable(key: Key, calls: dict[Key, set[Key]]) -> set[Key]:
+    """Return the relations that a relation calls, directly or indirectly."""
     seen = set(calls.get(key, ()))
     queue = list(seen)
     for current in queue:

@@ -1,4 +1,10 @@
-"""Terms into descriptions: names are looked up, templates unfolded, and alternatives multiplied out."""
+"""Turns the syntax trees of terms into descriptions, which are flat lists of steps that build a feature structure.
+
+On the way, names are looked up and templates are unfolded. `agr[NUM sg]` gives the steps "node 0 has the type agr",
+"the NUM of node 0 is node 1" and "node 1 has the type sg". A description has no disjunction, except within a type. So
+a statement with `[NUM sg] ; [PER third]` is read twice, and each reading, called a *copy*, takes one alternative.
+Compiled with terms.pxd.
+"""
 
 from __future__ import annotations
 
@@ -33,11 +39,11 @@ class _Scope(NamedTuple):
     source: Source
     unfolding: int = 0
     call_site: int | None = None
-    """Stands in for every offset if the template is in another file than the statement."""
+    """The offset of the template's call. It replaces all offsets if the template stands in another file."""
 
 
 class TermReader:
-    """Reads the terms of one statement. Faults go to the report, and leave the description incomplete."""
+    """Reads the terms of one statement. A fault goes to the report, and leaves the description incomplete."""
 
     def __init__(
         self,
@@ -48,7 +54,7 @@ class TermReader:
         place: str | None = None,
         unfold_alternatives: bool = True,
     ) -> None:
-        """`place` names where the terms stand, if that is a place without alternatives between structures.
+        """`place` is given where alternatives and calls are forbidden, and names that place for messages.
 
         Without `unfold_alternatives`, a template of several clauses is left to the solver, which needs no copies.
         """
@@ -63,7 +69,10 @@ class TermReader:
         self._scope = _Scope((), source)
 
     def copies(self, read: Callable[[], T]) -> Iterator[T]:
-        """Call `read` once for each way through the alternatives that it meets."""
+        """Call `read` once for each combination of the alternatives that it meets, and yield its results.
+
+        `_choices` works like an odometer: it holds the current option and the number of options for each `choose`.
+        """
         outer = self._choices, self._choices_made
         choices: list[list[int]] = []
         limit = self.signature.limits.copies
@@ -89,7 +98,7 @@ class TermReader:
         return results if errors == self.report.errors else []
 
     def choose(self, options: Sequence[T]) -> T:
-        """The option that the present copy takes."""
+        """Return the option that the current copy takes."""
         if len(options) == 1:
             return options[0]
         if self._choices_made == len(self._choices):
@@ -98,7 +107,7 @@ class TermReader:
         return options[self._choices[self._choices_made - 1][0]]
 
     def conjuncts(self, conditions: syntax.Term | None) -> Iterator[syntax.Term]:
-        """The conditions of the present copy, which takes one way through each `or`."""
+        """Yield the conditions of the current copy, which takes one branch of each `or`."""
         todo = [] if conditions is None else [conditions]
         while todo:
             term = todo.pop()
@@ -108,7 +117,7 @@ class TermReader:
                 yield term
 
     def describe(self, term: syntax.Term, languages: Sequence[str] = (), allow_with: bool = False) -> Description:
-        """The steps of a term whose names are read in `languages`."""
+        """Return the description of a term whose names are looked up in `languages`."""
         steps: list[Step] = []
         self._size, self._unfoldings_before = 1, self._unfoldings
         self._scope = _Scope(languages, self.source)
@@ -144,6 +153,7 @@ class TermReader:
         return []
 
     def _parts(self, term: syntax.Term, node: int) -> Sequence[_Task | _Scope]:
+        """Break the task of describing `term` at `node` into steps and smaller tasks."""
         if isinstance(term, syntax.Tag):
             tag = (self._scope.unfolding, term.name) if self._scope.unfolding else term.name
             return [] if term.name is None else [(TAG, node, tag, None, term.at)]
@@ -247,7 +257,7 @@ class TermReader:
         return [*tasks, scope]
 
     def _revision(self, pairs: list[syntax.Pair], old: int, new: int, at: int) -> list[_Task]:
-        """A longer path revises the node on its way, and leaves that node's other features alone."""
+        """Describe `old with [...]`. A longer path revises each node on its way, and keeps its other features."""
         tasks: list[_Task] = []
         levels = [(pairs, old, new)]
         for level, old_node, new_node in levels:
@@ -300,7 +310,7 @@ def build_copies(
 
 
 def is_shallow(term: syntax.Term, source: Source, report: Report) -> bool:
-    """Whether a type expression may be read by recursion. Reports one that may not."""
+    """Tell whether a type expression is shallow enough to be read by recursion, and report an error if it is not."""
     if term.depth > _DEEPEST_TYPE_EXPRESSION:
         message = f"a type expression may be nested at most {_DEEPEST_TYPE_EXPRESSION} deep, which is a fixed limit"
         report.error(message, source.at(term.at), "name a part of it with an axiom")
@@ -308,7 +318,7 @@ def is_shallow(term: syntax.Term, source: Source, report: Report) -> bool:
 
 
 def read_type(hierarchy: Hierarchy, term: syntax.Term, languages: Sequence[str], source: Source, report: Report) -> int:
-    """The type that a type expression denotes. After an error, which is reported, any type."""
+    """Return the type that a type expression denotes. After an error, which is reported, the result is arbitrary."""
     if isinstance(term, syntax.Named):
         try:
             return hierarchy.find(term.text, term.language, languages)

@@ -17,7 +17,7 @@ _LONGEST_WEIGHT = 7
 
 
 class MalformedError(Exception):
-    """Text that the grammar lets pass, but that means nothing."""
+    """A text that language.lark accepts, but that has no meaning. `at` is its offset."""
 
     def __init__(self, message: str, at: int, hint: str | None = None) -> None:
         self.message, self.at, self.hint = message, at, hint

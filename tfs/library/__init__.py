@@ -15,7 +15,7 @@ def _folder(name: str) -> Path:
 
 
 def find(name: str) -> Path | None:
-    """The bundled file that a name such as `transfer/de-en` stands for."""
+    """Return the path of the bundled file that a name such as `transfer/de-en` stands for, or None."""
     folder, _, rest = name.removesuffix(".tfs").partition("/")
     if folder not in FOLDERS or not rest or ".." in rest:
         return None
@@ -33,7 +33,7 @@ def names() -> list[str]:
 
 
 def name_of(path: Path) -> str | None:
-    """What messages call a bundled file, wherever the package is installed; None for another file."""
+    """Return the name that messages give a bundled file, or None if the path leads to another file."""
     for folder in FOLDERS:
         home = _folder(folder).parts
         if path.parts[: len(home)] == home:

@@ -1,4 +1,4 @@
-"""The limits that every search and structure observes."""
+"""The limits on work and size, and the counters by which searches observe those limits."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from tfs.limits.allowance import Allowance, running
 
 @frozen(kw_only=True)
 class Limits:
-    """Bounds on work. Passing one raises `tfs.LimitError`, which names it.
+    """Bounds on work and size. Work that exceeds a bound raises `tfs.LimitError`, which names the bound.
 
     >>> from tfs import Limits
     >>> Limits(steps=10**6).steps
@@ -26,7 +26,7 @@ class Limits:
     steps: int = 200_000
     """Steps that transfer may take to find its next result."""
     resolutions: int = 500_000
-    """Goals that a query may try to find its next solution, or the calls of rules to find transfer's next result."""
+    """Goals that the solver may try in order to find the next solution of a query, or the next result of transfer."""
     law_depth: int = 8
     """Applications of laws in one chain. A longer chain is not looked for."""
     edges: int = 100_000
@@ -36,7 +36,7 @@ class Limits:
     readings: int = 100
     """Parses of a sentence that the translator may try to find its next translation."""
     meanings: int = 16
-    """Those of the parses that differ in meaning, and so are transferred."""
+    """Distinct meanings, among those parses, that the translator may transfer."""
     targets: int = 20
     """Results of transfer that may fail to give a sentence before the next translation is found."""
     pieces: int = 30
@@ -46,9 +46,9 @@ class Limits:
     nodes: int = 10_000_000
     """Nodes that one operation may hold, the intermediate ones included."""
     copies: int = 4096
-    """Copies that the alternatives of one statement may stand for."""
+    """Copies that the alternatives of one statement may multiply out to."""
     diagram: int = 1_000_000
-    """Nodes in the decision diagram behind the types."""
+    """Nodes in the binary decision diagram that represents the types."""
     states: int = 5000
     """States that ordered transfer rules may build for one input, duplicates included."""
     unary_chain: int = 40
@@ -56,7 +56,7 @@ class Limits:
     affixes: int = 20
     """Spelling rules that apply to one word, unless the grammar states their number. More are not looked for."""
     empty_words: int = 2
-    """Words without relations in a generated phrase, and as many again for each relation. More are not tried."""
+    """Semantically empty words in a generated phrase, and as many again for each relation. More are not tried."""
     spare_edges: int = 3000
     """Edges that the generator spends on fallback words, beyond twice as many as it took to fail without them."""
     rewrites: int = 1000
@@ -101,7 +101,7 @@ class Limits:
             check_argument(name, getattr(self, name), annotation)
 
     def allowance(self) -> Allowance:
-        """The time and the memory for one input."""
+        """Return a new allowance of time and memory for one input."""
         return Allowance(self.seconds, self.memory)
 
 
@@ -112,20 +112,20 @@ class Budget:
     comparison of two representations, gets one of its own. `what` names the search in messages.
     """
 
-    __slots__ = ("_left", "_limit", "_name", "_own", "_unwatched", "_what", "cut_offs", "limits")
+    __slots__ = ("_left", "_limit", "_name", "_own", "_steps_to_next_check", "_what", "cut_offs", "limits")
 
     def __init__(self, limits: Limits, name: str, what: str) -> None:
         self.limits = limits
         self.cut_offs: dict[str, LimitError] = {}
-        """The limits at which the search left candidates untried and went on. A failure must mention them."""
+        """The limits at which the search skipped candidates and went on. A message about failure must mention them."""
         self._name = name
         self._what = what
         self._limit: int = getattr(limits, name)
-        self._unwatched = 0
+        self._steps_to_next_check = 0
         self.renew()
 
     def renew(self) -> None:
-        """Start afresh: a lazy search gets all its steps again for each result that it is asked for."""
+        """Reset the count. A lazy search gets all its steps again for each result that it is asked for."""
         self._left = self._limit
         self._own: Allowance | None = None
 
@@ -138,14 +138,14 @@ class Budget:
         self._left -= steps
         if self._left < 0:
             raise LimitError(self._name, self._limit, self._what)
-        if self._unwatched:
-            self._unwatched -= 1
+        if self._steps_to_next_check:
+            self._steps_to_next_check -= 1
         else:
             self.check_time()
 
     def check_time(self) -> None:
         """Raise `LimitError` if the time or the memory has run out."""
-        self._unwatched = _STEPS_BETWEEN_CHECKS
+        self._steps_to_next_check = _STEPS_BETWEEN_CHECKS
         allowance = running() or self._own
         if allowance is None:
             allowance = self._own = self.limits.allowance()
@@ -158,7 +158,7 @@ class Budget:
 
 
 class Growth:
-    """The solutions of an endless query mostly grow, so that their number alone bounds the work only by its square."""
+    """Stops a query whose solutions keep growing. Counting solutions alone would allow work quadratic in the limit."""
 
     def __init__(self, limits: Limits, per_solution: int) -> None:
         self._limit, self._left = limits.solutions, limits.solutions * per_solution
@@ -166,7 +166,7 @@ class Growth:
         self._first: int | None = None
 
     def add(self, size: int) -> None:
-        """Count what a solution has more than the first; raise `LimitError` if that is too much in all."""
+        """Count by how much a solution is larger than the first. Raise `LimitError` if the sum is too large."""
         self._first = size if self._first is None else self._first
         self._left -= max(0, size - self._first)
         if self._left < 0 and size > self._largest and self._count >= _FEW_SOLUTIONS:
@@ -181,14 +181,14 @@ _BLOCKS_PER_NEW_OBJECT = 8
 
 
 def _is_heap_new() -> bool:
-    """Objects that skip the young generations bring no full collection nearer, so only a young heap's may do so."""
+    """Tell whether much of the heap is new. Only then promote it: promoted objects trigger no full collection."""
     new = gc.get_count()[0]
     return new > _MANY_OBJECTS and new * _BLOCKS_PER_NEW_OBJECT > sys.getallocatedblocks()
 
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """For work that makes many objects and no cyclic garbage: the collector would scan them again and again."""
+    """Pause the garbage collector, for work that makes many objects and no cyclic garbage."""
     was_enabled = gc.isenabled()
     try:
         if was_enabled:  # else another thread's pause may end just now, and nobody would end this one

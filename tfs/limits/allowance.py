@@ -1,8 +1,8 @@
 """The time and the memory that the work on one input may take.
 
-Whoever starts work on an input makes an `Allowance`, and runs each stretch of the work inside it. Searches call
-`check` as they go, through `tfs.limits.Budget`. Nothing interrupts work from outside. Work that never calls `check`
-can be stopped only by ending its process, which `tfs.batch.worker` does.
+Whoever starts work on an input makes an `Allowance`, and runs each period of the work inside it, by `with`. Searches
+call `check` as they go, through `tfs.limits.Budget`. Nothing interrupts work from outside. Work that never calls
+`check` can be stopped only by ending its process, which `tfs.batch.worker` does.
 """
 
 from __future__ import annotations
@@ -26,7 +26,7 @@ _LARGE_SHARE = 1 / 8
 
 
 def megabytes(process: int | None = None) -> float:
-    """The memory that a process holds, by default this process."""
+    """Return the resident memory of a process, by default of this process."""
     import psutil  # most inputs are done before the first measurement
 
     try:
@@ -36,10 +36,10 @@ def megabytes(process: int | None = None) -> float:
 
 
 class Status:
-    """What a worker process tells its supervisor about the running stretch of work, in memory that the two share."""
+    """An array in shared memory, through which a worker process tells its supervisor about the running allowance."""
 
     START, SECONDS, SECONDS_LEFT, MEMORY, MEMORY_LEFT, TOOK_MUCH_MEMORY, INPUT, SIZE = range(8)
-    """The places of the numbers. START is 0 while no work is running. INPUT is the input's place in its chunk."""
+    """Indices into the array. START is 0 while no work is running. INPUT is the input's index in its chunk."""
 
     cells: ContextVar[MutableSequence[float] | None] = ContextVar("status", default=None)
 
@@ -112,7 +112,7 @@ class Allowance:
                 raise LimitError("memory", measured.memory, what)
 
     def over(self, results: Iterator[Result]) -> Iterator[Result]:
-        """The results of a lazy search, each of which is looked for within this allowance."""
+        """Yield the results of a lazy search, and look for each result within this allowance."""
         while True:
             with self:
                 try:
@@ -151,19 +151,19 @@ def uncounted() -> Iterator[None]:
         yield
         return
     paused = {allowance._for_time, allowance._for_memory}
-    for one in paused:
-        one._pause()
+    for owner in paused:
+        owner._pause()
     token = _running.set(None)
     _publish(None)
     try:
         yield
     finally:
         _running.reset(token)
-        for one in paused:
-            one._resume()
+        for owner in paused:
+            owner._resume()
         _publish(allowance)
 
 
 def loaded_on_first_use(build: Callable[[Any], Result]) -> functools.cached_property[Result]:
-    """A cached property for a part of a grammar. Building the part is not counted against the input that needs it."""
+    """Make a cached property for a part of a grammar. Building the part does not count against the input's time."""
     return functools.cached_property(uncounted()(build))

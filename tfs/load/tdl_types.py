@@ -1,7 +1,7 @@
-"""`use "grammar.tdl".`: the types of a TDL grammar as statements of the rule language.
+"""Translates the types of a TDL grammar into `.tfs` statements, for `use "grammar.tdl".`
 
-Each type is the union of its subtypes and a private part, and all private parts are disjoint. So two types meet only
-where they share a subtype, and subtypes do not exhaust their parent, which is what TDL means.
+Each type becomes the union of its subtypes and a private part, and all private parts are disjoint. So two types unify
+only if they share a subtype, and subtypes do not exhaust their parent, which is what TDL means.
 """
 
 from __future__ import annotations
@@ -23,7 +23,7 @@ Statements = Iterator[tuple[syntax.Statement, Source]]
 
 
 def read_types(files: Files, numbers: Sequence[int]) -> Statements:
-    """What some TDL files, which may build on each other, say of their types. Raises `GrammarError`."""
+    """Yield the statements for the types of some TDL files, which may build on each other. Raise `GrammarError`."""
     contents = Contents(Folder(files, numbers[0]))
     configs = [Config(files.sources[number]) for number in numbers]
     for number, config in zip(numbers, configs, strict=True):
@@ -74,7 +74,7 @@ class _Translation:
             yield syntax.Axiom("|", [], private, 0), source
 
     def _has_private_part(self, name: str) -> bool:
-        """The rule language knows no list that is neither empty nor non-empty."""
+        """Tell whether a type has a private part. A `.tfs` list is empty or not, so some list types have none."""
         hierarchy = self._types.hierarchy
         type_ = hierarchy.numbers[name]
         if not hierarchy.subsumes(hierarchy.list, type_):
@@ -82,13 +82,13 @@ class _Translation:
         return any(hierarchy.subsumes(kind, type_) for kind in (hierarchy.cons, hierarchy.null))
 
     def _empty_lists_above(self, name: str) -> list[str]:
-        """Where a list type goes that has no subtype of either kind: under the empty lists of its supertypes."""
+        """Return the empty-list types of a list type's supertypes. A list type without subtypes goes under these."""
         hierarchy = self._types.hierarchy
         meets = {hierarchy.meet(above, hierarchy.null) for above in bits(hierarchy.ancestors(hierarchy.numbers[name]))}
         return [found.text for meet in sorted(meets) if (found := hierarchy.name_of(meet))]
 
     def _body(self, term: Term) -> syntax.Term:
-        """The steps as a tree again, without the supertypes. A node's number is higher than its parent's."""
+        """Turn a TDL term, without its supertypes, into a syntax tree. A node's number is higher than its parent's."""
         steps: dict[int, list[NamedStep]] = defaultdict(list)
         for step in term.steps:
             if step[1] or step[0] != TYPE:

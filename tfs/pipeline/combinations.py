@@ -1,4 +1,7 @@
-"""The translations of a text, combined from the translations of its sentences."""
+"""Combines the translations of a text's sentences into translations of the text, the best first.
+
+For two sentences, the ranks of the translations come in the order (0, 0), (0, 1), (1, 0), (0, 2), and so on.
+"""
 
 from __future__ import annotations
 

@@ -1,18 +1,23 @@
-"""What is known beside a sentence. A rule file's `context` clauses turn each key and value into relations."""
+"""The context of a sentence, such as its dialogue act or the previous sentence.
+
+The grammar's `context` clauses turn each key and value into relations. These are added to the sentence's meaning, where
+the conditions of transfer rules can test them, and are removed again before generation.
+"""
 
 from __future__ import annotations
 
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from tfs.errors import Error, ReadError, enumeration, suggestion
 from tfs.hierarchy.base import TOP
 from tfs.limits import Budget
-from tfs.logic.clauses import Key
-from tfs.logic.solver import Solver
+from tfs.logic.clauses import Key, Relation
+from tfs.logic.solver import Event, Solver
 from tfs.semantics.representation import Representation
 from tfs.structure.description import Call
+from tfs.structure.kernel import Workspace
 from tfs.structure.lists import items_of, make_list
 from tfs.structure.structure import FeatureStructure
 from tfs.text.names import quote
@@ -28,7 +33,7 @@ _DEFAULT: Key = ("context_default", 1)
 
 
 class Context:
-    """The context clauses of a grammar. Each method gives lists of relations, as structures."""
+    """The `context` clauses of a grammar. The methods return lists of relations, as feature structures."""
 
     def __init__(self, grammar: Grammar) -> None:
         self._grammar = grammar
@@ -37,14 +42,16 @@ class Context:
         self._relations_of = functools.lru_cache(maxsize=256)(self._read)
 
     def _declared_keys(self) -> dict[str, FeatureStructure]:
+        if _CONTEXT not in self._relations:
+            return {}
         signature, keys = self._grammar.signature, []
-        for clause in self._relations[_CONTEXT].clauses if _CONTEXT in self._relations else ():
+        for clause in self._relations[_CONTEXT].clauses:
             with signature.workspace() as workspace:
                 keys.append(signature.value_of(workspace.type_of(workspace.copy_in(clause.graph) + clause.head[0])))
-        return {key: self._leaf(signature.atom(key)) for key in keys if isinstance(key, str)}
+        return {key: self._string(key) for key in keys if isinstance(key, str)}
 
     def given(self, values: Mapping[str, str]) -> list[FeatureStructure]:
-        """The relations for each key but `previous`, from its value or its default. Raises `tfs.Error` if wrong."""
+        """Return the relations for each key but `previous`, by its value or default. Raise `Error` if unknown."""
         known = list(dict.fromkeys([*self._keys, PREVIOUS]))
         for key, value in values.items():
             if key not in known:
@@ -56,7 +63,7 @@ class Context:
         return [relations for relations in found if relations is not None]
 
     def after(self, previous: Representation | None) -> list[FeatureStructure]:
-        """The relations that a sentence leaves to the next."""
+        """Return the relations that the meaning of the previous sentence adds to the next sentence."""
         previous = previous and previous.within(self._grammar.signature)
         if previous is None or PREVIOUS not in self._keys:
             return []
@@ -81,46 +88,58 @@ class Context:
         """The result of a call's first solution."""
         if key not in self._relations:
             return None
-        grammar, position = self._grammar, self._relations[key].clauses[0].position
-        with grammar.signature.workspace() as workspace:
-            nodes = tuple(workspace.copy_in(argument.graph) for argument in arguments)
-            result = workspace.copy_in(self._anything.graph)
-            solver = Solver(workspace, self._relations, Budget(grammar.limits, "resolutions", "the context"))
-            for _ in solver.solutions([Call(key, nodes, result, position)]):
-                if (graph := workspace.extract(result)) is not None:
-                    return FeatureStructure(grammar.signature, graph)
-        return None
+        signature, budget = self._grammar.signature, Budget(self._grammar.limits, "resolutions", "the context")
+        with signature.workspace() as workspace:
+            nodes = [workspace.copy_in(argument.graph) for argument in arguments]
+            return first_result(workspace, self._relations, key, nodes, budget)
 
-    @functools.cached_property
-    def _anything(self) -> FeatureStructure:
-        return self._leaf(TOP)
-
-    def _leaf(self, type_: int) -> FeatureStructure:
-        """Not read from a term, since starting the reader takes longer than a translation."""
+    def _string(self, text: str) -> FeatureStructure:
+        """Build a string without reading a term, since starting the parser takes longer than a translation."""
         signature = self._grammar.signature
-        graph = signature.constraint(type_)
-        assert graph is not None, "a grammar that loads has strings and a top"
+        graph = signature.constraint(signature.atom(text))
+        assert graph is not None, "strings have no constraints"
         return FeatureStructure(signature, graph)
 
 
+def first_result(
+    workspace: Workspace,
+    relations: Mapping[Key, Relation],
+    key: Key,
+    arguments: Sequence[int],
+    budget: Budget,
+    trace: Callable[[Event], object] | None = None,
+) -> FeatureStructure | None:
+    """Call the relation `key` on some nodes, and return the result of its first solution, if it has one."""
+    call = Call(key, tuple(arguments), workspace.create(TOP), relations[key].clauses[0].position)
+    for _ in Solver(workspace, relations, budget, trace).solutions([call]):
+        if (graph := workspace.extract(call.result)) is not None:
+            return FeatureStructure(workspace.signature, graph)
+    return None
+
+
 def add(meaning: Representation, context: Sequence[FeatureStructure]) -> Representation:
-    """A representation with the relations of the context after its own."""
+    """Return a representation with the relations of the context after its own."""
     if not context:
         return meaning
     with meaning.signature.workspace() as workspace:
-        lists = [workspace.copy_in(structure.graph) for structure in (meaning.structure, *context)]
-        graph = workspace.extract(make_list(workspace, [item for one in lists for item in items_of(workspace, one)]))
-    assert graph is not None, "lists that share nothing make no cycle"
-    return Representation(FeatureStructure(meaning.signature, graph))
+        return _bag(workspace, _relations(workspace, [meaning.structure, *context]))
 
 
 def remove(meaning: Representation, context: Sequence[FeatureStructure]) -> Representation:
-    """A representation without the relations that have a predicate of the context."""
+    """Return a representation without the relations whose predicates occur in the context."""
     if not context:
         return meaning
     with meaning.signature.workspace() as workspace:
-        own, *added = [items_of(workspace, workspace.copy_in(one.graph)) for one in (meaning.structure, *context)]
-        predicates = {workspace.type_of(item) for items in added for item in items}
-        graph = workspace.extract(make_list(workspace, [i for i in own if workspace.type_of(i) not in predicates]))
-    assert graph is not None, "a part of a representation has no new cycle"
-    return Representation(FeatureStructure(meaning.signature, graph))
+        own, added = _relations(workspace, [meaning.structure]), _relations(workspace, context)
+        predicates = set(map(workspace.type_of, added))
+        return _bag(workspace, [relation for relation in own if workspace.type_of(relation) not in predicates])
+
+
+def _relations(workspace: Workspace, lists: Sequence[FeatureStructure]) -> list[int]:
+    return [node for structure in lists for node in items_of(workspace, workspace.copy_in(structure.graph))]
+
+
+def _bag(workspace: Workspace, relations: list[int]) -> Representation:
+    graph = workspace.extract(make_list(workspace, relations))
+    assert graph is not None, "listing relations makes no new cycle"
+    return Representation(FeatureStructure(workspace.signature, graph))

@@ -1,4 +1,8 @@
-"""A sentence that has no translation as a whole, translated in the largest pieces that have one."""
+"""Partial translation: a sentence that has no translation as a whole is translated in its largest pieces.
+
+The parser proposes the fewest pieces that cover the sentence. A piece without a translation is replaced by smaller
+ones. Words that end up in no piece are shown in brackets, as in "I am coming tomorrow … [weil]".
+"""
 
 from __future__ import annotations
 
@@ -19,30 +23,30 @@ _FEW_WORDS = 3
 _EDGES = re.compile(r"^[\s,;:.?!]+|[\s,;:.?!]+$")
 
 Attempt = Callable[[Iterator[Parse]], Segment | None]
-"""The best translation of some parses."""
+"""Returns the best translation of some parses, or None."""
 
 
-def for_a_piece(limits: Limits) -> Limits:
+def limits_for_a_piece(limits: Limits) -> Limits:
     """A sentence has many pieces, so each piece gets a fraction of the candidates that a sentence gets."""
     return attrs.evolve(
         limits, readings=limits.readings // 10 + 1, meanings=limits.meanings // 8 + 1, targets=limits.targets // 10 + 1
     )
 
 
-def in_pieces(stretch: TextSpan, attempt: Attempt) -> tuple[list[Segment], list[str]]:
-    """The segments in the order of the text, and a message if the limit `pieces` was reached.
+def in_pieces(span: TextSpan, attempt: Attempt) -> tuple[list[Segment], list[str]]:
+    """Return the segments in the order of the text, and a message if the limit `pieces` was reached.
 
     Neighbouring words that are in no piece make one segment.
     """
     segments: list[Segment] = []
     problems: list[str] = []
-    for is_left, run in itertools.groupby(_pieces(stretch, attempt, problems), lambda piece: piece.sentence is None):
+    for is_left, run in itertools.groupby(_pieces(span, attempt, problems), lambda piece: piece.sentence is None):
         group = list(run)
         segments += [Segment(" ".join(segment.text for segment in group))] if is_left else group
-    return segments or [Segment(stretch.text)], problems[:1]
+    return segments or [Segment(span.text)], problems[:1]
 
 
-def _pieces(stretch: TextSpan, attempt: Attempt, problems: list[str]) -> list[Segment]:
+def _pieces(span: TextSpan, attempt: Attempt, problems: list[str]) -> list[Segment]:
     translated: dict[Parse | None, Segment] = {}
     failures = 0
 
@@ -51,8 +55,8 @@ def _pieces(stretch: TextSpan, attempt: Attempt, problems: list[str]) -> list[Se
         best = next(parses, None)
         if best is None:
             return None
-        if failures >= stretch.limits.pieces and len(best.text.split()) > _FEW_WORDS:
-            problems.append(str(LimitError("pieces", stretch.limits.pieces, "the search for longer pieces")))
+        if failures >= span.limits.pieces and len(best.text.split()) > _FEW_WORDS:
+            problems.append(str(LimitError("pieces", span.limits.pieces, "the search for longer pieces")))
             return None
         segment = attempt(itertools.chain([best], parses))
         if segment is None:
@@ -62,14 +66,14 @@ def _pieces(stretch: TextSpan, attempt: Attempt, problems: list[str]) -> list[Se
         return segment.parse
 
     try:
-        pieces = None if stretch.limit else stretch.parses.pieces(choose)
+        pieces = None if span.limit else span.parses.pieces(choose)
     except LimitError as error:
         if error.ends_input:
             raise
         pieces = None
     if pieces is None:
-        parts = [segment for half in _halves(stretch) for segment in _pieces(half, attempt, problems)]
-        return parts or [Segment(stretch.text)]
+        parts = [segment for half in _halves(span) for segment in _pieces(half, attempt, problems)]
+        return parts or [Segment(span.text)]
     segments, end = [], 0
     for piece in pieces:
         # The tokens that one word is read as all have its characters, which must not be shown twice.
@@ -79,10 +83,10 @@ def _pieces(stretch: TextSpan, attempt: Attempt, problems: list[str]) -> list[Se
     return segments
 
 
-def _halves(stretch: TextSpan) -> list[TextSpan]:
-    """What is too much for the parser is cut near its middle, after punctuation if there is any."""
-    gaps = list(re.finditer(r"[^\w\s]\s+(?=\S)", stretch.text)) or list(re.finditer(r"\S\s+(?=\S)", stretch.text))
+def _halves(span: TextSpan) -> list[TextSpan]:
+    """Cut a text that is too much for the parser near its middle, after punctuation if there is any."""
+    gaps = list(re.finditer(r"[^\w\s]\s+(?=\S)", span.text)) or list(re.finditer(r"\S\s+(?=\S)", span.text))
     if not gaps:
         return []
-    cut = stretch.first + min((gap.end() for gap in gaps), key=lambda end: abs(2 * end - len(stretch.text)))
-    return [stretch.part(stretch.first, cut), stretch.part(cut, stretch.last)]
+    cut = span.first + min((gap.end() for gap in gaps), key=lambda end: abs(2 * end - len(span.text)))
+    return [span.part(span.first, cut), span.part(cut, span.last)]

@@ -1,4 +1,4 @@
-"""What translation gives back, and what it raises."""
+"""The results of translation, and its error."""
 
 from __future__ import annotations
 
@@ -47,7 +47,7 @@ class TranslationError(ReadError):
         self.segments = tuple(segments)
 
     def __reduce__(self) -> tuple[object, ...]:
-        """Like a translation, it leaves its derivations behind when it goes to another process."""
+        """A pickle leaves out the segments, whose derivations cannot be sent to another process."""
         return type(self), self.args, {**vars(self), "segments": ()}
 
     _repr_html_ = notebook.as_html
@@ -77,7 +77,7 @@ class Segment:
     """What the generator got."""
     sentence: Sentence | None = None
     error: TranslationError | None = None
-    """Why it got no further, if it is a sentence that failed."""
+    """Why the segment was not translated, if it is a sentence that failed."""
 
     def __str__(self) -> str:
         return f"[{self.text}]" if self.sentence is None else str(self.sentence)

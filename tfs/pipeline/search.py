@@ -1,4 +1,8 @@
-"""From the parses of one sentence to its translations, falling back on the next candidate where a stage fails."""
+"""Searches for the translations of one sentence, through parsing, transfer and generation.
+
+Each stage gives its candidates best first. If the generator has no sentence for a result of transfer, the next result
+is tried. After a few results, the next meaning of the sentence gets its turn, and the remaining results wait.
+"""
 
 from __future__ import annotations
 
@@ -9,15 +13,17 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import attrs
 
-from tfs.errors import Error, GrammarError, LimitError
-from tfs.grammar.generation.generator import Sentences
+from tfs.errors import Error, GrammarError, LimitError, ReadError
+from tfs.grammar.generation.generator import GenerationError, Sentences
+from tfs.grammar.interface import LanguageGrammar
 from tfs.grammar.trees import Parse
 from tfs.limits import Limits
 from tfs.pipeline import context
-from tfs.pipeline.decided import check_decided
 from tfs.pipeline.results import Segment, Stage
 from tfs.semantics.representation import Representation
+from tfs.structure.lists import items_of
 from tfs.structure.structure import FeatureStructure
+from tfs.text.names import capitals
 from tfs.transfer.results import Result
 
 if TYPE_CHECKING:
@@ -32,7 +38,7 @@ class Failure(NamedTuple):
     message: str
     words: Sequence[str]
     segment: Segment
-    """What the stages before it had found."""
+    """What the earlier stages had found."""
 
 
 @attrs.frozen
@@ -48,32 +54,47 @@ class Grammars:
     @property
     def languages(self) -> tuple[str, str] | None:
         """The direction of the rules, if they name languages."""
-        return (
-            (self.source, self.target) if self.source and self.target and self.rules.internal.transfer.pairs else None
-        )
+        has_languages = self.rules.internal.transfer.pairs
+        return (self.source, self.target) if self.source and self.target and has_languages else None
 
     def meaning(self, parse: Parse) -> Representation:
         """The semantics of a parse, in the types of the rules."""
-        return _carry(parse.semantics, self.parser, self.rules, self.source)
+        return _convert(parse.semantics, self.parser, self.rules, self.source)
 
     def sentences(self, target: Representation, limits: Limits) -> Sentences:
         """What the generator makes of a result of transfer."""
-        meaning = _carry(target, self.rules, self.generator, self.target)
-        check_decided(meaning, self.generator.grammar_of(self.target, generating=True))
+        meaning = _convert(target, self.rules, self.generator, self.target)
+        _check_decided(meaning, self.generator.grammar_of(self.target, generating=True))
         return self.generator.generate(meaning, language=self.target, limits=limits)
 
     def target_meaning(self, parse: Parse) -> Representation:
         """The semantics of a parse in the target language, in the types of the rules."""
-        return _carry(parse.semantics, self.generator, self.rules, self.target)
+        return _convert(parse.semantics, self.generator, self.rules, self.target)
 
 
-def _carry(meaning: Representation, giver: Grammar, taker: Grammar, language: str | None) -> Representation:
-    """Between two grammars, a representation travels as an MRS if either is written in TDL, and else as text."""
-    if giver is taker:
+def _check_decided(meaning: Representation, grammar: LanguageGrammar) -> None:
+    """Raise `GenerationError` if transfer has left a feature of the setting `decided`, such as tense, to chance."""
+    signature = grammar.signature
+    with signature.workspace() as workspace:
+        relations = items_of(workspace, workspace.copy_in(meaning.graph))
+        for relation, feature in itertools.product(relations, grammar.decided):
+            if (value := workspace.value(relation, feature)) < 0:
+                continue
+            unconstrained = workspace.value(workspace.create(workspace.type_of(relation)), feature)
+            if unconstrained < 0 or workspace.type_of(value) == workspace.type_of(unconstrained):
+                name, path = grammar.semantics.name(workspace, relation), capitals(signature.feature_names[feature])
+                raise GenerationError(f"no transfer rule gave {name} a value for {path}", [name])
+
+
+def _convert(meaning: Representation, origin: Grammar, destination: Grammar, language: str | None) -> Representation:
+    """Convert a representation to another grammar: through an MRS if either is in TDL, and else through text."""
+    if origin is destination:
         return meaning
-    if giver.signature.mrs_codec.is_native or taker.signature.mrs_codec.is_native:
-        return taker.read(meaning.to_mrs(), language=language if language in taker.hierarchy.languages else None)
-    return taker.read(str(meaning), "tfs")
+    if origin.signature.mrs_codec.is_native or destination.signature.mrs_codec.is_native:
+        return destination.read(
+            meaning.to_mrs(), language=language if language in destination.hierarchy.languages else None
+        )
+    return destination.read(str(meaning), "tfs")
 
 
 class Search:
@@ -86,7 +107,7 @@ class Search:
         self._grammars, self._known, self._limits = grammars, known, limits
         self._tried: Counter[str] = Counter()
         self._failure: Failure | Segment | None = None
-        """What stopped the best parse. A segment is one that transfer has no result for; `failure` finds out why."""
+        """What stopped the best parse. A `Segment` means that transfer had no result; `failure` finds out why."""
         self.limit: LimitError | None = None
         """The limit that kept the search from trying every candidate, if one did."""
 
@@ -134,7 +155,7 @@ class Search:
                 waiting.append(results)
 
     def _meanings(self, parses: Iterable[Parse]) -> Iterator[Segment]:
-        """A segment for each parse that means something new. At a limit, the results that are waiting still count."""
+        """Yield a segment for each parse with a new meaning. After a limit, the waiting results are still tried."""
         seen: set[Representation] = set()
         try:
             for parse in parses:
@@ -179,13 +200,14 @@ class Search:
 
     def _note(self, stage: Stage, error: Error, segment: Segment) -> None:
         """Remember the first failure. A limit or a faulty definition ends the search: later candidates are worse."""
-        messages = [diagnostic.message for diagnostic in getattr(error, "diagnostics", ())] or [str(error)]
-        self._failure = self._failure or Failure(stage, "; ".join(messages), getattr(error, "predicates", ()), segment)
+        messages = [fault.message for fault in error.diagnostics] if isinstance(error, ReadError) else [str(error)]
+        predicates = error.predicates if isinstance(error, GenerationError) else ()
+        self._failure = self._failure or Failure(stage, "; ".join(messages), predicates, segment)
         if isinstance(error, LimitError | GrammarError):
             raise error
 
     def failure(self) -> Failure | None:
-        """None if there was no parse to begin with."""
+        """Return the stage at which the best parse failed, and why. Return None if there was no parse."""
         if not isinstance(self._failure, Segment):
             return self._failure
         try:
@@ -194,6 +216,5 @@ class Search:
             return Failure("transfer", str(error), (), self._failure)
         problems = best.problems if best else ()
         words = [predicate for problem in problems for predicate in problem.predicates]
-        return Failure(
-            "transfer", "; ".join(map(str, problems)) or "no result", words, attrs.evolve(self._failure, result=best)
-        )
+        message = "; ".join(map(str, problems)) or "every choice of rules ends in a clash"
+        return Failure("transfer", message, words, attrs.evolve(self._failure, result=best))

@@ -1,4 +1,8 @@
-"""A line into its sentences. The lexicon tells which marks may belong to a word, and the parser has the last word."""
+"""Divides a line of text into sentences.
+
+A full stop that lies in no word ends a sentence. A full stop that may belong to a word, as in "am 3. Mai", is
+ambiguous. There the parser decides: the division whose sentences all have parses, with the highest total weight, wins.
+"""
 
 from __future__ import annotations
 
@@ -19,18 +23,18 @@ from tfs.limits import Limits
 _END = re.compile(rf"(?P<marks>[.?!]+)(?:[\"'»«“”’)\]]|{INVISIBLE.pattern})*\s+(?=\S)|[。？！]+\s*(?=\S)")
 # A mark between two words, whose space may have been forgotten.
 _TIGHT_END = re.compile(r"(?<=[^\W\d_]{2})[.?!](?=[^\W\d_]{2})")
-# Text that holds more stretches than this which are sentences by themselves is not taken for one sentence.
+# A text is not taken for one sentence if more than so many of its parts are sentences by themselves.
 _MOST_SENTENCES = 2
 _LEAST_WEIGHT_ALONE = -2
-# What it counts against two sentences that a doubtful mark parts them.
+# The penalties for ending a sentence at an ambiguous mark: in a text without case, and before a lower-case letter.
 _CUT_WITHOUT_CASE = -1
 _CUT_BEFORE_NO_CAPITAL = -100
-# Where there are more doubtful marks than this, a chart is dropped once it is weighed, and built again when needed.
+# With more ambiguous marks than this, a chart is dropped once its weight is known, and is built again when needed.
 _CHARTS_KEPT = 3
 
 
 class TextSpan:
-    """The characters `first:last` of a line, which are parsed when that is first needed."""
+    """The characters `first:last` of a line. They are parsed when a parse is first needed."""
 
     def __init__(self, grammar: LanguageGrammar, line: Source, first: int, last: int, limits: Limits) -> None:
         self.line, self.first, self.last = line, first, last
@@ -39,10 +43,10 @@ class TextSpan:
         self.limit: LimitError | None = None
         """The limit that stopped the parser, if one did."""
         self.division_limit: LimitError | None = None
-        """The limit that may have kept this stretch from being divided into sentences."""
+        """The limit that may have kept this span from being divided into sentences."""
 
     def part(self, first: int, last: int) -> TextSpan:
-        """Another stretch of the same line."""
+        """Another span of the same line."""
         return TextSpan(self._grammar, self.line, first, last, self.limits)
 
     @functools.cached_property
@@ -60,7 +64,7 @@ class TextSpan:
         return None if parse is None else parse.weight
 
     def drop_chart(self) -> None:
-        """Free the parser's memory. The stretch is parsed again if its readings are asked for."""
+        """Free the parser's memory. The span is parsed again if its readings are asked for."""
         for name in ("parses", "best"):
             vars(self).pop(name, None)
 
@@ -82,7 +86,7 @@ class TextSpan:
 
     @property
     def has_words(self) -> bool:
-        """Whether there is more to it than punctuation and hesitations."""
+        """Whether the span has more than punctuation and hesitations."""
         return any(is_word(token.form) for token in self._grammar.tokenizer.tokenize(self.text).tokens)
 
     def is_word_at(self, offset: int) -> bool:
@@ -101,7 +105,7 @@ def is_word(text: str) -> bool:
 
 
 def split(whole: TextSpan) -> Iterator[TextSpan]:
-    """The sentences of a line, lazily. One without a parse is joined with a neighbour, if the two have one together."""
+    """Yield the sentences of a line. A sentence without a parse is joined to a neighbour if the two parse together."""
     waiting: TextSpan | None = None
     for sentence in _divided(whole):
         if waiting is not None and waiting.text.endswith(".") and None in (waiting.weight, sentence.weight):
@@ -116,48 +120,49 @@ def split(whole: TextSpan) -> Iterator[TextSpan]:
 
 
 def _divided(whole: TextSpan) -> Iterator[TextSpan]:
-    """The line cut at each certain end of a sentence, and at the doubtful marks that give the best parses."""
+    """Cut a line at each certain end of a sentence, and at those ambiguous marks that give the best parses."""
     ends = {found.end(): whole.is_word_at(found.start()) for found in _END.finditer(whole.text)}
     ends |= {found.end(): True for found in _TIGHT_END.finditer(whole.text)}
     if not ends:
         yield whole
         return
-    first, doubts = 0, []
+    first, candidates = 0, []
     for end, is_doubtful in sorted([*ends.items(), (whole.last, False)]):
         if is_doubtful:
-            doubts.append(end)
+            candidates.append(end)
             continue
-        stretch = whole.part(first, end)
-        if stretch.has_words:
-            sentences = (doubts and _parsable(stretch, doubts)) or [stretch]
+        span = whole.part(first, end)
+        if span.has_words:
+            sentences = (candidates and _best_division(span, candidates)) or [span]
             while sentences:
                 yield sentences.pop(0)  # a list that kept them would keep their charts
-        first, doubts = end, []
+        first, candidates = end, []
 
 
-def _parsable(stretch: TextSpan, doubts: list[int]) -> list[TextSpan] | None:
-    """The stretch as sentences that all have a parse and may end at doubtful marks: those that weigh most together."""
-    bounds = [stretch.first, *doubts, stretch.last]
-    shortest = [stretch.part(first, last) for first, last in itertools.pairwise(bounds)]
+def _best_division(span: TextSpan, candidates: list[int]) -> list[TextSpan] | None:
+    """Choose among the `candidates` for ends of sentences, by dynamic programming. Return None if no choice parses."""
+    bounds = [span.first, *candidates, span.last]
+    shortest = [span.part(first, last) for first, last in itertools.pairwise(bounds)]
     # For each bound that is reached, the best weight up to it, with the last sentence and the bound where that begins.
-    reached: dict[int, tuple[float, TextSpan, int]] = {0: (0, stretch, 0)}
-    final, is_cased = len(bounds) - 1, not (stretch.text.islower() or stretch.text.isupper() or stretch.text.istitle())
+    reached: dict[int, tuple[float, TextSpan, int]] = {0: (0, span, 0)}
+    final, is_cased = len(bounds) - 1, not (span.text.islower() or span.text.isupper() or span.text.istitle())
     for start, first in enumerate(bounds[:-1]):
         if start not in reached:
             continue
-        before = reached[start][0] + (_weight_of_cut(stretch.line.text[first], is_cased) if start else 0)
-        for end in range(start + 1, min(start + stretch.limits.marks + 1, final) + 1):
+        before = reached[start][0] + (_weight_of_cut(span.line.text[first], is_cased) if start else 0)
+        for end in range(start + 1, min(start + span.limits.marks + 1, final) + 1):
             if end - start > _MOST_SENTENCES and sum(map(_stands_alone, shortest[start:end])) > _MOST_SENTENCES:
                 break
-            part = stretch if end - start == final else shortest[start] if end == start + 1 else None
-            part = part or stretch.part(first, bounds[end])
+            part = span if end - start == final else shortest[start] if end == start + 1 else None
+            part = part or span.part(first, bounds[end])
             if part.weight is not None and (end not in reached or before + part.weight > reached[end][0]):
                 reached[end] = before + part.weight, part, start
-            for weighed in (part, *shortest[start:end]) if len(doubts) > _CHARTS_KEPT else ():
-                weighed.drop_chart()
+            if len(candidates) > _CHARTS_KEPT:
+                for weighed in (part, *shortest[start:end]):
+                    weighed.drop_chart()
     if final not in reached:
-        if len(doubts) > stretch.limits.marks:
-            stretch.division_limit = LimitError("marks", stretch.limits.marks, "the search for the sentences' ends")
+        if len(candidates) > span.limits.marks:
+            span.division_limit = LimitError("marks", span.limits.marks, "the search for the sentences' ends")
         return None
     sentences = []
     while final:
@@ -166,9 +171,9 @@ def _parsable(stretch: TextSpan, doubts: list[int]) -> list[TextSpan] | None:
     return sentences[::-1]
 
 
-def _stands_alone(stretch: TextSpan) -> bool:
-    """Whether it has several words and a parse that the grammar holds little against."""
-    return " " in stretch.text and stretch.weight is not None and stretch.weight >= _LEAST_WEIGHT_ALONE
+def _stands_alone(span: TextSpan) -> bool:
+    """Tell whether a span has several words, and a parse without heavy penalties."""
+    return " " in span.text and span.weight is not None and span.weight >= _LEAST_WEIGHT_ALONE
 
 
 def _weight_of_cut(initial: str, is_cased: bool) -> float:

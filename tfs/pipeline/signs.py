@@ -9,12 +9,11 @@ from tfs.errors import Error
 from tfs.grammar.derivation import InstantiatedDerivation
 from tfs.grammar.trees import Parse
 from tfs.limits import Budget, Limits
-from tfs.logic.solver import Event, Solver
+from tfs.logic.solver import Event
+from tfs.pipeline.context import first_result
 from tfs.semantics.representation import Representation
-from tfs.structure.description import Call
 from tfs.structure.kernel import Workspace
 from tfs.structure.lists import make_list
-from tfs.structure.structure import FeatureStructure
 
 if TYPE_CHECKING:
     from tfs.load.grammar import Grammar
@@ -25,13 +24,17 @@ TAU = ("tau", 1)
 def check(grammar: Grammar) -> None:
     """Raises `tfs.Error` unless the grammar can parse and defines `tau` with one argument."""
     if TAU not in grammar.grammar_of().relations:
-        raise Error(f"{grammar.name} has no relation tau with one argument; transfer/demonstrator has")
+        raise Error(
+            f"{grammar.name} has no relation tau with one argument; the bundled file transfer/demonstrator has one"
+        )
 
 
 def tau(
     grammar: Grammar, parse: Parse, *, limits: Limits | None = None, trace: Callable[[Event], object] | None = None
 ) -> Representation | None:
-    """The first solution of `tau(tree)`, if there is one. A node is `< sign, its own relations, daughters >`.
+    """Call `tau` on a parse tree, whose nodes are lists `< sign, its own relations, daughters >`.
+
+    Return the result of the first solution, or None if there is no solution.
 
     >>> import tfs
     >>> g = tfs.loads('''
@@ -44,15 +47,10 @@ def tau(
     check(grammar)
     if parse.grammar.signature is not grammar.signature:
         raise Error("the parse belongs to another grammar")
-    relations, anything = parse.grammar.relations, grammar.term("_")
     budget = Budget(limits or grammar.limits, "resolutions", "the recursion of tau")
     with parse.instantiated() as (workspace, root):
-        result = workspace.copy_in(anything.graph)
-        call = Call(TAU, (_as_term(workspace, root),), result, relations[TAU].clauses[0].position)
-        for _ in Solver(workspace, relations, budget, trace).solutions([call]):
-            if (graph := workspace.extract(result)) is not None:
-                return Representation(FeatureStructure(grammar.signature, graph))
-    return None
+        result = first_result(workspace, parse.grammar.relations, TAU, [_as_term(workspace, root)], budget, trace)
+    return None if result is None else Representation(result)
 
 
 def _as_term(workspace: Workspace, root: InstantiatedDerivation) -> int:

@@ -1,4 +1,4 @@
-"""The translator: each sentence of a text through parsing, transfer and generation, in the last one's context."""
+"""Translates a text sentence by sentence. Each sentence has the previous sentence as part of its context."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from tfs.grammar.trees import Parse
 from tfs.limits import Limits, collector_paused
 from tfs.pipeline.combinations import Combinations
 from tfs.pipeline.context import PREVIOUS, Context, add
-from tfs.pipeline.pieces import for_a_piece, in_pieces
+from tfs.pipeline.pieces import in_pieces, limits_for_a_piece
 from tfs.pipeline.results import Segment, Translation, TranslationError
 from tfs.pipeline.search import Grammars, Search
 from tfs.pipeline.sentences import TextSpan, split
@@ -48,7 +48,7 @@ class Pipeline:
 
     @checks_arguments
     def check(self, context: Mapping[str, str]) -> None:
-        """Raises `tfs.Error` if the rules do not know one of the keys or values."""
+        """Raise `tfs.Error` if the rules do not know one of the keys or values of a context."""
         self._context.given(context)
 
     def known(
@@ -56,7 +56,7 @@ class Pipeline:
     ) -> list[FeatureStructure]:
         """The lists of relations that a context, and the meaning of the sentence before, add to a sentence's own."""
         if previous is None and context.get(PREVIOUS):
-            previous = self._understand(context[PREVIOUS], limits)
+            previous = self._meaning_of(context[PREVIOUS], limits)
         return [*self._context.given(context), *self._context.after(previous)]
 
     @checks_arguments
@@ -69,10 +69,20 @@ class Pipeline:
         after: Translation | None = None,
         limits: Limits | None = None,
     ) -> Iterator[Translation]:
-        """The distinct translations of one or more sentences, lazily, the best first.
+        """Translate one or more sentences.
 
-        Raises `tfs.TranslationError` if a sentence has none; with `partial`, it is translated in pieces instead.
-        `after` is the translation of what was said before, and takes the place of the context's `previous`.
+        Args:
+            text: The sentences.
+            context: Values for the keys that the rules' `context` clauses know, such as `dialog_act`.
+            partial: Whether a sentence without a translation is translated in pieces.
+            after: The translation of what was said before. It takes the place of the context's `previous`.
+            limits: The bounds on the search. The default is the limits of the rules' grammar.
+
+        Returns:
+            A lazy iterator over the distinct translations, the best first.
+
+        Raises:
+            TranslationError: A sentence has no translation, and `partial` is false.
         """
         line = tidied(text)
         context, limits = context or {}, limits or self.grammar.limits
@@ -88,21 +98,20 @@ class Pipeline:
         after: Translation | None,
         limits: Limits,
     ) -> Iterator[Translation]:
-        previous = _last_meaning(after) if after is not None else self._understand(before, limits) if before else None
+        previous = _last_meaning(after) if after is not None else self._meaning_of(before, limits) if before else None
         combinations, errors = Combinations(), []
         segments: list[Segment] = []
-        for stretch in self._sentences(line, limits):
+        for span in self._sentences(line, limits):
             known = [*given, *self._context.after(previous)]
             # A search that starts again parses again, so that only a few sentences hold their charts at a time.
-            again = functools.partial(self._sentence, stretch.part(stretch.first, stretch.last), known, partial, limits)
+            again = functools.partial(self._sentence, span.part(span.first, span.last), known, partial, limits)
             try:
                 with collector_paused():
-                    best = combinations.add(self._sentence(stretch, known, partial, limits), again)
+                    best = combinations.add(self._sentence(span, known, partial, limits), again)
             except TranslationError as error:
                 errors.append(error.with_traceback(None))
-                segments.append(
-                    attrs.evolve(error.segments[0] if error.segments else Segment(stretch.text), error=error)
-                )
+                segment = error.segments[0] if error.segments else Segment(span.text)
+                segments.append(attrs.evolve(segment, error=error))
             else:
                 segments += best.segments
                 previous = _last_meaning(best)
@@ -115,45 +124,45 @@ class Pipeline:
     def _sentences(self, line: Source, limits: Limits) -> Iterator[TextSpan]:
         return split(TextSpan(self._grammar, line, 0, len(line.text), limits))
 
-    def _understand(self, text: str, limits: Limits) -> Representation | None:
-        """The meaning of a text's last sentence, or of its last piece. It need not have a translation."""
+    def _meaning_of(self, text: str, limits: Limits) -> Representation | None:
+        """Return the meaning of a text's last sentence, or of that sentence's pieces. The text needs no translation."""
         previous = None
-        for stretch in self._sentences(Source(f"<{PREVIOUS}>", tidy(text)), limits):
-            pieces = [stretch.best] if stretch.best or stretch.limit else [p.parse for p in stretch.parses.pieces()]
+        for span in self._sentences(Source(f"<{PREVIOUS}>", tidy(text)), limits):
+            pieces = [span.best] if span.best or span.limit else [p.parse for p in span.parses.pieces()]
             meanings = [self._grammars.meaning(parse) for parse in pieces if parse is not None]
             others = [*(meaning.structure for meaning in meanings[1:]), *self._context.after(previous)]
             previous = add(meanings[0], others) if meanings else None
         return previous
 
     def _sentence(
-        self, stretch: TextSpan, known: Sequence[FeatureStructure], partial: bool, limits: Limits
+        self, span: TextSpan, known: Sequence[FeatureStructure], partial: bool, limits: Limits
     ) -> Iterator[Translation]:
         """The translations of one sentence. Yields at least once, or raises `TranslationError`."""
         search, found = Search(self._grammars, known, limits), None
         try:
-            for found in _distinct(Translation(str(one), [one]) for one in search.segments(stretch.readings())):
+            for found in _distinct(Translation(str(part), [part]) for part in search.segments(span.readings())):
                 yield found
             if found is None:
-                error = _explain(stretch, search)
-                if not partial or not stretch.has_words:
+                error = _explain(span, search)
+                if not partial or not span.has_words:
                     raise error
-                yield self._partial(stretch, known, limits, [diagnostic.message for diagnostic in error.diagnostics])
-            elif limit := search.limit or stretch.limit:
+                yield self._partial(span, known, limits, [diagnostic.message for diagnostic in error.diagnostics])
+            elif limit := search.limit or span.limit:
                 raise limit
         finally:
-            stretch.drop_chart()
+            span.drop_chart()
 
     def _partial(
-        self, stretch: TextSpan, known: Sequence[FeatureStructure], limits: Limits, problems: Sequence[str]
+        self, span: TextSpan, known: Sequence[FeatureStructure], limits: Limits, problems: Sequence[str]
     ) -> Translation:
-        """The sentence as a whole with its doubtful words, or else its largest pieces."""
+        """Translate a sentence as a whole with its doubtful words, or else in its largest pieces."""
 
-        def attempt(parses: Iterator[Parse], bounds: Limits = for_a_piece(limits)) -> Segment | None:  # noqa: B008
+        def attempt(parses: Iterator[Parse], bounds: Limits = limits_for_a_piece(limits)) -> Segment | None:  # noqa: B008
             return next(Search(self._grammars, known, bounds).segments(parses), None)
 
-        if not stretch.limit and stretch.parses.doubtful and (whole := attempt(stretch.parses.with_doubtful(), limits)):
+        if not span.limit and span.parses.doubtful and (whole := attempt(span.parses.with_doubtful(), limits)):
             return Translation(str(whole), [whole], problems)
-        segments, limits_hit = in_pieces(stretch, attempt)
+        segments, limits_hit = in_pieces(span, attempt)
         return Translation(_BETWEEN_PIECES.join(map(str, segments)), segments, [*problems, *limits_hit])
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -164,24 +173,19 @@ def _last_meaning(translation: Translation) -> Representation | None:
     return next((segment.source for segment in reversed(translation.segments) if segment.source is not None), None)
 
 
-def _explain(stretch: TextSpan, search: Search) -> TranslationError:
-    start, failure = stretch.line.at(stretch.first), search.failure()
+def _explain(span: TextSpan, search: Search) -> TranslationError:
+    start, failure = span.line.at(span.first), search.failure()
     if failure is not None:
         notes = (Note(str(search.limit)),) if search.limit and str(search.limit) != failure.message else ()
         diagnostic = Diagnostic(f"{failure.stage} failed: {failure.message}", start, notes=notes)
         return TranslationError(diagnostic, stage=failure.stage, words=failure.words, segments=[failure.segment])
-    if limit := stretch.limit or search.limit:
+    if limit := span.limit or search.limit:
         return TranslationError(Diagnostic(f"parsing failed: {limit}", start))
-    error = stretch.parses.error()
-    diagnostics = [
-        attrs.evolve(
-            one,
-            message=f"parsing failed: {one.message}",
-            position=stretch.line.at(stretch.first + (one.position.offset if one.position else 0)),
-            notes=(*one.notes, *([Note(str(stretch.division_limit))] if stretch.division_limit else [])),
-        )
-        for one in error.diagnostics
-    ]
+    error = span.parses.error()
+    notes, diagnostics = (Note(str(span.division_limit)),) if span.division_limit else (), []
+    for fault in error.diagnostics:
+        position = span.line.at(span.first + (fault.position.offset if fault.position else 0))
+        diagnostics.append(Diagnostic(f"parsing failed: {fault.message}", position, fault.hint, fault.notes + notes))
     return TranslationError(*diagnostics, words=error.unknown)
 
 

@@ -1,7 +1,7 @@
-"""Bytes into text, for every file, stream and argument.
+"""Turns bytes into text, for every file, stream and argument.
 
-A byte order mark settles the encoding, and valid UTF-8 is always UTF-8. Any other text is in the encoding that its
-`coding:` comment or the user names, or else in what `charset_normalizer` makes of it, which is logged as a warning.
+Valid UTF-8 is always UTF-8, and a byte order mark announces UTF-16 or UTF-32. Any other text is in the encoding that
+its `coding:` comment or the user names. Failing that, one call of `charset_normalizer` decodes it, with a warning.
 """
 
 from __future__ import annotations
@@ -18,8 +18,9 @@ from contextvars import ContextVar
 
 from tfs.errors import Diagnostic, Error, ReadError, Source
 
-GUESSES = logging.getLogger("tfs.decoding")
-GUESSES.addHandler(logging.NullHandler())
+_LOG = logging.getLogger("tfs.decoding")
+_LOG.addHandler(logging.NullHandler())
+_GUESS_WARNING = "%s: warning: this is not UTF-8; guessed the encoding Windows-1252; --encoding names another"
 
 # The mark of UTF-32 begins like that of UTF-16, so it comes first.
 _WIDE = {"utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)}
@@ -27,9 +28,7 @@ _WIDE = {"utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-16": (codecs
 _UNDECODED = re.compile("[\ud800-\udfff]")
 _MARK_UNDECODED = "tfs.undecoded"
 codecs.register_error(_MARK_UNDECODED, lambda error: ("\udc81", getattr(error, "end", 0)))
-# UTF-8 that nobody would type in Windows-1252. A line that has some is damaged, and must not be misread.
-_SURELY_UTF8 = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2\x80[\x80-\xbf]|(?:[\xc2-\xef][\x80-\xbf]{1,2}){2}")
-# As Emacs writes it, in a comment on one of the first two lines. Its names may start with iso- and end in a line end's.
+# A comment on one of the first two lines, as Emacs writes it. Emacs has names such as iso-latin-1-unix.
 _CODING = re.compile(
     rb"(?:.*\n)??[ \t]*;.*?\bcoding[:=][ \t]*(?:iso-(?=latin))?([-\w.]+?)(?:-unix|-dos|-mac)?(?![-\w.])", re.I
 )
@@ -41,7 +40,7 @@ named_encoding = _named.get
 
 @contextlib.contextmanager
 def assuming(encoding: str | None) -> Iterator[None]:
-    """Name the encoding of the texts that are not UTF-8. Raises `tfs.Error` for an unknown name."""
+    """Within a `with` block, read the texts that are not UTF-8 in `encoding`. Raise `tfs.Error` if that is unknown."""
     if encoding is not None and not _is_encoding(encoding):
         raise Error(f"there is no encoding {encoding}; some names are koi8-r, euc-jp and utf-16-le")
     token = _named.set(encoding or _named.get())
@@ -65,7 +64,7 @@ def _is_wide(encoding: str) -> bool:
 
 
 def decode(data: bytes, name: str) -> str:
-    """The text of a whole file, tidied. Raises `tfs.ReadError` at the first byte that no encoding explains.
+    r"""Return the tidied text of a whole file. Raise `tfs.ReadError` at the first byte that cannot be decoded.
 
     >>> {decode("büro\\r\\n".encode(encoding), "a.tfs") for encoding in ("utf-8-sig", "utf-16", "cp1252")}
     {'büro\\n'}
@@ -86,64 +85,55 @@ def decode(data: bytes, name: str) -> str:
 
 
 def lines(file: io.BufferedReader, name: str, encoding: str | None) -> Iterator[str]:
-    """The lines of a stream as they arrive, with plain line ends. Pass what is made of them through `checked`."""
+    """Yield the lines of a stream as they arrive. The caller must pass each input through `checked`."""
     start = file.peek(len(codecs.BOM_UTF32))
-    wide = next((one for one, marks in _WIDE.items() if start.startswith(marks)), None)
+    wide = next((codec for codec, marks in _WIDE.items() if start.startswith(marks)), None)
     if encoding is not None and _is_wide(encoding):
         wide, encoding = wide or (encoding if b"\0" in start else None), None
     if wide is None and start[:2].count(0) == 1:
         hint = "if it is UTF-16 without a byte order mark, give --encoding utf-16-le or utf-16-be"
-        raise ReadError(
-            Diagnostic(
-                f"{name} has a zero byte in its first character, so it is no text in a known encoding", hint=hint
-            )
-        )
+        message = f"{name} has a zero byte in its first character, so it is no text in a known encoding"
+        raise ReadError(Diagnostic(message, hint=hint))
     has_guessed = False
     text = io.TextIOWrapper(file, wide or "utf-8", _MARK_UNDECODED if wide else "surrogateescape")
     for number, line in enumerate(text, 1):
         line = line.removeprefix("\ufeff")  # on any line, since files get concatenated
-        if wide is None and (other := _in_other_encoding(line, encoding)) is not None:
+        if wide is None and (other := _decode_line(line, encoding)) is not None:
             if encoding is None and not has_guessed:
-                _report_guess(f"{name}:{number}")
+                _LOG.warning(_GUESS_WARNING, f"{name}:{number}")
             line, has_guessed = other, True
         yield line
 
 
 def argument(text: str, name: str) -> str:
-    """A command-line argument, decoded like a line of a file where the locale could not decode it."""
+    """Return a command-line argument as text. What the locale could not decode is decoded like a line of a file."""
     try:
         text = text.encode("utf-8", "surrogateescape").decode("utf-8", "surrogateescape")
     except UnicodeEncodeError:
         return text
     encoding = _named.get()
-    other = None if encoding is not None and _is_wide(encoding) else _in_other_encoding(text, encoding)
+    other = None if encoding is not None and _is_wide(encoding) else _decode_line(text, encoding)
     if other is not None and encoding is None:
-        _report_guess(name)
+        _LOG.warning(_GUESS_WARNING, name)
     return text if other is None else other
 
 
-def _in_other_encoding(line: str, encoding: str | None) -> str | None:
-    """A line that was read as UTF-8, decoded anew. None if the line was valid UTF-8, or fits no encoding."""
+def _decode_line(line: str, encoding: str | None) -> str | None:
+    """Decode a line anew that was read as UTF-8. Return None if the line is valid UTF-8, or fits no encoding."""
     if (line.isascii() or not _UNDECODED.search(line)) and not (encoding and "\x1b" in line):
         return None
     data = line.encode("utf-8", "surrogateescape")
     if encoding is not None:
         return data.decode(encoding, _MARK_UNDECODED)
-    from charset_normalizer import from_bytes  # it takes a while, and most texts do without
+    from charset_normalizer import from_bytes  # importing takes a while, and most texts do without
 
-    # A grammar does not look like prose, so the library's measure of how odd a text is must not refuse it.
+    # A grammar does not look like prose, so the library's measure of how odd a text is must not refuse the line.
     best = from_bytes(data, cp_isolation=["cp1252"], threshold=math.inf, preemptive_behaviour=False).best()
-    return None if best is None or _SURELY_UTF8.search(data) else str(best)
-
-
-def _report_guess(place: str) -> None:
-    GUESSES.warning(
-        "%s: warning: this is not UTF-8; guessed the encoding Windows-1252; --encoding names another", place
-    )
+    return None if best is None else str(best)
 
 
 def tidy(text: str) -> str:
-    """`text` without a byte order mark, with plain line ends and composed accents."""
+    """Return a text without a byte order mark, with plain line ends and with composed accents."""
     return unicodedata.normalize("NFC", text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n"))
 
 
@@ -155,12 +145,12 @@ def tidied(given: str | Source, name: str = "<input>") -> Source:
 
 
 def legible(text: str) -> str:
-    """`text` with a replacement character for each byte that could not be decoded."""
+    """Return a text with a replacement character for each byte that could not be decoded."""
     return _UNDECODED.sub("\ufffd", text)
 
 
 def checked(source: Source) -> Source:
-    """The source itself. Raises `tfs.ReadError` if it holds bytes that could not be decoded."""
+    """Return the source, or raise `tfs.ReadError` if the source holds bytes that could not be decoded."""
     if found := _UNDECODED.search(source.text):
         position = Source(source.name, legible(source.text), source.first_line).at(found.start())
         hint = "save the file as UTF-8, or name its encoding with --encoding"

@@ -1,4 +1,4 @@
-"""The files of a grammar: finding them, reading each once, and keeping their texts."""
+"""Finds and reads the files of a grammar, and keeps their texts."""
 
 from __future__ import annotations
 
@@ -19,14 +19,14 @@ from tfs.text.sizes import read_file
 
 
 class Files:
-    """Sources by number; the first is the root. Once read, they rebuild the grammar on a machine without them."""
+    """The texts of a grammar's files, by number, the root file first. They suffice to compile the grammar again."""
 
     def __init__(self, root: Source, path: Path | None = None, unsaved: Mapping[Path, str] | None = None) -> None:
-        """`unsaved` has the texts that an editor holds in place of some files, by their resolved paths."""
+        """`unsaved` has the texts that an editor holds in place of some files, by the files' resolved paths."""
         self.sources = [root]
         self.unsaved = unsaved or {}
         self.links: dict[tuple[int, str], int] = {}
-        """For a source and a name that it uses, the source that the name led to."""
+        """For the number of a file and a name that the file refers to, the number of the file that the name led to."""
         self.limits = Limits()
         self._paths = [path]
         self._numbers = {path.resolve(): 0} if path else {}
@@ -48,19 +48,20 @@ class Files:
             raise GrammarError(*error.diagnostics) from None
 
     def root_only(self) -> Files:
-        """The same root, with no other file read yet."""
+        """Return a new `Files` with the same root, and with no other file read yet."""
         files = Files(self.sources[0], self._paths[0], self.unsaved)
         files.limits = self.limits
         return files
 
     def used(self, user: int, name: str) -> int:
-        """The source that `name` stands for in the source `user`. Raises `NotFoundError` or `ReadError`."""
+        """Return the number of the file that `use "name"` means in file `user`. Raise `tfs.Error` if that fails."""
         if (user, name) not in self.links:
             own = self._paths[user]
             path, shown = locate(own.parent if own else Path(), name)
             if (real := path.resolve()) not in self._numbers:
+                is_unsaved = real in self.unsaved
                 self.sources.append(
-                    Source(shown, self.unsaved[real]) if real in self.unsaved else self._another(path, shown)
+                    Source(shown, self.unsaved[real]) if is_unsaved else self._read_further(path, shown)
                 )
                 self._paths.append(path)
                 self._numbers[real] = len(self.sources) - 1
@@ -68,17 +69,17 @@ class Files:
         return self.links[user, name]
 
     def beside(self, user: int, name: str) -> int:
-        """The source at exactly the path `name` from the source `user`. Raises `NotFoundError` or `ReadError`."""
+        """Like `used`, but for an exact path relative to the file `user`, as TDL names its files."""
         if (user, name) not in self.links:
             folder = (self._paths[user] or Path(self.sources[user].name)).parent
-            path = Path(os.path.normpath(_as_stored(folder, name)))
+            path = Path(os.path.normpath(_path_on_disk(folder, name)))
             if path not in self._paths:
-                self.sources.append(self._another(path, str(path)))
+                self.sources.append(self._read_further(path, str(path)))
                 self._paths.append(path)
             self.links[user, name] = self._paths.index(path)
         return self.links[user, name]
 
-    def _another(self, path: Path, shown: str) -> Source:
+    def _read_further(self, path: Path, shown: str) -> Source:
         if len(self.sources) >= self.limits.files:
             raise LimitError("files", self.limits.files, "the grammar has too many files")
         return _read(path, shown, self.limits)
@@ -89,13 +90,14 @@ class Files:
         return hashlib.sha256(json.dumps(content).encode()).hexdigest()
 
     def to_json(self) -> str:
-        return json.dumps({"sources": [[one.name, one.text] for one in self.sources], "links": [*self.links.items()]})
+        sources = [[source.name, source.text] for source in self.sources]
+        return json.dumps({"sources": sources, "links": [*self.links.items()]})
 
     @classmethod
     def from_json(cls, text: str) -> Files:
         content = json.loads(text)
         files = cls(Source(*content["sources"][0]))
-        files.sources += [Source(*one) for one in content["sources"][1:]]
+        files.sources += [Source(*pair) for pair in content["sources"][1:]]
         files._paths *= len(files.sources)
         files.links = {(user, name): used for (user, name), used in content["links"]}
         return files
@@ -107,9 +109,9 @@ def is_tdl(source: Source) -> bool:
 
 
 def locate(folder: Path, name: str) -> tuple[Path, str]:
-    """The file beside its user, else in the library, and what messages call it."""
+    """Find a file in `folder`, or else among the bundled files. Return its path, and the name that messages show."""
     try:
-        for path in (_as_stored(folder, f"{name}.tfs"), _as_stored(folder, name)):
+        for path in (_path_on_disk(folder, f"{name}.tfs"), _path_on_disk(folder, name)):
             if path.exists() and not path.is_dir():
                 return path, library.name_of(path) or str(path)
         bundled = library.find(name)
@@ -122,8 +124,8 @@ def locate(folder: Path, name: str) -> tuple[Path, str]:
     raise NotFoundError(f"there is no file or bundled grammar {name!r}", hint)
 
 
-def _as_stored(folder: Path, name: str) -> Path:
-    """Names in a grammar have composed accents, while a file that comes from macOS may have decomposed ones."""
+def _path_on_disk(folder: Path, name: str) -> Path:
+    """Join a folder and a name. A grammar has composed accents, but a file name from macOS may have decomposed ones."""
     for part in Path(name).parts:
         decomposed = folder / unicodedata.normalize("NFD", part)
         is_decomposed = not part.isascii() and not os.path.exists(folder / part) and os.path.exists(decomposed)
@@ -132,7 +134,7 @@ def _as_stored(folder: Path, name: str) -> Path:
 
 
 def _source(name: str, text: str) -> Source:
-    """The other files of a TDL grammar, such as a tokenizer's, mean their typographic quotes."""
+    """Make a source. Typographic quotes become plain in TDL files, but not in side files such as a tokenizer's."""
     return Source(name, plain_tdl(text) if name.lower().endswith((".tdl", ".mtr")) else text)
 
 

@@ -1,4 +1,4 @@
-"""The spelling of names and strings in the rule language."""
+"""How names and strings are compared, written and read in the `.tfs` notation."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ def is_count(text: str) -> bool:
 
 
 def fold(name: str) -> str:
-    """The form in which names are compared.
+    """Return the form in which names are compared: lower case, with composed accents.
 
     >>> fold("BÜRO"), fold("Straße")
     ('büro', 'straße')
@@ -40,7 +40,7 @@ def fold(name: str) -> str:
 
 
 def capitals(name: str) -> str:
-    """A folded name in upper case, but for the letters that would fold back to something else.
+    """Return a name in upper case, except for the letters that `fold` would not restore.
 
     >>> capitals("maß")
     'MAß'
@@ -50,7 +50,7 @@ def capitals(name: str) -> str:
 
 
 def spell(name: str) -> str:
-    """A name as the language writes it, in backticks if it needs them.
+    """Return a name as the notation writes it, in backticks if the name needs them.
 
     >>> spell("de-en"), spell("*top*"), spell("3")
     ('de-en', '`*top*`', '`3`')

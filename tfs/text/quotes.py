@@ -1,6 +1,7 @@
-"""Undoing what a word processor does to notation: typographic quotes around strings, and no-break spaces.
+"""Undoes what a word processor does to a notation: typographic quotes around strings, and no-break spaces.
 
-Strings in plain quotes and comments stay as they are. A character is replaced by one character, so positions hold.
+Comments, and strings that are already in plain quotes, stay as they are. Each character is replaced by exactly one
+character, so that positions in the text stay valid.
 """
 
 from __future__ import annotations
@@ -39,7 +40,7 @@ _IN_TAG = re.compile(rf"""{_STRING}|'[^']*'|(?P<string>{_CURLY})|(?P<marks>[‘�
 
 
 def plain_tfs(text: str) -> str:
-    """A text in the rule language with plain quotes around its strings.
+    """Return a `.tfs` text with plain quotes around its strings.
 
     >>> print(plain_tfs('word „o’clock“ = a[B "“x”"]. % “so”'))
     word "o'clock" = a[B "“x”"]. % “so”
@@ -48,7 +49,7 @@ def plain_tfs(text: str) -> str:
 
 
 def plain_tdl(text: str) -> str:
-    """TDL with plain quotes around its strings and before its symbols, but for names that it defines so."""
+    """Return TDL with plain quotes around strings and before symbols. A defined name that starts with a quote stays."""
     if not _may_open_in_tdl(text):
         return text
     names = set(_TDL_DEFINED.findall(text))
@@ -69,7 +70,7 @@ def plain_mrs(text: str, is_xml: bool = False) -> str:
 
 
 def plain_sentence(text: str, known: str) -> str:
-    """A sentence with plain quotes, apostrophes and spaces, but for the `known` characters."""
+    """Return a sentence with plain quotes, apostrophes and spaces, except for the characters in `known`."""
     return _TYPOGRAPHIC.sub(lambda found: found[0] if found[0] in known else found[0].translate(_PLAIN), text)
 
 

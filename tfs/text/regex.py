@@ -1,4 +1,4 @@
-"""A grammar's regular expressions. One may backtrack for years, so each match has a time limit."""
+"""The regular expressions of a TDL grammar. Each match has a time limit, since backtracking can take very long."""
 
 from __future__ import annotations
 
@@ -50,7 +50,7 @@ class Expression:
         return list(self._compiled.finditer(text, timeout=timeout))
 
     def _timed(self, match: Callable[..., Any], text: str) -> Any:
-        """A match cannot call `Budget`, so it is told how much time is left."""
+        """Run a match with a timeout, since the `regex` library cannot check a `Budget` as it goes."""
         allowance, limit = running(), self._limits.regex_seconds
         left = limit if allowance is None else allowance.seconds_left
         try:

@@ -1,4 +1,4 @@
-"""Writing the files that users ask for: `-o`, `--report` and `--save`. None may replace an input."""
+"""Writes the files that users ask for with `-o`, `--report` and `--save`, and keeps them from replacing an input."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ def protecting_inputs() -> Iterator[None]:
 
 
 def identity(file: _File) -> tuple[int, int] | None:
-    """What all the names of one regular file have in common, links included. None for anything else."""
+    """Return the device and inode of a regular file, which all its names and links share. Otherwise return None."""
     try:
         status = os.stat(file)
     except (OSError, ValueError):

@@ -1,4 +1,4 @@
-"""Checks of a text's size. They come before it is read, which takes far more time and memory."""
+"""Checks the size of a text against the limits before the text is parsed, which would take far more time and memory."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ _MRS_RELATION = re.compile(r'\bLBL:|"label"\s*:|<ep\b', re.IGNORECASE)
 
 
 def read_file(path: str | PathLike[str], limits: Limits) -> bytes:
-    """A file's content. A device or a pipe does not tell its size, so the bytes are counted as they come."""
+    """Return a file's content. The bytes are counted as they come, since a device or a pipe does not tell its size."""
     blocks, size = [], 0
     note_input(path, str(path))
     with open(path, "rb") as file:
@@ -34,7 +34,7 @@ def read_file(path: str | PathLike[str], limits: Limits) -> bytes:
 def with_short_lines(
     file: BinaryIO, name: str, limits: Limits, before_reading: Callable[[], None]
 ) -> io.BufferedReader:
-    """The same stream, which raises `tfs.LimitError` in a line that is too long. Closing it leaves `file` open.
+    """Wrap a stream so that it raises `tfs.LimitError` in a line that is too long. Closing it leaves `file` open.
 
     `before_reading` is called before each block is read from `file`.
     """
@@ -63,7 +63,7 @@ class _ShortLines(io.RawIOBase):
 
 
 def check_nesting(source: Source, limits: Limits) -> None:
-    """For a text in the rule language. A full stop ends a statement, and with it the `<` of a subtype."""
+    """Check the depth of brackets in a `.tfs` text. A full stop resets the depth, since `a < b.` has no closing `>`."""
     if sum(map(source.text.count, "[(<")) <= limits.nesting:
         return
     depth = 0
@@ -82,13 +82,13 @@ def check_relations(count: int, limits: Limits) -> None:
 
 
 def check_mrs(text: str, limits: Limits) -> None:
-    """For an MRS in any format that can be read: each relation has one label."""
+    """Check the number of relations in the text of an MRS, by counting their labels."""
     if len(text) > limits.relations:
         check_relations(sum(1 for _ in _MRS_RELATION.finditer(text)), limits)
 
 
 def check_sentence(text: str, limits: Limits) -> None:
-    """Tokens are counted once they are found. This is for a text in which finding them would take too long."""
+    """Refuse a sentence so long that even tokenizing would take too long. The parser counts tokens later."""
     if len(text) > limits.characters and len(text.strip()) > limits.characters:
         if len(text.split(None, limits.words)) > limits.words:
             raise LimitError("words", limits.words, "the sentence is too long")

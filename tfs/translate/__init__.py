@@ -1,4 +1,4 @@
-"""Text to text: parsing, transfer and generation. The work is imported on the first call."""
+"""Translation by the bundled grammars. They are imported on the first call, so that `import tfs` stays quick."""
 
 from __future__ import annotations
 
@@ -15,9 +15,19 @@ if TYPE_CHECKING:
 def translate(
     text: str, *, source: str = "de", to: str = "en", context: Mapping[str, str] | None = None
 ) -> Translation:
-    """The best translation of one or more sentences by the bundled grammars, which are loaded once.
+    """Translate one or more sentences by the bundled grammars, which are loaded once.
 
-    The result is a string that also tells how it came about. Raises `tfs.TranslationError` if there is none.
+    Args:
+        text: The sentences.
+        source: The language of the text.
+        to: The language to translate into.
+        context: Values for the context keys `dialog_act`, `style` and `previous`.
+
+    Returns:
+        The best translation, as a string that also has the steps which led to it.
+
+    Raises:
+        TranslationError: A sentence has no translation.
 
     >>> import tfs
     >>> print(tfs.translate("Dienstag würde bei mir besser passen.", to="en"))

@@ -8,12 +8,12 @@ from tfs.grammar cimport chart
 cdef class GenerationChart(chart.Chart):
     cdef public int most_empties
     cdef readonly bint wants_more_empties
-    cdef object _empty_words, _task, _series, _index_path, _edges_by_index, _actives_by_index
+    cdef object _empty_words, _source, _series, _index_path, _edges_by_index, _actives_by_index
     cdef list _edges, _actives
     cdef dict _needed
 
     cpdef size_of(self, chart.Edge edge)
-    @cython.locals(spares=int, empties=int)
+    @cython.locals(fallbacks=int, empties=int)
     cpdef bint admits(self, chart.Edge edge) except -1
     @cython.locals(index=int)
     cdef _index(self, int node)

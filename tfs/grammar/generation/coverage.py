@@ -13,22 +13,22 @@ from tfs.grammar.generation.modifiers import Series, in_order
 from tfs.hierarchy.bitsets import mask_of
 from tfs.limits import Budget
 
-# A spare word is counted in the high bits of an edge's empty words, so that phrases with and without one do not pack.
-SPARE_WORD = 1 << 14
+# A fallback word is counted in the high bits of `Edge.empties`, so that phrases with and without one do not pack.
+FALLBACK_WORD = 1 << 14
 
 
 class GenerationChart(chart.Chart):
-    """Edges are filed by their semantic index; None stands for one that is not known yet."""
+    """Indexes edges by the variable that is their semantic index. None stands for an index that is not yet known."""
 
     def __init__(
-        self, deriver: Deriver, task: GeneratorInput, rules: Sequence[Item], series: Sequence[Series], budget: Budget
+        self, deriver: Deriver, source: GeneratorInput, rules: Sequence[Item], series: Sequence[Series], budget: Budget
     ):
         chart.Chart.__init__(self, deriver, Filters.of(deriver.grammar, True), rules, budget)
         self.drops_cycles = True
         self._empty_words = budget.limits.empty_words
         self.most_empties = 0
         self.wants_more_empties = False
-        self._task, self._series = task, series
+        self._source, self._series = source, series
         self._index_path = deriver.grammar.index_path
         self._edges: list[chart.Edge] = []
         self._actives: list[chart.Active] = []
@@ -40,15 +40,15 @@ class GenerationChart(chart.Chart):
         return edge.covered.bit_count() << 16 | edge.empties
 
     def admits(self, edge: chart.Edge) -> bool:
-        spares, empties = edge.empties // SPARE_WORD, edge.empties % SPARE_WORD
-        if spares > 1:
+        fallbacks, empties = edge.empties // FALLBACK_WORD, edge.empties % FALLBACK_WORD
+        if fallbacks > 1:
             return False
         for series in self._series:
             if not in_order(series, edge.daughters):
                 return False
         needed = self._needed.get(edge.covered)
         if needed is None:
-            needed = self._needed[edge.covered] = self._task.must_stay_accessible(edge.covered)
+            needed = self._needed[edge.covered] = self._source.must_stay_accessible(edge.covered)
         if needed and needed & ~mask_of(self.workspace.skolems(edge.graph)):
             return False
         if empties > self._empty_words * (1 + edge.covered.bit_count()):  # they could pile up for ever
@@ -59,7 +59,7 @@ class GenerationChart(chart.Chart):
 
     def _index(self, node: int) -> int | None:
         index = -1 if self._index_path is None else self.workspace.follow(node, self._index_path)
-        return None if index < 0 else self._task.variable(index)
+        return None if index < 0 else self._source.variable(index)
 
     def file_passive(self, edge: chart.Edge, node: int) -> list[chart.Active]:
         index = self._index(node)

@@ -1,4 +1,11 @@
-"""The generator: a chart over the sets of an input's relations (Kay 1996; Carroll et al. 1999)."""
+"""The chart generator (Kay 1996; Carroll et al. 1999).
+
+1. The words and rules whose relations occur in the input are unified with those relations (see `inputs`).
+2. The chart combines phrases that cover disjoint sets of relations. For `< def, dog, bark >`, "the" and "dog" make a
+   phrase that covers two relations, and "barks" adds the third.
+3. The phrases that cover all relations and satisfy a start symbol are unpacked, the best first.
+4. Each result is instantiated without the input, to check that it says all that the input says.
+"""
 
 from __future__ import annotations
 
@@ -11,21 +18,21 @@ from tfs.errors import Error, GrammarError, LimitError, enumeration
 from tfs.grammar.chart import Chart, Edge
 from tfs.grammar.derivation import Derivation, Deriver, Item, instantiate
 from tfs.grammar.forest import Forest
-from tfs.grammar.generation.coverage import SPARE_WORD, GenerationChart
+from tfs.grammar.generation.coverage import FALLBACK_WORD, GenerationChart
 from tfs.grammar.generation.inputs import GeneratorInput
 from tfs.grammar.generation.modifiers import Series, find_series, rearrangements
 from tfs.grammar.interface import LanguageGrammar
 from tfs.grammar.productions import Production
 from tfs.grammar.trees import Analysis, Sentence
-from tfs.hierarchy.bitsets import union
+from tfs.hierarchy.bitsets import bits, union
 from tfs.limits import Budget, Limits
 from tfs.logic.solver import Prover
 from tfs.semantics.representation import Representation
 from tfs.text.names import quote
 
-# Where words without meaning pile up, they keep a first sentence away. So a first chart allows only a few,
-# and one more for so many relations; each further chart allows twice as many as the last. Sentences come best first
-# only within a chart, so a grammar that states weights starts with one for every relation.
+# Semantically empty words can pile up and delay the first sentence. So the first chart allows only a few of them, plus
+# one for every few relations, and each further chart allows twice as many. Sentences come best first only within one
+# chart, so a grammar whose rules have weights starts with one empty word for every relation.
 _FEWEST_EMPTY_WORDS = 2
 _RELATIONS_PER_EMPTY_WORD = 3
 
@@ -34,7 +41,7 @@ _Rooted = tuple[Derivation, Production]
 
 
 class GenerationError(Error):
-    """Why a representation has no sentence. `predicates` are those that nothing realised.
+    """Why a representation has no sentence. `predicates` names the relations that could not be realised.
 
     >>> import tfs
     >>> g = tfs.loads('s :: [RELS list].  rain, snow < top.  word "it rains" = s[RELS < rain >].  start sentence: s.')
@@ -49,7 +56,7 @@ class GenerationError(Error):
 
 
 class Sentences(Iterator[Sentence]):
-    """The distinct sentences that say a representation, lazily, the best first. Without any, `error()` says why."""
+    """A lazy iterator over the distinct sentences that express a representation, the best first."""
 
     def __init__(self, grammar: LanguageGrammar, representation: Representation, limits: Limits) -> None:
         self._generation = _Generation(grammar, representation, limits)
@@ -59,12 +66,12 @@ class Sentences(Iterator[Sentence]):
         return next(self._sentences)
 
     def error(self) -> GenerationError:
-        """What to tell the user if the sentences have run out without any."""
+        """Return an error that says why there is no sentence. Call this after the iterator has ended without one."""
         return self._generation.error()
 
 
 class _Generation:
-    """It does not hold its own iterator: that cycle would keep the chart and the workspace until a collection."""
+    """The state of `Sentences`, kept apart from the iterator so that no reference cycle keeps the chart alive."""
 
     def __init__(self, grammar: LanguageGrammar, representation: Representation, limits: Limits) -> None:
         self._grammar, self._representation, self._limits = grammar, representation, limits
@@ -81,9 +88,8 @@ class _Generation:
             return GenerationError("there is no error: a sentence was found")
         cut_offs = "".join(f" ({limit})" for limit in self._cut_offs.values())
         if self._misleading:
-            message = (
-                f"no sentence has the properties of the input; {quote(self._misleading)} would be read with others"
-            )
+            reading = f"{quote(self._misleading)} would be read with others"
+            message = f"no sentence has the properties of the input; {reading}"
             return GenerationError(message + cut_offs)
         return GenerationError(f"{self._error}{cut_offs}", self._error.predicates)
 
@@ -91,8 +97,8 @@ class _Generation:
         grammar, given = self._grammar, set()
         with grammar.signature.workspace() as workspace:
             deriver = Deriver(grammar, workspace, self._prover)
-            task = GeneratorInput(deriver, self._representation, self._limits, self._budget)
-            for text, (derivation, start) in self._realisations(deriver, task):
+            source = GeneratorInput(deriver, self._representation, self._limits, self._budget)
+            for text, (derivation, start) in self._realisations(deriver, source):
                 written = grammar.detokenizer.finish(workspace, derivation.words(), text)
                 if written not in given:
                     given.add(written)
@@ -103,16 +109,16 @@ class _Generation:
                     self._budget.renew()
                     self._prover.budget.renew()
 
-    def _realisations(self, deriver: Deriver, task: GeneratorInput) -> Iterator[tuple[str, _Rooted]]:
+    def _realisations(self, deriver: Deriver, source: GeneratorInput) -> Iterator[tuple[str, _Rooted]]:
         """The distinct sentences, except those that would be read with properties that the input denies."""
         workspace, seen = deriver.workspace, set()
-        for rooted in self._derivations(deriver, task):
+        for rooted in self._derivations(deriver, source):
             text = self._grammar.detokenizer.join([token for word in rooted[0].words() for token in word.form])
             if text in seen:
                 continue
             mark = workspace.mark()
             tree = instantiate(deriver, *rooted)
-            variables = None if tree is None else task.variables_in(tree)
+            variables = None if tree is None else source.variables_in(tree)
             misleads = variables is not None and self._grammar.semantics.misleads(workspace, variables)
             workspace.undo(mark)
             if misleads:
@@ -121,21 +127,21 @@ class _Generation:
                 seen.add(text)
                 yield text, rooted
 
-    def _derivations(self, deriver: Deriver, task: GeneratorInput) -> Iterator[_Rooted]:
-        words = task.words()
-        rules = [item for rule in self._grammar.phrase_rules for item in task.items(rule)]
-        yield from self._combine(deriver, task, words, (), rules)
-        if not self._found and (spare := task.fallback_words()):
-            # Spare words seldom help, so a chart with them gets few edges more than it took to fail without them.
+    def _derivations(self, deriver: Deriver, source: GeneratorInput) -> Iterator[_Rooted]:
+        words = source.words()
+        rules = [item for rule in self._grammar.phrase_rules for item in source.items(rule)]
+        yield from self._combine(deriver, source, words, [], rules)
+        if not self._found and (fallback := source.fallback_words()):
+            # Fallback words seldom help, so their chart gets few more edges than it took to fail without them.
             error, edges = self._error, min(self._limits.edges, self._limits.spare_edges + 2 * self._largest_chart)
             self._budget = Budget(evolve(self._limits, edges=edges), "edges", "generation")
             try:
-                yield from self._combine(deriver, task, words, spare, rules)
+                yield from self._combine(deriver, source, words, fallback, rules)
             except LimitError as limit:
                 if limit.limit != "edges":
                     raise
                 name = "edges" if edges == self._limits.edges else "spare_edges"
-                self._cut_offs[name] = LimitError(name, getattr(self._limits, name), "a search with further words")
+                self._cut_offs[name] = LimitError(name, getattr(self._limits, name), "the search with fallback words")
                 if self._found:
                     raise self._cut_offs[name] from None
             self._error = error
@@ -143,46 +149,48 @@ class _Generation:
     def _combine(
         self,
         deriver: Deriver,
-        task: GeneratorInput,
-        words: Sequence[Derivation],
-        spare: Sequence[Derivation],
+        source: GeneratorInput,
+        words: list[Derivation],
+        fallback: list[Derivation],
         rules: Sequence[Item],
     ) -> Iterator[_Rooted]:
-        unsaid = task.everything & ~union(
-            [word.covered for word in (*words, *spare)] + [rule.covered for rule in rules]
-        )
-        if unsaid and (fault := next((rule.production.fault for rule in rules if rule.production.fault), None)):
-            raise GrammarError(*fault)  # the relation that is lacking may be in the faulty part of the rule
-        if unsaid or not task.everything:
-            names = task.names(unsaid)
-            message = f"no word or rule realises {enumeration(names)}" if names else "there are no relations to realise"
-            self._error = GenerationError(message, names)
+        """Yield the derivations of the whole input, from charts that allow more and more semantically empty words."""
+        realised = union(word.covered for word in words + fallback) | union(rule.covered for rule in rules)
+        unrealised = source.everything & ~realised
+        if unrealised and (fault := next((rule.production.fault for rule in rules if rule.production.fault), None)):
+            raise GrammarError(*fault)  # the missing relation may be in the faulty part of the rule
+        if not source.everything:
+            self._error = GenerationError("there are no relations to realise")
+            return
+        if unrealised:
+            relations = enumeration(list(dict.fromkeys(map(source.describe_unrealised, bits(unrealised)))), "or")
+            self._error = GenerationError(f"no word or rule realises {relations}", source.names(unrealised))
             return
 
         weighted = any(rule.weight for rule in self._grammar.phrase_rules)
-        fewest = _FEWEST_EMPTY_WORDS + len(task.goal.relations) // (1 if weighted else _RELATIONS_PER_EMPTY_WORD)
+        fewest = _FEWEST_EMPTY_WORDS + len(source.goal.relations) // (1 if weighted else _RELATIONS_PER_EMPTY_WORD)
 
         def fill(relations: int, series: Sequence[Series], most_empties: int = fewest) -> GenerationChart:
-            chart = GenerationChart(
-                deriver, task, [r for r in rules if not r.covered & ~relations], series, self._budget
-            )
+            usable = [rule for rule in rules if not rule.covered & ~relations]
+            chart = GenerationChart(deriver, source, usable, series, self._budget)
             chart.most_empties = most_empties
-            for group, count in ((words, 0), (spare, SPARE_WORD)):
+            for group, count in ((words, 0), (fallback, FALLBACK_WORD)):
                 for word in group:
                     if not word.covered & ~relations:
                         chart.add_word(word, 0, 0, count + (not word.covered))
             chart.fill()
             return chart
 
-        alike = find_series(task, deriver, lambda relations, series: _covering(fill(relations, series), relations))
+        alike = find_series(source, deriver, lambda relations, series: _covering(fill(relations, series), relations))
+        # If the fixed order of interchangeable modifiers gives no sentence, all their orders are tried.
         for series in (alike, []) if alike else ([],):
             done, most = -1, fewest
             while done < most:
-                chart = fill(task.everything, series, most)
-                self._error = _explain(task, chart)
+                chart = fill(source.everything, series, most)
+                self._error = _explain(source, chart)
                 self._largest_chart = max(self._largest_chart, self._budget.spent)
                 self._budget.renew()
-                roots = [edge for edge in _covering(chart, task.everything) if edge.empties % SPARE_WORD > done]
+                roots = [edge for edge in _covering(chart, source.everything) if edge.empties % FALLBACK_WORD > done]
                 yield from self._unpack(deriver, roots, series)
                 done, most = most, 2 * most if chart.wants_more_empties else most
             if self._found:
@@ -210,11 +218,20 @@ def _covering(chart: Chart, relations: int) -> list[Edge]:
     return [edge for (_, _, covered, _), edges in chart.cells.items() if covered == relations for edge in edges]
 
 
-def _explain(task: GeneratorInput, chart: Chart) -> GenerationError:
-    """Name what the largest phrase leaves out."""
-    phrases = [covered for (_, _, covered, _), edges in chart.cells.items() if edges]
-    never = task.everything & ~union(phrases)
-    names = task.names(never or task.everything & ~max(phrases, key=int.bit_count))
+def _explain(source: GeneratorInput, chart: Chart) -> GenerationError:
+    """Return the error for a chart without a sentence. It shows the largest phrase, and what that phrase leaves out."""
+    phrases = [edges[0] for edges in chart.cells.values() if edges]
+    largest = max(phrases, key=lambda edge: edge.covered.bit_count(), default=None)
+    in_no_phrase = source.everything & ~union(edge.covered for edge in phrases)
+    names = source.names(in_no_phrase or source.everything & ~(largest.covered if largest else 0))
+    phrase = quote(" ".join(_tokens(largest)) if largest else "")
     if not names:
-        return GenerationError("phrases cover all relations, but none is a sentence that says exactly the input")
-    return GenerationError(f"no sentence; the largest phrase does not realise {enumeration(names)}", names)
+        reason = "no start symbol accepts it, or it does not share its variables as the input does"
+        return GenerationError(f"the phrase {phrase} has all relations of the input, but {reason}")
+    missing = enumeration(list(dict.fromkeys(names)))
+    message = f"the rules cannot combine the words into a sentence: the largest phrase is {phrase}, which leaves out"
+    return GenerationError(f"{message} the relation{'s' * (len(set(names)) > 1)} {missing}", names)
+
+
+def _tokens(edge: Edge) -> list[str]:
+    return list(edge.word.form) if edge.word else [token for daughter in edge.daughters for token in _tokens(daughter)]

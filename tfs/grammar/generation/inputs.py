@@ -1,32 +1,64 @@
-"""One input of the generator: its variables made distinct, and the productions bound to its relations."""
+"""Binds words and rules to the relations of the generator's input, and checks a finished tree against the input.
+
+The input's variables are Skolemized: each gets a constant of its own. In `< chase[ARG1 #x, ARG2 #y], dog[INST #x] >`,
+the word "dog" is thus bound to #x, and can never become the object. Sets of relations or variables are bit sets.
+"""
 
 from __future__ import annotations
 
+import operator
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, reduce
+from typing import NamedTuple
 
 from tfs.errors import LimitError
 from tfs.grammar.derivation import Derivation, Deriver, InstantiatedDerivation, Item, instantiate
-from tfs.grammar.filters import Filters
-from tfs.grammar.generation.demands import RequiredRelations
-from tfs.grammar.lexicon.words import close, word_forms
+from tfs.grammar.lexicon.words import apply_lexical_rules, word_forms
 from tfs.grammar.productions import Production
 from tfs.hierarchy.bitsets import bits, first, mask_of, union
 from tfs.limits import Budget, Limits
 from tfs.semantics.representation import Representation
 from tfs.structure.kernel import ATOM, SKOLEM, Workspace
 from tfs.structure.matching import assignments
+from tfs.text.names import capitals
 
-# Grammars state weights as integers. These order what they leave equal: attachments, then brevity, then words.
-_LATER_SITE = -0.05
-_EMPTY_WORD = -0.005
-_LATER_WORD = -0.0001
-_OTHER_PROPERTY = -0.01
+# Grammars state weights as integers. These small weights break the ties that remain.
+_LATER_SITE_WEIGHT = -0.05
+_EMPTY_WORD_WEIGHT = -0.005
+_LATER_WORD_WEIGHT = -0.0001
+_OTHER_PROPERTY_WEIGHT = -0.01
 
 
-class _Fitting(dict[int, list[int]]):
-    """For a predicate, the input's nodes whose own is more general or more specific."""
+# Names and numbers get new productions with each input, so an endless stream must not keep them all.
+_MOST_REMEMBERED = 5000
+
+
+class RequiredRelations(NamedTuple):
+    """The relations that a word or rule needs in the input. Nodes are offsets in the production's graph."""
+
+    places: tuple[int, ...]
+    """The indices of those of the production's relations that realise input relations, unlike qeqs."""
+    patterns: tuple[int, ...]
+    """The nodes of those relations."""
+    triggers: tuple[int, ...]
+    predicates: tuple[int, ...]
+    """The predicates of the patterns, and then those of the triggers."""
+
+
+class _Memory:
+    """What the generator has worked out about productions, and what holds for every input."""
+
+    def __init__(self) -> None:
+        self.required: dict[Production, RequiredRelations] = {}
+        self.items: dict[tuple[Production, float], list[Item]] = {}
+        """The items of the productions that require no relation, for each extra weight."""
+        self.words: dict[tuple[Production, float], list[Derivation]] = {}
+        """The words that those items make."""
+
+
+class _NodesByPredicate(dict[int, list[int]]):
+    """Maps a predicate to the input nodes whose predicates are more general or more specific, computed on demand."""
 
     def __init__(self, workspace: Workspace, predicates: Sequence[int]) -> None:
         self._meet, self._predicates = workspace.meet, predicates
@@ -38,7 +70,7 @@ class _Fitting(dict[int, list[int]]):
 
 
 class GeneratorInput:
-    """Each variable bears a constant of its own, under a feature that no grammar has, so no two can be merged."""
+    """The generator's input, Skolemized so that distinct variables cannot unify."""
 
     def __init__(self, deriver: Deriver, representation: Representation, limits: Limits, budget: Budget) -> None:
         self._deriver, self._budget = deriver, budget
@@ -48,18 +80,27 @@ class GeneratorInput:
         if len(goal.relations) > limits.words:
             raise LimitError("words", limits.words, "the representation has too many relations")
         self.everything = first(len(goal.relations))
-        for number, nodes in enumerate(goal.variables):
-            for node in nodes:
-                workspace.unify(node, self._marker(workspace.create(SKOLEM + number)))
+        """The set of all relations of the input."""
+        self._skolemize()
         self._nodes = [
             (number, variant) for number, nodes in enumerate(goal.relations) for variant in range(len(nodes))
         ]
         self._addresses = [goal.relations[number][variant] for number, variant in self._nodes]
-        self._fitting = _Fitting(workspace, [self._semantics.predicate(workspace, node) for node in self._addresses])
-        self._memory = Filters.of(self._grammar, True).memory
+        self._fitting = _NodesByPredicate(
+            workspace, [self._semantics.predicate(workspace, node) for node in self._addresses]
+        )
+        self._memory: _Memory = self._grammar.cache.setdefault("generation", _Memory())
+        if len(self._memory.required) >= _MOST_REMEMBERED:
+            self._memory = self._grammar.cache["generation"] = _Memory()
         self.variables = [[mask_of(self.variables_of(node).values()) for node in nodes] for nodes in goal.relations]
-        """For each relation, the set of the variables of each node that may stand for it."""
-        self.certain = [_intersection(masks) for masks in self.variables]
+        """For each relation, the set of variables in each of its variants."""
+        self._certain = [reduce(operator.and_, masks) for masks in self.variables]
+
+    def _skolemize(self) -> None:
+        """Give each variable a constant of its own, under a feature that no grammar has."""
+        for number, nodes in enumerate(self.goal.variables):
+            for node in nodes:
+                self._workspace.unify(node, self._marker(self._workspace.create(SKOLEM + number)))
 
     def _marker(self, constant: int) -> int:
         marker = self._workspace.bare(0, (SKOLEM,))
@@ -67,7 +108,7 @@ class GeneratorInput:
         return marker
 
     def variable(self, node: int) -> int | None:
-        """The number of the input variable that a node is."""
+        """Return the number of the input variable that a node is unified with, if there is one."""
         constant = self._workspace.value(node, SKOLEM) if node >= 0 else -1
         type_ = self._workspace.type_of(constant) if constant >= 0 else 0
         return type_ - SKOLEM if type_ >= SKOLEM else None
@@ -82,86 +123,94 @@ class GeneratorInput:
     # ---- productions
 
     def items(self, production: Production, extra_weight: float = 0) -> list[Item]:
-        """The production bound to the input in each way. One without relations is itself."""
+        """Return an item for each match of a production's relations with relations of the input."""
         if not production.generated:
             return []
-        demands = self._memory.demands.get(production)
-        if demands is None:
-            demands = self._memory.learn(self._workspace, self._semantics, production)
-        for predicate in demands.predicates:
+        required = self._memory.required.get(production) or self._required(production)
+        for predicate in required.predicates:
             if not self._fitting[predicate]:
                 return []
-        if demands.predicates:
-            return self._bind(production, demands, extra_weight)
+        if required.predicates:
+            return self._bind(production, required, extra_weight)
         found = self._memory.items.get((production, extra_weight))
         if found is None:
             is_plain = not (production.parts.relations or production.parts.links or extra_weight)
-            found = [Item.plain(production)] if is_plain else self._bind(production, demands, extra_weight)
+            found = [Item.plain(production)] if is_plain else self._bind(production, required, extra_weight)
             self._memory.items[production, extra_weight] = found
         return found
 
-    def _bind(self, production: Production, demands: RequiredRelations, extra_weight: float) -> list[Item]:
+    def _required(self, production: Production) -> RequiredRelations:
+        workspace, semantics, parts = self._workspace, self._semantics, production.parts
+        mark, base = workspace.mark(), workspace.copy_in(production.graph)
+        places = [
+            n for n, offset in enumerate(parts.relations) if not semantics.is_constraint(workspace, base + offset)
+        ]
+        patterns = [parts.relations[place] for place in places]
+        triggers = [node - base for node in semantics.triggers(workspace, base + parts.mother)]
+        predicates = [semantics.predicate(workspace, base + offset) for offset in patterns + triggers]
+        workspace.undo(mark)
+        required = RequiredRelations(tuple(places), tuple(patterns), tuple(triggers), tuple(predicates))
+        return self._memory.required.setdefault(production, required)
+
+    def _bind(self, production: Production, required: RequiredRelations, extra_weight: float) -> list[Item]:
         workspace, parts, found = self._workspace, production.parts, []
         mark = workspace.mark()
         base = workspace.copy_in(production.graph)
         if not parts.links or all(self._link(base + high, base + low) for high, low in parts.links):
-            for chosen in self._ways(demands, base):
+            for chosen in self._matches(required, base):
                 realises: list[tuple[int, int] | None] = [None] * len(parts.relations)
                 covered = later = 0
-                for place, n in zip(demands.places, chosen, strict=False):
+                for place, n in zip(required.places, chosen, strict=False):
                     number, variant = realises[place] = self._nodes[n]
                     covered |= 1 << number
                     later += variant
-                instance = production.instance(workspace, base, extra_weight + later * _LATER_SITE)
+                instance = production.instance(workspace, base, extra_weight + later * _LATER_SITE_WEIGHT)
                 if instance is not None and covered.bit_count() == len(chosen):
                     found.append(Item(production, instance, tuple(realises), covered))
         workspace.undo(mark)
         return found
 
-    def _ways(self, demands: RequiredRelations, base: int) -> Iterator[tuple[int, ...]]:
-        """The relations that the patterns take, once for each way in which the triggers are found too."""
-        workspace, budget, count = self._workspace, self._budget, len(demands.patterns)
-        options = [self._fitting[predicate] for predicate in demands.predicates]
-        patterns = [base + offset for offset in demands.patterns]
-        ways = assignments(workspace, workspace.unify, patterns, options[:count], self._addresses, (), budget)
-        if not demands.triggers:
-            return ways
-        triggers, wanted = [base + offset for offset in demands.triggers], options[count:]
+    def _matches(self, required: RequiredRelations, base: int) -> Iterator[tuple[int, ...]]:
+        """Yield the input nodes that the patterns match, once for each match of the triggers."""
+        workspace, budget, count = self._workspace, self._budget, len(required.patterns)
+        options = [self._fitting[predicate] for predicate in required.predicates]
+        patterns = [base + offset for offset in required.patterns]
+        matches = assignments(workspace, workspace.unify, patterns, options[:count], self._addresses, (), budget)
+        if not required.triggers:
+            return matches
+        triggers, wanted = [base + offset for offset in required.triggers], options[count:]
         return (
             chosen
-            for chosen in ways
+            for chosen in matches
             for _ in assignments(workspace, workspace.unify, triggers, wanted, self._addresses, (), budget)
         )
 
     def _link(self, high: int, low: int) -> bool:
         constant = self._workspace.create(0)
-        return self._workspace.unify(high, self._marker(constant)) and self._workspace.unify(
-            low, self._marker(constant)
-        )
+        return all(self._workspace.unify(handle, self._marker(constant)) for handle in (high, low))
 
     def words(self) -> list[Derivation]:
-        """The finished words that may take part."""
+        """Return the inflected words that may be part of a sentence."""
         lexicon, workspace = self._grammar.lexicon, self._workspace
         weights: dict[Production, float] = {}
         for nodes in self.goal.relations:
             ranks: dict[str, int] = {}
             for production in lexicon.realising(workspace, nodes[0]):
-                weights.setdefault(production, _LATER_WORD * ranks.setdefault(production.name, len(ranks)))
+                weights.setdefault(production, _LATER_WORD_WEIGHT * ranks.setdefault(production.name, len(ranks)))
         for production in lexicon.empty_words(workspace, self.goal):
-            weights.setdefault(production, _EMPTY_WORD)
-        words = self._finished(weights)
-        unsaid = bits(self.everything & ~union([word.covered for word in words]))
-        coined = [
-            one for number in unsaid for one in lexicon.generic_entries(workspace, self.goal.relations[number][0])
-        ]
-        return words + self._finished({one: _LATER_WORD * rank for rank, one in enumerate(coined)})
+            weights.setdefault(production, _EMPTY_WORD_WEIGHT)
+        words = self._inflected(weights)
+        unrealised = bits(self.everything & ~union([word.covered for word in words]))
+        relations = [self.goal.relations[number][0] for number in unrealised]
+        generic = [entry for relation in relations for entry in lexicon.generic_entries(workspace, relation)]
+        return words + self._inflected({entry: _LATER_WORD_WEIGHT * rank for rank, entry in enumerate(generic)})
 
     def fallback_words(self) -> list[Derivation]:
-        """Those that are added if the others make no sentence."""
-        spare = self._grammar.lexicon.fallback_words(self._workspace, self.goal)
-        return self._finished(dict.fromkeys(spare, _EMPTY_WORD))
+        """Return the inflected words that are added if the others make no sentence."""
+        fallback = self._grammar.lexicon.fallback_words(self._workspace, self.goal)
+        return self._inflected(dict.fromkeys(fallback, _EMPTY_WORD_WEIGHT))
 
-    def _finished(self, weights: dict[Production, float]) -> list[Derivation]:
+    def _inflected(self, weights: dict[Production, float]) -> list[Derivation]:
         if not weights:
             return []
         words: list[Derivation] = []
@@ -172,9 +221,12 @@ class GeneratorInput:
                 if key in self._memory.items:
                     self._memory.words[key] = forms
             words += forms
-        words = close(self._deriver, words, self._lexical_rules, _spellings, self._budget, drop_cycles=True)
-        for word in words if self._semantics.prefers_exact_properties else ():
-            word.weight += _OTHER_PROPERTY * self._other_properties(word)
+        words = apply_lexical_rules(
+            self._deriver, words, self._lexical_rules, _spellings, self._budget, drop_cycles=True
+        )
+        if self._semantics.prefers_exact_properties:
+            for word in words:
+                word.weight += _OTHER_PROPERTY_WEIGHT * self._other_properties(word)
         return words
 
     @cached_property
@@ -182,7 +234,7 @@ class GeneratorInput:
         return [item for rule in self._grammar.lexical_rules for item in self.items(rule)]
 
     def _other_properties(self, word: Derivation) -> int:
-        """How many properties of its variables a word, by itself, leaves less or makes more specific than the input."""
+        """Count the properties in which a word, by itself, is less or more specific than the input."""
         workspace = self._workspace
         self._budget.check_time()
         mark = workspace.mark()
@@ -198,16 +250,48 @@ class GeneratorInput:
         return sum(differing.values())
 
     def must_stay_accessible(self, covered: int) -> int:
-        """The variables that a phrase shares with the rest of the input (Kay 1996)."""
-        inside = union(self.certain[number] for number in bits(covered))
-        return inside & union(self.certain[number] for number in bits(self.everything & ~covered))
+        """Return the variables that a phrase shares with the rest of the input, and so must not hide (Kay 1996)."""
+        inside = union(self._certain[number] for number in bits(covered))
+        return inside & union(self._certain[number] for number in bits(self.everything & ~covered))
+
+    def describe_unrealised(self, number: int) -> str:
+        """Name a relation that no word or rule realises, and say what in it is the obstacle, if that can be found."""
+        workspace, relation, [name] = self._workspace, self.goal.relations[number][0], self.names(1 << number)
+        if self._has_production(relation):
+            return f"{name} without further relations that the input lacks"
+        if not workspace.signature.mrs_codec.is_native:  # there, even the predicate is a feature
+            for feature, value in workspace.arcs(relation):
+                if self._has_production(workspace.without(relation, (feature,))):
+                    path, signature = capitals(workspace.signature.feature_names[feature]), workspace.signature
+                    return f"{name} with {path} {signature.describe(workspace.type_of(value))}"
+        return name
+
+    def _has_production(self, relation: int) -> bool:
+        """Tell whether some word or rule has a relation that unifies with `relation`."""
+        workspace, grammar = self._workspace, self._grammar
+        predicate = self._semantics.predicate(workspace, relation)
+        for production in (
+            *grammar.lexicon.realising(workspace, relation),
+            *grammar.phrase_rules,
+            *grammar.lexical_rules,
+        ):
+            required = self._memory.required.get(production) or self._required(production)
+            for offset, own in zip(required.patterns, required.predicates, strict=False):
+                if production.generated and workspace.meet(own, predicate) in (own, predicate):
+                    mark = workspace.mark()
+                    fits = workspace.unify(workspace.copy_in(production.graph) + offset, relation)
+                    workspace.undo(mark)
+                    if fits:
+                        return True
+        return False
 
     # ---- the final check
 
     def variables_in(self, tree: InstantiatedDerivation) -> dict[int, int] | None:
-        """A tree's node for each variable, if the tree, unified without the input, says all that the input does.
+        """Map the input's variables to the nodes of a tree. Return None unless the tree says all that the input says.
 
-        The constants only keep distinct variables apart. They cannot show that a shared one is shared in the tree too.
+        The tree is instantiated without the input. This check is needed because the Skolem constants only keep distinct
+        variables apart. They do not make the grammar share a variable that the input shares.
         """
         workspace, semantics, nodes = self._workspace, self._semantics, tree.walk()
         for node in nodes:
@@ -216,9 +300,8 @@ class GeneratorInput:
         pairs = [(given, workspace.follow(tree.sign, path)) for path, given in self.goal.root]
         open_attachments = []
         for wanted, said in self._aligned(nodes):
-            if not workspace.type_subsumes(
-                semantics.predicate(workspace, wanted), semantics.predicate(workspace, said)
-            ):
+            given, own = semantics.predicate(workspace, wanted), semantics.predicate(workspace, said)
+            if not workspace.type_subsumes(given, own):
                 return None
             sites = semantics.sites(workspace, said)
             if sites:
@@ -243,15 +326,14 @@ class GeneratorInput:
             return None
         for wanted, sites in open_attachments:
             variables = self.variables_of(wanted)
-            if not any(
-                all(images.get(variables.get(f, -1), node) == node for f, node in site.items()) for site in sites
-            ):
+            expected = {feature: images[variable] for feature, variable in variables.items() if variable in images}
+            if not any(all(expected.get(feature, node) == node for feature, node in site.items()) for site in sites):
                 return None
         mapping = {workspace.find(node): own for number, own in images.items() for node in self.goal.variables[number]}
         return mapping if semantics.conforms(workspace, self.goal, tree, mapping) else None
 
     def _aligned(self, nodes: Sequence[InstantiatedDerivation]) -> Iterator[tuple[int, int]]:
-        """Each relation of the input with the one of the tree that realises it."""
+        """Yield each relation of the input with the relation of the tree that realises it."""
         for node in nodes:
             for realised, said in zip(node.derivation.item.realises, node.relations, strict=False):
                 if realised is not None:
@@ -260,10 +342,3 @@ class GeneratorInput:
 
 def _spellings(rule: Production, stem: str) -> Sequence[str]:
     return rule.spelling.forms(stem) if rule.spelling else ()
-
-
-def _intersection(masks: Sequence[int]) -> int:
-    result = masks[0]
-    for mask in masks:
-        result &= mask
-    return result

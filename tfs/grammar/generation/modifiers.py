@@ -1,8 +1,8 @@
-"""Intersective modifiers that can trade places.
+"""Keeps the generator from building every subset of a head's intersective modifiers.
 
-n modifiers of one head make a phrase for each of their 2^n subsets. But if the grammar cannot tell them apart, any
-sentence can be had from one that has them in the order of the input, by exchanging subtrees. So the chart builds that
-order alone, which takes n^2 phrases, and the other orders are made afterwards, when they are asked for.
+In "big old red wooden house", n adjectives would make a phrase for each of their 2^n subsets. But if the grammar cannot
+tell the adjectives apart, every order can be had from the input's order by exchanging subtrees. So the chart builds
+only that order, which takes n^2 phrases, and the other orders are made afterwards, when they are asked for.
 """
 
 from __future__ import annotations
@@ -12,6 +12,7 @@ import math
 from array import array
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from functools import partial
 
 from tfs.grammar.chart import Edge
 from tfs.grammar.derivation import Derivation, Deriver
@@ -25,67 +26,69 @@ _MANY = 4
 _SUBSETS_AFFORDED = 64
 
 Series = Sequence[tuple[int, int]]
-"""Modifiers that are alike, in order: for each its own relation, and all that belong to it, as sets."""
+"""Interchangeable modifiers in order. Each is two bit sets: its own relation, and all relations of its phrase."""
 
 
 def in_order(series: Series, daughters: Sequence[Edge]) -> bool:
-    """Whether the modifiers in some daughters, from left to right, are an unbroken stretch of a series."""
+    """Tell whether the modifiers in some daughters, from left to right, are consecutive in a series."""
     places = [n for daughter in daughters for n, (own, _) in enumerate(series) if daughter.covered & own]
     return all(b == a + 1 for a, b in itertools.pairwise(places))
 
 
 def find_series(
-    task: GeneratorInput, deriver: Deriver, phrases_of: Callable[[int, list[Series]], list[Edge]]
+    source: GeneratorInput, deriver: Deriver, phrases_of: Callable[[int, list[Series]], list[Edge]]
 ) -> list[Series]:
-    """`phrases_of` builds the edges that cover just a set of relations, given the series found so far."""
+    """Find the interchangeable modifiers. `phrases_of` builds the edges for some relations, given earlier series."""
     workspace, semantics = deriver.workspace, deriver.grammar.semantics
     by_handle: dict[int | None, list[int]] = defaultdict(list)
-    for number, nodes in enumerate(task.goal.relations):
-        by_handle[task.variable(semantics.handle(workspace, nodes[0]))].append(number)
-    crowds = [_units(task, crowd) for handle, crowd in by_handle.items() if handle is not None and len(crowd) > _MANY]
+    for number, nodes in enumerate(source.goal.relations):
+        by_handle[source.variable(semantics.handle(workspace, nodes[0]))].append(number)
+    groups = [_units(source, group) for handle, group in by_handle.items() if handle is not None and len(group) > _MANY]
     found: list[Series] = []
-    for site, units in sorted(crowds, key=lambda crowd: union(unit for _, unit in crowd[1]).bit_count()):
-        phrases = {unit: phrases_of(unit[1], found) for unit in units} if len(units) >= _MANY else {}
-        classes = _classes(
-            {unit: frozenset(_anonymous(task, deriver, e, site) for e in edges) for unit, edges in phrases.items()}
-        )
-        if math.prod(len(one) + 1 for one in classes) > _SUBSETS_AFFORDED and max(map(len, classes)) < len(units) / 2:
+    for site, units in sorted(groups, key=lambda group: union(unit for _, unit in group[1]).bit_count()):
+        if len(units) < _MANY:
+            continue
+        phrases = {unit: phrases_of(unit[1], found) for unit in units}
+        classes = _classes(phrases, partial(_anonymous, source, deriver, site))
+        subsets = math.prod(len(members) + 1 for members in classes)
+        if subsets > _SUBSETS_AFFORDED and max(map(len, classes)) < len(units) / 2:
             # Words may differ in much that no rule looks at. If that guess is wrong, the generator tries again.
-            classes = _classes(
-                {unit: frozenset(_takers(deriver, edge) for edge in edges) for unit, edges in phrases.items()}
-            )
-        found += [one for one in classes if len(one) > 1]
+            classes = _classes(phrases, partial(_accepting_daughters, deriver))
+        found += [members for members in classes if len(members) > 1]
     return found if sum(map(len, found)) >= _MANY else []
 
 
-def _units(task: GeneratorInput, crowd: Sequence[int]) -> tuple[int, list[tuple[int, int]]]:
-    """The variables that relations with one handle have in common, and what each of them brings with it."""
-    variables = [union(masks) for masks in task.variables]
-    counts = Counter(variable for number in crowd for variable in bits(variables[number]))
+def _units(source: GeneratorInput, group: Sequence[int]) -> tuple[int, list[tuple[int, int]]]:
+    """For relations with one handle, return the variables that they share, and each relation with its dependents."""
+    variables = [union(masks) for masks in source.variables]
+    counts = Counter(variable for number in group for variable in bits(variables[number]))
     site = mask_of([variable for variable, count in counts.items() if count >= _MANY])
     units = []
-    for number in crowd:
+    for number in group:
         unit, reached = 1 << number, variables[number] & ~site
         while more := mask_of([n for n, own in enumerate(variables) if own & reached]) & ~unit:
             unit |= more
             reached |= union(variables[n] for n in bits(more)) & ~site
-        if unit & mask_of(crowd) == 1 << number and 2 * unit.bit_count() < len(variables):
+        if unit & mask_of(group) == 1 << number and 2 * unit.bit_count() < len(variables):
             units.append((1 << number, unit))
     return site, units
 
 
-def _classes(looks: dict[tuple[int, int], frozenset[Hashable]]) -> list[Series]:
+def _classes(phrases: dict[tuple[int, int], list[Edge]], key: Callable[[Edge], Hashable]) -> list[Series]:
+    """Group the modifiers whose phrases have the same set of keys."""
     classes: dict[Hashable, list[tuple[int, int]]] = defaultdict(list)
-    for unit, look in looks.items():
-        if look:
-            classes[look].append(unit)
+    for unit, edges in phrases.items():
+        if edges:
+            classes[frozenset(map(key, edges))].append(unit)
     return list(classes.values())
 
 
-def _anonymous(task: GeneratorInput, deriver: Deriver, edge: Edge, site: int) -> Hashable:
-    """An edge's sign without its strings, its predicates and its own variables."""
+def _anonymous(source: GeneratorInput, deriver: Deriver, site: int, edge: Edge) -> Hashable:
+    """Return an edge's sign without its strings, its predicates and the variables that are not in `site`."""
     workspace, cells = deriver.workspace, array("i", edge.graph)
-    predicates = {deriver.grammar.semantics.predicate(workspace, task.goal.relations[n][0]) for n in bits(edge.covered)}
+    predicates = {
+        deriver.grammar.semantics.predicate(workspace, source.goal.relations[n][0]) for n in bits(edge.covered)
+    }
     for offset, node in decode(edge.graph).items():
         is_site = node.type >= SKOLEM and site >> (node.type - SKOLEM) & 1
         if not is_site and (node.type >= ATOM or node.type in predicates):
@@ -93,8 +96,8 @@ def _anonymous(task: GeneratorInput, deriver: Deriver, edge: Edge, site: int) ->
     return cells.tobytes()
 
 
-def _takers(deriver: Deriver, edge: Edge) -> Hashable:
-    """The daughters of rules that an edge could be."""
+def _accepting_daughters(deriver: Deriver, edge: Edge) -> Hashable:
+    """Tell for each daughter of each phrase rule whether an edge unifies with that daughter."""
     workspace, found = deriver.workspace, []
     mark = workspace.mark()
     for rule in deriver.grammar.phrase_rules:
@@ -112,14 +115,11 @@ def rearrangements(deriver: Deriver, root: Derivation, all_series: Sequence[Seri
     for node in todo:
         if node.covered in units:
             subtrees.setdefault(node.covered, node)
-        todo += () if node.form else node.daughters
+        if not node.form:
+            todo += node.daughters
     movable = [[subtrees[unit] for _, unit in series if unit in subtrees] for series in all_series]
     for orders in itertools.islice(_orders(movable), 1, None):
-        moves = {
-            id(old): new
-            for slots, order in zip(movable, orders, strict=True)
-            for old, new in zip(slots, order, strict=True)
-        }
+        moves = dict(zip(map(id, itertools.chain(*movable)), itertools.chain(*orders), strict=True))
         yield _rebuild(deriver, root, moves, True)
 
 

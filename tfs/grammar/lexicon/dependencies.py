@@ -1,4 +1,4 @@
-"""Chart dependencies: a word that selects another, as a verb does its particle, is dropped if there is none such."""
+"""Chart dependencies: a word is dropped if the input lacks a word that it selects, such as a verb's particle."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ class Dependencies(NamedTuple):
     """Whether the paths are those of entries, before any lexical rule."""
 
     def satisfied(self, workspace: Workspace, words: Sequence[Derivation]) -> Sequence[Derivation]:
-        """The words that find what they depend on."""
+        """Return the words whose dependencies the input satisfies."""
         if not self.pairs:
             return words
         types = [self._types(workspace, word) for word in words]
@@ -27,7 +27,7 @@ class Dependencies(NamedTuple):
         for pair in range(len(self.pairs)):
             supplied = {own[pair][1] for own in types} - {-1}
             for wanted in {own[pair][0] for own in types} - {-1}:
-                if all(workspace.meet(wanted, one) < 0 for one in supplied):
+                if all(workspace.meet(wanted, offered) < 0 for offered in supplied):
                     missing.add((pair, wanted))
         return [
             word
@@ -36,7 +36,7 @@ class Dependencies(NamedTuple):
         ]
 
     def _types(self, workspace: Workspace, word: Derivation) -> list[list[int]]:
-        """What a word wants and what it supplies for each pair; -1 where it lacks the path."""
+        """For each pair, return the types that a word requires and supplies, with -1 for a missing path."""
         while self.of_entries and word.daughters:
             word = word.daughters[0]
         mark = workspace.mark()

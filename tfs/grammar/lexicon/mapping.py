@@ -1,4 +1,9 @@
-"""Chart mapping (Adolphs et al. 2008): ordered rules that rewrite the arcs of a lattice, each until nothing changes."""
+"""Chart mapping (Adolphs et al. 2008): ordered rules that rewrite the tokens or the words of a lattice.
+
+A rule matches some input arcs and some context arcs, by unification, regular expressions and position. It removes the
+input arcs and adds its output arcs. For example, a rule may replace the adjacent tokens "3", ":" and "15" by one token
+for a time of day. Each rule applies until it changes nothing, and then the next rule takes its turn.
+"""
 
 from __future__ import annotations
 
@@ -14,7 +19,7 @@ from tfs.structure.kernel import Workspace
 from tfs.structure.matching import assignments
 
 START, END = -1, -2
-"""In a rule's positions, the two ends of the lattice. Other numbers count its patterns, and then its outputs."""
+"""In positional constraints, the ends of the lattice. Other numbers count a rule's patterns, then its outputs."""
 
 Relation = Literal["<", "<<", "@"]
 """Directly before, somewhere before, and in the same place."""
@@ -37,7 +42,7 @@ class Pattern(NamedTuple):
     expressions: Sequence[tuple[int, Any]]
     """Nodes that must be strings, each with the regular expression that must match the whole of it."""
     admits: Callable[[str], object] | None
-    """A test of an arc's form, which spares most unifications."""
+    """A test of an arc's form, which fallbacks most unifications."""
     positions: Sequence[tuple[int, Relation, int]]
     """The constraints that can be tested once this pattern and those before it are matched."""
     unless: Sequence[bytes] = ()
@@ -59,7 +64,7 @@ class MappingRule:
     graph: bytes
     patterns: Sequence[Pattern]
     consumed: int
-    """So many of the patterns are the input. The rest are the context."""
+    """The number of patterns that are the rule's input. The remaining patterns are its context."""
     outputs: Sequence[int]
     templates: Sequence[tuple[int, Sequence[str | Capture]]]
     """Nodes that become strings, with the pieces of each."""
@@ -68,7 +73,7 @@ class MappingRule:
     jump: int | None = None
     """The number of the rule to go on with, if this one changes something."""
     fault: tuple[Diagnostic, ...] = ()
-    """If it only stands in for a faulty rule: the error of each input that it matches."""
+    """If the rule only stands in for a faulty rule: the error for each input that the rule matches."""
 
 
 class MappingError(Error):
@@ -102,7 +107,7 @@ class Mapper:
             number = rule.jump if rule.jump is not None and self._applications.get(rule) != before else number + 1
 
     def _round(self, rule: MappingRule, seen: set[Arc]) -> bool:
-        """Apply each match that has an arc which the rule has not seen. Returns whether there are new arcs."""
+        """Apply each match with an arc that the rule has not `seen` yet. Return whether there are new arcs."""
         workspace, arcs, present, options = self._workspace, list(self.arcs), self.arcs, []
         for pattern in rule.patterns:
             admits = pattern.admits
@@ -113,14 +118,14 @@ class Mapper:
         base, last = workspace.copy_in(rule.graph), len(options) - 1
         chosen, matches, is_new = dict(self._ends), dict[int, Any](), [False] * (last + 2)
 
-        def fit(place: int, number: int) -> bool:
+        def try_match(place: int, number: int) -> bool:
             pattern = rule.patterns[place]
             chosen[place] = arc = arcs[number]
             is_new[place] = is_new[place - 1] or arc not in seen
             if arc not in present or (place == last and not is_new[place]):
                 return False
             for left, relation, right in pattern.positions:
-                if not _stands(chosen[left], relation, chosen[right]):
+                if not _is_placed(chosen[left], relation, chosen[right]):
                     return False
             if place and chosen[0] not in present:
                 return False
@@ -136,10 +141,10 @@ class Mapper:
             return True
 
         grown = False
-        for way in assignments(workspace, fit, range(last + 1), options, range(len(arcs)), (), self._budget):
+        for match in assignments(workspace, try_match, range(last + 1), options, range(len(arcs)), (), self._budget):
             if rule.fault:
                 raise GrammarError(*rule.fault)
-            matched = [arcs[number] for number in way]
+            matched = [arcs[number] for number in match]
             if all(arc in present for arc in matched):
                 outputs = self._outputs(rule, base, matched, matches)
                 grown |= outputs is not None and self._replace(rule, matched[: rule.consumed], outputs)
@@ -174,7 +179,10 @@ class Mapper:
         return outputs
 
     def _places(self, rule: MappingRule, matched: list[Arc]) -> list[list[float]]:
-        """An output spans the arcs that `@` ties it to, or else the input. Outputs in a row share out their span."""
+        """Return the vertices of each output: those of the arcs that `@` ties it to, or else those of the input.
+
+        Outputs that must follow one another divide that span among them.
+        """
         count = len(matched)
         if count == len(rule.outputs) == 1:
             return [[matched[0].start, matched[0].end]]
@@ -205,7 +213,7 @@ class Mapper:
         return vertex
 
     def _replace(self, rule: MappingRule, inputs: list[Arc], outputs: list[Arc]) -> bool:
-        """An output that is there already is not made again, which stops a rule that only fills in defaults."""
+        """Replace arcs, and tell whether one is new. No arc is added twice, so a rule that sets defaults stops."""
         arcs, grown = self.arcs, False
         for new in outputs:
             for old in arcs:
@@ -223,7 +231,7 @@ class Mapper:
         return grown
 
 
-def _stands(left: Arc, relation: Relation, right: Arc) -> bool:
+def _is_placed(left: Arc, relation: Relation, right: Arc) -> bool:
     if relation == "@":
         return left.start == right.start and left.end == right.end
     return left.end == right.start if relation == "<" else left.end <= right.start

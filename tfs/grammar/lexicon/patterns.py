@@ -1,4 +1,4 @@
-"""Spellings with variables, such as `"{stem}en"`. A pattern both takes a string apart and puts one together."""
+"""Spelling patterns with variables, such as `"{stem}en"`. A pattern can both match a string and produce one."""
 
 from __future__ import annotations
 
@@ -67,7 +67,7 @@ class Pattern:
         return _DIGITS.fullmatch(self.variables[variable]) is not None
 
     def match(self, text: str) -> dict[str, str | int] | None:
-        """The values of the variables, if the pattern is the whole text."""
+        """Return the values of the variables, or None if the pattern does not match the whole text."""
         if self._regex is None:
             return {} if text == self.fill({}) else None
         found = self._regex.fullmatch(text) if len(text) <= _LONGEST_MATCHED else None
@@ -114,7 +114,7 @@ def _expression(kind: str | None, within_token: bool) -> str:
 
 
 class Respelling:
-    """The spelling of a lexical rule: pairs of a stem and a form. The first whose stem fits applies."""
+    """The spelling change of a lexical rule: patterns for stems and forms. The first matching pair applies."""
 
     def __init__(self, pairs: Sequence[tuple[Pattern, Pattern]]) -> None:
         self._pairs = pairs

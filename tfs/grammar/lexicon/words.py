@@ -1,12 +1,14 @@
-"""From entries to finished words, by lexical rules: along a token's spelling, or freely for the generator.
+"""Applies lexical rules to entries, before the chart is filled. Compiled with words.pxd.
 
-Compiled with words.pxd.
+For parsing, the spelling rules first run backwards from a token to its possible stems: "tries" may come from "trie" or
+from "try". The entries of those stems are looked up, and the rules are applied forwards, but only along the spellings
+that lead to the token. For generation, all lexical rules apply freely.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from tfs.errors import GrammarError
 from tfs.grammar.chart import self_feeding
@@ -16,23 +18,27 @@ from tfs.grammar.interface import Guess, LanguageGrammar, Lattice, Token
 from tfs.grammar.productions import Production
 from tfs.limits import Budget
 
+_Respell = Callable[[Production, str], Sequence[str]]
+"""Gives the spellings that a lexical rule may make of a stem."""
+
 
 def word_forms(deriver: Deriver, item: Item, tokens: Sequence[Token] = ()) -> list[Derivation]:
+    """Return the derivations of a word form: one for each solution of its calls."""
     if item.production.fault:
         raise GrammarError(*item.production.fault)
     form = item.production.words
     return [Derivation(item, (), graph, solution, form, tokens) for solution, graph in deriver.signs(item.instance, ())]
 
 
-def close(
+def apply_lexical_rules(
     deriver: Deriver,
     words: Sequence[Derivation],
     rules: Sequence[Item],
-    respell: Callable[[Production, str], Sequence[str]],
+    respell: _Respell,
     budget: Budget,
     drop_cycles: bool = False,
 ) -> list[Derivation]:
-    """The words, and all that lexical rules make of them. `respell` gives the spellings that a rule may lead to."""
+    """Return the words and all that lexical rules make of them. `drop_cycles` drops results that repeat a sign."""
     if not words or not rules:
         return list(words)
     workspace, filters = deriver.workspace, Filters.of(deriver.grammar, False)
@@ -43,16 +49,16 @@ def close(
         vector = workspace.types_at(workspace.copy_in(word.graph), paths)
         workspace.undo(mark)
         for number, item in enumerate(rules):
-            if not workspace.compatible(inputs[number], vector):
+            if not workspace.compatible(inputs[number], vector) or item.covered & word.covered:
                 continue
             rule = item.production
-            if item.covered & word.covered:
-                continue
             spellings = word.form[-1:] if rule.spelling is None else respell(rule, word.form[-1])
-            for solution, graph in deriver.signs(item.instance, (word,)) if spellings else ():
+            if not spellings:
+                continue
+            for solution, graph in deriver.signs(item.instance, (word,)):
                 if rule.fault:
                     raise GrammarError(*rule.fault)
-                if drop_cycles and not item.covered and any(graph == below.graph for below in _descent(word)):
+                if drop_cycles and not item.covered and any(graph == below.graph for below in word.nodes()):
                     continue
                 if rule.spelling is not None and not _may_add_affix(deriver.grammar, affixes, budget):
                     break
@@ -60,7 +66,7 @@ def close(
                     budget.spend()
                     new = Derivation(item, (word,), graph, solution, (*word.form[:-1], spelling), word.tokens)
                     if chain == budget.limits.unary_chain:
-                        raise self_feeding([one.item.production for one in _descent(new)], chain)
+                        raise self_feeding([node.item.production for node in new.nodes()], chain)
                     found.append((new, affixes + (rule.spelling is not None), 0 if rule.spelling else chain + 1))
     return [word for word, _, _ in found]
 
@@ -72,13 +78,6 @@ def _may_add_affix(grammar: LanguageGrammar, affixes: int, budget: Budget) -> bo
     if affixes >= budget.limits.affixes:
         budget.cut_off("affixes", "applying spelling rules to a word")
     return affixes < budget.limits.affixes
-
-
-def _descent(word: Derivation) -> Iterator[Derivation]:
-    yield word
-    while word.daughters:
-        word = word.daughters[0]
-        yield word
 
 
 class Analyser:
@@ -106,23 +105,21 @@ class Analyser:
                 for tokens in self._spans(before, token) if before else ((token,),):
                     if entry := lexicon.with_tokens(workspace, production, tokens):
                         found += word_forms(self._deriver, Item.plain(entry), tokens)
-        for word in found if token.start else ():
-            word.weight += lexicon.case_penalty(word.form[-1], self._lattice.text[token.first : token.last])
-        matches = [
-            word
-            for entry in lexicon.matching(workspace, self._lattice, token)
-            for word in word_forms(self._deriver, Item.plain(entry), (token,))
-        ]
+        if token.start:
+            for word in found:
+                word.weight += lexicon.case_penalty(word.form[-1], self._lattice.text[token.first : token.last])
+        matches = []
+        for entry in lexicon.matching(workspace, self._lattice, token):
+            matches += word_forms(self._deriver, Item.plain(entry), (token,))
         if lexicon.inflects_matches:
-            found += [Derivation(w.item, (), w.graph, w.solution, (stem,), (token,)) for w in matches for stem in steps]
+            for word in matches:
+                found += [Derivation(word.item, (), word.graph, word.solution, (stem,), (token,)) for stem in steps]
         self._budget.spend(len(found))
         if self._rules:
-            normal = self._grammar.tokenizer.normalise
-            found = close(
-                self._deriver, found, self._rules, lambda rule, stem: steps[normal(stem)].get(rule, ()), self._budget
-            )
-            found = [word for word in found if normal(word.form[-1]) == token.form]
-        return found if lexicon.inflects_matches else found + self._without_affixes(matches)
+            normalise = self._grammar.tokenizer.normalise
+            found = self._apply_rules(found, lambda rule, stem: steps[normalise(stem)].get(rule, ()))
+            found = [word for word in found if normalise(word.form[-1]) == token.form]
+        return found if lexicon.inflects_matches else found + self._apply_rules(matches)
 
     def guessed_words(self, guesses: Iterable[Guess]) -> list[Derivation]:
         """Return the words that some guesses make."""
@@ -131,19 +128,20 @@ class Analyser:
             for word in word_forms(self._deriver, Item.plain(guess.entry), (guess.token,)):
                 word.weight += guess.weight
                 found.append(word)
-        return self._without_affixes(found)
+        return self._apply_rules(found)
 
-    def _without_affixes(self, words: list[Derivation]) -> list[Derivation]:
-        """Return the words, and what the lexical rules that leave the spelling alone make of them."""
-        return close(self._deriver, words, self._rules, lambda rule, stem: (), self._budget)
+    def _apply_rules(self, words: list[Derivation], respell: _Respell = lambda rule, stem: ()) -> list[Derivation]:
+        """Apply the lexical rules. By default, only those that leave the spelling alone can apply."""
+        return apply_lexical_rules(self._deriver, words, self._rules, respell, self._budget)
 
     def _strip_affixes(self, form: str) -> dict[str, dict[Production, list[str]]]:
         """For each stem that a form may have, the spelling rules that lead from it towards the form."""
         steps: dict[str, dict[Production, list[str]]] = {form: {}}
+        rules = [(rule, rule.spelling) for rule in self._grammar.lexical_rules if rule.spelling]
         queue = [(form, 0)]
         for current, depth in queue:
-            for rule in self._grammar.lexical_rules:
-                for stem in dict.fromkeys(rule.spelling.stems(current)) if rule.spelling else ():
+            for rule, spelling in rules:
+                for stem in dict.fromkeys(spelling.stems(current)):
                     if not _may_add_affix(self._grammar, depth, self._budget):
                         break
                     if stem not in steps:
@@ -154,7 +152,7 @@ class Analyser:
         return steps
 
     def _spans(self, before: Sequence[str], last: Token) -> list[tuple[Token, ...]]:
-        """The paths through the lattice that spell the earlier words of an entry and lead to its last."""
+        """Return the paths through the lattice that spell the words `before` and then lead to the token `last`."""
         spans: list[tuple[Token, ...]] = [(last,)]
         for word in map(self._grammar.tokenizer.normalise, reversed(before)):
             spans = [(token, *span) for span in spans for token in self._ending_at[span[0].start] if token.form == word]

@@ -1,4 +1,12 @@
-"""The parser: a chart over the vertices of a lattice. Compiled with parser.pxd."""
+"""The parser. Compiled with parser.pxd.
+
+1. The tokenizer turns the sentence into a lattice.
+2. Each token is looked up and inflected, and entries are guessed for the tokens that remain unknown.
+3. The chart combines the words into phrases.
+4. The phrases that span the lattice and satisfy a start symbol are unpacked, the best first.
+
+Without a parse, the chart still gives the longest pieces: "dogs sleeps" has the pieces [dogs] and [sleeps].
+"""
 
 from __future__ import annotations
 
@@ -25,7 +33,7 @@ Cells = dict[tuple[int, int, int, int], list[Edge]]
 
 
 class Piece(NamedTuple):
-    """A stretch of a sentence that has no parse as a whole. `parse` is None for a word that is in no piece."""
+    """The characters `first:last` of a sentence that has no parse. `parse` is None for a word that is in no piece."""
 
     text: str
     first: int
@@ -34,7 +42,7 @@ class Piece(NamedTuple):
 
 
 class Constituent(NamedTuple):
-    """A stretch of a sentence with the chart's edges over it. A word that has no analysis has none."""
+    """A part of a sentence, with the chart's edges over that part. A word without an analysis has no edges."""
 
     text: str
     edges: Sequence[Edge]
@@ -71,7 +79,7 @@ class Parses(Iterator[Parse]):
         self._budget = Budget(limits, "edges", "parsing")
         self._prover = Prover(grammar.relations, Budget(limits, "resolutions", "the calls of a rule"))
         # Without a cycle, the chart and the workspace are given up as soon as the caller drops the readings.
-        self._readings = allowance.over(Parses._sure_readings(weakref.proxy(self)))
+        self._readings = allowance.over(Parses._undoubted_readings(weakref.proxy(self)))
         self._found = self._refused = False
         self.doubtful: Parse | None = None
         """The best reading, once it has turned out to rest on a `doubtful` word or rule."""
@@ -93,17 +101,19 @@ class Parses(Iterator[Parse]):
             guessed = analyser.guessed_words(guess for guess in guesses if guess.kind != "name")
             self._unlisted = [guess.token for guess in guesses if guess.kind == "unknown"]
             self._words = self._grammar.lexicon.filter(deriver.workspace, words + guessed, self._lattice)
-            for word in self._words if self._grammar.rule_weight else ():
-                word.weight += self._grammar.rule_weight * _count_rules(word)
+            if self._grammar.rule_weight:
+                for word in self._words:
+                    word.weight += self._grammar.rule_weight * (len(word.nodes()) - 1)
             self._guessed = frozenset(map(id, guessed)).intersection(map(id, self._words))
         return self._words
 
     def _fill(self, deriver: Deriver) -> Cells:
-        if self._cells is None and self._found:
-            self._budget.renew()
-            self._prover.budget.renew()
+        if self._cells is not None:
+            return self._cells
+        if self._found:
+            self._renew_budgets()
         # A rule may seem to feed itself only because the restrictor hides what stops it.
-        for restricted in (True, False) if self._cells is None else ():
+        for restricted in (True, False):
             chart = ParseChart(deriver, Filters.of(self._grammar, False, restricted), self._lattice.final, self._budget)
             for word in self._grammar.dependencies.satisfied(deriver.workspace, self._look_up(deriver)):
                 chart.add_word(word, word.tokens[0].start, word.tokens[-1].end, 0)
@@ -118,25 +128,25 @@ class Parses(Iterator[Parse]):
                 break
         return self._cells or {}
 
-    def _sure_readings(self) -> Iterator[Parse]:
+    def _undoubted_readings(self) -> Iterator[Parse]:
         for parse in Parses._unpack(self, None):  # `self` may be a weak proxy, which a bound method would replace
             if not _doubtful_nodes(parse.derivation):
                 self._cells = None  # most edges are in no reading, and pieces are seldom wanted now
                 yield parse
+                self._renew_budgets()
             elif not self._found:
                 self.doubtful = parse
                 return
-            else:
-                continue
-            self._budget.renew()
-            self._prover.budget.renew()
+
+    def _renew_budgets(self) -> None:
+        self._budget.renew()
+        self._prover.budget.renew()
 
     def with_doubtful(self, span: tuple[int, int] | None = None) -> Iterator[Parse]:
-        """All readings of the sentence or of a span of its vertices, including those with a doubtful word or rule."""
+        """Yield all readings of the sentence or of a span of vertices, including those with a doubtful word or rule."""
         for parse in self._unpack(span):
             yield parse
-            self._budget.renew()
-            self._prover.budget.renew()
+            self._renew_budgets()
 
     def _unpack(self, span: tuple[int, int] | None) -> Iterator[Parse]:
         grammar, final = self._grammar, self._lattice.final
@@ -154,7 +164,7 @@ class Parses(Iterator[Parse]):
                 yield Parse(grammar, derivation, start, self._source.text, self._guessed)
 
     def pieces(self, choose: Callable[[Iterator[Parse]], Parse | None] | None = None) -> list[Piece]:
-        """The fewest pieces that make up the sentence, each satisfying a start symbol, and the words left between.
+        """Divide the sentence into the fewest pieces that each satisfy a start symbol, and the words between them.
 
         `choose` picks one of a piece's readings, by default the best. If it picks none, smaller pieces are tried.
         """
@@ -169,13 +179,12 @@ class Parses(Iterator[Parse]):
             for span in untried:
                 parses[span] = choose(self.with_doubtful(span)) if choose else next(self.with_doubtful(span), None)
             if all(parses[span] for span in untried):
-                return [
-                    Piece(self._source.text[first:last], first, last, parses.get(span)) for span, first, last in cover
-                ]
+                text = self._source.text
+                return [Piece(text[first:last], first, last, parses.get(span)) for span, first, last in cover]
             spans -= {span for span, parse in parses.items() if parse is None}
 
     def constituents(self) -> list[Constituent]:
-        """The fewest stretches that make up the sentence. Unlike `pieces`, they need satisfy no start symbol."""
+        """Divide the sentence into the fewest phrases. Unlike `pieces`, the phrases need not satisfy a start symbol."""
         with self._grammar.signature.workspace() as workspace:
             chart = self._fill(Deriver(self._grammar, workspace, self._prover))
         cells = {key[:2]: edges for key, edges in chart.items() if edges}
@@ -183,7 +192,7 @@ class Parses(Iterator[Parse]):
         return [Constituent(self._source.text[first:last], cells.get(span, ())) for span, first, last in cover]
 
     def error(self) -> ParseError:
-        """What to tell the user if there is no reading."""
+        """Return an error that says why the sentence has no reading."""
         source, tokens = self._source, self._lattice.tokens
         if self._found:
             return ParseError(Diagnostic("there is no error: a reading was found"))
@@ -196,7 +205,7 @@ class Parses(Iterator[Parse]):
             words = self._look_up(deriver)
             unknown = self._lattice.uncovered(words) if not _reaches(words, self._lattice.final) else set()
             cells = {} if unknown else self._fill(deriver)
-        if unknown := unknown | self._guessed_stretches(cells):
+        if unknown := unknown | self._unresolved_guesses(cells):
             return self._unknown_words(unknown)
         cover = _cover(self._lattice, {key[:2] for key, edges in cells.items() if edges})
         pieces = " ".join(f"[{source.text[first:last]}]" for _, first, last in cover)
@@ -206,8 +215,8 @@ class Parses(Iterator[Parse]):
         message, position = f"no parse; the longest pieces are {pieces}", source.at(cover[0][1])
         return ParseError(Diagnostic(message, position, notes=notes if self._refused or len(cover) == 1 else ()))
 
-    def _unknown_words(self, stretches: set[tuple[int, int]]) -> ParseError:
-        names = {first: self._source.text[first:last] for first, last in sorted(stretches)}
+    def _unknown_words(self, spans: set[tuple[int, int]]) -> ParseError:
+        names = {first: self._source.text[first:last] for first, last in sorted(spans)}
         notes = tuple(Note(str(limit)) for limit in self._budget.cut_offs.values())
         error = ParseError(
             *(Diagnostic(f"unknown word {quote(names[at])}", self._source.at(at), notes=notes) for at in names)
@@ -228,8 +237,8 @@ class Parses(Iterator[Parse]):
             diagnostics.append(Diagnostic(message, self._source.at(first)))
         return ParseError(*diagnostics)
 
-    def _guessed_stretches(self, cells: Cells) -> set[tuple[int, int]]:
-        """The stretches of text that a `guess` was tried on, except for compounds whose parts make a phrase."""
+    def _unresolved_guesses(self, cells: Cells) -> set[tuple[int, int]]:
+        """Return the character spans that a `guess` was tried on, except for compounds whose parts make a phrase."""
         return {
             (token.first, token.last)
             for token in self._unlisted
@@ -238,17 +247,7 @@ class Parses(Iterator[Parse]):
 
 
 def _doubtful_nodes(derivation: Derivation) -> list[Derivation]:
-    nodes = [derivation]
-    for node in nodes:
-        nodes += node.daughters
-    return [node for node in nodes if node.item.production.doubtful]
-
-
-def _count_rules(word: Derivation) -> int:
-    count = 0
-    while word.daughters:
-        word, count = word.daughters[0], count + 1
-    return count
+    return [node for node in derivation.nodes() if node.item.production.doubtful]
 
 
 def _reaches(words: Sequence[Derivation], final: int) -> bool:
@@ -260,7 +259,10 @@ def _reaches(words: Sequence[Derivation], final: int) -> bool:
 
 
 def _cover(lattice: Lattice, spans: set[tuple[int, int]]) -> list[tuple[tuple[int, int], int, int]]:
-    """A path of spans and single tokens, with their characters: the fewest tokens left over, then the fewest spans."""
+    """Cover the lattice with `spans` and single tokens: as few single tokens as possible, and then as few spans.
+
+    Return each span's vertices with the offsets of its first and last character.
+    """
     firsts: dict[int, int] = {}
     lasts: dict[int, int] = {}
     arcs: dict[int, list[tuple[int, int]]] = defaultdict(list)
@@ -272,7 +274,9 @@ def _cover(lattice: Lattice, spans: set[tuple[int, int]]) -> list[tuple[tuple[in
         arcs[start].append((end, 1))
     best: dict[int, tuple[int, int]] = {0: (0, 0)}
     for start in sorted(arcs):
-        for end, cost in arcs[start] if start in best else ():
+        if start not in best:
+            continue
+        for end, cost in arcs[start]:
             if end not in best or best[start][0] + cost <= best[end][0]:
                 best[end] = (best[start][0] + cost, start)
     path, end = [], lattice.final if lattice.final in best else 0

@@ -12,7 +12,7 @@ from tfs.structure import kernel
 
 
 class EdgeIndex:
-    """The edges on one side of a vertex, each with the type of its sign or, if it is active, of its next daughter."""
+    """The edges on one side of a vertex, by the type of their sign or, for active edges, of their next daughter."""
 
     def __init__(self) -> None:
         self._edges: list[Any] = []
@@ -25,7 +25,7 @@ class EdgeIndex:
         self._types.append(type_)
 
     def fitting(self, workspace: kernel.Workspace, type_: int) -> list[Any]:
-        """Those whose types meet one, in the order of their arrival. Each is checked once for each type."""
+        """Return the edges whose types unify with `type_`, oldest first. Each edge is tested once for each type."""
         found = self._fitting.get(type_)
         if found is None:
             found = self._fitting[type_] = []
