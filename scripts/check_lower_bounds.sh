@@ -8,7 +8,7 @@ python=${1:-python3.11}
 tests=("${@:2}")
 ((${#tests[@]})) || tests=(
     -m "slow or not slow" tests/test_{delphin,doctests,strategies}.py tests/{batch,draw,lsp,semantics}
-    tests/cli/test_{commands,jobs,transfer_command}.py tests/load/test_{automaton,cache,diagnostics,syntax}.py
+    tests/cli/test_{commands,jobs,transfer_command}.py tests/load/test_cache.py tests/language/test_{diagnostics,syntax}.py
     tests/tdl tests/report/test_report.py
 )
 scratch=$(mktemp -d)

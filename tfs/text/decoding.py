@@ -66,8 +66,8 @@ def _is_wide(encoding: str) -> bool:
 def decode(data: bytes, name: str) -> str:
     r"""Return the tidied text of a whole file. Raise `tfs.ReadError` at the first byte that cannot be decoded.
 
-    >>> {decode("büro\\r\\n".encode(encoding), "a.tfs") for encoding in ("utf-8-sig", "utf-16", "cp1252")}
-    {'büro\\n'}
+    >>> {decode("büro\r\n".encode(encoding), "a.tfs") for encoding in ("utf-8-sig", "utf-16", "cp1252")}
+    {'büro\n'}
     """
     if b"\0" not in data and b"\x1b" not in data and codecs.BOM_UTF8 not in data:  # ISO 2022 passes for UTF-8
         with contextlib.suppress(UnicodeDecodeError):

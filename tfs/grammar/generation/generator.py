@@ -234,4 +234,10 @@ def _explain(source: GeneratorInput, chart: Chart) -> GenerationError:
 
 
 def _tokens(edge: Edge) -> list[str]:
-    return list(edge.word.form) if edge.word else [token for daughter in edge.daughters for token in _tokens(daughter)]
+    tokens: list[str] = []
+    todo = [edge]
+    while todo:
+        edge = todo.pop()
+        tokens += edge.word.form if edge.word else ()
+        todo += reversed(edge.daughters)
+    return tokens

@@ -18,7 +18,7 @@ from tfs.limits import collector_paused
 from tfs.limits.allowance import Allowance
 from tfs.text.regex import Expression
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 LISTS = """r :: [F top].
 append(< >, #l) := #l.  append(< #x | #r >, #l) := < #x | append(#r, #l) >.
 again(1) := 1.  again(#x) := again(#x).

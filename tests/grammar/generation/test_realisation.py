@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import tfs
 
-TEXT = (Path(__file__).parents[2] / "examples/grammar/english.tfs").read_text(encoding="utf-8")
+TEXT = (Path(__file__).parents[3] / "examples/grammar/english.tfs").read_text(encoding="utf-8")
 ADJECTIVES = [f"adj{n}" for n in range(20)]
 ENGLISH = tfs.loads(
     TEXT + "".join(f"word {word} : adjective = a & lexeme().\n" for word in ADJECTIVES) + "modifier :: [PAIRS list]."

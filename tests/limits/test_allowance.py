@@ -16,7 +16,7 @@ from tfs.cli.supervision import Supervisor
 from tfs.limits import Budget, allowance
 from tfs.limits.allowance import Allowance, loaded_on_first_use
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 RULES = """r :: [N integer].  language de.  a : r.  language en.  b, c : r.  transfer de <=> en.
 rule a <=> b.  rule a <=> c.  loop(#x) := loop(#x)."""
 AMBIGUOUS = "< " + ", ".join(f"a[N {n}]" for n in range(40)) + " >"

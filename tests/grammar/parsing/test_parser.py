@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import tfs
 
-ENGLISH = tfs.load(Path(__file__).parents[2] / "examples/grammar/english.tfs")
+ENGLISH = tfs.load(Path(__file__).parents[3] / "examples/grammar/english.tfs")
 
 
 def trees(grammar, text, **options):
