@@ -1,14 +1,9 @@
 """The parser, transfer and the generator as PyDelphin's processors, which can fill an [incr tsdb()] profile.
 
->>> import tfs
->>> from tfs.delphin import Generator, Parser
->>> g = tfs.loads('''use "hierarchy/mrs".  s :: [RELS list].  _rain_v_1 : relation.
-...                  word "it rains" = s[RELS < _rain_v_1 >].  start sentence: s.''')
->>> reading = Parser(g).interact("It rains.").result(0)
->>> [ep.predicate for ep in reading.mrs().rels]
-['_rain_v_1']
->>> Generator(g).interact(reading["mrs"]).result(0)["surface"]
-'it rains'
+>>> import tfs.delphin
+>>> g = tfs.loads("s :: [RELS list].  word hello = s[RELS < >].  start sentence: s.")
+>>> tfs.delphin.Parser(g).interact("hello")["readings"]
+1
 """
 
 from __future__ import annotations
@@ -47,11 +42,16 @@ class _Ungrammatical(Error):
 
 
 class Processor(interface.Processor, ABC):  # type: ignore[misc]
-    """What the three processors share. `grammar` is a loaded grammar, or what `tfs.load` takes.
+    """The base of the three processors. A faulty item never raises an error, but has it in the response's `error`.
 
-    An item gets at most `max_results` results, or all for None. `timeout` takes the place of the limit `seconds`. A
-    grammar that cannot do the task raises `tfs.Error` at once. A fault of an item never raises: it goes to the
-    response's `error`.
+    Args:
+        grammar: A loaded grammar, or anything that `tfs.load` takes.
+        max_results: The most results for one item, or None for all.
+        timeout: The seconds for one item, in place of the limit `seconds`.
+        limits: The other limits. By default they are the grammar's.
+
+    Raises:
+        Error: The grammar cannot be loaded, or cannot do the processor's task.
 
     >>> import tfs.delphin
     >>> g = tfs.loads("s :: [RELS list].  word hello = s[RELS < >].  start sentence: s.")
@@ -94,14 +94,14 @@ class Processor(interface.Processor, ABC):  # type: ignore[misc]
 
     @abstractmethod
     def _results(self, datum: str | codecs.MRS) -> Iterator[Fields]:
-        """The rows of the table `result`, the best first. Raises `tfs.Error` to say why there are none or no more."""
+        """Yield the rows of the table `result`, the best first. Raise `tfs.Error` to say why there are no more."""
 
     def interact(self, datum: str | codecs.MRS) -> interface.Response:
-        """The response for one input, as from PyDelphin's processors for ACE."""
+        """Return the response for one input, in the form that PyDelphin's processors for ACE give."""
         return self.process_item(datum)
 
     def process_item(self, datum: str | codecs.MRS, keys: Mapping[str, Any] | None = None) -> interface.Response:
-        """The response for one item. Results that were found before an error or a limit are kept."""
+        """Return the response for one item. Results that were found before an error or a limit are kept."""
         results: list[Fields] = []
         response = interface.Response(task=self.task, input=datum, results=results, date=datetime.now())
         if keys is not None:
@@ -148,7 +148,7 @@ class Processor(interface.Processor, ABC):  # type: ignore[misc]
         flags = [(":ascore", analysis.weight)]
         return {"derivation": analysis.to_udf(), "mrs": self._write(analysis.semantics), "flags": flags}
 
-    # With nothing to close, these only let a processor stand where one for ACE stood.
+    # A processor has nothing to close. It is a context manager so that it can replace one of ACE's processors.
     def __enter__(self) -> Self:
         return self
 
@@ -157,7 +157,7 @@ class Processor(interface.Processor, ABC):  # type: ignore[misc]
 
 
 class Parser(Processor):
-    """Gives each reading's `derivation` and `mrs`. `language` is as for `Grammar.parse`.
+    """Parses sentences. Each result has a `derivation` and an `mrs`. `language` is as for `Grammar.parse`.
 
     >>> import tfs.delphin
     >>> g = tfs.loads('''use "hierarchy/mrs".  s :: [RELS list].  _rain_v_1 : relation.
@@ -186,7 +186,7 @@ class Parser(Processor):
 
 
 class Transferer(Processor):
-    """Gives each result's `mrs`. With `partial`, incomplete results count too, and have their problems as `flags`.
+    """Transfers MRSs. Each result has an `mrs`. With `partial`, incomplete results follow, with problems as `flags`.
 
     `source` and `target` pick a direction of `.tfs` rules; the default is that of the first `transfer` statement.
 
@@ -224,7 +224,7 @@ class Transferer(Processor):
 
 
 class Generator(Processor):
-    """Gives each sentence's `surface`, `derivation` and `mrs`. `language` is as for `Grammar.generate`.
+    """Generates sentences, each with its `surface`, `derivation` and `mrs`. `language` is as for `Grammar.generate`.
 
     >>> import tfs.delphin
     >>> g = tfs.loads('s :: [RELS list].  rain, snow < top.  word "it rains" = s[RELS < rain >].  start sentence: s.')
@@ -249,8 +249,8 @@ class Generator(Processor):
 
 
 def _message(error: Error) -> str:
-    """One line, without positions, so that equal faults of different items can be counted together."""
-    messages = [one.message for one in error.diagnostics] if isinstance(error, ReadError) else [str(error)]
+    """Return an error as one line without positions, so that equal faults of different items are counted together."""
+    messages = [fault.message for fault in error.diagnostics] if isinstance(error, ReadError) else [str(error)]
     return " ".join("; ".join(messages).split())
 
 

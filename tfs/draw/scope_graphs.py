@@ -12,8 +12,8 @@ from attrs import Factory, define
 from tfs.draw.folding import Folding
 from tfs.errors import Error
 from tfs.semantics.codecs import MRS
+from tfs.semantics.features import SemanticFeatures
 from tfs.semantics.representation import Representation
-from tfs.semantics.vocabulary import Vocabulary
 from tfs.structure.kernel import Workspace
 from tfs.structure.lists import items_of
 from tfs.structure.outline import Outline
@@ -47,14 +47,14 @@ class ScopeGraph:
 def read(representation: Representation) -> ScopeGraph:
     """Return the scope graph of a representation. MRS handles keep their names, and others are named by their tags."""
     signature = representation.signature
-    vocabulary, scope = Vocabulary(signature), ScopeGraph(signature)
+    features, scope = SemanticFeatures(signature), ScopeGraph(signature)
     mrs = None
-    if vocabulary.is_mrs or signature.mrs_codec.is_native:
+    if features.is_mrs or signature.mrs_codec.is_native:
         with contextlib.suppress(Error):  # a grammar may have LBL without being one of MRS
             mrs = representation.to_mrs()
     if mrs is None:
         with signature.workspace() as workspace:
-            _Reader(representation, workspace, vocabulary, scope).read()
+            _Reader(representation, workspace, features, scope).read()
     else:
         _read_mrs(mrs, scope)
     for edge in scope.edges:
@@ -88,9 +88,9 @@ class _Reader:
     """Fills a scope graph from a representation that is not an MRS."""
 
     def __init__(
-        self, representation: Representation, workspace: Workspace, vocabulary: Vocabulary, scope: ScopeGraph
+        self, representation: Representation, workspace: Workspace, features: SemanticFeatures, scope: ScopeGraph
     ) -> None:
-        self._workspace, self._vocabulary, self._scope = workspace, vocabulary, scope
+        self._workspace, self._features, self._scope = workspace, features, scope
         base = workspace.copy_in(representation.graph)
         self._relations = list(dict.fromkeys(items_of(workspace, base)))
         shared = sorted(Outline(scope.signature, representation.graph, full=True).shared)
@@ -101,39 +101,39 @@ class _Reader:
         return self._names.setdefault(node, f"h{len(self._names) - len(self._tags) + 1}")
 
     def read(self) -> None:
-        workspace, vocabulary = self._workspace, self._vocabulary
-        kinds = {"qeq": vocabulary.qeq, "outscopes": vocabulary.outscopes, "lheq": vocabulary.lheq}
+        workspace, features = self._workspace, self._features
+        kinds = {"qeq": features.qeq, "outscopes": features.outscopes, "lheq": features.lheq}
         labels, constrained = {}, set()
         for relation in self._relations:
-            high, low = workspace.value(relation, vocabulary.high), workspace.value(relation, vocabulary.low)
-            kind = next((name for name, type_ in kinds.items() if vocabulary.is_a(workspace, relation, type_)), None)
+            high, low = workspace.value(relation, features.high), workspace.value(relation, features.low)
+            kind = next((name for name, type_ in kinds.items() if features.is_a(workspace, relation, type_)), None)
             if kind is not None and min(high, low) >= 0:
                 self._scope.edges.append(Edge(self._name(high), self._name(low), kind, kind != "lheq"))
                 constrained |= {high, low}
             else:
-                handle = vocabulary.handle(workspace, relation)
+                handle = features.handle(workspace, relation)
                 labels[relation] = handle if handle >= 0 else relation
         handles = set(labels.values())
         for relation, handle in labels.items():
             self._relation(relation, self._name(handle), handles, constrained)
 
     def _relation(self, relation: int, name: str, handles: set[int], constrained: set[int]) -> None:
-        workspace, vocabulary, scope = self._workspace, self._vocabulary, self._scope
-        shown = [self._tags.get(vocabulary.instance(workspace, relation), "")]
-        for holder, feature, value in vocabulary.roles(workspace, relation):
-            label, atom = vocabulary.role_name(workspace, holder, feature), workspace.type_of(value)
-            if value in handles or value in constrained or vocabulary.is_hole(workspace, feature, value):
+        workspace, features, scope = self._workspace, self._features, self._scope
+        shown = [self._tags.get(features.instance(workspace, relation), "")]
+        for holder, feature, value in features.roles(workspace, relation):
+            label, atom = features.role_name(workspace, holder, feature), workspace.type_of(value)
+            if value in handles or value in constrained or features.is_hole(workspace, feature, value):
                 scope.edges.append(Edge(name, self._name(value), label))
             elif value in self._tags:
                 shown.append(f"{label} {self._tags[value]}")
             elif scope.signature.value_of(atom) is not None:
                 shown.append(f"{label} {scope.signature.describe(atom)}")
         arguments = ", ".join(filter(None, shown))
-        predicate = vocabulary.name(workspace, relation)
+        predicate = features.name(workspace, relation)
         scope.handles.setdefault(name, []).append(f"{predicate}({arguments})" if arguments else predicate)
 
         # PAIRS lists what may fill an operator's hole, or where a modifier itself may attach.
-        hole, pairs = workspace.value(relation, vocabulary.scope), workspace.value(relation, vocabulary.pairs)
+        hole, pairs = workspace.value(relation, features.scope), workspace.value(relation, features.pairs)
         tail = self._name(hole) if hole >= 0 and hole not in handles else name
         if pairs < 0:
             return

@@ -7,8 +7,8 @@ from graphviz import Digraph
 from tfs.draw import matrix, style
 from tfs.draw.cards import Area, Card, Cards
 from tfs.draw.folding import Folding
+from tfs.semantics.features import SemanticFeatures
 from tfs.semantics.representation import Representation
-from tfs.semantics.vocabulary import Vocabulary
 from tfs.structure.lists import elements
 from tfs.structure.outline import Outline
 from tfs.structure.structure import FeatureStructure
@@ -30,15 +30,15 @@ def draw_structure(structure: FeatureStructure, full: bool, folding: Folding) ->
 def draw_representation(representation: Representation, full: bool, folding: Folding) -> Digraph:
     """Draw a representation with each handle to the left of its relations, so that scope reads from left to right."""
     graph, signature = style.canvas(), representation.signature
-    outline, vocabulary = Outline(signature, representation.graph, full), Vocabulary(signature)
+    outline, features = Outline(signature, representation.graph, full), SemanticFeatures(signature)
     cards = Cards(graph, outline)
     cards.overrides.update(_folds(representation, full, folding))
-    cards.leftward = {signature.feature_names[f] for f in (*vocabulary.handles, vocabulary.high) if f >= 0}
+    cards.leftward = {signature.feature_names[f] for f in (*features.handles, features.high) if f >= 0}
     relations = elements(outline.nodes)[0]
-    cards.inline_lists = _plain_pairs(outline, relations, vocabulary.pairs)
+    cards.inline_lists = _plain_pairs(outline, relations, features.pairs)
     unplaced = 0
     for relation in relations:
-        is_constraint = {vocabulary.high, vocabulary.low} <= outline.nodes[relation].arcs.keys()
+        is_constraint = {features.high, features.low} <= outline.nodes[relation].arcs.keys()
         unplaced += not cards.place(relation, Area(graph, style.GREY if is_constraint else style.BLUE))
     if left_out := cards.finish():
         _caption(graph, style.and_more(unplaced, "relation") if unplaced else style.and_more(left_out, "node"))

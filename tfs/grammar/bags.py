@@ -14,8 +14,8 @@ from tfs.grammar.derivation import InstantiatedDerivation
 from tfs.grammar.interface import Goal, Semantics
 from tfs.grammar.productions import Parts
 from tfs.hierarchy.axioms import Name
+from tfs.semantics.features import SemanticFeatures
 from tfs.semantics.representation import Representation
-from tfs.semantics.vocabulary import Vocabulary
 from tfs.structure.description import Call
 from tfs.structure.graph import Path
 from tfs.structure.kernel import ATOM, Workspace
@@ -29,7 +29,7 @@ _CONSTRAINT_TYPES = ("qeq", "outscopes", "mrs_top", "mrs_index", "mrs_source")
 
 class BagSemantics(Semantics):
     def __init__(self, signature: Signature) -> None:
-        self._vocabulary = Vocabulary(signature)
+        self._features = SemanticFeatures(signature)
         self._trigger = signature.features.get("trigger", -1)
         types = signature.hierarchy.types
         self._constraint_types = [types[Name(name)] for name in _CONSTRAINT_TYPES if Name(name) in types]
@@ -45,13 +45,13 @@ class BagSemantics(Semantics):
         return workspace.type_of(relation)
 
     def name(self, workspace: Workspace, relation: int) -> str:
-        return self._vocabulary.name(workspace, relation)
+        return self._features.name(workspace, relation)
 
     def handle(self, workspace: Workspace, relation: int) -> int:
-        return self._vocabulary.handle(workspace, relation)
+        return self._features.handle(workspace, relation)
 
     def is_constraint(self, workspace: Workspace, member: int) -> bool:
-        return any(self._vocabulary.is_a(workspace, member, kind) for kind in self._constraint_types)
+        return any(self._features.is_a(workspace, member, kind) for kind in self._constraint_types)
 
     def parts_of(
         self, workspace: Workspace, sign: int, daughters: Sequence[int], calls: Sequence[Call], path: Path | None
@@ -63,9 +63,9 @@ class BagSemantics(Semantics):
 
     def _links(self, workspace: Workspace, members: Sequence[int]) -> list[tuple[int, int]]:
         """Return the two handles of each qeq among some members of a representation."""
-        vocabulary = self._vocabulary
-        qeqs = [member for member in members if vocabulary.is_a(workspace, member, vocabulary.qeq)]
-        ends = [(workspace.value(qeq, vocabulary.high), workspace.value(qeq, vocabulary.low)) for qeq in qeqs]
+        features = self._features
+        qeqs = [member for member in members if features.is_a(workspace, member, features.qeq)]
+        ends = [(workspace.value(qeq, features.high), workspace.value(qeq, features.low)) for qeq in qeqs]
         return [(high, low) for high, low in ends if high >= 0 and low >= 0]
 
     def triggers(self, workspace: Workspace, sign: int) -> Sequence[int]:
@@ -73,13 +73,13 @@ class BagSemantics(Semantics):
         return items_of(workspace, listed) if listed >= 0 else ()
 
     def sites(self, workspace: Workspace, relation: int) -> Sequence[Mapping[int, int]]:
-        vocabulary = self._vocabulary
-        pairs = workspace.value(relation, vocabulary.pairs)
+        features = self._features
+        pairs = workspace.value(relation, features.pairs)
         if pairs < 0:
             return ()
-        candidates = (*vocabulary.handles, *vocabulary.instances)
-        features = [feature for feature in candidates if workspace.value(relation, feature) >= 0]
-        return [dict(zip(features, items_of(workspace, entry), strict=False)) for entry in items_of(workspace, pairs)]
+        candidates = (*features.handles, *features.instances)
+        own = [feature for feature in candidates if workspace.value(relation, feature) >= 0]
+        return [dict(zip(own, items_of(workspace, entry), strict=False)) for entry in items_of(workspace, pairs)]
 
     def goal_of(self, workspace: Workspace, representation: Representation) -> Goal:
         members = list(dict.fromkeys(items_of(workspace, workspace.copy_in(representation.graph))))
@@ -97,20 +97,20 @@ class BagSemantics(Semantics):
 
         That is the constraint's low handle or, if operators embed the low handle, the handle of the outermost operator.
         """
-        vocabulary = self._vocabulary
-        handles = {relation: vocabulary.handle(workspace, relation) for relation in relations}
+        features = self._features
+        handles = {relation: features.handle(workspace, relation) for relation in relations}
         owners = {
             value: handle
             for relation, handle in handles.items()
-            for _, value in vocabulary.arguments(workspace, relation)
+            for _, value in features.arguments(workspace, relation)
             if handle >= 0
         }
         plugs = dict(self._links(workspace, constraints))
         tied = set(plugs)
         for constraint in constraints:
-            hole, low = (workspace.value(constraint, end) for end in (vocabulary.high, vocabulary.low))
+            hole, low = (workspace.value(constraint, end) for end in (features.high, features.low))
             is_open = hole in owners and hole not in plugs and hole not in handles.values()
-            if is_open and vocabulary.is_a(workspace, constraint, vocabulary.outscopes):
+            if is_open and features.is_a(workspace, constraint, features.outscopes):
                 above = owners | {filler: owners[high] for high, filler in plugs.items() if high in owners}
                 chain = [low]
                 while chain[-1] in above and above[chain[-1]] not in (*chain, owners[hole]):
@@ -123,28 +123,28 @@ class BagSemantics(Semantics):
 
         The variants have no PAIRS, since a word may have a PAIRS of its own.
         """
-        vocabulary, found = self._vocabulary, []
-        if workspace.value(relation, vocabulary.pairs) < 0:
+        features, found = self._features, []
+        if workspace.value(relation, features.pairs) < 0:
             return [relation]
         for site in self.sites(workspace, relation):
             pairs = [(workspace.value(relation, feature), node) for feature, node in site.items()]
             if any(workspace.meet(workspace.type_of(own), workspace.type_of(node)) < 0 for own, node in pairs):
                 continue
             if not any(uses[own] > 1 and own != node for own, node in pairs):
-                found.append(workspace.without(relation, (vocabulary.pairs,)))
+                found.append(workspace.without(relation, (features.pairs,)))
                 for feature, node in site.items():
                     workspace.replace(found[-1], feature, node)
             # A handle or instance that other relations use too cannot be exchanged, so it is unified with the site.
             elif all(workspace.unify(own, node) for own, node in pairs):
-                return [workspace.without(relation, (vocabulary.pairs,))]
-        return found or [workspace.without(relation, (vocabulary.pairs,))]
+                return [workspace.without(relation, (features.pairs,))]
+        return found or [workspace.without(relation, (features.pairs,))]
 
     def _variables(
         self, workspace: Workspace, relations: Sequence[Sequence[int]], links: Sequence[tuple[int, int]]
     ) -> list[list[int]]:
         """Return the nodes of each variable: each handle or instance, each node of such a type, each shared node."""
-        vocabulary, nodes = self._vocabulary, [node for variants in relations for node in variants]
-        own = {find(workspace, node) for node in nodes for find in (vocabulary.handle, vocabulary.instance)} - {-1}
+        features, nodes = self._features, [node for variants in relations for node in variants]
+        own = {find(workspace, node) for node in nodes for find in (features.handle, features.instance)} - {-1}
         kinds = {workspace.type_of(node) for node in own}
         uses = Counter(
             value for variants in relations for value in {v for node in variants for _, v in workspace.arcs(node)}
@@ -169,7 +169,7 @@ class BagSemantics(Semantics):
         """
         users: dict[int, list[tuple[int, int, int]]] = {}
         for relation, *_ in relations:
-            instance = self._vocabulary.instance(workspace, relation)
+            instance = self._features.instance(workspace, relation)
             for feature, value in workspace.arcs(relation):
                 if value in values:
                     users.setdefault(value, []).append((feature, workspace.type_of(relation), instance))

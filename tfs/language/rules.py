@@ -14,7 +14,7 @@ from tfs.language import syntax
 from tfs.language.program import Context, Program
 from tfs.language.reading import Reader
 from tfs.language.terms import TermReader, build_copies
-from tfs.semantics.vocabulary import Vocabulary
+from tfs.semantics.features import SemanticFeatures
 from tfs.structure.description import CALL, Builder, Description
 from tfs.transfer.mint.compile import RuleBuilder, RuleText
 from tfs.transfer.mint.notation import Notation
@@ -46,7 +46,7 @@ def compile_rules(program: Program, reader: Reader, notation: Notation, report: 
 class _RuleCompiler:
     def __init__(self, reader: Reader, notation: Notation, report: Report) -> None:
         self._reader, self._notation, self._report = reader, notation, report
-        self._vocabulary, self._numbers = Vocabulary(reader.signature), itertools.count()
+        self._features, self._numbers = SemanticFeatures(reader.signature), itertools.count()
 
     def compile(self, statement: syntax.Rule, context: Context, stage_language: str | None) -> list[Rule]:
         """Return the rules of a statement. `stage_language` is the last language that its stage was opened in."""
@@ -89,8 +89,8 @@ class _RuleCompiler:
                 statement.is_law,
                 built.vacuous_conditions,
             )
-            spanning = text.spanning(self._vocabulary.span)
-            return Rule(heading, graph, built.source_side, workspace, self._notation, self._vocabulary, spanning)
+            spanning = text.spanning(self._features.span)
+            return Rule(heading, graph, built.source_side, workspace, self._notation, self._features, spanning)
 
         terms, is_reversible = self._reader.terms_in(context.source, self._report), statement.arrow == "<=>"
         texts = terms.faultless_copies(lambda: _read_copy(terms, position, source, target, is_reversible), position)

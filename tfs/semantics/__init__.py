@@ -1,1 +1,1 @@
-"""Semantic representations: flat bags of relations."""
+"""Semantic representations, which are flat bags of relations: their comparison, their readings and their formats."""

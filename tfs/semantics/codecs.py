@@ -1,10 +1,11 @@
-"""MRS formats: telling them apart, and reading and writing them with PyDelphin's codecs.
+"""Reading and writing the text formats of MRS, with PyDelphin's codecs.
 
-Nothing here knows feature structures. PyDelphin is imported on first use, since that takes a while.
+Nothing here knows feature structures. PyDelphin is imported on first use, since importing it takes a while.
 """
 
 from __future__ import annotations
 
+import contextlib
 import importlib
 import json
 import re
@@ -33,11 +34,14 @@ _STRING = r'"(?:[^"\\]|\\.)*"'
 # PyDelphin's lexer stops after a part of speech, so that it takes `_dot_conj` for `_dot_c` and `onj`.
 _UNQUOTED_PREDICATE = re.compile(rf'{_STRING}|(\[\s*)(_[^\s"]+?)(?=(?:<[-\d:#@ ]+>)?\s+(?:{_STRING}\s+)?LBL:)')
 _PROPERTIES = re.compile(rf'{_STRING}|(\d\s*\[(?:{_STRING}|[^\[\]"])*+\])')
-_WARNINGS_LOCK = threading.Lock()  # two threads that restore the filters out of turn would silence all warnings
+_WARNINGS_LOCK = threading.Lock()  # two threads that restore the filters out of order would silence all warnings
 
 
 def decode(source: Source, format: str) -> MRS:
-    """The one MRS in a text. Raises `tfs.ReadError`.
+    """Read a text that holds exactly one MRS in one of the `READABLE` formats.
+
+    Raises:
+        ReadError: The text is not one MRS in this format. The error has the position of the fault.
 
     >>> from tfs.errors import Source
     >>> from tfs.semantics.codecs import decode
@@ -46,7 +50,7 @@ def decode(source: Source, format: str) -> MRS:
     """
     _check_format(format, READABLE, "read")
     text, start = source.text, len(source.text) - len(source.text.lstrip())
-    inputs = [one for _, one in split(text.split("\n"), format)]
+    inputs = [piece for _, piece in split(text.split("\n"), format)]
     if not inputs:
         raise ReadError(Diagnostic(f"there is no MRS in this {format}", source.at(start)))
     start = max(0, text.find(inputs[0].partition("\n")[0]))
@@ -66,19 +70,17 @@ def decode(source: Source, format: str) -> MRS:
 
 def _decode(text: str, format: str) -> MRS:
     codec = importlib.import_module(f"delphin.codecs.{format}")
-    if format != "simplemrs":
-        return codec.decode(text)
     try:
         return codec.decode(text)
-    except Exception as error:
-        try:
-            return _decode_leniently(codec, text)
-        except Exception:
-            raise error from None
+    except Exception:
+        if format == "simplemrs":
+            with contextlib.suppress(Exception):
+                return _decode_leniently(codec, text)
+        raise
 
 
 def _decode_leniently(codec: Any, text: str) -> MRS:
-    """SimpleMRS that PyDelphin refuses: predicates that its own writer leaves unquoted, and quoted property values."""
+    """Read the SimpleMRS that PyDelphin refuses: predicates that it writes unquoted, and property values in quotes."""
     values: dict[str, str] = {}
 
     def hide(string: re.Match[str]) -> str:
@@ -109,7 +111,7 @@ def _check_names(mrs: MRS) -> None:
 
 
 def _explain(error: Exception, source: Source, start: int, text: str) -> tuple[str, Position]:
-    """What a codec's error says, and where in `source` it is. The codec was given `text`, which is at `start`."""
+    """Return a message and a position for the error of a codec that was given `text`, which is at `start`."""
 
     def at(line: int, column: int) -> Position:
         return source.at(start + Source("", text).at_line(line, column).offset)
@@ -117,7 +119,7 @@ def _explain(error: Exception, source: Source, start: int, text: str) -> tuple[s
     if isinstance(error, json.JSONDecodeError):
         return error.msg.lower().removesuffix(" at"), source.at(start + error.pos)
     if isinstance(error, RecursionError):
-        return "it is nested beyond Python's recursion limit, and no MRS is more than a few levels deep", at(1, 1)
+        return "the text is nested beyond Python's recursion limit, and no MRS is more than a few levels deep", at(1, 1)
     if isinstance(error, StopIteration):
         return "it ends before its closing ]", source.at(start + len(text))
     if isinstance(error, SyntaxError) and hasattr(error, "position"):  # from the XML parser
@@ -133,7 +135,15 @@ def _explain(error: Exception, source: Source, start: int, text: str) -> tuple[s
 
 
 def encode(mrs: MRS, format: str, indent: bool = False) -> str:
-    """An MRS as text, on one line unless `indent` is set. Raises `tfs.Error` if the format cannot hold it.
+    """Write an MRS as text.
+
+    Args:
+        mrs: A PyDelphin MRS.
+        format: One of `FORMATS`.
+        indent: Whether to use several lines instead of one.
+
+    Raises:
+        Error: The format is unknown, or cannot hold this MRS.
 
     >>> from tfs.errors import Source
     >>> from tfs.semantics.codecs import decode, encode
@@ -156,8 +166,8 @@ def encode(mrs: MRS, format: str, indent: bool = False) -> str:
 
 
 def _dependencies(mrs: MRS, format: str, escaper: Escaper) -> Any:
-    """The DMRS or EDS of an MRS, mended where the format's writer would lose a part or its reader would fail."""
-    # That these formats drop parts of an MRS is their purpose.
+    """Convert an MRS to DMRS or EDS, and mend what the format's writer would lose or its reader would refuse."""
+    # PyDelphin warns of the parts of an MRS that these formats drop by design.
     with _WARNINGS_LOCK, warnings.catch_warnings(action="ignore"):
         graph = importlib.import_module("delphin.dmrs" if format in _DMRS else "delphin.eds").from_mrs(mrs)
     for node in graph.nodes:

@@ -1,4 +1,8 @@
-"""Dependence structures (Eberle 2002): a UMRS as a tree of heads and their slots."""
+"""Dependence structures (Eberle 2002), which show a UMRS as a tree of heads and their slots.
+
+One relation of each handle is its head, and the others depend on it as adjuncts, determiners or marks. An argument
+fills a slot with the head of its handle or instance. The tree grows from a relation that fills no slot.
+"""
 
 from __future__ import annotations
 
@@ -9,14 +13,14 @@ from attrs import Factory, define
 from tfs.errors import Error
 from tfs.hierarchy.axioms import Name
 from tfs.hierarchy.base import BOTTOM
+from tfs.semantics.features import SemanticFeatures
 from tfs.semantics.representation import Representation
-from tfs.semantics.vocabulary import Vocabulary
 from tfs.structure.kernel import Workspace
 from tfs.structure.lists import items_of
 from tfs.structure.structure import FeatureStructure
 from tfs.text.names import quote
 
-# Of the relations with one handle, the head is the one of the lowest rank. The first class that fits counts.
+# Among the relations of a handle, the head has the lowest rank. A relation has the rank of its first class below.
 _HEAD, _OPERATOR, _CONJUNCTION, _MODIFIER, _DETERMINER, _MARKER = range(6)
 _RANKS = {
     "support": _HEAD,
@@ -32,7 +36,7 @@ _RANKS = {
 
 @define
 class Dependence:
-    """A node and the slot that it fills. Without a `word`, it is empty and corefers with the node of its `number`."""
+    """A node with the slot that it fills. A node without a `word` corefers with the node that has the same `number`."""
 
     slot: str
     number: int
@@ -43,7 +47,7 @@ class Dependence:
     slots: list[Dependence] = Factory(list)
 
     def format(self, indent: bool = True) -> str:
-        """The tree as a term of `hierarchy/dependence`; with `indent`, each node has a line."""
+        """Return the tree as a term of `hierarchy/dependence`. With `indent`, each node has a line."""
         pieces: list[str] = []
         todo: list[tuple[Dependence, int] | str] = [(self, 0)]
         while todo:
@@ -69,7 +73,7 @@ class Dependence:
 
 
 def dependence(semantics: Representation) -> Dependence:
-    """The dependence structure of a representation. Each relation occurs in it once.
+    """Return the dependence structure of a UMRS. Raises `tfs.Error` for an MRS or an empty representation.
 
     >>> import tfs
     >>> g = tfs.loads("relation :: [INST top].  bark, dog : relation.  bark :: [ARG1 top].")
@@ -77,7 +81,7 @@ def dependence(semantics: Representation) -> Dependence:
     node("top", 2, bark, < >, <
       node("arg1", 1, dog, < >, < >) >)
     """
-    if Vocabulary(semantics.signature).is_mrs:
+    if SemanticFeatures(semantics.signature).is_mrs:
         raise Error("a dependence structure is made from a UMRS; for an MRS, use the format simpledmrs or eds")
     if not len(semantics):
         raise Error("there is no dependence structure, because the semantics has no relations")
@@ -86,14 +90,14 @@ def dependence(semantics: Representation) -> Dependence:
 
 
 class _Builder:
-    """Relations are known by their place in the list."""
+    """Builds the tree. A relation is known by its place in the list, and its node has the number `place + 1`."""
 
     def __init__(self, workspace: Workspace, relations: list[int]) -> None:
         self.workspace, self.relations, self.signature = workspace, relations, workspace.signature
-        self.vocabulary = vocabulary = Vocabulary(self.signature)
-        self.handles = [vocabulary.handle(workspace, relation) for relation in relations]
-        self.instances = [vocabulary.instance(workspace, relation) for relation in relations]
-        self.ranks = [next((rank for name, rank in _RANKS.items() if self._is(one, name)), _HEAD) for one in relations]
+        self.features = features = SemanticFeatures(self.signature)
+        self.handles = [features.handle(workspace, relation) for relation in relations]
+        self.instances = [features.instance(workspace, relation) for relation in relations]
+        self.ranks = [next((_RANKS[name] for name in _RANKS if self._is(node, name)), _HEAD) for node in relations]
         self.by_rank = sorted(range(len(relations)), key=self.ranks.__getitem__)
         self.heads: dict[int, int] = {}
         """The relation that a handle or an instance stands for."""
@@ -110,15 +114,15 @@ class _Builder:
         self.placed: set[int] = set()
 
     def tree(self) -> Dependence:
-        """What no slot reaches hangs below the top, so that nothing is lost."""
+        """Return the tree. Relations that no slot reaches hang below the top, so that nothing is lost."""
         free = set(self.dependents.get(None, ())) - self.fillers
-        order = sorted(self.by_rank, key=lambda one: (one not in free, not self.arguments[one]))
+        order = sorted(self.by_rank, key=lambda place: (place not in free, not self.arguments[place]))
         top = self._grow("top", order[0])
         top.slots += [self._grow("unattached", place) for place in order if place not in self.placed]
         return top
 
     def _grow(self, slot: str, start: int) -> Dependence:
-        """Breadth first, so a shared argument stands in the highest of its slots and the others corefer."""
+        """Grow a subtree breadth first, so that a shared argument fills its highest slot and the others corefer."""
         root = self._node(slot, start)
         todo = deque([root])
         while todo:
@@ -144,9 +148,10 @@ class _Builder:
         return Dependence(slot, place + 1, self._word(place), sites=[site + 1 for site in self._sites(place)])
 
     def _arguments(self, place: int) -> list[tuple[str, int]]:
+        """Return the name of each slot of a relation, with the head that fills the slot."""
         fillers = {
             self._name(feature).lower(): self.heads[value]
-            for feature, value in self.vocabulary.arguments(self.workspace, self.relations[place])
+            for feature, value in self.features.arguments(self.workspace, self.relations[place])
             if value in self.heads
         }
         for name in [name for name in fillers if name.endswith("_hd")]:  # a conjunct has a handle and an instance
@@ -159,28 +164,28 @@ class _Builder:
         return arguments
 
     def _sites(self, place: int) -> list[int]:
-        pairs = self.workspace.value(self.relations[place], self.vocabulary.pairs)
+        pairs = self.workspace.value(self.relations[place], self.features.pairs)
         sites = [items_of(self.workspace, site) for site in items_of(self.workspace, pairs)] if pairs >= 0 else []
         return [self.heads[site[0]] for site in sites if site and site[0] in self.heads]
 
     def _governor(self, place: int) -> int | None:
-        """The head that a relation modifies, determines or marks."""
+        """Return the head that a relation modifies, determines or marks."""
         head = self.heads.get(self.handles[place], place)
         if head != place:
             return head
         if place in self.fillers:
             return None
         candidates = [*self._sites(place), self.heads.get(self.instances[place], place)]
-        return next((one for one in candidates if one != place), None)
+        return next((head for head in candidates if head != place), None)
 
     def _word(self, place: int) -> str:
-        """A relation without its links, which the tree expresses. A noun keeps the sort and agreement of its index."""
+        """Print a relation without its links, which the tree shows. A noun keeps its index's sort and agreement."""
         workspace, relation = self.workspace, self.relations[place]
         predicate = self.signature.describe(workspace.type_of(relation))
-        arcs = self.vocabulary.arguments(workspace, relation)
+        arcs = self.features.arguments(workspace, relation)
         arcs = [arc for arc in arcs if arc[1] not in self.heads and not self._is(arc[1], "handle")]
         if self._is(relation, "noun"):
-            arcs += [arc for arc in workspace.arcs(relation) if arc[0] in self.vocabulary.instances]
+            arcs += [arc for arc in workspace.arcs(relation) if arc[0] in self.features.instances]
         owner = self.signature.owner
         implied = owner.term(predicate) if owner and arcs else None
         values = []
@@ -189,14 +194,10 @@ class _Builder:
             value = None if graph is None else FeatureStructure(self.signature, graph)
             if value is not None and (implied is None or implied.get(name) != value):
                 values.append(f"{name} {value}")
-        if not values:
-            return predicate
-        return (
-            f"{predicate}[{', '.join(values)}]" if predicate.isidentifier() else f"{predicate} & [{', '.join(values)}]"
-        )
+        return f"{predicate}{'' if predicate.isidentifier() else ' & '}[{', '.join(values)}]" if values else predicate
 
     def _name(self, feature: int) -> str:
         return self.signature.path_names((feature,))[0]
 
     def _is(self, node: int, name: str) -> bool:
-        return self.vocabulary.is_a(self.workspace, node, self.signature.hierarchy.types.get(Name(name), BOTTOM))
+        return self.features.is_a(self.workspace, node, self.signature.hierarchy.types.get(Name(name), BOTTOM))

@@ -1,4 +1,4 @@
-"""A representation with handles, printed in the boxes of Discourse Representation Theory."""
+"""Printing a UMRS in the boxes of Discourse Representation Theory."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ _CONDITION_WIDTH = 64
 
 
 def boxes(representation: Representation) -> str:
-    """Each embedded handle is a box, with its referents and their sorts above its conditions.
+    """Draw a box for each embedded handle, with its referents and their sorts above its conditions.
 
     A relation that nothing embeds, such as a noun, joins the box that first uses its instance. A modifier whose
     attachment is open stands at its likeliest site, with a question mark.
@@ -41,7 +41,7 @@ class _Drs:
         self._handles = {handle for handle, _, _ in self._sites.values()}
         self._arguments = {relation: self._arguments_of(relation) for relation in self._relations}
         self._embedded = {node for found in self._arguments.values() for node in found.values()} & self._handles
-        self._homes = {relation: self._home(relation, set()) for relation in self._relations}
+        self._boxes = {relation: self._box_of(relation, set()) for relation in self._relations}
         self._names: dict[int, str] = {}
         self._printed: set[int] = set()
 
@@ -49,7 +49,7 @@ class _Drs:
         return {self._signature.feature_names[feature]: value for feature, value in self._nodes[node].arcs.items()}
 
     def _site(self, relation: int) -> tuple[int | None, int | None, bool]:
-        """A relation's handle and instance, and whether they are only the first of several candidates."""
+        """Return a relation's handle and instance, and whether they are only the first of several attachment sites."""
         features = self._features(relation)
         candidates = elements(self._nodes, features["PAIRS"])[0] if "PAIRS" in features else []
         if candidates and len(site := elements(self._nodes, candidates[0])[0]) == 2:
@@ -57,7 +57,7 @@ class _Drs:
         return features.get("HD"), features.get("INST"), False
 
     def _arguments_of(self, relation: int) -> dict[str, int]:
-        """The other values that say more than the predicate implies."""
+        """Return the arguments of a relation that are referents or handles, or say more than the predicate implies."""
         implied = decode(self._signature.constraint(self._nodes[relation].type) or b"")
         defaults = {feature: implied[value].type for feature, value in implied[0].arcs.items()} if implied else {}
         found = {
@@ -68,7 +68,8 @@ class _Drs:
         }
         return dict(sorted(found.items()))
 
-    def _home(self, relation: int, seen: set[int]) -> int | None:
+    def _box_of(self, relation: int, seen: set[int]) -> int | None:
+        """Return the handle of the box that a relation is printed in."""
         handle, instance, _ = self._sites[relation]
         if handle in self._embedded:
             return handle
@@ -78,14 +79,15 @@ class _Drs:
         if user is None:  # the subject of a copula is only the instance of its predicative
             sharing = (other for other in self._relations if self._sites[other][1] == instance)
             user = next((other for other in sharing if other not in seen), None)
-        return None if user is None else self._home(user, seen)
+        return None if user is None else self._box_of(user, seen)
 
     def _describe(self, node: int) -> str:
         return self._signature.describe(self._nodes[node].type)
 
     def box(self, handle: int | None) -> list[str]:
-        """The lines of a box. The outermost one also takes what a cycle of handles would leave out."""
-        members = [each for each in self._relations if self._homes[each] == handle and each not in self._printed]
+        """Return the lines of a box. The outermost box also gets the relations that a cycle of handles would hide."""
+        waiting = (relation for relation in self._relations if relation not in self._printed)
+        members = [relation for relation in waiting if self._boxes[relation] == handle]
         self._printed.update(members)
         referents = []
         for relation in members:
@@ -94,15 +96,15 @@ class _Drs:
                     self._names[node] = f"x{len(self._names) + 1}"
                     referents.append(f"{self._names[node]}: {self._describe(node)}")
         conditions = [line for relation in members for line in self._condition(relation)]
-        while handle is None and (left := [each for each in self._relations if each not in self._printed]):
-            conditions += self.box(self._homes[left[0]])
+        while handle is None and (left := [relation for relation in self._relations if relation not in self._printed]):
+            conditions += self.box(self._boxes[left[0]])
         width = max(map(len, referents + conditions), default=0)
         rule = "─" * (width + 2)
         above, below = ([f"│ {line:<{width}} │" for line in lines] for lines in (referents, conditions))
         return [f"┌{rule}┐", *above, f"├{rule}┤", *below, f"└{rule}┘"]
 
     def _own_instance(self, relation: int) -> int | None:
-        """An operator's instance is left out unless another relation speaks of it."""
+        """Return the instance of a relation, or None for an operator whose instance no other relation mentions."""
         instance = self._sites[relation][1]
         if not self._embedded.intersection(self._arguments[relation].values()):
             return instance

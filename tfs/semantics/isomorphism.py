@@ -1,4 +1,9 @@
-"""Comparing bags of relations whatever their order: colour refinement, then a search for the bijection. Compiled."""
+"""Comparing bags of relations whatever their order, which is a test for graph isomorphism. This module is compiled.
+
+1. Colour refinement: each node starts with its type as its colour, and repeatedly adds the colours of its neighbours.
+   In `< a[X #1], b[X #1], b[X #2] >`, the two `b` then differ. Bags with different colours are unequal.
+2. Equal colours prove nothing, so `_Partition` searches for a bijection between the nodes of the two bags.
+"""
 
 from __future__ import annotations
 
@@ -60,11 +65,11 @@ class Bag:
         return colours
 
     def fingerprint(self) -> int:
-        """A number that equal bags share."""
+        """Return a number that equal bags share."""
         return hash(tuple(sorted(self.colours[relation] for relation in self.relations)))
 
     def same(self, other: Bag) -> bool:
-        """Whether a bijection of the nodes maps one bag onto the other. Both must be of one signature."""
+        """Return whether a bijection of the nodes maps one bag onto the other. Both must have the same signature."""
         if len(self._users) != len(other._users) or self.fingerprint() != other.fingerprint():
             return False
         kinds: list[Hashable] = []
@@ -82,10 +87,10 @@ class Bag:
 
 
 class _Partition:
-    """The nodes of two graphs in cells, such that a node can only be mapped to one in its own cell.
+    """The nodes of two graphs, divided into cells such that a node can only be mapped to a node in its own cell.
 
     The first half of the numbers are our nodes, and the second half theirs. Cells are split until the nodes of each
-    have like neighbours (Hopcroft 1971). Where a choice is left, two nodes are paired on trial (McKay 1981).
+    have neighbours in the same cells (Hopcroft 1971). Where a choice is left, the search tries pairs (McKay 1981).
     """
 
     def __init__(self, size: int, arcs: list[tuple[int, int, int]], budget: Budget) -> None:
@@ -96,17 +101,17 @@ class _Partition:
             self._neighbours[value].append((~feature, node))
         self._cell_of = [0] * size
         self._cells = [(dict.fromkeys(range(self._half)), dict.fromkeys(range(self._half, size)))]
-        """For each cell, our nodes and theirs. There are always as many of both."""
+        """For each cell, our nodes and theirs. Both are always equally many."""
         self._parents = [0]
-        """For each cell, the one that it was split from."""
+        """For each cell, the cell that it was split from."""
         self._splitters = {0: None}
         """The cells whose neighbours have yet to be told apart from other nodes."""
 
     def has_bijection(self, kinds: list[Hashable]) -> bool:
-        """Whether our graph can be mapped onto theirs, each node to one of its kind."""
+        """Return whether our graph can be mapped onto theirs, each node to a node of the same kind."""
         if not (self._split(dict(enumerate(kinds))) and self._refine()):
             return False
-        # Nodes that are paired for good hold nothing together, so each part between them is mapped on its own.
+        # Without the nodes that are already paired, the graphs fall into parts that can be mapped independently.
         parts = self._open_parts()
         if not (self._split({node: len(part) for part in parts for node in part}) and self._refine()):
             return False
@@ -116,7 +121,7 @@ class _Partition:
         return len(self._cells[self._cell_of[node]][0]) == 1
 
     def _open_parts(self) -> list[list[int]]:
-        """The connected parts of both graphs that are left without the paired nodes."""
+        """Return the connected parts that remain of both graphs when the paired nodes are removed."""
         seen, parts = {node for node in range(len(self._cell_of)) if self._is_paired(node)}, []
         for start in range(len(self._cell_of)):
             if start not in seen:
@@ -146,7 +151,7 @@ class _Partition:
         return True
 
     def _pairings(self, node: int) -> Iterator[bool]:
-        """Yields once for each image of a node that fits, with the cells refined accordingly."""
+        """Yield once for each image of a node that fits, with the cells refined accordingly."""
         count, theirs = len(self._cells), self._cells[self._cell_of[node]][1]
         image, _ = theirs.popitem()  # the first image mostly fits, so the others are listed only if it does not
         theirs[image] = None
@@ -155,13 +160,13 @@ class _Partition:
             if self._split({node: 0, image: 0}) and self._refine():
                 yield True
             self._budget.spend(1 + self._merge_back(count) // _NODES_PER_STEP)
-            others = [one for one in theirs if one != image] if others is None else others
+            others = [other for other in theirs if other != image] if others is None else others
             if not others:
                 return
             image = others.pop()
 
     def _merge_back(self, count: int) -> int:
-        """Undo the splits since there were so many cells. Returns how many nodes that moved."""
+        """Undo splits until only `count` cells are left, and return how many nodes were moved."""
         moved = 0
         self._splitters.clear()
         while len(self._cells) > count:
@@ -176,7 +181,7 @@ class _Partition:
             self._cell_of[node] = cell
 
     def _refine(self) -> bool:
-        """Split until all nodes of a cell have like neighbours. False if that shows the graphs to differ."""
+        """Split cells until the nodes of each have like neighbours. Return False if the graphs turn out to differ."""
         while self._splitters:
             ours, theirs = self._cells[self._splitters.popitem()[0]]
             links: dict[int, list[int]] = defaultdict(list)
@@ -188,7 +193,7 @@ class _Partition:
         return True
 
     def _split(self, keys: Mapping[int, Hashable]) -> bool:
-        """Part the nodes of each cell by their keys, which some lack. False if a part has more of one graph."""
+        """Split each cell by the keys of its nodes. Return False if a part has more nodes of one of the graphs."""
         groups: dict[int, dict[Hashable, list[int]]] = {}
         for node, key in keys.items():
             groups.setdefault(self._cell_of[node], {}).setdefault(key, []).append(node)
@@ -207,7 +212,7 @@ class _Partition:
                 self._cells.append(({}, {}))
                 self._parents.append(cell)
                 self._move(part, pieces[-1])
-            if cell not in self._splitters:  # the other pieces tell all that the largest would
+            if cell not in self._splitters:  # splitting by the other pieces implies the split by the largest
                 pieces.remove(max(pieces, key=self._size))
             self._splitters.update(dict.fromkeys(pieces))
         return True

@@ -1,9 +1,11 @@
-"""Resolving scope: every way to plug the holes of a bag whose modifiers are attached.
+"""Resolving scope, by finding each way to plug the holes of a bag whose modifiers are attached.
 
 The relations of one handle are a *fragment*, and a place where a fragment embeds another is a *slot*. A qeq first puts
 its low handle straight into its hole. A fragment with one open hole that nothing embeds, like a quantifier, *floats*.
 Floating fragments are spliced into slots one by one, which reaches each tree once and never undoes a dominance, so a
 constraint can be tested as soon as both its ends are placed.
+
+For *every dog chases a cat*, `every` is first spliced in above `chase`. Then `a` is spliced in above or below `every`.
 """
 
 from __future__ import annotations
@@ -15,12 +17,12 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 
 from tfs.limits import Budget
-from tfs.semantics.vocabulary import Vocabulary
+from tfs.semantics.features import SemanticFeatures
 from tfs.structure.kernel import Workspace
 
 
 def combinations(choices: Sequence[Callable[[], Iterator[None]]], budget: Budget) -> Iterator[None]:
-    """Yield whenever each choice stands at one of its alternatives. The last choice changes fastest."""
+    """Yield once for each combination of alternatives. A choice yields whenever it has set up one of its own."""
     stack: list[Iterator[None]] = [iter([None])]
     while stack:
         budget.spend()
@@ -41,22 +43,25 @@ class _Admits(enum.Enum):
 
 
 class Plugging:
-    """Fragments go by their handles, and slots by their holes or, where there is none, by negative numbers."""
+    """The scope resolution of one bag. `domains` gives the handle that the hole of an operator must have as its scope.
+
+    A fragment is known by its handle, and a slot by its hole or, if the slot has no hole, by a negative number.
+    """
 
     def __init__(
-        self, workspace: Workspace, vocabulary: Vocabulary, relations: Sequence[int], domains: Mapping[int, int]
+        self, workspace: Workspace, features: SemanticFeatures, relations: Sequence[int], domains: Mapping[int, int]
     ) -> None:
-        self._workspace, self._vocabulary = workspace, vocabulary
+        self._workspace, self._features = workspace, features
         self._domains = {workspace.find(hole): workspace.find(handle) for hole, handle in domains.items()}
         self._fresh = itertools.count(-2, -1)
         self._kept: list[int] = []
         self._fragments: dict[int, list[int]] = defaultdict(list)
         self._filler: dict[int, int] = {}
         self._owner: dict[int, int | None] = {}
-        """For each slot, its fragment; None if it is above all."""
+        """The fragment that each slot belongs to, or None for a slot above all fragments."""
         self._admits: dict[int, _Admits] = {}
         self._places: dict[int, list[tuple[int, int]]] = defaultdict(list)
-        """For each slot, the nodes and features that it is the value of."""
+        """The nodes and features that have each slot as their value."""
         self._dominances = list(self._domains.items())
         self._has_top = False
         self._is_consistent = True
@@ -65,7 +70,7 @@ class Plugging:
         self._users: dict[int, set[int]] = defaultdict(set)
         """For each node, the fragments that have it as an argument."""
         for handle, own in self._fragments.items():
-            for _, _, value in (role for relation in own for role in vocabulary.roles(workspace, relation)):
+            for _, _, value in (role for relation in own for role in features.roles(workspace, relation)):
                 self._users[value].add(handle)
         self._quantifiers = self._read_quantifiers()
         roots = [handle for handle in self._fragments if handle not in self._filler.values()]
@@ -78,45 +83,48 @@ class Plugging:
                 self._floating[handle] = own[0]
         self._holes = [hole for hole in holes if hole not in self._floating.values()]
         self._unplaced = set(self._floating)
-        # UMRS leaves a noun's handle unembedded. It is no clause, and stands wherever its instance is used.
+        # UMRS leaves a noun's handle unembedded. Such a fragment is no clause, but stands where its instance is used.
         self._clauses = [
             handle
             for handle in roots
             if handle not in self._floating
             and not self._is_mood(handle)
-            and (vocabulary.is_mrs or not self._hosts(handle) or any(low == handle for _, low in self._dominances))
+            and (features.is_mrs or not self._governors(handle) or any(low == handle for _, low in self._dominances))
         ]
 
     def _read_constraints(self, relations: Sequence[int]) -> set[int]:
-        """Sort the bag into fragments and constraints. Returns the nodes that the constraints put above others."""
-        workspace, vocabulary, highs = self._workspace, self._vocabulary, set()
+        """Sort the bag into fragments and constraints. Return the nodes that the constraints put above others."""
+        workspace, features, highs = self._workspace, self._features, set()
         for relation in map(workspace.find, relations):
-            high, low = workspace.value(relation, vocabulary.high), workspace.value(relation, vocabulary.low)
-            is_qeq = vocabulary.is_a(workspace, relation, vocabulary.qeq)
-            if is_qeq or vocabulary.is_a(workspace, relation, vocabulary.lheq):
+            high, low = workspace.value(relation, features.high), workspace.value(relation, features.low)
+            is_qeq = features.is_a(workspace, relation, features.qeq)
+            if is_qeq or features.is_a(workspace, relation, features.lheq):
                 self._is_consistent &= self._filler.setdefault(high, low) == low
                 self._admits[high] = _Admits.QUANTIFIERS if is_qeq else _Admits.NOTHING
-            elif vocabulary.is_a(workspace, relation, vocabulary.outscopes):
+            elif features.is_a(workspace, relation, features.outscopes):
                 self._dominances.append((high, low))
                 highs.add(high)
             else:
                 self._kept.append(relation)
-                if (handle := vocabulary.handle(workspace, relation)) >= 0:
+                if (handle := features.handle(workspace, relation)) >= 0:
                     self._fragments[handle].append(relation)
         return highs.union(self._filler)
 
     def _read_slots(self, highs: set[int]) -> None:
-        workspace, vocabulary = self._workspace, self._vocabulary
+        """Find the slots of all fragments. A qeq whose high end is no slot is only a dominance."""
+        workspace, features = self._workspace, self._features
         for relation in self._kept:
-            handle, is_top = vocabulary.handle(workspace, relation), workspace.value(relation, vocabulary.top) >= 0
+            handle, is_top = features.handle(workspace, relation), workspace.value(relation, features.top) >= 0
             self._has_top |= is_top
-            for holder, feature, value in vocabulary.roles(workspace, relation) if handle >= 0 or is_top else ():
+            if handle < 0 and not is_top:
+                continue
+            for holder, feature, value in features.roles(workspace, relation):
                 slot = value
                 if value in self._fragments:
                     slot = next(self._fresh)
                     self._filler[slot] = value
-                    self._admits[slot] = _Admits.NOTHING if vocabulary.is_mrs and not is_top else _Admits.ANYTHING
-                elif value not in highs and not vocabulary.is_hole(workspace, feature, value):
+                    self._admits[slot] = _Admits.NOTHING if features.is_mrs and not is_top else _Admits.ANYTHING
+                elif value not in highs and not features.is_hole(workspace, feature, value):
                     continue
                 self._owner[slot] = None if is_top else handle
                 self._admits.setdefault(slot, _Admits.ANYTHING)
@@ -127,13 +135,13 @@ class Plugging:
                 self._dominances.append((high, low))
 
     def _read_quantifiers(self) -> set[int]:
-        """The fragments that bind a variable. Each must be above all others that mention it."""
-        workspace, vocabulary = self._workspace, self._vocabulary
+        """Return the fragments that bind a variable, and require each to be above all others that mention it."""
+        workspace, features = self._workspace, self._features
         binders = [
-            (handle, vocabulary.instance(workspace, relation))
+            (handle, features.instance(workspace, relation))
             for handle, own in self._fragments.items()
             for relation in own
-            if vocabulary.is_quantifier(workspace, relation)
+            if features.is_quantifier(workspace, relation)
         ]
         for handle, variable in binders:
             for other in self._fragments:
@@ -142,18 +150,18 @@ class Plugging:
         return {handle for handle, _ in binders}
 
     def _instances(self, handle: int) -> set[int]:
-        return {self._vocabulary.instance(self._workspace, relation) for relation in self._fragments.get(handle, ())}
+        return {self._features.instance(self._workspace, relation) for relation in self._fragments.get(handle, ())}
 
-    def _hosts(self, handle: int) -> set[int]:
-        """The other fragments that have an instance of this one as an argument."""
+    def _governors(self, handle: int) -> set[int]:
+        """Return the other fragments that have an instance of this fragment as an argument."""
         return {user for instance in self._instances(handle) for user in self._users[instance]} - {handle}
 
     def _is_mood(self, handle: int) -> bool:
-        vocabulary = self._vocabulary
-        return any(vocabulary.is_a(self._workspace, one, vocabulary.sentence_mood) for one in self._fragments[handle])
+        relations, mood = self._fragments[handle], self._features.sentence_mood
+        return any(self._features.is_a(self._workspace, relation, mood) for relation in relations)
 
     def solutions(self, budget: Budget) -> Iterator[list[int]]:
-        """Plug the holes in each way in turn. Yields the bag without its scope constraints, which are then met."""
+        """Plug the holes in each way in turn. Yield the bag without its scope constraints, which are then met."""
         workspace, mark = self._workspace, self._workspace.mark()
         if not self._is_consistent or any(self._is_within(slot, low) for slot, low in self._filler.items()):
             return
@@ -175,7 +183,7 @@ class Plugging:
                 del self._filler[hole]
 
     def _open_roots(self) -> Iterator[None]:
-        """Put a slot above each clause that nothing embeds. Below the top of an MRS, there may be none."""
+        """Put a slot above each clause that nothing embeds. An MRS with a top allows no such clause."""
         roots = {next(self._fresh): handle for handle in self._clauses if handle not in self._filler.values()}
         if not (roots and self._has_top):
             for slot, handle in roots.items():
@@ -200,7 +208,7 @@ class Plugging:
         self._unplaced.add(handle)
 
     def _parents(self) -> dict[int, list[int]]:
-        """For each slot its fragment, and for each fragment the slots that hold it."""
+        """Return for each slot its fragment, and for each fragment the slots that hold the fragment."""
         parents = {slot: [owner] for slot, owner in self._owner.items() if owner is not None}
         for slot, handle in self._filler.items():
             parents.setdefault(handle, []).append(slot)
@@ -213,7 +221,7 @@ class Plugging:
         return handle in queue
 
     def _is_dominated(self) -> bool:
-        """Whether every dominance holds, or still can once the remaining floating fragments are placed."""
+        """Return whether every dominance holds, or still can once the remaining floating fragments are placed."""
         parents = self._parents()
         for high, low in self._dominances:
             if high in self._unplaced or self._owner.get(high) in self._unplaced:
@@ -221,14 +229,14 @@ class Plugging:
             queue = [low]
             for node in queue:
                 if node != high and node not in self._unplaced:
-                    above = parents.get(node) or self._hosts(node)
+                    above = parents.get(node) or self._governors(node)
                     if not above:
                         return False
                     queue += [parent for parent in above if parent not in queue]
         return True
 
     def _takes_scope(self, hole: int, handle: int) -> bool:
-        """Whether only floating fragments stand between an operator and the scope that was chosen for it."""
+        """Return whether only floating fragments stand between an operator and the scope that was chosen for it."""
         while hole in self._filler and self._filler[hole] != handle:
             hole = self._floating.get(self._filler[hole], -1)
         return hole in self._filler

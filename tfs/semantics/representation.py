@@ -40,9 +40,9 @@ class Representation:
         assumed_language: str | None = None,
     ) -> None:
         self.structure = structure
-        """The relations as one list, with the nodes that they share."""
+        """The list of the relations, as one feature structure in which they share nodes."""
         self.spans = tuple(spans)
-        """Under a TDL grammar, the characters that each member stems from, where they are known."""
+        """Under a TDL grammar, the span of characters that each member of the list stems from, if it is known."""
         self.assumed_language = assumed_language
         """For an MRS that was read without naming a language, the language that its predicates were looked up in."""
         self._bag: Bag | None = None
@@ -56,7 +56,7 @@ class Representation:
         return self.structure.graph
 
     def within(self, signature: Signature) -> Representation:
-        """The same representation in `signature`, which may stem from another load of the same files."""
+        """Return this representation under another load of its grammar. Raises `tfs.Error` for any other grammar."""
         if signature is self.signature:
             return self
         ours, theirs = self.signature.owner, signature.owner
@@ -64,7 +64,7 @@ class Representation:
             raise Error("the representation belongs to another grammar; pass its text to this grammar's read()")
         return Representation(theirs.term(str(self)), self.spans, self.assumed_language)
 
-    def _coloured(self) -> Bag:
+    def _as_bag(self) -> Bag:
         if self._bag is None:
             with collector_paused():
                 self._bag = Bag(self.signature, self.graph)
@@ -89,24 +89,30 @@ class Representation:
         if self.graph == other.graph:
             return True
         with collector_paused():
-            return self._coloured().same(other._coloured())
+            return self._as_bag().same(other._as_bag())
 
     def __hash__(self) -> int:
-        return self._coloured().fingerprint()
+        return self._as_bag().fingerprint()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Representation, (self.structure, self.spans, self.assumed_language)
 
     @checks_arguments
     def format(self, *, full: bool = False, width: int | None = 100) -> str:
-        """The list in lines of about `width` characters. `full` also prints what the constraints imply."""
+        """Return the representation in the list notation.
+
+        Args:
+            full: Whether to print also what the constraints of the types imply.
+            width: The length that lines should keep to, or None for a single line.
+        """
         return self.structure.format(full=full, width=width)
 
     @checks_arguments
     def readings(self, limits: Limits | None = None) -> Iterator[Representation]:
-        """The distinct readings, lazily: every `PAIRS` is resolved and emptied, and every hole is plugged.
+        """Yield the distinct readings. In a reading, every modifier is attached and every hole is plugged.
 
-        Raises `tfs.LimitError` if the next one is not found within `limits.steps`.
+        Raises:
+            LimitError: The next reading is not found within the `steps` of `limits`, by default the grammar's.
 
         >>> import tfs
         >>> g = tfs.loads("relation :: [HD top, PAIRS list].  quick, meet, date : relation.")
@@ -125,7 +131,10 @@ class Representation:
                 budget.renew()
 
     def to_mrs(self) -> MRS:
-        """The representation as a PyDelphin MRS. Raises `tfs.Error` unless its grammar is TDL or uses `hierarchy/mrs`.
+        """Return the representation as a PyDelphin MRS.
+
+        Raises:
+            Error: The grammar is neither written in TDL nor uses `hierarchy/mrs`, or the relations form no MRS.
 
         >>> import tfs
         >>> g = tfs.loads('use "hierarchy/mrs".  _rain_v_1 : relation.')

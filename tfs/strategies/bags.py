@@ -84,7 +84,7 @@ class BagDraft(Draft):
     def __init__(self, pool: PredicatePool, workspace: Workspace, choose: Choose) -> None:
         super().__init__(pool.inventory, workspace, choose)
         self.pool = pool
-        self.vocabulary = pool.inventory.vocabulary
+        self.semantic_features = pool.inventory.semantic_features
         self.is_realised = True
         """Whether the pool had a predicate for each relation that a rule asked for."""
 
@@ -114,39 +114,39 @@ class BagDraft(Draft):
     # ---- joining relations
 
     def _handles(self) -> set[int]:
-        return {self.vocabulary.handle(self.workspace, relation) for relation in self.roots}
+        return {self.semantic_features.handle(self.workspace, relation) for relation in self.roots}
 
     def holes(self, relation: int) -> list[int]:
         """Return a relation's scopal arguments: the values that are meant to be handles."""
-        workspace, vocabulary = self.workspace, self.vocabulary
-        handle = vocabulary.handle(workspace, relation)
+        workspace, features = self.workspace, self.semantic_features
+        handle = features.handle(workspace, relation)
         if handle < 0:
             return []
         kind = workspace.type_of(handle)
         return [
             value
-            for feature, value in vocabulary.arguments(workspace, relation)
-            if vocabulary.is_hole(workspace, feature, value)
+            for feature, value in features.arguments(workspace, relation)
+            if features.is_hole(workspace, feature, value)
             or (kind != TOP and workspace.type_subsumes(kind, workspace.type_of(value)))
         ]
 
     def sites(self) -> Iterator[Site]:
         """Yield each open role and hole, each handle that nothing embeds, and each relation as a head to modify."""
-        workspace, vocabulary = self.workspace, self.vocabulary
+        workspace, features = self.workspace, self.semantic_features
         handles = self._handles()
-        filled = handles | {vocabulary.instance(workspace, relation) for relation in self.roots}
-        embedded = {value for relation in self.roots for _, value in vocabulary.arguments(workspace, relation)}
+        filled = handles | {features.instance(workspace, relation) for relation in self.roots}
+        embedded = {value for relation in self.roots for _, value in features.arguments(workspace, relation)}
         constrained = {
             value
             for relation in self.roots
-            if vocabulary.is_scope_constraint(workspace, relation)
+            if features.is_scope_constraint(workspace, relation)
             for _, value in workspace.arcs(relation)
         }
         for relation in self.roots:
-            handle, holes = vocabulary.handle(workspace, relation), self.holes(relation)
-            if handle < 0 and vocabulary.instance(workspace, relation) < 0:
+            handle, holes = features.handle(workspace, relation), self.holes(relation)
+            if handle < 0 and features.instance(workspace, relation) < 0:
                 continue
-            for feature, value in vocabulary.arguments(workspace, relation):
+            for feature, value in features.arguments(workspace, relation):
                 if value in filled or value in constrained or workspace.type_of(value) >= ATOM:
                     continue
                 if value in holes:
@@ -163,7 +163,7 @@ class BagDraft(Draft):
         own = workspace.type_of(value)
         if any(workspace.type_subsumes(kind, own) for kind in (hierarchy.string, hierarchy.integer, hierarchy.list)):
             return False
-        instances = (workspace.descend(workspace.create(TOP), feature) for feature in self.vocabulary.instances)
+        instances = (workspace.descend(workspace.create(TOP), feature) for feature in self.semantic_features.instances)
         return any(workspace.meet(own, workspace.type_of(instance)) >= 0 for instance in instances)
 
     def fill(self, site: Site) -> bool:
@@ -173,15 +173,15 @@ class BagDraft(Draft):
 
     def join(self, site: Site, predicate: int) -> bool:
         """Attach a relation with the given predicate at a site, and return whether that succeeded."""
-        workspace, vocabulary, place = self.workspace, self.vocabulary, len(self.roots)
+        workspace, features, place = self.workspace, self.semantic_features, len(self.roots)
         if not self.add(predicate):
             return False
         new = self.roots[place]
-        handle, instance = vocabulary.handle(workspace, new), vocabulary.instance(workspace, new)
+        handle, instance = features.handle(workspace, new), features.instance(workspace, new)
         if site.kind == "beside":
             pairs = [
-                (handle, vocabulary.handle(workspace, site.relation)),
-                (instance, vocabulary.instance(workspace, site.relation)),
+                (handle, features.handle(workspace, site.relation)),
+                (instance, features.instance(workspace, site.relation)),
             ]
             return all(self.unify(a, b) for a, b in pairs if a >= 0 and b >= 0)
         if site.kind == "above":

@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 
 from tfs.hierarchy.axioms import Name
 from tfs.hierarchy.base import BOTTOM, TOP
-from tfs.semantics.vocabulary import Vocabulary
+from tfs.semantics.features import SemanticFeatures
 from tfs.structure.signature import Signature
 from tfs.transfer.mint.rule import Rule
 
@@ -34,7 +34,7 @@ class Inventory:
     def __init__(self, signature: Signature, rule_predicates: Sequence[int]) -> None:
         self.signature = signature
         self.hierarchy = hierarchy = signature.hierarchy
-        self.vocabulary = Vocabulary(signature)
+        self.semantic_features = SemanticFeatures(signature)
         self._rule_predicates = list(dict.fromkeys(rule_predicates))
         built_in = [hierarchy.string, hierarchy.integer, hierarchy.list, hierarchy.null, hierarchy.cons]
         self.types = list(dict.fromkeys([*(hierarchy.types[name] for name in hierarchy.positions), *built_in]))
@@ -66,9 +66,9 @@ class Inventory:
     @cached_property
     def _leaves(self) -> list[int]:
         """The predicates: the named types of relations that have no named subtype."""
-        signature, hierarchy, vocabulary = self.signature, self.hierarchy, self.vocabulary
-        classes = [signature.introducing_type[feature] for feature in vocabulary.handles or vocabulary.instances]
-        leaves = [type_ for type_ in self.types if type_ not in self.below and type_ != vocabulary.undeclared]
+        signature, hierarchy, features = self.signature, self.hierarchy, self.semantic_features
+        classes = [signature.introducing_type[feature] for feature in features.handles or features.instances]
+        leaves = [type_ for type_ in self.types if type_ not in self.below and type_ != features.undeclared]
         if not classes:  # then go by the name `relation`, by the rules, and by what is no feature's value
             classes = [above for predicate in self._rule_predicates for above in self.above(predicate)]
             classes.append(hierarchy.types.get(Name("relation"), BOTTOM))

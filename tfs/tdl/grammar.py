@@ -48,9 +48,10 @@ class TdlGrammar:
             exempt = {instance.position.source for instance in model.instances if instance.name in quick_check}
             for instance in model.instances:
                 found += model.faults(instance, names_only=bool(self._cascade) or instance.position.source in exempt)
-            rule_lists = [model.read_instances("generation-trigger-rules"), model.read_instances("idiom-rules")]
-            for rules in [*rule_lists, model.with_status("rule") if self._cascade else []]:
-                found += RuleCompiler(model, rules, "rule").faults() if rules else []
+            for setting, kind in (("generation-trigger-rules", "trigger rule"), ("idiom-rules", "idiom rule")):
+                found += RuleCompiler(model, model.read_instances(setting), kind).faults()
+            if self._cascade:
+                found += RuleCompiler(model, model.with_status("rule"), "rule").faults()
             for language in self.languages.values():
                 language.lexicon.check()
         except GrammarError as error:
@@ -63,7 +64,8 @@ def _cascade(model: TdlModel) -> Cascade:
     rules, keys = model.with_status("rule"), RuleKeys(model)
     compiler = RuleCompiler(model, rules, "rule")
     index = RuleIndex(compiler.types, compiler.names, [*map(keys.of, rules)], compiler.compile, compiler.predicate_test)
-    model.diagnostics += [keys.warning] if keys.warning else []
+    if keys.warning:
+        model.diagnostics.append(keys.warning)
     prefix, keeps_icons = model.config.value("input-relation-prefix", ""), model.config.is_on("enable-icons", True)
     vpms = model.source("input-vpm"), model.source("output-vpm")
     return Cascade(index, [rule.position for rule in rules], model.geometry.mrs, prefix, vpms, keeps_icons)

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from tfs.limits import Budget, Limits
+from tfs.semantics.features import SemanticFeatures
 from tfs.semantics.representation import Representation
-from tfs.semantics.vocabulary import Vocabulary
 from tfs.structure.graph import Path, decode, shortest_path
 from tfs.structure.kernel import ATOM, Workspace
 from tfs.structure.lists import items_of
@@ -72,8 +72,8 @@ class BagComparison:
         # A list among the relations holds nodes whose identity is given, so it is matched first.
         wanted = sorted(items_of(workspace, base), key=self.is_list, reverse=True)
         self.found = items_of(workspace, workspace.copy_in(found.graph))
-        vocabulary = Vocabulary(workspace.signature)
-        self.names = {node: vocabulary.name(workspace, node) for node in (*wanted, *self.found)}
+        features = SemanticFeatures(workspace.signature)
+        self.names = {node: features.name(workspace, node) for node in (*wanted, *self.found)}
         options = [[n for n, node in enumerate(self.found) if self._may_pair(pattern, node)] for pattern in wanted]
         partners = _maximum_matching(options)
         self.missing = [node for n, node in enumerate(wanted) if n not in partners.values()]

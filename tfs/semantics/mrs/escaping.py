@@ -19,7 +19,7 @@ from tfs.errors import Error
 from tfs.text.names import quote
 
 Spell = Callable[[str], str | None]
-"""Gives a text as it must stand in the output, or None if the format cannot hold the text."""
+"""A function that returns a text as it must stand in the output, or None if the format cannot hold the text."""
 
 # PyDelphin's readers take a text apart into lines first, and no encoding has a lone surrogate.
 _ONE_LINE = re.compile("[^\n\r\x0b\x0c\x1c-\x1e\x85\u2028\u2029\ud800-\udfff]*")
@@ -28,13 +28,13 @@ _NOT_IN_A_SYMBOL = r"\s\0-\x1f\ud800-\udfff"
 
 
 def _bare(pattern: str, otherwise: Spell = lambda _: None) -> Spell:
-    """A text that fits the pattern stands as it is."""
+    """Return a spelling that leaves a text as it is if it fits the pattern, and else spells it `otherwise`."""
     fits = re.compile(pattern).fullmatch
     return functools.lru_cache(4096)(lambda text: text if fits(text) else otherwise(text))
 
 
 def _in_quotes(text: str) -> str | None:
-    """The inside of a string in double quotes."""
+    """Escape a text for use between double quotes."""
     return re.sub(r'["\\]', r"\\\g<0>", text) if _ONE_LINE.fullmatch(text) else None
 
 
@@ -72,22 +72,18 @@ def _in_latex(text: str) -> str | None:
     return "".join(_LATEX.get(char, char) for char in text) if text.isprintable() else None
 
 
-def _as_it_is(text: str) -> str:
-    return text
-
-
 class _Spelling(NamedTuple):
-    """How a format spells each kind of text. By default, its writer escapes the text or leaves it out."""
+    """How a format spells each kind of text. The default is for texts that its writer escapes or leaves out."""
 
-    predicate: Spell = _as_it_is
-    constant: Spell = _as_it_is
-    surface: Spell = _as_it_is
-    identifier: Spell = _as_it_is
-    role: Spell = _as_it_is
-    property: Spell = _as_it_is
-    value: Spell = _as_it_is
-    constraint: Spell = _as_it_is
-    variable: Spell = _as_it_is
+    predicate: Spell = str
+    constant: Spell = str
+    surface: Spell = str
+    identifier: Spell = str
+    role: Spell = str
+    property: Spell = str
+    value: Spell = str
+    constraint: Spell = str
+    variable: Spell = str
 
 
 def _everywhere(spell: Spell) -> _Spelling:
@@ -136,8 +132,8 @@ _SPELLINGS = {
         constraint=_bare(_PROLOG_ATOM, lambda text: f"'{_in_prolog_quotes(text)}'"),
         variable=_bare(_PROLOG_ATOM),
     ),
-    "simpledmrs": _everywhere(_DMRS_SYMBOL)._replace(constant=_in_quotes, surface=_in_quotes, constraint=_as_it_is),
-    "eds": _everywhere(_EDS_SYMBOL)._replace(constant=_in_quotes, surface=_as_it_is, constraint=_as_it_is),
+    "simpledmrs": _everywhere(_DMRS_SYMBOL)._replace(constant=_in_quotes, surface=_in_quotes, constraint=str),
+    "eds": _everywhere(_EDS_SYMBOL)._replace(constant=_in_quotes, surface=str, constraint=str),
     "dmrspenman": _PENMAN,
     "edspenman": _PENMAN,
     "dmrstikz": _Spelling(
@@ -155,7 +151,7 @@ class Escaper:
         self._prefix = ""
 
     def placeholder(self, spelt: str) -> str:
-        """A harmless name that `finished` replaces by a text."""
+        """Return a harmless name that `finished` replaces by a text."""
         self._prefix = self._prefix or f"tfs{uuid.uuid4().hex}"
         return self._placeholders.setdefault(spelt, f"{self._prefix}n{len(self._placeholders)}x")
 
@@ -168,37 +164,28 @@ class Escaper:
         return text if spelt == text else self.placeholder(spelt)
 
     def prepared(self, mrs: Any) -> Any:
-        """The MRS with placeholders. Raises `tfs.Error` for a text that the format cannot hold."""
-        from delphin.mrs import EP, MRS
+        """Return the MRS with placeholders. Raises `tfs.Error` for a text that the format cannot hold."""
+        from delphin.mrs import EP, MRS, HCons, ICons
 
         text = self._text
         variables = {
             text("variable", name): {text("property", key): text("value", value) for key, value in properties.items()}
             for name, properties in mrs.variables.items()
         }
-        relations = [
-            (
-                text("predicate", one.predicate),
-                one.label,
-                {text("role", r): text("constant", v) if r == "CARG" else v for r, v in one.args.items()},
-                one.lnk,
-                text("surface", one.surface),
-                text("surface", one.base),
-            )
-            for one in mrs.rels
-        ]
-        hcons, icons = (
-            [(type(one), one[0], text("constraint", one[1]), one[2]) for one in some] for some in (mrs.hcons, mrs.icons)
-        )
-        surface, identifier = text("surface", mrs.surface), text("identifier", mrs.identifier)
+        eps = []
+        for ep in mrs.rels:
+            roles = {text("role", r): text("constant", value) if r == "CARG" else value for r, value in ep.args.items()}
+            surfaces = text("surface", ep.surface), text("surface", ep.base)
+            eps.append((text("predicate", ep.predicate), ep.label, roles, ep.lnk, *surfaces))
+        hcons = [HCons(high, text("constraint", name), low) for high, name, low in mrs.hcons]
+        icons = [ICons(left, text("constraint", name), right) for left, name, right in mrs.icons]
+        texts = text("surface", mrs.surface), text("identifier", mrs.identifier)
         if not self._placeholders:
             return mrs
-        hcons, icons = ([kind(*parts) for kind, *parts in some] for some in (hcons, icons))
-        rels = [EP(*parts) for parts in relations]
-        return MRS(mrs.top, mrs.index, rels, hcons, icons, variables, mrs.lnk, surface, identifier)
+        return MRS(mrs.top, mrs.index, [EP(*fields) for fields in eps], hcons, icons, variables, mrs.lnk, *texts)
 
     def finished(self, output: str) -> str:
-        """A writer's output with the texts in place of their placeholders. Some writers change the case of a name."""
+        """Replace the placeholders in a writer's output by their texts. Some writers change the case of a name."""
         if not self._placeholders:
             return output
         texts = list(self._placeholders)

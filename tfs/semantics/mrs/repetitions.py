@@ -27,9 +27,9 @@ class _Mention(NamedTuple):
 
 
 def check_repetitions(text: str, format: str, source: Source, start: int) -> None:
-    """Raises `tfs.ReadError` if an MRS has a role or a part twice, or two values for one property of a variable.
+    """Raise `tfs.ReadError` if an MRS has a role or a part twice, or two values for one property of a variable.
 
-    A codec must have read `text`, which stands at `start` in `source`.
+    The MRS's `text` stands at `start` in `source`, and must be one that the codec for the `format` has accepted.
     """
     earliest: dict[tuple[Hashable, str], _Mention] = {}
     for mention in {"simplemrs": _in_simplemrs, "mrsjson": _in_json, "mrx": _in_xml}[format](text):
@@ -82,7 +82,7 @@ def _in_json(text: str) -> Iterator[_Mention]:
 def _in_xml(text: str) -> Iterator[_Mention]:
     parser, mentions = expat.ParserCreate(), list[_Mention]()
     line_starts = [0, *(found.end() for found in re.finditer("\r\n?|\n", text))]
-    elements: list[tuple[str, int, dict[str, str]]] = []  # for each open one, its tag, offset, attributes and texts
+    elements: list[tuple[str, int, dict[str, str]]] = []  # each open element's tag, offset, attributes and texts
 
     def begin(tag: str, attributes: dict[str, str]) -> None:
         offset = line_starts[parser.CurrentLineNumber - 1] + parser.CurrentColumnNumber

@@ -1,54 +1,55 @@
-"""Cutting a stream of lines into inputs, in the list notation or in an MRS format, by their brackets alone."""
+"""Cutting a stream of lines into inputs, which are in the list notation or in an MRS format.
+
+The first character of an input shows its format, and the input ends when its brackets are closed. Nothing is parsed, so
+a faulty input does not cost the inputs after it.
+"""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
 
 from tfs.text.quotes import plain_mrs, plain_tfs
+from tfs.text.tokens import OPAQUE, STRING
 
-_STRING = r'"(?:[^"\\]|\\.)*"'
 _XML_WRAPPING = r"<\?xml\b[^>]*>|<!DOCTYPE\b[^>]*>|<!--.*?-->|</?mrs-list\b[^>]*>"
 _XML_OPENER = r"<mrs(?=/?>|\s+\w+\s*=|\s*$)"
 
 
-class _Syntax(NamedTuple):
-    opener: re.Pattern[str]
-    """What an input begins with."""
-    brackets: re.Pattern[str]
-    """Finds the groups `open` and `close`, and the strings and comments in which they do not count."""
-    fresh_start: re.Pattern[str]
-    """What begins an input, but hardly a line inside one."""
+class _Format:
+    """The patterns by which the inputs of one format are found."""
 
-
-def _syntax(opener: str, brackets: str, fresh_start: str) -> _Syntax:
-    return _Syntax(re.compile(opener), re.compile(brackets), re.compile(fresh_start))
+    def __init__(self, opener: str, brackets: str, fresh_start: str) -> None:
+        self.opener = re.compile(opener)
+        self.brackets = re.compile(brackets)
+        """Finds the groups `open` and `close`, and the strings and comments in which brackets do not count."""
+        self.fresh_start = re.compile(fresh_start)
+        """Fits the first line of an input, but hardly any line inside an input."""
 
 
 _LIST = "tfs"
-_SYNTAXES = {
-    "mrx": _syntax(_XML_OPENER, rf"<!--.*?-->|(?P<open>{_XML_OPENER})|(?P<close></mrs\s*>)", _XML_OPENER),
-    "mrsjson": _syntax(
-        r"\{", rf"{_STRING}|(?P<open>\{{)|(?P<close>\}})", r'\{\s*(?:"(?:top|index|relations|constraints)"|$)'
+_FORMATS = {
+    "mrx": _Format(_XML_OPENER, rf"<!--.*?-->|(?P<open>{_XML_OPENER})|(?P<close></mrs\s*>)", _XML_OPENER),
+    "mrsjson": _Format(
+        r"\{", rf"{STRING}|(?P<open>\{{)|(?P<close>\}})", r'\{\s*(?:"(?:top|index|relations|constraints)"|$)'
     ),
-    "simplemrs": _syntax(
+    "simplemrs": _Format(
         r"\[",
-        rf"{_STRING}|(?P<open>\[)|(?P<close>\])",
-        rf"\[\s*(?:<[^<>]*>\s*)?(?:{_STRING}\s*)?(?i:L?TOP|INDEX|RELS):",
+        rf"{STRING}|(?P<open>\[)|(?P<close>\])",
+        rf"\[\s*(?:<[^<>]*>\s*)?(?:{STRING}\s*)?(?i:L?TOP|INDEX|RELS):",
     ),
-    _LIST: _syntax("<", rf"{_STRING}|`(?:[^`\\]|\\.)*`|%.*|(?P<open><)|(?P<close>>(?:\s*\.)?)", "<"),
+    _LIST: _Format("<", rf"{OPAQUE}|(?P<open><)|(?P<close>>(?:\s*\.)?)", "<"),
 }
 _BETWEEN_INPUTS = re.compile(rf"(?:[\s\ufeff]+|%.*|{_XML_WRAPPING}|\[\])*")
 _CHANGE_OF_DEPTH = {"open": 1, "close": -1, None: 0}
 _LEADING = re.compile(r"(?:[\s\ufeff]+|%.*)*")
 _SIMPLEMRS = re.compile(r'\[\s*(?:[<"“”„«»\]]|[^\s:<>\[\]]+:)')
-_COMMENT = re.compile(rf"({_STRING})|%.*")
+_COMMENT = re.compile(rf"({STRING})|%.*")
 _EMPTY_XML = re.compile(r"<mrs\b[^<>]*/>")
 
 
 def recognise(text: str) -> str | None:
-    """The MRS format that a text is in, or None for the list notation.
+    """Return the MRS format that a text is in, or None for the list notation.
 
     >>> from tfs.semantics.codecs import recognise
     >>> recognise("[ TOP: h0 RELS: < > ]"), recognise('{"top": "h0"}'), recognise("< date[HD #h] >")
@@ -63,11 +64,11 @@ def recognise(text: str) -> str | None:
 
 
 def split(lines: Iterable[str], format: str | None = None) -> Iterator[tuple[int, str]]:
-    """Each input with the number of its first line, as soon as it is complete. `format` rules out the other formats.
+    """Yield each input with the number of its first line, as soon as the input is complete.
 
-    An input whose brackets stay open ends where another begins: in column 1, or after a blank line. A list there is
-    part of the open input if that goes on to close its brackets. Text that opens no input is an input up to the end
-    of its line, for the reader to refuse.
+    An input whose brackets stay open ends where another input begins in column 1 or after a blank line. A list in such
+    a place is part of the open input if that input goes on to close its brackets. Text that opens no input is yielded
+    up to the end of its line, for the reader to refuse. If `format` is given, no other format is looked for.
 
     >>> from tfs.semantics.codecs import split
     >>> list(split(["< a,", "  b >. < c >", "< broken[", "[ TOP: h0 ]"]))
@@ -83,11 +84,11 @@ class _Splitter:
         """Whether the open input has a line that could begin an input, but was taken for a list inside it."""
         self.pieces: list[str] = []
         """The lines of the input that is open."""
-        self._formats = [*_SYNTAXES] if format is None else [format if format in _SYNTAXES else _LIST]
+        self._formats = [*_FORMATS] if format is None else [format if format in _FORMATS else _LIST]
         self._format = _LIST
         self._first_line = self._depth = 0
         self._punctuation = ""
-        """What may follow the last input without being part of the next: a full stop, or what a JSON array has."""
+        """The characters that may follow the last input: a full stop, or the comma and bracket of a JSON array."""
 
     def split(self, lines: Iterable[str], first_line: int) -> Iterator[tuple[int, str]]:
         for number, line in enumerate(lines, first_line):
@@ -100,7 +101,7 @@ class _Splitter:
         return self._first_line, text
 
     def _give_up(self) -> Iterator[tuple[int, str]]:
-        """An input whose brackets stay open. What seemed to be lists inside it were further inputs after all."""
+        """End an input whose brackets stay open. The lists that seemed to be inside it were further inputs."""
         has_nested, (number, text) = self._has_nested, self.take()
         if has_nested:
             yield from _Splitter(_LIST, allows_nesting=False).split(text.split("\n"), number)
@@ -123,7 +124,7 @@ class _Splitter:
                 if at == len(line):
                     return
                 self._first_line, self._depth = number, 0
-                format = next((one for one in self._formats if _SYNTAXES[one].opener.match(line, at)), None)
+                format = next((name for name in self._formats if _FORMATS[name].opener.match(line, at)), None)
                 if format is None and line[at:].strip() == "[" and "mrsjson" in self._formats:
                     return
                 if format is None:
@@ -149,7 +150,7 @@ class _Splitter:
     def _end(self, line: str, at: int) -> int | None:
         if self._format == "mrx" and not self._depth and (empty := _EMPTY_XML.match(line, at)):
             return empty.end()
-        for bracket in _SYNTAXES[self._format].brackets.finditer(line, at):
+        for bracket in _FORMATS[self._format].brackets.finditer(line, at):
             self._depth += _CHANGE_OF_DEPTH[bracket.lastgroup]
             if not self._depth:
                 return bracket.end()
@@ -160,7 +161,7 @@ class _Splitter:
         return line.lstrip().startswith("{") and "".join(self.pieces).strip() == "["
 
     def _awaits_value(self) -> bool:
-        """Whether the open input is a list that has broken off where a further list can stand."""
+        """Return whether the open input is a list that has broken off where a further list can stand."""
         if self._format != _LIST or not self._allows_nesting:
             return False
         written = (_COMMENT.sub(r"\1", piece).rstrip() for piece in reversed(self.pieces))
@@ -170,8 +171,8 @@ class _Splitter:
     def _starts_afresh(self, line: str) -> bool:
         if not self.pieces[-1].strip():
             line = line.lstrip()
-        formats = (one for one in self._formats if (one, self._format) != (_LIST, "mrx") or line.startswith("< "))
-        return any(_SYNTAXES[one].fresh_start.match(line) for one in formats)
+        formats = (name for name in self._formats if (name, self._format) != (_LIST, "mrx") or line.startswith("< "))
+        return any(_FORMATS[name].fresh_start.match(line) for name in formats)
 
 
 def _skip(pattern: re.Pattern[str], text: str, at: int) -> int:

@@ -27,7 +27,7 @@ from tfs.structure.lists import elements, make_list
 from tfs.structure.signature import Signature
 from tfs.structure.structure import FeatureStructure
 from tfs.text.names import fold, unquote
-from tfs.text.tokens import NAME
+from tfs.text.tokens import NAME, QUOTED_NAME
 
 _SORTS = ("e", "x", "h", "i", "p", "u")
 """The sorts of variables, each before those that include it."""
@@ -40,8 +40,7 @@ _RESERVED = ("lbl", "carg", "lnk", "surface", "base", "pred", "other-roles", "va
 _FEATURES = (*_RESERVED, *_ROLE_FEATURES.values(), "arg0", "rstr", "body", "attribute", "value", "identifier", "reln")
 
 _LNK = re.compile(r"<(?:-?\d+[:#]-?\d+|@\d+|\d+(?: +\d+)*)>")
-_QUOTED_NAME = r"`(?:[^`\\]|\\.)+`"
-_LANGUAGE_OR_QUOTED = re.compile(rf"(?:{NAME}|{_QUOTED_NAME})/|({_QUOTED_NAME})")
+_LANGUAGE_OR_QUOTED = re.compile(rf"(?:{NAME}|{QUOTED_NAME})/|({QUOTED_NAME})")
 _PART_OF_SPEECH = re.compile(r"_[^_]+_([a-z])(?:_|$)")
 _SORT_OF_ARG0 = {"n": "x", "q": "x", "v": "e", "a": "e", "j": "e", "r": "e", "p": "e"}
 _HANDLE_ROLES = ("RSTR", "BODY", "L-HNDL", "R-HNDL")

@@ -8,7 +8,6 @@ items of a rule are numbered: first the input, then the context, then the output
 
 from __future__ import annotations
 
-import contextlib
 import functools
 import itertools
 import re
@@ -48,14 +47,14 @@ def mapping_rules(model: TdlModel, status: str, form: Path) -> list[MappingRule]
     """
     jumps: dict[MappingRule, str] = {}
     for instance in model.with_status(status):
-        fault, rule = model.expand_or_stand_in(instance, "rule")[1], None
+        fault = model.expand_or_stand_in(instance, "rule")[1]
         description = model.stand_in(instance)[0] if fault else model.describe(instance)
-        with model.signature.workspace() as workspace, contextlib.suppress(*[GrammarError] if fault else []):
+        with model.signature.workspace() as workspace:
             compiler = _Compiler(model, workspace, instance, description)
-            if rule := compiler.rule(form):
-                jumps[evolve(rule, fault=fault)] = "" if fault else compiler.jump
-        if fault and rule is None:
-            raise GrammarError(*fault)
+            try:
+                jumps[evolve(compiler.rule(form), fault=fault)] = "" if fault else compiler.jump
+            except GrammarError as error:
+                raise GrammarError(*(fault or error.diagnostics)) from None
     numbers = {rule.name: number for number, rule in enumerate(jumps)}
     for rule, jump in jumps.items():
         if jump and jump not in numbers:
@@ -87,7 +86,7 @@ class _Compiler:
         values = (value for root in roots for node in workspace.reachable(root) for _, value in workspace.arcs(node))
         return {value: text for value in values if (text := self._text(value))}
 
-    def rule(self, form: Path) -> MappingRule | None:
+    def rule(self, form: Path) -> MappingRule:
         workspace, count = self._workspace, len(self._patterns)
         if not count:
             raise self._fault("has neither input nor context")
@@ -107,7 +106,7 @@ class _Compiler:
             workspace.redirect(node, workspace.create(workspace.signature.hierarchy.string))
         nodes = [*self._patterns, *self._outputs, *expressions, *templates]
         if (frozen := freeze(workspace, Parts(nodes[0], nodes))) is None:
-            return None
+            raise self._fault("is a cyclic structure")
         at = dict(zip(nodes, frozen[1].daughters, strict=True))
         patterns = []
         for item, pattern in enumerate(self._patterns):

@@ -25,7 +25,9 @@ def quick_check(model: TdlModel) -> list[Path]:
 def _in_code(model: TdlModel) -> Iterator[tuple[int, Path]]:
     """ACE's program walks through a sign with `PUSH(FEATURE)` and `POP`, and records a type with `REC(rank)`."""
     file, path = model.config.file("quickcheck-code"), list[int]()
-    for found in _INSTRUCTION.finditer(model.folder.read(file).text if file and os.path.isfile(file) else ""):
+    if file is None or not os.path.isfile(file):
+        return
+    for found in _INSTRUCTION.finditer(model.folder.read(file).text):
         if found["push"]:
             path.append(model.geometry.feature(found["push"]))
         elif found["pop"]:

@@ -87,7 +87,11 @@ class Triggers(_MrsRules):
         return free if _FEW_WORDS < len(free) < len(words) / 2 else set()
 
     def licensed(self, workspace: Workspace, goal: Goal, words: Collection[str]) -> set[str]:
-        """Return those of some words that have no trigger rule, or have one that matches the generator's input."""
+        """Return those of some words that have no trigger rule, or have one that matches the generator's input.
+
+        Raises:
+            GrammarError: A faulty trigger rule may match the input.
+        """
         mark = workspace.mark()
         for first, *others in goal.variables:  # the two handles of a qeq count as one
             for other in others:
@@ -120,7 +124,11 @@ class Idioms(_MrsRules):
         return normalise(name_of(self._signature, predicate)).endswith(_IDIOMATIC)
 
     def license(self, workspace: Workspace, sign: bytes) -> bool:
-        """Return whether each idiomatic predicate of a reading is matched by the INPUT of some rule."""
+        """Return whether each idiomatic predicate of a reading is matched by the INPUT of some rule.
+
+        Raises:
+            GrammarError: The reading is not licensed, but a faulty idiom rule may match it.
+        """
         geometry, mark = self._model.geometry, workspace.mark()
         try:
             if self._exempt and workspace.unify(workspace.copy_in(sign), workspace.copy_in(self._exempt[0].graph)):

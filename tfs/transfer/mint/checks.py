@@ -19,7 +19,7 @@ from tfs.transfer.results import Problem
 
 def untranslated(last: PassState) -> list[Problem]:
     """Return a problem for each source-language relation that is left, and for each in the wrong language."""
-    name_of = last.direction.vocabulary.name
+    name_of = last.direction.semantic_features.name
     names = (name_of(last.workspace, last.relations[number]) for number in sorted(last.due - last.wrong_language))
     limit = "".join(f" ({warning})" for warning in warnings(last))
     problems = [Problem("untranslated", f"no rule translates {name}{limit}", (name,)) for name in names]
@@ -37,7 +37,7 @@ def warnings(last: PassState) -> list[str]:
 def _wrong_language(last: PassState, number: int) -> Problem:
     direction = last.direction
     assert direction.languages is not None
-    name = direction.vocabulary.name(last.workspace, last.relations[number])
+    name = direction.semantic_features.name(last.workspace, last.relations[number])
     language, (source, target) = direction.language_of(last.matcher.predicates[number]), direction.languages
     message = f"{name} is a predicate of {language}, but the transfer is from {source} to {target}"
     message += "; if the whole input is in that language, change the direction" if language == target else ""
@@ -50,29 +50,29 @@ def damage(last: PassState, components: Sequence[int], dead_end: DeadEnd) -> lis
 
 
 def _lost_handles(last: PassState, dead_end: DeadEnd) -> Iterator[Problem]:
-    workspace, vocabulary = last.workspace, last.direction.vocabulary
+    workspace, features = last.workspace, last.direction.semantic_features
     emptiers: dict[int, list[tuple[PassState, Application, int]]] = {}  # for each handle, what consumed its relations
     for state, application in last.derivation():
         if application.match.rule.moves_scope:
             for number in application.match.relations:
-                handle = vocabulary.handle(workspace, state.relations[number])
+                handle = features.handle(workspace, state.relations[number])
                 emptiers.setdefault(handle, []).append((state, application, number))
     if not emptiers:
         return
     for relation in last.relations:
-        emptiers.pop(vocabulary.handle(workspace, relation), None)
+        emptiers.pop(features.handle(workspace, relation), None)
     if not emptiers or emptiers.keys().isdisjoint(workspace.reachable(make_list(workspace, last.relations))):
         return
     for number, relation in enumerate(last.relations):
-        for holder, feature, value in vocabulary.roles(workspace, relation):
+        for holder, feature, value in features.roles(workspace, relation):
             if value in emptiers:
                 dead_end.masks[last.level] |= 1 << number
                 for state, application, _ in emptiers[value]:
                     dead_end.masks[state.level] |= application.match.mask
                     _blame_neighbours(state, application, dead_end)
                 state, application, gone = emptiers[value][-1]
-                names = vocabulary.name(workspace, relation), vocabulary.name(workspace, state.relations[gone])
-                role, rule = vocabulary.role_name(workspace, holder, feature), application.match.rule
+                names = features.name(workspace, relation), features.name(workspace, state.relations[gone])
+                role, rule = features.role_name(workspace, holder, feature), application.match.rule
                 message = f"the handle in {role} of {names[0]} has lost all its relations, the last being {names[1]}"
                 yield Problem("lost-handle", message, names, rule.name, rule.position)
 
@@ -88,7 +88,7 @@ def _blame_neighbours(state: PassState, application: Application, dead_end: Dead
 
 
 def _lost_connections(last: PassState, components: Sequence[int], dead_end: DeadEnd) -> Iterator[Problem]:
-    workspace, vocabulary = last.workspace, last.direction.vocabulary
+    workspace, features = last.workspace, last.direction.semantic_features
     labels = workspace.components(last.relations)
     if not any(labels):
         return
@@ -114,7 +114,7 @@ def _lost_connections(last: PassState, components: Sequence[int], dead_end: Dead
             for match in state.matches:  # another choice could drop a detached piece, or reconnect it
                 if not cuts or not match.rule.targets or match.rule.bindings or len(match.relations) > 1:
                     dead_end.masks[state.level] |= match.mask
-        names = tuple(vocabulary.name(workspace, last.relations[number]) for number in firsts.values())
+        names = tuple(features.name(workspace, last.relations[number]) for number in firsts.values())
         message = f"{enumeration(names)} are no longer connected"
         rule = _likeliest(cuts, dict(zip(last.relations, labels, strict=True))).match.rule if cuts else None
         yield Problem("disconnected", message, names, rule.name if rule else None, rule.position if rule else None)

@@ -293,14 +293,14 @@ def _law_step(state: PassState, match: Match) -> LawApplication:
 
 def _rewires_scope(state: PassState, match: Match) -> bool:
     """Return whether preserving scope may change other relations. Moving a non-scopal relation does not."""
-    law, workspace, vocabulary = match.rule, state.workspace, state.direction.vocabulary
+    law, workspace, features = match.rule, state.workspace, state.direction.semantic_features
     if not law.moves_scope or len(law.sources) != 1 or len(law.targets) != 1 or law.new_predicates:
         return law.moves_scope
-    roles = vocabulary.roles(workspace, state.relations[match.relations[0]])
+    roles = features.roles(workspace, state.relations[match.relations[0]])
     if not roles:
         return False
-    scopal = {vocabulary.handle(workspace, relation) for relation in state.relations}
-    scopal.update(workspace.value(relation, vocabulary.high) for relation in state.relations)
+    scopal = {features.handle(workspace, relation) for relation in state.relations}
+    scopal.update(workspace.value(relation, features.high) for relation in state.relations)
     changed = {feature for change in law.changes for feature in change.features}
     return any(value in scopal or feature in changed for _, feature, value in roles)
 
@@ -311,9 +311,9 @@ def _types(state: PassState, match: Match) -> frozenset[int]:
 
 def _is_misattached(state: PassState, original: int, copy: int) -> bool:
     """Return whether a copy is attached to a site from PAIRS whose sort clashes with the original's instance."""
-    workspace, vocabulary = state.workspace, state.direction.vocabulary
-    pairs = workspace.value(original, vocabulary.pairs)
-    own, taken = vocabulary.instance(workspace, original), vocabulary.instance(workspace, copy)
+    workspace, features = state.workspace, state.direction.semantic_features
+    pairs = workspace.value(original, features.pairs)
+    own, taken = features.instance(workspace, original), features.instance(workspace, copy)
     return (
         min(pairs, own, taken) >= 0
         and workspace.meet(workspace.type_of(own), workspace.type_of(taken)) < 0

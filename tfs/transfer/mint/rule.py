@@ -10,7 +10,7 @@ from attrs import frozen
 
 from tfs import notebook
 from tfs.errors import Position
-from tfs.semantics.vocabulary import Vocabulary
+from tfs.semantics.features import SemanticFeatures
 from tfs.structure.description import Call
 from tfs.structure.graph import Path, shortest_path
 from tfs.structure.kernel import ATOM, Workspace
@@ -112,7 +112,7 @@ class Rule:
         source_side: bytes,
         workspace: Workspace,
         notation: Notation,
-        vocabulary: Vocabulary,
+        features: SemanticFeatures,
         spanning: tuple[int, ...] = (),
     ) -> None:
         self.heading = heading
@@ -130,7 +130,7 @@ class Rule:
         self.target_predicates = tuple(map(workspace.type_of, targets))
         self.changes = tuple(self._changes(workspace, work))
         self.calls = tuple(self._calls(workspace, work))
-        handles = [{vocabulary.handle(workspace, relation) for relation in side} - {-1} for side in (sources, targets)]
+        handles = [{features.handle(workspace, relation) for relation in side} - {-1} for side in (sources, targets)]
         self.moves_scope = handles[0] != handles[1]
         """Whether the two sides have different handles, so that the rule may remove a handle or introduce one."""
         self.condition: Condition | None = None

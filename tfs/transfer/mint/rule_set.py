@@ -14,7 +14,7 @@ from typing import NamedTuple
 from tfs.cache.lazy_table import LazyTable
 from tfs.hierarchy.base import TypeIndex
 from tfs.logic.clauses import Key, Relation
-from tfs.semantics.vocabulary import Vocabulary
+from tfs.semantics.features import SemanticFeatures
 from tfs.structure.kernel import ATOM, Workspace
 from tfs.structure.signature import Signature
 from tfs.transfer.mint.notation import Notation
@@ -154,8 +154,8 @@ class Direction:
         self.relations = relations
         self.languages = languages
         self.passes = [*passes, Pass(signature, [], [])]
-        self.vocabulary = Vocabulary(signature)
-        self._untranslated_types = [self.vocabulary.undeclared]
+        self.semantic_features = SemanticFeatures(signature)
+        self._untranslated_types = [self.semantic_features.undeclared]
         if languages is not None and languages[0] != languages[1]:
             self._untranslated_types.append(signature.hierarchy.languages[languages[0]])
         self._deadlines: dict[int, int] = {}
@@ -180,7 +180,7 @@ class Direction:
         languages = [known[type_] if type_ in known else self.language_of(type_) for type_ in predicates]
         if set(languages) <= {None, source}:
             return set()
-        is_mixed, constraints = source in languages, (self.vocabulary.qeq, self.vocabulary.outscopes)
+        is_mixed, constraints = source in languages, (self.semantic_features.qeq, self.semantic_features.outscopes)
         return {
             number
             for number, (predicate, language) in enumerate(zip(predicates, languages, strict=True))

@@ -8,4 +8,4 @@ from tfs.structure cimport kernel
 @cython.final
 cdef class _Embedding:
     cdef readonly kernel.Workspace workspace
-    cdef readonly object vocabulary, labelled, constraints
+    cdef readonly object features, labelled, constraints

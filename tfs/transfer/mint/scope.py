@@ -11,7 +11,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from tfs.semantics.vocabulary import Vocabulary
+from tfs.semantics.features import SemanticFeatures
 from tfs.structure.kernel import Workspace
 from tfs.structure.lists import items_of, make_list
 from tfs.transfer.mint.pass_state import Application, PassState
@@ -29,29 +29,29 @@ class _Wrapper(NamedTuple):
 class _Embedding:
     """Which handles some relations embed, either directly or through a scope constraint on a hole."""
 
-    def __init__(self, workspace: Workspace, vocabulary: Vocabulary, relations: Sequence[int]) -> None:
-        self.workspace, self.vocabulary = workspace, vocabulary
+    def __init__(self, workspace: Workspace, features: SemanticFeatures, relations: Sequence[int]) -> None:
+        self.workspace, self.features = workspace, features
         self.labelled: dict[int, list[int]] = defaultdict(list)
         self.constraints: dict[int, list[int]] = defaultdict(list)
         """For each hole, the scope constraints that have the hole as their upper handle."""
         for relation in relations:
-            if vocabulary.is_scope_constraint(workspace, relation):
-                self.constraints[workspace.value(relation, vocabulary.high)].append(relation)
-            elif (handle := vocabulary.handle(workspace, relation)) >= 0:
+            if features.is_scope_constraint(workspace, relation):
+                self.constraints[workspace.value(relation, features.high)].append(relation)
+            elif (handle := features.handle(workspace, relation)) >= 0:
                 self.labelled[handle].append(relation)
 
     def embedded_by(self, relation: int) -> list[int]:
         """Return the values of a relation that may be handles embedded by it."""
-        values = [value for _, _, value in self.vocabulary.roles(self.workspace, relation)]
+        values = [value for _, _, value in self.features.roles(self.workspace, relation)]
         below = [qeq for value in values if value not in self.labelled for qeq in self.constraints.get(value, ())]
-        return values + [self.workspace.value(qeq, self.vocabulary.low) for qeq in below]
+        return values + [self.workspace.value(qeq, self.features.low) for qeq in below]
 
 
 def keep_scope(state: PassState, output: list[int], applications: Sequence[Application]) -> set[int]:
     """Repair the scope relations in a pass's output. Return the scope constraints that are no longer needed."""
-    workspace, vocabulary = state.workspace, state.direction.vocabulary
-    before = _Embedding(workspace, vocabulary, state.relations)
-    after = _Embedding(workspace, vocabulary, output)
+    workspace, features = state.workspace, state.direction.semantic_features
+    before = _Embedding(workspace, features, state.relations)
+    after = _Embedding(workspace, features, output)
     replacements = _replacement_handles(before, after)
     unneeded = _unwrap(before, after, replacements, output) if replacements else set()
     wrapping: dict[int, dict[Application, _Wrapper]] = defaultdict(dict)
@@ -60,7 +60,7 @@ def keep_scope(state: PassState, output: list[int], applications: Sequence[Appli
             wrapping[handle][application] = wrapper
     if wrapping:
         wrappers = {handle: [own[step] for step in state.best_first(list(own))] for handle, own in wrapping.items()}
-        _wrap(workspace, vocabulary, wrappers, output)
+        _wrap(workspace, features, wrappers, output)
     return unneeded
 
 
@@ -82,21 +82,21 @@ def _replacement_handles(before: _Embedding, after: _Embedding) -> dict[int, int
 
 def _unwrap(before: _Embedding, after: _Embedding, replacements: dict[int, int], output: list[int]) -> set[int]:
     """Put the replacements in the place of emptied handles. Return the constraints that are no longer needed."""
-    workspace, vocabulary = after.workspace, after.vocabulary
+    workspace, features = after.workspace, after.features
     removed = [relation for handle in replacements for relation in before.labelled[handle]]
     holes = {value for relation in removed for value in before.embedded_by(relation)} - after.labelled.keys()
     unneeded = set()
     for relation in output:
-        is_constraint = vocabulary.is_scope_constraint(workspace, relation)
-        for holder, feature, value in vocabulary.roles(workspace, relation):
-            if not (is_constraint and feature == vocabulary.high):
+        is_constraint = features.is_scope_constraint(workspace, relation)
+        for holder, feature, value in features.roles(workspace, relation):
+            if not (is_constraint and feature == features.high):
                 holes.discard(value)
             if value in replacements:
                 workspace.replace(holder, feature, replacements[value])
-                high, low = workspace.value(relation, vocabulary.high), workspace.value(relation, vocabulary.low)
+                high, low = workspace.value(relation, features.high), workspace.value(relation, features.low)
                 if high == low >= 0 and is_constraint:
                     unneeded.add(relation)
-        sites = _attachment_sites(workspace, vocabulary, relation)
+        sites = _attachment_sites(workspace, features, relation)
         if any(handle in replacements for handle, _ in sites):
             site_handles, kept = {handle for handle, _ in sites}, []
             for handle, entry in sites:
@@ -105,25 +105,25 @@ def _unwrap(before: _Embedding, after: _Embedding, replacements: dict[int, int],
                 elif replacements[handle] not in site_handles:  # the attachment site moves down with the handle
                     site_handles.add(replacements[handle])
                     labelled = after.labelled[replacements[handle]]
-                    instances = {vocabulary.instance(workspace, head) for head in labelled} - {-1}
+                    instances = {features.instance(workspace, head) for head in labelled} - {-1}
                     rest = list(instances) if len(instances) == 1 else items_of(workspace, entry)[1:]
                     kept.append(make_list(workspace, [replacements[handle], *rest]))
-            workspace.replace(relation, vocabulary.pairs, make_list(workspace, kept))
+            workspace.replace(relation, features.pairs, make_list(workspace, kept))
     return unneeded.union(*(after.constraints.get(hole, ()) for hole in holes))
 
 
 def _wrappers(before: _Embedding, application: Application) -> dict[int, _Wrapper]:
     """Return the handles of the input that a rule's target side embeds under new handles."""
-    workspace, vocabulary = before.workspace, before.vocabulary
+    workspace, features = before.workspace, before.features
     targets = [workspace.find(target) for target in application.targets()]
-    own = _Embedding(workspace, vocabulary, targets)
+    own = _Embedding(workspace, features, targets)
     above: dict[int, tuple[int, int]] = {}
     for handle, relations in own.labelled.items():
         if workspace.is_fixed(handle):
             continue  # the handle belongs to the input, so the rule did not introduce it
         for relation in relations:
             for value in own.embedded_by(relation):
-                above.setdefault(value, (handle, vocabulary.instance(workspace, relation)))
+                above.setdefault(value, (handle, features.instance(workspace, relation)))
     wrappers = {}
     for handle in (value for value in above if value in before.labelled):
         chain = [above[handle]]
@@ -133,18 +133,20 @@ def _wrappers(before: _Embedding, application: Application) -> dict[int, _Wrappe
     return wrappers
 
 
-def _wrap(workspace: Workspace, vocabulary: Vocabulary, wrappers: dict[int, list[_Wrapper]], output: list[int]) -> None:
+def _wrap(
+    workspace: Workspace, features: SemanticFeatures, wrappers: dict[int, list[_Wrapper]], output: list[int]
+) -> None:
     """Make the output embed each wrapped handle's outermost wrapper, and add the wrappers as attachment sites."""
     for relation in output:
-        for holder, feature, value in vocabulary.roles(workspace, relation):
+        for holder, feature, value in features.roles(workspace, relation):
             stack = wrappers.get(value)
             if stack:
                 # A rule's own relations stay as written, except that wrappers of lower rank nest inside them.
                 inner = next((n + 1 for n, wrapper in enumerate(stack) if relation in wrapper.owner), 0)
                 if inner < len(stack):
                     workspace.replace(holder, feature, stack[inner].sites[0][0])
-        sites = _attachment_sites(workspace, vocabulary, relation)
-        site_handles = {handle for handle, _ in sites} | {vocabulary.handle(workspace, relation)}
+        sites = _attachment_sites(workspace, features, relation)
+        site_handles = {handle for handle, _ in sites} | {features.handle(workspace, relation)}
         new = dict(site for old, _ in sites for wrapper in wrappers.get(old, ()) for site in wrapper.sites)
         added = [
             make_list(workspace, [handle, instance if instance >= 0 else workspace.create(0)])
@@ -152,11 +154,11 @@ def _wrap(workspace: Workspace, vocabulary: Vocabulary, wrappers: dict[int, list
             if handle not in site_handles
         ]
         if added:
-            workspace.replace(relation, vocabulary.pairs, make_list(workspace, [entry for _, entry in sites] + added))
+            workspace.replace(relation, features.pairs, make_list(workspace, [entry for _, entry in sites] + added))
 
 
-def _attachment_sites(workspace: Workspace, vocabulary: Vocabulary, relation: int) -> list[tuple[int, int]]:
+def _attachment_sites(workspace: Workspace, features: SemanticFeatures, relation: int) -> list[tuple[int, int]]:
     """Return the handle and the list entry of each attachment site in a relation's PAIRS."""
-    pairs = workspace.value(relation, vocabulary.pairs)
+    pairs = workspace.value(relation, features.pairs)
     entries = items_of(workspace, pairs) if pairs >= 0 else []
     return [(next(iter(items_of(workspace, entry)), -1), entry) for entry in entries]

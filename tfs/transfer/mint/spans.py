@@ -30,33 +30,33 @@ def joined(spans: Sequence[str]) -> str:
 
 def give_spans(state: PassState, application: Application) -> None:
     """Give a rule's new relations the span of the relations that it drops or, if it drops none, that it keeps."""
-    workspace, vocabulary, rule = state.workspace, state.direction.vocabulary, application.match.rule
+    workspace, features, rule = state.workspace, state.direction.semantic_features, application.match.rule
     kept = {*rule.targets, *(change.old for change in rule.changes if change.copies)}
     replaced = [offset for offset in rule.sources if offset not in kept] or rule.sources
     placed = [
         (span, application.base + offset)
         for offset in replaced
-        if (span := _text(workspace, application.base + offset, vocabulary.span)) is not None
-        and vocabulary.handle(workspace, application.base + offset) >= 0
+        if (span := _text(workspace, application.base + offset, features.span)) is not None
+        and features.handle(workspace, application.base + offset) >= 0
     ]
     if not placed:
         return
     whole = joined([span for span, _ in placed])
-    first_span = _text(workspace, application.base + rule.sources[0], vocabulary.span)
-    first_surface = workspace.value(application.base + rule.sources[0], vocabulary.surface)
+    first_span = _text(workspace, application.base + rule.sources[0], features.span)
+    first_surface = workspace.value(application.base + rule.sources[0], features.surface)
     for place in rule.spanning:
         relation = application.base + rule.targets[place]
-        if workspace.is_fixed(relation) or vocabulary.handle(workspace, relation) < 0:
+        if workspace.is_fixed(relation) or features.handle(workspace, relation) < 0:
             continue
-        workspace.replace(relation, vocabulary.span, workspace.create(workspace.signature.atom(whole)))
-        if whole != first_span and workspace.value(relation, vocabulary.surface) == first_surface:
-            workspace.replace(relation, vocabulary.surface, _surface(state, placed))
+        workspace.replace(relation, features.span, workspace.create(workspace.signature.atom(whole)))
+        if whole != first_span and workspace.value(relation, features.surface) == first_surface:
+            workspace.replace(relation, features.surface, _surface(state, placed))
 
 
 def _surface(state: PassState, placed: Sequence[tuple[str, int]]) -> int:
     """Create a string node with the words of some relations in sentence order, unless a word is unknown."""
     workspace, signature = state.workspace, state.workspace.signature
-    words = {span: _text(workspace, relation, state.direction.vocabulary.surface) for span, relation in placed}
+    words = {span: _text(workspace, relation, state.direction.semantic_features.surface) for span, relation in placed}
     if None in words.values():
         return workspace.create(signature.hierarchy.string)
     in_order = sorted(words, key=lambda span: [int(number) for number in re.findall(r"\d{1,18}", span)])

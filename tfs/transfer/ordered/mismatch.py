@@ -43,7 +43,10 @@ def mismatch(
     limits: Limits,
     focus: tuple[Pattern, Predication] | None = None,
 ) -> Mismatch | None:
-    """Return the nearest miss of a rule, or None if the rule applies. `focus` fixes the partner of one pattern."""
+    """Return the nearest miss of a rule on an MRS, or None if the rule applies.
+
+    With a `focus`, only those matches count in which the given pattern takes the given predication.
+    """
     return _Diagnosis(Matcher(types, mrs, Budget(limits, "steps", f"matching the rule {rule}")), rule, focus).run()
 
 

@@ -34,7 +34,7 @@ class _OutputChecker:
         changed = {
             f for rule in survey.pass_indices for change in rule.changes if not change.copies for f in change.features
         }
-        open_ = {survey.vocabulary.pairs, *changed}
+        open_ = {survey.semantic_features.pairs, *changed}
         self._restrictor = bytes(feature in open_ for feature in range(len(survey.signature.introducing_type)))
 
     def _arrives(self, predicate: int, pass_index: int) -> bool:

@@ -82,12 +82,12 @@ def _values(survey: Survey, relations: Iterable[syntax.Term], features: Containe
 
 
 def _variables(survey: Survey, relations: Iterable[syntax.Term]) -> list[syntax.Tag]:
-    return _values(survey, relations, (*survey.vocabulary.handles, *survey.vocabulary.instances))
+    return _values(survey, relations, (*survey.semantic_features.handles, *survey.semantic_features.instances))
 
 
 def _wraps(survey: Survey, relation: syntax.Term, other: syntax.Side) -> bool:
     """Return whether a relation embeds a handle of the other side."""
-    handles = {tag.name for tag in _values(survey, other.relations, survey.vocabulary.handles)}
+    handles = {tag.name for tag in _values(survey, other.relations, survey.semantic_features.handles)}
     embedded = {tag.name for tag in tags_in([relation])} - {tag.name for tag in _variables(survey, [relation])}
     return not handles.isdisjoint(embedded)
 
@@ -101,7 +101,7 @@ def _lost_features(survey: Survey, statement: syntax.Rule, rule: Rule) -> Iterat
         sides.reverse()
     on_source, on_target = (_mentions(survey, side) for side in sides)
     if _wraps(survey, sides[1].relations[0], sides[0]) or _wraps(survey, sides[0].relations[0], sides[1]):
-        for feature in (*survey.vocabulary.handles, *survey.vocabulary.instances):
+        for feature in (*survey.semantic_features.handles, *survey.semantic_features.instances):
             on_target.pop(feature, None)
     if not on_source.keys() & on_target.keys():
         return
@@ -156,7 +156,7 @@ def _mentions(survey: Survey, side: syntax.Side) -> dict[int, syntax.Pair]:
 def _is_loss(survey: Survey, feature: int, old: int, new: int) -> bool:
     """Return whether information is lost. A variable loses its identity, a tense only what the target leaves open."""
     hierarchy = survey.hierarchy
-    if survey.is_sort(old) or feature in (*survey.vocabulary.handles, survey.vocabulary.scope):
+    if survey.is_sort(old) or feature in (*survey.semantic_features.handles, survey.semantic_features.scope):
         return True
     if not survey.workspace.type_subsumes(new, old):
         return False

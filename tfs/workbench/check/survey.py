@@ -33,7 +33,7 @@ class Survey:
         self.signature, self.hierarchy = grammar.signature, grammar.hierarchy
         self.direction = grammar.internal.rule_set.direction(languages)
         self.passes = self.direction.passes
-        self.vocabulary = self.direction.vocabulary
+        self.semantic_features = self.direction.semantic_features
         self.statements: dict[Position, list[Rule]] = defaultdict(list)
         """The compiled alternatives of each rule statement that applies in this direction."""
         for rule in grammar.internal.rule_set.rules:
@@ -65,7 +65,7 @@ class Survey:
     @cached_property
     def relation_type(self) -> int:
         """The type of all relations, or BOTTOM if the grammar has neither `relation` nor HD nor INST."""
-        features = (*self.vocabulary.handles, *self.vocabulary.instances)
+        features = (*self.semantic_features.handles, *self.semantic_features.instances)
         introducers = [self.signature.introducing_type[feature] for feature in features]
         return self.hierarchy.join(self.hierarchy.types.get(Name("relation"), BOTTOM), *introducers)
 
@@ -73,7 +73,7 @@ class Survey:
     def index_type(self) -> int:
         """The type of instances, whose subtypes are the sorts."""
         workspace, mark, types = self.workspace, self.workspace.mark(), []
-        for feature in self.vocabulary.instances:
+        for feature in self.semantic_features.instances:
             value = workspace.descend(workspace.create(TOP), feature)
             types.append(TOP if value < 0 else self.signature.proper_type(workspace.type_of(value)))
         workspace.undo(mark)

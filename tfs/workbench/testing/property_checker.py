@@ -153,13 +153,13 @@ class PropertyChecker:
                 yield Fault(source, f"in {result}, a handle embeds itself ({_rules(result.trace)})")
 
     def _embeds_itself(self, bag: Representation) -> bool:
-        vocabulary, below = self._direction.vocabulary, defaultdict(set)
+        features, below = self._direction.semantic_features, defaultdict(set)
         with self._signature.workspace() as workspace:
             for relation in items_of(workspace, workspace.copy_in(bag.graph)):
-                if vocabulary.is_a(workspace, relation, vocabulary.qeq):
-                    below[workspace.value(relation, vocabulary.high)].add(workspace.value(relation, vocabulary.low))
-                elif (handle := vocabulary.handle(workspace, relation)) >= 0:
-                    below[handle].update(value for _, _, value in vocabulary.roles(workspace, relation))
+                if features.is_a(workspace, relation, features.qeq):
+                    below[workspace.value(relation, features.high)].add(workspace.value(relation, features.low))
+                elif (handle := features.handle(workspace, relation)) >= 0:
+                    below[handle].update(value for _, _, value in features.roles(workspace, relation))
         return has_cycle(below)
 
     # ---- order

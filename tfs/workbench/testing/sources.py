@@ -187,27 +187,27 @@ class Sources:
             yield from (case for case, decisions in itertools.islice(cases, _CASES_SAMPLED) if decisions)
 
     def _is_used(self, predicate: int, feature: int) -> bool:
-        return feature in self._inventory.vocabulary.instances or self.pool.has_role(predicate, feature)
+        return feature in self._inventory.semantic_features.instances or self.pool.has_role(predicate, feature)
 
     def is_whole(self, source: Representation) -> bool:
         """Return False for a word that only marks an embedded clause, say as passive, since the clause is missing."""
-        vocabulary = self._inventory.vocabulary
+        features = self._inventory.semantic_features
         with self._bag(lambda _: 0) as bag:
             workspace = bag.workspace
             relations = items_of(workspace, workspace.copy_in(source.graph))
-            holes = {value for relation in relations for _, value in vocabulary.arguments(workspace, relation)}
+            holes = {value for relation in relations for _, value in features.arguments(workspace, relation)}
             lexical = [relation for relation in relations if self._direction.must_consume(workspace.type_of(relation))]
-            said = {vocabulary.handle(workspace, relation) for relation in lexical}
-            return holes.isdisjoint({vocabulary.handle(workspace, relation) for relation in relations} - said)
+            said = {features.handle(workspace, relation) for relation in lexical}
+            return holes.isdisjoint({features.handle(workspace, relation) for relation in relations} - said)
 
     def is_realisable(self, source: Representation) -> bool:
         """Return whether the source language has a sentence for a bag. A missing sentence mood is supplied."""
         bags = []
-        mood = self._inventory.vocabulary.sentence_mood
+        mood = self._inventory.semantic_features.sentence_mood
         with self._bag(lambda _: 0) as bag:
             bag.roots += items_of(bag.workspace, bag.workspace.copy_in(source.graph))
             lacks_mood = mood != BOTTOM and not any(
-                bag.vocabulary.is_a(bag.workspace, root, mood) for root in bag.roots
+                bag.semantic_features.is_a(bag.workspace, root, mood) for root in bag.roots
             )
             tops = [site for site in bag.sites() if site.kind == "above"] if lacks_mood else []
             for site in self._outermost_first(bag, tops):
@@ -229,9 +229,9 @@ class Sources:
     @staticmethod
     def _outermost_first(bag: BagDraft, tops: list[Site]) -> list[Site]:
         """Sort unembedded handles so that noun phrases, whose instances are arguments, come last."""
-        vocabulary, workspace = bag.vocabulary, bag.workspace
-        arguments = {value for relation in bag.roots for _, value in vocabulary.arguments(workspace, relation)}
-        return sorted(tops, key=lambda site: vocabulary.instance(workspace, site.relation) in arguments)
+        features, workspace = bag.semantic_features, bag.workspace
+        arguments = {value for relation in bag.roots for _, value in features.arguments(workspace, relation)}
+        return sorted(tops, key=lambda site: features.instance(workspace, site.relation) in arguments)
 
     def neighbourhood(self, source: Representation, rng: random.Random) -> list[tuple[Representation, Site]]:
         """Return the source extended by one relation, at each of its sites in turn."""

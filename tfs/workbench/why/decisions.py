@@ -45,7 +45,7 @@ class Transcript:
         used = (step.match.rule for _, step in self._states[-1].derivation())
         self._laws = {rule.position for rule in used if rule.heading.is_law}
         self._dead_ends = 0
-        name = replay.direction.vocabulary.name
+        name = replay.direction.semantic_features.name
         self._predicates = [[name(state.workspace, node) for node in state.relations] for state in self._states]
         self._names = list(map(_numbered, self._predicates))
         self._attempts: dict[tuple[int, int], list[Attempt]] = defaultdict(list)
