@@ -7,7 +7,7 @@ cd "$(dirname "$0")/.."
 python=${1:-python3.11}
 tests=("${@:2}")
 ((${#tests[@]})) || tests=(
-    -m "slow or not slow" tests/test_{delphin,doctests,strategies}.py tests/{batch,draw,lsp,semantics}
+    -m "slow or not slow" tests/test_{delphin,doctests,strategies}.py tests/{batch,draw,lsp,semantics,training}
     tests/cli/test_{commands,jobs,transfer_command}.py tests/load/test_cache.py tests/language/test_{diagnostics,syntax}.py
     tests/tdl tests/report/test_report.py
 )
@@ -29,7 +29,7 @@ import tomllib
 with open("pyproject.toml", "rb") as file:
     project = tomllib.load(file)["project"]
 extras = project["optional-dependencies"]
-for requirement in project["dependencies"] + extras["cluster"] + extras["lsp"] + extras["pictures"]:
+for requirement in project["dependencies"] + extras["cluster"] + extras["lsp"] + extras["pictures"] + extras["train"]:
     assert ">=" in requirement, f"{requirement} has no lower bound"
     print(requirement.replace(">=", "=="))
 PYTHON

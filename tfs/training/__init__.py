@@ -1,0 +1,1 @@
+"""Learns ranking models from examples."""
