@@ -12,10 +12,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from attrs import Factory, define
+from attrs import Factory, define, evolve
 
 from tfs.grammar.lexicon.dependencies import Dependencies
 from tfs.grammar.productions import Production
+from tfs.ranking.model import Model
 from tfs.semantics.representation import Representation
 from tfs.structure.graph import Path
 from tfs.structure.kernel import Workspace
@@ -144,6 +145,10 @@ class Lexicon(ABC):
     @abstractmethod
     def guesses(self, workspace: Workspace, lattice: Lattice, words: Sequence[Derivation]) -> Iterable[Guess]:
         """Make up entries for unknown words in analysis. `words` are those that the lexicon has for the lattice."""
+
+    @abstractmethod
+    def lexical_type(self, name: str) -> str | None:
+        """Return the lexical type of the first entry with a name, or None if there is no such entry."""
 
     def forms(self) -> Iterable[str]:
         """Return the normalised spellings from which a correction for an unknown word is suggested."""
@@ -278,7 +283,6 @@ class LanguageGrammar:
     """Makes start symbols of some `possible_roots`, which the user has chosen. With True, the earlier rank higher."""
     starts_only_test: bool = False
     """Whether a start symbol only accepts or rejects a result, and adds nothing to the result's sign."""
-    """The definite clauses that words and rules may call."""
     deleted_daughters: tuple[int, ...] = ()
     """Features that are removed from a mother sign once its rule has applied."""
     parsing_restrictor: tuple[int, ...] = ()
@@ -301,5 +305,21 @@ class LanguageGrammar:
     """How many spelling rules may apply to one word, if the grammar or its notation states that."""
     repeats_null_affixes: bool = True
     """Whether a spelling rule may apply to a word again, although the rule then changes no letter."""
+    has_own_weights: bool = True
+    """Whether the grammar's author chose the weights of rules and start symbols. If not, a model replaces them."""
+    model: Model | None = None
+    """The model that ranks readings and sentences. `ranked_by` sets it."""
+    unranked: LanguageGrammar | None = None
+    """If there is a model, the same grammar without the model."""
     cache: dict[object, Any] = Factory(dict)
     """What the parser and the generator have worked out about this grammar. It affects only their speed."""
+
+    def ranked_by(self, model: Model | None) -> LanguageGrammar:
+        """Return this grammar with another ranking model, or without any."""
+        plain = self.unranked or self
+        if model is None:
+            return plain
+        if plain.has_own_weights:
+            return evolve(plain, model=model, unranked=plain)
+        starts = [evolve(start, weight=0) for start in plain.starts]
+        return evolve(plain, model=model, unranked=plain, starts=starts, rule_weight=0)

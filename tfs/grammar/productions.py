@@ -88,6 +88,8 @@ class Production:
     """This is added to the weight of each derivation that uses the production. The highest weight ranks first."""
     words: tuple[str, ...] = ()
     """The spelling of a word form, token by token. Lexical rules change the last."""
+    lexical_type: str = ""
+    """The class of words that a ranking model puts a word form in."""
     spelling: Spelling | None = None
     key: int = 0
     """The daughter that is looked for first."""

@@ -15,8 +15,10 @@ from tfs.grammar.derivation import Derivation, Deriver, InstantiatedDerivation, 
 from tfs.grammar.interface import LanguageGrammar
 from tfs.grammar.numbering import Numbering
 from tfs.grammar.productions import Production
+from tfs.grammar.ranking.features import Reach, features, shape_of
 from tfs.logic.defaults.filling import fill_result
 from tfs.logic.prover import Prover
+from tfs.ranking.model import Feature
 from tfs.semantics.representation import Representation
 from tfs.structure.goals import extract_part
 from tfs.structure.kernel import Workspace
@@ -113,6 +115,16 @@ class Analysis:
         self.numbering = Numbering()
         """Gives the identifiers in UDF. The analyses of one input share it."""
         self.weight = derivation.weight + (start.weight if start else 0)
+
+    def features(self, reach: Reach | None = None) -> list[Feature]:
+        """Return the features by which a ranking model scores the derivation, each as often as it occurs."""
+        model = self.grammar.model
+        return features(shape_of(self.derivation), self.start_name, reach or (Reach.of(model) if model else Reach()))
+
+    @cached_property
+    def score(self) -> float:
+        """The `weight` that the grammar gives the derivation, plus the weights that a model gives its features."""
+        return self.weight + (self.grammar.model.score(self.features()) if self.grammar.model else 0)
 
     @property
     def start_name(self) -> str | None:
@@ -252,6 +264,14 @@ class Sentence(str):
     @property
     def weight(self) -> float:
         return self.analysis.weight
+
+    @property
+    def score(self) -> float:
+        return self.analysis.score
+
+    def features(self, reach: Reach | None = None) -> list[Feature]:
+        """Return the features by which a ranking model scores the derivation, each as often as it occurs."""
+        return self.analysis.features(reach)
 
     def to_udf(self, indent: bool = False) -> str:
         """The derivation under its start symbol, as ACE prints it and `delphin.derivation` reads it."""

@@ -28,7 +28,7 @@ from tfs.structure.explain import diagnose
 from tfs.structure.graph import Path
 from tfs.structure.kernel import Workspace
 from tfs.structure.lists import FIRST
-from tfs.text.names import spell
+from tfs.text.names import fold, spell
 
 _Sign = tuple[bytes, Parts]
 _LEVELS_COMPARED = 6
@@ -48,6 +48,13 @@ def _term_key(term: syntax.Term, levels: int = _LEVELS_COMPARED) -> Hashable:
         case syntax.Compound() if levels:
             return term.operator, *[_term_key(operand, levels - 1) for operand in term.operands]
     return id(term)
+
+
+def _lexical_type(term: syntax.Term) -> str:
+    """Return the first type or template that a term names: `noun` for `noun(masc) & [CASE nom]`."""
+    while isinstance(term, syntax.Compound):
+        term = term.operands[0]
+    return fold(term.text if isinstance(term, syntax.Named) else term.name if isinstance(term, syntax.Call) else "")
 
 
 class WordCompiler:
@@ -82,7 +89,8 @@ class WordCompiler:
             first = workspace.type_of(relations[0]) if relations else None
             frozen = freeze(workspace, parts._replace(relations=relations))
             is_guess, doubtful = statement.is_guess, statement.rank.doubtful
-            return frozen and Entry(statement.name, position, *frozen, first, forms, pattern, is_guess, doubtful)
+            name, lexical_type = statement.name, _lexical_type(statement.term) or statement.name
+            return frozen and Entry(name, position, *frozen, first, forms, pattern, is_guess, doubtful, lexical_type)
 
         def rebuild(builder: Builder) -> None:
             sign = builder.build(self._describe(statement, lemma, pattern, context)[0][0], {})

@@ -65,6 +65,7 @@ def language_grammar(model: TdlModel) -> LanguageGrammar:
         root_condition=Idioms(model, exempt).license if exempt or config.values("idiom-rules") else None,
         most_affixes=int(most_affixes) if most_affixes else _MOST_AFFIXES,
         repeats_null_affixes=False,
+        has_own_weights=False,
     )
 
 

@@ -54,6 +54,7 @@ class Entry(NamedTuple):
     pattern: Pattern | None = None
     is_guess: bool = False
     doubtful: bool = False
+    lexical_type: str = ""
 
 
 class ParadigmLexicon(Lexicon):
@@ -93,6 +94,13 @@ class ParadigmLexicon(Lexicon):
             self._productions.setdefault(key, self._inflect(entry, entry.forms[form_number]))
         return self._productions[key]
 
+    def lexical_type(self, name: str) -> str | None:
+        return self._lexical_types.get(name)
+
+    @cached_property
+    def _lexical_types(self) -> dict[str, str]:
+        return {entry.name: entry.lexical_type for entry in reversed(list(self.entries))}
+
     def empty_categories(self) -> list[Production]:
         """Return the forms that have no spelling."""
         return list(filter(None, [self.production(*numbers) for numbers in self._unspelt]))
@@ -122,6 +130,7 @@ class ParadigmLexicon(Lexicon):
             parts=frozen[1],
             weight=form.weight,
             words=tuple(form.spelling.split()),
+            lexical_type=entry.lexical_type,
             generated=form.generated,
             parsed=form.parsed,
             doubtful=entry.doubtful,

@@ -79,9 +79,23 @@ class TdlLexicon(Lexicon):
             graph=frozen[0],
             parts=Parts(frozen[1].mother) if fault else frozen[1],
             words=words,
+            lexical_type=self._written_type(entry),
             generated=entry.name not in self._ignored,
             fault=fault,
         )
+
+    def lexical_type(self, name: str) -> str | None:
+        return self._written_type(self._by_name[name]) if name in self._by_name else None
+
+    @cached_property
+    def _by_name(self) -> dict[str, Instance]:
+        return {entry.name: entry for entry in self._model.with_status("lex-entry", "generic-lex-entry")}
+
+    def _written_type(self, entry: Instance) -> str:
+        """Return the first type that an entry's own text gives its sign."""
+        steps = self._model.known_part(entry).steps
+        written = next((what for kind, node, what, _, _ in steps if kind == TYPE and node == 0), 0)
+        return name_of(self._signature, written)
 
     # ---- for the parser
 

@@ -1,0 +1,1 @@
+"""Ranks the derivations of a chart by a model."""

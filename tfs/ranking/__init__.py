@@ -1,0 +1,1 @@
+"""Ranking models as plain data, and the `.mem` files that hold them."""
