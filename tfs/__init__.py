@@ -46,6 +46,8 @@ if TYPE_CHECKING:
     from tfs.structure.structure import generalize as generalize
     from tfs.structure.structure import unify as unify
     from tfs.structure.types import Type as Type
+    from tfs.training.learning import Training as Training
+    from tfs.training.learning import train as train
     from tfs.transfer.results import Problem as Problem
     from tfs.transfer.results import Result as Result
     from tfs.transfer.results import Step as Step
@@ -66,6 +68,7 @@ _HOMES = {
     "semantics.representation": "Representation",
     "structure.structure": "FeatureStructure default_unify generalize unify",
     "structure.types": "Type",
+    "training.learning": "Training train",
     "transfer.results": "Problem Result Step",
     "translate.pipeline": "Translator",
     "pipeline.results": "Segment Translation TranslationError",

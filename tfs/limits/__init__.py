@@ -81,6 +81,12 @@ class Limits:
     """Ways of specifying an underspecified source that `tfs test` tries."""
     judged: int = 12
     """Results of each source on which `tfs test` checks its properties; a quarter of them if there is a lexicon."""
+    candidates: int = 30
+    """Readings of a sentence that training sets against its gold tree."""
+    training_words: int = 20
+    """Words, between spaces, in a sentence that training parses. The tree of a longer sentence is only counted."""
+    training_edges: int = 15_000
+    """Edges in the chart of a sentence that training parses. Beyond that, the sentence's tree is only counted."""
     seconds: float | None = 45
     """Time for all the work on one input. The time between its results is not counted. None is no bound."""
     memory: int | None = 1500

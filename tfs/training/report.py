@@ -43,4 +43,4 @@ class Report:
         return [f"{count:>7,}  {cause} (first at {self.first_places[cause]})" for cause, count in causes]
 
     def __str__(self) -> str:
-        return "\n".join([*self.findings, *["not used:"] * bool(self.omitted), *self.omissions()])
+        return "\n".join([*self.findings, *["not used, or not in full:"] * bool(self.omitted), *self.omissions()])

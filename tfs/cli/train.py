@@ -1,0 +1,79 @@
+"""`tfs train`."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+from pathlib import Path
+
+import click
+
+from tfs.cli import console, options
+from tfs.cli.destinations import check_destination, note_inputs
+from tfs.cli.progress import Steps
+from tfs.errors import Error
+from tfs.load.grammar import Grammar
+from tfs.training import learning
+
+
+@click.command()
+@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=click.Path(exists=True))
+@options.with_grammar
+@options.with_roots
+@click.option("-o", "--output", metavar="MODEL", required=True, help="Write the model to this .mem file.")
+@options.language_option
+@click.option(
+    "--held-aside",
+    metavar="PERCENT",
+    type=click.IntRange(0, 99),
+    default=5,
+    help="Measure the accuracy on this share of the inputs. Default: 5.",
+)
+@click.option("--seed", metavar="N", type=int, default=0, help="Decides which inputs are held aside. Default: 0.")
+@options.timeout_option
+@options.worker_options
+def train(
+    grammar: Grammar,
+    files: tuple[str, ...],
+    output: str,
+    language: str | None,
+    held_aside: int,
+    seed: int,
+    jobs: int | None,
+    cluster: str | None,
+) -> None:
+    """Learn a ranking model from treebanks.
+
+    A FILE is an [incr tsdb()] profile, or has JSON lines with "input" and "derivation". It may be compressed with gzip
+    or xz. Give the model to parse, generate or translate with --model.
+    """
+    note_inputs([str(path) for file in map(Path, files) for path in (file.iterdir() if file.is_dir() else [file])])
+    _check_output(output)
+    with contextlib.closing(Steps()) as steps:
+        training = learning.train(
+            grammar,
+            files,
+            language=language,
+            held_aside=held_aside / 100,
+            seed=seed,
+            jobs=jobs,
+            cluster=cluster,
+            limits=options.given_limits(),
+            progress=steps.show,
+        )
+    for warning in training.report.warnings():
+        console.print_message(warning)
+    training.save(output)
+    console.write(f"{training.report}\nwrote {len(training.model.weights):,} weights to {output}")
+
+
+def _check_output(path: str) -> None:
+    """Training takes long, so a model that could not be written is refused before the work begins."""
+    check_destination(path)
+    folder = Path(path).resolve().parent
+    if not folder.is_dir():
+        raise Error(f"cannot write {path}: there is no such folder")
+    if Path(path).is_dir():
+        raise Error(f"cannot write {path}: it is a folder")
+    if not Path(path).exists() and not os.access(folder, os.W_OK):
+        raise Error(f"cannot write {path}: the folder is not writable")
