@@ -264,7 +264,7 @@ def test_a_transfer_rule_that_counts_on_ace_is_named_at_loading(changed, caplog)
     ("additions", "message"),
     [
         ({"config_tdl": 'irregular-form := "x".'}, "the setting irregular-form is unknown.*irregular-forms"),
-        ({"config_tdl": "english-pos-tagger := enabled."}, "an unknown word is tried with every tag"),
+        ({"config_tdl": "english-pos-tagger := enabled."}, "english-pos-tagger has no effect without token-mapping"),
         ({"config_tdl": "mrs-icons-list := IKONS LIST."}, "names the feature IKONS.*did you mean ICONS"),
         ({"config_tdl": "invent-ltop := yse."}, "invent-ltop is neither yes nor no"),
         ({"config_tdl": "enable-icons := no."}, "enable-icons is set again"),

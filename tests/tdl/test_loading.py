@@ -143,7 +143,7 @@ def test_check_reports_each_instance_and_setting(tmp_path):
     for part in (
         "labels.tdl:1:22: error: x does not expand: clash at ORTH",
         "labels.tdl:2:6: error: unknown type nown",
-        "warning: part-of-speech tagging is not supported",
+        "warning: english-pos-tagger has no effect without token-mapping",
         "warning: the setting ortho-path is unknown",
         "Version.lsp is missing",
     ):

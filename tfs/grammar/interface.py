@@ -150,6 +150,10 @@ class Lexicon(ABC):
     def lexical_type(self, name: str) -> str | None:
         """Return the lexical type of the first entry with a name, or None if there is no such entry."""
 
+    def is_guess(self, word: Derivation) -> bool:
+        """Whether a word that `matching` led to is a guess all the same, as is one that rests on a tagger's tag."""
+        return False
+
     def forms(self) -> Iterable[str]:
         """Return the normalised spellings from which a correction for an unknown word is suggested."""
         return ()

@@ -130,6 +130,7 @@ class Parses(Iterator[Parse]):
             if self._grammar.rule_weight:
                 for word in self._words:
                     word.weight += self._grammar.rule_weight * (len(word.nodes()) - 1)
+            guessed += filter(self._grammar.lexicon.is_guess, self._words)
             self._guessed = frozenset(map(id, guessed)).intersection(map(id, self._words))
             self._words_met_goals = deriver.met_goals
             if self._workings is not None:

@@ -19,13 +19,14 @@ from tfs.text.names import fold
 NOT_FOLLOWED = "unsupported"
 """The code of the findings that are reported whenever the grammar is loaded."""
 SEM_I = "semantic-interface-2016"
+TAGGER, TAGGER_MODEL = "english-pos-tagger", "post-model-path"
 
 _ONE_FILE = "preprocessor variable-property-mapping input-vpm output-vpm bidir-vpm"
 _FILES = f"""{_ONE_FILE} idiom-rules preprocessor-modules irregular-forms generation-trigger-rules
     generation-ignore-lexemes generation-ignore-rules generation-ignore-signs quickcheck-code {SEM_I}
     parse-node-labels generation-fixup-rules cleanup-rules"""
 _SWITCHES = """transfer token-mapping invent-ltop enable-icons generics-overwrite-orth
-    process-chart-dependencies-before-lexical-parsing"""
+    process-chart-dependencies-before-lexical-parsing english-pos-tagger"""
 _FOLLOWED = f"""{_FILES} {_SWITCHES} grammar-top top-type list-type cons-type null-type diff-list-type
     orth-path semantics-path lex-rels-path rule-rels-path lex-carg-path lex-pred-path deleted-daughters ortho-max-rules
     mrs-deleted-roles mrs-icons-list icons-left icons-right input-relation-prefix semantic-interface-top-type
@@ -33,7 +34,7 @@ _FOLLOWED = f"""{_FILES} {_SWITCHES} grammar-top top-type list-type cons-type nu
     generation-roots generation-packing-restrictor generic-les-for-semantic-index generic-les-by-part-of-speech
     lexicon-tokens-path lexicon-last-token-path token-type token-form-path token-id-path token-from-path token-to-path
     token-postags-path token-posprobs-path lattice-mapping-input-path lattice-mapping-output-path
-    irregular-form-rule-suffix hook-path top-hcons-type
+    irregular-form-rule-suffix hook-path top-hcons-type post-model-path
     lattice-mapping-context-path lattice-mapping-position-path label-path label-fs-path meta-prefix-path
     meta-suffix-path recursive-label-path-in-label recursive-label-path-in-sign mrs-rels-list mrs-hcons-list"""
 _WITHOUT_EFFECT = """version hyper-active-rules old-hyper-active-rules freezer-megabytes simplify-lexicon
@@ -45,7 +46,7 @@ _UNSUPPORTED = {
         übertag-emission-path übertag-transition-path übertag-generic-map-path übertag-whitelist-path""",
     "the older format of the SEM-I": "semantic-interface",
 }
-_IN_PART = "maxent-model english-pos-tagger post-model-path transfer-qeq-bridge"
+_IN_PART = "maxent-model transfer-qeq-bridge"
 KNOWN = " ".join([_FOLLOWED, _WITHOUT_EFFECT, *_UNSUPPORTED.values(), _IN_PART]).split()
 _DISPENSABLE_FILES = (
     *("irregular-forms", "preprocessor-modules", "idiom-rules", "cleanup-rules"),
@@ -90,6 +91,22 @@ def read_named_files(config: Config, folder: Folder) -> Iterator[Diagnostic]:
                 yield from (not_followed(f"{d.message}; the SEM-I is not used", d.position) for d in error.diagnostics)
             elif key not in ("quickcheck-code", "parse-node-labels"):  # these files bear on no result
                 yield from error.diagnostics
+    yield from _read_tagger_model(config, folder)
+
+
+def _read_tagger_model(config: Config, folder: Folder) -> Iterator[Diagnostic]:
+    """Read the file of the tagger's model. If the file is missing or is not needed, empty the setting."""
+    path, position = config.file(TAGGER_MODEL), config.position(TAGGER_MODEL)
+    if config.is_on(TAGGER) and not config.is_on("token-mapping"):
+        yield not_followed(f"{TAGGER} has no effect without token-mapping", config.position(TAGGER))
+    elif config.is_on(TAGGER):
+        if path and isinstance(folder.find(path, position), Source):
+            return
+        reason = f"the tagger's model {path} is missing" if path else f"{TAGGER_MODEL} names no model for the tagger"
+        message = f"{reason}, so an unknown word is tried with every tag"
+        yield not_followed(message, position if path else config.position(TAGGER))
+    if path:
+        config.settings[TAGGER_MODEL] = [], position
 
 
 def _drop_missing_files(config: Config, folder: Folder, key: str) -> Iterator[Diagnostic]:
@@ -136,9 +153,6 @@ def _unsupported_settings(config: Config) -> Iterator[Diagnostic]:
         if used := [key for key in keys.split() if config.value(key, "no").lower() not in OFF]:
             message = f"{feature} is not supported, so these settings have no effect: {', '.join(used)}"
             yield not_followed(message, config.position(used[0]))
-    if config.is_on("english-pos-tagger"):
-        message = "part-of-speech tagging is not supported, so an unknown word is tried with every tag"
-        yield not_followed(message, config.position("english-pos-tagger"))
     for key, position in config.replaced:
         yield not_followed(f"{key} is set again in line {config.position(key).line}, so this has no effect", position)
     for key, (values, position) in config.settings.items():
@@ -150,7 +164,7 @@ def _unsupported_settings(config: Config) -> Iterator[Diagnostic]:
             yield not_followed(f"{key} has no effect, since transfer rules match as in the LKB", position)
         elif key in _SWITCHES.split() and config.value(key, "no").lower() not in ON + OFF:
             yield not_followed(f"{key} is neither yes nor no, and counts as no", position)
-        elif key in ("grammar-top", *_ONE_FILE.split()) and len(values) > 1:
+        elif key in ("grammar-top", TAGGER_MODEL, *_ONE_FILE.split()) and len(values) > 1:
             yield not_followed(f"{key} takes one file, so only the first is used", position)
 
 

@@ -57,6 +57,8 @@ class TdlLexicon(Lexicon):
 
     def check(self) -> None:
         self.detokenizer.compile()
+        if self._mapping:
+            _ = self._mapping.tagger
 
     def _production(self, entry: Instance) -> Production:
         """Return an expanded entry or its stand-in. All threads get the same object."""
@@ -110,6 +112,9 @@ class TdlLexicon(Lexicon):
 
     def guesses(self, workspace: Workspace, lattice: Lattice, words: Sequence[Derivation]) -> Iterable[Guess]:
         return list(self._mapping.guesses(workspace, lattice, words)) if self._mapping else ()
+
+    def is_guess(self, word: Derivation) -> bool:
+        return self._mapping is not None and self._mapping.is_guess(word)
 
     def filter(self, workspace: Workspace, words: list[Derivation], lattice: Lattice) -> list[Derivation]:
         return self._mapping.filter(workspace, words, lattice.final) if self._mapping else words

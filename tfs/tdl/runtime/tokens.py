@@ -1,7 +1,7 @@
 """Tokens as feature structures, for a grammar that switches `token-mapping` on.
 
 1. Each word of REPP, or each token of an input in the YY format, becomes a structure, and the token mapping
-   rules rewrite the lattice of these tokens.
+   rules rewrite the lattice of these tokens. If the grammar has a tagger, each word of REPP has a part of speech.
 2. The tokens of an entry are unified into it. A generic entry is tried on every token, and so selects its own.
 3. The lexical filtering rules remove some of the finished words.
 """
@@ -27,7 +27,10 @@ from tfs.tdl.reading.chart_mapping import mapping_rules, string_at
 from tfs.tdl.reading.contents import Instance
 from tfs.tdl.reading.geometry import NOWHERE
 from tfs.tdl.reading.model import TdlModel
+from tfs.tdl.reading.settings import TAGGER, TAGGER_MODEL
+from tfs.tdl.reading.tagger_model import TaggerModel
 from tfs.tdl.runtime.repp import Repp, Word
+from tfs.tdl.runtime.tagger import Tagger
 from tfs.text.names import fold, is_count
 
 _GENERIC_WEIGHT = -0.5
@@ -50,8 +53,22 @@ class TokenMapping(Tokenizer):
         self._token_rules = mapping_rules(model, "token-mapping-rule", self._form)
         self._filtering_rules = mapping_rules(model, "lexical-filtering-rule", NOWHERE)
 
+    @loaded_on_first_use
+    def tagger(self) -> Tagger | None:
+        """The tagger, if the grammar asks for it and has its model. Raises `GrammarError` for a damaged model."""
+        if (path := self._model.config.file(TAGGER_MODEL)) is None:
+            return None
+        return Tagger(TaggerModel(self._model.folder.read(path)), {tag for _, _, tag in self._generics})
+
     def tokenize(self, text: str) -> Lattice:
-        return self._lattice(text, self._repp.words(text), {})
+        words = self._repp.words(text)
+        self._check_length(len(words))
+        tags = self.tagger.tag([form for form, _, _ in words]) if self.tagger else ()
+        return self._lattice(text, words, dict(enumerate(tags)))
+
+    def _check_length(self, words: int) -> None:
+        if words > self._signature.limits.words:
+            raise LimitError("words", self._signature.limits.words, "the sentence is too long")
 
     def take_tokens(self, text: str, given: Sequence[GivenToken]) -> Lattice:
         return self._mapped(text, given, links_are_in_text=False)
@@ -66,8 +83,7 @@ class TokenMapping(Tokenizer):
 
     def _mapped(self, text: str, given: Sequence[GivenToken], links_are_in_text: bool) -> Lattice:
         """Apply the token mapping rules."""
-        if len({word.start for word in given}) > self._signature.limits.words:
-            raise LimitError("words", self._signature.limits.words, "the sentence is too long")
+        self._check_length(len({word.start for word in given}))
         final = max((word.end for word in given), default=0)
         with self._signature.workspace() as workspace:
             arcs = [Arc(w.start, w.end, self._token(workspace, n, w), w.form) for n, w in enumerate(given)]
@@ -154,12 +170,24 @@ class TokenMapping(Tokenizer):
             if fits and (found := self.with_tokens(workspace, entry, (token,))):
                 yield evolve(found, words=(token.form,))
 
+    @loaded_on_first_use
+    def _entries_for_tags(self) -> frozenset[str]:
+        """The names of the generic entries that ask for one of the tagger's tags."""
+        tags = self.tagger.model.tags if self.tagger else ()
+        return frozenset(entry.name for entry, _, tag in self._generics if tag in tags)
+
+    def is_guess(self, word: Derivation) -> bool:
+        """Whether a word has a generic entry because of the tag that the tagger gave it."""
+        while word.daughters:
+            word = word.daughters[0]
+        return word.tokens[0].given is None and word.item.production.name in self._entries_for_tags
+
     def guesses(self, workspace: Workspace, lattice: Lattice, words: Sequence[Derivation]) -> Iterator[Guess]:
-        """In place of a tagger, give the tokens that `words` leave unknown each tag that a generic entry asks for.
+        """If the tagger has no model, give the tokens that `words` leave unknown each tag that an entry asks for.
 
         The tags are tried one at a time, since grammars discard some tags when they come together with others.
         """
-        if not self._model.config.is_on("english-pos-tagger"):  # tokens then have no tags
+        if not self._model.config.is_on(TAGGER) or self._model.config.file(TAGGER_MODEL):
             return
         if any(token.given for token in lattice.tokens):  # the input has brought its own tags
             return
