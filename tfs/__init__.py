@@ -40,6 +40,7 @@ if TYPE_CHECKING:
     from tfs.pipeline.results import Segment as Segment
     from tfs.pipeline.results import Translation as Translation
     from tfs.pipeline.results import TranslationError as TranslationError
+    from tfs.ranking.model import Model as Model
     from tfs.semantics.representation import Representation as Representation
     from tfs.structure.structure import FeatureStructure as FeatureStructure
     from tfs.structure.structure import default_unify as default_unify
@@ -65,6 +66,7 @@ _HOMES = {
     "limits": "Limits",
     "load.grammar": "Grammar",
     "logic.propagation": "Event",
+    "ranking.model": "Model",
     "semantics.representation": "Representation",
     "structure.structure": "FeatureStructure default_unify generalize unify",
     "structure.types": "Type",

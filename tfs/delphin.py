@@ -148,7 +148,7 @@ class Processor(interface.Processor, ABC):  # type: ignore[misc]
         return codecs.encode(meaning.to_mrs(), "simplemrs") if self._has_mrs else str(meaning)
 
     def _fields(self, analysis: Analysis) -> Fields:
-        flags = [(":ascore", analysis.weight)]
+        flags = [(":ascore", analysis.score)]
         return {"derivation": analysis.to_udf(), "mrs": self._write(analysis.semantics), "flags": flags}
 
     def close(self) -> int:

@@ -64,7 +64,7 @@ def echoes(grammar, text):
         ("types.tdl", "", "|#\nhead := noun.", "closes no comment"),
         ("types.tdl", "", "a := head & [ TONE bool ].\nb := head & [ TONE bool ].", "TONE is introduced by both"),
         ("config.tdl", "parsing-roots    := root", "parsing-roots := gone root", "names gone, but the grammar has no"),
-        ("config.tdl", "", "maxent-model := a.mem.x", "maxent-model lacks its final `.`"),
+        ("config.tdl", "", "maxent-model := a.mem", "maxent-model lacks its final `.`"),
         ("config.tdl", "", "freezer-megabytes := 9\nparsing-roots := gone.", "parsing-roots after it is left out"),
         ("english.tdl", "root := sign & [", "root := sign & [ MC +,", "english.tdl:.*unknown feature MC, so"),
         ("config.tdl", "", "preprocessor-modules := gone.rpp.", "gone.rpp.*left out"),

@@ -9,7 +9,7 @@ import click
 
 from tfs.cli.batch import Batch
 from tfs.cli.formats import Formats, input_format_option
-from tfs.cli.options import language_option, with_batch, with_grammar, with_roots
+from tfs.cli.options import language_option, with_batch, with_grammar, with_model, with_roots
 from tfs.cli.records import Answer
 from tfs.cli.report import ReportData, report_option, reporting
 from tfs.errors import Source
@@ -20,6 +20,7 @@ from tfs.load.grammar import Grammar
 @click.command()
 @with_grammar
 @with_roots
+@with_model
 @language_option
 @report_option
 @with_batch
@@ -66,6 +67,6 @@ class GenerationTask:
         if self.report_data is not None:
             self.report_data.follow(sentences)
         for sentence in sentences:
-            yield Answer(sentence.to_udf() if self.formats.output == "udf" else str(sentence))
+            yield Answer(sentence.to_udf() if self.formats.output == "udf" else str(sentence), score=sentence.score)
         if sentence is None:
             raise sentences.error()

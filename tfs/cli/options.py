@@ -164,6 +164,27 @@ def with_roots(command: Command) -> Command:
     return choose_and_run
 
 
+model_option = click.option(
+    "--model", metavar="MODEL", help="Rank by this .mem file, or by no model with `none`. Default: the grammar's own."
+)
+
+
+def ranked_by(grammar: Grammar, model: str | None) -> Grammar:
+    """Return a grammar with the model that `--model` names, or with its own if the option is not given."""
+    return grammar if model is None else grammar.with_model(None if model.lower() == "none" else model)
+
+
+def with_model(command: Command) -> Command:
+    """Add `--model` to a command that receives a `grammar`. The command receives the grammar with that model."""
+
+    @model_option
+    @functools.wraps(command)
+    def choose_and_run(grammar: Grammar, model: str | None, **options: Any) -> None:
+        command(grammar=ranked_by(grammar, model), **options)
+
+    return choose_and_run
+
+
 def with_one_input(command: Command) -> Command:
     """Add `--timeout` to a command that has a single input, and enforce the limits on time and memory."""
 

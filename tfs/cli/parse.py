@@ -11,7 +11,7 @@ import click
 from tfs.cli.batch import Batch
 from tfs.cli.formats import LIST_NOTATION, Formats, indent_option, should_indent
 from tfs.cli.inputs import each_line, each_line_even_blank
-from tfs.cli.options import language_option, with_batch, with_grammar, with_roots
+from tfs.cli.options import language_option, with_batch, with_grammar, with_model, with_roots
 from tfs.cli.records import Answer, guesses
 from tfs.cli.report import ReportData, report_option, reporting
 from tfs.errors import Source
@@ -33,6 +33,7 @@ def _read_format(context: click.Context, parameter: click.Parameter, name: str |
 @click.command()
 @with_grammar
 @with_roots
+@with_model
 @language_option
 @report_option
 @with_batch
@@ -88,7 +89,9 @@ class ParseTask:
         if self.report_data is not None:
             self.report_data.follow(parses)
         for found in parses:
-            yield Answer(self._text(found), details={"guessed": guesses(found.guessed, self.as_json)})
+            yield Answer(
+                self._text(found), details={"guessed": guesses(found.guessed, self.as_json)}, score=found.score
+            )
         if found is None:
             raise parses.error()
 

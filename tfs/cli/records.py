@@ -22,6 +22,8 @@ class Answer:
     """Further lines about the result, such as its trace, under their JSON keys."""
     comment_mark: str | None = None
     """What starts a comment in the output format, if it has comments."""
+    score: float | None = None
+    """What the grammar's weights and the ranking model give the result, if the command ranks by a score."""
 
 
 def guesses(words: Sequence[str], as_json: bool) -> list[str]:
@@ -58,6 +60,8 @@ class Record:
             "problems": [answer.problems for answer in self.answers],
             **{key: [answer.details[key] for answer in self.answers] for key in keys},
         }
+        if any(answer.score is not None for answer in self.answers):
+            content["scores"] = [None if answer.score is None else round(answer.score, 6) for answer in self.answers]
         return console.json_line(content)
 
 

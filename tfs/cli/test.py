@@ -12,7 +12,7 @@ import click
 
 from tfs.cli import console
 from tfs.cli.coverage import CoverageRun, SuiteFiles
-from tfs.cli.options import given_limits, timeout_option, with_grammar, with_roots, worker_options
+from tfs.cli.options import given_limits, timeout_option, with_grammar, with_model, with_roots, worker_options
 from tfs.errors import Position, Source
 from tfs.load.grammar import Grammar
 from tfs.workbench.testing import suites
@@ -27,6 +27,7 @@ _EXISTING = click.Path(exists=True)
 @click.command()
 @with_grammar
 @with_roots
+@with_model
 @click.option("--reverse", is_flag=True, help="Test from right to left.")
 @click.option("--seed", metavar="N", type=click.IntRange(min=0), help="Generate the inputs of an earlier run again.")
 @click.option(

@@ -13,12 +13,12 @@ from tfs.grammar.interface import LanguageGrammar
 def with_roots(
     languages: Mapping[str | None, LanguageGrammar], names: Sequence[str]
 ) -> dict[str | None, LanguageGrammar]:
-    """Give each language those of the named start symbols that it has. Raises `NotFoundError` for any other name."""
+    """Give each language those of the named start symbols that it has, and no model. Raises `NotFoundError`."""
     known = {name for syntax in languages.values() for name in _names(syntax)}
     if unknown := [name for name in names if name not in known]:
         hint = suggestion(unknown[0], known)
         raise NotFoundError(f"there is no root or start symbol {unknown[0]}" + (f"; {hint}" if hint else ""))
-    return {language: _rooted(syntax, names) for language, syntax in languages.items()}
+    return {language: _rooted(syntax.ranked_by(None), names) for language, syntax in languages.items()}
 
 
 def _names(syntax: LanguageGrammar) -> set[str]:

@@ -46,6 +46,7 @@ class Tree:
     end: int
     """`start:end` are the tokens that the node spans."""
     weight: float
+    """The grammar's weight for the subtree. At the top of the tree, a ranking model's score is added."""
     _numbering: Numbering = field(factory=Numbering, repr=False)
 
     @property
@@ -181,7 +182,8 @@ class Analysis:
                 # The daughters may hold a cycle that deleting them hid from the parser.
                 graph = extract_part(workspace, node.sign, signs, True) if signs else workspace.extract(node.sign)
                 sign = FeatureStructure(workspace.signature, graph or node.derivation.graph)
-                name, weight = node.production.name, node.derivation.weight
+                name = node.production.name
+                weight = node.derivation.weight + (self.score - self.weight if node is root else 0)
                 trees[id(node)] = Tree(
                     name, sign, daughters, None if daughters else form, start, end, weight, self.numbering
                 )

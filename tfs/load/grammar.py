@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Iterator, Mapping
+from os import PathLike
 from typing import TYPE_CHECKING, cast
 
 from attrs import evolve
@@ -22,6 +23,8 @@ from tfs.logic.agenda import theory_of
 from tfs.logic.clauses import Relation
 from tfs.logic.listing import with_goals_run
 from tfs.logic.propagation import Event
+from tfs.ranking.mem import read_model
+from tfs.ranking.model import Model
 from tfs.semantics import codecs
 from tfs.semantics.representation import Representation
 from tfs.structure.explain import explain_type
@@ -58,7 +61,8 @@ class Grammar:
         self.internal = parts
         self.signature = parts.reader.signature
         self.signature.owner = self.signature.owner or self
-        self.chosen_roots: tuple[str, ...] = ()
+        self.made_by: tuple[Callable[..., Grammar], tuple[object, ...]] | None = None
+        """Internal. For a variant of a loaded grammar, the method and the arguments that made the variant."""
 
     @property
     def name(self) -> str:
@@ -338,8 +342,32 @@ class Grammar:
             raise TypeError("with_roots needs one or more names, each as a string")
         self.grammar_of()
         whole = cast("Grammar", self.signature.owner).internal
-        grammar = Grammar(evolve(whole, languages=with_roots(whole.languages, [*dict.fromkeys(map(fold, names))])))
-        grammar.chosen_roots = names
+        rooted, own = with_roots(whole.languages, [*dict.fromkeys(map(fold, names))]), self.internal.languages
+        languages = {name: syntax.ranked_by(own[name].model) for name, syntax in rooted.items()}
+        return self._variant(evolve(self.internal, languages=languages), Grammar.with_roots, *names)
+
+    @checks_arguments
+    def with_model(self, model: Model | str | PathLike[str] | None) -> Grammar:
+        """Return this grammar with another ranking model for parsing and generation. Nothing is loaded again.
+
+        Args:
+            model: A model, or the path of a `.mem` file. With None, only the grammar's own weights rank results.
+
+        Raises:
+            Error: The file is missing or damaged.
+
+        >>> import tfs
+        >>> g = tfs.loads('s < top.  word "bank" shore = s.  word "bank" firm = s.  start sentence: s.')
+        >>> print(next(g.with_model(tfs.Model({(101, 0, "firm"): 1.0})).parse("bank")))
+        (firm "bank")
+        """
+        model = model if model is None or isinstance(model, Model) else read_model(model, self.limits)
+        languages = {name: syntax.ranked_by(model) for name, syntax in self.internal.languages.items()}
+        return self._variant(evolve(self.internal, languages=languages), Grammar.with_model, model)
+
+    def _variant(self, parts: GrammarParts, method: Callable[..., Grammar], *arguments: object) -> Grammar:
+        grammar = Grammar(parts)
+        grammar.made_by = method, (self, *arguments)
         return grammar
 
     @checks_arguments

@@ -38,8 +38,8 @@ def picklable_grammar(files: Files, limits: Limits | None, use_cache: bool, toke
 
 
 def _reduce(grammar: Grammar) -> tuple[Any, ...]:
-    if grammar.chosen_roots:
-        return Grammar.with_roots, (grammar.signature.owner, *grammar.chosen_roots)
+    if grammar.made_by is not None:
+        return grammar.made_by
     if grammar not in _compressed_texts:
         _compressed_texts[grammar] = zlib.compress(grammar.internal.files.to_json().encode())
     return revive, (_tokens[grammar], _compressed_texts[grammar], attrs.asdict(grammar.limits), _NOTATION)

@@ -53,7 +53,7 @@ class ShownResult:
 def shown_result(result: Parse | Sentence, text: str) -> ShownResult:
     """Build the tree and the semantics of a result. `text` is the parser's input."""
     analysis: Analysis = result if isinstance(result, Parse) else result.analysis
-    shown = ShownResult(analysis.weight, analysis.start_name, None if isinstance(result, Parse) else str(result))
+    shown = ShownResult(analysis.score, analysis.start_name, None if isinstance(result, Parse) else str(result))
     try:
         shown.nodes = _nodes(analysis)
         shown.facts += _facts_of_tree(shown.nodes, text)

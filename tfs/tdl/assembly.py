@@ -9,10 +9,12 @@ from typing import Literal
 
 from attrs import evolve
 
-from tfs.errors import Diagnostic, GrammarError
+from tfs.errors import Diagnostic, GrammarError, ReadError
 from tfs.grammar.interface import LanguageGrammar
 from tfs.grammar.lexicon.dependencies import Dependencies
 from tfs.grammar.productions import Parts, Production, freeze
+from tfs.ranking.mem import parse_model
+from tfs.ranking.model import Model
 from tfs.semantics.mrs.values import name_of
 from tfs.structure.kernel import Workspace
 from tfs.tdl.reading.contents import Instance
@@ -66,7 +68,15 @@ def language_grammar(model: TdlModel) -> LanguageGrammar:
         most_affixes=int(most_affixes) if most_affixes else _MOST_AFFIXES,
         repeats_null_affixes=False,
         has_own_weights=False,
-    )
+    ).ranked_by(_ranking_model(model))
+
+
+def _ranking_model(model: TdlModel) -> Model | None:
+    source = model.source("maxent-model")
+    try:
+        return source and parse_model(source)
+    except ReadError as error:
+        raise GrammarError(*error.diagnostics) from None
 
 
 def _chart_dependencies(model: TdlModel) -> Dependencies:

@@ -19,7 +19,6 @@ from attrs import evolve
 from tfs.errors import Error, GrammarError, LimitError, enumeration
 from tfs.grammar.chart import Chart, Edge
 from tfs.grammar.derivation import Derivation, Deriver, Item, instantiate
-from tfs.grammar.forest import Forest
 from tfs.grammar.generation.blame import Blame, Demand, Realisation, relaxed
 from tfs.grammar.generation.coverage import FALLBACK_WORD, GenerationChart
 from tfs.grammar.generation.dead_ends import DeadEnd
@@ -28,6 +27,7 @@ from tfs.grammar.generation.modifiers import Series, find_series, rearrangements
 from tfs.grammar.interface import LanguageGrammar
 from tfs.grammar.numbering import Numbering
 from tfs.grammar.productions import Production
+from tfs.grammar.ranking.ranked_forest import forest_of
 from tfs.grammar.trees import Analysis, Sentence
 from tfs.grammar.workings import Workings
 from tfs.hierarchy.bitsets import bits, union
@@ -309,7 +309,7 @@ class _Generation:
     def _unpack(self, deriver: Deriver, roots: Sequence[Edge], series: Sequence[Series]) -> Iterator[_Rooted]:
         starts = self._grammar.generation_starts
         kept: deque[Iterator[Derivation | None]] = deque()
-        for found in Forest(deriver, self._budget).derivations(roots, starts):
+        for found in forest_of(deriver, self._budget).derivations(roots, starts):
             yield found
             if series:
                 kept.append(rearrangements(deriver, found[0], series))

@@ -27,6 +27,7 @@ from tfs.grammar.lexicon.yy import is_yy, read_yy
 from tfs.grammar.numbering import Numbering
 from tfs.grammar.parsing.empty_categories import ChartWithEmptyCategories
 from tfs.grammar.parsing.spans import ParseChart
+from tfs.grammar.ranking.ranked_forest import forest_of
 from tfs.grammar.trees import Parse
 from tfs.grammar.workings import Workings
 from tfs.limits import Budget, Limits, collector_paused
@@ -193,7 +194,7 @@ class Parses(Iterator[Parse]):
             roots = self._fill(deriver).get((*(span or (0, final)), 0, 0), [])
             self._budget.renew()
             deriver.met_goals |= self._words_met_goals
-            forest = Forest(deriver, self._budget, grammar.rule_weight)
+            forest = forest_of(deriver, self._budget, grammar.rule_weight)
             for derivation, start in forest.derivations(roots, grammar.starts):
                 if grammar.root_condition is not None and not grammar.root_condition(workspace, derivation.graph):
                     self._refused |= span is None

@@ -88,6 +88,10 @@ class Config:
         values, offset, is_cut = [*self.values(key)] if head["operator"] == "+" else [], head.end(), False
         while (value := _VALUE.match(position.source.text, offset)) and not value["stop"]:
             offset = value.end()
+            if value.lastgroup == "end" and values and not is_cut and re.search(r".\.\w\Z", values[-1]):
+                self.statements.append(slip(f"a stray letter after the final `.` of {key} is left out", position))
+                values[-1] = values[-1][:-2]
+                break
             if value.lastgroup == "end":
                 self.statements.append(slip(f"the setting {key} lacks its final `.`, so it is left out", position))
                 return offset

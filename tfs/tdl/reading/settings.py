@@ -34,7 +34,7 @@ _FOLLOWED = f"""{_FILES} {_SWITCHES} grammar-top top-type list-type cons-type nu
     generation-roots generation-packing-restrictor generic-les-for-semantic-index generic-les-by-part-of-speech
     lexicon-tokens-path lexicon-last-token-path token-type token-form-path token-id-path token-from-path token-to-path
     token-postags-path token-posprobs-path lattice-mapping-input-path lattice-mapping-output-path
-    irregular-form-rule-suffix hook-path top-hcons-type post-model-path
+    irregular-form-rule-suffix hook-path top-hcons-type post-model-path maxent-model
     lattice-mapping-context-path lattice-mapping-position-path label-path label-fs-path meta-prefix-path
     meta-suffix-path recursive-label-path-in-label recursive-label-path-in-sign mrs-rels-list mrs-hcons-list"""
 _WITHOUT_EFFECT = """version hyper-active-rules old-hyper-active-rules freezer-megabytes simplify-lexicon
@@ -46,7 +46,7 @@ _UNSUPPORTED = {
         übertag-emission-path übertag-transition-path übertag-generic-map-path übertag-whitelist-path""",
     "the older format of the SEM-I": "semantic-interface",
 }
-_IN_PART = "maxent-model transfer-qeq-bridge"
+_IN_PART = "transfer-qeq-bridge"
 KNOWN = " ".join([_FOLLOWED, _WITHOUT_EFFECT, *_UNSUPPORTED.values(), _IN_PART]).split()
 _DISPENSABLE_FILES = (
     *("irregular-forms", "preprocessor-modules", "idiom-rules", "cleanup-rules"),
@@ -81,6 +81,10 @@ def with_inclusions(config: Config, folder: Folder, key: str) -> list[Source]:
 
 def read_named_files(config: Config, folder: Folder) -> Iterator[Diagnostic]:
     """Read the files that will be needed later, so that a pickle and the fingerprint have them. Yield the faults."""
+    if (model := config.file("maxent-model")) and not isinstance(folder.find(model, None), Source):
+        position = config.settings.pop("maxent-model")[1]
+        message = f"the maxent-model {model} is missing, so it ranks no readings"
+        yield Diagnostic(message, position, severity="note", code=NOT_FOLLOWED)
     for key in _FILES.split():
         try:
             if key in _DISPENSABLE_FILES and key in config.settings:
@@ -127,15 +131,8 @@ def review(config: Config, instances: Collection[Instance], folder: Folder) -> I
     for rule in (instance for instance in instances if instance.affix and instance.status == "rule"):
         yield slip(f"the affix of {rule.name} is left out, since only a lexical rule can have one", rule.position)
     yield from _unused_irregular_forms(config, instances, folder)
-    version, model = config.file("version"), config.file("maxent-model")
-    if version is not None and not os.path.isfile(version):
+    if (version := config.file("version")) is not None and not os.path.isfile(version):
         yield Diagnostic(f"{version} is missing", config.position("version"), severity="note")
-    if model is not None and not os.path.isfile(model):
-        message = f"the maxent-model {model} is missing; readings are not ranked"
-        yield Diagnostic(message, config.position("maxent-model"), severity="note", code=NOT_FOLLOWED)
-    elif model is not None:
-        message = "ranking models are not supported, so maxent-model has no effect; readings are not ranked"
-        yield not_followed(message, config.position("maxent-model"))
     statuses = {None, "lex-entry", "lex-rule", "rule", "post-generation-mapping-rule"}
     if config.is_on("token-mapping"):
         statuses |= {"token-mapping-rule", "lexical-filtering-rule", "generic-lex-entry"}

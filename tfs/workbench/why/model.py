@@ -152,6 +152,38 @@ class Failure:
 
 
 @frozen
+class Factor:
+    """Something that adds `gain` to the lead of one candidate over another. A negative gain speaks for the loser.
+
+    >>> from tfs.workbench.why import Factor
+    >>> print(Factor("the winner has the entry bank_n1", 1.5))
+    +1.50  the winner has the entry bank_n1
+    """
+
+    description: str
+    gain: float
+
+    def __str__(self) -> str:
+        return f"{self.gain:+.2f}  {self.description}"
+
+
+@frozen
+class Preference:
+    """Why one candidate ranks above another. The gains of the `factors` add up to the difference of the scores.
+
+    >>> from tfs.workbench.why import Preference
+    >>> Preference('(firm "bank")', '(shore "bank")', 0, 0).factors
+    ()
+    """
+
+    winner: str
+    loser: str
+    winner_score: float
+    loser_score: float
+    factors: tuple[Factor, ...] = ()
+
+
+@frozen
 class Account:
     """What happened to one sentence or representation in parsing, transfer and generation, up to any failure.
 
@@ -174,3 +206,5 @@ class Account:
     notes: tuple[str, ...] = ()
     sign: str | None = None
     """The mother that a phrase rule or a lexical rule makes of the phrases that it was asked about."""
+    preference: Preference | None = None
+    """Why the result ranks above the next candidate, or above the expected one."""

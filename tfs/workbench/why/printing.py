@@ -6,12 +6,13 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from tfs.workbench.why.model import Account, Attempt, Decision, Failure, Verdict
+from tfs.workbench.why.model import Account, Attempt, Decision, Failure, Preference, Verdict
 
 _SCREEN_LINES = 24
 _WIDEST_STRUCTURE = 200
 _MOST_MISSES = 10
 _MOST_REASONS = 3
+_MOST_FACTORS = 8
 
 
 class _Detail(NamedTuple):
@@ -51,6 +52,8 @@ def _account(account: Account, one_rule: bool, verbose: bool) -> Iterator[str]:
     if account.target not in (None, account.result) and (verbose or account.result is None):
         yield f"after transfer: {_cut(account.target or '', verbose)}"
     yield from (f"note: {note}" for note in account.notes)
+    if account.preference is not None:
+        yield from _preference(account.preference, verbose)
     for verdict in account.verdicts:
         yield from _verdict(verdict, verbose)
     if verbose and not one_rule:
@@ -59,6 +62,17 @@ def _account(account: Account, one_rule: bool, verbose: bool) -> Iterator[str]:
         yield from _short(account)
     if account.failure is not None and account.failure.step == "generation" and account.expected is None:
         yield "(to see what is wrong with this meaning, give the right sentence to --expect)"
+
+
+def _preference(preference: Preference, verbose: bool) -> Iterator[str]:
+    yield f"winner, with the score {preference.winner_score:.2f}: {_cut(preference.winner, verbose)}"
+    yield f"loser, with the score {preference.loser_score:.2f}: {_cut(preference.loser, verbose)}"
+    shown = preference.factors if verbose else preference.factors[:_MOST_FACTORS]
+    yield from (f"  {factor}" for factor in shown)
+    if rest := preference.factors[len(shown) :]:
+        yield f"  {sum(factor.gain for factor in rest):+.2f}  {len(rest)} more, which --verbose lists"
+    if not shown:
+        yield "  no weight tells the two apart, so the one that was found first wins"
 
 
 def _cut(text: str, verbose: bool) -> str:

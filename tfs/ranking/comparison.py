@@ -1,0 +1,56 @@
+"""Says which features make a model prefer one analysis to another."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from tfs.ranking.mem import written
+from tfs.ranking.model import Feature, Model, Template
+
+
+class Advantage(NamedTuple):
+    """A feature that the winner has `count` times more than the loser, which adds `gain` to the winner's lead."""
+
+    feature: Feature
+    count: int  # type: ignore[assignment]
+    gain: float
+
+
+def advantages(model: Model, winner: Iterable[Feature], loser: Iterable[Feature]) -> list[Advantage]:
+    """Return the features in which two analyses differ and which have a weight, the weightiest first.
+
+    >>> shore, firm = (101, 0, "shore"), (101, 0, "firm")
+    >>> [found.gain for found in advantages(Model({shore: 0.5, firm: 2.0}), [firm], [shore])]
+    [2.0, -0.5]
+    """
+    counts = Counter(winner)
+    counts.subtract(loser)
+    found = [Advantage(feature, count, count * model.score([feature])) for feature, count in counts.items()]
+    return sorted((advantage for advantage in found if advantage.gain), key=lambda advantage: -abs(advantage.gain))
+
+
+def describe(feature: Feature) -> str:
+    """Return a feature in a linguist's words.
+
+    >>> describe((1, 2, "^", "clause", "vp", "verb", "np"))
+    'vp -> verb np, under clause at the top'
+    """
+    parameter, symbols = int(feature[1]), [str(symbol) for symbol in feature[2:]]
+    match feature[0]:
+        case Template.LOCAL_TREE:
+            above = " ".join("at the top" if name == "^" else f"under {name}" for name in symbols[:parameter][::-1])
+            return f"{symbols[parameter]} -> {' '.join(symbols[parameter + 1 :])}" + (above and f", {above}")
+        case Template.BRANCH:
+            return f"{symbols[1]} as daughter {parameter + 1} of {symbols[0]}"
+        case Template.ENTRY:
+            return f"the entry {symbols[0]}"
+        case Template.LEXICAL_TYPES | Template.WORDS:
+            kind = "word" if feature[0] == Template.WORDS else "lexical type"
+            row = " ".join(symbol for symbol in symbols if symbol not in ("^", "$"))
+            place = " at the beginning" * (symbols[0] == "^") + " at the end" * (symbols[-1] == "$")
+            return f"the {kind}{'s' * (parameter - ('^' in symbols) - ('$' in symbols) > 1)} {row}{place}"
+        case Template.START:
+            return f"the start symbol {symbols[0]}"
+    return written(feature)
