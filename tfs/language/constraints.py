@@ -14,7 +14,7 @@ import attrs
 
 from tfs.errors import Report, Source
 from tfs.hierarchy.base import BOTTOM, TOP
-from tfs.language import syntax
+from tfs.language import anonymous, syntax
 from tfs.language.program import Context, Program
 from tfs.language.templates import Definitions
 from tfs.language.terms import TermReader, read_type, root_type_of
@@ -107,7 +107,7 @@ def _implications(
 ) -> Iterator[tuple[int, Description]]:
     """Yield an implication for each alternative of the left side, with the type that the left side has."""
     errors, reader = report.errors, TermReader(signature, definitions, context.source, report, "waiting")
-    implications = list(reader.implications(statement.type, statement.body, context.languages))
+    implications = list(anonymous.implications(reader, statement.type, statement.body, context.languages))
     for left, description in implications if errors == report.errors else ():
         written = root_type_of(left, signature)
         if (owner := _constrained_type(written, statement, context, signature, report)) is not None:

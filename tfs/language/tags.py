@@ -7,9 +7,10 @@ only in a negation, so it is local: the term says that there is no node which is
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
+from tfs.errors import Source
 from tfs.language import syntax
 
 
@@ -22,6 +23,24 @@ class TagScope(NamedTuple):
 
     def enter(self, outer: syntax.Term, operand: syntax.Term) -> TagScope:
         return TagScope(self.terms, (*self.entered, (outer, operand)))
+
+
+class Scope(NamedTuple):
+    """The statement being read, or one unfolding of a template, which has tags of its own."""
+
+    languages: Sequence[str]
+    source: Source
+    tags: TagScope
+    unfolding: int = 0
+    call_site: int | None = None
+    """The offset of the template's call. It replaces all offsets if the template stands in another file."""
+
+    def enter(self, outer: syntax.Term, operand: syntax.Term) -> Scope:
+        return self._replace(tags=self.tags.enter(outer, operand))
+
+    def tag(self, name: str) -> Hashable:
+        """Return what tells a tag apart from the tags of the same name in other unfoldings."""
+        return (self.unfolding, name) if self.unfolding else name
 
 
 class TagCounter:

@@ -4,26 +4,23 @@ On the way, names are looked up and templates are unfolded. `agr[NUM sg]` gives 
 "the NUM of node 0 is node 1" and "node 1 has the type sg". A description has no disjunction, except within a type. So
 a statement with `[NUM sg] ; [PER third]` is read twice, and each reading, called a *copy*, takes one alternative.
 A constraint or a single structure cannot be copied. There, alternatives become a call of an anonymous relation, as a
-negation does everywhere (see `tfs.logic.constraints`). Compiled with terms.pxd.
+negation does everywhere (see `tfs.language.anonymous`). Compiled with terms.pxd.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import partial, reduce
-from typing import Literal, NamedTuple, TypeVar
+from typing import Literal, TypeVar
 
 from tfs.errors import LimitError, NotFoundError, Position, Report, Source
 from tfs.hierarchy.base import BOTTOM, TOP, Hierarchy
-from tfs.language import syntax
+from tfs.language import anonymous, syntax
 from tfs.language.demands import BODY_BEGINS, BODY_ENDS, Demand, body_mark, check_demands
-from tfs.language.tags import TagCounter, TagScope, hard_tags
+from tfs.language.tags import Scope, TagCounter, TagScope, hard_tags
 from tfs.language.templates import Definitions, RelationSignature
-from tfs.logic.agenda import theory_of
-from tfs.logic.constraints import Anonymous
 from tfs.logic.defaults.pieces import NO_OWNER
 from tfs.logic.defaults.writing import DefaultWriter
-from tfs.logic.negation import INEQUATION
 from tfs.structure.description import ARC, CALL, NEW, TAG, TYPE, WITH, Builder, ClashError, Description, Step, Tags
 from tfs.structure.explain import diagnose
 from tfs.structure.lists import FIRST, REST
@@ -32,7 +29,7 @@ from tfs.structure.signature import Signature
 T = TypeVar("T")
 Copy = TypeVar("Copy")
 
-_Task = tuple[syntax.Term, int] | Step
+Task = tuple[syntax.Term, int] | Step
 """A term to describe at a node, or a finished step that waits for its turn."""
 
 # A step costs far more than a node of the kernel, so unfolding stops well before the limit on nodes.
@@ -41,18 +38,7 @@ _DEEPEST_TYPE_EXPRESSION = 100
 _DEEPEST_NESTING = 30
 
 
-class _Scope(NamedTuple):
-    """The statement being read, or one unfolding of a template, which has tags of its own."""
-
-    languages: Sequence[str]
-    source: Source
-    tags: TagScope
-    unfolding: int = 0
-    call_site: int | None = None
-    """The offset of the template's call. It replaces all offsets if the template stands in another file."""
-
-
-_NO_SCOPE = _Scope((), Source("", ""), TagScope(()))
+_NO_SCOPE = Scope((), Source("", ""), TagScope(()))
 
 
 class TermReader:
@@ -82,13 +68,13 @@ class TermReader:
         self._described: list[Description] | None = None
         """The terms of the current copy, which are checked together against the signatures of relations."""
         self._choices_made = self._size = self._unfoldings = self._unfoldings_before = self._nesting = 0
-        self._scope = _NO_SCOPE
+        self.scope = _NO_SCOPE
         self._invariable: dict[Hashable, tuple[syntax.Term, Description]] = {}
         """The terms without alternatives. Each is read once for all the copies and directions of its statement."""
-        self._tag_counter = TagCounter()
+        self.tag_counter = TagCounter()
         self._changes_index = self._in_default = False
         self._defaults: DefaultWriter | None = None
-        self._inner_negations: list[tuple[syntax.Term, int, _Scope]] | None = None
+        self._inner_negations: list[tuple[syntax.Term, int, Scope]] | None = None
         """While a pattern is read: each negation in the pattern, as its operand, its node and its scope."""
 
     def copies(self, read: Callable[[], T]) -> Iterator[T]:
@@ -168,7 +154,7 @@ class TermReader:
             description = self._invariable[key][1]
         else:
             self._size, self._unfoldings_before, self._changes_index = 1, self._unfoldings, in_transfer
-            steps = self._steps([_Scope(languages, self.source, self._tags or TagScope([term])), (term, 0)])
+            steps = self._steps([Scope(languages, self.source, self._tags or TagScope([term])), (term, 0)])
             first = () if demand is None else (demand.step(0, term.at),)
             description = Description((*first, *steps), self._size, self.source, term.at)
             if choices_made == self._choices_made and errors == self.report.errors and self._defaults is None:
@@ -179,17 +165,17 @@ class TermReader:
             self._described.append(description)
         return description
 
-    def _steps(self, tasks: list[_Task | _Scope]) -> list[Step]:
+    def _steps(self, tasks: list[Task | Scope]) -> list[Step]:
         steps: list[Step] = []
         todo = tasks[::-1]
         while todo:
             task = todo.pop()
-            if isinstance(task, _Scope):
-                self._scope = task
+            if isinstance(task, Scope):
+                self.scope = task
             elif len(task) == 2:
                 todo += reversed(self._parts(task[0], task[1]))
             else:
-                steps.append(task if self._scope.call_site is None else (*task[:4], self._scope.call_site))
+                steps.append(task if self.scope.call_site is None else (*task[:4], self.scope.call_site))
         return steps
 
     def forbid(self, description: Description, kind: int, message: str, hint: str | None = None) -> None:
@@ -198,18 +184,19 @@ class TermReader:
             if step[0] == kind:
                 self.report.error(message, description.source.at(step[4]), hint)
 
-    def _new(self) -> int:
+    def new_node(self) -> int:
+        """Return the number of a further node of the description."""
         self._size += 1
         return self._size - 1
 
-    def _error(self, message: str, at: int, hint: str | None = None) -> list[_Task]:
-        self.report.error(message, self._scope.source.at(at), hint)
+    def _error(self, message: str, at: int, hint: str | None = None) -> list[Task]:
+        self.report.error(message, self.scope.source.at(at), hint)
         return []
 
-    def _parts(self, term: syntax.Term, node: int) -> Sequence[_Task | _Scope]:
+    def _parts(self, term: syntax.Term, node: int) -> Sequence[Task | Scope]:
         """Break the task of describing `term` at `node` into steps and smaller tasks."""
         if isinstance(term, syntax.Tag):
-            return [] if term.name is None else [(TAG, node, self._tag(term.name), None, term.at)]
+            return [] if term.name is None else [(TAG, node, self.scope.tag(term.name), None, term.at)]
         if isinstance(term, syntax.Compound) and term.operator == "&":
             # Tags first, so that `t :: #x & [F t & #x]` is a cycle rather than an endless expansion.
             return [(part, node) for part in sorted(term.operands, key=lambda part: not isinstance(part, syntax.Tag))]
@@ -228,26 +215,23 @@ class TermReader:
         if isinstance(term, syntax.Call):
             return self._call(term, node)
         if isinstance(term, syntax.Revised):
-            old = self._new()
+            old = self.new_node()
             return [(NEW, old, None, None, term.at), (term.base, old), *self._revision(term.pairs, old, node, term.at)]
         if isinstance(term, syntax.Qualified):
             return [(term.term, node), *self._conditions(term.where)]
         return self._error("`or` and `,` join conditions, not the parts of a term", term.at, "use ; and &")
 
-    def _tag(self, name: str) -> Hashable:
-        return (self._scope.unfolding, name) if self._scope.unfolding else name
-
-    def _conditions(self, terms: Sequence[syntax.Term]) -> list[_Task]:
+    def _conditions(self, terms: Sequence[syntax.Term]) -> list[Task]:
         """Describe the terms after `where`, each at a node of its own."""
-        tasks: list[_Task] = []
+        tasks: list[Task] = []
         for term in terms:
-            own = self._new()
+            own = self.new_node()
             tasks += [(NEW, own, None, None, term.at), (term, own)]
         return tasks
 
-    def _type(self, term: syntax.Term, node: int) -> list[_Task]:
+    def _type(self, term: syntax.Term, node: int) -> list[Task]:
         errors = self.report.errors
-        type_ = read_type(self.signature.hierarchy, term, self._scope.languages, self._scope.source, self.report)
+        type_ = read_type(self.signature.hierarchy, term, self.scope.languages, self.scope.source, self.report)
         if type_ == BOTTOM:
             return self._error("this type is empty", term.at) if errors == self.report.errors else []
         return [(TYPE, node, type_, None, term.at)]
@@ -256,29 +240,29 @@ class TermReader:
         try:
             return self.signature.feature(word.text)
         except NotFoundError as error:
-            self.report.unknown(word.text, error, self._scope.source.at(word.at))
+            self.report.unknown(word.text, error, self.scope.source.at(word.at))
             return None
 
-    def _pair(self, path: list[syntax.Word], value: syntax.Term, node: int) -> list[_Task]:
-        tasks: list[_Task] = []
+    def _pair(self, path: list[syntax.Word], value: syntax.Term, node: int) -> list[Task]:
+        tasks: list[Task] = []
         for word in path:
-            feature, child = self._feature(word), self._new()
+            feature, child = self._feature(word), self.new_node()
             tasks.append((NEW, child, None, None, word.at) if feature is None else (ARC, node, feature, child, word.at))
             node = child
         return [*tasks, (value, node)]
 
-    def _list(self, term: syntax.List, node: int) -> list[_Task]:
+    def _list(self, term: syntax.List, node: int) -> list[Task]:
         hierarchy = self.signature.hierarchy
-        tasks: list[_Task] = []
+        tasks: list[Task] = []
         for item in term.items:
-            first, rest, at = self._new(), self._new(), item.at if tasks else term.at
+            first, rest, at = self.new_node(), self.new_node(), item.at if tasks else term.at
             tasks += [(TYPE, node, hierarchy.cons, None, at), (ARC, node, FIRST, first, at), (item, first)]
             tasks.append((ARC, node, REST, rest, at))
             node = rest
         return [*tasks, (TYPE, node, hierarchy.null, None, term.at) if term.tail is None else (term.tail, node)]
 
-    def _one_of(self, term: syntax.Compound, node: int) -> Sequence[_Task | _Scope]:
-        scope = self._scope
+    def _one_of(self, term: syntax.Compound, node: int) -> Sequence[Task | Scope]:
+        scope = self.scope
         types = [operand for operand in term.operands if operand.depth]
         options = [operand for operand in term.operands if not operand.depth or operand is types[0]]
         if types:
@@ -286,16 +270,14 @@ class TermReader:
             options = [union if option.depth else option for option in options]
         if self._alternatives != "waiting":
             chosen = self.choose(options)
-            return [scope._replace(tags=scope.tags.enter(term, chosen)), (chosen, node), scope]
-        tags = tuple(map(self._tag, self._tag_counter.shared_by_alternatives(scope.tags, term)))
-        read = [self._nested(option, 0, scope._replace(tags=scope.tags.enter(term, option)))[0] for option in options]
-        return self._goal(Anonymous("alternatives", self._position(term.at), tags, tuple(read)), node, term.at)
+            return [scope.enter(term, chosen), (chosen, node), scope]
+        return anonymous.alternatives(self, term, options, node)
 
-    def _call(self, term: syntax.Call, node: int) -> Sequence[_Task | _Scope]:
-        scope = self._scope
+    def _call(self, term: syntax.Call, node: int) -> Sequence[Task | Scope]:
+        scope = self.scope
         key = self.definitions.key(term.name, len(term.arguments), scope.languages)
-        arguments = tuple(self._new() for _ in term.arguments)
-        tasks: list[_Task | _Scope] = [(NEW, argument, None, None, term.at) for argument in arguments]
+        arguments = tuple(self.new_node() for _ in term.arguments)
+        tasks: list[Task | Scope] = [(NEW, argument, None, None, term.at) for argument in arguments]
         tasks += zip(term.arguments, arguments, strict=True)
         try:
             self.definitions.check(key)
@@ -321,7 +303,7 @@ class TermReader:
         site = term.at if scope.call_site is None else scope.call_site
         tags = TagScope([*clause.arguments, clause.result, *clause.where])
         is_local = context.source is self.source
-        tasks.append(_Scope(context.languages, context.source, tags, self._unfoldings, None if is_local else site))
+        tasks.append(Scope(context.languages, context.source, tags, self._unfoldings, None if is_local else site))
         tasks += [*zip(clause.arguments, arguments, strict=True), (clause.result, node)]
         tasks += [*self._conditions(clause.where), scope]
         return [*tasks, body_mark(BODY_ENDS, node, term.at)] if demands else tasks
@@ -330,14 +312,14 @@ class TermReader:
         """Return the steps that give the arguments and the result of a call the types in the relation's signature."""
         if declared is None:
             return []
-        position, in_template = self._scope.source.at(call.at), bool(self._scope.unfolding)
+        position, in_template = self.scope.source.at(call.at), bool(self.scope.unfolding)
         return [Demand(declared, n, position, False, in_template).step(node, call.at) for n, node in enumerate(nodes)]
 
-    def _revision(self, pairs: list[syntax.Pair], old: int, new: int, at: int) -> list[_Task]:
+    def _revision(self, pairs: list[syntax.Pair], old: int, new: int, at: int) -> list[Task]:
         """Describe `old with [...]`. A longer path revises each node on its way, and keeps its other features."""
         if self._inner_negations is not None:
             return self._error("`with` cannot stand in a negation, or on the left side of an implication", at)
-        tasks: list[_Task] = []
+        tasks: list[Task] = []
         levels = [(pairs, old, new)]
         for level, old_node, new_node in levels:
             by_feature: dict[int, list[syntax.Pair]] = {}
@@ -348,39 +330,22 @@ class TermReader:
                 if any(len(pair.path) == 1 for pair in group):
                     tasks += [task for pair in group for task in self._pair(pair.path, pair.value, new_node)]
                 else:
-                    old_value, new_value, place = self._new(), self._new(), group[0].path[0].at
+                    old_value, new_value, place = self.new_node(), self.new_node(), group[0].path[0].at
                     tasks += [(ARC, old_node, feature, old_value, place), (ARC, new_node, feature, new_value, place)]
                     levels.append(([syntax.Pair(pair.path[1:], pair.value) for pair in group], old_value, new_value))
             if self._changes_index:
                 tasks.append((WITH, new_node, tuple(by_feature), old_node, at))
             else:
-                key = self._declare(Anonymous("revision", self._position(at), features=tuple(by_feature)))
-                tasks.append((CALL, new_node, key, (old_node,), at))
+                tasks.append(anonymous.revision(self, tuple(by_feature), old_node, new_node, at))
         return tasks
 
-    # ---- anonymous relations
-
-    def _position(self, at: int) -> Position:
-        return self._scope.source.at(at)
-
-    def _declare(self, text: Anonymous) -> tuple[str, int]:
-        return theory_of(self.signature).declare(text)
-
-    def _goal(self, text: Anonymous, node: int, at: int) -> list[_Task]:
-        """Describe the call of an anonymous relation, whose arguments are the nodes of its tags."""
-        arguments = tuple([self._new() for _ in text.tags])
-        tasks: list[_Task] = []
-        for argument, tag in zip(arguments, text.tags, strict=True):
-            tasks += [(NEW, argument, None, None, at), (TAG, argument, tag, None, at)]
-        return [*tasks, (CALL, node, self._declare(text), arguments, at)]
-
-    def _nested(
-        self, term: syntax.Term, node: int, scope: _Scope, within: Description | None = None, is_pattern: bool = False
-    ) -> tuple[Description, list[tuple[syntax.Term, int, _Scope]]]:
-        """Describe a part of an anonymous relation, as an addition to `within`. Also return a pattern's negations."""
-        before = self._size, self._scope, self._alternatives, self._changes_index, self._inner_negations
+    def nested(
+        self, term: syntax.Term, node: int, scope: Scope, within: Description | None = None, is_pattern: bool = False
+    ) -> tuple[Description, list[tuple[syntax.Term, int, Scope]]]:
+        """Describe a term apart from its statement, as an addition to `within`. Also return a pattern's negations."""
+        before = self._size, self.scope, self._alternatives, self._changes_index, self._inner_negations
         self._size, self._alternatives = within.size if within else 1, "copied" if is_pattern else "waiting"
-        negations: list[tuple[syntax.Term, int, _Scope]] = []
+        negations: list[tuple[syntax.Term, int, Scope]] = []
         self._changes_index, self._inner_negations = False, negations if is_pattern else None
         self._nesting += 1
         places = None if self._defaults is None or self._in_default else self._defaults.enter()
@@ -395,39 +360,21 @@ class TermReader:
             self._nesting -= 1
             if self._defaults is not None and not self._in_default:
                 self._defaults.places = places or {}
-            self._size, self._scope, self._alternatives, self._changes_index, self._inner_negations = before
+            self._size, self.scope, self._alternatives, self._changes_index, self._inner_negations = before
 
-    def _patterns(self, term: syntax.Term, scope: _Scope) -> Iterator[tuple[Description, list[Description]]]:
-        """Yield each copy of a negated term or a left side, with the ways out that the negations inside it leave.
+    def _negation(self, term: syntax.Compound, node: int) -> list[Task]:
+        if self._inner_negations is None:
+            return anonymous.negation(self, term, node)
+        self._inner_negations.append((term.operands[0], node, self.scope.enter(term, term.operands[0])))
+        return []
 
-        `[F yes] & ~[G yes]` is the pattern `[F yes]`, and a node escapes that pattern by being `[F yes, G yes]`.
-        """
-        for pattern, negations in list(self.copies(partial(self._nested, term, 0, scope, None, True))):
-            yield pattern, [self._nested(*negation, pattern)[0] for negation in negations]
-
-    def _negation(self, term: syntax.Compound, node: int) -> list[_Task]:
-        scope, operand = self._scope, term.operands[0]
-        inside = scope._replace(tags=scope.tags.enter(term, operand))
-        if self._inner_negations is not None:
-            self._inner_negations.append((operand, node, inside))
-            return []
-        if isinstance(operand, syntax.Value) or (isinstance(operand, syntax.Tag) and operand.name is not None):
-            other = self._new()
-            return [(NEW, other, None, None, term.at), (operand, other), (CALL, node, INEQUATION, (other,), term.at)]
-        tags = tuple(map(self._tag, self._tag_counter.shared_by_negation(scope.tags, term)))
-        tasks: list[_Task] = []
-        for pattern, ways_out in self._patterns(operand, inside):
-            text = Anonymous("negation", self._position(term.at), tags, tuple(ways_out), pattern)
-            tasks += self._goal(text, node, term.at)
-        return tasks
-
-    def _default(self, term: syntax.Term, node: int) -> Sequence[_Task]:
-        scope = self._scope
+    def _default(self, term: syntax.Term, node: int) -> Sequence[Task]:
+        scope = self.scope
         if self._inner_negations is not None:
             return self._error("a default cannot stand in a negation, or on the left side of an implication", term.at)
         self._in_default = True
         try:
-            steps = self._nested(term, 0, scope)[0].steps
+            steps = self.nested(term, 0, scope)[0].steps
         finally:
             self._in_default = False
         if any(step[0] == CALL for step in steps):
@@ -435,20 +382,13 @@ class TermReader:
             return self._error("this cannot be a default", term.at, hint)
         if self._defaults is None:
             self._defaults = DefaultWriter(self.signature)
-        hard = set(map(self._tag, hard_tags(scope.tags.terms))) if any(step[0] == TAG for step in steps) else set()
+        hard = set(map(scope.tag, hard_tags(scope.tags.terms))) if any(step[0] == TAG for step in steps) else set()
         written, self._size = self._defaults.steps(steps, node, self._size, term.at, hard)
         return written
 
-    def implications(
-        self, left: syntax.Term, right: syntax.Term, languages: Sequence[str]
-    ) -> Iterator[tuple[Description, Description]]:
-        """Yield each copy of an implication's left side, with a description that calls the implication."""
-        scope = self._scope = _Scope(languages, self.source, TagScope([left, right]))
-        for pattern, ways_out in self._patterns(left, scope):
-            self._defaults = DefaultWriter(self.signature, root_type_of(pattern, self.signature), is_conditional=True)
-            options = (*ways_out, self._nested(right, 0, scope, pattern)[0])
-            key = self._declare(Anonymous("implication", self._position(left.at), (), options, pattern))
-            yield pattern, Description(((CALL, 0, key, (), left.at),), 1, self.source, left.at)
+    def make_defaults_depend_on(self, pattern: Description) -> None:
+        """The defaults that are read from now on hold only of what meets `pattern`, an implication's left side."""
+        self._defaults = DefaultWriter(self.signature, root_type_of(pattern, self.signature), is_conditional=True)
 
 
 def root_type_of(description: Description, signature: Signature) -> int:

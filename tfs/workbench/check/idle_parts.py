@@ -12,7 +12,7 @@ from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from tfs.errors import LimitError, Note, Position, Report
-from tfs.language import syntax
+from tfs.language import anonymous, syntax
 from tfs.language.logical_parts import is_implication, logical_parts
 from tfs.language.program import Context
 from tfs.language.terms import TermReader, build_all
@@ -98,7 +98,7 @@ class _Inspection:
 
     def of_implication(self, left: syntax.Term, right: syntax.Term) -> list[Finding]:
         position, faults = self._context.source.at(left.at), []
-        for pattern, call in self._reader.implications(left, right, self._context.languages):
+        for pattern, call in anonymous.implications(self._reader, left, right, self._context.languages):
             text = self._theory.text_of(call.steps[0][2])
             assert text is not None
             if self._report.errors:
