@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import contextlib
 from collections.abc import Iterator
 from pathlib import Path
 
 from tfs import draw
-from tfs.errors import Error
 from tfs.load.grammar import Grammar
-from tfs.lsp.hover import MAX_SHOWN, code_block
+from tfs.lsp.markdown import code_block, file_hover, name_hover
 from tfs.lsp.outline import Mention
-from tfs.lsp.project import Project, Site
+from tfs.lsp.project import Project
 from tfs.lsp.tdl.roots import included_file
 from tfs.structure.structure import FeatureStructure
 from tfs.text.names import quote
@@ -24,18 +22,11 @@ _MAX_LINES = 300
 def hover(project: Project, grammar: Grammar | None, path: Path, mention: Mention) -> str:
     """Return the expanded structure of a name, if the grammar has loaded, and the definitions of the name."""
     if mention.role == "file":
-        included = included_file(path, mention.name)
-        return code_block(str(included), "text") if included else ""
+        return file_hover(included_file(path, mention.name))
     sites = [] if mention.role in ("tag", "setting") else project.definitions(path, mention)
-    parts: list[str] = []
-    with contextlib.suppress(Error):  # the grammar may be older than the text
-        if grammar is not None:
-            role = sites[0].mention.role if sites else mention.role
-            parts += (code_block(text, "text", _MAX_LINES) for text in _expansions(grammar, role, mention.name))
-    quoted = [_quote(project, site) for site in sites]
-    if len(quoted) > MAX_SHOWN:
-        quoted[MAX_SHOWN:] = [f"; and {len(quoted) - MAX_SHOWN} more"]
-    return "\n\n---\n\n".join([*parts, code_block("\n".join(quoted), "tdl")] if quoted else parts)
+    role = sites[0].mention.role if sites else mention.role
+    expansions = () if grammar is None else _expansions(grammar, role, mention.name)
+    return name_hover(project, (code_block(text, "text", _MAX_LINES) for text in expansions), sites, "tdl")
 
 
 def _expansions(grammar: Grammar, role: str, name: str) -> Iterator[str]:
@@ -61,9 +52,3 @@ def _matrix(heading: str, structure: FeatureStructure) -> str:
             return f"{heading}, folded at depth {depth}\n{shown}"
         shown, depth = deeper, depth + 1
     return f"{heading}\n{shown}"
-
-
-def _quote(project: Project, site: Site) -> str:
-    text, statement = project.documents[site.path].text, site.mention.statement
-    line = text.count("\n", 0, site.mention.start) + 1
-    return f"; {site.path.name}:{line}\n{text[statement.start : statement.end]}"
