@@ -49,6 +49,8 @@ def train(
     """
     note_inputs([str(path) for file in map(Path, files) for path in (file.iterdir() if file.is_dir() else [file])])
     _check_output(output)
+    # The optimiser gains nothing from threads, which only spin and make its sums depend on the number of cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     with contextlib.closing(Steps()) as steps:
         training = learning.train(
             grammar,

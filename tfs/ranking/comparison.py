@@ -42,6 +42,8 @@ def describe(feature: Feature) -> str:
         case Template.LOCAL_TREE:
             above = " ".join("at the top" if name == "^" else f"under {name}" for name in symbols[:parameter][::-1])
             return f"{symbols[parameter]} -> {' '.join(symbols[parameter + 1 :])}" + (above and f", {above}")
+        case Template.RULE:
+            return f"the rule {feature[2]}"
         case Template.BRANCH:
             return f"{symbols[1]} as daughter {parameter + 1} of {symbols[0]}"
         case Template.ENTRY:

@@ -26,6 +26,8 @@ class Template(enum.IntEnum):
     """Some words in a row. The parameter counts the words."""
     START = 104
     """The start symbol that accepts the whole sentence."""
+    RULE = 110
+    """The name of a rule that has daughters."""
 
 
 def word_symbol(word: str) -> str:

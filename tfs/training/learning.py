@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from attrs import frozen
@@ -17,7 +17,7 @@ from tfs.ranking.model import Feature, Model
 from tfs.training.examples import read_examples
 from tfs.training.optimiser import require_optimiser
 from tfs.training.report import Report
-from tfs.training.settings import Progress, Settings
+from tfs.training.settings import Settings
 from tfs.training.treebank import learn_from_trees
 from tfs.training.trees import read_trees
 from tfs.version import VERSION
@@ -53,7 +53,7 @@ def train(
     jobs: int | None = None,
     cluster: Any = None,
     limits: Limits | None = None,
-    progress: Progress | None = None,
+    progress: Callable[[str, int, int], object] | None = None,
 ) -> Training:
     """Learn a ranking model, as `tfs train` does. This needs SciPy.
 

@@ -72,6 +72,8 @@ def features(shape: Shape, start: str | None, reach: Reach) -> list[Feature]:
         tree = local_tree(node)
         for count in range(min(reach.ancestors, len(ancestors)) + 1):
             found.append((Template.LOCAL_TREE, count, *ancestors[len(ancestors) - count :], *tree))
+        if node.daughters:
+            found.append((Template.RULE, 0, node.label))
         if len(node.daughters) > 1:
             found += [(Template.BRANCH, place, node.label, label) for place, label in enumerate(tree[1:])]
         elif not node.daughters:

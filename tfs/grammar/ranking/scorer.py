@@ -71,7 +71,7 @@ class Scorer:
         """Score a mother with its daughters. Return also the local tree, if ancestors can add to its weight."""
         found = self._phrases.get(labels)
         if found is None:
-            tree, score = self._trees.get(labels), 0.0
+            tree, score = self._trees.get(labels), self._weight_of((Template.RULE, 0, labels[0]), 0.0)
             if len(labels) > 2:
                 for place in range(1, len(labels)):
                     score += self._weight_of((Template.BRANCH, place - 1, labels[0], labels[place]), 0.0)
@@ -92,6 +92,7 @@ class Scorer:
                 open_trees.append(tree)
             if not shape.daughters:
                 break
+            score += self._weight_of((Template.RULE, 0, shape.label), 0.0)
             rules.append(shape.label)
             shape = shape.daughters[0]
         score += self._weight_of((Template.ENTRY, 0, shape.entry), 0.0)
