@@ -79,3 +79,16 @@ def test_a_model_ranks_generated_sentences_and_survives_roots_and_pickling():
             ("it rains", 0),
         ]
     assert list(ranked.with_model(None).generate("< rain >")) == list(plain.generate("< rain >"))
+
+
+def test_why_names_the_features_that_made_a_reading_win():
+    banks = tfs.loads('s < top.  word "bank" shore = s weight 1.  word "bank" firm = s.  start sentence: s.')
+    ranked = banks.with_model(tfs.Model({(Template.ENTRY, 0, "firm"): 3.0, (Template.START, 0, "sentence"): 1.0}))
+    for expect in (None, '(shore "bank")'):
+        preference = ranked.why("bank", expect=expect).accounts[0].preference
+        assert (preference.winner, preference.winner_score, preference.loser_score) == ('(firm "bank")', 4, 2)
+        assert [*map(str, preference.factors)] == [
+            "+3.00  the winner has the entry firm",
+            "-1.00  the grammar's own weights",
+        ]
+    assert not ranked.why("bank", expect='(river "bank")').succeeded

@@ -11,7 +11,15 @@ import click
 from tfs.cli import console, inputs
 from tfs.cli.batch import Batch
 from tfs.cli.inputs import each_line, legible
-from tfs.cli.options import daughter_option, direction_options, loading_options, translation_options, with_batch
+from tfs.cli.options import (
+    daughter_option,
+    direction_options,
+    loading_options,
+    model_option,
+    ranked_by,
+    translation_options,
+    with_batch,
+)
 from tfs.errors import Source
 from tfs.limits import Limits
 from tfs.load import load
@@ -28,9 +36,10 @@ from tfs.workbench.why.phrases import RuleQuestion, is_about_phrases
 @direction_options
 @click.option("--rule", metavar="NAME", help="Explain one rule, given by its name or as FILE:LINE.")
 @daughter_option
-@click.option("--expect", metavar="OUTPUT", help="Explain why this representation or sentence is not a result.")
+@click.option("--expect", metavar="OUTPUT", help="Explain why this representation, sentence or tree is not first.")
 @click.option("-v", "--verbose", is_flag=True, help="Show every rule that was tried, and the structures.")
 @translation_options
+@model_option
 @loading_options
 @with_batch
 def why(
@@ -46,6 +55,7 @@ def why(
     context: dict[str, str],
     parser: str | None,
     generator: str | None,
+    model: str | None,
     limits: Limits,
     no_cache: bool,
 ) -> None:
@@ -61,7 +71,7 @@ def why(
     if grammar is None:
         grammar, (source, target) = bundled_file(source, target)
     names = dict.fromkeys([grammar, parser, generator])
-    loaded = {name: load(name, limits=limits, cache=not no_cache) for name in names if name}
+    loaded = {name: ranked_by(load(name, limits=limits, cache=not no_cache), model) for name in names if name}
     rules = loaded[grammar]
     pair = rules.internal.transfer.languages_for(source, target, rules.name) if source or target else None
     languages = rules.internal.transfer.languages(pair, reverse)

@@ -2,6 +2,18 @@
 
 from tfs.workbench.why.explanation import Explanation
 from tfs.workbench.why.inquiry import Inquiry
-from tfs.workbench.why.model import Account, Attempt, Decision, Failure, Reason, RuleName, Verdict
+from tfs.workbench.why.model import Account, Attempt, Decision, Factor, Failure, Preference, Reason, RuleName, Verdict
 
-__all__ = ["Account", "Attempt", "Decision", "Explanation", "Failure", "Inquiry", "Reason", "RuleName", "Verdict"]
+__all__ = [
+    "Account",
+    "Attempt",
+    "Decision",
+    "Explanation",
+    "Factor",
+    "Failure",
+    "Inquiry",
+    "Preference",
+    "Reason",
+    "RuleName",
+    "Verdict",
+]

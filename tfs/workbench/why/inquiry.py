@@ -25,7 +25,7 @@ from tfs.semantics.representation import Representation
 from tfs.structure.structure import FeatureStructure
 from tfs.text.decoding import tidy
 from tfs.text.names import quote
-from tfs.workbench.derivations import is_derivation
+from tfs.workbench.derivations import is_derivation, read_derivation
 from tfs.workbench.why.candidates import Candidate, Candidates, Reading, incompleteness
 from tfs.workbench.why.expectation import Difference, difference, mrs_difference
 from tfs.workbench.why.explanation import Explanation
@@ -34,6 +34,7 @@ from tfs.workbench.why.narration import Narrator
 from tfs.workbench.why.ordered import blocked
 from tfs.workbench.why.parsing import parse_failure, word_failure
 from tfs.workbench.why.phrases import explain_derivation
+from tfs.workbench.why.preference import parse_account
 
 if TYPE_CHECKING:
     from tfs.load.grammar import Grammar
@@ -80,7 +81,10 @@ class Inquiry:
         self._narrator = Narrator(self._candidates, rule)
         contexts.Context(grammar).given(self._context)
         self._expects_mrs = isinstance(expect, str) and _mrs_format(expect) is not None
-        if isinstance(expect, str) and is_representation(expect):
+        self._expected_tree = None
+        if isinstance(expect, str) and is_derivation(expect) and self._lacks_transfer():
+            self._expected_tree, expect = read_derivation(Source("<expected>", tidy(expect))), None
+        elif isinstance(expect, str) and is_representation(expect):
             expect = grammar.read(Source("<expected>", tidy(expect)), language=self._to)
         elif isinstance(expect, str):
             _require_syntax(self._grammars.generator, self._to, "the expectation", generating=True)
@@ -134,8 +138,7 @@ class Inquiry:
                 failure = parse_failure(stretch, grammars.parser, grammars.parser.grammar_of(self._from))
                 yield attrs.evolve(account, failure=failure)
             elif self._lacks_transfer():
-                note = "the grammar has no transfer rules, so the sentence was only parsed"
-                yield attrs.evolve(account, result=str(stretch.best), parse=str(stretch.best), notes=(note,))
+                yield parse_account(account, stretch.readings(), self._expected_tree, self._limits)
             else:
                 translator = Pipeline(grammars.parser, grammars.rules, grammars.generator, self._from, self._to)
                 known = translator.known(self._context, previous, self._limits)

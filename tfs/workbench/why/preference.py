@@ -2,11 +2,40 @@
 
 from __future__ import annotations
 
-from tfs.grammar.trees import Parse
+import itertools
+from collections.abc import Iterator
+
+from attrs import evolve
+
+from tfs.grammar.trees import Parse, Tree, udf_name
+from tfs.limits import Limits
 from tfs.ranking.comparison import advantages, describe
-from tfs.workbench.why.model import Factor, Preference
+from tfs.text.names import fold
+from tfs.workbench.derivations import Node
+from tfs.workbench.why.model import Account, Factor, Failure, Preference
 
 _NEGLIGIBLE = 1e-9
+
+
+def parse_account(account: Account, readings: Iterator[Parse], expected: Node | None, limits: Limits) -> Account:
+    """Give the best reading, and say why it ranks above the expected derivation or, under a model, the next reading."""
+    best, note = next(readings), "the grammar has no transfer rules, so the sentence was only parsed"
+    account = evolve(account, result=str(best), parse=str(best), notes=(note,))
+    if expected is None:
+        second = next(readings, None) if best.grammar.model else None
+        return evolve(account, preference=second and preference(best, second))
+    account, wanted = evolve(account, expected=str(expected)), _skeleton(expected)
+    for rank, reading in enumerate(itertools.islice(itertools.chain([best], readings), limits.compared), 1):
+        if _skeleton(reading.tree) == wanted:
+            account = evolve(account, notes=(f"the expectation is met by reading {rank}",))
+            return evolve(account, preference=preference(best, reading) if rank > 1 else None)
+    message = f"the expected derivation is not among the first {limits.compared} readings"
+    hint = "give the derivation itself to `tfs why`, to see whether it can be built; --limit compared=N tries more"
+    return evolve(account, failure=Failure("parse", message), notes=(hint,))
+
+
+def _skeleton(top: Node | Tree) -> list[tuple[str, int]]:
+    return [(udf_name(fold(node.name)), len(node.daughters)) for node in top.walk()]
 
 
 def preference(winner: Parse, loser: Parse) -> Preference:
