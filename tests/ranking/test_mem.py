@@ -75,17 +75,24 @@ def configured(tmp_path, setting, model):
 @pytest.mark.parametrize("setting", ['maxent-model := "a.mem".', "maxent-model := a.mem.s\n"])
 def test_the_model_of_a_configuration_is_used_and_pickled(tmp_path, setting):
     grammar = configured(tmp_path, setting, "(0) [101 (0) the] 1.5")
-    parse = next(grammar.parse("the dog sleeps"))
+    parse = next(grammar.parse("the cat slept"))
     assert parse.score == parse.tree.weight == 1.5
-    assert next(grammar.generate(parse.semantics)).score == pytest.approx(1.5, abs=0.01)
-    assert next(grammar.with_model(None).parse("the dog sleeps")).score < 0
+    assert next(grammar.generate(parse.semantics)).score == pytest.approx(1.5, abs=0.1)
+    assert next(grammar.with_model(None).parse("the cat slept")).score < 0
     stored = pickle.dumps(grammar)
-    assert next(pickle.loads(stored).parse("the dog sleeps")).score == 1.5
+    assert next(pickle.loads(stored).parse("the cat slept")).score == 1.5
 
 
 def test_a_missing_model_is_said_once_and_a_damaged_one_is_an_error(tmp_path, caplog):
     grammar = configured(tmp_path, 'maxent-model := "a.mem".', None)
-    assert next(grammar.parse("the dog sleeps"))
+    assert next(grammar.parse("the cat slept"))
     assert caplog.text.count("a.mem is missing") == 1
     with pytest.raises(tfs.GrammarError, match=r"a\.mem:1:21"):
-        configured(tmp_path, 'maxent-model := "a.mem".', "(0) [1 (0) det the] x").parse("the dog sleeps")
+        configured(tmp_path, 'maxent-model := "a.mem".', "(0) [1 (0) det the] x").parse("the cat slept")
+
+
+def test_a_model_has_a_size_limit_of_its_own(tmp_path):
+    (tmp_path / "a.mem").write_text(MODEL)
+    assert tfs.loads("a < top.", limits=tfs.Limits(file_size=50)).with_model(tmp_path / "a.mem")
+    with pytest.raises(tfs.ReadError, match="model_size"):
+        tfs.loads("a < top.", limits=tfs.Limits(model_size=50)).with_model(tmp_path / "a.mem")

@@ -101,6 +101,8 @@ class Limits:
     """Characters in a sentence to be parsed."""
     nesting: int = 200_000
     """Brackets that are open at once in the rule language."""
+    model_size: int = 1_000_000_000
+    """Bytes in the `.mem` file of a ranking model."""
     file_size: int = 100_000_000
     """Bytes in a file that is read as a whole, and characters in one line or one input of a stream."""
     lines: int = 500_000

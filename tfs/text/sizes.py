@@ -20,13 +20,13 @@ _MRS_RELATION = re.compile(r'\bLBL:|"label"\s*:|<ep\b|\(\s*[a-z]\d+\s*[,:)]', re
 
 def read_file(path: str | PathLike[str], limits: Limits) -> bytes:
     """Return a file's content. The bytes are counted as they come, since a device or a pipe does not tell its size."""
-    blocks, size = [], 0
+    blocks, size, limit = [], 0, "model_size" if str(path).lower().endswith(".mem") else "file_size"
     note_input(path, str(path))
     with open(path, "rb") as file:
         while block := file.read(_BLOCK):
             size += len(block)
-            if size > limits.file_size:
-                raise LimitError("file_size", limits.file_size, f"the file {path} is too large")
+            if size > getattr(limits, limit):
+                raise LimitError(limit, getattr(limits, limit), f"the file {path} is too large")
             blocks.append(block)
     return b"".join(blocks)
 

@@ -8,6 +8,8 @@ words at its two ends.
 from __future__ import annotations
 
 from tfs.grammar.ranking.features import BEGINNING, END, Reach, Shape, local_tree
+from tfs.limits import collector_paused
+from tfs.limits.allowance import uncounted
 from tfs.ranking.model import Feature, Model, Template, word_symbol
 
 _Row = tuple[str | None, ...]
@@ -60,7 +62,9 @@ class Scorer:
 
     def __init__(self, model: Model) -> None:
         if LocalTree not in model.tables:
-            model.tables[LocalTree] = _local_trees(model)
+            with uncounted(), collector_paused():
+                Reach.of(model)
+                model.tables[LocalTree] = _local_trees(model)
         self.reach = Reach.of(model)
         self._weight_of = model.weights.get
         self._trees: dict[Feature, LocalTree] = model.tables[LocalTree]
