@@ -50,7 +50,7 @@ class Record:
 
     def to_json(self, keys: Sequence[str] = ()) -> str:
         """Return the record as one line of JSON, including the details that `keys` names."""
-        content = {
+        content: dict[str, object] = {
             "input": self.input,
             "results": [answer.text for answer in self.answers],
             "error": self.error,

@@ -57,7 +57,11 @@ def parse_model(source: Source) -> Model:
             template, parameter, symbols, weight, other = line.groups()
             if template:
                 written = fold(symbols) if int(template) == Template.LOCAL_TREE else symbols
-                feature = (int(template), int(parameter or 0), *map(sys.intern, _symbols(written, source, line)))
+                feature: Feature = (
+                    int(template),
+                    int(parameter or 0),
+                    *map(sys.intern, _symbols(written, source, line)),
+                )
                 if feature[0] == Template.LOCAL_TREE and len(feature) < int(parameter or 0) + 3:
                     raise ReadError(
                         Diagnostic("this local tree lacks an ancestor or its mother", source.at(line.start(3)))

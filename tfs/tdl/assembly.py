@@ -74,7 +74,7 @@ def language_grammar(model: TdlModel) -> LanguageGrammar:
 def _ranking_model(model: TdlModel) -> Model | None:
     source = model.source("maxent-model")
     try:
-        return source and parse_model(source)
+        return None if source is None else parse_model(source)
     except ReadError as error:
         raise GrammarError(*error.diagnostics) from None
 

@@ -23,7 +23,7 @@ def parse_account(account: Account, readings: Iterator[Parse], expected: Node | 
     account = evolve(account, result=str(best), parse=str(best), notes=(note,))
     if expected is None:
         second = next(readings, None) if best.grammar.model else None
-        return evolve(account, preference=second and preference(best, second))
+        return evolve(account, preference=None if second is None else preference(best, second))
     account, wanted = evolve(account, expected=str(expected)), _skeleton(expected)
     for rank, reading in enumerate(itertools.islice(itertools.chain([best], readings), limits.compared), 1):
         if _skeleton(reading.tree) == wanted:
