@@ -65,6 +65,14 @@ def test_a_star_that_rests_on_an_unknown_word_gets_a_note(run):
     assert "note: an unknown word rules out 1 starred sentence: vos\n" in result.stdout
 
 
+def test_a_known_stem_with_the_wrong_affix_is_not_called_unknown(run):
+    Path("suite.txt").write_text("*the cated slept\nthe cated slept\n*the cated zorked\n", encoding="utf-8")
+    result = run("test", "--suite", "suite.txt", grammar=str(EXAMPLES / "tdl/config.tdl"))
+    assert 'the lexical rules do not make "cated" from the known stem "cat"' in result.stdout
+    assert "note: an unknown word rules out 1 starred sentence: zorked\n" in result.stdout
+    assert 'unknown word "cated"' not in result.stdout
+
+
 @pytest.mark.parametrize(("option", "name"), [("--save", "run.json"), ("--profile", "gold")])
 @pytest.mark.parametrize(
     ("edit", "changes", "status"),

@@ -175,6 +175,7 @@ def test_a_suite_points_to_the_edit_that_broke_it(run):
 
 def test_under_tdl_an_affix_that_rejects_its_stem_is_a_near_miss(run):
     output = run("why", "-g", "tdl/config.tdl", "the cated slept").stdout
+    assert 'the lexical rules do not make "cated" from the known stem "cat"' in output
     assert "near miss: lexical" in output
     assert "is written at tdl/types.tdl:" in output
 

@@ -124,6 +124,8 @@ class Analyser:
         self._rules = [Item.plain(rule) for rule in self._grammar.lexical_rules if rule.parsed]
         self._has_prefixes = any(item.production.is_prefix for item in self._rules)
         self._steps: dict[str, dict[str, dict[Production, list[str]]]] = {}
+        self.unused_stems: dict[tuple[int, int], list[str]] = {}
+        """By a token's character span, the listed stems whose affixes fit the token, but which make no word there."""
         self._ending_at: dict[int, list[Token]] = defaultdict(list)
         for token in lattice.tokens:
             self._ending_at[token.end].append(token)
@@ -149,7 +151,7 @@ class Analyser:
         if token.start:
             for word in found:
                 word.weight += lexicon.case_penalty(word.form[-1], self._lattice.text[token.first : token.last])
-        matches = []
+        stems, matches = [word.form for word in found], []
         for entry in lexicon.matching(workspace, self._lattice, token):
             matches += word_forms(self._deriver, Item.plain(entry), (token,))
         if lexicon.inflects_matches:
@@ -160,6 +162,8 @@ class Analyser:
             normalise = self._grammar.tokenizer.normalise
             found = self._apply_rules(found, lambda rule, stem: steps[normalise(stem)].get(rule, ()))
             found = [word for word in found if normalise(word.form[-1]) == token.form]
+            if stems and not found:
+                self.unused_stems[token.first, token.last] = list(dict.fromkeys(map(" ".join, stems)))
         return found + (prefixed if lexicon.inflects_matches else self._apply_rules(matches))
 
     def _steps_to(self, form: str) -> dict[str, dict[Production, list[str]]]:

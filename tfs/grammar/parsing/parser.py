@@ -65,6 +65,8 @@ class ParseError(ReadError):
     """
 
     unknown: tuple[str, ...] = ()
+    ill_formed: tuple[str, ...] = ()
+    """Internal. Those of the `unknown` words that have a listed stem and affixes, which do not go together."""
 
 
 class Parses(Iterator[Parse]):
@@ -85,6 +87,7 @@ class Parses(Iterator[Parse]):
             self._lattice: Lattice = tokenizer.take_tokens(text, given) if given else tokenizer.tokenize(text)
         self._words: list[Derivation] | None = None
         self._guessed: frozenset[int] = frozenset()
+        self._unused_stems: dict[tuple[int, int], list[str]] = {}
         self._unlisted: list[Token] = []
         self._cells: Cells | None = None
         self._numbering = Numbering()
@@ -126,6 +129,7 @@ class Parses(Iterator[Parse]):
             guesses = list(self._grammar.lexicon.guesses(deriver.workspace, self._lattice, words))
             words += analyser.guessed_words(guess for guess in guesses if guess.kind == "name")
             guessed = analyser.guessed_words(guess for guess in guesses if guess.kind != "name")
+            self._unused_stems = analyser.unused_stems
             self._unlisted = [guess.token for guess in guesses if guess.kind == "unknown"]
             self._words = self._grammar.lexicon.filter(deriver.workspace, words + guessed, self._lattice)
             if self._grammar.rule_weight:
@@ -293,10 +297,11 @@ class Parses(Iterator[Parse]):
     def _unknown_words(self, spans: set[tuple[int, int]]) -> ParseError:
         names = {first: self._source.text[first:last] for first, last in sorted(spans)}
         notes = tuple(Note(str(limit)) for limit in self._budget.cut_offs.values())
+        stems = {span[0]: self._unused_stems[span] for span in spans if span in self._unused_stems}
         error = ParseError(
-            *(Diagnostic(f"unknown word {quote(names[at])}", self._source.at(at), notes=notes) for at in names)
+            *(Diagnostic(_no_word(names[at], stems.get(at, ())), self._source.at(at), notes=notes) for at in names)
         )
-        error.unknown = tuple(names.values())
+        error.unknown, error.ill_formed = tuple(names.values()), tuple(names[at] for at in names if at in stems)
         return error
 
     def _doubts(self, parse: Parse) -> ParseError:
@@ -321,6 +326,12 @@ class Parses(Iterator[Parse]):
             for token in self._unlisted
             if not any(edge.daughters and not edge.chain for edge in cells.get((token.start, token.end, 0, 0), ()))
         }
+
+
+def _no_word(form: str, stems: Sequence[str]) -> str:
+    if not stems:
+        return f"unknown word {quote(form)}"
+    return f"the lexical rules do not make {quote(form)} from the known stem {' or '.join(map(quote, stems))}"
 
 
 def _doubtful_nodes(derivation: Derivation) -> list[Derivation]:

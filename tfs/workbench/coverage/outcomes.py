@@ -46,7 +46,7 @@ class Outcome:
     is_finished: bool = True
     """Whether all readings were counted."""
     unknown: tuple[str, ...] = ()
-    """The words that the lexicon lacks."""
+    """The words that the lexicon lacks, even as stems."""
     milliseconds: int = 0
 
     @property
@@ -109,7 +109,8 @@ def _parse(parser: SuiteParser, item: Item) -> Outcome:
                     readings.append(Reading(parse.to_udf(), None))
             if not count:
                 failure = parses.error()
-                why, unknown = reason(failure).removeprefix("no parse; "), failure.unknown
+                why = reason(failure).removeprefix("no parse; ")
+                unknown = tuple(word for word in failure.unknown if word not in failure.ill_formed)
     except Error as error:
         why, is_finished = reason(error), False
     return Outcome(item, count, tuple(readings), why, is_finished, unknown, round(1000 * (time.process_time() - start)))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import attrs
@@ -63,7 +63,8 @@ def parse_failure(stretch: TextSpan, grammar: Grammar, syntax: LanguageGrammar) 
     error = stretch.parses.error()
     message = "; ".join(item.message for item in error.diagnostics)
     if error.unknown:
-        failure = word_failure(error.unknown, syntax)
+        said = zip(error.unknown, (item.message for item in error.diagnostics), strict=True)
+        failure = word_failure(error.unknown, syntax, {word: text for word, text in said if word in error.ill_formed})
         with syntax.signature.workspace() as workspace:
             joiner = Joiner(grammar, syntax, workspace, stretch.parses.workings().limits)
             affixes = [reason for word in error.unknown for reason in _affix_misses(joiner, word)]
@@ -107,9 +108,11 @@ def _affix_misses(joiner: Joiner, word: str) -> list[Reason]:
     return near_miss(nearest, labels, joiner.explain(nearest, labels))
 
 
-def word_failure(words: Sequence[str], syntax: LanguageGrammar) -> Failure:
-    """Return the failure for words that the lexicon lacks, with the forms that come closest to each."""
-    messages = [f"unknown word {quote(word)}{closest_forms(word, syntax)}" for word in words]
+def word_failure(words: Sequence[str], syntax: LanguageGrammar, causes: Mapping[str, str] | None = None) -> Failure:
+    """Return the failure for words that the lexicon lacks, each with its cause or else with the closest forms."""
+    messages = [
+        (causes or {}).get(word) or f"unknown word {quote(word)}{closest_forms(word, syntax)}" for word in words
+    ]
     reasons = (Reason("unknown-word", text, predicates=(word,)) for word, text in zip(words, messages, strict=True))
     return Failure("word", "; ".join(messages), tuple(reasons))
 
