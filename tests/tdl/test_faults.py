@@ -269,7 +269,7 @@ def test_a_transfer_rule_that_counts_on_ace_is_named_at_loading(changed, caplog)
         ({"config_tdl": "invent-ltop := yse."}, "invent-ltop is neither yes nor no"),
         ({"config_tdl": "enable-icons := no."}, "enable-icons is set again"),
         ({"config_tdl": "spanning-only-rules := subject-haed."}, "subject-haed.*did you mean subject-head"),
-        ({"config_tdl": 'maxent-model := "absent.mem".'}, "maxent-model.*not ranked"),
+        ({"config_tdl": 'maxent-model := "absent.mem".'}, "maxent-model.*ranks no readings"),
         ({"config_tdl": 'semantic-interface-2016 := "absent.smi".'}, "the SEM-I is not used"),
         ({"irregs_tab": "geese plurel goose"}, "irregs.tab:4:1: .*the irregular forms of plurel are not used"),
         ({"english_tdl": block("lex-rlue", "r := inflection.")}, "the status lex-rlue"),
