@@ -50,7 +50,7 @@ def test_a_trained_model_ranks_new_sentences_as_the_treebank_does(run, train, tr
     assert result.exit_code == 0
     assert "trees: 18 counted, and 18 of them set against other readings" in result.stdout
     assert "the gold tree is first for 5 (100.0%)" in result.stdout
-    sentences = ["The old dogs chase a mouse in the city.", "The old dogs watch a mouse in the city."]
+    sentences = ["The old dog chases a mouse in the city.", "The old dog watches a mouse in the city."]
     for options, sites in ([], ["noun", "noun"]), (["--model", "model.mem"], ["verb", "noun"]):
         found = [run("parse", "--format", "tree", *options, text, grammar=ENGLISH).stdout for text in sentences]
         assert list(map(attachment, found)) == sites
