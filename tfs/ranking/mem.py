@@ -31,6 +31,8 @@ _LINE = re.compile(
     re.MULTILINE | re.VERBOSE,
 )
 _SYMBOL = re.compile(r'(?:\\.|"(?:\\.|[^"\\])*"|[^\s"\\])+|(\S)')
+_PLAIN = re.compile(r'(?:[^"\\]++|"[^"\\\s]*+")*+')
+"""Symbols that have no space and no escape within them."""
 _ESCAPE = re.compile(r"\\(.)")
 _LINE_BREAKS = {"\n": "n", "\r": "r"}
 _UNESCAPED = {letter: char for char, letter in _LINE_BREAKS.items()}
@@ -78,13 +80,11 @@ def parse_model(source: Source) -> Model:
 
 
 def _symbols(text: str, source: Source, line: re.Match[str]) -> list[str]:
-    if '"' not in text and "\\" not in text:
+    if _PLAIN.fullmatch(text):
         return text.split()
     symbols = list(_SYMBOL.finditer(text))
     if unclosed := next((symbol for symbol in symbols if symbol[1]), None):
         raise ReadError(Diagnostic("this word is never closed", source.at(line.start(3) + unclosed.start())))
-    if "\\" not in text:
-        return [symbol[0] for symbol in symbols]
     return [_ESCAPE.sub(lambda found: _UNESCAPED.get(found[1], found[1]), symbol[0]) for symbol in symbols]
 
 
