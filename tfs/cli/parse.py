@@ -15,6 +15,7 @@ from tfs.cli.options import language_option, with_batch, with_grammar, with_mode
 from tfs.cli.records import Answer, guesses
 from tfs.cli.report import ReportData, report_option, reporting
 from tfs.errors import Source
+from tfs.grammar.tagging.pruning import Pruner
 from tfs.grammar.trees import Parse
 from tfs.limits import Limits
 from tfs.load.grammar import Grammar
@@ -45,6 +46,7 @@ def _read_format(context: click.Context, parameter: click.Parameter, name: str |
     help="tree, labels, derivation, udf or sign; for the semantics, tfs, dependence or an MRS format. "
     "Default: tfs, or simplemrs if a TDL grammar has MRSs.",
 )
+@click.option("--prune", is_flag=True, help="Parse faster, without the words that the model's tagger finds improbable.")
 @indent_option
 def parse(
     grammar: Grammar,
@@ -52,6 +54,7 @@ def parse(
     report: str | None,
     batch: Batch,
     output_format: str | None,
+    prune: bool,
     indent: bool | None,
 ) -> None:
     """Parse sentences, with one result for each derivation.
@@ -59,6 +62,8 @@ def parse(
     Each INPUT is a sentence. Without arguments, each line of --input or of standard input is a sentence.
     """
     syntax = grammar.grammar_of(language)  # fail once, before any input, if the grammar cannot parse
+    if prune:
+        Pruner.of(syntax)
     format_ = output_format or syntax.semantics.usual_format
     indent = should_indent(indent, batch.as_json)
     limits = batch.search_limits(grammar.limits)
@@ -66,7 +71,7 @@ def parse(
     gc.freeze()
     try:
         with reporting(report, "Parses", f"Grammar: {grammar.name}") as (report_data, on_record):
-            task = ParseTask(grammar, language, limits, format_, indent, batch.as_json, report_data)
+            task = ParseTask(grammar, language, limits, format_, indent, batch.as_json, report_data, prune)
             batch.run(task, each_line_even_blank if batch.as_json else each_line, ["guessed"], on_record)
     finally:
         gc.unfreeze()
@@ -83,9 +88,10 @@ class ParseTask:
     indent: bool
     as_json: bool
     report_data: ReportData | None = None
+    prune: bool = False
 
     def __call__(self, source: Source) -> Iterator[Answer]:
-        parses, found = self.grammar.parse(source, language=self.language, limits=self.limits), None
+        parses, found = self.grammar.parse(source, language=self.language, limits=self.limits, prune=self.prune), None
         if self.report_data is not None:
             self.report_data.follow(parses)
         for found in parses:

@@ -371,13 +371,17 @@ class Grammar:
         return grammar
 
     @checks_arguments
-    def parse(self, text: str | Source, *, language: str | None = None, limits: Limits | None = None) -> Parses:
+    def parse(
+        self, text: str | Source, *, language: str | None = None, limits: Limits | None = None, prune: bool = False
+    ) -> Parses:
         """Parse a sentence.
 
         Args:
             text: The sentence, or its tokens in the YY format.
             language: Its language. The default is the grammar's only language, or the source language of transfer.
             limits: The bounds on the search.
+            prune: Leave out the words that the model's tagger finds improbable, unless no reading is then left.
+                Raises `tfs.Error` if the grammar has no model with a tagger.
 
         Returns:
             A lazy iterator over the readings, the best first. If there is no reading, its method `error` says why.
@@ -391,7 +395,7 @@ class Grammar:
         >>> print(next(g.parse("Kim sleeps.")))
         (clause (kim "Kim") (sleeps "sleeps"))
         """
-        return Parses(self.grammar_of(language), tidied(text, "<input>"), limits or self.limits)
+        return Parses(self.grammar_of(language), tidied(text, "<input>"), limits or self.limits, prune)
 
     @checks_arguments
     def generate(

@@ -28,6 +28,12 @@ class Template(enum.IntEnum):
     """The start symbol that accepts the whole sentence."""
     RULE = 110
     """The name of a rule that has daughters."""
+    TAG_CLUE = 140
+    """For the tagger of lexical types: a clue from the sentence, and a label of a word."""
+    TAG_PAIR = 141
+    """For the tagger: a label of a word, and a label of the next word."""
+    TAG_THRESHOLD = 142
+    """The weight is the least probability of a word in a pruned chart. The parameter numbers the thresholds."""
 
 
 def word_symbol(word: str) -> str:

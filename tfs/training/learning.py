@@ -18,6 +18,7 @@ from tfs.training.examples import read_examples
 from tfs.training.optimiser import require_optimiser
 from tfs.training.report import Report
 from tfs.training.settings import Settings
+from tfs.training.tagging import learn_tagger
 from tfs.training.treebank import learn_from_trees
 from tfs.training.trees import read_trees
 from tfs.version import VERSION
@@ -94,6 +95,7 @@ def train(
     has_trees = any(example.derivation is not None for example in examples)
     if has_trees and (trees := read_trees(examples, grammar.grammar_of(language), report)):
         weights |= learn_from_trees(grammar, language, trees, settings, report)
+        weights |= learn_tagger(grammar, language, trees, settings, report)
     for example in examples:
         if example.accept:
             report.omit("the line has translations and no tree", example.place)

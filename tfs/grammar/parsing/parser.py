@@ -1,7 +1,8 @@
 """The parser. Compiled with parser.pxd.
 
 1. The tokenizer turns the sentence into a lattice, unless the input is a lattice in the YY format.
-2. Each token is looked up and inflected, and entries are guessed for the tokens that remain unknown.
+2. Each token is looked up and inflected, and entries are guessed for the tokens that remain unknown. On request, a
+   tagger then prunes the improbable words.
 3. The chart combines the words, and any empty categories, into phrases.
 4. The phrases that span the lattice and satisfy a start symbol are unpacked, the best first.
 
@@ -28,6 +29,7 @@ from tfs.grammar.numbering import Numbering
 from tfs.grammar.parsing.empty_categories import ChartWithEmptyCategories
 from tfs.grammar.parsing.spans import ParseChart
 from tfs.grammar.ranking.ranked_forest import forest_of
+from tfs.grammar.tagging.pruning import Pruner
 from tfs.grammar.trees import Parse
 from tfs.grammar.workings import Workings
 from tfs.limits import Budget, Limits, collector_paused
@@ -73,9 +75,11 @@ class Parses(Iterator[Parse]):
     """The readings of a sentence, lazily, the best first. If there is none, `error()` says why.
 
     Readings with a `doubtful` word or rule are left out. If the best reading is one of those, the sentence has none.
+    With `prune`, the readings are those of the first pruned chart that has any, or else those of the whole chart.
     """
 
-    def __init__(self, grammar: LanguageGrammar, source: Source, limits: Limits) -> None:
+    def __init__(self, grammar: LanguageGrammar, source: Source, limits: Limits, prune: bool = False) -> None:
+        self._pruner = Pruner.of(grammar) if prune else None
         given: Sequence[GivenToken] = ()
         if is_yy(source.text):
             source, given = read_yy(source, {rule.name for rule in grammar.lexical_rules})
@@ -143,17 +147,21 @@ class Parses(Iterator[Parse]):
         return self._words
 
     def _fill(self, deriver: Deriver) -> Cells:
-        if self._cells is not None:
-            return self._cells
-        if self._found:
-            self._renew_budgets()
+        """Return the cells of the whole chart."""
+        if self._cells is None:
+            if self._found:
+                self._renew_budgets()
+            self._cells = self._cells_over(deriver, self._look_up(deriver))
+        return self._cells
+
+    def _cells_over(self, deriver: Deriver, words: Sequence[Derivation]) -> Cells:
         kind = ChartWithEmptyCategories if self._grammar.empty_categories else ParseChart
         # A rule may seem to feed itself only because the restrictor hides what stops it.
         for restricted in (True, False):
             chart = kind(deriver, Filters.of(self._grammar, False, restricted), self._lattice.final, self._budget)
             if self._workings is not None:
                 self._workings.cells = chart.cells
-            for word in self._grammar.dependencies.satisfied(deriver.workspace, self._look_up(deriver)):
+            for word in self._grammar.dependencies.satisfied(deriver.workspace, words):
                 chart.add_word(word, word.tokens[0].start, word.tokens[-1].end, 0)
             try:
                 with collector_paused():
@@ -162,14 +170,33 @@ class Parses(Iterator[Parse]):
                 if not restricted or not self._grammar.parsing_restrictor:
                     raise
             else:
-                self._cells = chart.cells
-                if chart.has_empty_edges:  # a phrase without a word is no piece of the sentence
-                    self._cells = {key: edges for key, edges in chart.cells.items() if key[0] < key[1]}
-                    self._empty_phrases = chart.cells.get((0, 0, 0, 0), ())
                 break
-        return self._cells or {}
+        if not chart.has_empty_edges:
+            return chart.cells
+        self._empty_phrases = chart.cells.get((0, 0, 0, 0), ())
+        # A phrase without a word is no piece of the sentence.
+        return {key: edges for key, edges in chart.cells.items() if key[0] < key[1]}
+
+    def _selections(self) -> Iterator[Sequence[Derivation]]:
+        """Return the words for each pruned chart, the smallest chart first."""
+        if self._pruner is None:
+            return iter(())
+        words = self.words()
+        with self._grammar.signature.workspace() as workspace:
+            words = self._grammar.dependencies.satisfied(workspace, words)
+        return self._pruner.selections(self._grammar, self._lattice, words)
 
     def _undoubted_readings(self) -> Iterator[Parse]:
+        for words in self._selections():
+            for parse in Parses._unpack(self, None, words):
+                if not _doubtful_nodes(parse.derivation):
+                    yield parse
+                    self._renew_budgets()
+                elif not self._found:
+                    break
+            if self._found:
+                return
+            self._renew_budgets()
         for parse in Parses._unpack(self, None):  # `self` may be a weak proxy, which a bound method would replace
             if not _doubtful_nodes(parse.derivation):
                 self._cells = None  # most edges are in no reading, and pieces are seldom wanted now
@@ -189,13 +216,16 @@ class Parses(Iterator[Parse]):
             yield parse
             self._renew_budgets()
 
-    def _unpack(self, span: tuple[int, int] | None) -> Iterator[Parse]:
+    def _unpack(self, span: tuple[int, int] | None, words: Sequence[Derivation] = ()) -> Iterator[Parse]:
+        """Yield the readings of the whole chart or, if there are `words`, of a chart with only those words."""
         grammar, final = self._grammar, self._lattice.final
         with grammar.signature.workspace() as workspace:
             deriver = Deriver(grammar, workspace, self._prover)
-            if span is None and not _reaches(self._look_up(deriver), final):
+            if span is None and not _reaches(words or self._look_up(deriver), final):
                 return
-            roots = self._fill(deriver).get((*(span or (0, final)), 0, 0), [])
+            cells = self._cells_over(deriver, words) if words else self._fill(deriver)
+            roots = cells.get((*(span or (0, final)), 0, 0), [])
+            del cells  # most edges are in no reading
             self._budget.renew()
             deriver.met_goals |= self._words_met_goals
             forest = forest_of(deriver, self._budget, grammar.rule_weight)
