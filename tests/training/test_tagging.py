@@ -79,7 +79,7 @@ def test_the_command_prunes_and_refuses_to_without_a_model(model, tmp_path):
 
 def test_a_tdl_grammar_is_pruned_by_its_chains_of_lexical_rules(tmp_path):
     grammar = tfs.load(Path(__file__).parents[2] / "examples/tdl/config.tdl")
-    trees = {text: next(grammar.parse(text)).to_udf() for text in ("the cat slept", "the cats stopped")}
+    trees = {text: next(grammar.parse(text)).to_udf() for text in ("the cat slept", "the fly stopped")}
     ranked = grammar.with_model(trained(grammar, trees, tmp_path))
     for text in trees:
         whole, pruned = ranked.parse(text), ranked.parse(text, prune=True)
