@@ -3,6 +3,7 @@
 A rule matches some input arcs and some context arcs, by unification, regular expressions and position. It removes the
 input arcs and adds its output arcs. For example, a rule may replace the adjacent tokens "3", ":" and "15" by one token
 for a time of day. Each rule applies until it changes nothing, and then the next rule takes its turn.
+Compiled with mapping.pxd.
 """
 
 from __future__ import annotations
@@ -118,6 +119,8 @@ class Mapper:
         base, last = workspace.copy_in(rule.graph), len(options) - 1
         chosen, matches, is_new = dict(self._ends), dict[int, Any](), [False] * (last + 2)
 
+        tied = [_tied(pattern, place, arcs, options[place]) for place, pattern in enumerate(rule.patterns)]
+
         def try_match(place: int, number: int) -> bool:
             pattern = rule.patterns[place]
             chosen[place] = arc = arcs[number]
@@ -138,6 +141,9 @@ class Mapper:
                 matches[node] = None if text is None else expression.fullmatch(text)
                 if matches[node] is None:
                     return False
+            if place < last and (tie := tied[place + 1]) is not None:
+                earlier = chosen[tie.pattern]
+                options[place + 1] = tie.arcs.get(earlier.start if tie.at_start else earlier.end, [])
             return True
 
         grown = False
@@ -229,6 +235,26 @@ class Mapper:
             if self._applications[rule] > self._most[rule]:
                 raise LimitError("rewrites", self._budget.limits.rewrites, _about(rule, "loops"))
         return grown
+
+
+class _Tie(NamedTuple):
+    """The numbers of the `arcs` that a pattern may match, by the start or the end of an earlier pattern's arc."""
+
+    pattern: int
+    at_start: bool
+    arcs: dict[float, list[int]]
+
+
+def _tied(pattern: Pattern, place: int, arcs: Sequence[Arc], numbers: Sequence[int]) -> _Tie | None:
+    """Index a pattern's candidates if they must share a vertex with an earlier match. Few pairs are then tried."""
+    for left, relation, right in pattern.positions if place else ():
+        if relation != "<<" and (left == place) != (right == place):
+            precedes = relation == "<" and left == place
+            tie = _Tie(right if left == place else left, precedes or relation == "@", {})
+            for number in numbers:
+                tie.arcs.setdefault(arcs[number].end if precedes else arcs[number].start, []).append(number)
+            return tie
+    return None
 
 
 def _is_placed(left: Arc, relation: Relation, right: Arc) -> bool:

@@ -1,0 +1,1 @@
+# mapping.py is compiled as it stands.
