@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import tfs
+from tfs.grammar.tagging.borders import Borders
 from tfs.grammar.tagging.pruning import Pruner
 from tfs.grammar.tagging.tagger import ALONE, BOUNDARY, Candidate, Tag, Tagger
 
@@ -89,6 +90,36 @@ def test_an_entry_that_is_newer_than_the_model_is_not_pruned():
 def test_a_lexical_rule_that_is_newer_than_the_model_is_not_pruned():
     grammar = pruning(GRAMMAR + "lexical convert: n -> v.", shore=30, firm=-1, vault=-1, tilt=-1)
     assert entries(grammar, "the bank") == ["convert", "shore", "the", "the"]
+
+
+BRACKETS = """
+s < top.  word a = s.  word b = s.  word c = s.
+phrase pair: s -> s, s.  start sentence: s.
+"""
+
+
+def bracketed(sentence, left, right, extra=""):
+    tagger = Tagger({ALONE: {f"entry:{name}": 0.1 for name in "abc"}}, {})
+    borders = Borders({ALONE: {"begins:pair": 5, "ends:pair": 5}, **left}, right)
+    grammar = tfs.loads(BRACKETS + extra).with_model(tfs.Model(Pruner(tagger, [0.1], borders, [0.1]).weights()))
+    return sorted([node.name for node in parse.tree.daughters] for parse in grammar.parse(sentence, prune=True))
+
+
+def test_a_phrase_does_not_begin_or_end_where_that_is_improbable():
+    assert bracketed("a b c", {}, {}) == [["a", "pair"], ["pair", "c"]]
+    assert bracketed("a b c", {}, {"bare:b": {"begins:pair": -20}}) == [["pair", "c"]]
+    assert bracketed("a b c", {"bare:b": {"ends:pair": -20}}, {}) == [["a", "pair"]]
+
+
+def test_the_whole_chart_is_used_if_the_borders_leave_no_reading():
+    assert len(bracketed("a b c", {"bare:c": {"ends:pair": -20}}, {})) == 2
+
+
+def test_borders_bind_neither_a_new_rule_nor_a_phrase_beside_a_new_word():
+    barred = {"bare:a": {"begins:pair": -20}}
+    assert ["a", "pair"] not in (found := bracketed("a b c", barred, {}, "phrase new: s -> s, s."))
+    assert ["a", "new"] in found
+    assert len(bracketed("a d c", barred, {}, "word d = s.")) == 2
 
 
 def test_a_failure_is_explained_from_the_whole_chart():

@@ -35,7 +35,7 @@ def training(grammar, trees, folder, held_aside=0):
 def trained(grammar, trees, folder):
     """So few trees give only mild thresholds, so the model gets a strict one."""
     pruner = Pruner.from_weights(training(grammar, trees, folder).model.weights)
-    tfs.Model(pruner._replace(thresholds=[0.1]).weights()).write(folder / "model.mem")
+    tfs.Model(pruner._replace(thresholds=[0.1], border_thresholds=[0.05]).weights()).write(folder / "model.mem")
     return folder / "model.mem"
 
 
@@ -66,8 +66,19 @@ def test_a_new_entry_is_kept_but_not_one_that_training_saw_lose(model):
 def test_the_thresholds_spare_the_right_words_that_were_held_aside(tmp_path):
     trees = {f"{first}{' ' * spaces}walk": TREES["the walk"] for first in ("the", "The") for spaces in range(1, 121)}
     found = training(tfs.loads(GRAMMAR), trees, tmp_path, held_aside=0.6)
-    assert Pruner.from_weights(found.model.weights).thresholds == [0.02, 0.0005]
+    assert Pruner.from_weights(found.model.weights).thresholds == [0.02, 0.0002]
     assert found.report.findings[-1].endswith("pruning keeps 100.0%, and 50.0% of all words")
+
+
+def test_a_rule_is_barred_where_the_trees_never_have_it(tmp_path):
+    text = "s < top.  word a = s.  word b = s.  phrase one: s -> s, s.  phrase two: s -> s, s.  start sentence: s."
+    trees = {f"a{' ' * n}b": '(one (a "a") (b "b"))' for n in range(1, 40)}
+    trees |= {f"b{' ' * n}a": '(two (b "b") (a "a"))' for n in range(1, 40)}
+    grammar = tfs.loads(text).with_model(trained(tfs.loads(text), trees, tmp_path))
+    assert [[parse.tree.name for parse in grammar.parse(one, prune=True)] for one in ("a b", "b a")] == [
+        ["one"],
+        ["two"],
+    ]
 
 
 def test_the_command_prunes_and_refuses_to_without_a_model(model, tmp_path):

@@ -46,7 +46,7 @@ def _read_format(context: click.Context, parameter: click.Parameter, name: str |
     help="tree, labels, derivation, udf or sign; for the semantics, tfs, dependence or an MRS format. "
     "Default: tfs, or simplemrs if a TDL grammar has MRSs.",
 )
-@click.option("--prune", is_flag=True, help="Parse faster, without the words that the model's tagger finds improbable.")
+@click.option("--prune", is_flag=True, help="Parse faster, without what the model's tagger finds improbable.")
 @indent_option
 def parse(
     grammar: Grammar,

@@ -7,7 +7,7 @@ from tfs.structure cimport kernel
 
 @cython.final
 cdef class ChartRule:
-    cdef readonly object item, calls, covered, fault
+    cdef readonly object item, name, calls, covered, fault
     cdef readonly bytes graph, vector
     cdef readonly int mother, key_type, rightward
     cdef readonly bint spanning, needs_left, needs_right
@@ -38,6 +38,7 @@ cdef class Chart:
     cdef readonly dict cells
     cdef public bint drops_cycles, has_empty_edges
     cdef public int final
+    cdef public list may_begin, may_end
     cdef bytes _paths, _restrictor
     cdef int _samples
     cdef int _longest_chain
@@ -67,6 +68,7 @@ cdef class Chart:
     cdef list _rules_for(self, int type_)
     @cython.locals(left=bint, right=bint)
     cdef bint _has_room(self, ChartRule rule, Edge key) noexcept
+    cdef bint _keeps_borders(self, ChartRule rule, int place, Edge edge) except -1
     cdef bint _may_extend(self, Active active, Edge edge) except -1
     @cython.locals(feeders=dict)
     cdef bint _may_feed(self, Edge edge, ChartRule rule, int place, covered) except -1

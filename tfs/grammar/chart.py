@@ -50,6 +50,7 @@ class ChartRule:
     ) -> None:
         key, count = item.production.key, len(restricted.parts.daughters)
         self.item = item
+        self.name = item.production.name
         self.graph = restricted.graph
         self.mother = restricted.parts.mother
         self.calls = restricted.parts.calls
@@ -120,6 +121,9 @@ class Chart:
         """Whether some edges on the lattice end at the vertex where they start."""
         self.final = -1
         """The last vertex, if the edges lie on a lattice."""
+        self.may_begin: list[set[str]] | None = None
+        self.may_end: list[set[str]] | None = None
+        """In a pruned chart, the names of the rules whose phrases may begin and end at each vertex."""
         self._longest_chain = budget.limits.unary_chain
         self._extensions = 0
         self._paths = filters.paths
@@ -230,6 +234,7 @@ class Chart:
             if (
                 self._has_room(rule, edge)
                 and workspace.compatible(rule.vector, edge.vector)
+                and self._keeps_borders(rule, 0, edge)
                 and self._may_feed(edge, rule, 0, rule.covered)
             ):
                 empty = Active(rule, (), edge.start, edge.end, rule.covered, 0)
@@ -255,9 +260,19 @@ class Chart:
             return left == rule.needs_left and right == rule.needs_right
         return (left or not rule.needs_left) and (right or not rule.needs_right)
 
+    def _keeps_borders(self, rule: ChartRule, place: int, edge: Edge) -> bool:
+        """Whether pruning lets a rule's phrase begin or end with an edge, if the edge is its first or last daughter."""
+        if self.may_begin is None or self.may_end is None:
+            return True
+        if rule.order[place] == 0 and rule.name not in self.may_begin[edge.start]:
+            return False
+        return rule.order[place] != len(rule.order) - 1 or rule.name in self.may_end[edge.end]
+
     def _may_extend(self, active: Active, edge: Edge) -> bool:
-        return self.workspace.compatible(active.vector, edge.vector) and self._may_feed(
-            edge, active.rule, len(active.found), active.covered
+        return (
+            self.workspace.compatible(active.vector, edge.vector)
+            and self._keeps_borders(active.rule, len(active.found), edge)
+            and self._may_feed(edge, active.rule, len(active.found), active.covered)
         )
 
     def _may_feed(self, edge: Edge, rule: ChartRule, place: int, covered: int) -> bool:

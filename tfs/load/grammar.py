@@ -380,7 +380,7 @@ class Grammar:
             text: The sentence, or its tokens in the YY format.
             language: Its language. The default is the grammar's only language, or the source language of transfer.
             limits: The bounds on the search.
-            prune: Leave out the words that the model's tagger finds improbable, unless no reading is then left.
+            prune: Leave out the words and phrases that the model's tagger finds improbable, unless no reading is left.
                 Raises `tfs.Error` if the grammar has no model with a tagger.
 
         Returns:

@@ -33,7 +33,9 @@ class Template(enum.IntEnum):
     TAG_PAIR = 141
     """For the tagger: a label of a word, and a label of the next word."""
     TAG_THRESHOLD = 142
-    """The weight is the least probability of a word in a pruned chart. The parameter numbers the thresholds."""
+    """The least probability of `words` or `borders` in a pruned chart. The parameter numbers the thresholds."""
+    TAG_BORDER = 143
+    """For the tagger: a clue from the word on the left (0) or the right (1), and a rule that begins or ends there."""
 
 
 def word_symbol(word: str) -> str:

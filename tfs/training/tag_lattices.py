@@ -35,6 +35,8 @@ class TaggedSentence(NamedTuple):
 
     text: str
     words: tuple[tuple[str, Names], ...]
+    borders: tuple[frozenset[str], ...]
+    """The phrase rules that begin or end before each word, and after the last."""
 
 
 class Occurrence(NamedTuple):

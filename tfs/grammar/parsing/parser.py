@@ -29,7 +29,7 @@ from tfs.grammar.numbering import Numbering
 from tfs.grammar.parsing.empty_categories import ChartWithEmptyCategories
 from tfs.grammar.parsing.spans import ParseChart
 from tfs.grammar.ranking.ranked_forest import forest_of
-from tfs.grammar.tagging.pruning import Pruner
+from tfs.grammar.tagging.pruning import Pruner, Selection
 from tfs.grammar.trees import Parse
 from tfs.grammar.workings import Workings
 from tfs.limits import Budget, Limits, collector_paused
@@ -151,17 +151,19 @@ class Parses(Iterator[Parse]):
         if self._cells is None:
             if self._found:
                 self._renew_budgets()
-            self._cells = self._cells_over(deriver, self._look_up(deriver))
+            self._cells = self._cells_over(deriver, Selection(self._look_up(deriver), None))
         return self._cells
 
-    def _cells_over(self, deriver: Deriver, words: Sequence[Derivation]) -> Cells:
+    def _cells_over(self, deriver: Deriver, selection: Selection) -> Cells:
         kind = ChartWithEmptyCategories if self._grammar.empty_categories else ParseChart
         # A rule may seem to feed itself only because the restrictor hides what stops it.
         for restricted in (True, False):
             chart = kind(deriver, Filters.of(self._grammar, False, restricted), self._lattice.final, self._budget)
             if self._workings is not None:
                 self._workings.cells = chart.cells
-            for word in self._grammar.dependencies.satisfied(deriver.workspace, words):
+            if selection.rules is not None:
+                chart.may_begin, chart.may_end = selection.rules
+            for word in self._grammar.dependencies.satisfied(deriver.workspace, selection.words):
                 chart.add_word(word, word.tokens[0].start, word.tokens[-1].end, 0)
             try:
                 with collector_paused():
@@ -173,12 +175,13 @@ class Parses(Iterator[Parse]):
                 break
         if not chart.has_empty_edges:
             return chart.cells
-        self._empty_phrases = chart.cells.get((0, 0, 0, 0), ())
+        if selection.rules is None:
+            self._empty_phrases = chart.cells.get((0, 0, 0, 0), ())
         # A phrase without a word is no piece of the sentence.
         return {key: edges for key, edges in chart.cells.items() if key[0] < key[1]}
 
-    def _selections(self) -> Iterator[Sequence[Derivation]]:
-        """Return the words for each pruned chart, the smallest chart first."""
+    def _selections(self) -> Iterator[Selection]:
+        """Return what goes into each pruned chart, the smallest chart first."""
         if self._pruner is None:
             return iter(())
         words = self.words()
@@ -187,8 +190,8 @@ class Parses(Iterator[Parse]):
         return self._pruner.selections(self._grammar, self._lattice, words)
 
     def _undoubted_readings(self) -> Iterator[Parse]:
-        for words in self._selections():
-            for parse in Parses._unpack(self, None, words):
+        for selection in self._selections():
+            for parse in Parses._unpack(self, None, selection):
                 if not _doubtful_nodes(parse.derivation):
                     yield parse
                     self._renew_budgets()
@@ -216,14 +219,14 @@ class Parses(Iterator[Parse]):
             yield parse
             self._renew_budgets()
 
-    def _unpack(self, span: tuple[int, int] | None, words: Sequence[Derivation] = ()) -> Iterator[Parse]:
-        """Yield the readings of the whole chart or, if there are `words`, of a chart with only those words."""
+    def _unpack(self, span: tuple[int, int] | None, selection: Selection | None = None) -> Iterator[Parse]:
+        """Yield the readings of the whole chart or, with a `selection`, those of a pruned chart."""
         grammar, final = self._grammar, self._lattice.final
         with grammar.signature.workspace() as workspace:
             deriver = Deriver(grammar, workspace, self._prover)
-            if span is None and not _reaches(words or self._look_up(deriver), final):
+            if span is None and not _reaches(selection.words if selection else self._look_up(deriver), final):
                 return
-            cells = self._cells_over(deriver, words) if words else self._fill(deriver)
+            cells = self._cells_over(deriver, selection) if selection else self._fill(deriver)
             roots = cells.get((*(span or (0, final)), 0, 0), [])
             del cells  # most edges are in no reading
             self._budget.renew()

@@ -1,7 +1,8 @@
-"""Chooses the words that go into a pruned chart: those whose probability reaches a threshold.
+"""Chooses the words and the borders of phrases for a pruned chart: those whose probability reaches a threshold.
 
 An entry or a lexical rule that is newer than the model has no weight, so its probability means little. The words that
-use it are therefore compared only with one another, and the best of them always stay.
+use it are therefore compared only with one another, and the best of them always stay. Any phrase may begin or end
+beside such a word.
 """
 
 from __future__ import annotations
@@ -14,18 +15,30 @@ from typing import NamedTuple
 from tfs.errors import Error
 from tfs.grammar.derivation import Derivation
 from tfs.grammar.interface import LanguageGrammar, Lattice, Token
+from tfs.grammar.tagging.borders import Borders, by_vertex
 from tfs.grammar.tagging.tagger import AFTER, BEFORE, Candidate, Table, Tag, Tagger, clues_of
 from tfs.ranking.model import Feature, Template
 
+_TABLES = (Template.TAG_CLUE, 0), (Template.TAG_PAIR, 0), (Template.TAG_BORDER, 0), (Template.TAG_BORDER, 1)
+_THRESHOLD = Template.TAG_THRESHOLD
 _GREATEST_WEIGHT = 50.0
 """The weights of a file are cut down to this size, so that no score overflows."""
 
 
+class Selection(NamedTuple):
+    """The words of a pruned chart. `rules` has for each vertex the rules that may begin, and those that may end."""
+
+    words: Sequence[Derivation]
+    rules: tuple[list[set[str]], list[set[str]]] | None
+
+
 class Pruner(NamedTuple):
-    """A tagger with its `thresholds`, the strictest first."""
+    """A tagger with its `thresholds`, the strictest first, and the same for the borders of phrases."""
 
     tagger: Tagger
     thresholds: Sequence[float]
+    borders: Borders = Borders({}, {})
+    border_thresholds: Sequence[float] = ()
 
     @classmethod
     def of(cls, grammar: LanguageGrammar) -> Pruner:
@@ -41,38 +54,49 @@ class Pruner(NamedTuple):
 
     @classmethod
     def from_weights(cls, weights: Mapping[Feature, float]) -> Pruner:
-        clues: Table = {}
-        pairs: Table = {}
-        tables, thresholds = {int(Template.TAG_CLUE): clues, int(Template.TAG_PAIR): pairs}, []
+        tables: dict[object, Table] = {kind: {} for kind in _TABLES}
+        thresholds: dict[object, list[float]] = defaultdict(list)
         for feature, weight in weights.items():
-            if feature[0] in tables and len(feature) == 4:
-                row = tables[int(feature[0])].setdefault(str(feature[2]), {})
+            if len(feature) == 4 and (table := tables.get(feature[:2])) is not None:
+                row = table.setdefault(str(feature[2]), {})
                 row[str(feature[3])] = max(-_GREATEST_WEIGHT, min(weight, _GREATEST_WEIGHT))
-            elif feature[0] == Template.TAG_THRESHOLD and weight > 0:
-                thresholds.append(weight)
-        return cls(Tagger(clues, pairs), sorted(thresholds, reverse=True))
+            elif feature[0] == _THRESHOLD and weight > 0:
+                thresholds[feature[-1]].append(weight)
+        clues, pairs, left, right = tables.values()
+        for_words, for_borders = (sorted(thresholds[name], reverse=True) for name in ("words", "borders"))
+        return cls(Tagger(clues, pairs), for_words, Borders(left, right), for_borders)
 
     def weights(self) -> dict[Feature, float]:
         """Return the features that store the pruner in a model."""
         found: dict[Feature, float] = {}
-        for template, table in ((Template.TAG_CLUE, self.tagger.clues), (Template.TAG_PAIR, self.tagger.pairs)):
-            found |= {(template, 0, key, label): w for key, row in table.items() for label, w in row.items()}
-        return found | {(Template.TAG_THRESHOLD, n, "threshold"): least for n, least in enumerate(self.thresholds)}
+        for name, thresholds in ("words", self.thresholds), ("borders", self.border_thresholds):
+            found |= {(_THRESHOLD, number, name): least for number, least in enumerate(thresholds)}
+        tables = self.tagger.clues, self.tagger.pairs, self.borders.left, self.borders.right
+        for kind, table in zip(_TABLES, tables, strict=True):
+            found |= {(*kind, key, label): weight for key, row in table.items() for label, weight in row.items()}
+        return found
 
     def selections(
         self, grammar: LanguageGrammar, lattice: Lattice, words: Sequence[Derivation]
-    ) -> Iterator[list[Derivation]]:
-        """Yield ever larger parts of a sentence's words, one for each threshold. All the words are never yielded."""
-        chances, size = self._chances(grammar, lattice, words), 0
-        for threshold in self.thresholds:
+    ) -> Iterator[Selection]:
+        """Yield ever larger parts of a sentence's chart, one for each threshold. The whole chart is never yielded."""
+        candidates = self._candidates(grammar, lattice, words)
+        pairs = self.tagger.weigh(list(dict.fromkeys(candidates)), lattice.final, min(self.border_thresholds or [inf]))
+        chances, rules = _chances(candidates), {rule.name for rule in grammar.phrase_rules}
+        beside_new = {vertex for each in candidates if each.group for vertex in (each.start, each.end)}
+        meeting = [None if n in beside_new else some for n, some in enumerate(by_vertex(pairs, lattice.final))]
+        tried = len(words)
+        for number, threshold in enumerate(self.thresholds):
             least = log(threshold)
             kept = [word for word, chance in zip(words, chances, strict=True) if chance >= least]
-            if size < len(kept) < len(words):
-                size = len(kept)
-                yield kept
+            if kept and number < len(self.border_thresholds):
+                yield Selection(kept, self.borders.allowed_rules(rules, meeting, self.border_thresholds[number]))
+            elif len(kept) not in (0, tried, len(words)):
+                tried = len(kept)
+                yield Selection(kept, None)
 
-    def _chances(self, grammar: LanguageGrammar, lattice: Lattice, words: Sequence[Derivation]) -> list[float]:
-        """Return the logarithm of each word's probability. Words with the same span and tag count as one."""
+    def _candidates(self, grammar: LanguageGrammar, lattice: Lattice, words: Sequence[Derivation]) -> list[Candidate]:
+        """Return a candidate for each word. Words with the same span and tag share theirs."""
         clues_for = _clues_in(lattice)
         candidates: dict[tuple[int, int, tuple[str, ...]], Candidate] = {}
         of_words = []
@@ -82,15 +106,19 @@ class Pruner(NamedTuple):
                 tag = tag_of(grammar, names)
                 candidates[key] = Candidate(start, end, tag, clues_for(word.tokens), self.tagger.unseen(tag))
             of_words.append(candidates[key])
-        self.tagger.weigh(list(candidates.values()), lattice.final)
-        best: dict[object, float] = defaultdict(lambda: -inf)
-        for each in candidates.values():
-            if each.group:
-                best[each.start, each.end, each.group] = max(each.chance, best[each.start, each.end, each.group])
-        return [
-            each.chance - best[each.start, each.end, each.group] if each.group and each.chance > -inf else each.chance
-            for each in of_words
-        ]
+        return of_words
+
+
+def _chances(candidates: Sequence[Candidate]) -> list[float]:
+    """Return the logarithm of each probability. For a new entry or rule, it is relative to the best word with those."""
+    best: dict[object, float] = defaultdict(lambda: -inf)
+    for each in candidates:
+        if each.group:
+            best[each.start, each.end, each.group] = max(each.chance, best[each.start, each.end, each.group])
+    return [
+        each.chance - best[each.start, each.end, each.group] if each.group and each.chance > -inf else each.chance
+        for each in candidates
+    ]
 
 
 def names_of(word: Derivation) -> tuple[str, ...]:

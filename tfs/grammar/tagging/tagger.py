@@ -66,16 +66,20 @@ class Candidate:
         self.chance = -inf
         """The logarithm of the word's probability."""
 
+    def neighbours(self) -> tuple[str, ...]:
+        """Return the two clues that name the tokens beside the word."""
+        return self.clues[:2]
+
 
 def clues_of(before: Sequence[str], own: str, is_capitalised: bool, after: Sequence[str]) -> tuple[str, ...]:
     """Describe the place of a word by the tokens `BEFORE` and `AFTER` it, each list the nearest first."""
     left, right = [*before, "", ""], [*after, "", ""]
     shape = f"{'capital' if is_capitalised else 'small'}:{'inside' if before else 'first'}"
     return (
-        shape,
-        f"ends:{own[-_SUFFIX:]}",
         f"-1:{left[0]}",
         f"+1:{right[0]}",
+        shape,
+        f"ends:{own[-_SUFFIX:]}",
         f"-2:{left[1]}",
         f"-1ends:{left[0][-_SUFFIX:]}",
         f"+1ends:{right[0][-_SUFFIX:]}",

@@ -1,0 +1,1 @@
+# borders.py is compiled as it stands.
