@@ -40,7 +40,7 @@ def random_model(analyses, reach, seed):
     return tfs.Model({feature: chance.uniform(-2, 2) for feature in features if chance.random() < 0.7})
 
 
-reaches = st.builds(Reach, st.integers(0, 3), st.integers(0, 4), st.integers(0, 3))
+reaches = st.builds(Reach, st.integers(0, 3), st.integers(0, 4), st.integers(0, 3), st.booleans())
 
 
 @settings(max_examples=40)

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from tfs.ranking.mem import written
-from tfs.ranking.model import Feature, Model, Template
+from tfs.ranking.model import ENDS, Feature, Model, Template
 
 
 class Advantage(NamedTuple):
@@ -44,6 +44,11 @@ def describe(feature: Feature) -> str:
             return f"{symbols[parameter]} -> {' '.join(symbols[parameter + 1 :])}" + (above and f", {above}")
         case Template.RULE:
             return f"the rule {feature[2]}"
+        case Template.DAUGHTER_END:
+            return f"{symbols[1]} as the {ENDS[parameter % 4]} in daughter {parameter // 4 + 1} of {symbols[0]}"
+        case Template.DAUGHTER_ENDS:
+            one, other = ENDS[parameter // 4], ENDS[parameter % 4]
+            return f"{symbols[0]} joining the {one} {symbols[1]} and the {other} {symbols[2]}"
         case Template.BRANCH:
             return f"{symbols[1]} as daughter {parameter + 1} of {symbols[0]}"
         case Template.ENTRY:

@@ -10,6 +10,9 @@ from typing import Any
 Feature = tuple[int | str, ...]
 """A template, its parameter and some symbols. `(1, 0, "clause", "np", "vp")` is the local tree `clause -> np vp`."""
 
+ENDS = ("first lexical type", "first entry", "last lexical type", "last entry")
+"""What the features see of the two ends of a phrase."""
+
 
 class Template(enum.IntEnum):
     """The kinds of features, by their numbers in a `.mem` file. ACE uses local trees, and passes over the others."""
@@ -28,6 +31,11 @@ class Template(enum.IntEnum):
     """The start symbol that accepts the whole sentence."""
     RULE = 110
     """The name of a rule that has daughters."""
+    DAUGHTER_END = 111
+    """A rule, and one of the `ENDS` of a daughter. The parameter is 4 times the daughter's place, plus the end's."""
+    DAUGHTER_ENDS = 112
+    """A rule, an end of a daughter, and an end of the next. The parameter is 4 times the one end's place in `ENDS`,
+    plus the other's."""
     TAG_CLUE = 140
     """For the tagger of lexical types: a clue from the sentence, and a label of a word."""
     TAG_PAIR = 141

@@ -15,7 +15,7 @@ from tfs.grammar.ranking.features import Reach, features
 from tfs.ranking.model import Feature
 from tfs.training.trees import UNKNOWN, GoldTree
 
-REACH = Reach(ancestors=2, lexical_types=2, words=0)
+REACH = Reach(ancestors=1, lexical_types=2, words=0, ends=True)
 """A longer reach would make the search for the best reading slower."""
 _FACTOR = 0
 """Stands in the place of a template, in the key under which the optimiser has a factor."""

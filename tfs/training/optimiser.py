@@ -151,12 +151,12 @@ class Choices(Generic[Key]):
             return {}
         arrays = (np.asarray(self._values), np.asarray(self._columns), np.asarray(self._ends))
         matrix = csr_matrix(arrays, shape=(len(self._offsets), len(self._numbers)))[:, [number for _, number in kept]]
-        matrix = matrix.astype(float)
         offsets, targets, sizes = np.array(self._offsets), np.array(self._targets), np.array(self._sizes)
         starts = np.cumsum(sizes) - sizes
         variances = np.array([variance(feature) if callable(variance) else variance for feature, _ in kept])
         # Frequent features are measured in smaller units, so that the optimiser needs far fewer steps.
-        spread = matrix.power(2).T @ np.repeat(1 / sizes, sizes)
+        spread = matrix.power(2).T @ np.repeat(1 / sizes, sizes).astype(np.float32)
+        matrix = matrix.astype(float)
         units = 1 / np.sqrt(1 / variances + spread / 16)
 
         def loss(point: Any) -> tuple[float, Any]:

@@ -22,8 +22,10 @@ from tfs.training.settings import Settings
 from tfs.training.trees import GoldTree
 
 _FIRST_ROUND, _GROWTH = 200, 4
-_VARIANCE, _FACTOR_VARIANCE = 0.3, 0.3
-_LEAST_WEIGHT = 0.02
+_VARIANCE, _FACTOR_VARIANCE = 0.05, 0.3
+_FEW_TREES = 400
+"""Below this number, the prior is weaker and rare features are kept, so that even one example has an effect."""
+_LEAST_INPUTS, _LEAST_WEIGHT = 3, 0.02
 _ITERATIONS = 150
 
 
@@ -115,10 +117,10 @@ class _Learner:
         return f"parsing reached the limit {'training_edges' if is_ours else error.limit}={error.value}"
 
     def fit(self) -> None:
-        steps = itertools.count(1)
+        steps, scarcity = itertools.count(1), max(1, _FEW_TREES / max(1, len(self.choices)))
         fitted = self.choices.fit(
-            variance=lambda key: _FACTOR_VARIANCE if is_factor(key) else _VARIANCE,
-            least_inputs=1,
+            variance=lambda key: _FACTOR_VARIANCE if is_factor(key) else _VARIANCE * scarcity,
+            least_inputs=1 if scarcity > 1 else _LEAST_INPUTS,
             iterations=_ITERATIONS,
             advance=lambda: self._settings.progress("fitting", next(steps), _ITERATIONS),
         )

@@ -16,6 +16,12 @@ from tfs.text.names import fold
 
 BEGINNING, END = "^", "$"
 
+Ends = tuple[str, ...]
+"""The first lexical type, the first entry, the last lexical type and the last entry of a phrase."""
+END_PAIRS = ((0, 0), (0, 1), (1, 1), (2, 0), (2, 1), (2, 2), (3, 1))
+"""The places in `Ends` that are paired, for a daughter and the next daughter."""
+_END, _ENDS = int(Template.DAUGHTER_END), int(Template.DAUGHTER_ENDS)
+
 
 class Shape(NamedTuple):
     """What a model sees of a derivation: a rule with its daughters, or the lexical type of an entry with its word."""
@@ -33,6 +39,8 @@ class Reach(NamedTuple):
     ancestors: int = 2
     lexical_types: int = 2
     words: int = 0
+    ends: bool = False
+    """Whether a rule is paired with the entries at the ends of its daughters."""
 
     @staticmethod
     def of(model: Model) -> Reach:
@@ -41,7 +49,8 @@ class Reach(NamedTuple):
             kinds = {feature[:2] for feature in model.weights}
             templates = Template.LOCAL_TREE, Template.LEXICAL_TYPES, Template.WORDS
             sizes = [max((int(size) for kind, size in kinds if kind == wanted), default=0) for wanted in templates]
-            model.tables[Reach] = Reach(*sizes)
+            has_ends = any(kind in (Template.DAUGHTER_END, Template.DAUGHTER_ENDS) for kind, _ in kinds)
+            model.tables[Reach] = Reach(sizes[0], sizes[1], sizes[2], has_ends)
         reach: Reach = model.tables[Reach]
         return reach
 
@@ -84,6 +93,35 @@ def features(shape: Shape, start: str | None, reach: Reach) -> list[Feature]:
         todo += [(daughter, above) for daughter in reversed(node.daughters)]
     found += rows(Template.LEXICAL_TYPES, types, reach.lexical_types)
     found += rows(Template.WORDS, words, reach.words)
+    return found + _all_end_features(shape) if reach.ends else found
+
+
+def _all_end_features(shape: Shape) -> list[Feature]:
+    nodes, ends, found = [shape], dict[int, Ends](), list[Feature]()
+    for node in nodes:
+        nodes += node.daughters
+    for node in reversed(nodes):
+        if node.daughters:
+            below = [ends[id(daughter)] for daughter in node.daughters]
+            found += end_features(node.label, below)
+            ends[id(node)] = below[0][:2] + below[-1][2:]
+        else:
+            ends[id(node)] = (node.label, node.entry) * 2
+    return found
+
+
+def end_features(rule: str, daughters: Sequence[Ends]) -> list[Feature]:
+    """Pair a rule with the ends of its daughters (Hall, Durrett and Klein 2014).
+
+    The ends stand in for heads, which a derivation does not mark. If an adjunct "in the park" joins "sleeps well", the
+    two first entries are the verb and the preposition.
+    """
+    found: list[Feature] = []
+    for place, ends in enumerate(daughters):
+        found += [(_END, 4 * place + end, rule, ends[end]) for end in range(4)]
+        if place:
+            before = daughters[place - 1]
+            found += [(_ENDS, 4 * one + other, rule, before[one], ends[other]) for one, other in END_PAIRS]
     return found
 
 

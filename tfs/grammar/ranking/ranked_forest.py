@@ -148,9 +148,11 @@ class RankedForest(Forest):
             label = variant.production.name
             for daughters in itertools.product(*[self._groups[daughter] for daughter in variant.daughters]):
                 labels, across, group = [label], 0.0, daughters[0]
-                fringe = group.fringe
+                fringe, before = group.fringe, None
                 for place, group in enumerate(daughters):
                     labels.append(group.label)
+                    across += scorer.daughter(label, place, before, group.fringe)
+                    before = group.fringe
                     if place:
                         fringe, bonus = scorer.join(fringe, group.fringe)
                         across += bonus

@@ -7,13 +7,14 @@ words at its two ends.
 
 from __future__ import annotations
 
-from tfs.grammar.ranking.features import BEGINNING, END, Reach, Shape, local_tree
+from tfs.grammar.ranking.features import BEGINNING, END, END_PAIRS, Ends, Reach, Shape, local_tree
 from tfs.limits import collector_paused
 from tfs.limits.allowance import uncounted
 from tfs.ranking.model import Feature, Model, Template, word_symbol
 
 _Row = tuple[str | None, ...]
 """Some symbols in a row. None stands for the middle of a phrase, which no n-gram reaches from outside."""
+_END, _ENDS = int(Template.DAUGHTER_END), int(Template.DAUGHTER_ENDS)
 
 
 class LocalTree:
@@ -50,9 +51,11 @@ def _local_trees(model: Model) -> dict[Feature, LocalTree]:
 class Fringe:
     """The ends of a phrase. One scorer has one object for equal fringes."""
 
-    def __init__(self, types: _Row, words: _Row) -> None:
+    def __init__(self, types: _Row, words: _Row, entries: Ends) -> None:
         self.types = types
         self.words = words
+        self.entries = entries
+        """The first and the last entry with their lexical types, or nothing if the model does not see them."""
         self.joins: dict[Fringe, tuple[Fringe, float]] = {}
         """For a fringe that follows, the fringe of both, and the score of the n-grams across the two."""
 
@@ -69,7 +72,8 @@ class Scorer:
         self._weight_of = model.weights.get
         self._trees: dict[Feature, LocalTree] = model.tables[LocalTree]
         self._phrases: dict[tuple[str, ...], tuple[float, tuple[LocalTree, ...]]] = {}
-        self._fringes: dict[tuple[_Row, _Row], Fringe] = {}
+        self._fringes: dict[tuple[_Row, _Row, Ends], Fringe] = {}
+        self._daughters: dict[tuple[str, int, Fringe | None, Fringe], float] = {}
 
     def phrase(self, labels: tuple[str, ...]) -> tuple[float, tuple[LocalTree, ...]]:
         """Score a mother with its daughters. Return also the local tree, if ancestors can add to its weight."""
@@ -81,6 +85,23 @@ class Scorer:
                     score += self._weight_of((Template.BRANCH, place - 1, labels[0], labels[place]), 0.0)
             found = (score, ()) if tree is None else (score + tree.weight, () if tree.above is None else (tree,))
             self._phrases[labels] = found
+        return found
+
+    def daughter(self, rule: str, place: int, before: Fringe | None, fringe: Fringe) -> float:
+        """Score a rule with the ends of a daughter, and with those of the daughter `before`, as `end_features` does."""
+        ends = fringe.entries
+        if not ends:
+            return 0.0
+        key = rule, place, before, fringe
+        found = self._daughters.get(key)
+        if found is None:
+            score = 0.0
+            for end in range(4):
+                score += self._weight_of((_END, 4 * place + end, rule, ends[end]), 0.0)
+            if before is not None:
+                for one, end in END_PAIRS:
+                    score += self._weight_of((_ENDS, 4 * one + end, rule, before.entries[one], ends[end]), 0.0)
+            found = self._daughters[key] = score
         return found
 
     def word(self, shape: Shape) -> tuple[float, tuple[LocalTree, ...], Fringe]:
@@ -100,17 +121,21 @@ class Scorer:
             rules.append(shape.label)
             shape = shape.daughters[0]
         score += self._weight_of((Template.ENTRY, 0, shape.entry), 0.0)
-        fringe = self._fringe((shape.label,) if shape.word else (), ())
+        fringe = self._fringe(
+            (shape.label,) if shape.word else (), (), (shape.label, shape.entry) * 2 * self.reach.ends
+        )
+        for rule in rules:
+            score += self.daughter(rule, 0, None, fringe)
         score += self._weight_of((Template.LEXICAL_TYPES, 1, shape.label), 0.0) if shape.word else 0.0
         for word in shape.word.split() if self.reach.words else ():
-            fringe, across = self.join(fringe, self._fringe((), (word_symbol(word),)))
+            fringe, across = self.join(fringe, self._fringe((), (word_symbol(word),), fringe.entries))
             score += across + self._weight_of((Template.WORDS, 1, word_symbol(word)), 0.0)
         return score, tuple(open_trees), fringe
 
     def ends(self, fringe: Fringe) -> float:
         """Score the n-grams that reach beyond the ends of a whole sentence."""
-        opened, first = self.join(self._fringe((BEGINNING,), (BEGINNING,)), fringe)
-        return first + self.join(opened, self._fringe((END,), (END,)))[1]
+        opened, first = self.join(self._fringe((BEGINNING,), (BEGINNING,), ()), fringe)
+        return first + self.join(opened, self._fringe((END,), (END,), ()))[1]
 
     def join(self, left: Fringe, right: Fringe) -> tuple[Fringe, float]:
         """Return the fringe of two phrases in a row, and the score of the n-grams that reach into both."""
@@ -118,7 +143,8 @@ class Scorer:
         if found is None:
             score = self._across(Template.LEXICAL_TYPES, self.reach.lexical_types, left.types, right.types)
             score += self._across(Template.WORDS, self.reach.words, left.words, right.words)
-            found = left.joins[right] = self._fringe(left.types + right.types, left.words + right.words), score
+            entries = left.entries[:2] + right.entries[2:]
+            found = left.joins[right] = self._fringe(left.types + right.types, left.words + right.words, entries), score
         return found
 
     def _across(self, template: int, longest: int, left: _Row, right: _Row) -> float:
@@ -128,11 +154,11 @@ class Scorer:
                 score += self._weight_of((template, before + after, *left[-before:], *right[:after]), 0.0)  # type: ignore[arg-type]
         return score
 
-    def _fringe(self, types: _Row, words: _Row) -> Fringe:
-        key = _shortened(types, self.reach.lexical_types - 1), _shortened(words, self.reach.words - 1)
+    def _fringe(self, types: _Row, words: _Row, entries: Ends) -> Fringe:
+        key = _shortened(types, self.reach.lexical_types - 1), _shortened(words, self.reach.words - 1), entries
         found = self._fringes.get(key)
         if found is None:
-            found = self._fringes[key] = Fringe(key[0], key[1])
+            found = self._fringes[key] = Fringe(key[0], key[1], entries)
         return found
 
     def forget(self) -> None:
