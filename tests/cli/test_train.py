@@ -3,6 +3,7 @@
 import gzip
 import json
 import lzma
+import shutil
 from itertools import product
 from pathlib import Path
 
@@ -114,7 +115,8 @@ def test_no_model_is_written_without_an_example(train, content):
 
 
 @pytest.mark.parametrize(
-    ("output", "message"), [("trees", "reads this file"), ("no/m.mem", "no such folder"), (".", "it is a folder")]
+    ("output", "message"),
+    [("trees", "reads this file"), ("rules.tfs", "not a ranking model"), ("no/m", "no such folder"), (".", "a folder")],
 )
 def test_an_unfit_output_is_refused(train, treebank, output, message):
     result = train(treebank, "-o", output)
@@ -139,3 +141,20 @@ def test_a_profile_gives_its_preferred_trees(run, english):
     assert training.report.findings[0] == "trees: 3 counted, and 2 of them set against other readings"
     assert training.report.omitted == {"no reading of the item was chosen": 1, "the item has no tree": 1}
     assert attachment(next(english.with_model(training.model).parse(texts[2]))) == "verb"
+
+
+@pytest.mark.slow
+def test_a_tdl_grammar_is_trained_again_into_the_model_that_its_configuration_names(run):
+    shutil.copytree(EXAMPLES / "tdl", "tdl")
+    english = Path("tdl/english.tdl").read_text()
+    rival = 'jazz-cat := noun-lexeme & [ STEM < "cat" >, KEY.PRED "_cat_n_2_rel" ].\n'
+    Path("tdl/english.tdl").write_text(english.replace("kitty   :=", rival + "kitty :="))
+    text = "The cat slept."
+    last = [*tfs.load("tdl/config.tdl").parse(text)][-1]
+    Path("trees").write_text(json.dumps({"input": text, "derivation": last.to_udf().upper()}))
+    assert str(next(tfs.load("tdl/config.tdl").parse(text))) != str(last)
+    with open("tdl/config.tdl", "a") as config:
+        config.write('maxent-model := "own.mem".\n')
+    for _ in range(2):
+        assert run("train", "-o", "tdl/own.mem", "trees", grammar="tdl/config.tdl").exit_code == 0
+        assert str(next(tfs.load("tdl/config.tdl").parse(text))) == str(last)

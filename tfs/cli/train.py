@@ -13,6 +13,8 @@ from tfs.cli.destinations import check_destination, note_inputs
 from tfs.cli.progress import Steps
 from tfs.errors import Error
 from tfs.load.grammar import Grammar
+from tfs.ranking.mem import read_model
+from tfs.text.saving import protecting_inputs
 from tfs.training import learning
 
 
@@ -71,11 +73,21 @@ def train(
 
 def _check_output(path: str) -> None:
     """Training takes long, so a model that could not be written is refused before the work begins."""
-    check_destination(path)
     folder = Path(path).resolve().parent
     if not folder.is_dir():
         raise Error(f"cannot write {path}: there is no such folder")
     if Path(path).is_dir():
         raise Error(f"cannot write {path}: it is a folder")
-    if not Path(path).exists() and not os.access(folder, os.W_OK):
+    if (Path(path).is_file() or not Path(path).exists()) and not os.access(folder, os.W_OK):
         raise Error(f"cannot write {path}: the folder is not writable")
+    if _is_model(path):  # it may be replaced, even if the grammar's configuration names it
+        return
+    check_destination(path)
+    if Path(path).is_file() and Path(path).stat().st_size:
+        raise Error(f"{path} exists and is not a ranking model; delete it or choose another name")
+
+
+def _is_model(path: str) -> bool:
+    with contextlib.suppress(Error), protecting_inputs():  # looking at the file does not make it an input
+        return Path(path).is_file() and read_model(path) is not None
+    return False
