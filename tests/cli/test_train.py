@@ -57,6 +57,7 @@ def test_a_trained_model_ranks_new_sentences_as_the_treebank_does(run, train, tr
         assert list(map(attachment, found)) == sites
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("compress", [gzip.compress, lzma.compress])
 def test_a_compressed_file_gives_the_same_model_and_a_damaged_one_an_error(train, treebank, compress):
     train(treebank)

@@ -25,7 +25,7 @@ _FIRST_ROUND, _GROWTH = 200, 4
 _VARIANCE, _FACTOR_VARIANCE = 0.05, 0.3
 _FEW_TREES = 400
 """Below this number, the prior is weaker and rare features are kept, so that even one example has an effect."""
-_LEAST_INPUTS, _LEAST_WEIGHT = 3, 0.02
+_LEAST_INPUTS, _LEAST_WEIGHT = 3, 0.05
 _ITERATIONS = 150
 
 
