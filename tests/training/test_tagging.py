@@ -63,6 +63,7 @@ def test_a_new_entry_is_kept_but_not_one_that_training_saw_lose(model):
     assert last_words(grammar, "the walk") == ["path", "stroll"]
 
 
+@pytest.mark.slow
 def test_the_thresholds_spare_the_right_words_that_were_held_aside(tmp_path):
     trees = {f"{first}{' ' * spaces}walk": TREES["the walk"] for first in ("the", "The") for spaces in range(1, 121)}
     found = training(tfs.loads(GRAMMAR), trees, tmp_path, held_aside=0.6)
