@@ -2,6 +2,8 @@
 PYTHON ?= python3
 PYTEST_FLAGS ?= -q -n auto --maxprocesses 4
 BIN := .venv/bin
+TRAIN := $(BIN)/tfs train
+FEWER := --limit training_translations=1500
 
 DECLARATIONS := $(shell find tfs -name '*.pxd')
 COMPILED_SOURCES := $(DECLARATIONS) $(DECLARATIONS:.pxd=.py)
@@ -9,7 +11,7 @@ COMPILED_SOURCES := $(DECLARATIONS) $(DECLARATIONS:.pxd=.py)
 # A module that fails to compile runs interpreted, so an older build of it must not be left to take its place.
 REMOVE_BUILDS := rm -rf build/lib.* $(DECLARATIONS:.pxd=.*.so)
 
-.PHONY: setup demo test lint
+.PHONY: setup demo test lint models
 
 setup: .venv/compiled
 
@@ -25,6 +27,13 @@ lint: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Learns the bundled ranking models again. TEXT is a folder with Tatoeba's pairs; see transfer/models/README.md.
+models: setup
+	@test -n "$(TEXT)" || { echo "usage: make models TEXT=FOLDER" >&2; exit 2; }
+	$(TRAIN) -g transfer/de-en --from de --to en -o transfer/models/de-en.mem $(TEXT)/de-en-train.jsonl.xz
+	$(TRAIN) -g transfer/de-en --from en --to de -o transfer/models/en-de.mem --swap $(FEWER) $(TEXT)/de-en-train.jsonl.xz
+	$(TRAIN) -g transfer/de-fr --from de --to fr -o transfer/models/de-fr.mem $(FEWER) $(TEXT)/de-fr-train.jsonl.xz
 
 .venv/installed: pyproject.toml setup.py
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv

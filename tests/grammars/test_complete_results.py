@@ -52,7 +52,7 @@ def test_a_complete_translation_has_all_digits_of_its_input_in_order(numbers, ma
         ("Ich mag Rockmusik.", "Rockmusik", "I like [Rockmusik]."),
         ("Ich mag das Rockfestival.", "Rockfestival", "I like the [Rockfestival]."),
         ("Hat Tom Zwetschgen?", "Zwetschgen", "Does Tom have [Zwetschgen]?"),
-        ("Das ist Zwirbel.", "Zwirbel", "That is [Zwirbel]."),
+        ("Dies ist Zwirbel.", "Zwirbel", "This is [Zwirbel]."),
         ("Ich sehe niemandn.", "niemandn", "I see [niemandn]."),
         ("tom zwirbelt", "zwirbelt", "Tom is [zwirbelt]."),
         ("Ich brauche < 2 Stunden.", "<", "I need. … [<] … two hours"),

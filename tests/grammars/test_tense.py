@@ -29,7 +29,9 @@ def grammar():
 
 
 def marker(grammar, features, context, **options):
-    (result,) = grammar.transfer(f"< tense_mood[HD #h, INST #e{features}], {context} >", **options)
+    result, *rivals = grammar.transfer(f"< tense_mood[HD #h, INST #e{features}], {context} >", **options)
+    # Only the past progressive has a rival, which is the simple past.
+    assert ["SUR_TENSE spast" in str(rival) for rival in rivals] == [True] * ("SUR_TENSE pastprog" in str(result))
     markers = [relation for relation in result.target if relation.type == grammar.type("tense_mood")]
     # Head switching adds an infinitive below the clause.
     (found,) = [m for m in markers if len(markers) == 1 or m["TENSE"].type != grammar.type("nonfin")]

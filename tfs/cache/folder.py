@@ -18,8 +18,8 @@ from typing import Literal, get_args
 
 from tfs.version import VERSION
 
-Kind = Literal[".grammar", ".statements", ".tables"]
-"""The suffix of a file: a compiled grammar, the parsed statements of one source file, or Lark's LALR tables."""
+Kind = Literal[".grammar", ".statements", ".tables", ".model"]
+"""The suffix of a file: a compiled grammar, one source file's statements, Lark's LALR tables, or a bundled model."""
 
 _LARGEST_FOLDER = 500 * 2**20
 _CHECKSUM_SIZE = 4

@@ -24,6 +24,9 @@ from tfs.training import learning
 @options.with_roots
 @click.option("-o", "--output", metavar="MODEL", required=True, help="Write the model to this .mem file.")
 @options.language_option
+@click.option("--from", "source", metavar="LANGUAGE", help="The source language of the translations.")
+@click.option("--to", "target", metavar="LANGUAGE", help="The target language of the translations.")
+@click.option("--swap", is_flag=True, help="Take each translation as the input, and its input as the translation.")
 @click.option(
     "--held-aside",
     metavar="PERCENT",
@@ -39,18 +42,23 @@ def train(
     files: tuple[str, ...],
     output: str,
     language: str | None,
+    source: str | None,
+    target: str | None,
+    swap: bool,
     held_aside: int,
     seed: int,
     jobs: int | None,
     cluster: str | None,
 ) -> None:
-    """Learn a ranking model from treebanks.
+    """Learn a ranking model from treebanks or from translations.
 
-    A FILE is an [incr tsdb()] profile, or has JSON lines with "input" and "derivation". It may be compressed with gzip
-    or xz. Give the model to parse, generate or translate with --model.
+    A FILE is an [incr tsdb()] profile, or has JSON lines with "input" and either a "derivation" or the translations to
+    "accept", or has a sentence, a tab and a translation on each line. It may be compressed with gzip or xz.
+    Give the model to parse, generate or translate with --model.
     """
     note_inputs([str(path) for file in map(Path, files) for path in (file.iterdir() if file.is_dir() else [file])])
     _check_output(output)
+    languages = grammar.internal.transfer.languages_for(source, target, grammar.name) if source or target else None
     # The optimiser gains nothing from threads, which only spin and make its sums depend on the number of cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     with contextlib.closing(Steps()) as steps:
@@ -58,6 +66,8 @@ def train(
             grammar,
             files,
             language=language,
+            languages=languages,
+            swap=swap,
             held_aside=held_aside / 100,
             seed=seed,
             jobs=jobs,

@@ -9,13 +9,14 @@ import click
 
 from tfs.cli.batch import Batch
 from tfs.cli.inputs import each_line, each_line_even_blank
-from tfs.cli.options import loading_options, translation_options, with_batch
+from tfs.cli.options import loading_options, model_option, ranked_by, translation_options, with_batch
 from tfs.cli.records import Answer, guesses
 from tfs.cli.report import ReportData, report_option, reporting
 from tfs.errors import Source
 from tfs.limits import Limits
 from tfs.load import load
 from tfs.pipeline.results import Translation, TranslationError
+from tfs.translate.bundled import bundled_file, load_bundled
 from tfs.translate.pipeline import Translator
 
 
@@ -24,6 +25,7 @@ from tfs.translate.pipeline import Translator
 @click.option("--to", "target", metavar="LANGUAGE", help="The target language. Default: en, or that of --rules.")
 @click.option("-g", "--rules", metavar="G", help="The transfer rules. Default: the bundled ones for the two languages.")
 @translation_options
+@model_option
 @click.option("--dialogue", is_flag=True, help="Take each input as the context of the next.")
 @click.option("--partial", is_flag=True, help="Translate the largest pieces of a sentence that fails as a whole.")
 @click.option("--trace", is_flag=True, help="Show the parse, the representations and the rules.")
@@ -38,6 +40,7 @@ def translate(
     parser: str | None,
     generator: str | None,
     context: dict[str, str],
+    model: str | None,
     dialogue: bool,
     partial: bool,
     trace: bool,
@@ -50,12 +53,12 @@ def translate(
     Each INPUT is one or more sentences. Without arguments, each line of --input or of standard input is an input.
     """
     names = dict.fromkeys([rules, parser, generator])
-    loaded = {name: load(name, limits=limits, cache=not no_cache) for name in names if name}
+    loaded = {name: ranked_by(load(name, limits=limits, cache=not no_cache), model) for name in names if name}
     if rules:
         grammar = loaded[rules]
     else:
-        bundled = Translator.bundled(source, target, limits, not no_cache)
-        grammar, source, target = bundled.grammar, bundled.source, bundled.target
+        name, (source, target) = bundled_file(source, target)
+        grammar = ranked_by(load_bundled(name, limits, not no_cache), model)
     translator = Translator(
         loaded[parser] if parser else grammar, grammar, loaded[generator] if generator else grammar, source, target
     )
@@ -89,7 +92,8 @@ class TranslationTask:
             if self.dialogue and rank == 0:
                 self.previous = found
             guessed = guesses(found.guessed, self.as_json)
-            yield Answer(str(found), found.problems, {"guessed": guessed, "trace": found.trace() if self.trace else []})
+            details = {"guessed": guessed, "trace": found.trace() if self.trace else []}
+            yield Answer(str(found), found.problems, details, score=found.score)
 
     def _translations(self, source: Source) -> Iterator[Translation]:
         try:

@@ -11,6 +11,7 @@ from tfs.semantics.interface import MrsCodec
 from tfs.semantics.mrs.tfs_adapter import read_mrs, write_mrs
 from tfs.semantics.representation import Representation
 from tfs.text.names import fold
+from tfs.transfer.decisions import Preference
 from tfs.transfer.interface import LanguagePair, Transfer
 from tfs.transfer.mint.rule_set import RuleSet
 from tfs.transfer.mint.search import transfer
@@ -28,6 +29,11 @@ class MintTransfer(Transfer):
         self, source: Representation, languages: LanguagePair | None, partial: bool, limits: Limits
     ) -> Iterator[Result]:
         return transfer(self.rule_set.direction(languages), source, partial, limits)
+
+    def preferred(
+        self, source: Representation, languages: LanguagePair | None, preference: Preference, limits: Limits
+    ) -> Iterator[Result]:
+        return transfer(self.rule_set.direction(languages), source, False, limits, preference=preference)
 
 
 class DeclaredMrsCodec(MrsCodec):

@@ -23,6 +23,12 @@ def find(name: str) -> Path | None:
     return path if path.is_file() else None
 
 
+def model(direction: str) -> Path | None:
+    """Return the path of the bundled ranking model for a direction such as `en-de`, or None."""
+    path = _folder("transfer") / "models" / f"{direction}.mem"
+    return path if path.is_file() else None
+
+
 def names() -> list[str]:
     """The names of all bundled files."""
     return sorted(

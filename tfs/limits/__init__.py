@@ -87,6 +87,8 @@ class Limits:
     """Words, between spaces, in a sentence that training parses. The tree of a longer sentence is only counted."""
     training_edges: int = 15_000
     """Edges in the chart of a sentence that training parses. Beyond that, the sentence's tree is only counted."""
+    training_translations: int = 4000
+    """Inputs of parallel text that training translates. The words of the other inputs are only counted."""
     seconds: float | None = 45
     """Time for all the work on one input. The time between its results is not counted. None is no bound."""
     memory: int | None = 1500

@@ -24,7 +24,7 @@ from tfs.logic.clauses import Relation
 from tfs.logic.listing import with_goals_run
 from tfs.logic.propagation import Event
 from tfs.ranking.mem import read_model
-from tfs.ranking.model import Model
+from tfs.ranking.model import OF_TRANSLATIONS, Model
 from tfs.semantics import codecs
 from tfs.semantics.representation import Representation
 from tfs.structure.explain import explain_type
@@ -63,6 +63,9 @@ class Grammar:
         self.signature.owner = self.signature.owner or self
         self.made_by: tuple[Callable[..., Grammar], tuple[object, ...]] | None = None
         """Internal. For a variant of a loaded grammar, the method and the arguments that made the variant."""
+        self.has_chosen_model = False
+        self.translation_model: Model | None = None
+        """Internal. What the model that `with_model` has chosen says about translations."""
 
     @property
     def name(self) -> str:
@@ -348,10 +351,11 @@ class Grammar:
 
     @checks_arguments
     def with_model(self, model: Model | str | PathLike[str] | None) -> Grammar:
-        """Return this grammar with another ranking model for parsing and generation. Nothing is loaded again.
+        """Return this grammar with another ranking model. Nothing is loaded again.
 
         Args:
             model: A model, or the path of a `.mem` file. With None, only the grammar's own weights rank results.
+                A model that was learnt from translations alone leaves parsing and generation as they were.
 
         Raises:
             Error: The file is missing or damaged.
@@ -362,12 +366,18 @@ class Grammar:
         (firm "bank")
         """
         model = model if model is None or isinstance(model, Model) else read_model(model, self.limits)
-        languages = {name: syntax.ranked_by(model) for name, syntax in self.internal.languages.items()}
-        return self._variant(evolve(self.internal, languages=languages), Grammar.with_model, model)
+        templates = {int(feature[0]) for feature in model.weights} if model else set()
+        others, languages = templates.difference(OF_TRANSLATIONS), self.internal.languages
+        if others or not templates:
+            languages = {name: syntax.ranked_by(model) for name, syntax in languages.items()}
+        grammar = self._variant(evolve(self.internal, languages=languages), Grammar.with_model, model)
+        grammar.has_chosen_model, grammar.translation_model = True, model if templates - others else None
+        return grammar
 
     def _variant(self, parts: GrammarParts, method: Callable[..., Grammar], *arguments: object) -> Grammar:
         grammar = Grammar(parts)
         grammar.made_by = method, (self, *arguments)
+        grammar.has_chosen_model, grammar.translation_model = self.has_chosen_model, self.translation_model
         return grammar
 
     @checks_arguments

@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Mapping, Sequence
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from tfs.cache import folder
 from tfs.errors import Diagnostic, Error, GrammarError, LimitError, Source
@@ -46,6 +46,8 @@ class GrammarParts:
     """The statements with negations, alternatives or implications, for `tfs check`."""
     sem_i: Callable[[], Sequence[Source]] = tuple
     """Gives the files of the SEM-I."""
+    uses_cache: bool = False
+    """Whether the grammar was loaded with the cache folder in use."""
 
     @property
     def rule_set(self) -> RuleSet:
@@ -60,7 +62,8 @@ def compile_files(files: Files, limits: Limits, use_cache: bool) -> GrammarParts
     files.limits = limits
     try:
         with collector_paused():
-            return _compile_tdl(files) if is_tdl(files.sources[0]) else _compile_tfs(files, use_cache)
+            parts = _compile_tdl(files) if is_tdl(files.sources[0]) else _compile_tfs(files, use_cache)
+            return evolve(parts, uses_cache=use_cache)
     except LimitError as error:
         raise GrammarError(Diagnostic(str(error), files.sources[0].at(0))) from error
 

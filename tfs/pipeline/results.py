@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal
 
-from attrs import frozen
+from attrs import field, frozen
 
 from tfs import notebook
 from tfs.errors import Diagnostic, ReadError
 from tfs.grammar.trees import Parse, Sentence
+from tfs.ranking.model import Feature
 from tfs.semantics.representation import Representation
 from tfs.transfer.results import Result
 
@@ -78,6 +79,12 @@ class Segment:
     sentence: Sentence | None = None
     error: TranslationError | None = None
     """Why the segment was not translated, if it is a sentence that failed."""
+    score: float = 0
+    """The scores of the parse and of the sentence, plus the ranking model's weights of the `features`."""
+    features: Mapping[Feature, float] = field(factory=dict, repr=False)
+    """What a ranking model saw of this translation, with the value of each feature. Empty without a model."""
+    rivals: Sequence[Segment] = field(default=(), repr=False)
+    """If a ranking model chose this translation: the other candidates that it scored, the best first."""
 
     def __str__(self) -> str:
         return f"[{self.text}]" if self.sentence is None else str(self.sentence)
@@ -125,6 +132,11 @@ class Translation(str):
     def complete(self) -> bool:
         """Whether each sentence was translated as a whole."""
         return not self.problems
+
+    @property
+    def score(self) -> float:
+        """The sum of the scores of the segments."""
+        return sum(segment.score for segment in self.segments)
 
     @property
     def guessed(self) -> tuple[str, ...]:

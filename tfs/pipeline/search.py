@@ -16,7 +16,7 @@ import attrs
 from tfs.errors import Error, GrammarError, LimitError, ReadError
 from tfs.grammar.generation.generator import GenerationError, Sentences
 from tfs.grammar.interface import LanguageGrammar
-from tfs.grammar.trees import Parse
+from tfs.grammar.trees import Parse, Sentence
 from tfs.limits import Limits
 from tfs.pipeline import context
 from tfs.pipeline.results import Segment, Stage
@@ -24,6 +24,7 @@ from tfs.semantics.representation import Representation
 from tfs.structure.lists import items_of
 from tfs.structure.structure import FeatureStructure
 from tfs.text.names import capitals
+from tfs.transfer.decisions import Preference
 from tfs.transfer.results import Result
 
 if TYPE_CHECKING:
@@ -61,6 +62,14 @@ class Grammars:
         """The semantics of a parse, in the types of the rules."""
         return _convert(parse.semantics, self.parser, self.rules, self.source)
 
+    def results(self, source: Representation, preference: Preference, limits: Limits) -> Iterator[Result]:
+        """The complete results of transfer, with a `preference` among rival rules."""
+        transfer = self.rules.internal.transfer
+        languages = transfer.languages(self.languages)
+        if not transfer.is_ordered:
+            source = self.rules.representation_in(source, languages[0] if languages else None)
+        return limits.allowance().over(transfer.preferred(source, languages, preference, limits))
+
     def sentences(self, target: Representation, limits: Limits) -> Sentences:
         """What the generator makes of a result of transfer."""
         meaning = _convert(target, self.rules, self.generator, self.target)
@@ -95,6 +104,12 @@ def _convert(meaning: Representation, origin: Grammar, destination: Grammar, lan
             meaning.to_mrs(), language=language if language in destination.hierarchy.languages else None
         )
     return destination.read(str(meaning), "tfs")
+
+
+def with_sentence(segment: Segment, sentence: Sentence) -> Segment:
+    """Return a segment with a sentence from the generator, and with the score that the grammars give the two."""
+    assert segment.parse is not None
+    return attrs.evolve(segment, sentence=sentence, score=segment.parse.score + sentence.score)
 
 
 class Search:
@@ -137,7 +152,7 @@ class Search:
             segment, sentences = further.popleft()
             if (sentence := next(sentences, None)) is not None:
                 further.append((segment, sentences))
-                yield attrs.evolve(segment, sentence=sentence)
+                yield with_sentence(segment, sentence)
 
     def _count(self, limit: str) -> None:
         """Note one more candidate without a translation. Raises `LimitError` when there have been too many."""
@@ -200,7 +215,7 @@ class Search:
         except Error as error:
             self._note("generation", error, segment)
             return None
-        return attrs.evolve(segment, sentence=sentence), sentences
+        return with_sentence(segment, sentence), sentences
 
     def _note(self, stage: Stage, error: Error, segment: Segment) -> None:
         """Remember the first failure. A limit or a faulty definition ends the search: later candidates are worse."""

@@ -14,7 +14,9 @@ from tfs.grammar.trees import Parse
 from tfs.limits import Limits, collector_paused
 from tfs.pipeline.combinations import Combinations
 from tfs.pipeline.context import PREVIOUS, Context, add
+from tfs.pipeline.models import ranker_of
 from tfs.pipeline.pieces import in_pieces, limits_for_a_piece
+from tfs.pipeline.ranking import RankedSearch
 from tfs.pipeline.results import Segment, Translation, TranslationError
 from tfs.pipeline.search import Grammars, Search
 from tfs.pipeline.sentences import TextSpan, split
@@ -36,20 +38,28 @@ class Pipeline:
         self, parser: Grammar, rules: Grammar, generator: Grammar, source: str | None = None, target: str | None = None
     ) -> None:
         self.source, self.target = rules.internal.transfer.languages_for(source, target, rules.name) or (source, target)
-        self._grammars = Grammars(parser, rules, generator, self.source, self.target)
+        self.grammars = Grammars(parser, rules, generator, self.source, self.target)
         self._grammar = parser.grammar_of(self.source)
         generator.grammar_of(self.target, generating=True)
         self._context = Context(rules)
+        self.ranker = ranker_of(self.grammars)
+        """Internal. The ranking model for translations, if there is one."""
 
     @property
     def grammar(self) -> Grammar:
         """The grammar that holds the transfer rules."""
-        return self._grammars.rules
+        return self.grammars.rules
 
     @checks_arguments
     def check(self, context: Mapping[str, str]) -> None:
         """Raise `tfs.Error` if the rules do not know one of the keys or values of a context."""
         self._context.given(context)
+
+    def search(self, known: Sequence[FeatureStructure], limits: Limits) -> Search:
+        """Internal. Return a new search for the translations of one sentence."""
+        if self.ranker is None:
+            return Search(self.grammars, known, limits)
+        return RankedSearch(self.grammars, known, limits, self.ranker)
 
     def known(
         self, context: Mapping[str, str], previous: Representation | None, limits: Limits
@@ -129,7 +139,7 @@ class Pipeline:
         previous = None
         for span in self._sentences(Source(f"<{PREVIOUS}>", tidy(text)), limits):
             pieces = [span.best] if span.best or span.limit else [p.parse for p in span.parses.pieces()]
-            meanings = [self._grammars.meaning(parse) for parse in pieces if parse is not None]
+            meanings = [self.grammars.meaning(parse) for parse in pieces if parse is not None]
             others = [*(meaning.structure for meaning in meanings[1:]), *self._context.after(previous)]
             previous = add(meanings[0], others) if meanings else None
         return previous
@@ -138,7 +148,7 @@ class Pipeline:
         self, span: TextSpan, known: Sequence[FeatureStructure], partial: bool, limits: Limits
     ) -> Iterator[Translation]:
         """The translations of one sentence. Yields at least once, or raises `TranslationError`."""
-        search, found = Search(self._grammars, known, limits), None
+        search, found = self.search(known, limits), None
         try:
             for found in _distinct(Translation(str(part), [part]) for part in search.segments(span.readings())):
                 yield found
@@ -158,7 +168,7 @@ class Pipeline:
         """Translate a sentence as a whole with its doubtful words, or else in its largest pieces."""
 
         def attempt(parses: Iterator[Parse], bounds: Limits = limits_for_a_piece(limits)) -> Segment | None:  # noqa: B008
-            return next(Search(self._grammars, known, bounds).segments(parses), None)
+            return next(self.search(known, bounds).segments(parses), None)
 
         if not span.limit and span.parses.doubtful and (whole := attempt(span.parses.with_doubtful(), limits)):
             return Translation(str(whole), [whole], problems)
@@ -166,7 +176,7 @@ class Pipeline:
         return Translation(_BETWEEN_PIECES.join(map(str, segments)), segments, [*problems, *limits_hit])
 
     def __reduce__(self) -> tuple[object, ...]:
-        return type(self), attrs.astuple(self._grammars, recurse=False)
+        return type(self), attrs.astuple(self.grammars, recurse=False)
 
 
 def _last_meaning(translation: Translation) -> Representation | None:

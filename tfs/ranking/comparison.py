@@ -53,11 +53,22 @@ def describe(feature: Feature) -> str:
             return f"{symbols[1]} as daughter {parameter + 1} of {symbols[0]}"
         case Template.ENTRY:
             return f"the entry {symbols[0]}"
-        case Template.LEXICAL_TYPES | Template.WORDS:
-            kind = "word" if feature[0] == Template.WORDS else "lexical type"
+        case Template.LEXICAL_TYPES | Template.WORDS | Template.TARGET_WORDS:
+            kind = "lexical type" if feature[0] == Template.LEXICAL_TYPES else "word"
             row = " ".join(symbol for symbol in symbols if symbol not in ("^", "$"))
+            row = f'"{row}"' if feature[0] == Template.TARGET_WORDS else row
             place = " at the beginning" * (symbols[0] == "^") + " at the end" * (symbols[-1] == "$")
             return f"the {kind}{'s' * (parameter - ('^' in symbols) - ('$' in symbols) > 1)} {row}{place}"
         case Template.START:
             return f"the start symbol {symbols[0]}"
+        case Template.SOURCE_TREE if symbols[0] == "^":
+            return f"the start symbol {symbols[1]} in the parse"
+        case Template.SOURCE_TREE:
+            return " -> ".join(filter(None, [symbols[0], " ".join(symbols[1:])])) + " in the parse"
+        case Template.TRANSFER_RULE | Template.RULE_BESIDE:
+            return " beside ".join([f"the transfer rule {symbols[0].replace('>', ' -> ')}", *symbols[1:]])
+        case Template.WORD_PAIR:
+            return f'"{symbols[1]}" for "{symbols[0]}"'
+        case Template.MEASURE:
+            return symbols[0].replace("-", " ")
     return written(feature)

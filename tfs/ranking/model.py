@@ -36,6 +36,18 @@ class Template(enum.IntEnum):
     DAUGHTER_ENDS = 112
     """A rule, an end of a daughter, and an end of the next. The parameter is 4 times the one end's place in `ENDS`,
     plus the other's."""
+    SOURCE_TREE = 120
+    """In a translation: a mother and its daughters in the parse, or an entry alone."""
+    TRANSFER_RULE = 121
+    """A transfer rule, which is named by its predicates."""
+    RULE_BESIDE = 122
+    """A transfer rule that has a rival of equal rank, and a neighbouring predicate."""
+    TARGET_WORDS = 123
+    """Some words in a row in a translation. The parameter counts the words."""
+    WORD_PAIR = 124
+    """A word of the input and a word of its translation."""
+    MEASURE = 125
+    """A number that describes a translation, such as its length. The weight is multiplied by that number."""
     TAG_CLUE = 140
     """For the tagger of lexical types: a clue from the sentence, and a label of a word."""
     TAG_PAIR = 141
@@ -44,6 +56,10 @@ class Template(enum.IntEnum):
     """The least probability of `words` or `borders` in a pruned chart. The parameter numbers the thresholds."""
     TAG_BORDER = 143
     """For the tagger: a clue from the word on the left (0) or the right (1), and a rule that begins or ends there."""
+
+
+OF_TRANSLATIONS = range(120, 140)
+"""The templates that describe a whole translation, and not one derivation."""
 
 
 def word_symbol(word: str) -> str:

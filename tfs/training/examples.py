@@ -4,6 +4,8 @@ A line has an `input`, and either the `derivation` that was meant or the transla
 
     {"input": "Kim naps", "derivation": "(clause (kim \\"Kim\\") (nap \\"naps\\"))"}
     {"input": "Kim naps", "accept": ["Kim dort"]}
+
+A line may also be an input and its translation with a tab between them. Any further columns are passed over.
 """
 
 from __future__ import annotations
@@ -54,6 +56,16 @@ def read_examples(paths: Iterable[str | os.PathLike[str]], limits: Limits, repor
     return examples
 
 
+def swapped(examples: Iterable[Example]) -> list[Example]:
+    """Return the examples of the other direction. A translation that several inputs share accepts all of them."""
+    found: dict[str, Example] = {}
+    for example in examples:
+        for text in filter(None, example.accept):
+            known = found.get(text) or example._replace(input=text, accept=())
+            found[text] = known._replace(accept=(*known.accept, example.input))
+    return list(found.values())
+
+
 def _of_profile(folder: str, limits: Limits, report: Report) -> Iterator[Example]:
     """An item's tree is the one that the treebank prefers, or else the only one that the item has."""
     for entry in os.scandir(folder):
@@ -87,6 +99,9 @@ def _example(line: str, file: str, number: int) -> Example:
     """Raises `ValueError` with a message that says what is wrong with the line."""
     if decoding.legible(line) != line:
         raise ValueError("the line is not UTF-8; --encoding names another encoding")
+    if "\t" in line.strip() and not line.lstrip().startswith("{"):
+        columns = [_tidy(column) for column in line.strip().split("\t")]
+        return Example(columns[0], None, (columns[1],), file, number)
     try:
         record = json.loads(line)
     except json.JSONDecodeError as error:

@@ -12,13 +12,15 @@ from tfs.arguments import checks_arguments
 from tfs.errors import Error
 from tfs.limits import Limits
 from tfs.load.grammar import Grammar
+from tfs.pipeline.texts import Pipeline
 from tfs.ranking.mem import write_model
 from tfs.ranking.model import Feature, Model
-from tfs.training.examples import read_examples
+from tfs.training.examples import read_examples, swapped
 from tfs.training.optimiser import require_optimiser
 from tfs.training.report import Report
 from tfs.training.settings import Settings
 from tfs.training.tagging import learn_tagger
+from tfs.training.translations import learn_from_translations
 from tfs.training.treebank import learn_from_trees
 from tfs.training.trees import read_trees
 from tfs.version import VERSION
@@ -49,6 +51,8 @@ def train(
     files: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
     *,
     language: str | None = None,
+    languages: tuple[str, str] | None = None,
+    swap: bool = False,
     held_aside: float = 0.05,
     seed: int = 0,
     jobs: int | None = None,
@@ -60,8 +64,10 @@ def train(
 
     Args:
         grammar: The grammar whose results the model is to rank. A model that the grammar already has is ignored.
-        files: [incr tsdb()] profiles, or files of JSON lines with `input` and `derivation`.
+        files: [incr tsdb()] profiles, or files of JSON lines with `input` and either `derivation` or `accept`.
         language: The language of the trees, if the grammar has several.
+        languages: The source and the target language of the translations. The default is the grammar's first pair.
+        swap: Whether each translation is taken as the input, and its input as the translation.
         held_aside: The share of the inputs on which the accuracy is measured.
         seed: Decides which inputs are held aside. The same seed gives the same model.
         jobs: The number of processes to start.
@@ -96,9 +102,9 @@ def train(
     if has_trees and (trees := read_trees(examples, grammar.grammar_of(language), report)):
         weights |= learn_from_trees(grammar, language, trees, settings, report)
         weights |= learn_tagger(grammar, language, trees, settings, report)
-    for example in examples:
-        if example.accept:
-            report.omit("the line has translations and no tree", example.place)
+    if translated := [example for example in examples if example.accept]:
+        pipeline = Pipeline(grammar, grammar, grammar, *(languages or ()))
+        weights |= learn_from_translations(pipeline, swapped(translated) if swap else translated, settings, report)
     if not report.findings:
         raise Error("\n".join(["there is no example to learn from", *report.warnings(), *report.omissions()]))
     return Training(Model(weights), report)

@@ -52,8 +52,11 @@ class Choice(NamedTuple, Generic[Key]):
     targets: array[float]
 
     @staticmethod
-    def among(candidates: Iterable[Candidate[Key]]) -> Choice[Key]:
-        """Only differences matter, so each feature's most common value is subtracted. That leaves few values."""
+    def among(candidates: Iterable[Candidate[Key]], are_gains: bool = False) -> Choice[Key]:
+        """Only differences matter, so each feature's most common value is subtracted. That leaves few values.
+
+        Targets that `are_gains` are not scaled.
+        """
         listed = list(candidates)
         rows: list[Mapping[Key, float]] = [
             one.features if isinstance(one.features, Mapping) else Counter(one.features) for one in listed
@@ -71,7 +74,7 @@ class Choice(NamedTuple, Generic[Key]):
                     columns.append(numbers.setdefault(feature, len(numbers)))
                     values.append(value)
             ends.append(len(columns))
-        total = sum(one.target for one in listed) or 1
+        total = 1 if are_gains else sum(one.target for one in listed) or 1
         offsets, targets = [one.offset for one in listed], [one.target / total for one in listed]
         return Choice(list(numbers), columns, values, ends, array("d", offsets), array("d", targets))
 
@@ -132,6 +135,7 @@ class Choices(Generic[Key]):
         least_inputs: int = 1,
         iterations: int = 200,
         advance: Callable[[], object] | None = None,
+        maximise_gain: bool = False,
     ) -> dict[Key, float]:
         """Return the weights that L-BFGS finds. Raises `tfs.Error` if SciPy is missing.
 
@@ -140,6 +144,7 @@ class Choices(Generic[Key]):
             least_inputs: A feature gets a weight only if it tells candidates apart for this many inputs.
             iterations: The most steps that the optimiser takes.
             advance: A function that is called after each step.
+            maximise_gain: Whether the targets are gains, whose expected sum is to be greatest (Smith and Eisner 2006).
         """
         require_optimiser()
         import numpy as np
@@ -164,6 +169,11 @@ class Choices(Generic[Key]):
             scores = matrix @ weights + offsets
             scores -= np.repeat(np.maximum.reduceat(scores, starts), sizes)
             scores -= np.repeat(np.log(np.add.reduceat(np.exp(scores), starts)), sizes)
+            if maximise_gain:
+                chances = np.exp(scores)
+                expected = np.add.reduceat(chances * targets, starts)
+                slope = matrix.T @ (chances * (np.repeat(expected, sizes) - targets)) + weights / variances
+                return float((weights**2 / variances).sum() / 2 - expected.sum()), slope * units
             slope = matrix.T @ (np.exp(scores) - targets) + weights / variances
             return float((weights**2 / variances).sum() / 2 - (targets * scores).sum()), slope * units
 

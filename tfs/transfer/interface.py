@@ -9,6 +9,7 @@ from tfs.errors import Error, NotFoundError, enumeration, suggestion
 from tfs.limits import Limits
 from tfs.semantics.representation import Representation
 from tfs.text.names import fold
+from tfs.transfer.decisions import Preference
 from tfs.transfer.results import Result
 
 LanguagePair = tuple[str, str]
@@ -32,6 +33,12 @@ class Transfer(Protocol):
         self, source: Representation, languages: LanguagePair | None, partial: bool, limits: Limits
     ) -> Iterator[Result]:
         """Yield the translations of `source`, the best first. With `partial`, the incomplete ones follow."""
+
+    def preferred(
+        self, source: Representation, languages: LanguagePair | None, preference: Preference, limits: Limits
+    ) -> Iterator[Result]:
+        """Yield the complete results, with a `preference` among rival rules. Ordered rules have no rivals."""
+        return self.results(source, languages, False, limits)
 
     def languages(self, requested: LanguagePair | None = None, reverse: bool = False) -> LanguagePair | None:
         """Return the `requested` or default pair, if any, swapped if `reverse`. Raise `Error` for an unknown pair."""

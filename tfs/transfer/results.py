@@ -15,6 +15,7 @@ from tfs.hierarchy.bitsets import mask_of
 from tfs.semantics.representation import Representation
 from tfs.structure.graph import decode
 from tfs.structure.lists import elements
+from tfs.transfer.decisions import Decision
 from tfs.transfer.mint.rule import Rule
 
 Record = tuple[Rule, tuple[int, ...], tuple[int, ...], int | None]
@@ -115,6 +116,7 @@ class Result:
         source: Representation | None = None,
         passes: Sequence[PassRecord] = (),
         warnings: Sequence[str] = (),
+        decided: Sequence[tuple[Decision, int]] = (),
     ) -> None:
         self.target = target
         self.source = target if source is None else source
@@ -124,6 +126,13 @@ class Result:
         self._records = records
         self.warnings = tuple(warnings)
         """Messages about limits that cut the search short, so that a better result may have been missed."""
+        self.decided = decided
+        """Internal. The decisions that a ranking model had a say in, each with the place of the rule that was taken."""
+
+    @property
+    def applied(self) -> list[Rule]:
+        """Internal. The `.tfs` rules that were applied."""
+        return [record[0] for record in self._records]
 
     @property
     def complete(self) -> bool:

@@ -28,6 +28,7 @@ from tfs.semantics.representation import Representation
 from tfs.structure.goals import extract_part
 from tfs.structure.lists import items_of, make_list
 from tfs.structure.structure import FeatureStructure
+from tfs.transfer.decisions import Decision, Preference
 from tfs.transfer.mint import checks, rounds
 from tfs.transfer.mint.backjumping import DeadEnd
 from tfs.transfer.mint.laws import Demand, Laws
@@ -92,8 +93,10 @@ _Outcome = _Point | _Choice | DeadEnd | Result | Literal[True]
 
 
 class _Search:
-    def __init__(self, run: Run, standard: _Standard, observer: Observer | None) -> None:
-        self._observer = observer
+    def __init__(self, run: Run, standard: _Standard, observer: Observer | None, preference: Preference | None) -> None:
+        self._observer, self._preference = observer, preference
+        self._decided: dict[Application, tuple[Decision, int]] = {}
+        """For each application that the preference had a say in: its decision, and its rule's place there."""
         self._run, self._workspace, self._budget, self._standard = run, run.workspace, run.budget, standard
         self._source: Representation | None = None
         self._components: list[int] = []
@@ -273,7 +276,12 @@ class _Search:
     ) -> Iterator[_Point | DeadEnd]:
         state, workspace = point.state, self._workspace
         conflict_set, mark = state.conflict_sets[point.set_index], workspace.mark()
-        for number in options:
+        decision, places = None, list(range(len(options)))
+        if self._preference is not None and len(options) > 1:
+            decision = _decision(state, [conflict_set.matches[number] for number in options])
+            places = list(self._preference(decision))
+        for place in places:
+            number = options[place]
             match = conflict_set.matches[number]
             workspace.undo(mark)
             bindings = state.bindings_in_order(match, set_state.statuses[number].bindings)
@@ -281,6 +289,8 @@ class _Search:
                 refined = conflict_set.is_dynamic and bool(state.matcher.affected_since(mark))
                 after = conflict_set.after(set_state, number, state.matcher, refined)
                 state.applied[point.count :] = [Application(match, base)]
+                if decision is not None:
+                    self._decided[state.applied[-1]] = decision, place
                 stranded = self._stranded(point, after, set_state.live & ~after.live)
                 yield stranded or _Point(state, point.count + 1, point.set_index, after)
         if not choice.succeeded:
@@ -319,7 +329,18 @@ class _Search:
         target = Representation(FeatureStructure(workspace.signature, filled(workspace.signature, graph)))
         problems = checks.untranslated(last) + problems if last.due else problems
         passes = [(state.parents, [step.match.relations for step in state.made_by]) for state in last.lineage()[1:]]
-        return Result(target, _records(last), problems, self._source, passes, checks.warnings(last))
+        applied = [step for state in last.lineage() for step in state.made_by] if self._decided else []
+        decided = [self._decided[step] for step in applied if step in self._decided]
+        return Result(target, _records(last), problems, self._source, passes, checks.warnings(last), decided)
+
+
+def _decision(state: PassState, matches: list[Match]) -> Decision:
+    workspace, contested = state.workspace, set(matches[0].relations)
+    values = [{workspace.find(node) for _, node in workspace.arcs(relation)} for relation in state.relations]
+    variables = {node for number in contested for node in values[number]}
+    near = [number for number, nodes in enumerate(values) if number not in contested and nodes & variables]
+    names = {workspace.signature.describe(state.matcher.predicates[number]) for number in near}
+    return Decision(tuple([match.rule for match in matches]), tuple(sorted(names)))
 
 
 def _records(last: PassState) -> list[Record]:
@@ -359,7 +380,12 @@ class _Seen:
 
 
 def transfer(
-    direction: Direction, source: Representation, partial: bool, limits: Limits, observer: Observer | None = None
+    direction: Direction,
+    source: Representation,
+    partial: bool,
+    limits: Limits,
+    observer: Observer | None = None,
+    preference: Preference | None = None,
 ) -> Iterator[Result]:
     """Yield the distinct results of transfer, the best first.
 
@@ -369,6 +395,7 @@ def transfer(
         partial: Whether incomplete results follow the complete ones.
         limits: The bounds on the search for each next result.
         observer: Is told of each step of the search.
+        preference: Orders rival rules of equal rank. The default is the order of the files.
 
     Raises:
         LimitError: The search reached one of the limits.
@@ -380,7 +407,7 @@ def transfer(
         for standard in _Standard if partial else (_Standard.COMPLETE,):
             if standard is _Standard.SOUND and found:
                 continue
-            search = _Search(Run(direction, workspace, limits, budget, prover), standard, observer)
+            search = _Search(Run(direction, workspace, limits, budget, prover), standard, observer, preference)
             try:
                 for result in search.results(source):
                     for warning in result.warnings:

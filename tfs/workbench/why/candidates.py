@@ -11,10 +11,12 @@ from tfs.grammar.trees import Parse
 from tfs.limits import Limits
 from tfs.logic.blame import conflict, lacks_full_solution
 from tfs.pipeline import context as contexts
+from tfs.pipeline.results import Segment
 from tfs.pipeline.search import Grammars
 from tfs.semantics import codecs
 from tfs.semantics.representation import Representation
 from tfs.structure.structure import FeatureStructure
+from tfs.transfer.decisions import Preference, repeating
 from tfs.transfer.interface import LanguagePair
 from tfs.transfer.ordered.search import Search as OrderedSearch
 from tfs.transfer.results import Result
@@ -35,6 +37,8 @@ class Candidate(NamedTuple):
     number: int
     result: Result
     target: Representation
+    preference: Preference | None = None
+    """The order of rival rules under which the result has its number, if a ranking model chose the result."""
 
     @property
     def text(self) -> str:
@@ -64,7 +68,7 @@ class Candidates:
         self._searches = {}
 
     def of(
-        self, reading: Reading, known: Sequence[FeatureStructure], most: int, partial: bool = False
+        self, reading: Reading, known: Sequence[FeatureStructure], most: int | None, partial: bool = False
     ) -> Iterator[Candidate]:
         results: Iterator[Result]
         if self.ordered_rules is None:
@@ -75,6 +79,19 @@ class Candidates:
             )
         for number, result in enumerate(itertools.islice(results, most)):
             yield Candidate(*reading, number, result, contexts.remove(result.target, known))
+
+    def behind(self, segment: Segment, reading: Reading, known: Sequence[FeatureStructure]) -> Candidate:
+        """Return the candidate that a translation was generated from."""
+        if segment.result is None or not any(place for _, place in segment.result.decided):
+            candidates = self.of(reading, known, None)
+        else:
+            preference = repeating(segment.result.decided)
+            results = self.grammar.internal.transfer.preferred(reading.source, self.languages, preference, self.limits)
+            candidates = (
+                Candidate(*reading, number, result, contexts.remove(result.target, known), preference)
+                for number, result in enumerate(results)
+            )
+        return next(candidate for candidate in candidates if candidate.target == segment.target)
 
     def search(self, source: Representation) -> OrderedSearch:
         """Return the finished search by ordered rules, which also has the branches that gave no result."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import itertools
 import re
 import unicodedata
@@ -16,7 +17,8 @@ from tfs.grammar.generation.generator import GenerationError
 from tfs.grammar.trees import Parse
 from tfs.limits import Limits
 from tfs.pipeline import context as contexts
-from tfs.pipeline.search import Grammars, Search
+from tfs.pipeline.results import Segment
+from tfs.pipeline.search import Grammars
 from tfs.pipeline.sentences import TextSpan, split
 from tfs.pipeline.texts import Pipeline
 from tfs.semantics import codecs
@@ -34,7 +36,7 @@ from tfs.workbench.why.narration import Narrator
 from tfs.workbench.why.ordered import blocked
 from tfs.workbench.why.parsing import parse_failure, word_failure
 from tfs.workbench.why.phrases import explain_derivation
-from tfs.workbench.why.preference import parse_account
+from tfs.workbench.why.preference import parse_account, translation_preference
 
 if TYPE_CHECKING:
     from tfs.load.grammar import Grammar
@@ -112,6 +114,10 @@ class Inquiry:
         readings = [Reading(None, contexts.add(source, known), _mrs_format(text))]
         return Explanation(text, (self._account(Account(text), readings, known, self._expect),), self._rule)
 
+    @functools.cached_property
+    def _pipeline(self) -> Pipeline:
+        return Pipeline(self._grammars.parser, self._grammar, self._grammars.generator, self._from, self._to)
+
     def _lacks_transfer(self) -> bool:
         return self._from is None and self._ordered_rules is None and not self._grammar.rules()
 
@@ -140,8 +146,7 @@ class Inquiry:
             elif self._lacks_transfer():
                 yield parse_account(account, stretch.readings(), self._expected_tree, self._limits)
             else:
-                translator = Pipeline(grammars.parser, grammars.rules, grammars.generator, self._from, self._to)
-                known = translator.known(self._context, previous, self._limits)
+                known = self._pipeline.known(self._context, previous, self._limits)
                 readings = self._readings(stretch, known)
                 account = self._account(account, readings, known, expect)
                 previous = next(
@@ -189,18 +194,18 @@ class Inquiry:
     def _best(self, account: Account, readings: Sequence[Reading], known: Sequence[FeatureStructure]) -> Account:
         """Explain the result that `tfs transfer` or `tfs translate` gives, or else what stops the best reading."""
         parses = [reading.parse for reading in readings if reading.parse is not None]
-        search = Search(self._grammars, known, self._limits)
-        if segment := next(search.segments(parses), None):
+        if parses and (segment := next(self._pipeline.search(known, self._limits).segments(parses), None)):
             reading = next(reading for reading in readings if reading.parse is segment.parse)
-            candidates = self._candidates.of(reading, known, self._limits.targets + 1)
-            chosen = next(candidate for candidate in candidates if candidate.target == segment.target)
-            notes = []
+            chosen, notes = self._candidates.behind(segment, reading, known), []
+            account = self._compared(account, segment, [one for one in segment.rivals if str(one) != str(segment)])
             if reading is not readings[0] or chosen.number:
                 first = next(self._candidates.of(readings[0], known, 1, partial=True), None)
                 obstacle = first and (incompleteness(first.result) or self._candidates.unrealised(first))
                 reason = f"; for the first, {obstacle}" if obstacle else ""
                 notes.append(f"this is {_rank(chosen, readings)}{reason}")
-            return self._narrator.narrate(attrs.evolve(account, result=str(segment), notes=tuple(notes)), chosen)
+            return self._narrator.narrate(
+                attrs.evolve(account, result=str(segment), notes=(*notes, *account.notes)), chosen
+            )
         best = next(self._candidates.of(readings[0], known, 1, partial=True), None)
         if best is None and self._ordered_rules is not None:
             block, state = blocked(
@@ -216,6 +221,28 @@ class Inquiry:
         others = (f"all {len(readings)} readings that were tried fail; this is the first",) if readings[1:] else ()
         result = None if failure else best.text
         return self._narrator.narrate(attrs.evolve(account, failure=failure, result=result, notes=others), best)
+
+    def _compared(self, account: Account, winner: Segment, losers: Iterable[Segment]) -> Account:
+        """Add why the ranking model prefers a translation to the first of some others."""
+        ranker = self._pipeline.ranker
+        if ranker is None or (loser := next(iter(losers), None)) is None:
+            return account
+        if loser.score > winner.score:
+            why_not = "was not among the candidates that the model compared, or lacks a word or a rule of your files"
+            account = attrs.evolve(account, notes=(*account.notes, f"the loser has the higher score, but {why_not}"))
+        return attrs.evolve(account, preference=translation_preference(ranker.model, winner, loser))
+
+    def _compared_with_best(
+        self, account: Account, readings: Sequence[Reading], known: Sequence[FeatureStructure], expected: str
+    ) -> Account:
+        parses = [reading.parse for reading in readings if reading.parse is not None]
+        if not parses or self._pipeline.ranker is None:
+            return account
+        segments = itertools.islice(self._pipeline.search(known, self._limits).segments(parses), self._limits.compared)
+        with contextlib.suppress(LimitError):
+            if (best := next(segments, None)) is not None and _words(str(best)) != _words(expected):
+                return self._compared(account, best, (one for one in segments if _words(str(one)) == _words(expected)))
+        return account
 
     def _expected(
         self,
@@ -248,8 +275,11 @@ class Inquiry:
                 self._generates(candidate, expect) if isinstance(expect, str) else None if gap.size else candidate.text
             )
             if text is not None:
-                notes = [f"the expectation is met by {_rank(candidate, readings)}"]
-                return self._narrator.narrate(attrs.evolve(account, result=str(text), notes=tuple(notes)), candidate)
+                note = f"the expectation is met by {_rank(candidate, readings)}"
+                account = attrs.evolve(account, result=str(text), notes=(note,))
+                if isinstance(expect, str):
+                    account = self._compared_with_best(account, readings, known, expect)
+                return self._narrator.narrate(account, candidate)
         if unknown or not goals:
             syntax = self._grammars.generator.grammar_of(self._to)
             failure = (

@@ -45,7 +45,7 @@ class Narrator:
             kept = (Decision((relation.predicate,), "kept") for relation in candidate.source.to_mrs().rels)
             return attrs.evolve(account, source=str(candidate.source), target=candidate.text, decisions=tuple(kept))
         replay = Replay(self._grammar.internal.rule_set.direction(self._languages), candidate.source, self._limits)
-        results = replay.results()  # the iterator must stay alive, because it owns the workspace
+        results = replay.results(candidate.preference)  # the iterator must stay alive, because it owns the workspace
         next(itertools.islice(results, candidate.number, None))
         transcript = Transcript(replay, self._grammar.internal.rule_set)
         verdicts, notes = transcript.verdicts(self._asked), [*account.notes, *candidate.result.warnings]

@@ -1,4 +1,4 @@
-"""Explains why one reading of a sentence ranks above another."""
+"""Explains why one reading or translation of a sentence ranks above another."""
 
 from __future__ import annotations
 
@@ -9,7 +9,9 @@ from attrs import evolve
 
 from tfs.grammar.trees import Parse, Tree, udf_name
 from tfs.limits import Limits
+from tfs.pipeline.results import Segment
 from tfs.ranking.comparison import advantages, describe
+from tfs.ranking.model import Model, Template
 from tfs.text.names import fold
 from tfs.workbench.derivations import Node
 from tfs.workbench.why.model import Account, Factor, Failure, Preference
@@ -46,5 +48,20 @@ def preference(winner: Parse, loser: Parse) -> Preference:
         factors.append(Factor(f"the {'winner' if count > 0 else 'loser'} has {describe(feature)}{times}", gain))
     if abs(winner.weight - loser.weight) > _NEGLIGIBLE:
         factors.append(Factor("the grammar's own weights", winner.weight - loser.weight))
+    factors.sort(key=lambda factor: -abs(factor.gain))
+    return Preference(str(winner), str(loser), winner.score, loser.score, tuple(factors))
+
+
+def translation_preference(model: Model, winner: Segment, loser: Segment) -> Preference:
+    """Return the scores of two translations, and the factors that add up to the difference between the scores."""
+    factors = []
+    for feature in {**winner.features, **loser.features}:
+        lead = winner.features.get(feature, 0) - loser.features.get(feature, 0)
+        if abs(gain := lead * model.score([feature])) > _NEGLIGIBLE:
+            amount = f", by {abs(lead):.3g}" if feature[0] == Template.MEASURE else f", {abs(lead)} times"
+            text = f"the {'winner' if lead > 0 else 'loser'} has {describe(feature)}{amount * (abs(lead) != 1)}"
+            factors.append(Factor(text, gain))
+    if abs(rest := winner.score - loser.score - sum(factor.gain for factor in factors)) > _NEGLIGIBLE:
+        factors.append(Factor("the grammars' own weights", rest))
     factors.sort(key=lambda factor: -abs(factor.gain))
     return Preference(str(winner), str(loser), winner.score, loser.score, tuple(factors))

@@ -10,6 +10,7 @@ import attrs
 from tfs.limits import Limits
 from tfs.logic.blame import conflict
 from tfs.semantics.representation import Representation
+from tfs.transfer.decisions import Preference
 from tfs.transfer.mint.matching import Match
 from tfs.transfer.mint.pass_state import PassState
 from tfs.transfer.mint.rule import Rule
@@ -38,9 +39,9 @@ class Replay:
         self.obstacle: Reason | None = None
         """The first dead end that waiting goals have caused."""
 
-    def results(self) -> Iterator[Result]:
+    def results(self, preference: Preference | None = None) -> Iterator[Result]:
         """Yield the results, the incomplete ones last. After `wind_back`, no further result may be requested."""
-        return transfer(self.direction, self.source, True, self.limits, self)
+        return transfer(self.direction, self.source, True, self.limits, self, preference)
 
     def begin(self, state: PassState) -> None:
         self._latest, self._marks[state.level] = state, (state, {0: state.workspace.mark()})
