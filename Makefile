@@ -3,7 +3,7 @@ PYTHON ?= python3
 PYTEST_FLAGS ?= -q -n auto --maxprocesses 4
 BIN := .venv/bin
 TRAIN := $(BIN)/tfs train
-FEWER := --limit training_translations=1500
+FEWER := --limit training_translations=
 
 DECLARATIONS := $(shell find tfs -name '*.pxd')
 COMPILED_SOURCES := $(DECLARATIONS) $(DECLARATIONS:.pxd=.py)
@@ -32,8 +32,8 @@ lint: setup
 models: setup
 	@test -n "$(TEXT)" || { echo "usage: make models TEXT=FOLDER" >&2; exit 2; }
 	$(TRAIN) -g transfer/de-en --from de --to en -o transfer/models/de-en.mem $(TEXT)/de-en-train.jsonl.xz
-	$(TRAIN) -g transfer/de-en --from en --to de -o transfer/models/en-de.mem --swap $(FEWER) $(TEXT)/de-en-train.jsonl.xz
-	$(TRAIN) -g transfer/de-fr --from de --to fr -o transfer/models/de-fr.mem $(FEWER) $(TEXT)/de-fr-train.jsonl.xz
+	$(TRAIN) -g transfer/de-en --from en --to de -o transfer/models/en-de.mem --swap $(FEWER)1500 $(TEXT)/de-en-train.jsonl.xz
+	$(TRAIN) -g transfer/de-fr --from de --to fr -o transfer/models/de-fr.mem $(FEWER)600 $(TEXT)/de-fr-train.jsonl.xz
 
 .venv/installed: pyproject.toml setup.py
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
