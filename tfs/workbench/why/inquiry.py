@@ -197,7 +197,9 @@ class Inquiry:
         if parses and (segment := next(self._pipeline.search(known, self._limits).segments(parses), None)):
             reading = next(reading for reading in readings if reading.parse is segment.parse)
             chosen, notes = self._candidates.behind(segment, reading, known), []
-            account = self._compared(account, segment, [one for one in segment.rivals if str(one) != str(segment)])
+            # A rival that differs only in its case or its punctuation says least about the model.
+            rivals = sorted(segment.rivals, key=lambda rival: _words(str(rival)) == _words(str(segment)))
+            account = self._compared(account, segment, [rival for rival in rivals if str(rival) != str(segment)])
             if reading is not readings[0] or chosen.number:
                 first = next(self._candidates.of(readings[0], known, 1, partial=True), None)
                 obstacle = first and (incompleteness(first.result) or self._candidates.unrealised(first))
