@@ -29,7 +29,7 @@ _SUMMARIES = {
     "subsumes": "Test whether one term subsumes another.",
     "tau": "Transfer sentences by recursion over their parse trees.",
     "test": "Test a grammar on a suite, or test transfer rules.",
-    "train": "Learn a ranking model from treebanks.",
+    "train": "Learn a ranking model from treebanks or from translations.",
     "transfer": "Transfer representations to another language.",
     "translate": "Translate text by parsing, transfer and generation.",
     "unify": "Unify terms, or explain their clash.",
