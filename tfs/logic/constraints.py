@@ -101,12 +101,12 @@ class Alternatives(Constraint):
         if len(candidates) == 1:
             return store.resolve(goal, candidates[0], "resolve")
         for clause in candidates:
-            changes = store.changes_by(goal, clause)
-            if changes is not None and not changes and not store.open_calls:
+            if (fit := store.try_clause(goal, clause)) is None:
+                continue
+            if not fit.depends_on and not fit.has_open_calls:
                 return store.solved(goal, store.workspace.mark())
-            if changes is not None:
-                fitting.append(clause)
-                watched += changes
+            fitting.append(clause)
+            watched += fit.depends_on
         if len(fitting) < 2:
             return store.resolve(goal, fitting[0], "resolve") if fitting else None
         store.agenda.suspend(goal, watched, waits=False)

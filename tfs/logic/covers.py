@@ -48,9 +48,11 @@ def _fits(workspace: Workspace, node: int, part: int, start: int, watched: list[
         return False
     calls = workspace.signature.covers.calls_added(type_, workspace.type_of(node))
     calls = [call for call in calls if _only_tests(theory_of(workspace.signature), call.relation)]
-    depends_on = store_of(workspace).try_calls(calls, node, start) if calls else []
-    watched += () if depends_on is None else [*workspace.touched_since(start), *depends_on]
-    return depends_on is not None
+    fit = store_of(workspace).try_calls(calls, node, start) if calls else None
+    if calls and fit is None:
+        return False
+    watched += [*workspace.touched_since(start), *(fit.depends_on if fit else ())]
+    return True
 
 
 def surviving(workspace: Workspace, node: int, splits: Sequence[Split], start: int, watched: list[int]) -> int:

@@ -41,6 +41,17 @@ class _Checkpoint(NamedTuple):
     admitted: int
 
 
+class Fit(NamedTuple):
+    """A successful trial. It depends on some nodes, and may have left calls that are yet to be solved."""
+
+    depends_on: list[int]
+    has_open_calls: bool
+
+
+def _no_goal(found: Component) -> bool:
+    return False
+
+
 class Store(Propagator):
     """Goals are first received, which is cheap, and are admitted to the agenda only when a unification succeeds."""
 
@@ -53,14 +64,12 @@ class Store(Propagator):
         self._known: dict[tuple[Relation, bool, tuple[int, ...]], Goal] = {}
         self._principles_run: dict[int, frozenset[Relation]] = {}
         self._running: Goal | None = None
-        self._attaches = True
         self._keeps: Callable[[Component], bool] | None = None
+        """Which goals an extracted graph gets. The kernel calls `attach`, so no argument can carry this."""
         self.is_too_deep: Callable[[Goal], bool] | None = None
         """The search for a full solution sets this test, by which a goal fails that too many guesses have led to."""
         self.ignores_graphs = False
         """Whether the goals of graphs are left out, as they are for the conditions of a rule."""
-        self.open_calls = False
-        """Whether the clause that `changes_by` has last tried has calls that are yet to be solved."""
 
     # ---- what the kernel calls
 
@@ -93,7 +102,7 @@ class Store(Propagator):
 
     def attach(self, graph: bytes, restrictor: bytes) -> bytes:
         """Add to the skeleton that has just been extracted the goals that concern it."""
-        if not self._attaches or not self.has_goals():
+        if self._keeps is _no_goal or not self.has_goals():
             return graph
         found = components(self.workspace, self.waiting(), restrictor)
         return attached(self.theory, graph, found if self._keeps is None else list(filter(self._keeps, found)))
@@ -196,11 +205,7 @@ class Store(Propagator):
 
     def extract_skeleton(self, node: int) -> bytes | None:
         """Extract a node without any goals."""
-        self._attaches = False
-        try:
-            return self.workspace.extract(node)
-        finally:
-            self._attaches = True
+        return self._extract(node, _no_goal)
 
     def extract_own(self, node: int) -> bytes | None:
         """Extract a node with the goals that describe it, and without those that only take it as an argument."""
@@ -298,7 +303,11 @@ class Store(Propagator):
         return goal.relation.run(self, goal)
 
     def changes_by(self, goal: Goal, clause: Clause) -> list[int] | None:
-        """Try a clause, and return the nodes on which its success depends. Return None if the clause does not fit.
+        fit = self.try_clause(goal, clause)
+        return None if fit is None else fit.depends_on
+
+    def try_clause(self, goal: Goal, clause: Clause) -> Fit | None:
+        """Try a clause on a goal. Return None if the clause does not fit.
 
         The trial includes the clause's negations. It includes the calls of an alternative too, but not those of a
         named relation's clause, since these may be recursive.
@@ -307,23 +316,26 @@ class Store(Propagator):
         with self.trial():
             subject = workspace.find(goal.nodes[-1])
             base = self.unify_head(goal.nodes, clause)
-            self.open_calls = False
             if base < 0 or (isinstance(goal.relation, Alternatives) and self._is_refused(subject, goal)):
                 return None
             if not clause.goals:
-                return workspace.touched_since(mark)
-            watched = self.try_calls(clause.goals, base, mark, goal.relation.is_anonymous)
-            return None if watched is None else workspace.touched_since(mark) + watched
+                return Fit(workspace.touched_since(mark), False)
+            fit = self.try_calls(clause.goals, base, mark, goal.relation.is_anonymous)
+            return None if fit is None else Fit(workspace.touched_since(mark) + fit.depends_on, fit.has_open_calls)
 
-    def try_calls(self, calls: Sequence[Call], base: int, mark: int, runs_named: bool = True) -> list[int] | None:
-        """In a trial, run calls by themselves. Return the nodes older than `mark` that they watch, or None."""
-        inner = Store(self.workspace, self.budget)
-        body = Propagator.goals(inner, calls, base, None)
-        inner.agenda.replace(None, body)
-        if not inner._propagate([goal for goal in body if runs_named or goal.relation.is_anonymous]):
+    def try_calls(self, calls: Sequence[Call], base: int, mark: int, runs_named: bool = True) -> Fit | None:
+        """In a trial, run calls by themselves. They depend on the nodes older than `mark` that they watch."""
+        inner = self._run_apart(Propagator.goals(self, calls, base, None), runs_named)
+        if inner is None:
             return None
-        self.open_calls = not inner.agenda.is_empty()
-        return [node for node in inner.agenda.watched_since(0) if node < first_new_node(mark)]
+        watched = [node for node in inner.agenda.watched_since(0) if node < first_new_node(mark)]
+        return Fit(watched, not inner.agenda.is_empty())
+
+    def _run_apart(self, goals: list[Goal], runs_named: bool = True) -> Store | None:
+        """Run some new goals in a store of their own. Return that store, or None if a goal fails."""
+        inner = Store(self.workspace, self.budget)
+        inner.agenda.replace(None, goals)
+        return inner if inner._propagate([goal for goal in goals if runs_named or goal.relation.is_anonymous]) else None
 
     def _on_value(self, node: int) -> list[Goal]:
         """Return the inequations on a node, and the alternatives that are about that node alone."""
@@ -339,13 +351,8 @@ class Store(Propagator):
         """Return whether another goal on a node refuses the string or integer that a trial has given the node."""
         if self.workspace.type_of(node) < ATOM:
             return False
-        others = [other for other in self._on_value(node) if other is not goal]
-        if not others:
-            return False
-        inner = Store(self.workspace, self.budget)
-        copies = [inner.goal(other.relation, other.nodes, other) for other in others]
-        inner.agenda.replace(None, copies)
-        return not inner._propagate(copies)
+        copies = [self.goal(other.relation, other.nodes, other) for other in self._on_value(node) if other is not goal]
+        return bool(copies) and self._run_apart(copies) is None
 
     # ---- messages
 
