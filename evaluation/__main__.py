@@ -9,10 +9,11 @@ import argparse
 import sys
 from pathlib import Path
 
-from evaluation import data, expansion, mrs, prepositions, round_trip, speech, tense
+from evaluation import combinations, data, expansion, mrs, prepositions, round_trip, speech, tense
 
 # Each module has `passes(folder)`, which prints the faults and a summary.
 MODULES = {
+    "combinations": combinations,
     "expansion": expansion,
     "mrs": mrs,
     "prepositions": prepositions,
