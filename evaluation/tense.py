@@ -1,7 +1,9 @@
 """Check the bundled tense rules against a table of Butt's rules.
 
 A German clause is built from the "given" keys of each case in cases/tense.jsonl, with every value in turn where a key
-says "any". The transfer of each clause must have one result, which agrees with "expect".
+says "any". The transfer of each clause must have one result, which agrees with "expect". A row that expects the past
+progressive holds only for an event that is going on at the reference time. So its clause is put under "während", and
+without that frame the clause must have the simple past.
 """
 
 from __future__ import annotations
@@ -41,7 +43,7 @@ def choices(table: Mapping[str, str | None], key: str) -> list[str | None]:
     return list(table.values()) if key == "any" else [table[key]]
 
 
-def clauses(given: Case) -> Iterator[str]:
+def clauses(given: Case, *, framed: bool) -> Iterator[str]:
     """Each German representation that a case describes."""
     for tense, mood, sort, adverb in product(
         choices(TENSES, given["tense"]),
@@ -59,6 +61,8 @@ def clauses(given: Case) -> Iterator[str]:
             ]
         else:
             bag.append(f"{verb}[HD #h, INST #e, ARG1 #x]")
+        if framed:
+            bag.append("während_conj[HD_ARG #h]")
         top = "#h"
         if given["negated"]:
             bag.append("neg[HD #n, HD_ARG #h]")
@@ -89,6 +93,15 @@ def faults(grammar: tfs.Grammar, source: str, expect: Case) -> Iterator[str]:
                 yield f"{name} is {found.get(name)}, not {' or '.join(accepted)}"
 
 
+def expectations(case: Case) -> Iterator[tuple[str, Case]]:
+    """Each German representation of a case, with what is expected of it."""
+    expect = case["expect"]
+    if expect.get("sur_tense") == "pastprog":
+        yield from ((source, expect) for source in clauses(case["given"], framed=True))
+        expect = {**expect, "sur_tense": "spast"}
+    yield from ((source, expect) for source in clauses(case["given"], framed=False))
+
+
 def passes(folder: Path) -> bool:
     """Print each fault, and the number of cases that hold."""
     cases = read_cases(folder / "cases/tense.jsonl")
@@ -97,8 +110,8 @@ def passes(folder: Path) -> bool:
     for case in cases:
         reports = [
             f"{case['id']}: {fault} for {source}"
-            for source in clauses(case["given"])
-            for fault in faults(grammar, source, case["expect"])
+            for source, expect in expectations(case)
+            for fault in faults(grammar, source, expect)
         ]
         held += not reports
         sys.stdout.writelines(f"{report}\n" for report in reports)

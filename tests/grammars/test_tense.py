@@ -29,9 +29,7 @@ def grammar():
 
 
 def marker(grammar, features, context, **options):
-    result, *rivals = grammar.transfer(f"< tense_mood[HD #h, INST #e{features}], {context} >", **options)
-    # Only the past progressive has a rival, which is the simple past.
-    assert ["SUR_TENSE spast" in str(rival) for rival in rivals] == [True] * ("SUR_TENSE pastprog" in str(result))
+    (result,) = grammar.transfer(f"< tense_mood[HD #h, INST #e{features}], {context} >", **options)
     markers = [relation for relation in result.target if relation.type == grammar.type("tense_mood")]
     # Head switching adds an infinitive below the clause.
     (found,) = [m for m in markers if len(markers) == 1 or m["TENSE"].type != grammar.type("nonfin")]
@@ -43,7 +41,8 @@ CASES = {
     "rule 2": ("pres", COME, "overlap_rel equal presprog"),
     "rule 3": ("pres", f"{STAY}, heute[HD #h]", "overlap_rel equal present"),
     "rule 4": ("pres", f"{STAY}, {TOMORROW}", "overlap_rel follow present"),
-    "rule 5": ("past", COME, "overlap_rel precede pastprog"),
+    "rule 5": ("past", f"{COME}, während_conj[HD_ARG #h]", "overlap_rel precede pastprog"),
+    "narrated event": ("past", COME, "overlap_rel precede spast"),
     "rule 6": ("past", STAY, "overlap_rel precede spast"),
     "rule 7": ("fut", STAY, "overlap_rel follow fut"),
     "rule 8": ("pres_perfect", COME, "precede equal spast"),
