@@ -3,7 +3,7 @@
 A German clause is built from the "given" keys of each case in cases/tense.jsonl, with every value in turn where a key
 says "any". The transfer of each clause must have one result, which agrees with "expect". A row that expects the past
 progressive holds only for an event that is going on at the reference time. So its clause is put under "während", and
-without that frame the clause must have the simple past.
+without that frame or an adverb the clause must have the simple past.
 """
 
 from __future__ import annotations
@@ -98,8 +98,11 @@ def expectations(case: Case) -> Iterator[tuple[str, Case]]:
     expect = case["expect"]
     if expect.get("sur_tense") == "pastprog":
         yield from ((source, expect) for source in clauses(case["given"], framed=True))
-        expect = {**expect, "sur_tense": "spast"}
-    yield from ((source, expect) for source in clauses(case["given"], framed=False))
+        # With "morgen" the clause would tell of a past plan, which is progressive too.
+        narrated = {**case["given"], "adverb_class": "none"}
+        yield from ((source, {**expect, "sur_tense": "spast"}) for source in clauses(narrated, framed=False))
+    else:
+        yield from ((source, expect) for source in clauses(case["given"], framed=False))
 
 
 def passes(folder: Path) -> bool:
