@@ -80,7 +80,7 @@ def test_the_aktionsart_is_computed_only_for_the_clause_that_needs_it(transferre
         ("Er will, dass sie kommt.", "présent subjonctif_présent"),
         ("Er glaubt nicht, dass sie kam.", "présent subjonctif_passé"),
         ("Wenn er käme, würde sie lesen.", "imparfait conditionnel"),
-        ("Nachdem er schlief, las sie.", "passé_antérieur infinitif passé_simple"),
+        ("Nachdem er sang, las sie.", "passé_antérieur infinitif passé_simple"),
     ],
 )
 def test_forms(transferred, sentence, expected):
