@@ -2,6 +2,9 @@
 
 The grammar's `context` clauses turn each key and value into relations. These are added to the sentence's meaning, where
 the conditions of transfer rules can test them, and are removed again before generation.
+
+The clause `discourse_record` adds what is kept over a whole text. The clause gets the previous sentence's relations,
+with the record as that sentence's transfer left it. Before the first sentence, the clause gets the empty list.
 """
 
 from __future__ import annotations
@@ -28,12 +31,14 @@ from tfs.text.names import quote
 
 if TYPE_CHECKING:
     from tfs.load.grammar import Grammar
+    from tfs.pipeline.results import Segment
 
 PREVIOUS = "previous"
 """The one key that the engine knows: its value is a text, and its clause gets that text's relations."""
 
 _CONTEXT: Key = ("context", 2)
 _DEFAULT: Key = ("context_default", 1)
+_RECORD: Key = ("discourse_record", 1)
 
 
 class Context:
@@ -73,6 +78,27 @@ class Context:
             return []
         relations = self._call(_CONTEXT, self._keys[PREVIOUS], previous.structure)
         return [] if relations is None else [relations]
+
+    def known(self, values: Mapping[str, str], previous: Representation | None) -> list[FeatureStructure]:
+        """Return all that a sentence's context adds. The discourse record overrides a default, but no given value."""
+        previous = previous and previous.within(self._grammar.signature)
+        given, before = self.given(values), self.after(previous)
+        if previous is None:
+            return given if self._first_record is None else [*given, self._first_record]
+        if (record := self._call(_RECORD, previous.structure)) is None:
+            return [*given, *before]
+        keys = [key for key in values if key != PREVIOUS]
+        stated = [relations for key in keys if (relations := self._relations_of(key, values[key])) is not None]
+        record = remove(Representation(record), stated).structure
+        return [*(remove(Representation(relations), [record]).structure for relations in given), *before, record]
+
+    @functools.cached_property
+    def _first_record(self) -> FeatureStructure | None:
+        if _RECORD not in self._relations:
+            return None
+        with self._grammar.signature.workspace() as workspace:
+            nothing = _bag(workspace, [])
+        return self._call(_RECORD, nothing.structure)
 
     def _read(self, key: str, value: str | None) -> FeatureStructure | None:
         name, term = self._keys[key], self._grammar.term
@@ -138,6 +164,14 @@ def remove(meaning: Representation, context: Sequence[FeatureStructure]) -> Repr
         own, added = _relations(workspace, [meaning.structure]), _relations(workspace, context)
         predicates = set(map(workspace.type_of, added))
         return _bag(workspace, [relation for relation in own if workspace.type_of(relation) not in predicates])
+
+
+def handed_on(segment: Segment) -> Representation | None:
+    """Return the meaning of a sentence, followed by the relations of its context as transfer has left them."""
+    if segment.source is None or segment.result is None or segment.target is None:
+        return segment.source
+    left = remove(segment.result.target, [segment.target.structure]).structure
+    return add(remove(segment.source, [left]), [left])
 
 
 def _relations(workspace: Workspace, lists: Sequence[FeatureStructure]) -> list[int]:

@@ -1,4 +1,4 @@
-"""Translates a text sentence by sentence. Each sentence has the previous sentence as part of its context."""
+"""Translates a text sentence by sentence. Each hands its meaning and the discourse record on to the next."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from tfs.errors import Diagnostic, Note, Source
 from tfs.grammar.trees import Parse
 from tfs.limits import Limits, collector_paused
 from tfs.pipeline.combinations import Combinations
-from tfs.pipeline.context import PREVIOUS, Context, add
+from tfs.pipeline.context import PREVIOUS, Context, add, handed_on
 from tfs.pipeline.models import ranker_of
 from tfs.pipeline.pieces import in_pieces, limits_for_a_piece
 from tfs.pipeline.ranking import RankedSearch
@@ -66,8 +66,16 @@ class Pipeline:
     ) -> list[FeatureStructure]:
         """The lists of relations that a context, and the meaning of the sentence before, add to a sentence's own."""
         if previous is None and context.get(PREVIOUS):
-            previous = self._meaning_of(context[PREVIOUS], limits)
-        return [*self._context.given(context), *self._context.after(previous)]
+            previous = self._meaning_of(context, limits)
+        return self._context.known(context, previous)
+
+    def heard(self, span: TextSpan, known: Sequence[FeatureStructure], limits: Limits) -> Representation | None:
+        """Internal. Return what a sentence hands on to the next. Without a translation, that is what can be parsed."""
+        if segment := next(self.search(known, limits).segments(span.readings()), None):
+            return handed_on(segment)
+        pieces = [span.best] if span.best or span.limit else [piece.parse for piece in span.parses.pieces()]
+        meanings = [self.grammars.meaning(parse) for parse in pieces if parse is not None]
+        return add(meanings[0], [*(meaning.structure for meaning in meanings[1:]), *known]) if meanings else None
 
     @checks_arguments
     def translations(
@@ -96,23 +104,23 @@ class Pipeline:
         """
         line = tidied(text)
         context, limits = context or {}, limits or self.grammar.limits
-        found = self._translations(line, self._context.given(context), context.get(PREVIOUS), partial, after, limits)
+        self._context.given(context)
+        found = self._translations(line, dict(context), partial, after, limits)
         return limits.allowance().over(found)
 
     def _translations(
         self,
         line: Source,
-        given: Sequence[FeatureStructure],
-        before: str | None,
+        context: Mapping[str, str],
         partial: bool,
         after: Translation | None,
         limits: Limits,
     ) -> Iterator[Translation]:
-        previous = _last_meaning(after) if after is not None else self._meaning_of(before, limits) if before else None
+        previous = _last_meaning(after) if after is not None else self._meaning_of(context, limits)
         combinations, errors = Combinations(), []
         segments: list[Segment] = []
         for span in self._sentences(line, limits):
-            known = [*given, *self._context.after(previous)]
+            known = self._context.known(context, previous)
             # A search that starts again parses again, so that only a few sentences hold their charts at a time.
             again = functools.partial(self._sentence, span.part(span.first, span.last), known, partial, limits)
             try:
@@ -124,7 +132,7 @@ class Pipeline:
                 segments.append(attrs.evolve(segment, error=error))
             else:
                 segments += best.segments
-                previous = _last_meaning(best)
+                previous = _last_meaning(best) or previous
         if errors:
             diagnostics = [diagnostic for error in errors for diagnostic in error.diagnostics]
             words = [word for error in errors for word in error.words]
@@ -134,14 +142,14 @@ class Pipeline:
     def _sentences(self, line: Source, limits: Limits) -> Iterator[TextSpan]:
         return split(TextSpan(self._grammar, line, 0, len(line.text), limits))
 
-    def _meaning_of(self, text: str, limits: Limits) -> Representation | None:
-        """Return the meaning of a text's last sentence, or of that sentence's pieces. The text needs no translation."""
+    def _meaning_of(self, context: Mapping[str, str], limits: Limits) -> Representation | None:
+        """Return what the last sentence of the context's `previous` hands on."""
+        if not context.get(PREVIOUS):
+            return None
         previous = None
-        for span in self._sentences(Source(f"<{PREVIOUS}>", tidy(text)), limits):
-            pieces = [span.best] if span.best or span.limit else [p.parse for p in span.parses.pieces()]
-            meanings = [self.grammars.meaning(parse) for parse in pieces if parse is not None]
-            others = [*(meaning.structure for meaning in meanings[1:]), *self._context.after(previous)]
-            previous = add(meanings[0], others) if meanings else None
+        for span in self._sentences(Source(f"<{PREVIOUS}>", tidy(context[PREVIOUS])), limits):
+            previous = self.heard(span, self._context.known(context, previous), limits) or previous
+            span.drop_chart()
         return previous
 
     def _sentence(
@@ -180,7 +188,7 @@ class Pipeline:
 
 
 def _last_meaning(translation: Translation) -> Representation | None:
-    return next((segment.source for segment in reversed(translation.segments) if segment.source is not None), None)
+    return next((handed_on(part) for part in reversed(translation.segments) if part.source is not None), None)
 
 
 def _explain(span: TextSpan, search: Search) -> TranslationError:

@@ -91,7 +91,7 @@ class Runner:
             previous = next(self._meanings(before)) if before else None
         except NoResultError as error:
             raise Error(f"in the previous sentence, {error}") from error
-        return [*clauses.given(context), *clauses.after(previous)]
+        return clauses.known(context, previous)
 
     def _meanings(self, text: str) -> Iterator[Representation]:
         parses, parse = self.grammar.parse(text, language=self.source), None

@@ -149,9 +149,8 @@ class Inquiry:
                 known = self._pipeline.known(self._context, previous, self._limits)
                 readings = self._readings(stretch, known)
                 account = self._account(account, readings, known, expect)
-                previous = next(
-                    (reading.source for reading in readings if str(reading.source) == account.source), previous
-                )
+                if stretch is not stretches[-1]:
+                    previous = self._pipeline.heard(stretch, known, self._limits) or previous
                 yield account
 
     def _expectations(self, count: int) -> Sequence[Representation | str | None]:
