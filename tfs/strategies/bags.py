@@ -226,12 +226,12 @@ class BagDraft(Draft):
                 if self.attempt(try_values, value, stride):
                     return
 
-    def matches(self, rule: Rule, prover: Prover) -> bool:
-        """Return whether the engine's matcher can apply a rule to the first relations of the bag."""
+    def matches(self, rule: Rule, prover: Prover, first: int = 0) -> bool:
+        """Return whether the engine's matcher can apply a rule, with its first relation at a place in the bag."""
         workspace, mark = self.workspace, self.workspace.mark()
         prover.budget.renew()
         budget = Budget(rule.signature.limits, "steps", "the search for a match")
         matcher = Matcher(workspace, [*map(workspace.find, self.roots)], budget, prover)
-        holds = any(matcher.prove(match, match.status).bindings for match in matcher.matches_of([(0, (rule, 0))]))
+        holds = any(matcher.prove(match, match.status).bindings for match in matcher.matches_of([(first, (rule, 0))]))
         workspace.undo(mark)
         return holds

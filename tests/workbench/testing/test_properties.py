@@ -33,7 +33,7 @@ def failures(grammar, seed=0, **options):
 def test_a_sound_file_passes_and_all_its_rules_fire(seed):
     grammar = tfs.loads(SOUND)
     report = check_properties(grammar, seed=seed, max_examples=20)
-    assert [(outcome.failure, outcome.tried > 0) for outcome in report.outcomes] == [(None, True)] * 4
+    assert [(outcome.failure, outcome.tried > 0) for outcome in report.outcomes] == [(None, True)] * 5
     assert report.fired == {rule.position for rule in grammar.rules()}
 
 

@@ -1,12 +1,15 @@
 """Checking general properties of transfer rules on generated sources, such as "every source has a complete result".
 
 A systematic sweep comes first, so that a fault in a single rule is found with any seed. It tries each predicate alone
-and in each case that its rules distinguish, an input for each rule, and some of these with one more relation.
+and in each case that its rules distinguish, an input for each rule, and some of these with one more relation. It then
+tries inputs that demand each law, and puts laws and constructions under operators and into coordinations.
 Hypothesis then builds larger sources at random, and shrinks any that fails.
 """
 
 from __future__ import annotations
 
+import contextlib
+import itertools
 import random
 from collections import Counter
 from collections.abc import Sequence
@@ -21,8 +24,10 @@ from tfs.strategies.draft import from_choices
 from tfs.strategies.inventory import inventory_of
 from tfs.structure.graph import decode
 from tfs.transfer.mint.rule import Rule
+from tfs.transfer.results import Result
 from tfs.workbench.testing.cases import TestedTypes
-from tfs.workbench.testing.property_checker import PROPERTIES, WELL_FORMED, Fault, PropertyChecker
+from tfs.workbench.testing.constructions import Constructions
+from tfs.workbench.testing.property_checker import PROPERTIES, SCOPE, WELL_FORMED, Fault, PropertyChecker
 from tfs.workbench.testing.sources import Sources
 
 if TYPE_CHECKING:
@@ -33,6 +38,10 @@ __all__ = ["Failure", "Outcome", "PropertyReport", "check_properties"]
 _NEIGHBOURS_PER_EXAMPLE = 10
 _INPUTS_PER_RULE = 12
 _FILLERS_PER_ROLE = 6
+_INPUTS_PER_LAW = 60
+_DEMANDS_PER_LAW = 3
+_CROSSINGS_PER_EXAMPLE = 4
+_RESULTS_PER_CROSSING = 2
 
 
 @frozen
@@ -63,7 +72,7 @@ class PropertyReport:
 def check_properties(
     grammar: Grammar, *, reverse: bool = False, seed: int = 0, max_examples: int = 100
 ) -> PropertyReport:
-    """Check the four properties of a grammar's transfer rules. A grammar without `transfer` has no outcomes.
+    """Check the five properties of a grammar's transfer rules. A grammar without `transfer` has no outcomes.
 
     Args:
         reverse: Whether to check the rules from right to left.
@@ -84,6 +93,7 @@ def check_properties(
         return PropertyReport((), frozenset())
     run = _PropertyRun(grammar, reverse, seed)
     run.sweep(max_examples * _NEIGHBOURS_PER_EXAMPLE)
+    run.cross(max_examples * _CROSSINGS_PER_EXAMPLE)
     run.explore(max_examples)
     return run.report()
 
@@ -101,6 +111,8 @@ class _PropertyRun:
         direction = grammar.internal.rule_set.direction(None, reverse)
         tested_types = TestedTypes(direction, inventory_of(grammar))
         self._sources = Sources(grammar, direction, tested_types)
+        self._constructions = Constructions(self._sources.pool, direction)
+        self._construction_inputs: list[tuple[Rule, Representation]] = []
         # A lexicon gives thousands of sources, and an unspecified tense gives a dozen results for each verb.
         self._judged = judged = grammar.limits.judged
         self._checker = PropertyChecker(
@@ -136,6 +148,8 @@ class _PropertyRun:
         for rule in self._sources.rules:
             for source in self._make_fire(rule):
                 sources.append(source)
+                if len(rule.needs) > 1 or rule.moves_scope:
+                    self._construction_inputs.append((rule, source))
                 if self._sources.has_words and not self._seen[source.graph] and _drops_a_value(rule):
                     self._fill_roles(rule, source)
         sound = list({source.graph: source for source in sources if not self._seen[source.graph]}.values())
@@ -184,6 +198,37 @@ class _PropertyRun:
             if rule.position in self._checker.fired:
                 break
         return found
+
+    def cross(self, most_inputs: int) -> None:
+        """Put constructions under operators and into coordinations: first the laws, then the rules that move scope."""
+        laws = [rule for rule in self._sources.rules if rule.heading.is_law]
+        sources = [source for law in laws for source in self._demand(law)]
+        self._random.shuffle(self._construction_inputs)
+        sources += [source for _, source in sorted(self._construction_inputs, key=lambda pair: not pair[0].moves_scope)]
+        crossed = (found for source in sources for found in self._constructions.crossed(source, self._random))
+        for source in itertools.islice(crossed, most_inputs):
+            with contextlib.suppress(LimitError):
+                self._check_scope(source, self._checker.results(source, _RESULTS_PER_CROSSING, low_budget=True))
+
+    def _demand(self, law: Rule) -> list[Representation]:
+        """Return a few inputs on which a law fires because a rule demands it."""
+        found: list[Representation] = []
+        for source in itertools.islice(self._constructions.demanding(law), _INPUTS_PER_LAW):
+            with contextlib.suppress(LimitError):
+                results = self._checker.results(source, 1, partial=True, low_budget=True)
+                if any(law in result.applied for result in results):
+                    found.append(source)
+                    self._check_scope(source, [result for result in results if result.complete])
+            if len(found) == _DEMANDS_PER_LAW:
+                break
+        return found
+
+    def _check_scope(self, source: Representation, results: Sequence[Result]) -> None:
+        for fault in self._checker.scope_verdict(source, results).values():
+            if fault is None or self._confirm is None or self._confirm(source):
+                self._tried[SCOPE] += 1
+                if fault is not None:
+                    self._note(SCOPE, fault)
 
     def explore(self, max_examples: int) -> None:
         """Let Hypothesis look for a failure of any property that still holds, until it finds none."""

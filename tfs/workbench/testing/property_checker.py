@@ -1,4 +1,4 @@
-"""Checking the four properties of transfer rules on one source."""
+"""Checking the five properties of transfer rules on one source."""
 
 from __future__ import annotations
 
@@ -23,6 +23,7 @@ from tfs.transfer.mint.search import transfer
 from tfs.transfer.results import Result, Step
 from tfs.workbench.check.suppression import unsilenced
 from tfs.workbench.testing.cases import Cases, TestedTypes, report_unchecked
+from tfs.workbench.testing.operators import has_operator, scope_changes
 
 if TYPE_CHECKING:
     from tfs.load.grammar import Grammar
@@ -31,7 +32,8 @@ COMPLETE = "every well-formed source has a complete result"
 WELL_FORMED = "results are well-formed"
 ORDER = "input order does not matter"
 ROUND_TRIP = "<=> rules lead back to the source"
-PROPERTIES = (COMPLETE, WELL_FORMED, ORDER, ROUND_TRIP)
+SCOPE = "operators keep their scope"
+PROPERTIES = (COMPLETE, WELL_FORMED, ORDER, ROUND_TRIP, SCOPE)
 
 _LOW_BUDGET_STEPS = 250
 
@@ -92,6 +94,7 @@ class PropertyChecker:
         except LimitError as error:
             return {COMPLETE: Fault(source, str(error))}
         verdicts: Verdicts = {COMPLETE: None, WELL_FORMED: next(self._malformations(source, results), None)}
+        verdicts |= self.scope_verdict(source, results)
         trips = list(filter(self._should_lead_back, results))
         if trips:
             verdicts[ROUND_TRIP] = next(filter(None, (self._round_trip(source, trip) for trip in trips)), None)
@@ -172,6 +175,21 @@ class PropertyChecker:
                 elif (handle := features.handle(workspace, relation)) >= 0:
                     below[handle].update(value for _, _, value in features.roles(workspace, relation))
         return has_cycle(below)
+
+    # ---- operators
+
+    def scope_verdict(self, source: Representation, results: Sequence[Result]) -> Verdicts:
+        """Check that some results keep the operators of a source. There is no verdict if the source has none."""
+        features = self._direction.semantic_features
+        with self._signature.workspace() as workspace:
+            if not (results and has_operator(workspace, features, source)):
+                return {}
+            for result in results:
+                for change, moves in scope_changes(workspace, features, result):
+                    places = {move.rule.position for move in moves}
+                    steps = [step for step in result.trace if step.position in places] or result.trace
+                    return {SCOPE: Fault(source, f"in {result}, {change} ({_rules(steps)})")}
+        return {SCOPE: None}
 
     # ---- order
 
