@@ -36,8 +36,8 @@ VERBS = {
 NEGATIONS = ("", "nicht", "nie")
 MODALS = {"modal": "kann", "past modal": "konnte", "volition": "will", "modal passive": "kann"}
 PASSIVES = ("passive", "perfect passive", "modal passive")
-FORMS = ("present", "past", "perfect", "pluperfect", "future", "conditional", "modal", "past modal", "volition")
-FORMS += PASSIVES
+TENSES = ("present", "past", "perfect", "pluperfect", "future", "conditional")
+FORMS = (*TENSES, "modal", "past modal", "volition", *PASSIVES)
 FRAMES = {
     "statement": "{main}.",
     "question": "{inverted}?",

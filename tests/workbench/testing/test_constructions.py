@@ -56,7 +56,7 @@ def test_a_rule_that_reaches_across_an_operator_is_reported():
 
 def test_a_rule_that_swallows_an_operator_without_naming_it_is_reported():
     grammar = tfs.loads(TYPES + "rule gerne[HD #h], relation[HD #h] -> gladly[HD #h].")
-    result = next(grammar.transfer("< gerne[HD #n], neg[HD #n, HD_ARG #h], essen[HD #h] >", partial=True))
+    result = next(grammar.transfer("< gerne[HD #n, INST #e], neg[HD #n, HD_ARG #h], essen[HD #h, INST #e] >"))
     with grammar.signature.workspace() as workspace:
         changes = [change for change, _ in scope_changes(workspace, SemanticFeatures(grammar.signature), result)]
     assert changes == ["neg is lost, or has nothing in its scope"]
