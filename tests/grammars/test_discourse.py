@@ -47,3 +47,16 @@ def test_the_record_of_a_long_text_stays_bounded():
         referents.append(sum(str(relation.type) == "discourse_referent" for relation in source))
     assert max(referents) == 8
     assert sizes[15:30] == sizes[75:]
+
+
+def test_the_check_does_not_ask_for_a_word_for_an_entry_of_the_record():
+    grammar = tfs.loads("""
+        s :: [RELS list].  relation < top.  start sentence: s.
+        entry : relation.  entry :: [AGE integer].
+        discourse_record(_) := < entry[AGE 1] >.
+        language de.  word danke : relation = s[RELS < _ >].
+        language en.  word thanks : relation = s[RELS < _ >].
+        transfer de <=> en.  rule danke <=> thanks.
+        rule #d & danke if #r & entry => #d, #r with [AGE 0].""")
+    assert next(tfs.Translator.of(grammar).translations("danke")) == "thanks"
+    assert "unrealisable" not in {finding.code for finding in grammar.check()}

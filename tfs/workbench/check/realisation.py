@@ -53,6 +53,8 @@ class _OutputChecker:
         for place, (offset, predicate) in enumerate(zip(rule.targets, rule.target_predicates, strict=True)):
             if place in kept(rule) or offset in computed or not self._arrives(predicate, later):
                 continue
+            if rule.condition is not None and predicate in rule.condition.predicates:
+                continue  # the input has such a relation already, as it has the entries of a discourse record
             workspace.undo(0)
             graph = workspace.extract_restricted(workspace.copy_in(rule.graph) + offset, self._restrictor)
             relation = workspace.copy_in(graph or b"")
