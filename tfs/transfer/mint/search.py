@@ -16,7 +16,7 @@ import enum
 import itertools
 import logging
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Literal, Protocol
 
 from tfs.errors import LimitError
@@ -58,6 +58,19 @@ class Observer(Protocol):
         """Note that a match without a rival has just clashed or, without a match, that the goals cannot all hold."""
 
 
+class Selector(Protocol):
+    """Chooses the rules of some passes in the place of MinT's selection, as `tfs.transfer.recursion` does."""
+
+    def selects(self, state: PassState) -> bool:
+        """Return whether the selector is in charge of a pass."""
+
+    def selections(self, state: PassState, dead_end: DeadEnd, successes: Callable[[], int]) -> Iterator[None]:
+        """Apply one set of matches after another, and list each set in `state.applied`.
+
+        `dead_end` gathers the causes of the failures so far, and `successes` counts the results of the search.
+        """
+
+
 class _Standard(enum.Enum):
     """What a search requires of its results. For partial results, the standards are tried in this order."""
 
@@ -93,8 +106,16 @@ _Outcome = _Point | _Choice | DeadEnd | Result | Literal[True]
 
 
 class _Search:
-    def __init__(self, run: Run, standard: _Standard, observer: Observer | None, preference: Preference | None) -> None:
-        self._observer, self._preference = observer, preference
+    def __init__(
+        self,
+        run: Run,
+        standard: _Standard,
+        observer: Observer | None,
+        preference: Preference | None,
+        selector: Selector | None = None,
+    ) -> None:
+        self._observer, self._preference, self._selector = observer, preference, selector
+        self._successes = 0
         self._decided: dict[Application, tuple[Decision, int]] = {}
         """For each application that the preference had a say in: its decision, and its rule's place there."""
         self._run, self._workspace, self._budget, self._standard = run, run.workspace, run.budget, standard
@@ -128,6 +149,7 @@ class _Search:
             elif isinstance(outcome, Result) or outcome is True:  # True: an equivalent point has given its results
                 if outcome is not True:
                     yield outcome
+                self._successes += 1
                 for choice in stack:
                     choice.succeeded = True
             elif outcome is not None:
@@ -205,6 +227,10 @@ class _Search:
         if state.is_last:
             return self._finish(state)
         state.plan()
+        if self._selector is not None and self._selector.selects(state):
+            choice = _Choice(state, first(len(state.relations)), 0)
+            choice.branches = self._selected(self._selector, state, choice.dead_end)
+            return choice
         if state.conflict_sets:
             self._explored[state.level] = Explored(state, self._components)
         state.applied = []
@@ -216,6 +242,12 @@ class _Search:
                 return DeadEnd(state, first(len(state.relations)))
             state.applied.append(Application(match, base))
         return self._at_conflict_set(state, 0)
+
+    def _selected(self, selector: Selector, state: PassState, dead_end: DeadEnd) -> Iterator[_Point]:
+        for _ in selector.selections(state, dead_end, lambda: self._successes):
+            yield _Point(state, len(state.applied), 0, None)
+            if self._met_goals:
+                dead_end.masks[state.level] = first(len(state.relations))
 
     def _at_conflict_set(self, state: PassState, set_index: int) -> _Point:
         set_state = state.conflict_sets[set_index].start if set_index < len(state.conflict_sets) else None
@@ -278,7 +310,7 @@ class _Search:
         conflict_set, mark = state.conflict_sets[point.set_index], workspace.mark()
         decision, places = None, list(range(len(options)))
         if self._preference is not None and len(options) > 1:
-            decision = _decision(state, [conflict_set.matches[number] for number in options])
+            decision = decision_among(state, [conflict_set.matches[number] for number in options])
             places = list(self._preference(decision))
         for place in places:
             number = options[place]
@@ -334,7 +366,8 @@ class _Search:
         return Result(target, _records(last), problems, self._source, passes, checks.warnings(last), decided)
 
 
-def _decision(state: PassState, matches: list[Match]) -> Decision:
+def decision_among(state: PassState, matches: list[Match]) -> Decision:
+    """Return the decision among rival matches of equal rank."""
     workspace, contested = state.workspace, set(matches[0].relations)
     values = [{workspace.find(node) for _, node in workspace.arcs(relation)} for relation in state.relations]
     variables = {node for number in contested for node in values[number]}
@@ -386,6 +419,7 @@ def transfer(
     limits: Limits,
     observer: Observer | None = None,
     preference: Preference | None = None,
+    selector: Selector | None = None,
 ) -> Iterator[Result]:
     """Yield the distinct results of transfer, the best first.
 
@@ -396,6 +430,7 @@ def transfer(
         limits: The bounds on the search for each next result.
         observer: Is told of each step of the search.
         preference: Orders rival rules of equal rank. The default is the order of the files.
+        selector: Chooses the rules of some passes. The default is MinT's selection in every pass.
 
     Raises:
         LimitError: The search reached one of the limits.
@@ -407,7 +442,8 @@ def transfer(
         for standard in _Standard if partial else (_Standard.COMPLETE,):
             if standard is _Standard.SOUND and found:
                 continue
-            search = _Search(Run(direction, workspace, limits, budget, prover), standard, observer, preference)
+            run = Run(direction, workspace, limits, budget, prover)
+            search = _Search(run, standard, observer, preference, selector)
             try:
                 for result in search.results(source):
                     for warning in result.warnings:
