@@ -9,7 +9,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from evaluation import combinations, data, expansion, mrs, prepositions, round_trip, speech, tense
+from evaluation import combinations, data, expansion, mrs, prepositions, round_trip, speech, strategies, tense
 
 # Each module has `passes(folder)`, which prints the faults and a summary.
 MODULES = {
@@ -19,6 +19,7 @@ MODULES = {
     "prepositions": prepositions,
     "round-trip": round_trip,
     "speech": speech,
+    "strategies": strategies,
     "tense": tense,
 }
 

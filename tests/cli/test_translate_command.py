@@ -54,3 +54,17 @@ def test_tdl_grammars_exchange_mrss_with_the_rules(run):
     )
     result = run("translate", "--parser", config, "--generator", config, "the cats will sleep", grammar="swap.tfs")
     assert result.stdout.lower() == "the mice will sleep\n", result.stderr
+
+
+@pytest.mark.parametrize("strategy", ["signs", "dependence"])
+def test_a_recursive_strategy_takes_the_context_and_traces_its_heads(translate, strategy):
+    result = translate("--strategy", strategy, "--json", "--trace", "--context", "mood=upset", "Hund bellt")
+    record = json.loads(result.stdout)
+    assert record["results"] == ["cur barks"]
+    assert any(line.startswith("recursion:") and "hund -> cur" in line for line in record["trace"][0])
+
+
+def test_tau_applies_the_transfer_rules_unless_the_grammar_has_a_relation_tau(run):
+    assert run("tau", "--format", "text", "Hund bellt", grammar=TOY).stdout == "dog barks\n"
+    Path("own.tfs").write_text(Path(TOY).read_text(encoding="utf-8") + "tau(_) := < cat >.", encoding="utf-8")
+    assert run("tau", "--format", "tfs", "Hund bellt", grammar="own.tfs").stdout == "< cat >.\n"

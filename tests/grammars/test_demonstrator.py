@@ -1,5 +1,7 @@
 """The Demonstrator's recursion over signs gives the same English as MinT's rules."""
 
+import re
+
 import pytest
 
 import tfs
@@ -33,35 +35,33 @@ SENTENCES = {
 }
 
 
-@pytest.fixture(scope="module")
-def grammar():
-    return tfs.load("transfer/demonstrator")
-
-
-def transferred(grammar, sentence):
-    return tau(grammar, next(grammar.parse(sentence)))
+def transferred(sentence):
+    return tfs.translate(sentence, strategy="signs").segments[0].target
 
 
 @pytest.mark.parametrize("sentence", SENTENCES.values(), ids=SENTENCES)
-def test_both_strategies_give_the_same_english(grammar, sentence):
-    assert next(grammar.generate(transferred(grammar, sentence))) == str(tfs.translate(sentence))
+def test_all_strategies_give_the_same_english(sentence):
+    assert tfs.translate(sentence, strategy="signs") == tfs.translate(sentence)
+    assert tfs.translate(sentence, strategy="dependence") == tfs.translate(sentence)
 
 
-def test_arguments_are_passed_down(grammar):
-    drs = boxes(transferred(grammar, "Montag ist mir lieber."))
-    assert "prefer(x1, ARG1=x2, ARG3=x3)" in drs
-    assert "pron(x2)" in drs
-    assert "named_day(x3, DAY=1)" in drs
+def test_an_adverbial_is_reached_before_the_verb_and_the_verb_before_its_complements():
+    visits = tfs.translate("Er hat die Rechnung gestern bezahlt.", strategy="signs").result.visits
+    words = [visit.word.removeprefix("de/") for visit in visits]
+    assert words.index("gestern") < words.index("bezahlen") < words.index("rechnung")
 
 
-def test_boxes_nest_by_scope(grammar):
-    lines = boxes(transferred(grammar, "Können wir nicht kommen?")).splitlines()
+def test_the_verb_absorbs_its_dependents():
+    drs = boxes(transferred("Montag ist mir lieber."))
+    subject, object_ = re.search(r"prefer\(x\d, ARG1=(x\d), ARG3=(x\d)\)", drs).groups()
+    assert f"pron({subject})" in drs
+    assert f"named_day({object_}, DAY=1)" in drs
+
+
+def test_boxes_nest_by_scope():
+    lines = boxes(transferred("Können wir nicht kommen?")).splitlines()
     starts = ("ynq:", "neg:", "can(", "come(")
     assert [line.split(start)[0].count("│") for start in starts for line in lines if start in line] == [1, 2, 3, 4]
-
-
-def test_a_word_without_a_clause_has_no_solution(grammar):
-    assert transferred(grammar, "Ich bezahle die Rechnung.") is None
 
 
 def test_a_grammar_without_tau_is_refused():

@@ -16,6 +16,7 @@ from tfs.errors import Source
 from tfs.limits import Limits
 from tfs.load import load
 from tfs.pipeline.results import Translation, TranslationError
+from tfs.pipeline.strategies import MINT, STRATEGIES
 from tfs.translate.bundled import bundled_file, load_bundled
 from tfs.translate.pipeline import Translator
 
@@ -26,6 +27,12 @@ from tfs.translate.pipeline import Translator
 @click.option("-g", "--rules", metavar="G", help="The transfer rules. Default: the bundled ones for the two languages.")
 @translation_options
 @model_option
+@click.option(
+    "--strategy",
+    type=click.Choice(STRATEGIES, case_sensitive=False),
+    default=MINT,
+    help="Choose the rules for words as MinT does, or by recursion over signs or dependence structures. Default: mint.",
+)
 @click.option("--dialogue", is_flag=True, help="Take each input as the context of the next.")
 @click.option("--partial", is_flag=True, help="Translate the largest pieces of a sentence that fails as a whole.")
 @click.option("--trace", is_flag=True, help="Show the parse, the representations and the rules.")
@@ -41,6 +48,7 @@ def translate(
     generator: str | None,
     context: dict[str, str],
     model: str | None,
+    strategy: str,
     dialogue: bool,
     partial: bool,
     trace: bool,
@@ -59,9 +67,8 @@ def translate(
     else:
         name, (source, target) = bundled_file(source, target)
         grammar = ranked_by(load_bundled(name, limits, not no_cache), model)
-    translator = Translator(
-        loaded[parser] if parser else grammar, grammar, loaded[generator] if generator else grammar, source, target
-    )
+    analysis, synthesis = loaded[parser] if parser else grammar, loaded[generator] if generator else grammar
+    translator = Translator(analysis, grammar, synthesis, source, target, strategy)
     translator.check(context)
     split, keys = each_line_even_blank if batch.as_json else each_line, ["guessed", "trace"] if trace else ["guessed"]
     title = f"Translation from {translator.source or parser} to {translator.target or generator}"

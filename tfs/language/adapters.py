@@ -15,6 +15,7 @@ from tfs.transfer.decisions import Preference
 from tfs.transfer.interface import LanguagePair, Transfer
 from tfs.transfer.mint.rule_set import RuleSet
 from tfs.transfer.mint.search import transfer
+from tfs.transfer.recursion import Recursion, Tree
 from tfs.transfer.results import Result
 
 
@@ -31,9 +32,20 @@ class MintTransfer(Transfer):
         return transfer(self.rule_set.direction(languages), source, partial, limits)
 
     def preferred(
-        self, source: Representation, languages: LanguagePair | None, preference: Preference, limits: Limits
+        self, source: Representation, languages: LanguagePair | None, preference: Preference | None, limits: Limits
     ) -> Iterator[Result]:
         return transfer(self.rule_set.direction(languages), source, False, limits, preference=preference)
+
+    def recursive(
+        self,
+        source: Representation,
+        languages: LanguagePair | None,
+        tree: Tree,
+        preference: Preference | None,
+        limits: Limits,
+    ) -> Iterator[Result]:
+        direction, recursion = self.rule_set.direction(languages), Recursion(tree, preference)
+        return map(recursion.annotated, transfer(direction, source, False, limits, None, preference, recursion))
 
 
 class DeclaredMrsCodec(MrsCodec):

@@ -33,6 +33,7 @@ from tfs.language.relation_signatures import declare_signatures
 from tfs.language.rules import compile_rules
 from tfs.language.signs import compile_languages
 from tfs.language.templates import Definitions
+from tfs.logic.builtins import WORD_RULE
 from tfs.logic.satisfiability import check_goals
 from tfs.logic.theory import Theory
 from tfs.structure.consistency import check_constraints
@@ -40,6 +41,7 @@ from tfs.structure.signature import Signature
 from tfs.text.files import Files
 from tfs.transfer.mint.notation import Notation
 from tfs.transfer.mint.rule_set import RuleSet
+from tfs.transfer.mint.word_rules import WordRules
 
 
 class CompiledProgram(NamedTuple):
@@ -82,6 +84,8 @@ def _compile(program: Program, report: Report) -> CompiledProgram:
     check_goals(signature, report)
     reader = Reader(signature, definitions)
     rule_set = compile_rules(program, reader, notation, report)
+    if WORD_RULE not in definitions.clauses:
+        theory.relations[WORD_RULE].clauses = WordRules(rule_set)
     languages = compile_languages(program, reader, report)
     report.stop_on_errors()
     signature.mrs_codec = DeclaredMrsCodec(rule_set)

@@ -72,7 +72,9 @@ _TABLES: dict[Key, Callable[[Any, Any, Any], Facts]] = {
     ("concat", 2): _concat,
 }
 COPY: Key = ("copy", 1)
-BUILT_IN = (SUBSUMES, COPY, *_TABLES)
+WORD_RULE: Key = ("word_rule", 1)
+"""This relation gets its clauses from the transfer rules, once those are compiled."""
+BUILT_IN = (SUBSUMES, COPY, WORD_RULE, *_TABLES)
 
 
 class Subsumes(Relation):
@@ -123,4 +125,4 @@ class Builtin(Relation):
 def builtins(signature: Signature) -> dict[Key, Relation]:
     """Return the relations that a grammar has unless it defines its own of the same name and arity."""
     others = {SUBSUMES: Subsumes(signature, SUBSUMES, ()), COPY: Copy(signature, COPY, ())}
-    return {key: Builtin(signature, key) for key in _TABLES} | others
+    return {key: Builtin(signature, key) for key in _TABLES} | others | {WORD_RULE: Relation(signature, WORD_RULE, ())}

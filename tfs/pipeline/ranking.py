@@ -127,8 +127,7 @@ class RankedSearch(Search):
             scores, first = self._ranker.scores(decision), forced.get(decision)
             return sorted(range(len(scores)), key=lambda place: (place != first, -scores[place]))
 
-        assert segment.source is not None
-        return self._grammars.results(segment.source, preference, self._limits)
+        return self._grammars.results(segment, preference, self._limits)
 
     def _generate(self, segment: Segment) -> tuple[Segment, Sentences] | None:
         found = super()._generate(segment)

@@ -95,6 +95,7 @@ class Segment:
         if self.parse is not None and self.result is not None:
             yield f"parse: {self.parse}"
             yield f"source: {self.source}"
+            yield from (f"recursion: {visit}" for visit in self.result.visits)
             yield from (f"transfer: {step}" for step in self.result.trace)
             yield f"target: {self.target}"
         yield f"sentence: {self}"

@@ -20,6 +20,7 @@ from tfs.grammar.trees import Parse, Sentence
 from tfs.limits import Limits
 from tfs.pipeline import context
 from tfs.pipeline.results import Segment, Stage
+from tfs.pipeline.strategies import MINT, tree_for
 from tfs.semantics.representation import Representation
 from tfs.structure.lists import items_of
 from tfs.structure.structure import FeatureStructure
@@ -51,6 +52,7 @@ class Grammars:
     generator: Grammar
     source: str | None
     target: str | None
+    strategy: str = MINT
 
     @property
     def languages(self) -> tuple[str, str] | None:
@@ -62,12 +64,16 @@ class Grammars:
         """The semantics of a parse, in the types of the rules."""
         return _convert(parse.semantics, self.parser, self.rules, self.source)
 
-    def results(self, source: Representation, preference: Preference, limits: Limits) -> Iterator[Result]:
-        """The complete results of transfer, with a `preference` among rival rules."""
-        transfer = self.rules.internal.transfer
+    def results(self, segment: Segment, preference: Preference | None, limits: Limits) -> Iterator[Result]:
+        """The complete results of transfer for a parsed segment, with a `preference` among rival rules."""
+        transfer, source = self.rules.internal.transfer, segment.source
+        assert source is not None and segment.parse is not None
         languages = transfer.languages(self.languages)
         if not transfer.is_ordered:
             source = self.rules.representation_in(source, languages[0] if languages else None)
+        if self.strategy != MINT:
+            tree = tree_for(self.strategy, segment.parse, limits)
+            return limits.allowance().over(transfer.recursive(source, languages, tree, preference, limits))
         return limits.allowance().over(transfer.preferred(source, languages, preference, limits))
 
     def sentences(self, target: Representation, limits: Limits) -> Sentences:
@@ -192,9 +198,11 @@ class Search:
             self.limit = error
 
     def _transfer(self, segment: Segment, partial: bool) -> Iterator[Result]:
+        if not partial:
+            return self._grammars.results(segment, None, self._limits)
         source, languages = segment.source, self._grammars.languages
         assert source is not None
-        return self._grammars.rules.transfer(source, partial=partial, languages=languages, limits=self._limits)
+        return self._grammars.rules.transfer(source, partial=True, languages=languages, limits=self._limits)
 
     def _results(self, segment: Segment) -> Iterator[Segment]:
         try:

@@ -22,12 +22,15 @@ if TYPE_CHECKING:
 TAU = ("tau", 1)
 
 
+def has_tau(grammar: Grammar) -> bool:
+    """Return whether the grammar defines `tau` with one argument. Raises `tfs.Error` if the grammar cannot parse."""
+    return TAU in theory_of(grammar.grammar_of().signature).relations
+
+
 def check(grammar: Grammar) -> None:
     """Raises `tfs.Error` unless the grammar can parse and defines `tau` with one argument."""
-    if TAU not in theory_of(grammar.grammar_of().signature).relations:
-        raise Error(
-            f"{grammar.name} has no relation tau with one argument; the bundled file transfer/demonstrator has one"
-        )
+    if not has_tau(grammar):
+        raise Error(f"{grammar.name} has no relation tau with one argument")
 
 
 def tau(

@@ -20,6 +20,7 @@ from tfs.pipeline.ranking import RankedSearch
 from tfs.pipeline.results import Segment, Translation, TranslationError
 from tfs.pipeline.search import Grammars, Search
 from tfs.pipeline.sentences import TextSpan, split
+from tfs.pipeline.strategies import MINT, check_strategy
 from tfs.semantics.representation import Representation
 from tfs.structure.structure import FeatureStructure
 from tfs.text.decoding import tidied, tidy
@@ -35,10 +36,17 @@ class Pipeline:
 
     @checks_arguments
     def __init__(
-        self, parser: Grammar, rules: Grammar, generator: Grammar, source: str | None = None, target: str | None = None
+        self,
+        parser: Grammar,
+        rules: Grammar,
+        generator: Grammar,
+        source: str | None = None,
+        target: str | None = None,
+        strategy: str = MINT,
     ) -> None:
+        check_strategy(strategy, parser, rules)
         self.source, self.target = rules.internal.transfer.languages_for(source, target, rules.name) or (source, target)
-        self.grammars = Grammars(parser, rules, generator, self.source, self.target)
+        self.grammars = Grammars(parser, rules, generator, self.source, self.target, strategy)
         self._grammar = parser.grammar_of(self.source)
         generator.grammar_of(self.target, generating=True)
         self._context = Context(rules)

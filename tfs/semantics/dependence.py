@@ -45,6 +45,7 @@ class Dependence:
     sites: list[int] = Factory(list)
     """For an adjunct whose attachment is open, the numbers of the candidates."""
     slots: list[Dependence] = Factory(list)
+    mark_numbers: list[int] = Factory(list)
 
     def format(self, indent: bool = True) -> str:
         """Return the tree as a term of `hierarchy/dependence`. With `indent`, each node has a line."""
@@ -89,10 +90,16 @@ def dependence(semantics: Representation) -> Dependence:
         return _Builder(workspace, items_of(workspace, workspace.copy_in(semantics.graph))).tree()
 
 
+def skeleton_of(workspace: Workspace, relations: list[int]) -> Dependence:
+    """Return the dependence structure of some relations, with numbers only. Each word is the empty string."""
+    return _Builder(workspace, relations, has_words=False).tree()
+
+
 class _Builder:
     """Builds the tree. A relation is known by its place in the list, and its node has the number `place + 1`."""
 
-    def __init__(self, workspace: Workspace, relations: list[int]) -> None:
+    def __init__(self, workspace: Workspace, relations: list[int], has_words: bool = True) -> None:
+        self.has_words = has_words
         self.workspace, self.relations, self.signature = workspace, relations, workspace.signature
         self.features = features = SemanticFeatures(self.signature)
         self.handles = [features.handle(workspace, relation) for relation in relations]
@@ -136,6 +143,7 @@ class _Builder:
                 if self.ranks[place] == _MARKER and not self.arguments[place]:
                     self.placed.add(place)
                     node.marks.append(self._word(place))
+                    node.mark_numbers.append(place + 1)
                 else:
                     node.slots.append(self._node("det" if self.ranks[place] == _DETERMINER else "adjunct", place))
             todo += node.slots
@@ -180,6 +188,8 @@ class _Builder:
 
     def _word(self, place: int) -> str:
         """Print a relation without its links, which the tree shows. A noun keeps its index's sort and agreement."""
+        if not self.has_words:
+            return ""
         workspace, relation = self.workspace, self.relations[place]
         predicate = self.signature.describe(workspace.type_of(relation))
         arcs = self.features.arguments(workspace, relation)

@@ -10,6 +10,7 @@ from tfs.limits import Limits
 from tfs.semantics.representation import Representation
 from tfs.text.names import fold
 from tfs.transfer.decisions import Preference
+from tfs.transfer.recursion import Tree
 from tfs.transfer.results import Result
 
 LanguagePair = tuple[str, str]
@@ -35,10 +36,21 @@ class Transfer(Protocol):
         """Yield the translations of `source`, the best first. With `partial`, the incomplete ones follow."""
 
     def preferred(
-        self, source: Representation, languages: LanguagePair | None, preference: Preference, limits: Limits
+        self, source: Representation, languages: LanguagePair | None, preference: Preference | None, limits: Limits
     ) -> Iterator[Result]:
         """Yield the complete results, with a `preference` among rival rules. Ordered rules have no rivals."""
         return self.results(source, languages, False, limits)
+
+    def recursive(
+        self,
+        source: Representation,
+        languages: LanguagePair | None,
+        tree: Tree,
+        preference: Preference | None,
+        limits: Limits,
+    ) -> Iterator[Result]:
+        """Yield the complete results of translating the words by recursion along a tree."""
+        raise Error("ordered transfer rules apply in their own order, and not by recursion")
 
     def languages(self, requested: LanguagePair | None = None, reverse: bool = False) -> LanguagePair | None:
         """Return the `requested` or default pair, if any, swapped if `reverse`. Raise `Error` for an unknown pair."""

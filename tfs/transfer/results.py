@@ -74,6 +74,22 @@ class Step:
         return f"{sides}  ({kind} {self.rule}{stage}{calls}, {self.position.file}:{self.position.line})"
 
 
+class Visit(NamedTuple):
+    """What a recursive strategy did at one head. A head that a rule absorbed has that `rule`, but no `target`."""
+
+    depth: int
+    slot: str
+    word: str
+    rule: str | None
+    target: tuple[str, ...] | None
+
+    def __str__(self) -> str:
+        head = f"{'  ' * self.depth}{self.slot}: {self.word}"
+        if self.target is not None:
+            return f"{head} -> {', '.join(self.target) or '(nothing)'}  (rule {self.rule})"
+        return head if self.rule is None else f"{head}  (absorbed by rule {self.rule})"
+
+
 @frozen
 class Problem:
     """A reason why a result is incomplete, with the predicates concerned and any rule that caused it.
@@ -126,6 +142,8 @@ class Result:
         self._records = records
         self.warnings = tuple(warnings)
         """Messages about limits that cut the search short, so that a better result may have been missed."""
+        self.visits: tuple[Visit, ...] = ()
+        """For a recursive strategy, the heads in the order in which the recursion reached them."""
         self.decided = decided
         """Internal. The decisions that a ranking model had a say in, each with the place of the rule that was taken."""
 

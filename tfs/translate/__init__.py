@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 @checks_arguments
 def translate(
-    text: str, *, source: str = "de", to: str = "en", context: Mapping[str, str] | None = None
+    text: str, *, source: str = "de", to: str = "en", context: Mapping[str, str] | None = None, strategy: str = "mint"
 ) -> Translation:
     """Translate one or more sentences by the bundled grammars, which are loaded once.
 
@@ -22,6 +22,7 @@ def translate(
         source: The language of the text.
         to: The language to translate into.
         context: Values for the context keys `dialog_act`, `style` and `previous`.
+        strategy: How the rules for words are chosen: `mint`, or by recursion over `signs` or `dependence` structures.
 
     Returns:
         The best translation, as a string that also has the steps which led to it.
@@ -35,4 +36,4 @@ def translate(
     """
     from tfs.translate.pipeline import Translator
 
-    return next(Translator.bundled(source, to).translations(text, context=context))
+    return next(Translator.bundled(source, to, strategy=strategy).translations(text, context=context))

@@ -7,6 +7,7 @@ import functools
 from tfs.arguments import checks_arguments
 from tfs.limits import Limits
 from tfs.load.grammar import Grammar
+from tfs.pipeline.strategies import MINT
 from tfs.pipeline.texts import Pipeline
 from tfs.translate.bundled import bundled_file, load_bundled
 
@@ -20,6 +21,7 @@ class Translator(Pipeline):
         generator: The grammar of the target language.
         source: The source language. The default is that of the first `transfer` statement. Rules in TDL need none.
         target: The target language, likewise.
+        strategy: How the rules for words are chosen: `mint`, or by recursion over `signs` or `dependence` structures.
 
     Raises:
         Error: The grammars cannot parse, transfer or generate these languages.
@@ -35,15 +37,21 @@ class Translator(Pipeline):
     """
 
     @classmethod
-    def of(cls, grammar: Grammar, source: str | None = None, target: str | None = None) -> Translator:
+    def of(
+        cls, grammar: Grammar, source: str | None = None, target: str | None = None, strategy: str = MINT
+    ) -> Translator:
         """Return the translator of one grammar that holds both languages and the transfer rules."""
-        return cls(grammar, grammar, grammar, source, target)
+        return cls(grammar, grammar, grammar, source, target, strategy)
 
     @staticmethod
     @functools.lru_cache(maxsize=16)
     @checks_arguments
     def bundled(
-        source: str | None = None, target: str | None = None, limits: Limits | None = None, cache: bool = True
+        source: str | None = None,
+        target: str | None = None,
+        limits: Limits | None = None,
+        cache: bool = True,
+        strategy: str = MINT,
     ) -> Translator:
         """Return the translator of the bundled file for two languages, such as `transfer/de-en`.
 
@@ -53,4 +61,4 @@ class Translator(Pipeline):
             Error: No bundled file has these languages.
         """
         name, pair = bundled_file(source, target)
-        return Translator.of(load_bundled(name, limits or Limits(), cache), *pair)
+        return Translator.of(load_bundled(name, limits or Limits(), cache), *pair, strategy)

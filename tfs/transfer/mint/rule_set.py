@@ -7,7 +7,7 @@ A rule is indexed under its rarest source predicate, and then under the rarest o
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple
@@ -139,6 +139,11 @@ class Pass:
             self._may_make[predicate] = any(workspace.meet(predicate, product) >= 0 for product in products)
         return self._may_make[predicate]
 
+    @property
+    def translated_predicates(self) -> Collection[int]:
+        """The predicates on the source sides of the rules, if the rules are bilingual."""
+        return self._consumers.keys() if self._numbers and not self._table[self._numbers[0]].heading.monolingual else ()
+
     def may_consume(self, predicate: int) -> bool:
         return bool(self._above(predicate)) or (self.laws is not None and self.laws.may_consume(predicate))
 
@@ -194,6 +199,11 @@ class Direction:
             language = self.signature.hierarchy.language_of(predicate) if predicate < ATOM else None
             self._languages_of[predicate] = language
         return self._languages_of[predicate]
+
+    def translates_words(self, pass_index: int) -> bool:
+        """Return whether a pass has bilingual rules for predicates of the source language."""
+        predicates = self.passes[pass_index].translated_predicates
+        return self.languages is not None and self.languages[0] in map(self.language_of, predicates)
 
     def wrong_language(self, predicates: Sequence[int]) -> set[int]:
         """Return the indices of the input relations which show that the input is not in the source language.
