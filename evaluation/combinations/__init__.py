@@ -19,14 +19,13 @@ from evaluation.combinations.clauses import FORMS, FRAMES, NEGATIONS, PASSIVES, 
 from evaluation.combinations.properties import faults
 from evaluation.combinations.seeds import SEEDS, Seed
 
-NEEDED_PERCENT = {"en": 70, "fr": 78}
-LIMITS = tfs.Limits(seconds=10)
+NEEDED_PERCENT = {"en": 89, "fr": 87}
 # Each clause gets these crossings, and so many more of several changes at once, which are drawn with a fixed seed.
 SINGLE = (
     Crossing(),
     Crossing(negation="nicht"),
     *(Crossing(form=form) for form in ("past", "modal", "passive")),
-    *(Crossing(frame=frame) for frame in ("question", "embedded", "coordinated")),
+    *(Crossing(frame=frame) for frame in ("question", "embedded", "shared subject")),
 )
 MIXED_PER_CLAUSE = 6
 
@@ -48,7 +47,7 @@ class Combination:
         """The sentence, its translation and what is wrong with it, or None if it has all the properties."""
         translator = tfs.Translator.bundled("de", self.language)
         try:
-            found = next(translator.translations(self.sentence, limits=LIMITS))
+            found = next(translator.translations(self.sentence))
         except tfs.Error as error:
             return f"{self.sentence} => no result: {str(error).splitlines()[0]}"
         wrong = "; ".join(faults(self.seed, self.crossing, self.sentence, self.language, found))

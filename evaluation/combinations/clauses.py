@@ -45,6 +45,7 @@ FRAMES = {
     "embedded under negation": "Maria glaubt nicht, dass {final}.",
     "indirect question": "Maria fragt, ob {final}.",
     "coordinated": "Maria schläft und {main}.",
+    "shared subject": "{subject} ist wichtig und {predicate}.",
     "coordinated with negation": "{main} und Maria schläft nicht.",
 }
 
@@ -76,6 +77,8 @@ class Crossing:
         tail = f", {clause.extraposed}" if clause.extraposed else ""
         text = FRAMES[self.frame].format(
             main=f"{clause.subject} {finite} {middle} {rest}{tail}",
+            subject=clause.subject,
+            predicate=f"{finite} {middle} {rest}{tail}",
             inverted=f"{finite} {clause.subject} {middle} {rest}{tail}",
             final=f"{clause.subject} {middle} {rest}{'' if is_particle else ' '}{finite}{tail}",
         )

@@ -17,7 +17,7 @@ SAMPLE = 12
 def test_a_sample_of_the_combinations_holds(language):
     sample = random.Random(1).sample(list(combinations(language)), SAMPLE)
     failures = list(filter(None, (combination.failure() for combination in sample)))
-    assert len(failures) <= SAMPLE // 2, failures
+    assert len(failures) <= SAMPLE // 4, failures
 
 
 @pytest.mark.parametrize(

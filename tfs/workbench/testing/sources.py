@@ -206,6 +206,8 @@ class Sources:
         mood = self._inventory.semantic_features.sentence_mood
         with self._bag(lambda _: 0) as bag:
             bag.roots += items_of(bag.workspace, bag.workspace.copy_in(source.graph))
+            if any(self._is_empty_scope(bag, site) for site in bag.sites()):
+                return False  # the generator would plug the hole, and so write the sentence of another bag
             lacks_mood = mood != BOTTOM and not any(
                 bag.semantic_features.is_a(bag.workspace, root, mood) for root in bag.roots
             )
@@ -225,6 +227,13 @@ class Sources:
             if isinstance(error, LimitError) and error.limit == "edges":
                 report_unchecked(LimitError("trial_edges", limits.edges, "no sentence was found for a source"))
             return False
+
+    @staticmethod
+    def _is_empty_scope(bag: BagDraft, site: Site) -> bool:
+        """Return whether a site is the scope of an operator. A quantifier's scope may stay open."""
+        features, workspace = bag.semantic_features, bag.workspace
+        is_scope = site.kind == "hole" and site.node == workspace.value(site.relation, features.scope)
+        return is_scope and not features.is_quantifier(workspace, site.relation)
 
     @staticmethod
     def _outermost_first(bag: BagDraft, tops: list[Site]) -> list[Site]:
