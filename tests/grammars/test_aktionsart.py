@@ -64,6 +64,12 @@ def test_the_aktionsart_is_computed_only_for_the_clause_that_needs_it(transferre
         ("Er suchte den Brief.", "imparfait"),
         ("Er schrieb Briefe.", "imparfait"),
         ("Er schrieb viele Briefe.", "passé_simple"),
+        ("Er trank Wein und Bier.", "imparfait"),
+        ("Er aß Brot und einen Apfel.", "passé_simple"),
+        ("Er las keine Bücher.", "imparfait"),
+        ("Hunde schossen auf ihn zu.", "passé_simple"),
+        ("Er musste zwei Stunden warten.", "passé_simple infinitif"),
+        ("Zwei Jahre lang schrieb er jeden Tag einen Brief.", "passé_simple"),
         ("Kinder kamen.", "imparfait"),
         ("Die Kinder kamen.", "passé_simple"),
         ("Mitarbeiter versammelten sich.", "passé_simple"),
@@ -97,6 +103,19 @@ def test_forms(transferred, sentence, expected):
 )
 def test_styles(transferred, style, expected):
     assert set(forms(transferred("Nachdem die Frau gegessen hatte, schlief sie.", style=style))) == expected
+
+
+@pytest.mark.parametrize(
+    ("sentence", "expected"),
+    [
+        ("Nachdem er nicht gegessen hatte, ging er aus.", "Après ne pas avoir mangé, il sortit."),
+        ("Nachdem er eingeladen worden war, kam er.", "Après avoir été invité, il vint."),
+        ("Nachdem Marie krank war, rief sie den Arzt an.", "Après être tombée malade, Marie appela le médecin."),
+        ("Nachdem Pierre gegessen hatte, ging Marie aus.", "Après que Pierre eut mangé, Marie sortit."),
+    ],
+)
+def test_the_infinitive_style_needs_only_a_shared_subject(sentence, expected):
+    assert str(tfs.translate(sentence, to="fr", context={"style": "infpref"})) == expected
 
 
 def test_no_template_of_the_french_grammar_joins_a_german_one(grammar):
