@@ -77,7 +77,10 @@ class Program:
                 if not isinstance(statement, syntax.Use):
                     continue
                 used = self._follow(number, statement)
-                if used is None or (used, statement.language) in read:
+                if used is None:
+                    continue
+                if (used, statement.language) in read:
+                    self._repeat_laws(files.sources[used], context)
                     continue
                 read.add((used, statement.language))
                 if is_tdl(files.sources[used]):
@@ -101,6 +104,18 @@ class Program:
     def each(self, kind: type[Kind]) -> list[tuple[Kind, Context]]:
         """Return the statements of one kind, each with its context."""
         return self._by_kind[kind]
+
+    def _repeat_laws(self, source: Source, user: Context) -> None:
+        """Add the laws of a file that has been read already to the direction and the stage of a further `use`."""
+        if user.pair is None and user.stage is None:
+            return
+        laws: dict[int, tuple[syntax.Rule, Context]] = {}
+        for statement, context in self.statements:
+            if isinstance(statement, syntax.Rule) and statement.is_law and context.source is source:
+                if (context.pair, context.stage) == (user.pair, user.stage):
+                    return
+                laws[id(statement)] = statement, user._replace(source=source, language=context.language)
+        self.statements += laws.values()
 
     def _keep_rules_in_their_languages(self) -> None:
         """Give each rule and example the direction from its language to the same language.

@@ -34,6 +34,8 @@ class SemanticFeatures:
         self.qeq, self.outscopes, self.lheq, self.sentence_mood, self._quantifier = (
             types.get(Name(name), BOTTOM) for name in ("qeq", "outscopes", "lheq", "sentence_mood", "quantifier")
         )
+        self.marker = types.get(Name("marker"), BOTTOM)
+        """The type of a relation that says more of a word, such as its tense, and is no word itself."""
         self.undeclared = types.get(Name("undeclared_relation"), BOTTOM)
         """The type of a relation whose predicate the grammar does not know, and which has it as a string in PRED."""
         self._mrs_handle = types.get(Name("h"), BOTTOM) if self.is_mrs else BOTTOM

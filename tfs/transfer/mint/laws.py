@@ -250,6 +250,7 @@ class Laws:
         output = output_of(state, [application])
         if output is None:
             return None
+        originals |= _copy_markers(state, originals, output)
         # A copy stands for its original. A new relation stands for the dropped relations or, if none, for all.
         dropped = mask_of(number for number in match.relations if number not in originals.values()) or match.mask
         stands_for = {node: dropped if number is None else 1 << number for node, number in originals.items()}
@@ -284,6 +285,35 @@ class Laws:
 def _matches(state: PassState, rules: Iterable[Rule]) -> list[Match]:
     candidates = [(number, (rule, 0)) for rule in rules for number in state.matcher.subsumed_by(rule.predicates[0])]
     return state.matcher.matches_of(candidates)
+
+
+def _copy_markers(state: PassState, originals: dict[int, int | None], output: dict[int, int]) -> dict[int, int]:
+    """Where a law has copied a relation to several new handles, put the relation's markers beside each copy.
+
+    So each copy of a verb has the verb's tense and voice. `originals` gives the number of the input relation that each
+    of the law's relations is a copy of. Change `output`, and return such numbers for the new markers.
+    """
+    workspace, features = state.workspace, state.direction.semantic_features
+
+    def site(relation: int) -> tuple[int, int]:
+        return features.handle(workspace, relation), features.instance(workspace, relation)
+
+    markers = {}
+    for old in {number for number in originals.values() if number is not None}:
+        head, copies = state.relations[old], [node for node, number in originals.items() if number == old]
+        if len(copies) < 2 or any(site(copy)[0] == site(head)[0] for copy in copies):
+            continue
+        for number, marker in enumerate(map(workspace.find, state.relations)):
+            is_unconsumed = marker in output and marker not in originals
+            if is_unconsumed and features.is_a(workspace, marker, features.marker) and site(marker) == site(head):
+                del output[marker]
+                for copy in copies:
+                    new = workspace.without(marker, (-1,))
+                    for names, value in zip((features.handles, features.instances), site(copy), strict=True):
+                        for feature in names:
+                            workspace.replace(new, feature, value)
+                    output[new], markers[new] = 1 << number, number
+    return markers
 
 
 def _law_step(state: PassState, match: Match) -> LawApplication:
