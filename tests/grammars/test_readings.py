@@ -51,19 +51,19 @@ def test_kurzfristig_needs_its_attachment_and_morgens_does_not(grammar):
     assert ["notice" in str(result) for result in results] == [True, False]
 
 
-def test_a_copula_is_multiplied_out_with_its_tense(grammar):
+def test_a_copula_is_multiplied_out_and_factorised_again(grammar):
     result = next(grammar.transfer(PREDICATIVES))
     names = [str(relation.type) for relation in result.target]
     assert laws(result) == ["distribute_copula"]
-    assert [names.count(name) for name in ("support", "tense_mood", "and", "soon")] == [2, 2, 1, 1]
+    assert [names.count(name) for name in ("support", "tense_mood", "and", "soon")] == [1, 1, 1, 1]
 
 
 def test_a_negation_covers_just_the_conjunct_that_brings_it(grammar):
     source = """< decl[HD_ARG #h], passen[HD #h, INST #e], or[HD #h, INST #e, L_HD #l, R_HD #r],
         morgens[HD #l, INST #e], schlecht[HD #r, INST #e] >"""
     target = """< decl[HD_ARG #h], or[HD #h, L #e, R #f, L_HD #l, R_HD #n],
-        abstr_suit[HD #l, INST #e, ARG1 #a, ARG2 #b, ARG3 #c],
-        in_the_morning[HD #l, INST #e], neg[HD #n, HD_ARG #r], abstr_suit[HD #r, INST #f, ARG1 #a, ARG2 #b, ARG3 #c],
+        abstr_suit[HD #l, INST #e],
+        in_the_morning[HD #l, INST #e], neg[HD #n, HD_ARG #r], abstr_suit[HD #r, INST #f],
         good[HD #r, INST #f] >"""
     assert next(grammar.transfer(source)).target == grammar.read(target)
 
@@ -81,7 +81,8 @@ def test_a_verb_is_multiplied_out_over_its_objects(tense):
     grammar = tfs.loads("""use "hierarchy/umrs".
         language de.  spielen : verb.  language fr.  jouer_à, jouer_de : verb.
         transfer de <=> fr.  use "transfer/laws".
-        rule spielen[ARG3 situation] <=> jouer_à.  rule spielen[ARG3 thing] <=> jouer_de.""")
+        rule spielen[ARG3 situation] <=> jouer_à.  rule spielen[ARG3 thing] <=> jouer_de.
+        stage conjuncts in fr.  use "transfer/conjuncts".""")
     source = f"< neg[HD_ARG #h], spielen[HD #h, INST #e, ARG3 #c], or[INST #c & human, L situation, R thing]{tense} >"
     same = "TENSE #t, MOOD #m, TLOC #o, USE #u, E_REL_R #er, R_REL_S #rs, SUR_TENSE #s"
     tenses = f", tense_mood[HD #l, INST #a, {same}], tense_mood[HD #r, INST #b, {same}]" if tense else ""
