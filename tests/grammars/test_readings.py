@@ -62,8 +62,8 @@ def test_a_negation_covers_just_the_conjunct_that_brings_it(grammar):
     source = """< decl[HD_ARG #h], passen[HD #h, INST #e], or[HD #h, INST #e, L_HD #l, R_HD #r],
         morgens[HD #l, INST #e], schlecht[HD #r, INST #e] >"""
     target = """< decl[HD_ARG #h], or[HD #h, L #e, R #f, L_HD #l, R_HD #n],
-        abstr_suit[HD #l, INST #e],
-        in_the_morning[HD #l, INST #e], neg[HD #n, HD_ARG #r], abstr_suit[HD #r, INST #f],
+        abstr_suit[HD #l, INST #e, ARG1 #a],
+        in_the_morning[HD #l, INST #e], neg[HD #n, HD_ARG #r], abstr_suit[HD #r, INST #f, ARG1 #a],
         good[HD #r, INST #f] >"""
     assert next(grammar.transfer(source)).target == grammar.read(target)
 
