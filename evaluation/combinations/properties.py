@@ -20,20 +20,23 @@ ADDED_VERBS = {
     "glaubt": {"en": "believe|think", "fr": "croi|pens"},
     "fragt": {"en": "ask", "fr": "demand"},
     "schläft": {"en": "sleep", "fr": "dor"},
-    "kann": {"en": "can|able|may", "fr": "pouvoir|savoir"},
-    "konnte": {"en": "can|able|may", "fr": "pouvoir|savoir"},
+    "kann": {"en": "can|able|may|welcome", "fr": "pouvoir|savoir"},
+    "konnte": {"en": "can|able|may|welcome", "fr": "pouvoir|savoir"},
     "will": {"en": "want|would_like|prefer", "fr": "vouloir|préférer|aimer"},
 }
 
 
 def faults(seed: Seed, crossing: Crossing, sentence: str, language: str, found: tfs.Translation) -> Iterator[str]:
-    """The content words that a complete translation has lost, and how its negations differ from the German ones."""
+    """The content words that a complete translation has lost, and how its mood and negations differ from the German."""
     meanings = [segment.target for segment in found.segments if segment.target is not None]
     words = " ".join([found.lower(), *(_name(relation) for meaning in meanings for relation in meaning)])
     added = [stems[language] for verb, stems in ADDED_VERBS.items() if re.search(rf"\b{verb}\b", sentence.lower())]
     for stems in (*getattr(seed, language).split(), *added):
         if not re.search(rf"(?<![^\W_])(?:{stems})", words):
             yield f"lost word: {stems}"
+
+    if sentence.endswith("?") != found.endswith("?"):
+        yield "the sentence mood has changed"
 
     # A law may copy a negation to both conjuncts, and a negation that a rule states may cancel that of the sentence.
     own = int(bool(crossing.negation))

@@ -210,7 +210,7 @@ SEEDS = (
         "distributive law",
         Clause("das Kind", "_ Hunger und Durst", "haben"),
         en="child hungry thirst",
-        fr="enfant faim soif",
+        fr="enfant avoir_faim avoir_soif",
         without=("nicht",),
     ),
 )
