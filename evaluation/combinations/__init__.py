@@ -19,7 +19,7 @@ from evaluation.combinations.clauses import FORMS, FRAMES, NEGATIONS, PASSIVES, 
 from evaluation.combinations.properties import faults
 from evaluation.combinations.seeds import SEEDS, Seed
 
-NEEDED_PERCENT = {"en": 89, "fr": 87}
+NEEDED_PERCENT = {"en": 99, "fr": 99}
 # Each clause gets these crossings, and so many more of several changes at once, which are drawn with a fixed seed.
 SINGLE = (
     Crossing(),

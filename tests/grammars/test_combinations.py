@@ -16,8 +16,22 @@ SAMPLE = 12
 @pytest.mark.parametrize("language", NEEDED_PERCENT)
 def test_a_sample_of_the_combinations_holds(language):
     sample = random.Random(1).sample(list(combinations(language)), SAMPLE)
-    failures = list(filter(None, (combination.failure() for combination in sample)))
-    assert len(failures) <= SAMPLE // 4, failures
+    assert list(filter(None, (combination.failure() for combination in sample))) == []
+
+
+@pytest.mark.parametrize(
+    ("german", "english"),
+    [
+        ("Das Hotel ist klein und gefällt dem Gast.", "The hotel is small and the guest likes it."),
+        ("Der Name kann dem Chef einfallen.", "The boss can remember the name."),
+        (
+            "Der Gast ist alt und blieb nie lieber im Hotel.",
+            "The guest is old and never preferred to stay in the hotel.",
+        ),
+    ],
+)
+def test_a_new_subject_or_head_fits_into_a_conjunct_and_under_a_modal(german, english):
+    assert tfs.translate(german) == english
 
 
 @pytest.mark.parametrize(
@@ -26,6 +40,7 @@ def test_a_sample_of_the_combinations_holds(language):
         ("Maria glaubt, dass der Gast nicht kommt.", None),
         ("Maria glaubt, dass der Gast kommt.", "count of negations: 0"),
         ("Maria glaubt nicht, dass der Gast kommt.", "scope of negation: glaubt is now negated"),
+        ("Glaubt Maria, dass der Gast nicht kommt?", "the sentence mood has changed"),
         ("Maria glaubt, dass er nicht kommt.", "lost word: guest"),
     ],
 )
