@@ -72,8 +72,6 @@ def test_an_unknown_word_is_named_and_carried_through_only_in_a_partial_result(t
 @pytest.mark.parametrize(
     ("source", "text"),
     [
-        ("de", "Ich habe Hunger und keine Zeit."),
-        ("de", "Ich habe Hunger, und keine Zeit."),
         ("de", "Maria, Zwirbel jetzt!"),
         ("en", "I speak Klingon."),
         ("en", "Is Tom Martian?"),

@@ -75,6 +75,7 @@ def test_a_collective_predicate_is_not_distributed(grammar):
     ("german", "english"),
     [
         ("Hast du Hunger oder Durst?", "Are you hungry or thirsty?"),
+        ("Ich habe Hunger und keine Zeit.", "I am hungry and have no time."),
         ("Er kocht weder gerne noch gut.", "He does not like to cook and does not cook well."),
         ("Hat er den Termin und das Buch verlegt?", "Did he postpone the appointment and publish the book?"),
         ("Ich sage Pierre und Marie, dass ich komme.", "I tell Pierre and Marie I am coming."),
