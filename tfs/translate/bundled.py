@@ -14,7 +14,11 @@ from tfs.transfer.interface import LanguagePair, choose_direction
 
 @functools.cache
 def _bundled_pairs() -> list[LanguagePair]:
-    return [(found[1], found[2]) for name in library.names() if (found := re.fullmatch(r"transfer/(\w+)-(\w+)", name))]
+    """A bundled file is a pair if it is named after two bundled grammars, as `transfer/de-en` is."""
+    names = (re.fullmatch(r"transfer/(\w+)-(\w+)", name) for name in library.names())
+    return [
+        (pair[1], pair[2]) for pair in names if pair and all(library.find(f"grammar/{one}") for one in pair.groups())
+    ]
 
 
 def bundled_file(source: str | None, target: str | None) -> tuple[str, LanguagePair]:
