@@ -30,10 +30,10 @@ class Axioms:
                 mentions += [(named, context) for named in syntax.names_in(statement.left + statement.right)]
             elif isinstance(statement, syntax.Constraint) and statement.type.depth:  # an implication declares nothing
                 mentions += [(named, context) for named in syntax.names_in([statement.type])]
-        self._shared = {name.text for name in BUILT_IN} | _outside_languages(mentions)
+        self.shared = {name.text for name in BUILT_IN} | _outside_languages(mentions)
         predicates = self._predicates_of_words(program)
         words = [(named, context) for axiom, context in predicates for named in syntax.names_in(axiom.left)]
-        self._shared |= _outside_languages(words)
+        self.shared |= _outside_languages(words)
         self.names: dict[Name, Position | None] = dict.fromkeys(BUILT_IN)
         for named, context in mentions + words:
             if named.language is not None and named.language not in self.languages:
@@ -52,9 +52,9 @@ class Axioms:
         if not program.each(syntax.Entry):
             return []
         terms = (term for axiom, _ in program.each(syntax.Axiom) for term in axiom.left + axiom.right)
-        declared, found = {named.text for named in syntax.names_in(terms)} | self._shared, []
+        declared, found = {named.text for named in syntax.names_in(terms)} | self.shared, []
         for entry, context in program.each(syntax.Entry):
-            if entry.of_class is None or entry.name == "top" or (context.language and entry.name in self._shared):
+            if entry.of_class is None or entry.name == "top" or (context.language and entry.name in self.shared):
                 continue
             if all(named.text in declared for named in syntax.names_in([entry.of_class])):
                 predicate = syntax.Named(entry.name, None, entry.at)
@@ -77,14 +77,14 @@ class Axioms:
                     self._report.add(Diagnostic(message, position, hint, severity="warning", code="empty-language"))
 
     def _name(self, named: syntax.Named, context: Context) -> Name:
-        return Name(named.text, None if named.text in self._shared else named.language or context.language)
+        return Name(named.text, None if named.text in self.shared else named.language or context.language)
 
     def _expression(self, term: syntax.Term, context: Context) -> Expression:
         if isinstance(term, syntax.Compound):
             return Formula(term.operator, tuple(self._expression(operand, context) for operand in term.operands))
         assert isinstance(term, syntax.Named)
         name: Expression = TOP if term.text == "top" else self._name(term, context)
-        is_restricted = term.language is not None and (term.text == "top" or term.text in self._shared)
+        is_restricted = term.language is not None and (term.text == "top" or term.text in self.shared)
         return Formula("/", (name,), term.language) if is_restricted else name
 
     def _read(self, statement: syntax.Axiom, context: Context) -> list[Axiom]:

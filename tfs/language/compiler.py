@@ -25,6 +25,7 @@ from tfs.language.axioms import Axioms
 from tfs.language.clauses import compile_relations
 from tfs.language.constraints import declare_features
 from tfs.language.examples import Example, read_examples
+from tfs.language.homonyms import with_words_apart
 from tfs.language.logical_parts import Placed, statements_with_logical_parts
 from tfs.language.misspellings import likely_misspellings
 from tfs.language.program import Program, TdlTypeReader
@@ -73,7 +74,12 @@ def compile_program(files: Files, read_tdl: TdlTypeReader | None = None, use_cac
 def _compile(program: Program, report: Report) -> CompiledProgram:
     axioms, limits = Axioms(program, report), program.files.limits
     notation = Notation({name.text for name in axioms.names})
-    signature = Signature(axioms.hierarchy(notation.names, limits), limits)
+    hierarchy = axioms.hierarchy(notation.names, limits)
+    if renamed := with_words_apart(program, hierarchy, axioms.shared | {"top"}):
+        program.take(renamed)
+        axioms = Axioms(program, Report())  # the warnings about the axioms have been reported
+        hierarchy = axioms.hierarchy(notation.names, limits)
+    signature = Signature(hierarchy, limits)
     definitions, theory = Definitions(program), Theory(signature)
     declare_signatures(program, signature.hierarchy, definitions, report)
     declarations = declare_features(program, signature, definitions, report)

@@ -7,20 +7,17 @@ library can gain a relation without adding clauses to a user's relation of the s
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Set
 from typing import TYPE_CHECKING, Any
 
-from tfs import library
 from tfs.language import syntax
+from tfs.language.editing import is_bundled, rewritten
 from tfs.logic.clauses import Key
 
 if TYPE_CHECKING:
-    from tfs.language.program import Context
+    from tfs.language.program import Statements
 
 _OVERRIDABLE = ("hierarchy/lists.tfs", "hierarchy/sets.tfs")
 _NAMING_A_RELATION = (syntax.Call, syntax.Clause, syntax.Delay, syntax.RelationSignature)
-
-Statements = list[tuple[syntax.Statement, "Context"]]
 
 
 def with_library_overridden(statements: Statements) -> Statements:
@@ -32,20 +29,9 @@ def with_library_overridden(statements: Statements) -> Statements:
     overridden = provided & own
     if not overridden:
         return statements
-    bundled = {name for name in {context.source.name for _, context in statements} if library.find(name)}
-    return [
-        (_renamed(statement, overridden) if context.source.name in bundled else statement, context)
-        for statement, context in statements
-    ]
 
+    def renamed(node: Any) -> Any:
+        is_overridden = isinstance(node, _NAMING_A_RELATION) and (node.name, len(node.arguments)) in overridden
+        return dataclasses.replace(node, name=f"library/{node.name}") if is_overridden else node
 
-def _renamed(part: Any, keys: Set[Key]) -> Any:
-    """Return a copy of a part of a statement, in which the given relations have the prefix `library/`."""
-    if type(part) in (list, tuple):
-        return type(part)(_renamed(item, keys) for item in part)
-    if not dataclasses.is_dataclass(part) or isinstance(part, type):
-        return part
-    values = {field.name: _renamed(getattr(part, field.name), keys) for field in dataclasses.fields(part)}
-    if isinstance(part, _NAMING_A_RELATION) and (part.name, len(part.arguments)) in keys:
-        values["name"] = f"library/{part.name}"
-    return type(part)(**values)
+    return [(rewritten(one, renamed) if is_bundled(context) else one, context) for one, context in statements]

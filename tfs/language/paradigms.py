@@ -23,6 +23,7 @@ from tfs.grammar.lexicon.patterns import Binding, Pattern
 from tfs.language import syntax
 from tfs.language.program import Context, Program
 from tfs.language.reading import Reader
+from tfs.language.tables.unimorph import UNIMORPH, TagMeanings, has_part_of_speech
 from tfs.language.terms import build_copies
 from tfs.structure.description import TYPE, Builder, Description
 from tfs.structure.kernel import ATOM
@@ -82,6 +83,9 @@ class Paradigms:
         self._reader, self._signature, self._report = reader, reader.signature, report
         self._statements: dict[tuple[str | None, str], list[tuple[list[Pattern], _Table]]] = defaultdict(list)
         self._replacements: dict[object, bool] = {}
+        self._program, self._form_lists = program, program.each(syntax.FormList)
+        self._meanings: dict[str | None, TagMeanings] = {}
+        self._bundles: dict[tuple[str | None, tuple[str, ...]], list[tuple[Description, ...]]] = {}
         for statement, context in program.each(syntax.Paradigm):
             patterns = [read_pattern(text, context, report) for text in statement.patterns]
             variables = {name: "" for pattern in patterns for name in pattern.variables}
@@ -150,6 +154,8 @@ class Paradigms:
     def _call(self, name: str, stems: Sequence[str], context: Context, at: int, depth: int) -> list[Form]:
         """Return the forms that a paradigm gives. `stems` starts with the lemma, which a call may replace."""
         statements = self._statements.get((context.language, name)) or self._statements.get((None, name))
+        if not statements and name == UNIMORPH and self._form_lists:
+            return self._listed_forms(stems, context, at)
         if not statements:
             known = {other for language, other in self._statements if language in (None, context.language)}
             if name not in self._report.lost_names:
@@ -168,6 +174,30 @@ class Paradigms:
             message = f"the paradigm {spell(name)} takes {arity - 1} stems after the lemma, not {len(stems) - 1}"
         self._report.error(message, context.source.at(at))
         return []
+
+    def _listed_forms(self, stems: Sequence[str], context: Context, at: int) -> list[Form]:
+        """Return the forms that the UniMorph files have for a lemma. A second stem names a part of speech."""
+        forms = [
+            Form(form.spelling, terms)
+            for listing, place in self._form_lists
+            if place.language in (None, context.language)
+            for form in listing.lemmas.get(stems[0], ())
+            if all(has_part_of_speech(form.tags, tag.upper()) for tag in stems[1:])
+            for terms in self._terms_of_tags(form, place._replace(language=context.language))
+        ]
+        if not any(stems[0] in listing.lemmas for listing, _ in self._form_lists):
+            self._report.error(f"no UniMorph file has the lemma {quote(stems[0])}", context.source.at(at))
+        return forms
+
+    def _terms_of_tags(self, form: syntax.ListedForm, context: Context) -> list[tuple[Description, ...]]:
+        key = context.language, form.tags
+        if key not in self._bundles:
+            if context.language not in self._meanings:
+                self._meanings[context.language] = TagMeanings(self._program.statements, context.language, self._report)
+            term = self._meanings[context.language].term(form.tags, context.source, form.at)
+            cell = self._read_cell(syntax.Cell(None, [], term, syntax.Rank(), form.at), {}, context)
+            self._bundles[key] = [(alternative,) for alternative in cell.terms]
+        return self._bundles[key]
 
     def _replaces(self, exception: Form, form: Form) -> bool:
         """Tell whether the terms of a form after `but` subsume those of a regular form."""

@@ -16,6 +16,8 @@ from tfs.cache import folder
 from tfs.errors import LimitError, NotFoundError, ReadError, Report, Source
 from tfs.language import syntax
 from tfs.language.overriding import with_library_overridden
+from tfs.language.own_words import with_own_words_first
+from tfs.language.tables.statements import read_table, with_tables_completed
 from tfs.text.files import Files, is_tdl
 from tfs.text.sizes import check_nesting
 
@@ -60,12 +62,16 @@ class Context(NamedTuple):
         return self
 
 
+Statements = list[tuple[syntax.Statement, Context]]
+
+
 class Program:
     """The `statements` of the root file and of all files that it uses, in reading order. Faults go to the report."""
 
     def __init__(self, files: Files, report: Report, read_tdl: TdlTypeReader | None, use_cache: bool) -> None:
         self.files, self._report, self._use_cache = files, report, use_cache
-        self.statements: list[tuple[syntax.Statement, Context]] = []
+        self.statements: Statements = []
+        self._has_tables = False
         read: set[tuple[int, str | None]] = {(0, None)}
         tdl_files: list[int] = []
         stack = [(0, self._parse(0), Context(files.sources[0]))]
@@ -89,16 +95,27 @@ class Program:
                 if statement.language is not None:
                     self.statements.append((syntax.Language(statement.language, statement.at), context))
                 inside = context._replace(source=files.sources[used], language=statement.language)
+                if (rows := self._table(inside)) is not None:  # a table cannot name its language itself
+                    inside = inside._replace(language=statement.language or context.language)
+                    self.statements += [(row, inside) for row in rows]
+                    continue
                 stack += [(number, statements, context), (used, self._parse(used), inside)]
                 break
         if tdl_files and read_tdl:
             self.statements[:0] = [(statement, Context(source)) for statement, source in read_tdl(files, tdl_files)]
-        self.statements = with_library_overridden(self.statements)
+        if self._has_tables:
+            self.statements = with_tables_completed(self.statements, report)
+        self.statements = with_own_words_first(with_library_overridden(self.statements))
         self.has_transfer = any(isinstance(statement, syntax.Transfer) for statement, _ in self.statements)
         if not self.has_transfer:
             self._keep_rules_in_their_languages()
+        self.take(self.statements)
+
+    def take(self, statements: Statements) -> None:
+        """Make some statements those of the program."""
+        self.statements = statements
         self._by_kind: dict[type, list[Any]] = defaultdict(list)
-        for pair in self.statements:
+        for pair in statements:
             self._by_kind[type(pair[0])].append(pair)
 
     def each(self, kind: type[Kind]) -> list[tuple[Kind, Context]]:
@@ -134,6 +151,14 @@ class Program:
             if default is not None and isinstance(statement, syntax.Rule | syntax.Example):
                 language = context.own_language if context.own_language in known else None
                 self.statements[number] = statement, context._replace(pair=(language or default,) * 2)
+
+    def _table(self, context: Context) -> list[syntax.Statement] | None:
+        """Return the statements of a file that is a table, or None for a file in the notation."""
+        if context.source.name.lower().endswith(".tfs"):
+            return None
+        statements = read_table(context.source, context.pair, self._report)
+        self._has_tables |= statements is not None
+        return statements
 
     def _parse(self, number: int) -> Iterator[syntax.Statement]:
         from tfs.language.parser import escape_warnings, parse_file  # a grammar from the cache does without Lark

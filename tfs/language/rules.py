@@ -12,6 +12,8 @@ from collections.abc import Sequence
 from tfs.errors import Position, Report, suggestion
 from tfs.language import syntax
 from tfs.language.demands import comes_from_signature
+from tfs.language.editing import is_bundled
+from tfs.language.own_words import translated_by_user
 from tfs.language.program import Context, Program
 from tfs.language.reading import Reader
 from tfs.language.terms import TermReader, build_copies
@@ -22,22 +24,28 @@ from tfs.transfer.mint.notation import Notation
 from tfs.transfer.mint.rule import Heading, Rule
 from tfs.transfer.mint.rule_set import RuleSet
 
+_OVERRIDDEN = -100
+"""This is added to the priority of a bundled rule for a word that a plain rule of the user's translates."""
 _Side = tuple[syntax.Side, Sequence[str]]
 """One side of a rule, with the languages in which its names are looked up."""
 
 
 def compile_rules(program: Program, reader: Reader, notation: Notation, report: Report) -> RuleSet:
     compiler, known_languages = _RuleCompiler(program, reader, notation, report), reader.signature.hierarchy.languages
-    rules: list[Rule] = []
+    statements: list[tuple[syntax.Rule, Context, str | None]] = []
     stage_languages: dict[str | None, str | None] = {None: None}
     for statement, context in program.statements:
         if isinstance(statement, syntax.Rule):
-            rules += compiler.compile(statement, context, stage_languages[context.stage])
+            statements.append((statement, context, stage_languages[context.stage]))
         elif isinstance(statement, syntax.Stage):
             stage_languages[statement.name] = context.stage_language or stage_languages.get(statement.name)
             if (language := statement.language) and language.text not in known_languages:
                 position, hint = context.source.at(language.at), suggestion(language.text, known_languages)
                 report.error(f"unknown language {language.text}", position, hint)
+    # Of two rules of equal rank the earlier wins, so a user's bilingual rules come before the bundled ones.
+    if any(is_bundled(context) for _, context, _ in statements):
+        statements.sort(key=lambda found: is_bundled(found[1]) or found[0].arrow == "=>")
+    rules = [rule for found in statements for rule in compiler.compile(*found)]
     # The default direction is that of the root file's first `transfer` statement.
     transfers = sorted(program.each(syntax.Transfer), key=lambda found: found[1].source is not program.files.sources[0])
     pairs = list(dict.fromkeys((statement.left.text, statement.right.text) for statement, _ in transfers))
@@ -48,7 +56,7 @@ def compile_rules(program: Program, reader: Reader, notation: Notation, report: 
 
 class _RuleCompiler:
     def __init__(self, program: Program, reader: Reader, notation: Notation, report: Report) -> None:
-        self._has_transfer = program.has_transfer
+        self._has_transfer, self._translated_by_user = program.has_transfer, translated_by_user(program.statements)
         self._repeating = {stage.name for stage, _ in program.each(syntax.Stage) if stage.repeats}
         self._reader, self._notation, self._report = reader, notation, report
         self._features, self._numbers = SemanticFeatures(reader.signature), itertools.count()
@@ -95,6 +103,11 @@ class _RuleCompiler:
         target: _Side,
     ) -> list[Rule]:
         position, name = context.source.at(statement.at), statement.name or _first_predicate(statement)
+        priority, relations = statement.priority, source[0].relations
+        if self._translated_by_user and len(relations) == 1 and statement.arrow != "=>" and is_bundled(context):
+            words = {(languages, context.stage, named.text) for named in syntax.names_in(relations)}
+            is_overridden = words & self._translated_by_user and len([*syntax.alternatives(relations)]) == 1
+            priority += _OVERRIDDEN if is_overridden else 0
 
         def build(text: RuleText, builder: Builder) -> Rule | None:
             built, workspace = RuleBuilder(builder, self._notation, text), builder.workspace
@@ -105,7 +118,7 @@ class _RuleCompiler:
                 name,
                 position,
                 next(self._numbers),
-                text.rank(statement.priority),
+                text.rank(priority),
                 languages,
                 context.stage,
                 statement.arrow == "=>",

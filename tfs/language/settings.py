@@ -18,7 +18,8 @@ from tfs.text.names import fold
 _PAIRS = ("fold", "read", "write")
 _PATHS = ("relations", "index")
 _FEATURES = ("daughters", "restrict", "decided")
-_NAMES = (*_PATHS, *_FEATURES, "label", "solve", "skip", "compounds", "capitalise", "recase", "titles", *_PAIRS)
+_OTHERS = ("label", "solve", "skip", "compounds", "capitalise", "recase", "titles", "unimorph")
+_NAMES = (*_PATHS, *_FEATURES, *_OTHERS, *_PAIRS)
 
 
 @define
@@ -48,6 +49,8 @@ def read_settings(program: Program, language: str | None, signature: Signature, 
     # `fold` comes first, since it says how the values of the other settings are normalised.
     for statement, context in sorted(statements, key=lambda found: found[0].name != "fold"):
         position = context.source.at(statement.at)
+        if statement.name == "unimorph":  # it has made words of a UniMorph file already
+            continue
         if statement.name not in _NAMES:
             hint = suggestion(statement.name, _NAMES) or f"the settings are {enumeration(_NAMES)}"
             report.error(f"unknown setting {statement.name}", position, hint)

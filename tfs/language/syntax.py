@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from tfs.errors import Diagnostic
 
@@ -288,6 +288,34 @@ class Entry:
     table: Table | None
     is_guess: bool
     at: int
+    has_made_name: bool = False
+    """Whether the entry is a row of a table that gives no name, so that its name may change to avoid another."""
+
+
+class ListedForm(NamedTuple):
+    spelling: str
+    tags: tuple[str, ...]
+    at: int
+
+
+@dataclass(slots=True)
+class FormList:
+    """A UniMorph file: the forms of each lemma."""
+
+    lemmas: dict[str, list[ListedForm]]
+    at: int
+
+
+@dataclass(slots=True)
+class WordPair:
+    """A row of a bilingual word list. It becomes rules once all words are known."""
+
+    left: Word
+    right: Word
+    of_class: str | None
+    arrow: str
+    priority: int
+    at: int
 
 
 @dataclass(slots=True)
@@ -324,6 +352,8 @@ Statement = (
     | Delay
     | Rule
     | Entry
+    | FormList
+    | WordPair
     | Paradigm
     | SignRule
     | Setting
@@ -349,6 +379,12 @@ def names_in(terms: Iterable[Term]) -> Iterator[Named]:
             yield term
         elif isinstance(term, Compound):
             todo += reversed(term.operands)
+
+
+def alternatives(terms: Iterable[Term]) -> Iterator[Term]:
+    """Yield some terms, with each `a ; b` taken apart."""
+    for term in terms:
+        yield from alternatives(term.operands) if isinstance(term, Compound) and term.operator == ";" else [term]
 
 
 def parts_of(term: Term) -> list[Term]:
