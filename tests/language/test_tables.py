@@ -97,7 +97,7 @@ def test_a_word_list_links_lemmas(tmp_path, pairs):
     [
         ("words", saved(WORDS) + "cat,noun,entry(nominal,regular\n", r"en.csv:7:\d+: error: unexpected end"),
         ("words", saved(WORDS) + "cat,noun,entry(nominel)\n", "en.csv:7:16: error: unknown type nominel"),
-        ("words", saved(WORDS) + "cat,noun,sign,,,,\x20x\n", "en.csv:7:18: error: this row has 7 cells"),
+        ("words", saved(WORDS) + "cat,noun,sign,,,,\x20x\n", "en.csv:7:19: error: this row has 7 cells"),
         ("words", saved(WORDS) + ",noun,sign\n", "en.csv:7:1: error: this row needs one word"),
         ("words", saved(WORDS) + '"cat,noun,sign\n', "en.csv:7:1: error: the quotes"),
         ("words", "cat,noun,sign\n", "en.csv:1:1: error: this is no table"),
