@@ -101,7 +101,7 @@ def test_words_that_are_alike_are_no_misspellings(language):
         ("word a = sgin.", "sgin"),
         ("word a = [NUM sg, NUM pl].", "the word a contradicts itself"),
         ("word a : relation = [RELS < >].", "the word a contradicts itself"),
-        ("language de. word "a" sg : case = sign.", "shared type that is not of this class"),
+        ("language de. word a sg : case = sign.", "shared type that is not of this class"),
         ("guess a = sign.", "a guess needs a pattern"),
         ('word "{x}" a = sign as "b".', "has no paradigm"),
         ('word "{x} y" a = sign.', "is one token"),

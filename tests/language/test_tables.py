@@ -57,6 +57,7 @@ def translations(grammar, text, *languages):
         saved(WORDS, "\t"),
         "sep=;\r\n" + saved(WORDS, ";", quoting=csv.QUOTE_ALL),
         saved([["My words"], [], [f" {name.upper()} " for name in WORDS[0]], [""] * 6, *WORDS[1:], [""] * 8], ";"),
+        "```\n" + saved([WORDS[0], ["---"] * 6, *WORDS[1:]], "|") + "```",
         saved([["", *row, ""] for row in WORDS]),
     ],
 )
@@ -104,6 +105,8 @@ def test_a_word_list_links_lemmas(tmp_path, pairs):
         ("forms", FORMS + "Haus\tHauses\tN;GEN\n", "deu:7:1: error: the grammar does not say what the tag GEN means"),
         ("forms", FORMS + "Haus\tHauses\n", "deu:7:1: error: this row needs a lemma"),
         ("pairs", "de,en\nHund,dog\nHund,cat\n", "pairs.csv:3:6: error: unknown type cat"),
+        ("forms", "\tHaus\tNOUN\n" + FORMS, "deu:1:1: error: this row needs a lemma"),
+        ("pairs", "de,en,directoin\n", "pairs.csv:1:7: error: the column directoin means nothing"),
         ("pairs", "de,en\nHund,\n", "pairs.csv:2:1: error: this row needs a word"),
     ],
 )

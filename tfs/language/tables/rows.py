@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import csv
 import itertools
+import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from tfs.errors import Diagnostic, ReadError, Source
 
 SEPARATORS = "\t;,|"
+_NO_ROW = re.compile(r"\s*(?:%|# |sep=|```|[-|: ]+$)")
+"""A comment, a spreadsheet's note of its separator, or a line of Markdown around a table or under its header."""
 _TITLE_ROWS = 20
 """So many rows may stand above the header."""
 
@@ -35,7 +38,7 @@ class Row(NamedTuple):
 def rows(source: Source, separator: str) -> Iterator[Row]:
     """Yield the rows, except empty ones and comments. Raises `tfs.ReadError` at a quote that is out of place."""
     lines = [line + "\n" for line in source.text.split("\n")]
-    is_comment = [line.lstrip().startswith(("%", "# ", "sep=")) for line in lines]
+    is_comment = [bool(_NO_ROW.match(line)) for line in lines]
     reader = csv.reader(
         ("\n" if comment else line for line, comment in zip(lines, is_comment, strict=True)),
         delimiter=separator,
@@ -56,10 +59,11 @@ def rows(source: Source, separator: str) -> Iterator[Row]:
         raise ReadError(Diagnostic("the quotes in this row do not match", source.at(at), hint)) from None
 
 
-def from_first(source: Source, is_first: Callable[[Sequence[str]], bool]) -> Iterator[Row] | None:
+def from_first(source: Source, is_first: Callable[[Sequence[str]], bool], is_header: bool) -> Iterator[Row] | None:
     """Return the rows from the first one that passes a test, such as a header, or None if there is none near the top.
 
-    The separator is the one under which such a row comes earliest, and has the most cells.
+    The separator is the one under which such a row comes earliest, and has the most cells. If that row is no header, an
+    earlier row with as many cells is kept too, since it is more likely a bad row than a title.
     """
     top = Source(source.name, "\n".join(source.text[:100_000].split("\n")[: 5 * _TITLE_ROWS]))
     found = []
@@ -72,5 +76,7 @@ def from_first(source: Source, is_first: Callable[[Sequence[str]], bool]) -> Ite
             continue
     if not found:
         return None
-    at, _, separator = min(found, key=lambda start: start[:2])
-    return itertools.dropwhile(lambda row: row.at < at, rows(source, separator))
+    at, width, separator = min(found, key=lambda start: start[:2])
+    return itertools.dropwhile(
+        lambda row: row.at < at and (is_header or len(row.cells) < -width), rows(source, separator)
+    )

@@ -24,19 +24,17 @@ def read_table(source: Source, pair: tuple[str, str] | None, report: Report) -> 
         return None
     statements: list[syntax.Statement] = []
     try:
-        if pair and (rows := from_first(source, lambda cells: word_list.is_header(cells, pair))):
+        if pair and (rows := from_first(source, lambda cells: word_list.is_header(cells, pair), True)):
             statements += word_list.word_pairs(rows, pair, source, report)
-        elif rows := from_first(source, lambda cells: word_table.is_header(cells) or unimorph.is_form(cells)):
-            first = next(rows)
-            if not word_table.is_header(first.cells):
-                statements.append(unimorph.form_list(itertools.chain([first], rows), source, report))
-            elif unimorph.is_header(first.cells):
-                statements.append(unimorph.form_list(rows, source, report))
-            else:
-                statements += word_table.entries(itertools.chain([first], rows), source, report)
+        elif rows := from_first(source, unimorph.is_header, True):
+            statements.append(unimorph.form_list(itertools.islice(rows, 1, None), source, report))
+        elif rows := from_first(source, word_table.is_header, True):
+            statements += word_table.entries(rows, source, report)
+        elif rows := from_first(source, unimorph.is_form, False):
+            statements.append(unimorph.form_list(rows, source, report))
         elif not is_named_table:
             return None
-        elif pair and (rows := from_first(source, lambda cells: len(cells) > 1)):
+        elif pair and (rows := from_first(source, lambda cells: len(cells) > 1, False)):
             statements += word_list.word_pairs(rows, pair, source, report)
         else:
             hint = "a table of words has a header with the column word; a word list stands after a `transfer` statement"

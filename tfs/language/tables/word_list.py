@@ -12,12 +12,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from tfs.errors import Report, Source
+from tfs.errors import Report, Source, suggestion
 from tfs.language import syntax
 from tfs.language.editing import is_bundled, major_class
 from tfs.language.tables.cells import CellReader, name_for
 from tfs.language.tables.rows import Row
-from tfs.language.tables.word_table import REMARKS
 from tfs.text.names import fold
 
 if TYPE_CHECKING:
@@ -33,8 +32,7 @@ def word_pairs(rows: Iterator[Row], pair: Sequence[str], source: Source, report:
     if is_header(first.cells, pair):
         names = [fold(cell) for cell in first.cells]
         for column, name in enumerate(names):
-            if name and name not in (*pair, *_OPTIONAL, *REMARKS) and not name.startswith("%"):
-                hint = f"the columns are {', '.join([*pair, *_OPTIONAL])}; begin any other with %"
+            if name not in (*pair, *_OPTIONAL) and (hint := suggestion(name, _OPTIONAL)):  # other columns are remarks
                 report.error(f"the column {name} means nothing here", source.at(first.offset(column)), hint)
     left, right = names.index(pair[0]), names.index(pair[1])
     of_class, direction, priority = (names.index(name) if name in names else None for name in _OPTIONAL)

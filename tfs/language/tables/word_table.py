@@ -20,7 +20,7 @@ from tfs.text.names import fold
 
 _SYNONYMS = {"lemma": "word", "spelling": "word", "predicate": "name", "template": "type"}
 _PARTS = ("word", "name", "class", "type", "paradigm", "weight")
-REMARKS = ("note", "notes", "comment", "comments", "gloss", "example")
+_REMARKS = ("note", "notes", "comment", "comments", "gloss", "example")
 """The columns that are for people alone."""
 
 
@@ -29,7 +29,9 @@ def _column_names(cells: Sequence[str]) -> list[str]:
 
 
 def is_header(cells: Sequence[str]) -> bool:
-    return len(cells) > 1 and "word" in _column_names(cells)
+    """A UniMorph file may have the lemma "word", but no cell of a header has tags with a semicolon."""
+    names = _column_names(cells)
+    return len({*names} - {""}) > 1 and names.count("word") == 1 and not any(";" in name for name in names)
 
 
 def entries(rows: Iterator[Row], source: Source, report: Report) -> Iterator[syntax.Entry]:
@@ -74,7 +76,7 @@ def _paths(header: Row, names: Sequence[str], source: Source, report: Report) ->
         at = header.offset(column)
         if name and name in names[:column]:
             report.error(f"the table has the column {name} twice", source.at(at))
-        elif name in _PARTS or name in REMARKS or not name or name.startswith("%"):
+        elif name in _PARTS or name in _REMARKS or not name or name.startswith("%"):
             continue
         elif re.fullmatch(rf"{tokens.NAME}(?:\.{tokens.NAME})*", name):
             paths[column] = [syntax.Word(feature, at) for feature in name.split(".")]
