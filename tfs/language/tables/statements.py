@@ -59,7 +59,8 @@ def with_tables_completed(statements: Statements, report: Report) -> Statements:
         if isinstance(statement, syntax.FormList):
             with_lemmas += [(entry, context) for entry in unimorph.entries(statement, context, statements, report)]
     named = list(_with_distinct_names(with_lemmas))
-    dictionary, completed = word_list.Dictionary(named), []
+    dictionary = word_list.Dictionary(named)
+    completed: Statements = []
     for statement, context in named:
         parts = dictionary.rules(statement, context, report) if isinstance(statement, syntax.WordPair) else [statement]
         completed += [(part, context) for part in parts]

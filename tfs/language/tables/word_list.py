@@ -45,9 +45,11 @@ def word_pairs(rows: Iterator[Row], pair: Sequence[str], source: Source, report:
         elif arrow not in _MIRRORED:
             report.error("a direction is <=>, -> or <-", source.at(row.offset(direction or 0)))
         else:
-            words = (syntax.Word(row.cells[column], row.offset(column)) for column in (left, right))
+            one, other = (syntax.Word(row.cells[column], row.offset(column)) for column in (left, right))
             arrow = arrow if left < right else _MIRRORED[arrow]
-            yield syntax.WordPair(*words, fold(row.cell(of_class)) or None, arrow, cells.integer(row, priority), row.at)
+            yield syntax.WordPair(
+                one, other, fold(row.cell(of_class)) or None, arrow, cells.integer(row, priority), row.at
+            )
 
 
 def is_header(cells: Sequence[str], pair: Sequence[str]) -> bool:
@@ -72,7 +74,7 @@ class Dictionary:
                 shared = [name for name in left if name in right and row.of_class in (None, name)]
                 pairs = [(left[name], right[name]) for name in shared]
                 if not pairs and len(left) == len(right) == 1:
-                    pairs = [(*left.values(), *right.values())]
+                    pairs = list(zip(left.values(), right.values(), strict=True))
                 if not pairs:
                     message = f"{row.left.text} and {row.right.text} have no word class in common"
                     report.error(message, context.source.at(row.at), "give the names of the two predicates")
