@@ -58,6 +58,15 @@ class Filters:
         filters: Filters = grammar.cache[generating, restricted]
         return filters
 
+    @classmethod
+    def prepare(cls, grammar: LanguageGrammar) -> None:
+        """Test all pairs of rules for `below_calls` now, so that a grammar from the cache need not do so."""
+        parsing, generation = cls.of(grammar, False), cls.of(grammar, True)
+        with grammar.signature.workspace() as workspace:
+            parsing.below_calls(workspace, grammar.phrase_rules)
+        if generation.restrictor == parsing.restrictor:
+            generation._below_calls, generation._restricted = parsing._below_calls, parsing._restricted
+
     def restrict(self, workspace: Workspace, rule: Production) -> RestrictedRule | None:
         mark = workspace.mark()
         parts = rule.parts._replace(relations=(), links=()).at(workspace.copy_in(rule.graph))

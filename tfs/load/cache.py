@@ -11,6 +11,7 @@ import pickle
 
 from tfs.cache import folder, lazy_table
 from tfs.errors import Error
+from tfs.grammar.filters import Filters
 from tfs.language.compiler import CompiledProgram
 from tfs.text.files import Files
 
@@ -32,13 +33,15 @@ def fetch(files: Files) -> CompiledProgram | None:
 
 
 def store(program: CompiledProgram) -> None:
-    """Store a grammar, with the rule indexes that a first input would need."""
+    """Store a grammar, with the rule indexes and filters that a first input would need."""
     files, signature, rule_set = program.files, program.reader.signature, program.rule_set
 
     def pickled() -> bytes:
         for pair in rule_set.pairs:
             rule_set.direction(pair)
             rule_set.direction(pair, reverse=True)
+        for language in program.languages.values():
+            Filters.prepare(language)
         signature.idle.clear()
         head = pickle.dumps((list(files.links), _digest(files)))
         shared = [signature, signature.hierarchy, rule_set.notation, rule_set.rules]
