@@ -9,12 +9,13 @@ import argparse
 import sys
 from pathlib import Path
 
-from evaluation import combinations, data, expansion, mrs, prepositions, round_trip, speech, strategies, tense
+from evaluation import combinations, data, expansion, french_german, mrs, prepositions, round_trip, speech, strategies, tense
 
 # Each module has `passes(folder)`, which prints the faults and a summary.
 MODULES = {
     "combinations": combinations,
     "expansion": expansion,
+    "french-german": french_german,
     "mrs": mrs,
     "prepositions": prepositions,
     "round-trip": round_trip,
@@ -25,7 +26,7 @@ MODULES = {
 
 
 def main() -> int:
-    summaries = [f"  {name:14}{(module.__doc__ or '').splitlines()[0]}" for name, module in MODULES.items()]
+    summaries = [f"  {name:15}{(module.__doc__ or '').splitlines()[0]}" for name, module in MODULES.items()]
     parser = argparse.ArgumentParser(
         prog="python -m evaluation",
         description=__doc__,
