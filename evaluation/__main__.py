@@ -9,7 +9,18 @@ import argparse
 import sys
 from pathlib import Path
 
-from evaluation import combinations, data, expansion, french_german, mrs, prepositions, round_trip, speech, strategies, tense
+from evaluation import (
+    combinations,
+    data,
+    expansion,
+    french_german,
+    mrs,
+    prepositions,
+    round_trip,
+    speech,
+    strategies,
+    tense,
+)
 
 # Each module has `passes(folder)`, which prints the faults and a summary.
 MODULES = {

@@ -1,7 +1,8 @@
 """Translate the French of the core cases in cases/de-fr.jsonl back to German.
 
 The input is the first accepted translation of each case. A result is right if it is complete, and if either it has the
-words of the German original, or its own French translation is an accepted one. Letter case and punctuation do not count.
+words of the German original, or its own French translation is an accepted one.
+Letter case and punctuation do not count.
 """
 
 from __future__ import annotations
@@ -10,7 +11,7 @@ from pathlib import Path
 
 import tfs
 from evaluation.data import Case, read_cases
-from evaluation.round_trip import LIMITS, words
+from evaluation.round_trip import words
 
 NEEDED_PERCENT = 80
 
@@ -19,13 +20,13 @@ def fault(case: Case) -> str | None:
     """The texts of a case whose German is missing or is not shown to be right."""
     texts = [case["accept"][0]]
     try:
-        german = tfs.translate(texts[0], source="fr", to="de", limits=LIMITS)
+        german = tfs.translate(texts[0], source="fr", to="de")
         texts.append(str(german))
         if not german.complete:
             return " => ".join([*texts, "incomplete"])
         if words(texts[1]) == words(case["input"]):
             return None
-        texts.append(str(tfs.translate(texts[1], source="de", to="fr", context=case.get("context"), limits=LIMITS)))
+        texts.append(str(tfs.translate(texts[1], source="de", to="fr", context=case.get("context"))))
     except tfs.Error as error:
         return " => ".join([*texts, str(error).splitlines()[0]])
     return None if words(texts[2]) in map(words, case["accept"]) else " => ".join(texts)
