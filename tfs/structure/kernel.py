@@ -37,7 +37,7 @@ _ATOM = ATOM
 _SKOLEM = SKOLEM
 _CELLS_PER_NODE = 4
 _MOST_CELLS = 1 << 29
-_LARGEST_MEET_CACHE = 1 << 17
+_LARGEST_MEET_CACHE = 1 << 19
 
 
 class Workspace:
@@ -209,7 +209,8 @@ class Workspace:
 
     def _meet(self, a: int, b: int) -> int:
         """Look up `Signature.meet_code` through a direct-mapped cache, which grows when it misses often."""
-        slot = 3 * ((((a & 0xFFFFF) * 1021) + (b & 0xFFFFF) * 7) & self.meet_mask)
+        # The high bits count too, or else the n-th string would always evict the n-th type. The sum fits in 31 bits.
+        slot = 3 * (((a & 0x7FFF) * 40503 + (b & 0x7FFF) * 20011 + (a >> 15) * 977 + (b >> 15) * 613) & self.meet_mask)
         if self.meets[slot] == a and self.meets[slot + 1] == b:
             return self.meets[slot + 2]
         code = self.signature.meet_code(a, b)
@@ -218,7 +219,7 @@ class Workspace:
         self.meets[slot + 2] = code
         self.misses += 1
         if 2 * self.misses > self.meet_mask and self.meet_mask + 1 < _LARGEST_MEET_CACHE:
-            self._new_meet_cache(8 * (self.meet_mask + 1))
+            self._new_meet_cache(min(8 * (self.meet_mask + 1), _LARGEST_MEET_CACHE))
         return code
 
     def meet(self, a: int, b: int) -> int:

@@ -51,6 +51,10 @@ class DeadEnd:
     def _want(self, predicate: int, reach: int) -> None:
         self.wanted[predicate] = max(reach, self.wanted.get(predicate, 0))
 
+    def _want_all(self, predicates: list[int], reach: int) -> None:
+        for predicate in predicates:
+            self._want(predicate, reach)
+
     def trace_back(self, level: int) -> None:
         """Restate the dead end in terms of the earlier state at `level`."""
         while self.state.level > level:
@@ -64,8 +68,7 @@ class DeadEnd:
                 self.values_matter = True
                 looked_for = [*rule.predicates, *rule.tested_predicates]
                 if len(looked_for) > 1:
-                    for predicate in looked_for:
-                        self._want(predicate, _reach(workspace, rule))
+                    self._want_all(looked_for, _reach(workspace, rule))
             for number in bits(mask):
                 self.masks[previous.level] |= state.parents[number]
             self.state = previous
@@ -92,8 +95,8 @@ class DeadEnd:
         self.values_matter |= bool(consumers)
         for rule in consumers:
             looked_for = [*rule.predicates, *rule.tested_predicates]
-            for predicate in looked_for if len(looked_for) > 1 else ():
-                self._want(predicate, _reach(workspace, rule))
+            if len(looked_for) > 1:
+                self._want_all(looked_for, _reach(workspace, rule))
         if not self.values_matter or self._followed == (stage, self.wanted):
             return
         if len(stage.rules_and_laws) > _MOST_COMPARISONS:
@@ -146,11 +149,12 @@ class DeadEnd:
             self.wanted = {TOP: _ANYWHERE}
             return
         state.matcher.budget.spend(state.rules.size // 100)
+        workspace, farthest_first = state.workspace, sorted(wanted.items(), key=lambda item: -item[1])
         for rule in state.rules.rules_and_laws:
-            for predicate, reach in wanted.items():
-                if _touches(state.workspace, rule, predicate):
-                    for source in (*rule.predicates, *rule.tested_predicates):
-                        self._want(source, min(reach + _reach(state.workspace, rule), _ANYWHERE))
+            reach = next((reach for predicate, reach in farthest_first if _touches(workspace, rule, predicate)), None)
+            if reach is not None:
+                sources = [*rule.predicates, *rule.tested_predicates]
+                self._want_all(sources, min(reach + _reach(workspace, rule), _ANYWHERE))
 
 
 def _has_choice(state: PassState, relations: int) -> bool:
