@@ -49,7 +49,7 @@ def test_a_complete_translation_has_all_digits_of_its_input_in_order(numbers, ma
     ("text", "word", "partial"),
     [
         ("Tom ist ein warmherziger Mann.", "warmherziger", "Tom is a [warmherziger] man."),
-        ("Ich mag Rockmusik.", "Rockmusik", "I like [Rockmusik]."),
+        ("Ich mag Rockkonzerte.", "Rockkonzerte", "I like [Rockkonzerte]."),
         ("Ich mag das Rockfestival.", "Rockfestival", "I like the [Rockfestival]."),
         ("Hat Tom Zwetschgen?", "Zwetschgen", "Does Tom have [Zwetschgen]?"),
         ("Dies ist Zwirbel.", "Zwirbel", "This is [Zwirbel]."),
