@@ -13,7 +13,7 @@ import tfs
 from evaluation.data import Case, read_cases
 from evaluation.round_trip import words
 
-NEEDED_PERCENT = 80
+NEEDED_PERCENT = 92
 
 
 def fault(case: Case) -> str | None:
