@@ -73,6 +73,8 @@ def test_an_unknown_word_is_named_and_carried_through_only_in_a_partial_result(t
     ("source", "text"),
     [
         ("de", "Maria, Zwirbel jetzt!"),
+        ("de", "Er sucht nach Zwetschgen."),
+        ("de", "Er kauft bei Nieselwetter Zwetschgen."),
         ("en", "I speak Klingon."),
         ("en", "Is Tom Martian?"),
         ("en", "It costs 1,5 euros."),
