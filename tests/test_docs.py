@@ -36,7 +36,7 @@ COMMAND = re.compile(r"^\$ (?P<command>(?:.*\\\n)*.*)\n(?P<output>(?:(?!\$ ).*\n
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 # Their commands compile the bundled grammars again, with additions or for a single language.
-SLOW = {"new-language.md", "adding-words.md", "papers.md"}
+SLOW = {"commands.md", "tables.md", "new-language.md", "adding-words.md", "papers.md"}
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 

@@ -96,7 +96,7 @@ def test_invisible_characters_are_passed_over(invisible):
     [
         ("en", "de", "The man who lives here is coming.", "Der Mann, der hier wohnt, kommt."),
         ("en", "de", "I see the man who lives here.", "Ich sehe den Mann, der hier wohnt."),
-        ("en", "de", "I think he is coming.", "Ich denke, er kommt."),
+        ("en", "de", "I think he is coming.", "Ich denke, dass er kommt."),
         ("en", "de", "I am coming to help.", "Ich komme, um zu helfen."),
         ("de", "fr", "Ich sehe die Hecke und die Auster.", "Je vois la haie et l'huître."),
     ],

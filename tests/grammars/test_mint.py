@@ -60,7 +60,11 @@ def test_a_target_leads_back_to_its_source(grammar, name):
         # A perspective is "für" with the copula; with a full verb it stays, and is said as a dative.
         preposition = "bei[" if "unspec_spatial" in target else "für[" if "support[" in source else "perspective["
         source = re.sub(r"\b(bei|für|perspective)\[", preposition, source)
-    assert grammar.read(source) in targets(grammar, target, reverse=True)
+
+    def without_address(meaning):  # the way back chooses "du" or "Sie", which the paper leaves open
+        return grammar.read(re.sub(r", ADDRESS \w+|(?<=PER per2), NUM \w+", "", str(meaning)))
+
+    assert without_address(grammar.read(source)) in map(without_address, targets(grammar, target, reverse=True))
 
 
 def test_the_examples_use_every_correspondence(grammar):
