@@ -70,8 +70,9 @@ def word_symbol(word: str) -> str:
 class Model:
     """A ranking model. The score of an analysis is the sum of the weights of its features.
 
-    >>> model = Model({(Template.ENTRY, 0, "bank_n1"): 1.5})
-    >>> model.score([(Template.ENTRY, 0, "bank_n1"), (Template.ENTRY, 0, "river_n1")])
+    >>> import tfs
+    >>> model = tfs.Model({(101, 0, "bank_n1"): 1.5})
+    >>> model.score([(101, 0, "bank_n1"), (101, 0, "river_n1")])
     1.5
     """
 
