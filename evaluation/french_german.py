@@ -10,7 +10,7 @@ from __future__ import annotations
 from pathlib import Path
 
 import tfs
-from evaluation.data import Case, read_cases
+from evaluation.data import Case, count_faultless, read_cases
 from evaluation.round_trip import words
 
 NEEDED_PERCENT = 92
@@ -35,12 +35,7 @@ def fault(case: Case) -> str | None:
 def passes(folder: Path) -> bool:
     """Print each case that fails, and the share of those that do not."""
     chosen = [case for case in read_cases(folder / "cases/de-fr.jsonl") if case["tier"] == "core"]
-    right = 0
-    for case in chosen:
-        found = fault(case)
-        right += found is None
-        if found:
-            print(found, flush=True)
+    right = count_faultless(map(fault, chosen))
     share = 100 * right / max(len(chosen), 1)
     print(f"French to German: {right} of {len(chosen)} are right, {share:.1f}%")
     return share >= NEEDED_PERCENT

@@ -9,7 +9,7 @@ import re
 from pathlib import Path
 
 import tfs
-from evaluation.data import read_cases
+from evaluation.data import count_faultless, read_cases
 
 NEEDED_PERCENT = 90
 LIMITS = tfs.Limits(seconds=10)
@@ -36,12 +36,7 @@ def passes(folder: Path) -> bool:
     """Print each trip that ends in another translation, and the share of those that do not."""
     cases = read_cases(folder / "cases/de-en.jsonl")
     chosen = [case for case in cases if case["tier"] == "core" and case.get("from", "de") == "de"]
-    same = 0
-    for case in chosen:
-        found = fault(case["input"], case.get("context") or {})
-        same += found is None
-        if found:
-            print(found, flush=True)
+    same = count_faultless(fault(case["input"], case.get("context") or {}) for case in chosen)
     share = 100 * same / max(len(chosen), 1)
     print(f"round trip: {same} of {len(chosen)} come back the same, {share:.1f}%")
     return share >= NEEDED_PERCENT

@@ -17,13 +17,13 @@ from tfs.language.program import Program, Statements
 from tfs.language.terms import read_type
 from tfs.text.names import fold
 
-_Names = Mapping[tuple[str | None, str], list[str]]
-"""For a language and the name of a shared type, the predicates of the words that are spelt like that type."""
+_Names = Mapping[tuple[str | None, str], str]
+"""For a language and the name of a shared type, the predicate of the first word that is spelt like that type."""
 
 
 def with_words_apart(program: Program, hierarchy: Hierarchy, shared: set[str]) -> Statements | None:
     """Return the statements with such words renamed, or None if there is no such word."""
-    names: dict[tuple[str | None, str], list[str]] = {}
+    names: dict[tuple[str | None, str], str] = {}
     statements = list(program.statements)
     for number, (entry, context) in enumerate(statements):
         if not isinstance(entry, syntax.Entry) or not entry.of_class or entry.name not in shared:
@@ -38,8 +38,7 @@ def with_words_apart(program: Program, hierarchy: Hierarchy, shared: set[str]) -
             continue
         if is_apart:
             name = f"{entry.name}_{major_class(entry)}"
-            known = names.setdefault((context.language, entry.name), [])
-            known += [] if name in known else [name]
+            names.setdefault((context.language, entry.name), name)
             statements[number] = dataclasses.replace(entry, name=name), context
     for number, (rule, context) in enumerate(statements if names else ()):
         if isinstance(rule, syntax.Rule) and not is_bundled(context):
@@ -52,7 +51,7 @@ def with_words_apart(program: Program, hierarchy: Hierarchy, shared: set[str]) -
 def _side(side: syntax.Side, language: str | None, names: _Names) -> syntax.Side:
     def relation(term: syntax.Term) -> syntax.Term:
         if isinstance(term, syntax.Named) and (found := names.get((term.language or language, term.text))):
-            return dataclasses.replace(term, text=found[0])
+            return dataclasses.replace(term, text=found)
         if isinstance(term, syntax.Compound) and not any(isinstance(part, syntax.Tag) for part in term.operands):
             return dataclasses.replace(term, operands=list(map(relation, term.operands)))
         if isinstance(term, syntax.Conditions):
