@@ -55,7 +55,7 @@ def test_a_complete_translation_has_all_digits_of_its_input_in_order(numbers, ma
         ("Dies ist Zwirbel.", "Zwirbel", "This is [Zwirbel]."),
         ("Ich sehe niemandn.", "niemandn", "I see [niemandn]."),
         ("tom zwirbelt", "zwirbelt", "Tom is [zwirbelt]."),
-        ("Ich brauche < 2 Stunden.", "<", "I need. … [<] … two hours"),
+        ("Ich brauche < 2 Stunden.", "<", "I need two hours. … [<]"),
         ("Ich komme morgen 😊", "😊", "I will come tomorrow. … [😊]"),
         ("Ich komme morgen 45.13.2027", "45.13.2027", "I will come tomorrow. … [45.13.2027]"),
     ],

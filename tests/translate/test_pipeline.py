@@ -97,6 +97,8 @@ def test_each_sentence_is_the_next_ones_context():
     [
         ("Hund bellt äh Katze schläft", "dog barks … cat sleeps"),
         ("Hund bellt sehr laut Katze", "dog barks … [sehr laut] … cat"),
+        ("Hund sehr bellt", "dog barks … [sehr]"),
+        ("Hund Katze laut bellt sehr sehr", "dog … cat … [laut bellt sehr sehr]"),
         ("Katze gähnt", "cat … [gähnt]"),
         ("Hund niest. Katze schläft.", "dog … [niest] cat sleeps"),
         ("miau", "[miau]"),
@@ -105,6 +107,13 @@ def test_each_sentence_is_the_next_ones_context():
 def test_partial_results(text, pieces):
     found = best(text, partial=True)
     assert (found, found.complete) == (pieces, False)
+
+
+def test_skipped_words_are_translated_apart_from_the_rest_of_the_sentence():
+    text = "Hund sehr laut sehr bellt"
+    assert best(text, partial=True) == "dog … [sehr laut sehr bellt]"  # more than a third of the words
+    whole, rest = best("Hund sehr bellt", partial=True).segments
+    assert (whole.text, whole.parse.skipped, rest.text) == ("Hund bellt", (5, 9), "sehr")
 
 
 def test_a_sentence_that_is_too_long_is_cut_for_a_partial_result():

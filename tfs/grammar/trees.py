@@ -222,6 +222,8 @@ class Parse(Analysis):
     ) -> None:
         super().__init__(grammar, derivation, start, text, ending)
         self._guessed = guessed
+        self.skipped: tuple[int, int] | None = None
+        """In a partial translation, the offsets of the characters that the parse leaves out, if it leaves out any."""
 
     @cached_property
     def span(self) -> tuple[int, int]:
@@ -232,7 +234,10 @@ class Parse(Analysis):
     @property
     def text(self) -> str:
         """The part of the input that the parse covers."""
-        return self._text[self.span[0] : self.span[1]]
+        first, last = self.span
+        if self.skipped is not None and first < self.skipped[0] < last:
+            return self._text[first : self.skipped[0]].rstrip() + self._text[self.skipped[1] : last]
+        return self._text[first:last]
 
     @cached_property
     def guessed(self) -> tuple[str, ...]:

@@ -45,6 +45,8 @@ class Limits:
     """Results of transfer that may fail to give a sentence before the next translation is found."""
     pieces: int = 30
     """Pieces of a sentence that may fail in a partial translation. After that, only short pieces are tried."""
+    skipped_words: int = 3
+    """Neighbouring words that a partial translation may take out of a sentence, so that the rest is one piece."""
     marks: int = 6
     """Full stops within one sentence that could also end a sentence, such as those of dates and abbreviations."""
     nodes: int = 10_000_000

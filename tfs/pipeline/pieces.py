@@ -1,7 +1,8 @@
 """Partial translation: a sentence that has no translation as a whole is translated in its largest pieces.
 
-The parser proposes the fewest pieces that cover the sentence. A piece without a translation is replaced by smaller
-ones. Words that end up in no piece are shown in brackets, as in "I am coming tomorrow … [weil]".
+If the sentence has a translation without a few neighbouring words, those words are translated apart: "I painted the
+door. … blue". Otherwise the parser proposes the fewest pieces that cover the sentence. A piece without a translation is
+replaced by smaller ones. Words that end up in no piece are shown in brackets, as in "I am coming tomorrow … [weil]".
 """
 
 from __future__ import annotations
@@ -31,6 +32,15 @@ def limits_for_a_piece(limits: Limits) -> Limits:
     return attrs.evolve(
         limits, readings=limits.readings // 10 + 1, meanings=limits.meanings // 8 + 1, targets=limits.targets // 10 + 1
     )
+
+
+def around_skipped_words(span: TextSpan, attempt: Attempt) -> tuple[Segment, TextSpan] | None:
+    """Return the translation of a sentence without a few of its words, and those words, or else None."""
+    whole = None if span.limit else attempt(span.parses.with_skipping())
+    if whole is None or whole.parse is None or whole.parse.skipped is None:
+        return None
+    first, last = whole.parse.skipped
+    return whole, span.part(span.first + first, span.first + last)
 
 
 def in_pieces(span: TextSpan, attempt: Attempt) -> tuple[list[Segment], list[str]]:

@@ -15,7 +15,7 @@ from tfs.limits import Limits, collector_paused
 from tfs.pipeline.combinations import Combinations
 from tfs.pipeline.context import PREVIOUS, Context, add, handed_on
 from tfs.pipeline.models import ranker_of
-from tfs.pipeline.pieces import in_pieces, limits_for_a_piece
+from tfs.pipeline.pieces import around_skipped_words, in_pieces, limits_for_a_piece
 from tfs.pipeline.ranking import RankedSearch
 from tfs.pipeline.results import Segment, Translation, TranslationError
 from tfs.pipeline.search import Grammars, Search
@@ -188,7 +188,12 @@ class Pipeline:
 
         if not span.limit and span.parses.doubtful and (whole := attempt(span.parses.with_doubtful(), limits)):
             return Translation(str(whole), [whole], problems)
-        segments, limits_hit = in_pieces(span, attempt)
+        if found := around_skipped_words(span, functools.partial(attempt, bounds=limits)):
+            whole, rest = found
+            pieces, limits_hit = in_pieces(rest, attempt) if rest.has_words else ([], [])
+            segments = [*pieces, whole] if rest.first == span.first else [whole, *pieces]
+        else:
+            segments, limits_hit = in_pieces(span, attempt)
         return Translation(_BETWEEN_PIECES.join(map(str, segments)), segments, [*problems, *limits_hit])
 
     def __reduce__(self) -> tuple[object, ...]:

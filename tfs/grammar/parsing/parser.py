@@ -27,9 +27,10 @@ from tfs.grammar.lexicon.words import Analyser
 from tfs.grammar.lexicon.yy import is_yy, read_yy
 from tfs.grammar.numbering import Numbering
 from tfs.grammar.parsing.empty_categories import ChartWithEmptyCategories
+from tfs.grammar.parsing.skipping import PlacedWord, SkippingLattice
 from tfs.grammar.parsing.spans import ParseChart
 from tfs.grammar.ranking.ranked_forest import forest_of
-from tfs.grammar.tagging.pruning import Pruner, Selection
+from tfs.grammar.tagging.pruning import Pruner, RulesAtVertices, Selection
 from tfs.grammar.trees import Parse
 from tfs.grammar.workings import Workings
 from tfs.limits import Budget, Limits, collector_paused
@@ -155,16 +156,23 @@ class Parses(Iterator[Parse]):
         return self._cells
 
     def _cells_over(self, deriver: Deriver, selection: Selection) -> Cells:
+        words = self._grammar.dependencies.satisfied(deriver.workspace, selection.words)
+        placed = [PlacedWord(word, word.tokens[0].start, word.tokens[-1].end) for word in words]
+        return self._chart_over(deriver, placed, self._lattice.final, selection.rules)
+
+    def _chart_over(
+        self, deriver: Deriver, placed: Sequence[PlacedWord], final: int, rules: RulesAtVertices | None = None
+    ) -> Cells:
         kind = ChartWithEmptyCategories if self._grammar.empty_categories else ParseChart
         # A rule may seem to feed itself only because the restrictor hides what stops it.
         for restricted in (True, False):
-            chart = kind(deriver, Filters.of(self._grammar, False, restricted), self._lattice.final, self._budget)
+            chart = kind(deriver, Filters.of(self._grammar, False, restricted), final, self._budget)
             if self._workings is not None:
                 self._workings.cells = chart.cells
-            if selection.rules is not None:
-                chart.may_begin, chart.may_end = selection.rules
-            for word in self._grammar.dependencies.satisfied(deriver.workspace, selection.words):
-                chart.add_word(word, word.tokens[0].start, word.tokens[-1].end, 0)
+            if rules is not None:
+                chart.may_begin, chart.may_end = rules
+            for word, start, end in placed:
+                chart.add_word(word, start, end, 0)
             try:
                 with collector_paused():
                     chart.fill()
@@ -175,7 +183,7 @@ class Parses(Iterator[Parse]):
                 break
         if not chart.has_empty_edges:
             return chart.cells
-        if selection.rules is None:
+        if rules is None:
             self._empty_phrases = chart.cells.get((0, 0, 0, 0), ())
         # A phrase without a word is no piece of the sentence.
         return {key: edges for key, edges in chart.cells.items() if key[0] < key[1]}
@@ -229,17 +237,35 @@ class Parses(Iterator[Parse]):
             cells = self._cells_over(deriver, selection) if selection else self._fill(deriver)
             roots = cells.get((*(span or (0, final)), 0, 0), [])
             del cells  # most edges are in no reading
-            self._budget.renew()
-            deriver.met_goals |= self._words_met_goals
-            forest = forest_of(deriver, self._budget, grammar.rule_weight)
-            for derivation, start in forest.derivations(roots, grammar.starts):
-                if grammar.root_condition is not None and not grammar.root_condition(workspace, derivation.graph):
-                    self._refused |= span is None
-                    continue
-                for ending in range(deriver.endings(derivation, start)):
-                    parse = Parse(grammar, derivation, start, self._source.text, self._guessed, ending)
-                    parse.numbering = self._numbering
-                    yield parse
+            yield from Parses._readings_of(self, roots, deriver, span is None)
+
+    def _readings_of(self, roots: Sequence[Edge], deriver: Deriver, is_whole: bool) -> Iterator[Parse]:
+        grammar = self._grammar
+        self._budget.renew()
+        deriver.met_goals |= self._words_met_goals
+        forest = forest_of(deriver, self._budget, grammar.rule_weight)
+        for derivation, start in forest.derivations(roots, grammar.starts):
+            if grammar.root_condition is not None and not grammar.root_condition(deriver.workspace, derivation.graph):
+                self._refused |= is_whole
+                continue
+            for ending in range(deriver.endings(derivation, start)):
+                parse = Parse(grammar, derivation, start, self._source.text, self._guessed, ending)
+                parse.numbering = self._numbering
+                yield parse
+
+    def with_skipping(self) -> Iterator[Parse]:
+        """Internal. Yield the readings that leave out a few neighbouring words, which `Parse.skipped` tells."""
+        with self._grammar.signature.workspace() as workspace:
+            deriver = Deriver(self._grammar, workspace, self._prover)
+            words = self._grammar.dependencies.satisfied(workspace, self._look_up(deriver))
+            lattice = SkippingLattice(words, self._guessed, self._lattice, self._limits.skipped_words)
+            self._guessed = frozenset(lattice.guessed)
+            self._renew_budgets()
+            roots = self._chart_over(deriver, lattice.placed, lattice.final).get((0, lattice.final, 0, 0), [])
+            for parse in self._readings_of(roots, deriver, False):
+                parse.skipped = lattice.skipped_by(parse.derivation)
+                yield parse
+                self._renew_budgets()
 
     def pieces(self, choose: Callable[[Iterator[Parse]], Parse | None] | None = None) -> list[Piece]:
         """Divide the sentence into the fewest pieces that each satisfy a start symbol, and the words between them.

@@ -25,11 +25,15 @@ _GREATEST_WEIGHT = 50.0
 """The weights of a file are cut down to this size, so that no score overflows."""
 
 
+RulesAtVertices = tuple[list[set[str]], list[set[str]]]
+"""For each vertex, the rules whose phrases may begin there, and the rules whose phrases may end there."""
+
+
 class Selection(NamedTuple):
-    """The words of a pruned chart. `rules` has for each vertex the rules that may begin, and those that may end."""
+    """The words of a pruned chart, and the borders of its phrases."""
 
     words: Sequence[Derivation]
-    rules: tuple[list[set[str]], list[set[str]]] | None
+    rules: RulesAtVertices | None
 
 
 class Pruner(NamedTuple):
