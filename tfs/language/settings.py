@@ -18,7 +18,7 @@ from tfs.text.names import fold
 _PAIRS = ("fold", "read", "write")
 _PATHS = ("relations", "index")
 _FEATURES = ("daughters", "restrict", "decided")
-_OTHERS = ("label", "solve", "skip", "compounds", "capitalise", "recase", "titles", "unimorph")
+_OTHERS = ("label", "solve", "skip", "compounds", "capitalise", "recase", "titles", "name_parts", "unimorph")
 _NAMES = (*_PATHS, *_FEATURES, *_OTHERS, *_PAIRS)
 
 
@@ -83,6 +83,8 @@ def _add(settings: Settings, name: str, value: str, signature: Signature) -> Non
         orthography.skipped.add(orthography.normalise(value))
     elif name == "titles":
         orthography.titles.add(orthography.normalise(value))
+    elif name == "name_parts":
+        orthography.name_parts.add(fold(value))
     elif name == "compounds":
         orthography.joiner = value
     elif name == "recase":

@@ -15,7 +15,7 @@ from tfs.cache.lazy_table import LazyTable
 from tfs.errors import Position
 from tfs.grammar.bags import BagSemantics
 from tfs.grammar.derivation import Derivation
-from tfs.grammar.interface import Goal, Guess, Lattice, Lexicon, Token
+from tfs.grammar.interface import Goal, Guess, Lattice, Lexicon, Span, Token
 from tfs.grammar.lexicon.orthography import Orthography, visible
 from tfs.grammar.lexicon.patterns import Binding, Pattern
 from tfs.grammar.productions import Parts, Production, freeze
@@ -29,6 +29,7 @@ _OTHER_CASE_WEIGHT = -0.5
 _GUESSED_COMPOUND_WEIGHT = -1
 """The penalty for guessing at a word that can also be split into known parts."""
 _WORD_AND_SPACE = re.compile(r"(\S+)\s*")
+_WORD = re.compile(r"\w[\w'’-]*")
 
 
 class Form(NamedTuple):
@@ -162,13 +163,14 @@ class ParadigmLexicon(Lexicon):
         return self._by_pattern(self._spelling(lattice, token), False) if self._patterns else ()
 
     def guesses(self, workspace: Workspace, lattice: Lattice, words: Sequence[Derivation]) -> Iterator[Guess]:
-        """Try the `guess` statements on each unknown token, and on each capitalised token after a title."""
+        """Try the `guess` statements on each unknown token, and on each known one that may be part of a name."""
         if not self._patterns:
             return
         unknown = lattice.uncovered(word for word in words if not word.tokens[0].is_compound_part)
         compounds = {(token.first, token.last) for token in lattice.tokens if token.is_compound_part}
         normalise, titles = self._orthography.normalise, self._orthography.titles
         after_title = {word.end() for word in _WORD_AND_SPACE.finditer(lattice.text) if normalise(word[1]) in titles}
+        in_names, name_parts = self._in_names(lattice, compounds), self._orthography.name_parts
         for token in lattice.tokens:
             span, written = (token.first, token.last), lattice.text[token.first : token.last]
             if span in unknown:
@@ -177,6 +179,35 @@ class ParadigmLexicon(Lexicon):
                     yield from (Guess(entry, token, "unknown", weight) for entry in self._guessed(lattice, token))
             elif token.first in after_title and written[0].isupper() and normalise(written) == token.form:
                 yield from (Guess(entry, token, "name") for entry in self._guessed(lattice, token))
+            elif span in in_names and normalise(written) == token.form:
+                found = self._by_pattern(visible(written), True)
+                yield from (Guess(entry, token, "name") for entry in found if entry.name in name_parts)
+
+    def _in_names(self, lattice: Lattice, compounds: set[Span]) -> set[Span]:
+        """Return the spans of capitalised words in a row, if the lexicon does not explain the capital of one of them.
+
+        The capital at the start of a sentence tells nothing.
+        """
+        if lattice.is_recased or not self._orthography.name_parts:
+            return set()
+        rows: list[list[re.Match[str]]] = []
+        for word in _WORD.finditer(lattice.text):
+            if word[0][0].isupper():
+                is_continued = rows and lattice.text[rows[-1][-1].end() : word.start()] == " "
+                rows.append([*rows.pop(), word] if is_continued else [word])
+        spans: set[Span] = set()
+        for row in rows:
+            is_initial = lattice.text[: row[0].start()].rstrip()[-1:] in ".?!:"
+            inner = row[1:] if is_initial and self._initials(row[0][0]) else row
+            unexplained = (word for word in inner if not any(map(str.istitle, self._initials(word[0]))))
+            if len(inner) > 1 and any(word.span() not in compounds for word in unexplained):
+                spans.update(word.span() for word in inner)
+        return spans
+
+    def _initials(self, written: str) -> list[str]:
+        """Return the initial letters with which the entries spell a token."""
+        forms = self._by_last_token.get(self._orthography.normalise(written), ())
+        return [self.entries[number].forms[cell].spelling.split()[-1][0] for number, cell in forms]
 
     def _guessed(self, lattice: Lattice, token: Token) -> list[Production]:
         """Return the guesses for a token. If the text's capitals carry no information, try lower case as well."""
@@ -185,7 +216,7 @@ class ParadigmLexicon(Lexicon):
         if lattice.is_recased:
             names = {entry.name for entry in found}
             found += [entry for entry in self._by_pattern(spelling.lower(), True) if entry.name not in names]
-        return found
+        return [entry for entry in found if entry.name not in self._orthography.name_parts]
 
     def _spelling(self, lattice: Lattice, token: Token) -> str:
         """Return a token as it is written or, if the tokenizer has split it off or rewritten it, its form."""

@@ -39,6 +39,8 @@ class Orthography(Detokenizer):
     """`recase`: the `CASES` in which a whole sentence may be typed, so that its capitals carry no information."""
     titles: set[str] = Factory(set)
     """`titles`: words after which a capitalised token may be a name, even if the token is a known word."""
+    name_parts: set[str] = Factory(set)
+    """`name_parts`: the guesses that are tried for known words in a row of capitalised words, and nowhere else."""
 
     def normalise(self, form: str) -> str:
         """Return the spelling in which tokens are compared with lexical entries."""
