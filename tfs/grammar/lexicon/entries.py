@@ -186,7 +186,7 @@ class ParadigmLexicon(Lexicon):
     def _in_names(self, lattice: Lattice, compounds: set[Span]) -> set[Span]:
         """Return the spans of capitalised words in a row, if the lexicon does not explain the capital of one of them.
 
-        The capital at the start of a sentence tells nothing.
+        The capital at the start of a sentence tells nothing, and a row with a title is the name of a person.
         """
         if lattice.is_recased or not self._orthography.name_parts:
             return set()
@@ -197,6 +197,8 @@ class ParadigmLexicon(Lexicon):
                 rows.append([*rows.pop(), word] if is_continued else [word])
         spans: set[Span] = set()
         for row in rows:
+            if any(self._orthography.normalise(word[0]) in self._orthography.titles for word in row):
+                continue
             is_initial = lattice.text[: row[0].start()].rstrip()[-1:] in ".?!:"
             inner = row[1:] if is_initial and self._initials(row[0][0]) else row
             unexplained = (word for word in inner if not any(map(str.istitle, self._initials(word[0]))))
