@@ -209,6 +209,8 @@ class Workspace:
 
     def _meet(self, a: int, b: int) -> int:
         """Look up `Signature.meet_code` through a direct-mapped cache, which grows when it misses often."""
+        if a >= _ATOM and b >= _ATOM:  # pairs of atoms are countless, and would crowd the types out of the cache
+            return 2 * a if a == b else -2
         # The high bits count too, or else the n-th string would always evict the n-th type. The sum fits in 31 bits.
         slot = 3 * (((a & 0x7FFF) * 40503 + (b & 0x7FFF) * 20011 + (a >> 15) * 977 + (b >> 15) * 613) & self.meet_mask)
         if self.meets[slot] == a and self.meets[slot + 1] == b:

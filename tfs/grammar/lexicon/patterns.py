@@ -69,7 +69,7 @@ class Pattern:
     def match(self, text: str) -> dict[str, str | int] | None:
         """Return the values of the variables, or None if the pattern does not match the whole text."""
         if self._regex is None:
-            return {} if text == self.fill({}) else None
+            return {} if text == self.fixed_text else None
         found = self._regex.fullmatch(text) if len(text) <= _LONGEST_MATCHED else None
         return found and self.binding(found)
 
