@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable, MutableMapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from tfs import notebook
+from tfs.cache.lazy_table import LazyTable
 from tfs.errors import NotFoundError, Position, suggestion
 from tfs.hierarchy.axioms import Name
 from tfs.text.names import spell
@@ -57,17 +58,21 @@ class Hierarchy(ABC):
     """Whether subtypes can exhaust their supertype, and each type has a complement."""
     covers: Sequence[Cover] = ()
 
-    def __init__(self) -> None:
+    def __init__(self, positions: Mapping[Name, Position]) -> None:
         self.types: dict[Name, int] = {}
         """The type of each declared name. `top` is not listed."""
-        self.positions: MutableMapping[Name, Position] = {}
-        """Where each name is first declared. Built-in names have no position."""
+        self._positions = LazyTable([positions])  # a translation needs none of them, so the cache leaves them packed
         self.members: frozenset[Name] = frozenset()
         """The names that are declared with `:`, as in `monday : weekday`. Any two members are disjoint."""
         self.languages: dict[str, int] = {}
         """For each language, the type of all objects in that language."""
         self._homonyms: dict[str, tuple[Name, ...]] = {}
         self._names: dict[int, Name] = {}
+
+    @property
+    def positions(self) -> Mapping[Name, Position]:
+        """Where each name is first declared. Built-in names have no position."""
+        return self._positions[0]
 
     def _declare(self, name: Name, type_: int) -> None:
         self.types[name] = type_

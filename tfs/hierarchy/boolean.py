@@ -8,7 +8,7 @@ gets the number of `subj`.
 from __future__ import annotations
 
 import threading
-from collections import UserDict, defaultdict
+from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import reduce
 from itertools import chain, islice
@@ -37,15 +37,13 @@ class BooleanHierarchy(Hierarchy):
     def __init__(
         self, names: Mapping[Name, Position | None], axioms: Sequence[Axiom], languages: Sequence[str], limit: int
     ) -> None:
-        super().__init__()
+        super().__init__({name: position for name, position in names.items() if position is not None})
         self._lock = threading.RLock()
         self._sets: list[Set] = []
         self._numbers: dict[tuple[int, ...], int] = {}
         self._derivations: dict[int, tuple[str, tuple[int, ...]]] = {}
         self._descriptions = {TOP: "top", BOTTOM: "~top"}
         self._namer: Namer | None = None
-        # The cache leaves a `UserDict` packed until it is needed.
-        self.positions = UserDict({name: position for name, position in names.items() if position is not None})
         self.members = frozenset(a.whole for a in axioms if a.kind == "member" and isinstance(a.whole, Name))
 
         axioms = [Axiom("partition", built_in.LIST, (built_in.CONS, built_in.NULL)), *axioms]

@@ -28,7 +28,7 @@ class TdlHierarchy(Hierarchy):
     def __init__(
         self, parents: Mapping[str, Sequence[str]], positions: Mapping[str, Position], built_in: Sequence[str]
     ) -> None:
-        super().__init__()
+        super().__init__({Name(name): position for name, position in positions.items()})
         self.numbers = {name: number for number, name in enumerate(parents)}
         self.declared = len(parents)
         """The number of declared types. Types from this number on are unnamed greatest lower bounds."""
@@ -43,7 +43,6 @@ class TdlHierarchy(Hierarchy):
             for parent in parents[name]:
                 self._descendants[self.numbers[parent]] |= self._descendants[number]
         self._interned = {below: number for number, below in enumerate(self._descendants)}
-        self.positions = {Name(name): position for name, position in positions.items()}
         self.string, self.integer, self.list, self.cons, self.null = (self.numbers[name] for name in built_in)
 
     def _intern(self, below: int) -> int:
