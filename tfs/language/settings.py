@@ -15,7 +15,7 @@ from tfs.structure.graph import Path
 from tfs.structure.signature import Signature
 from tfs.text.names import fold
 
-_PAIRS = ("fold", "read", "write")
+_PAIRS = ("fold", "read", "split", "convert", "write")
 _PATHS = ("relations", "index")
 _FEATURES = ("daughters", "restrict", "decided")
 _OTHERS = ("label", "solve", "skip", "compounds", "capitalise", "recase", "titles", "name_parts", "unimorph")
@@ -117,9 +117,10 @@ def _add_pair(
     if name == "fold":
         orthography.folds.append((fold(str(value.value)), fold(str(replacement.value))))
         return
-    if name == "read":
+    if name != "write":
         value = syntax.Value(orthography.normalise(str(value.value)), value.at)
         replacement = syntax.Value(orthography.normalise(str(replacement.value)), replacement.at)
     before, after = read_pattern(value, context, report, True), read_pattern(replacement, context, report)
     if check_variables(after, before.variables, replacement, context, report):
-        (orthography.readings if name == "read" else orthography.writings).append((before, after))
+        pairs = {"read": orthography.readings, "split": orthography.splits, "convert": orthography.conversions}
+        pairs.get(name, orthography.writings).append((before, after))

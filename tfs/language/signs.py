@@ -60,7 +60,7 @@ def compile_languages(program: Program, reader: Reader, report: Report) -> dict[
         grammars[language] = LanguageGrammar(
             language=language,
             signature=signature,
-            tokenizer=LatticeTokenizer(settings.orthography, lexicon.knows),
+            tokenizer=LatticeTokenizer(settings.orthography, lexicon.knows, lexicon.is_lower_case),
             lexicon=lexicon,
             detokenizer=settings.orthography,
             semantics=BagSemantics(signature),

@@ -118,6 +118,22 @@ def test_compounds():
     assert "Arbeitszimmer" in list(g.generate("< arbeit, zimmer >"))
 
 
+def test_only_an_unknown_token_is_split_and_only_into_known_parts():
+    g = load("""set split "{x}ish" -> "{x} +ish".  phrase like: w -> w, "+ish".
+        word green : relation = w.  word fin : relation = w.  word finish : relation = w.""")
+    assert read(g, "greenish") == ["green"]
+    assert read(g, "finish") == ["finish"]
+    assert g.parse("reddish").error().unknown == ("reddish",)
+
+
+def test_only_a_capital_that_nothing_else_explains_converts_a_token():
+    g = load("""set convert "{x}n" -> "{x}n +noun".  phrase pair: w -> "das", part, "+noun".
+        phrase one: w -> part, "+noun".
+        word lesen : relation = part.  word essen : relation = part.  word Essen meal : relation = part.""")
+    assert read(g, "das Lesen") == ["lesen"]
+    assert read(g, "das lesen") == read(g, "Lesen") == read(g, "das Essen") == []
+
+
 def test_lexical_rules_with_spelling():
     g = tfs.loads("""
         sign :: [RELS list].  sign = stem | negated | adverb.  not, manner : relation.  start s: sign.

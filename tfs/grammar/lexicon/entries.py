@@ -150,6 +150,11 @@ class ParadigmLexicon(Lexicon):
         patterns = (pattern for entry, pattern in self._patterns if not entry.is_guess)
         return bool(written) and any(pattern.match(visible(written)) is not None for pattern in patterns)
 
+    def is_lower_case(self, form: str) -> bool:
+        """Tell whether a normalised token is a listed form, and no entry spells that form with a capital."""
+        spellings = [self.entries[number].forms[cell].spelling for number, cell in self._by_last_token.get(form, ())]
+        return bool(spellings) and not any(spelling[0].isupper() for spelling in spellings if " " not in spelling)
+
     def forms(self) -> Iterable[str]:
         return self._by_last_token
 

@@ -29,6 +29,10 @@ class Orthography(Detokenizer):
     """`skip`: tokens that a parse may pass over."""
     readings: list[tuple[Pattern, Pattern]] = Factory(list)
     """`read`: tokens that may also be read as others, such as a contraction."""
+    splits: list[tuple[Pattern, Pattern]] = Factory(list)
+    """`split`: divisions of an unknown token into known ones, such as a stem and an affix."""
+    conversions: list[tuple[Pattern, Pattern]] = Factory(list)
+    """`convert`: the same for a token that has a capital inside a sentence, but is listed only in lower case."""
     writings: list[tuple[Pattern, Pattern]] = Factory(list)
     """`write`: replacements in a generated sentence, in order."""
     joiner: str | None = None

@@ -2,7 +2,8 @@
 
 1. The text is cut into atoms: runs of letters and digits, and single marks.
 2. Each run of atoms without a space in it becomes a token if the lexicon knows the run. So "z.B." can be one token.
-3. A `read` setting adds a parallel path, such as "in" "dem" beside "im". So does an unknown compound of known parts.
+3. A `read` setting adds a parallel path, such as "in" "dem" beside "im". So does an unknown compound of known parts,
+   and so do the settings `split` and `convert`.
 4. Punctuation that may be skipped is absorbed by a copy of the next token, or else of the last token.
 """
 
@@ -16,6 +17,7 @@ from typing import NamedTuple
 
 from tfs.grammar.interface import Lattice, Span, Token, Tokenizer
 from tfs.grammar.lexicon.orthography import CASES, INVISIBLE, Orthography
+from tfs.grammar.lexicon.patterns import Pattern
 from tfs.text.tokens import LETTER
 
 _ATOM = re.compile(rf"{LETTER}+|\S")
@@ -49,10 +51,15 @@ class _Arc(NamedTuple):
 
 
 class LatticeTokenizer(Tokenizer):
-    """`knows` tells whether the lexicon has a token, given the token's normalised form and its written form."""
+    """`knows` tells whether the lexicon has a token, given the token's normalised form and its written form.
 
-    def __init__(self, orthography: Orthography, knows: Callable[[str, str], bool]) -> None:
-        self._orthography, self._knows = orthography, knows
+    `is_lower_case` tells whether the lexicon lists a normalised form in lower case only.
+    """
+
+    def __init__(
+        self, orthography: Orthography, knows: Callable[[str, str], bool], is_lower_case: Callable[[str], bool]
+    ) -> None:
+        self._orthography, self._knows, self._is_lower_case = orthography, knows, is_lower_case
 
     def normalise(self, form: str) -> str:
         return self._orthography.normalise(form)
@@ -64,7 +71,7 @@ class LatticeTokenizer(Tokenizer):
         is_recased = " " in visible and any(CASES[name](visible) for name in self._orthography.recased)
         if is_recased:
             visible = _ATOM.sub(_capitalised, visible)
-        tokens, final = self._tokens(visible)
+        tokens, final = self._tokens(visible, is_recased)
         if len(visible) == len(text):
             return Lattice(visible, tokens, final, is_recased)
         offsets = [offset for offset, char in enumerate(text) if not INVISIBLE.match(char)]
@@ -72,7 +79,7 @@ class LatticeTokenizer(Tokenizer):
         tokens = [token._replace(first=offsets[token.first], last=offsets[token.last - 1] + 1) for token in tokens]
         return Lattice("".join(chars.values()), tokens, final, is_recased)
 
-    def _tokens(self, text: str) -> tuple[list[Token], int]:
+    def _tokens(self, text: str, is_recased: bool) -> tuple[list[Token], int]:
         """Return the tokens of the lattice, and its final vertex."""
         atoms, joiner = self._atoms(text), self._orthography.joiner
         final = len(atoms)
@@ -90,9 +97,13 @@ class LatticeTokenizer(Tokenizer):
                     arcs.append(whole)
                 for forms in self._readings(form, text[first - 1 : first].isalnum()):
                     arcs += self._path(whole, forms, len(arcs) + 1)
-                if not known and joiner is not None:
-                    for forms in self._compound_parts(form, joiner):
-                        arcs += self._path(whole._replace(is_compound_part=True), forms, len(arcs) + 1)
+                divisions = self._compound_parts(form, joiner) if not known and joiner is not None else []
+                if end == start + 1 and not known:
+                    divisions += self._divisions(form, self._orthography.splits)
+                elif end == start + 1 and not is_recased and self._is_converted(text, first, form):
+                    divisions += self._divisions(form, self._orthography.conversions)
+                for forms in divisions:
+                    arcs += self._path(whole._replace(is_compound_part=True), forms, len(arcs) + 1)
                 if end == final or (atoms[end][0] != last and not _THOUSANDS_SPACE.match(text, last)):
                     break
         if skip_weights:
@@ -147,6 +158,22 @@ class LatticeTokenizer(Tokenizer):
             if (reading := after.fill(found).split()) and reading not in readings and reading != [form]:
                 readings.append(reading)
         return readings
+
+    def _is_converted(self, text: str, first: int, form: str) -> bool:
+        """Tell whether a token has a capital that neither the start of a sentence nor the lexicon explains."""
+        follows_word = first > 1 and text[first - 2].isalnum()
+        is_candidate = bool(self._orthography.conversions) and follows_word and text[first].isupper()
+        return is_candidate and self._is_lower_case(form)
+
+    def _divisions(self, form: str, pairs: Sequence[tuple[Pattern, Pattern]]) -> list[list[str]]:
+        """Return the sequences of known tokens that some pairs of patterns give for a form."""
+        divisions: list[list[str]] = []
+        for before, after in pairs:
+            if (found := before.match(form)) is not None:
+                parts = after.fill(found).split()
+                if parts and parts not in divisions and all(self._knows(part, "") for part in parts):
+                    divisions.append(parts)
+        return divisions
 
     def _compound_parts(self, form: str, joiner: str) -> list[list[str]]:
         """Return the divisions of a compound into the fewest known parts. A hyphen may follow a part."""
