@@ -71,6 +71,15 @@ def test_a_word_with_a_capital_may_be_a_name_after_a_title():
     assert [parse.guessed for parse in g.parse("Dr. Kim")] == [("Kim",)]
 
 
+def test_a_known_word_may_be_part_of_a_name_in_a_row_with_an_unexplained_capital():
+    g = load("""set name_parts "part".  word x : relation = says().  word green : relation = says().
+        word Inn : relation = says().  guess "{t}" part : relation = w[RELS < [TEXT "{t}"] >].""")
+    assert sorted(read(g, "x Green Inn")) == ["x green inn", "x green part", "x part inn", "x part part"]
+    assert read(g, "x Inn Inn") == ["x inn inn"]
+    assert read(g, "Green Inn x") == ["green inn x"]
+    assert read(g, "x Green x") == ["x green x"]
+
+
 def test_recase_names_its_values():
     with pytest.raises(tfs.GrammarError, match=r"the values of recase are .*lower"):
         load('set recase "small".')
