@@ -8,6 +8,7 @@ they derive from, and the search skips every choice that touched none of those. 
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Callable
 
 from tfs.hierarchy.base import TOP
 from tfs.hierarchy.bitsets import bits, mask_of
@@ -60,15 +61,15 @@ class DeadEnd:
         while self.state.level > level:
             state, previous = self.state, self.state.previous
             assert previous is not None
-            workspace, mask = state.workspace, self.masks.pop(state.level, 0)
+            mask, is_available = self.masks.pop(state.level, 0), _availability(state)
             predicates = [state.matcher.predicates[number] for number in bits(mask)]
             for rule in {rule for predicate in predicates for rule in state.rules.consumers(predicate)}:
-                if state.round is None and not _could_match(rule, state):
+                if state.round is None and not all(map(is_available, rule.needs)):
                     continue
                 self.values_matter = True
                 looked_for = [*rule.predicates, *rule.tested_predicates]
                 if len(looked_for) > 1:
-                    self._want_all(looked_for, _reach(workspace, rule))
+                    self._want_all(looked_for, _reach(state, rule))
             for number in bits(mask):
                 self.masks[previous.level] |= state.parents[number]
             self.state = previous
@@ -96,7 +97,7 @@ class DeadEnd:
         for rule in consumers:
             looked_for = [*rule.predicates, *rule.tested_predicates]
             if len(looked_for) > 1:
-                self._want_all(looked_for, _reach(workspace, rule))
+                self._want_all(looked_for, _reach(state, rule))
         if not self.values_matter or self._followed == (stage, self.wanted):
             return
         if len(stage.rules_and_laws) > _MOST_COMPARISONS:
@@ -104,17 +105,21 @@ class DeadEnd:
             return
         # Each predicate is followed at most twice: for connected relations, and for relations anywhere.
         queue = [(predicate, max(reach, _CONNECTED)) for predicate, reach in self.wanted.items()]
-        causes = [(rule, _CONNECTED) for rule in stage.rules_and_laws if _may_change_values(workspace, rule)]
+        if stage.changing_values is None:
+            stage.changing_values = [rule for rule in stage.rules_and_laws if _may_change_values(workspace, rule)]
+        causes = [(rule, _CONNECTED) for rule in stage.changing_values]
         followed: dict[Rule, int] = {}
         while queue or causes:
             if not causes:
                 predicate, reach = queue.pop()
                 state.matcher.budget.spend(len(stage.rules_and_laws) // 100)
-                causes = [(rule, reach) for rule in stage.rules_and_laws if _touches(workspace, rule, predicate)]
+                if predicate not in stage.touching:
+                    stage.touching[predicate] = [r for r in stage.rules_and_laws if _touches(workspace, r, predicate)]
+                causes = [(rule, reach) for rule in stage.touching[predicate]]
                 continue
             rule, reach = causes.pop()
             if followed.get(rule, 0) < reach:
-                reach = followed[rule] = _ANYWHERE if rule.bindings else max(reach, _reach(workspace, rule))
+                reach = followed[rule] = _ANYWHERE if rule.bindings else max(reach, _reach(state, rule))
                 for source in (*rule.predicates, *rule.tested_predicates):
                     if self.wanted.get(source, 0) < reach:
                         self._want(source, reach)
@@ -154,7 +159,7 @@ class DeadEnd:
             reach = next((reach for predicate, reach in farthest_first if _touches(workspace, rule, predicate)), None)
             if reach is not None:
                 sources = [*rule.predicates, *rule.tested_predicates]
-                self._want_all(sources, min(reach + _reach(workspace, rule), _ANYWHERE))
+                self._want_all(sources, min(reach + _reach(state, rule), _ANYWHERE))
 
 
 def _has_choice(state: PassState, relations: int) -> bool:
@@ -182,18 +187,25 @@ def _may_change_values(workspace: Workspace, rule: Rule) -> bool:
     return says_more
 
 
-def _could_match(rule: Rule, state: PassState) -> bool:
-    """Return False if the rule requires a predicate that no state so far has, and no earlier rule produces."""
+def _availability(state: PassState) -> Callable[[int], bool]:
+    """Return a test that fails for a predicate that no state so far has, and no earlier rule produces."""
+    known: dict[int, bool] = {}
     earlier = state.lineage()[: None if state.rules.laws else -1]
-    return all(
-        any(ancestor.matcher.subsumed_by(predicate) for ancestor in (state, *earlier))
-        or any(ancestor.rules.may_produce(predicate, state.workspace) for ancestor in earlier)
-        for predicate in rule.needs
-    )
+
+    def is_available(predicate: int) -> bool:
+        if predicate not in known:
+            is_made = any(ancestor.rules.may_produce(predicate, state.workspace) for ancestor in earlier)
+            known[predicate] = is_made or any(other.matcher.subsumed_by(predicate) for other in (state, *earlier))
+        return known[predicate]
+
+    return is_available
 
 
-def _reach(workspace: Workspace, rule: Rule) -> int:
+def _reach(state: PassState, rule: Rule) -> int:
     """Return the greatest distance, in shared nodes, between two relations that a rule looks for."""
+    workspace, known = state.workspace, state.rules.reaches
+    if rule in known:
+        return known[rule]
     offsets = [*rule.sources, *(offset for condition in rule.conditions for offset in condition.relations)]
     mark = workspace.mark()
     base = workspace.copy_in(rule.graph)
@@ -201,7 +213,8 @@ def _reach(workspace: Workspace, rule: Rule) -> int:
         workspace.redirect(base + pattern, base + node)
     apart = any(workspace.components([base + offset for offset in offsets]))
     workspace.undo(mark)
-    return _ANYWHERE if apart else len(offsets) - 1
+    known[rule] = _ANYWHERE if apart else len(offsets) - 1
+    return known[rule]
 
 
 def _distances(state: PassState, start: int) -> dict[int, int]:

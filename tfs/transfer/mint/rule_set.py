@@ -46,6 +46,8 @@ class Pass:
         """The number of rules and laws."""
         self.comparisons: dict[tuple[Rule, Rule], bool] = {}
         """A cache of whether one rule's source side is more specific than another's."""
+        self.reaches: dict[Rule, int] = {}
+        """A cache of how far apart the relations are that a rule looks for."""
         self._consumers: dict[int, list[int]] = defaultdict(list)
         self._keyed: dict[int, list[tuple[int, int]]] = defaultdict(list)
         uses = Counter(predicate for rule in rules for predicate in rule.predicates)
@@ -153,6 +155,10 @@ class RepeatingStage:
 
     def __init__(self, signature: Signature, name: str | None, indices: range, passes: Sequence[Pass]) -> None:
         self._signature, self.name, self.indices, self.passes = signature, name, indices, passes
+        self.touching: dict[int, list[Rule]] = {}
+        """A cache of the rules that could consume or produce a predicate."""
+        self.changing_values: list[Rule] | None = None
+        """A cache of the rules that could refine or replace a value."""
 
     @cached_property
     def rules_and_laws(self) -> list[Rule]:
