@@ -25,11 +25,11 @@ def rewritten(part: Any, change: Callable[[Any], Any]) -> Any:
 
 def is_bundled(context: Context) -> bool:
     """Tell whether a statement stands in one of the files that come with `tfs`."""
-    return _is_bundled_file(context.source.name)
+    return is_bundled_file(context.source.name)
 
 
 @functools.lru_cache(maxsize=4096)
-def _is_bundled_file(name: str) -> bool:
+def is_bundled_file(name: str) -> bool:
     return library.find(name) is not None
 
 

@@ -277,3 +277,19 @@ def test_the_limit_on_witnesses_is_reported_where_it_hides_a_gap():
     assert [found.code for found in tfs.loads(text).check(rules=True)] == ["gap"]
     (found,) = tfs.loads(text, limits=tfs.Limits(witnesses=0)).check(rules=True)
     assert found.code == "limit" and "witnesses" in found.message
+
+
+@pytest.mark.slow
+def test_an_idle_rule_of_a_borrowed_stage_is_only_a_note():
+    grammar = tfs.loads(
+        """use "grammar/en".
+        language de.  termin : noun.
+        transfer de <=> en.
+        rule termin -> appointment.
+        stage late in en.
+        rule idle: lunch => dinner_n.
+        use "transfer/templates".
+        use "transfer/en/articles"."""
+    )
+    found = {(finding.code, finding.subject) for finding in grammar.check(rules=True)}
+    assert {("never-matches", "idle"), ("not-needed", "at_school")} <= found

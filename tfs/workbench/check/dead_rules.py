@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from tfs.errors import LimitError, Note
 from tfs.hierarchy.base import BOTTOM, TOP
+from tfs.language.editing import is_bundled_file
 from tfs.structure.kernel import ATOM
 from tfs.transfer.mint.rule import Rule
 from tfs.workbench.check.findings import Finding, finding, pointers, title
@@ -38,7 +39,12 @@ def dead_rules(survey: Survey) -> Iterator[Finding]:
             reasons.append(reason)
         else:
             text, hint, notes = reasons[0]
-            yield finding("never-matches", rule.name, f"{title(rule)} can never match: {text}", position, hint, notes)
+            if all(map(supply.is_needed_elsewhere, rules)):
+                message = f"{title(rule)} is not needed by this language pair: {text}"
+                yield finding("not-needed", rule.name, message, position, hint, notes)
+            else:
+                message = f"{title(rule)} can never match: {text}"
+                yield finding("never-matches", rule.name, message, position, hint, notes)
 
 
 def vacuous_conditions(survey: Survey) -> Iterator[Finding]:
@@ -82,6 +88,12 @@ class _Supply:
         if reason is not None and rule.heading.is_law and passes[pass_index + 1].laws is passes[pass_index].laws:
             return self._lack_in_pass(rule, pass_index + 1)  # a law also serves the second pass of its stage
         return reason
+
+    def is_needed_elsewhere(self, rule: Rule) -> bool:
+        """Return whether a rule lacks only its input, in a bundled file that a grammar of the user's borrows."""
+        main = self._survey.grammar.internal.files.sources[0]
+        is_borrowed = is_bundled_file(rule.position.source.name) and not is_bundled_file(main.name)
+        return is_borrowed and self.lack(rule) is not None
 
     def _lack_in_pass(self, rule: Rule, pass_index: int) -> _Reason | None:
         for predicate in rule.needs:

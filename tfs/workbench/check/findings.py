@@ -12,6 +12,7 @@ from tfs.transfer.mint.rule import Rule
 
 CODES: dict[str, Literal["warning", "note"]] = {
     "never-matches": "warning",
+    "not-needed": "note",
     "outranked": "warning",
     "tie": "note",
     "always-true": "note",
