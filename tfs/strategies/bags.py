@@ -27,6 +27,8 @@ class Site(NamedTuple):
     kind: Literal["role", "hole", "above", "beside"]
     relation: int
     node: int = -1
+    feature: int = -1
+    """The feature of a role."""
 
 
 class PredicatePool:
@@ -35,21 +37,17 @@ class PredicatePool:
     def __init__(self, inventory: Inventory, predicates: Sequence[int]) -> None:
         self.inventory = inventory
         self.predicates = predicates
+        self._places = {predicate: place for place, predicate in enumerate(predicates)}
+        self._index = inventory.hierarchy.index(predicates)
         self._under: dict[int, list[int]] = {}
         self._operators: list[int] | None = None
 
     def under(self, type_: int) -> list[int]:
         """Return the predicates of the pool that a type subsumes."""
         if type_ not in self._under:
-            inventory, offered = self.inventory, set(self.predicates)
-            if type_ in offered:
-                self._under[type_] = [type_]
-            else:
-                related = offered.intersection(next(iter(inventory.families(type_)), offered))
-                subsumes = inventory.hierarchy.subsumes
-                self._under[type_] = [
-                    predicate for predicate in self.predicates if predicate in related and subsumes(type_, predicate)
-                ]
+            places, subsumes = self._places, self.inventory.hierarchy.subsumes
+            related = [type_] if type_ in places else self._index.overlapping(type_) if type_ < ATOM else ()
+            self._under[type_] = sorted((other for other in related if subsumes(type_, other)), key=places.__getitem__)
         return self._under[type_]
 
     @property
@@ -152,7 +150,7 @@ class BagDraft(Draft):
                 if value in holes:
                     yield Site("hole", relation, value)
                 elif self._is_role(value) and self.pool.has_role(workspace.type_of(relation), feature):
-                    yield Site("role", relation, value)
+                    yield Site("role", relation, value, feature)
             if handle >= 0 and handle not in embedded and self.pool.operators:
                 yield Site("above", relation, handle)
             yield Site("beside", relation)

@@ -132,3 +132,35 @@ def test_an_idiom_that_loses_its_subject_is_found(seed):
     only_reading = IDIOM.replace("rule hunger -> appetite.", "")
     assert "rule idiom" in failures(tfs.loads(only_reading + faulty), seed, max_examples=1)[WELL_FORMED].message
     assert WELL_FORMED not in failures(tfs.loads(only_reading + faulty.replace("_", "#x")), seed, max_examples=1)
+
+
+NOUNS = """
+entity = human | thing.  relation :: [INST entity].  s :: [RELS list].
+language de.  start sentence: s.
+word hund : relation = s[RELS < [INST thing] >].
+word katze : relation = s[RELS < [INST thing] >].
+word maus : relation = s[RELS < [INST thing] >].
+language en.  dog, cat, mouse, pet : relation.
+transfer de <=> en.
+rule hund <=> dog.  rule katze <=> cat.  rule maus <=> mouse.
+"""
+
+
+def test_words_that_no_rule_tells_apart_are_tried_once_and_count_as_fired():
+    grammar = tfs.loads(NOUNS)
+    report = check_properties(grammar, max_examples=0)
+    assert (report.outcomes[0].tried, len(report.fired)) == (1, 3)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "broken"),
+    [
+        ("rule maus <=> mouse.", "", COMPLETE),
+        ("rule maus <=>", "rule maus[INST human] <=>", COMPLETE),
+        ("rule maus <=> mouse.", "rule maus <=> mouse.  rule katze <- mouse priority 1.", ROUND_TRIP),
+        ("rule maus <=> mouse.", "rule maus <=> mouse.  rule katze <- mouse[INST #x] if #x & thing.", ROUND_TRIP),
+        ("rule maus <=> mouse.", "rule maus <=> mouse.  stage late.  rule en/mouse -> de/katze.", COMPLETE),
+    ],
+)
+def test_a_word_that_differs_from_its_lookalikes_is_tried_itself(old, new, broken):
+    assert failures(tfs.loads(NOUNS.replace(old, new)), max_examples=0)[broken].input.startswith("< maus")

@@ -30,10 +30,10 @@ class WordRules(Sequence[Clause]):
         """The clauses are made at the first call, since most grammars never need them."""
         direction = self._rule_set.direction()
         passes = [pass_ for index, pass_ in enumerate(direction.passes) if direction.translates_words(index)]
-        rules = [rule for pass_ in passes for rule in pass_.rules if _is_word_for_word(rule)]
+        rules = [rule for pass_ in passes for rule in pass_.rules if is_word_for_word(rule)]
         rules.sort(key=lambda rule: rule.heading.rank, reverse=True)
         return [Clause(rule.graph, (*rule.sources, *rule.targets), (), rule.position) for rule in rules]
 
 
-def _is_word_for_word(rule: Rule) -> bool:
+def is_word_for_word(rule: Rule) -> bool:
     return len(rule.sources) == len(rule.targets) == 1 and not (rule.conditions or rule.calls or rule.changes)

@@ -51,23 +51,29 @@ class _Comments:
         return any(not self._silenced[scope].isdisjoint((code, _EVERY)) for scope in scopes)
 
 
+class Suppression:
+    """The suppressing comments in some files."""
+
+    def __init__(self, sources: Iterable[Source]) -> None:
+        self.comments = {file: _Comments(file) for file in sources if not is_tdl(file) and _DIRECTIVE.search(file.text)}
+
+    def silences(self, diagnostic: Diagnostic) -> bool:
+        places = [diagnostic.position, *(note.position for note in diagnostic.notes if diagnostic.code in _JOINT)]
+        return diagnostic.severity != "error" and any(
+            self.comments[place.source].silences(diagnostic.code, place.offset)
+            for place in places
+            if place is not None and place.source in self.comments
+        )
+
+
 def unsilenced(diagnostics: Sequence[Diagnostic], sources: Iterable[Source]) -> list[Diagnostic]:
     """Return the diagnostics that no comment suppresses, and a warning for each unknown code in a comment."""
-    comments = {file: _Comments(file) for file in sources if not is_tdl(file) and _DIRECTIVE.search(file.text)}
+    suppression = Suppression(sources)
     known = {*CODES, *_LOADER_CODES, *(diagnostic.code for diagnostic in diagnostics if diagnostic.code)}
     unknown = [
         finding("unknown-code", code, f"no finding has the code {code}", source.at(at), suggestion(code, sorted(known)))
-        for source, found in comments.items()
+        for source, found in suppression.comments.items()
         for code, at in found.mentions
         if code not in known
     ]
-
-    def is_silenced(diagnostic: Diagnostic) -> bool:
-        places = [diagnostic.position, *(note.position for note in diagnostic.notes if diagnostic.code in _JOINT)]
-        return diagnostic.severity != "error" and any(
-            comments[place.source].silences(diagnostic.code, place.offset)
-            for place in places
-            if place is not None and place.source in comments
-        )
-
-    return [diagnostic for diagnostic in (*diagnostics, *unknown) if not is_silenced(diagnostic)]
+    return [diagnostic for diagnostic in (*diagnostics, *unknown) if not suppression.silences(diagnostic)]

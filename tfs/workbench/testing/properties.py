@@ -3,6 +3,7 @@
 A systematic sweep comes first, so that a fault in a single rule is found with any seed. It tries each predicate alone
 and in each case that its rules distinguish, an input for each rule, and some of these with one more relation. It then
 tries inputs that demand each law, and puts laws and constructions under operators and into coordinations.
+Of the words that no rule tells apart, the sweep tries only the first (`lookalikes`).
 Hypothesis then builds larger sources at random, and shrinks any that fails.
 """
 
@@ -20,6 +21,7 @@ from attrs import frozen
 
 from tfs.errors import LimitError, Position
 from tfs.semantics.representation import Representation
+from tfs.strategies.bags import Site
 from tfs.strategies.draft import from_choices
 from tfs.strategies.inventory import inventory_of
 from tfs.structure.graph import decode
@@ -98,12 +100,15 @@ def check_properties(
     return run.report()
 
 
-def _drops_a_value(rule: Rule) -> bool:
-    """Tell whether a relation that a rule consumes has a value that the rule's target side lacks."""
+def _dropped_features(rule: Rule) -> set[int]:
+    """Return the features at which a relation that a rule consumes has a value that the rule's target side lacks."""
     nodes, kept = decode(rule.graph), list(rule.targets)
+    for change in rule.changes:
+        if change.copies:
+            kept += [value for feature, value in nodes[change.old].arcs.items() if feature not in change.features]
     for offset in kept:
         kept += [value for value in nodes[offset].arcs.values() if value not in kept]
-    return any(value not in kept for source in rule.sources for value in nodes[source].arcs.values())
+    return {feature for source in rule.sources for feature, value in nodes[source].arcs.items() if value not in kept}
 
 
 class _PropertyRun:
@@ -141,7 +146,7 @@ class _PropertyRun:
         return self._seen[source.graph]
 
     def sweep(self, most_neighbours: int) -> None:
-        sources = [source for predicate in self._sources.pool.predicates for source in self._sources.single(predicate)]
+        sources = [source for predicate in self._sources.predicates for source in self._sources.single(predicate)]
         words = {source.graph for source in sources if self._sources.is_whole(source)}
         for source in sources:
             self._examine(source, by_words=source.graph in words)
@@ -150,7 +155,7 @@ class _PropertyRun:
                 sources.append(source)
                 if len(rule.needs) > 1 or rule.moves_scope:
                     self._construction_inputs.append((rule, source))
-                if self._sources.has_words and not self._seen[source.graph] and _drops_a_value(rule):
+                if self._sources.has_words and not self._seen[source.graph]:
                     self._fill_roles(rule, source)
         sound = list({source.graph: source for source in sources if not self._seen[source.graph]}.values())
         self._random.shuffle(sound)
@@ -162,15 +167,21 @@ class _PropertyRun:
                 self._examine(neighbour, by_words=source.graph in words and site.kind == "role")
 
     def _fill_roles(self, rule: Rule, source: Representation) -> None:
-        """Fill each role of a rule's input, to see whether the rule loses the filler, as an idiom may its subject.
+        """Fill each role that a rule does not pass on, to see whether it loses the filler, as an idiom may its subject.
 
         The lexicon proves that the role can be filled, so the source need not be a whole sentence.
         """
-        for _ in range(_FILLERS_PER_ROLE):
-            for filled, site in self._sources.neighbourhood(source, self._random):
-                fault = self._checker.disconnection(filled, rule) if site.kind == "role" else None
-                if fault is not None:
-                    self._note(WELL_FORMED, fault)
+        dropped, settled = _dropped_features(rule), set[Site]()
+
+        def is_open(site: Site) -> bool:
+            return site.feature in dropped and site not in settled
+
+        for _ in range(_FILLERS_PER_ROLE if dropped else 0):
+            for filled, site in self._sources.neighbourhood(source, self._random, is_open):
+                for fault in self._checker.connection_verdict(filled, rule).values():
+                    settled.add(site)
+                    if fault is not None:
+                        self._note(WELL_FORMED, fault)
 
     def _note(self, name: str, fault: Fault) -> None:
         self._faults[name] = min(self._faults.get(name, fault), fault, key=lambda other: len(other.source))
@@ -263,4 +274,6 @@ class _PropertyRun:
     def report(self) -> PropertyReport:
         failures = {name: Failure(str(fault.source), fault.message) for name, fault in self._faults.items()}
         outcomes = tuple(Outcome(name, self._tried[name], failures.get(name)) for name in PROPERTIES)
-        return PropertyReport(outcomes, frozenset(self._checker.fired))
+        fired = self._checker.fired
+        alike = (rule.position for rule, stand_in in self._sources.stand_ins.items() if stand_in.position in fired)
+        return PropertyReport(outcomes, frozenset(fired.union(alike)))

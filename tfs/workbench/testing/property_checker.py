@@ -20,8 +20,8 @@ from tfs.structure.structure import FeatureStructure
 from tfs.transfer.mint.rule import Rule
 from tfs.transfer.mint.rule_set import Direction
 from tfs.transfer.mint.search import transfer
-from tfs.transfer.results import Result, Step
-from tfs.workbench.check.suppression import unsilenced
+from tfs.transfer.results import Problem, Result, Step
+from tfs.workbench.check.suppression import Suppression
 from tfs.workbench.testing.cases import Cases, TestedTypes, report_unchecked
 from tfs.workbench.testing.operators import has_operator, scope_changes
 
@@ -58,6 +58,7 @@ class PropertyChecker:
         self._low_limits = attrs.evolve(grammar.limits, steps=min(grammar.limits.steps, _LOW_BUDGET_STEPS))
         self._wrappers = {rule.position for rule in grammar.rules() if rule.moves_scope}
         self._restricted: dict[int, bool] = {}
+        self._suppression = Suppression(grammar.internal.files.sources)
         languages = direction.languages
         self._back = grammar.internal.rule_set.direction(languages, reverse=True)
         directions = defaultdict(set)
@@ -110,6 +111,8 @@ class PropertyChecker:
         """Check a source that has no result. An underspecified source fails only if one of its cases does."""
         with self._signature.workspace() as workspace:
             predicates = list(map(workspace.type_of, items_of(workspace, workspace.copy_in(source.graph))))
+            if any(map(self._is_restricted, predicates)) and self._is_excused(self._problems(source), predicates):
+                return {}
             rules = list(self._tested_types.within_reach(workspace, predicates))
             consumable = {predicate for rule in rules for predicate in rule.predicates}
             required = filter(self._direction.must_consume, predicates)
@@ -126,14 +129,19 @@ class PropertyChecker:
             return {COMPLETE: None}
         best = self.results(witness, 1, partial=True)
         problems = best[0].problems if best else ()
-        left = {name for problem in problems if problem.kind == "untranslated" for name in problem.predicates}
-        if left and left <= {
-            self._signature.describe(predicate) for predicate in predicates if self._is_restricted(predicate)
-        }:
+        if self._is_excused(problems, predicates):
             return {}
         if problems and all(problem.kind != "untranslated" for problem in problems):
             return {WELL_FORMED: Fault(witness, f"in {best[0]}, {'; '.join(map(str, problems))}")}
         return {COMPLETE: Fault(witness, "; ".join(map(str, problems)) or "the rules that match contradict each other")}
+
+    def _problems(self, source: Representation) -> Sequence[Problem]:
+        return next((best.problems for best in self.results(source, 1, partial=True)), ())
+
+    def _is_excused(self, problems: Sequence[Problem], predicates: Sequence[int]) -> bool:
+        """Return whether some predicates are untranslated, and a comment excuses the gaps of all of them."""
+        left = {name for problem in problems if problem.kind == "untranslated" for name in problem.predicates}
+        return bool(left) and left <= set(map(self._signature.describe, filter(self._is_restricted, predicates)))
 
     def _is_restricted(self, predicate: int) -> bool:
         """Return whether a `tfs: ignore` comment declares that a predicate's gaps are ill-formed input."""
@@ -143,22 +151,21 @@ class PropertyChecker:
             name = hierarchy.name_of(predicate)
             alarms = [(code, place) for code in ("gap", "needs-context") for place in places]
             alarms += [("no-rule", hierarchy.positions[name])] if name and name in hierarchy.positions else []
-            findings = [Diagnostic(code, place, severity="warning", code=code) for code, place in alarms]
-            kept = unsilenced(findings, {place.source for _, place in alarms})
-            self._restricted[predicate] = any(finding not in kept for finding in findings)
+            findings = (Diagnostic(code, place, severity="warning", code=code) for code, place in alarms)
+            self._restricted[predicate] = any(map(self._suppression.silences, findings))
         return self._restricted[predicate]
 
     # ---- well-formed results
 
-    def disconnection(self, source: Representation, rule: Rule) -> Fault | None:
-        """Return the fault if a source has no complete result only because a rule has cut a connection."""
+    def connection_verdict(self, source: Representation, rule: Rule) -> Verdicts:
+        """Check that a rule cuts no connection. There is no verdict if it does not apply, or on another fault."""
         with contextlib.suppress(LimitError):
             for best in self.results(source, 1, partial=True, low_budget=True):
-                if best.problems and all(
-                    p.kind == "disconnected" and p.position == rule.position for p in best.problems
-                ):
-                    return Fault(source, f"in {best}, {'; '.join(map(str, best.problems))}")
-        return None
+                if not best.problems:
+                    return {WELL_FORMED: None} if rule in best.applied else {}
+                if all(p.kind == "disconnected" and p.position == rule.position for p in best.problems):
+                    return {WELL_FORMED: Fault(source, f"in {best}, {'; '.join(map(str, best.problems))}")}
+        return {}
 
     def _malformations(self, source: Representation, results: Sequence[Result]) -> Iterator[Fault]:
         """Yield the faults that transfer itself does not check for: handles that embed themselves."""

@@ -6,7 +6,7 @@ import contextlib
 import itertools
 import random
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import attrs
@@ -20,10 +20,11 @@ from tfs.strategies.bags import BagDraft, PredicatePool, Site
 from tfs.strategies.draft import Choose, pick, starting_anywhere
 from tfs.strategies.inventory import Inventory, inventory_of
 from tfs.structure.graph import decode
-from tfs.structure.lists import items_of
+from tfs.structure.lists import items_of, make_list
 from tfs.transfer.mint.rule import Rule
 from tfs.transfer.mint.rule_set import Direction
 from tfs.workbench.testing.cases import Cases, TestedTypes, report_unchecked
+from tfs.workbench.testing.lookalikes import Lookalikes
 
 if TYPE_CHECKING:
     from tfs.load.grammar import Grammar
@@ -85,6 +86,14 @@ class _LexicalPool(PredicatePool):
         rules = [rule for rule in self._direction.consumers(predicate) if predicate in rule.predicates]
         return not rules or any(len(rule.needs) == 1 for rule in rules)
 
+    def meanings_of(self, predicate: int) -> Iterator[bytes]:
+        """Yield the list of relations of each word or rule that has a predicate."""
+        with self.inventory.signature.workspace() as workspace:
+            for meaning in self._meanings[predicate]:
+                base = workspace.copy_in(meaning.graph)
+                relations = make_list(workspace, [base + offset for offset in meaning.relations])
+                yield workspace.extract(relations) or meaning.graph
+
     def realise(self, bag: BagDraft, relation: int, predicate: int) -> bool:
         def adopt(meaning: _Meaning, may_add: bool) -> bool:
             workspace, size = bag.workspace, len(bag.roots)
@@ -96,7 +105,8 @@ class _LexicalPool(PredicatePool):
                 connected = [root for root in present if len(set(workspace.components([root, other]))) == 1]
                 if not any(bag.attempt(bag.unify, root, other) for root in connected):
                     bag.roots.append(other)
-            return may_add or len(bag.roots) == size
+            is_circular = any(bag.semantic_features.handle(workspace, root) in bag.holes(root) for root in bag.roots)
+            return not is_circular and (may_add or len(bag.roots) == size)
 
         # A relation that another word of the bag contributes, as a verb does its tense, needs no word of its own.
         holders = {bag.workspace.type_of(root) for root in bag.roots} - {predicate}
@@ -144,7 +154,18 @@ class Sources:
         self.has_words = isinstance(self.pool, _LexicalPool)
         self._plain = {name: PredicatePool(inventory, inventory.predicates(name)) for name in direction.languages or ()}
         rules = {rule for pass_ in direction.passes for rule in pass_.rules_and_laws}
-        self.rules = sorted(rules, key=lambda rule: rule.heading.number)
+        self.predicates = self.pool.predicates
+        """The predicates to try systematically: one of each group of lookalikes."""
+        self.stand_ins: dict[Rule, Rule] = {}
+        """For each rule of a predicate that is left out, the rule that is tried in its place."""
+        if isinstance(self.pool, _LexicalPool):
+            lookalikes = Lookalikes(grammar, direction, self.predicates)
+            groups = lookalikes.groups(self.predicates, self.pool.meanings_of)
+            self.predicates = [group[0] for group in groups]
+            for first, *others in groups:
+                for other in others:
+                    self.stand_ins.update(zip(lookalikes.rules_of(other), lookalikes.rules_of(first), strict=True))
+        self.rules = sorted(rules - self.stand_ins.keys(), key=lambda rule: rule.heading.number)
 
     @contextlib.contextmanager
     def _bag(self, choose: Choose, pool: PredicatePool | None = None) -> Iterator[BagDraft]:
@@ -242,13 +263,15 @@ class Sources:
         arguments = {value for relation in bag.roots for _, value in features.arguments(workspace, relation)}
         return sorted(tops, key=lambda site: features.instance(workspace, site.relation) in arguments)
 
-    def neighbourhood(self, source: Representation, rng: random.Random) -> list[tuple[Representation, Site]]:
-        """Return the source extended by one relation, at each of its sites in turn."""
+    def neighbourhood(
+        self, source: Representation, rng: random.Random, wanted: Callable[[Site], bool] = lambda site: True
+    ) -> list[tuple[Representation, Site]]:
+        """Return the source extended by one relation, at each of its wanted sites in turn."""
         found = []
         with self._bag(rng.randrange) as bag:
             bag.roots += items_of(bag.workspace, bag.workspace.copy_in(source.graph))
             mark, size = bag.workspace.mark(), len(bag.roots)
-            for site in list(bag.sites()):
+            for site in list(filter(wanted, bag.sites())):
                 if bag.fill(site):
                     found.append((bag.representation(), site))
                 bag.workspace.undo(mark)
