@@ -293,3 +293,17 @@ def test_an_idle_rule_of_a_borrowed_stage_is_only_a_note():
     )
     found = {(finding.code, finding.subject) for finding in grammar.check(rules=True)}
     assert {("never-matches", "idle"), ("not-needed", "at_school")} <= found
+
+
+@pytest.mark.parametrize(("use", "lacking"), [("", ["haus"]), ("parse-only", ["haus"]), ("generate-only", [])])
+def test_a_word_needs_a_rule_only_if_it_is_parsed(use, lacking):
+    grammar = tfs.loads(
+        f"""relation :: [HD top].  s :: [RELS list].
+        language de.  start sentence: s.
+        word büro : relation = s[RELS < [HD top] >].
+        word haus : relation = s[RELS < [HD top] >] {use}.
+        language en.  office : relation.
+        transfer de <=> en.
+        rule büro <=> office."""
+    )
+    assert [finding.subject for finding in grammar.check(rules=True) if finding.code == "no-rule"] == lacking

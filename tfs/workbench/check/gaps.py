@@ -52,7 +52,7 @@ def uncovered(survey: Survey, dead: Set[Position | None]) -> Iterator[Finding]:
 
 
 def source_predicates(survey: Survey) -> dict[int, Name]:
-    """Return the source language's relation types that have no subtype or that a word uses."""
+    """Return the source language's relation types that have no subtype or that a word uses, if they can arise."""
     hierarchy, words = survey.hierarchy, survey.source_words
     whole = hierarchy.languages.get(survey.source or "", BOTTOM)
     own = {type_: name for name, type_ in reversed(hierarchy.types.items()) if hierarchy.subsumes(whole, type_)}
@@ -63,6 +63,7 @@ def source_predicates(survey: Survey) -> dict[int, Name]:
         type_: name
         for type_, name in reversed(own.items())
         if hierarchy.subsumes(relation, type_)
+        and type_ not in survey.only_for_generation
         and (
             (words is not None and type_ in words.contributions)
             or (type_ not in classes and (words is None or name in hierarchy.members))

@@ -57,6 +57,11 @@ class RealisableRelations:
                     return found
         return None
 
+    @property
+    def predicates(self) -> set[int]:
+        """The predicates that the words, their forms and the rules can have."""
+        return self._inflected.union(self.contributions)
+
     def candidates(self, workspace: Workspace, predicate: int) -> Iterator[Contribution]:
         """Yield the contributions with this predicate, a supertype or a subtype, as the generator finds them."""
         yield from self.contributions.get(predicate, ())

@@ -65,6 +65,19 @@ class Survey:
         return RealisableRelations.of(self.grammar, self.target, generating=True)
 
     @cached_property
+    def only_for_generation(self) -> set[int]:
+        """The source language's predicates that no parse has, and that serve only translation into that language.
+
+        These are the predicates of `generate-only` words, and those that only the rules of the other direction make.
+        """
+        generated = RealisableRelations.of(self.grammar, self.source, generating=True)
+        if self.source_words is None or generated is None:
+            return set()
+        others = (rule for rule in self.grammar.rules() if rule.heading.languages != self.languages)
+        made = {predicate for rule in others for predicate in rule.new_predicates}
+        return (made | generated.contributions.keys()) - self.source_words.predicates - self.new_predicates
+
+    @cached_property
     def relation_type(self) -> int:
         """The type of all relations, or BOTTOM if the grammar has neither `relation` nor HD nor INST."""
         features = (*self.semantic_features.handles, *self.semantic_features.instances)

@@ -62,21 +62,23 @@ class _TypedPool(PredicatePool):
 
 
 class _LexicalPool(PredicatePool):
-    """The relations that the source language's words and phrase rules contribute, with sorts and valency."""
+    """The relations that the source language's words and phrase rules give a parse, with sorts and valency."""
 
     def __init__(
         self, inventory: Inventory, syntax: LanguageGrammar, words: ParadigmLexicon, direction: Direction
     ) -> None:
         self._meanings: dict[int, list[_Meaning]] = defaultdict(list)
-        signs = [(rule.graph, rule.parts.relations) for rule in (*syntax.lexical_rules, *syntax.phrase_rules)]
-        signs += [(entry.graph, entry.parts.relations) for entry in words.entries]
+        rules = [rule for rule in (*syntax.lexical_rules, *syntax.phrase_rules) if rule.parsed]
+        entries = [entry for entry in words.entries if any(form.parsed for form in entry.forms)]
+        signs = [(rule.graph, rule.parts.relations) for rule in rules]
+        signs += [(entry.graph, entry.parts.relations) for entry in entries]
         for graph, relations in sorted(signs, key=lambda sign: len(sign[1])):
             cells = memoryview(graph).cast("i")
             for offset in relations:
                 self._meanings[cells[offset]].append(_Meaning(graph, relations, offset))
         super().__init__(inventory, [type_ for type_ in inventory.predicates(None) if type_ in self._meanings])
         self._roles: dict[int, set[int]] = {}
-        self._of_words = {entry.predicate for entry in words.entries}
+        self._of_words = {entry.predicate for entry in entries}
         self._direction = direction
 
     def stands_alone(self, predicate: int) -> bool:
