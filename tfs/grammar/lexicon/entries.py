@@ -175,40 +175,46 @@ class ParadigmLexicon(Lexicon):
         compounds = {(token.first, token.last) for token in lattice.tokens if token.is_compound_part}
         normalise, titles = self._orthography.normalise, self._orthography.titles
         after_title = {word.end() for word in _WORD_AND_SPACE.finditer(lattice.text) if normalise(word[1]) in titles}
-        in_names, name_parts = self._in_names(lattice, compounds), self._orthography.name_parts
+        rows, name_parts = self._name_rows(lattice, compounds), self._orthography.name_parts
+        in_names = {span for row in rows for span in row}
+        # Doubtful guesses for each word of a long name would only multiply the parses.
+        surely_names = {span for row in rows if len(row) > 2 or unknown.issuperset(row) for span in row} - compounds
         for token in lattice.tokens:
             span, written = (token.first, token.last), lattice.text[token.first : token.last]
             if span in unknown:
                 if not token.is_compound_part:
                     weight = _GUESSED_COMPOUND_WEIGHT * (span in compounds)
-                    yield from (Guess(entry, token, "unknown", weight) for entry in self._guessed(lattice, token))
+                    found = self._guessed(lattice, token)
+                    if span in surely_names:
+                        found = [entry for entry in found if not entry.doubtful] or found
+                    yield from (Guess(entry, token, "unknown", weight) for entry in found)
             elif token.first in after_title and written[0].isupper() and normalise(written) == token.form:
                 yield from (Guess(entry, token, "name") for entry in self._guessed(lattice, token))
             elif span in in_names and normalise(written) == token.form:
                 found = self._by_pattern(visible(written), True)
                 yield from (Guess(entry, token, "name") for entry in found if entry.name in name_parts)
 
-    def _in_names(self, lattice: Lattice, compounds: set[Span]) -> set[Span]:
-        """Return the spans of capitalised words in a row, if the lexicon does not explain the capital of one of them.
+    def _name_rows(self, lattice: Lattice, compounds: set[Span]) -> list[list[Span]]:
+        """Return the rows of capitalised words in which the lexicon does not explain the capital of some word.
 
         The capital at the start of a sentence tells nothing, and a row with a title is the name of a person.
         """
         if lattice.is_recased or not self._orthography.name_parts:
-            return set()
+            return []
         rows: list[list[re.Match[str]]] = []
         for word in _WORD.finditer(lattice.text):
             if word[0][0].isupper():
                 is_continued = rows and lattice.text[rows[-1][-1].end() : word.start()] == " "
                 rows.append([*rows.pop(), word] if is_continued else [word])
-        spans: set[Span] = set()
+        spans: list[list[Span]] = []
         for row in rows:
             if any(self._orthography.normalise(word[0]) in self._orthography.titles for word in row):
                 continue
             is_initial = lattice.text[: row[0].start()].rstrip()[-1:] in ".?!:"
-            inner = row[1:] if is_initial and self._initials(row[0][0]) else row
+            inner = row[1:] if is_initial and any(map(str.islower, self._initials(row[0][0]))) else row
             unexplained = (word for word in inner if not any(map(str.istitle, self._initials(word[0]))))
             if len(inner) > 1 and any(word.span() not in compounds for word in unexplained):
-                spans.update(word.span() for word in inner)
+                spans.append([word.span() for word in inner])
         return spans
 
     def _initials(self, written: str) -> list[str]:
