@@ -7,6 +7,7 @@ A bag starts with one predicate, or with the relations that a rule requires. It 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import product
 from typing import Literal, NamedTuple
 
@@ -39,8 +40,17 @@ class PredicatePool:
         self.predicates = predicates
         self._places = {predicate: place for place, predicate in enumerate(predicates)}
         self._index = inventory.hierarchy.index(predicates)
-        self._under: dict[int, list[int]] = {}
         self._operators: list[int] | None = None
+
+    @cached_property
+    def _under(self) -> dict[int, list[int]]:
+        """The predicates below each type. One pass over a large lexicon serves all the classes that rules name."""
+        found: dict[int, list[int]] = {type_: [] for type_ in self.inventory.asked_for if type_ not in self._places}
+        for predicate in self.predicates:
+            for above in self.inventory.asked_for_index.above(predicate):
+                if above in found:
+                    found[above].append(predicate)
+        return found
 
     def under(self, type_: int) -> list[int]:
         """Return the predicates of the pool that a type subsumes."""

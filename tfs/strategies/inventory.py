@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
 from tfs.hierarchy.axioms import Name
-from tfs.hierarchy.base import BOTTOM, TOP
+from tfs.hierarchy.base import BOTTOM, TOP, TypeIndex
 from tfs.semantics.features import SemanticFeatures
+from tfs.structure.kernel import ATOM
 from tfs.structure.signature import Signature
 from tfs.transfer.mint.rule import Rule
 
@@ -24,18 +25,22 @@ def inventory_of(grammar: Grammar) -> Inventory:
     """Return a grammar's inventory, which is computed only once."""
     if grammar not in _INVENTORIES:
         needs = [predicate for rule in grammar.rules() for predicate in (*rule.predicates, *rule.target_predicates)]
-        _INVENTORIES[grammar] = Inventory(grammar.signature, needs)
+        tested = [predicate for rule in grammar.rules() for predicate in rule.tested_predicates]
+        _INVENTORIES[grammar] = Inventory(grammar.signature, needs, tested)
     return _INVENTORIES[grammar]
 
 
 class Inventory:
     """Lists types in order of declaration, so that a failing example shrinks towards the top of the file."""
 
-    def __init__(self, signature: Signature, rule_predicates: Sequence[int]) -> None:
+    def __init__(self, signature: Signature, rule_predicates: Sequence[int], tested: Sequence[int] = ()) -> None:
         self.signature = signature
         self.hierarchy = hierarchy = signature.hierarchy
         self.semantic_features = SemanticFeatures(signature)
         self._rule_predicates = list(dict.fromkeys(rule_predicates))
+        self.asked_for = [type_ for type_ in dict.fromkeys([*rule_predicates, *tested]) if type_ < ATOM]
+        """The predicates and classes that rules name."""
+        self._languages: dict[int, str | None] = {}
         built_in = [hierarchy.string, hierarchy.integer, hierarchy.list, hierarchy.null, hierarchy.cons]
         self.types = list(dict.fromkeys([*(hierarchy.types[name] for name in hierarchy.positions), *built_in]))
         self._index = hierarchy.index(self.types)
@@ -44,6 +49,10 @@ class Inventory:
     def above(self, type_: int) -> Sequence[int]:
         """Return the named types that subsume a type."""
         return self._index.above(type_)
+
+    @cached_property
+    def asked_for_index(self) -> TypeIndex:
+        return self.hierarchy.index(self.asked_for)
 
     @cached_property
     def below(self) -> dict[int, list[int]]:
@@ -79,8 +88,10 @@ class Inventory:
 
     def language_of(self, type_: int) -> str | None:
         """Return the language that a type belongs to, or None if the type is shared."""
-        name = self.hierarchy.name_of(type_)
-        return self.hierarchy.language_of(type_) if name is None else name.language
+        if type_ not in self._languages:
+            name = self.hierarchy.name_of(type_)
+            self._languages[type_] = self.hierarchy.language_of(type_) if name is None else name.language
+        return self._languages[type_]
 
     def input_language(self, rule: Rule) -> str | None:
         """Return the language of a rule's input. In a late stage, that may be the target language."""

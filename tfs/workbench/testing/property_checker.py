@@ -57,7 +57,7 @@ class PropertyChecker:
         self.fired: set[Position] = set()
         self._low_limits = attrs.evolve(grammar.limits, steps=min(grammar.limits.steps, _LOW_BUDGET_STEPS))
         self._wrappers = {rule.position for rule in grammar.rules() if rule.moves_scope}
-        self._restricted: dict[int, bool] = {}
+        self._restricted: dict[tuple[int, bool], bool] = {}
         self._suppression = Suppression(grammar.internal.files.sources)
         languages = direction.languages
         self._back = grammar.internal.rule_set.direction(languages, reverse=True)
@@ -138,22 +138,22 @@ class PropertyChecker:
     def _problems(self, source: Representation) -> Sequence[Problem]:
         return next((best.problems for best in self.results(source, 1, partial=True)), ())
 
-    def _is_excused(self, problems: Sequence[Problem], predicates: Sequence[int]) -> bool:
+    def _is_excused(self, problems: Sequence[Problem], predicates: Sequence[int], back: bool = False) -> bool:
         """Return whether some predicates are untranslated, and a comment excuses the gaps of all of them."""
         left = {name for problem in problems if problem.kind == "untranslated" for name in problem.predicates}
-        return bool(left) and left <= set(map(self._signature.describe, filter(self._is_restricted, predicates)))
+        return bool(left) and left <= {self._signature.describe(p) for p in predicates if self._is_restricted(p, back)}
 
-    def _is_restricted(self, predicate: int) -> bool:
+    def _is_restricted(self, predicate: int, back: bool = False) -> bool:
         """Return whether a `tfs: ignore` comment declares that a predicate's gaps are ill-formed input."""
-        if predicate not in self._restricted:
+        if (predicate, back) not in self._restricted:
             hierarchy = self._signature.hierarchy
-            places = [rule.position for rule in self._direction.consumers(predicate)]
+            places = [rule.position for rule in (self._back if back else self._direction).consumers(predicate)]
             name = hierarchy.name_of(predicate)
             alarms = [(code, place) for code in ("gap", "needs-context") for place in places]
             alarms += [("no-rule", hierarchy.positions[name])] if name and name in hierarchy.positions else []
             findings = (Diagnostic(code, place, severity="warning", code=code) for code, place in alarms)
-            self._restricted[predicate] = any(map(self._suppression.silences, findings))
-        return self._restricted[predicate]
+            self._restricted[predicate, back] = any(map(self._suppression.silences, findings))
+        return self._restricted[predicate, back]
 
     # ---- well-formed results
 
@@ -246,6 +246,9 @@ class PropertyChecker:
             best = next(transfer(self._back, result.target, True, limits), None)
         except LimitError as error:
             return Fault(source, f"{there}, and on the way back {error}")
+        made = [predicate for rule in result.applied for predicate in rule.target_predicates]
+        if best and self._is_excused(best.problems, made, back=True):
+            return None
         reasons = f": {best.problems[0]}" if best and best.problems else ""
         return Fault(source, f"{there}, which has no way back{reasons}")
 
