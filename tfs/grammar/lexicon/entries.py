@@ -191,8 +191,8 @@ class ParadigmLexicon(Lexicon):
             elif token.first in after_title and written[0].isupper() and normalise(written) == token.form:
                 yield from (Guess(entry, token, "name") for entry in self._guessed(lattice, token))
             elif span in in_names and normalise(written) == token.form:
-                found = self._by_pattern(visible(written), True)
-                yield from (Guess(entry, token, "name") for entry in found if entry.name in name_parts)
+                parts = self._by_pattern(visible(written), True)
+                yield from (Guess(entry, token, "name") for entry in parts if entry.name in name_parts)
 
     def _name_rows(self, lattice: Lattice, compounds: set[Span]) -> list[list[Span]]:
         """Return the rows of capitalised words in which the lexicon does not explain the capital of some word.
