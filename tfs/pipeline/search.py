@@ -128,9 +128,9 @@ class Search:
         self._grammars, self._known, self._limits = grammars, known, limits
         self._tried: Counter[str] = Counter()
         self._failure: Failure | Segment | None = None
+        """What stopped the best parse. A `Segment` means that transfer had no result; `failure` finds out why."""
         self._unrealised: Sentences | None = None
         """The generator's search, if the failure is that it found no sentence."""
-        """What stopped the best parse. A `Segment` means that transfer had no result; `failure` finds out why."""
         self.limit: LimitError | None = None
         """The limit that kept the search from trying every candidate, if one did."""
 
@@ -233,9 +233,12 @@ class Search:
         if isinstance(error, LimitError | GrammarError):
             raise error
 
-    def failure(self) -> Failure | None:
-        """Return the stage at which the best parse failed, and why. Return None if there was no parse."""
-        if self._unrealised is not None and isinstance(self._failure, Failure):
+    def failure(self, *, thorough: bool = True) -> Failure | None:
+        """Return the stage at which the best parse failed, and why. Return None if there was no parse.
+
+        A `thorough` answer names the argument or property that the generator failed on, which can take seconds.
+        """
+        if thorough and self._unrealised is not None and isinstance(self._failure, Failure):
             error, self._unrealised = self._unrealised.error(), None
             self._failure = Failure("generation", str(error), error.predicates, self._failure.segment)
         if not isinstance(self._failure, Segment):

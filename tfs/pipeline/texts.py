@@ -169,7 +169,7 @@ class Pipeline:
             for found in _distinct(Translation(str(part), [part]) for part in search.segments(span.readings())):
                 yield found
             if found is None:
-                error = _explain(span, search)
+                error = _explain(span, search, thorough=not partial)
                 if not partial or not span.has_words:
                     raise error
                 yield self._partial(span, known, limits, [diagnostic.message for diagnostic in error.diagnostics])
@@ -204,8 +204,8 @@ def _last_meaning(translation: Translation) -> Representation | None:
     return next((handed_on(part) for part in reversed(translation.segments) if part.source is not None), None)
 
 
-def _explain(span: TextSpan, search: Search) -> TranslationError:
-    start, failure = span.line.at(span.first), search.failure()
+def _explain(span: TextSpan, search: Search, *, thorough: bool) -> TranslationError:
+    start, failure = span.line.at(span.first), search.failure(thorough=thorough)
     if failure is not None:
         notes = (Note(str(search.limit)),) if search.limit and str(search.limit) != failure.message else ()
         diagnostic = Diagnostic(f"{failure.stage} failed: {failure.message}", start, notes=notes)
