@@ -35,7 +35,7 @@ in_dir:inst_loc_coll=to an_dir=to auf_dir=onto auf_dir:island_area=to auf_dir:me
 auf_dir:day_part:fixing_sit=for auf_dir:day_part:scheduling_sit&way_sit=to auf_dir:calendar_day+warten=for
 vor=in_front_of vor:meal_food=before vor:time_unit=ago vor:time_unit+the=before vor_dir=in_front_of
 über=above über_dir=about über_dir:feast_period=during über_dir:settlement_area:movement=via
-über_dir:traffic_way:movement=over hinter=behind hinter_dir=behind neben=next_to neben_dir=next_to unter=under
+über_dir:traffic_way:movement=across_prep hinter=behind hinter_dir=behind neben=next_to neben_dir=next_to unter=under
 unter_dir=under zwischen=between zwischen_dir=between
 bei:human=unspec_spatial bei:human+suit=perspective bei:human:meeting+noun=with bei:inst_loc_coll=near
 bei:inst_loc_coll:human=at
