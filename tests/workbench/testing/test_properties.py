@@ -164,3 +164,8 @@ def test_words_that_no_rule_tells_apart_are_tried_once_and_count_as_fired():
 )
 def test_a_word_that_differs_from_its_lookalikes_is_tried_itself(old, new, broken):
     assert failures(tfs.loads(NOUNS.replace(old, new)), max_examples=0)[broken].input.startswith("< maus")
+
+
+def test_the_way_back_may_reword_a_shared_relation_that_passed_through():
+    rules = SOUND + "language de.  nicht : operator.  transfer en <=> de.  stage late.  rule neg -> nicht."
+    assert ROUND_TRIP not in failures(tfs.loads(rules.replace("rule schlecht[HD #h] <=>", "rule schlecht[HD #h] ->")))

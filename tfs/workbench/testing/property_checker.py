@@ -238,6 +238,8 @@ class PropertyChecker:
             for back in itertools.islice(transfer(self._back, result.target, False, limits), limits.compared):
                 if self._compatible(source, back.target) or self._is_paraphrase(result, back):
                     return None
+                if self._only_rewords_the_rest(result, back):
+                    return None
                 first, count = first or back, count + 1
             if count == limits.compared:
                 raise LimitError("compared", count, "none of the first results is the source")
@@ -258,6 +260,18 @@ class PropertyChecker:
         used = {step.position for step in there.trace}
         is_composite = len(there.target) > len(there.trace[0].target)
         return is_composite and any(len(step.source) > 1 and step.position not in used for step in back.trace)
+
+    @staticmethod
+    def _only_rewords_the_rest(there: Result, back: Result) -> bool:
+        """Return whether the same rules lead back, and further ones rewrite only relations that had passed through.
+
+        A shared meaning of a preposition needs no rule on the way there, but gets a word on the way back.
+        """
+        used = {step.position for step in there.trace}
+        touched = {name for step in there.trace for name in (*step.source, *step.target)}
+        further = [step for step in back.trace if step.position not in used]
+        is_undone = used <= {step.position for step in back.trace}
+        return is_undone and bool(further) and all(touched.isdisjoint(step.source) for step in further)
 
     def _compatible(self, source: Representation, other: Representation) -> bool:
         """Return whether the relations unify one to one, without merging two nodes of the source."""
