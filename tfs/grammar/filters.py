@@ -64,8 +64,10 @@ class Filters:
         parsing, generation = cls.of(grammar, False), cls.of(grammar, True)
         with grammar.signature.workspace() as workspace:
             parsing.below_calls(workspace, grammar.phrase_rules)
-        if generation.restrictor == parsing.restrictor:
-            generation._below_calls, generation._restricted = parsing._below_calls, parsing._restricted
+        if generation._hidden <= parsing._hidden:  # rules that feed each other still do so with fewer features
+            generation._below_calls = parsing._below_calls
+        if generation._hidden == parsing._hidden:
+            generation._restricted = parsing._restricted
 
     def restrict(self, workspace: Workspace, rule: Production) -> RestrictedRule | None:
         mark = workspace.mark()

@@ -17,17 +17,18 @@ from tfs.text.names import fold
 
 _PAIRS = ("fold", "read", "split", "convert", "write")
 _PATHS = ("relations", "index")
-_FEATURES = ("daughters", "restrict", "decided")
+_FEATURES = ("daughters", "restrict", "restrict_parsing", "decided")
 _OTHERS = ("label", "solve", "skip", "compounds", "capitalise", "recase", "titles", "name_parts", "unimorph")
 _NAMES = (*_PATHS, *_FEATURES, *_OTHERS, *_PAIRS)
 
 
 @define
 class Settings:
-    """The paths to a sign's `relations` and `index`, three lists of features, and the settings about spelling.
+    """The paths to a sign's `relations` and `index`, four lists of features, and the settings about spelling.
 
-    `daughters` are deleted from a finished sign, the chart ignores those in `restrict`, and transfer must give a
-    value to those in `decided`. The types at the paths in `labels` label the nodes of a tree.
+    `daughters` are deleted from a finished sign. Both charts ignore the features in `restrict`, and the parser's chart
+    also those in `restrict_parsing`. Transfer must give a value to the features in `decided`.
+    The types at the paths in `labels` label the nodes of a tree.
     A waiting call of one of the relations in `solved` gives a reading for each solution.
     """
 
@@ -35,6 +36,7 @@ class Settings:
     index: Path | None = None
     daughters: list[int] = Factory(list)
     restrict: list[int] = Factory(list)
+    restrict_parsing: list[int] = Factory(list)
     decided: list[int] = Factory(list)
     labels: list[Path] = Factory(list)
     solved: set[Key] = Factory(set)

@@ -71,7 +71,7 @@ def compile_languages(program: Program, reader: Reader, report: Report) -> dict[
             starts=[rule for rule in rules if rule.kind == "start" and rule.parsed],
             generation_starts=[rule for rule in rules if rule.kind == "start" and rule.generated],
             deleted_daughters=tuple(settings.daughters),
-            parsing_restrictor=restrictor,
+            parsing_restrictor=(*restrictor, *settings.restrict_parsing),
             generation_restrictor=restrictor,
             decided=tuple(settings.decided),
             solved_relations=frozenset(settings.solved),

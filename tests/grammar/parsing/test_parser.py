@@ -175,3 +175,14 @@ def test_calls_in_rules():
         phrase choice: n[V #c] -> n[V #a], "or", n[V #b] where #c & either(#a, #b).""")
     assert [parse.sign["V"].value for parse in g.parse("1 + 2+4")] == [7, 7]
     assert sorted(parse.sign["V"].value for parse in g.parse("1 + 2 or 5")) == [3, 3, 5, 6]
+
+
+def test_features_that_only_the_parser_restricts_are_packed_there_and_checked_in_the_end():
+    g = tfs.loads("""num = sg | pl.  np | s.  np :: [NUM num].  set restrict_parsing "NUM".
+        word sheep sheep_sg = np[NUM sg].  word sheep sheep_pl = np[NUM pl].
+        phrase clause: s -> np[NUM pl], "sleep".  start sentence: s.""")
+    parses = g.parse("sheep sleep")
+    workings = parses.workings()
+    assert [parse.tree.daughters[0].name for parse in parses] == ["sheep_pl"]
+    assert len(workings.cells[0, 1, 0, 0]) == 1
+    assert g.signature.features["num"] not in g.grammar_of(None).generation_restrictor
