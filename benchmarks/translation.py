@@ -1,46 +1,38 @@
-"""Translation: the core German sentences into English, text to text, with a loaded grammar.
-
-`python -m benchmarks.translation CASES` takes them from another file with one JSON object a line.
-"""
+"""Translation, text to text, with a loaded grammar: the papers' sentences, and sentences that people wrote."""
 
 import gc
 import statistics
-import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
-from pathlib import Path
 
 import tfs
 from benchmarks.corpus import records, shared
-from benchmarks.table import Row, once, table
+from benchmarks.table import Row, once
 
-_MEDIAN, _SLOWEST = 0.015, 0.3
-
-
-def translate(translator: tfs.Translator, text: str) -> str:
-    """Return the best translation or, if there is none, the error message. A user waits for either."""
-    try:
-        return str(next(translator.translations(text)))
-    except tfs.TranslationError as error:
-        return str(error)
+_DIRECTIONS = (("de", "en"), ("de", "fr"), ("en", "de"))
+_SAMPLE = slice(None, None, 2)
 
 
-def core_sentences(files: Iterable[Path]) -> list[str]:
-    return [case["input"] for file in files for case in records(file) if case["tier"] == "core"]
-
-
-def run(texts: Sequence[str] = ()) -> Iterator[Row]:
-    texts = texts or core_sentences([shared("cases/de-en.jsonl")])
-    tfs.Translator.bundled.cache_clear()  # another benchmark may have used it
-    translator = tfs.Translator.bundled("de", "en")
+def _times(translator: tfs.Translator, texts: Sequence[str]) -> list[float]:
+    """Return the time that each text takes to its best translation, which may be in pieces."""
     gc.collect()  # what loading and other benchmarks left behind is no cost of a sentence
+    return [once(partial(next, translator.translations(text, partial=True))) for text in texts]
+
+
+def _fresh(source: str, target: str) -> tfs.Translator:
+    tfs.Translator.bundled.cache_clear()
+    return tfs.Translator.bundled(source, target)
+
+
+def run() -> Iterator[Row]:
+    texts = [case["input"] for case in records(shared("cases/de-en.jsonl")) if case["tier"] == "core"]
+    translator = _fresh("de", "en")
     for name in ("on first sight", "the second time"):
-        times = [once(partial(translate, translator, text)) for text in texts]
-        yield Row(f"median of {len(texts)} sentences, {name}", statistics.median(times), goal=_MEDIAN)
-        yield Row(f"slowest, {name}", max(times), goal=_SLOWEST)
-
-
-if __name__ == "__main__":
-    rows = list(run(core_sentences(map(Path, sys.argv[1:]))))
-    print(table(rows))
-    sys.exit(any(row.missed for row in rows))
+        times = _times(translator, texts)
+        yield Row(f"the papers: median of {len(texts)} sentences, {name}", statistics.median(times), goal=0.015)
+        yield Row(f"the papers: slowest, {name}", max(times), goal=0.3)
+    for source, target in _DIRECTIONS:
+        texts = [case["input"] for case in records(shared(f"text/{source}-{target}-dev.jsonl"))][_SAMPLE]
+        times, name = _times(_fresh(source, target), texts), f"Tatoeba, {source}-{target}"
+        yield Row(f"{name}: median of {len(texts)} sentences", statistics.median(times), goal=0.025)
+        yield Row(f"{name}: 99th percentile", statistics.quantiles(times, n=100)[-1], goal=1)

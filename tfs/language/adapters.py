@@ -32,20 +32,16 @@ class MintTransfer(Transfer):
         return transfer(self.rule_set.direction(languages), source, partial, limits)
 
     def preferred(
-        self, source: Representation, languages: LanguagePair | None, preference: Preference | None, limits: Limits
-    ) -> Iterator[Result]:
-        return transfer(self.rule_set.direction(languages), source, False, limits, preference=preference)
-
-    def recursive(
         self,
         source: Representation,
         languages: LanguagePair | None,
-        tree: Tree,
         preference: Preference | None,
         limits: Limits,
+        tree: Tree | None = None,
     ) -> Iterator[Result]:
-        direction, recursion = self.rule_set.direction(languages), Recursion(tree, preference)
-        return map(recursion.annotated, transfer(direction, source, False, limits, None, preference, recursion))
+        recursion = None if tree is None else Recursion(tree, preference)
+        results = transfer(self.rule_set.direction(languages), source, False, limits, None, preference, recursion)
+        return results if recursion is None else map(recursion.annotated, results)
 
 
 class DeclaredMrsCodec(MrsCodec):

@@ -71,10 +71,8 @@ class Grammars:
         languages = transfer.languages(self.languages)
         if not transfer.is_ordered:
             source = self.rules.representation_in(source, languages[0] if languages else None)
-        if self.strategy != MINT:
-            tree = tree_for(self.strategy, segment.parse, limits)
-            return limits.allowance().over(transfer.recursive(source, languages, tree, preference, limits))
-        return limits.allowance().over(transfer.preferred(source, languages, preference, limits))
+        tree = None if self.strategy == MINT else tree_for(self.strategy, segment.parse, limits)
+        return limits.allowance().over(transfer.preferred(source, languages, preference, limits, tree))
 
     def sentences(self, target: Representation, limits: Limits) -> Sentences:
         """What the generator makes of a result of transfer."""

@@ -36,21 +36,20 @@ class Transfer(Protocol):
         """Yield the translations of `source`, the best first. With `partial`, the incomplete ones follow."""
 
     def preferred(
-        self, source: Representation, languages: LanguagePair | None, preference: Preference | None, limits: Limits
-    ) -> Iterator[Result]:
-        """Yield the complete results, with a `preference` among rival rules. Ordered rules have no rivals."""
-        return self.results(source, languages, False, limits)
-
-    def recursive(
         self,
         source: Representation,
         languages: LanguagePair | None,
-        tree: Tree,
         preference: Preference | None,
         limits: Limits,
+        tree: Tree | None = None,
     ) -> Iterator[Result]:
-        """Yield the complete results of translating the words by recursion along a tree."""
-        raise Error("ordered transfer rules apply in their own order, and not by recursion")
+        """Yield the complete results, with a `preference` among rival rules. Ordered rules have no rivals.
+
+        With a `tree`, the words are translated by recursion along that tree.
+        """
+        if tree is not None:
+            raise Error("ordered transfer rules apply in their own order, and not by recursion")
+        return self.results(source, languages, False, limits)
 
     def languages(self, requested: LanguagePair | None = None, reverse: bool = False) -> LanguagePair | None:
         """Return the `requested` or default pair, if any, swapped if `reverse`. Raise `Error` for an unknown pair."""
