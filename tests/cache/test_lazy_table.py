@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from tfs.cache.lazy_table import LazyTable, dumps
+from tfs.cache.lazy_table import LazyDict, LazyTable, dumps
 
 
 class Item:
@@ -51,3 +51,10 @@ def test_threads_get_the_same_objects():
     with ThreadPoolExecutor(4) as pool:
         first, *others = pool.map(lambda _: list(table), range(4))
     assert all(items == first for items in others)
+
+
+def test_a_lazy_dict_has_the_items_of_a_dict_and_opens_one_part_for_a_key():
+    items = {f"word{number}": number for number in range(1000)}
+    lazy = pickle.loads(dumps(LazyDict(items), shared=[]))
+    assert (lazy["word7"], len(lazy._parts._blocks)) == (7, 1)
+    assert (dict(lazy), len(lazy), "word" in lazy) == (items, 1000, False)

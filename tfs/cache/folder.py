@@ -9,6 +9,7 @@ from __future__ import annotations
 import contextlib
 import functools
 import hashlib
+import mmap
 import os
 import sys
 import zlib
@@ -62,8 +63,9 @@ def read(key: object, kind: Kind) -> memoryview | None:
     if (path := _path(key, kind)) is None:
         return None
     try:
-        data = memoryview(path.read_bytes())
-    except OSError:
+        with path.open("rb") as file:  # no file is ever changed in place, so it can be mapped instead of copied
+            data = memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+    except (OSError, ValueError):  # an empty file cannot be mapped
         return None
     with contextlib.suppress(OSError):
         os.utime(path)  # `evict` deletes the files that were used longest ago

@@ -14,16 +14,18 @@ from __future__ import annotations
 
 import copyreg
 import io
+import itertools
 import pickle
 import threading
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
 from tfs.limits import collector_paused
 
 Item = TypeVar("Item")
 _Reducers = dict[type, Callable[[Any], Any]]
+_KEYS_PER_PART = 256
 
 
 class LazyTable(Sequence[Item]):
@@ -53,6 +55,30 @@ class LazyTable(Sequence[Item]):
             with collector_paused():
                 self._blocks.setdefault(number, unpickler.load())
         return self._blocks[number]
+
+
+class LazyDict(Mapping[str, Item]):
+    """An immutable mapping from strings, in many small parts. A look-up unpickles only the part that has its key."""
+
+    def __init__(self, items: Mapping[str, Item]) -> None:
+        parts: list[dict[str, Item]] = [{} for _ in range(len(items) // _KEYS_PER_PART + 1)]
+        for key, item in items.items():
+            parts[_number_of(key) % len(parts)][key] = item
+        self._parts, self._length = LazyTable(parts, 1), len(items)
+
+    def __len__(self) -> int:
+        return self._length
+
+    def __getitem__(self, key: str) -> Item:
+        return self._parts[_number_of(key) % len(self._parts)][key]
+
+    def __iter__(self) -> Iterator[str]:
+        return itertools.chain.from_iterable(self._parts)
+
+
+def _number_of(key: str) -> int:
+    """Unlike `hash`, this number is the same in every process."""
+    return zlib.crc32(key.encode(errors="surrogatepass"))
 
 
 def dumps(root: object, shared: Sequence[object]) -> bytes:

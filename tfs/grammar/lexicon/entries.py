@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from tfs.cache.lazy_table import LazyTable
+from tfs.cache.lazy_table import LazyDict, LazyTable
 from tfs.errors import Position
 from tfs.grammar.bags import BagSemantics
 from tfs.grammar.derivation import Derivation
@@ -80,7 +80,7 @@ class ParadigmLexicon(Lexicon):
                     for token in orthography.normalise(form.spelling).split():  # the earlier tokens count as known
                         forms = by_last_token.setdefault(token, [])
                     forms.append((number, form_number))
-        self._token_index = LazyTable([by_last_token])  # a language that is only generated never unpickles it
+        self._by_last_token = LazyDict(by_last_token)
         predicates = (predicate for predicate in self._by_predicate if predicate is not None and predicate < ATOM)
         self._predicate_index = LazyTable([signature.hierarchy.index(predicates)])
         self._productions: dict[tuple[int, int], Production | None] = {}
@@ -138,10 +138,6 @@ class ParadigmLexicon(Lexicon):
         )
 
     # ---- for the parser
-
-    @cached_property
-    def _by_last_token(self) -> dict[str, list[tuple[int, int]]]:
-        return self._token_index[0]
 
     def knows(self, form: str, written: str) -> bool:
         """Tell whether a normalised token occurs in a listed form, or the token as written matches a word's pattern."""
