@@ -8,7 +8,7 @@ from typing import Any
 from tfs import notebook
 from tfs.arguments import check_argument
 from tfs.errors import Error, NotFoundError
-from tfs.structure import explain, generalization, goals, kernel, lists, printing
+from tfs.structure import explain, generalization, goals, identity, kernel, lists, printing
 from tfs.structure.explain import Mismatch, Origin
 from tfs.structure.graph import Path, decode, root_type
 from tfs.structure.signature import Owner, Signature
@@ -57,6 +57,17 @@ class FeatureStructure:
         with self.signature.workspace() as workspace:
             return len(workspace.reachable(workspace.copy_in(self.graph)))
 
+    @property
+    def node_id(self) -> identity.NodeId:
+        """The identity of the root, as a key for a dict or a set. `a.node_id == b.node_id` says the same as `a is b`.
+
+        >>> import tfs
+        >>> a = tfs.loads("num = sg | pl.  triple :: [A num, B num, C num].").term("[A #x & sg, B #x, C sg]")
+        >>> a["A"] == a["C"], a["A"] is a["C"], a["A"] is a["B"], len({a[feature].node_id for feature in a})
+        (True, False, True, 2)
+        """
+        return identity.NodeId(self)
+
     def get(self, path: str | Sequence[str]) -> FeatureStructure | None:
         """Return the value at a path such as `"INST.NUM"`, or None if the structure lacks the path.
 
@@ -68,11 +79,11 @@ class FeatureStructure:
             root = workspace.copy_in(self.graph)
             node = workspace.follow(root, features)
             graph = None if node < 0 else goals.extract_part(workspace, node, [root])
-        return (
-            None
-            if graph is None
-            else FeatureStructure(self.signature, graph, _origins_of_value(self.origins, features))
-        )
+        if graph is None:
+            return None
+        whole, offset = identity.place_of(self)
+        offset = identity.follow(whole.graph, offset, features)
+        return identity.registered(_Part(whole, offset, graph, _origins_of_value(self.origins, features)))
 
     def __getitem__(self, path: str | Sequence[str]) -> FeatureStructure:
         found = self.get(path)
@@ -91,11 +102,18 @@ class FeatureStructure:
         return iter(self.features)
 
     def elements(self) -> list[FeatureStructure]:
-        """Return the known elements of a list as separate structures, which no longer share nodes."""
+        """Return the known elements of a list. A value that two of them share is one object."""
         with self.signature.workspace() as workspace:
             root = workspace.copy_in(self.graph)
             graphs = [goals.extract_part(workspace, item, [root]) for item in lists.items_of(workspace, root)]
-        return [FeatureStructure(self.signature, graph) for graph in graphs if graph is not None]
+        whole, cell = identity.place_of(self)
+        parts = []
+        for graph in graphs:
+            if graph is not None:
+                offset = identity.follow(whole.graph, cell, (lists.FIRST,))
+                parts.append(identity.registered(_Part(whole, offset, graph, ())))
+            cell = identity.follow(whole.graph, cell, (lists.REST,))
+        return parts
 
     def shares(self, path: str | Sequence[str], other_path: str | Sequence[str]) -> bool:
         """Return whether two paths are reentrant, that is, lead to the same node."""
@@ -186,6 +204,14 @@ class FeatureStructure:
 
     _repr_html_ = notebook.as_html
     _repr_svg_ = notebook.as_svg
+
+
+class _Part(FeatureStructure):
+    """The value at a path of a larger structure. `tfs.structure.identity` reads its `place`."""
+
+    def __init__(self, whole: FeatureStructure, offset: int, graph: bytes, origins: tuple[Origin, ...]) -> None:
+        FeatureStructure.__init__(self, whole.signature, graph, origins)
+        self.place = whole, offset
 
 
 def unify(a: FeatureStructure, b: FeatureStructure, at: str | Sequence[str] | None = None) -> FeatureStructure | None:
