@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from tfs import notebook
 from tfs.cache.lazy_table import LazyTable
 from tfs.errors import NotFoundError, Position, suggestion
 from tfs.hierarchy.axioms import Name
+from tfs.hierarchy.neighbours import Neighbours
 from tfs.text.names import spell
 
 TOP = 0
@@ -73,6 +75,11 @@ class Hierarchy(ABC):
     def positions(self) -> Mapping[Name, Position]:
         """Where each name is first declared. Built-in names have no position."""
         return self._positions[0]
+
+    @cached_property
+    def neighbours(self) -> Neighbours:
+        """The immediate supertypes and subtypes among the named types."""
+        return Neighbours(self, [TOP, *self.types.values()])
 
     def _declare(self, name: Name, type_: int) -> None:
         self.types[name] = type_

@@ -117,6 +117,16 @@ class Grammar:
         """
         return Type(self.signature, self.internal.reader.type(tidied(text, "<type>")))
 
+    def types(self) -> list[Type]:
+        """Return the types that the grammar declares, in order. A type with several names is listed once.
+
+        >>> import tfs
+        >>> [one.name for one in tfs.loads("num = sg | pl.  agr :: [NUM num].").types()]
+        ['num', 'sg', 'pl', 'agr']
+        """
+        numbers = dict.fromkeys(self.hierarchy.types[name] for name in self.hierarchy.positions)
+        return [Type(self.signature, number) for number in numbers]
+
     @checks_arguments
     def term(self, text: str | Source) -> FeatureStructure:
         """Return the most general feature structure that a term describes.

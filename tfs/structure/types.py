@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 from tfs import notebook
 from tfs.errors import Error
 from tfs.hierarchy.base import BOTTOM
+from tfs.structure.explain import explain_type
+from tfs.structure.graph import decode
 from tfs.structure.signature import Owner, Signature
 
 
@@ -43,9 +46,68 @@ class Type:
         return self.signature.hierarchy.subsumes(self.number, self._number_of(other))
 
     @property
+    def name(self) -> str:
+        """The name in lower case, without quotes or a language. A type that has no name gives its type expression.
+
+        >>> import tfs
+        >>> g = tfs.loads("mood = ind | subj | `past imp`.")
+        >>> g.type("`past imp`").name, g.type("ind ; subj").name
+        ('past imp', 'ind ; subj')
+        """
+        name = self.signature.hierarchy.name_of(self.number)
+        return str(self) if name is None else name.text
+
+    @property
+    def supertypes(self) -> tuple[Type, ...]:
+        """The named types immediately above this type, in order of declaration. `top` and the empty type have none.
+
+        >>> import tfs
+        >>> g = tfs.loads("animal, pet < top.  dog < animal & pet.  puppy < dog.")
+        >>> g.type("dog").supertypes, g.type("puppy").supertypes
+        ((<Type animal>, <Type pet>), (<Type dog>,))
+        """
+        return self._types(self.signature.hierarchy.neighbours.supertypes(self.number) if self else ())
+
+    @property
+    def subtypes(self) -> tuple[Type, ...]:
+        """The named types immediately below this type, in order of declaration.
+
+        >>> import tfs
+        >>> g = tfs.loads("animal = dog | cat.  puppy < dog.")
+        >>> [subtype.name for subtype in g.type("animal").subtypes]
+        ['dog', 'cat']
+        """
+        return self._types(self.signature.hierarchy.neighbours.subtypes(self.number))
+
+    def _types(self, numbers: Iterable[int]) -> tuple[Type, ...]:
+        return tuple(Type(self.signature, number) for number in numbers)
+
+    @property
     def features(self) -> tuple[str, ...]:
         """The features that are appropriate to the type."""
         return self.signature.path_names(self.signature.appropriate(self.number)) if self else ()
+
+    @property
+    def value_types(self) -> dict[str, Type]:
+        """For each of the `features`, the type of its value, as the type's own and inherited constraints give it.
+
+        Raises:
+            tfs.UnificationError: The inherited constraints clash.
+
+        >>> import tfs
+        >>> g = tfs.loads("num = sg | pl.  noun :: [STEM string, NUM num].  mass < noun.  mass :: [NUM sg].")
+        >>> g.type("mass").value_types
+        {'STEM': <Type string>, 'NUM': <Type sg>}
+        """
+        signature = self.signature
+        if not self.features:
+            return {}
+        graph = signature.constraint(self.number)
+        if graph is None:
+            raise explain_type(signature, self.number)
+        nodes = decode(graph)
+        values = self._types(signature.proper_type(nodes[value].type) for value in nodes[0].arcs.values())
+        return dict(zip(signature.path_names(tuple(nodes[0].arcs)), values, strict=True))
 
     def __and__(self, other: Type) -> Type:
         return Type(self.signature, self.signature.hierarchy.meet(self.number, self._number_of(other)))
