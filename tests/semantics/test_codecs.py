@@ -16,7 +16,7 @@ def inputs(text, format=None):
     return list(codecs.split(text.splitlines(keepends=True), format))
 
 
-@pytest.mark.parametrize("format", codecs.READABLE)
+@pytest.mark.parametrize("format", codecs.MRS_FORMATS)
 @pytest.mark.parametrize("indent", [False, True])
 def test_the_lists_that_pydelphin_writes_are_split_recognised_and_read(format, indent):
     mrs = simplemrs.decode(RAIN)
@@ -32,7 +32,7 @@ def test_every_format_is_written(format):
     assert "rain" in codecs.encode(simplemrs.decode(RAIN), format)
 
 
-@pytest.mark.parametrize("format", codecs.READABLE)
+@pytest.mark.parametrize("format", codecs.MRS_FORMATS)
 @pytest.mark.parametrize("predicate", ["_dot_conj", "_a_n_b_c", "_x", "a ; b", "_a:b_n", "_犬_n", "_a_b_n_1"])
 def test_odd_predicates_can_be_read_again(format, predicate):
     mrs = simplemrs.decode(RAIN.replace("_rain_v_1", f'"{predicate}"'))
@@ -92,8 +92,8 @@ def test_errors_have_a_place(format, text, place):
 
 
 def test_formats_that_cannot_be_used_are_refused():
-    with pytest.raises(tfs.Error, match="eds cannot be read"):
-        codecs.decode(Source("in", "{}"), "eds")
+    with pytest.raises(tfs.Error, match="dmrstikz cannot be read"):
+        codecs.decode(Source("in", "{}"), "dmrstikz")
     with pytest.raises(tfs.Error, match="did you mean simplemrs"):
         codecs.encode(simplemrs.decode(RAIN), "simplemr")
 

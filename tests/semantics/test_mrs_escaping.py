@@ -86,7 +86,7 @@ def read(text, format):
     text = text.encode().decode()
     if format in ("mrsprolog", "dmrstikz"):
         return read_prolog(text) if format == "mrsprolog" else read_latex(text)
-    if format in codecs.READABLE:
+    if format in codecs.MRS_FORMATS:
         mrs = codecs.decode(Source("out", text), format)
         (hoot, owl), [icons] = mrs.rels, mrs.icons
         [(name, value)], [role] = mrs.variables[owl.iv].items(), set(hoot.args) - {"ARG0"}

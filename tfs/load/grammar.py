@@ -219,7 +219,7 @@ class Grammar:
 
         Args:
             text: A list of relations in the `.tfs` notation, the text of an MRS, or a PyDelphin MRS.
-            format: `tfs`, `simplemrs`, `mrsjson`, `mrx` or `indexedmrs`. By default the format is recognised.
+            format: `tfs`, or a format such as `simplemrs`, `dmrsjson` or `eds`. By default the format is recognised.
             language: The language in which to read a predicate that several languages declare. For an MRS, the
                 default is the source language of the transfer that the representation is later given to.
 

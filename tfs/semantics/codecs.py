@@ -1,4 +1,4 @@
-"""Reading and writing the text formats of MRS, with PyDelphin's codecs.
+"""Reading and writing the text formats of MRS, DMRS and EDS, with PyDelphin's codecs.
 
 Nothing here knows feature structures. PyDelphin is imported on first use, since importing it takes a while.
 """
@@ -16,6 +16,7 @@ from typing import Any
 
 from tfs.errors import Diagnostic, Error, Position, ReadError, Source, enumeration, suggestion
 from tfs.semantics.mrs.bridge import MRS, VARIABLE_NAME
+from tfs.semantics.mrs.dependencies import read_dependencies
 from tfs.semantics.mrs.escaping import Escaper
 from tfs.semantics.mrs.indexed import read_indexed
 from tfs.semantics.mrs.repetitions import check_repetitions
@@ -23,15 +24,17 @@ from tfs.semantics.mrs.stream import recognise, split
 from tfs.semantics.mrs.variants import read_json, read_simplemrs
 from tfs.text.quotes import plain_mrs
 
-__all__ = ["FORMATS", "INDEXED", "MRS", "READABLE", "decode", "encode", "recognise", "split"]
+__all__ = ["FORMATS", "INDEXED", "MRS", "MRS_FORMATS", "READABLE", "decode", "encode", "recognise", "split"]
 
-READABLE = ("simplemrs", "mrsjson", "mrx")
-"""The formats that can be read as well as written."""
+MRS_FORMATS = ("simplemrs", "mrsjson", "mrx")
+"""The formats that hold all of an MRS."""
 INDEXED = "indexedmrs"
 """The format that is only read."""
-_DMRS = ("simpledmrs", "dmrsjson", "dmrx", "dmrspenman", "dmrstikz")
+_DMRS = ("simpledmrs", "dmrsjson", "dmrx", "dmrspenman")
 _EDS = ("eds", "edsjson", "edspenman")
-FORMATS: tuple[str, ...] = (*READABLE, "mrsprolog", *_DMRS, *_EDS)
+READABLE = (*MRS_FORMATS, *_DMRS, *_EDS)
+"""The formats that can be read as well as written."""
+FORMATS: tuple[str, ...] = (*READABLE, "mrsprolog", "dmrstikz")
 """The formats that can be written, by the names of PyDelphin's codecs."""
 
 _SURFACE_AFTER_LINK = re.compile(r'\d>"')
@@ -42,7 +45,8 @@ _WARNINGS_LOCK = threading.Lock()  # two threads that restore the filters out of
 def decode(source: Source, format: str, sem_i: Callable[[], Iterable[Source]] = tuple) -> MRS:
     """Read a text that holds exactly one MRS in one of the `READABLE` formats, or in the `INDEXED` format.
 
-    `sem_i` gives the files of the SEM-I that names the roles and properties of an indexed MRS.
+    A DMRS or an EDS is converted to an MRS. `sem_i` gives the files of the SEM-I that names the roles and properties of
+    an indexed MRS.
 
     Raises:
         ReadError: The text is not one MRS in this format. The error has the position of the fault.
@@ -59,13 +63,13 @@ def decode(source: Source, format: str, sem_i: Callable[[], Iterable[Source]] = 
         raise ReadError(Diagnostic(f"there is no MRS in this {format}", source.at(start)))
     start = max(0, text.find(inputs[0].partition("\n")[0]))
     try:
-        plain = plain_mrs(inputs[0], is_xml=format == "mrx")
+        plain = plain_mrs(inputs[0], is_xml=format.endswith("mrx"))
         mrs = _decode(plain, format, sem_i)
         _check_names(mrs)
     except Exception as error:  # the codecs check little, and fail on bad input with errors of every kind
         message, position = _explain(error, source, start, inputs[0])
         raise ReadError(Diagnostic(f"this is not {format}: {message}", position)) from None
-    if format != INDEXED:
+    if format in MRS_FORMATS:
         check_repetitions(plain, format, source, start)
     if len(inputs) > 1:
         position = source.at(max(0, text.find(inputs[1].partition("\n")[0], start + len(inputs[0]))))
@@ -77,6 +81,8 @@ def _decode(text: str, format: str, sem_i: Callable[[], Iterable[Source]]) -> MR
     codec = importlib.import_module(f"delphin.codecs.{format}")
     if format == INDEXED:
         return read_indexed(codec, text, sem_i())
+    if format not in MRS_FORMATS:
+        return read_dependencies(codec, text, format)
     if format == "mrsjson":
         return read_json(codec, text)
     if format == "simplemrs" and _SURFACE_AFTER_LINK.search(text):
@@ -118,7 +124,8 @@ def _explain(error: Exception, source: Source, start: int, text: str) -> tuple[s
     if isinstance(error, RecursionError):
         return "the text is nested beyond Python's recursion limit, and no MRS is more than a few levels deep", at(1, 1)
     if isinstance(error, StopIteration):
-        return f"it ends before its closing {'>' if text.startswith('<') else ']'}", source.at(start + len(text))
+        closing = {"<": ">", "[": "]"}.get(text[0], "}")
+        return f"it ends before its closing {closing}", source.at(start + len(text))
     if isinstance(error, SyntaxError) and hasattr(error, "position"):  # from the XML parser
         return str(error).rpartition(": line")[0], at(error.position[0], error.position[1] + 1)
     if getattr(error, "lineno", None):
@@ -153,7 +160,7 @@ def encode(mrs: MRS, format: str, indent: bool = False) -> str:
     escaper = Escaper(format)
     semantics = escaper.prepared(mrs)
     try:
-        if format in _DMRS or format in _EDS:
+        if "dmr" in format or format in _EDS:
             semantics = _dependencies(semantics, format, escaper)
         return escaper.finished(codec.encode(semantics, indent=indent))
     except (Error, MemoryError):
@@ -166,12 +173,14 @@ def _dependencies(mrs: MRS, format: str, escaper: Escaper) -> Any:
     """Convert an MRS to DMRS or EDS, and mend what the format's writer would lose or its reader would refuse."""
     # PyDelphin warns of the parts of an MRS that these formats drop by design.
     with _WARNINGS_LOCK, warnings.catch_warnings(action="ignore"):
-        graph = importlib.import_module("delphin.dmrs" if format in _DMRS else "delphin.eds").from_mrs(mrs)
+        graph = importlib.import_module("delphin.eds" if format in _EDS else "delphin.dmrs").from_mrs(mrs)
     for node in graph.nodes:
         if format == "dmrspenman" and node.cfrom < 0:
             node.lnk = None
         if format == "simpledmrs" and node.type == "u" and node.properties:  # the writer leaves out this type
             node.type = escaper.placeholder("u")
+    if format == "edspenman":  # the layout follows the order of the nodes, which this format does not keep
+        graph.nodes.sort(key=lambda node: (node.cfrom, -node.cto, "BV" not in node.edges, len(node.id), node.id))
     if format.endswith("penman") and not _is_connected(graph):
         raise Error(
             f"the format {format} holds only a connected graph, and this is none; {format[:-6]}json can hold it"

@@ -15,7 +15,12 @@ from tfs.text.tokens import OPAQUE, OPEN_STRING
 
 _BLOCK = 1 << 20
 _BRACKETS = re.compile(rf"{OPEN_STRING}|{OPAQUE}|<=>?|[=-]>|(?P<open>[\[(<])|(?P<close>[\])>])|(?P<end>\.\s)")
-_MRS_RELATION = re.compile(r'\bLBL:|"label"\s*:|<ep\b|\(\s*[a-z]\d+\s*[,:)]', re.IGNORECASE)
+_MRS_RELATION = re.compile(
+    r'\bLBL:|"label"\s*:|<ep\b|\(\s*[a-z]\d+\s*[,:)]'
+    r'|"nodeid"|<node\b|\d\s\[[^\s\[\]]++[^\[\]]*+\];'  # DMRS
+    r"|\(\w+\s/|\s[a-z_]\d+:[^\s\[]++[^\[\]:]*+\[",  # PENMAN and EDS
+    re.IGNORECASE,
+)
 
 
 def read_file(path: str | PathLike[str], limits: Limits) -> bytes:

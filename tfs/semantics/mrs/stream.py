@@ -1,4 +1,4 @@
-"""Cutting a stream of lines into inputs, which are in the list notation or in an MRS format.
+"""Cutting a stream of lines into inputs, which are in the list notation or in a format of MRS, DMRS or EDS.
 
 The first character of an input shows its format, and the input ends when its brackets are closed. Nothing is parsed, so
 a faulty input does not cost the inputs after it. An indexed MRS has the brackets of a list, and is cut out like one.
@@ -12,8 +12,14 @@ from collections.abc import Iterable, Iterator
 from tfs.text.quotes import plain_mrs, plain_tfs
 from tfs.text.tokens import OPAQUE, STRING
 
-_XML_WRAPPING = r"<\?xml\b[^>]*>|<!DOCTYPE\b[^>]*>|<!--.*?-->|</?mrs-list\b[^>]*>"
-_XML_OPENER = r"<mrs(?=/?>|\s+\w+\s*=|\s*$)"
+_XML_WRAPPING = r"<\?xml\b[^>]*>|<!DOCTYPE\b[^>]*>|<!--.*?-->|</?d?mrs-list\b[^>]*>"
+_XML_OPENER = r"<d?mrs(?=/?>|\s+\w+\s*=|\s*$)"
+_BRACES = rf"{STRING}|(?P<open>\{{)|(?P<close>\}})"
+_DMRS_OPENER = r"dmrs(?:\s+[^\s{]+)?\s*\{"
+_EDS_NAME = r"[^\s\"':,<(\[\]{}]"
+_EDS_IDENTIFIER = r"#[^\s{]++\s*"
+_EDS_OPENER = rf"(?:{_EDS_IDENTIFIER})?\{{\s*{_EDS_NAME}*+:(?!\s*[\"'\[{{])"
+_PENMAN_OPENER = r"\(\s*[^\s()/]+\s*/"
 
 
 class _Format:
@@ -29,10 +35,11 @@ class _Format:
 
 _LIST = "tfs"
 _FORMATS = {
-    "mrx": _Format(_XML_OPENER, rf"<!--.*?-->|(?P<open>{_XML_OPENER})|(?P<close></mrs\s*>)", _XML_OPENER),
-    "mrsjson": _Format(
-        r"\{", rf"{STRING}|(?P<open>\{{)|(?P<close>\}})", r'\{\s*(?:"(?:top|index|relations|constraints|variables)"|$)'
-    ),
+    "mrx": _Format(_XML_OPENER, rf"<!--.*?-->|(?P<open>{_XML_OPENER})|(?P<close></d?mrs\s*>)", _XML_OPENER),
+    "simpledmrs": _Format(_DMRS_OPENER, _BRACES, _DMRS_OPENER),
+    "eds": _Format(rf"{_EDS_OPENER}|{_EDS_IDENTIFIER}(?:\{{|$)|\{{\s*(?:[(|]|$)", _BRACES, _EDS_OPENER),
+    "mrsjson": _Format(r"\{", _BRACES, r'\{\s*(?:"(?:top|index|relations|constraints|variables|nodes|links)"|$)'),
+    "dmrspenman": _Format(_PENMAN_OPENER, rf"{STRING}|(?P<open>\()|(?P<close>\))", _PENMAN_OPENER),
     "simplemrs": _Format(
         r"\[",
         rf"{STRING}|(?P<open>\[)|(?P<close>\])",
@@ -40,8 +47,9 @@ _FORMATS = {
     ),
     _LIST: _Format("<", rf"{OPAQUE}|(?P<open><)|(?P<close>>(?:\s*\.)?)", "<"),
 }
-_ACE_LINE = r"(?m:^)(?:SENT|SKIP|NOTE|WARNING|ERROR):.*"
-"""What ACE prints between the results of its inputs."""
+_CUT_LIKE = {"dmrx": "mrx", "dmrsjson": "mrsjson", "edsjson": "mrsjson", "edspenman": "dmrspenman"}
+_ACE_LINE = r"(?m:^)(?:(?:SENT|SKIP|NOTE|WARNING|ERROR):|# ?::).*"
+"""What ACE prints between the results of its inputs, and the metadata before a graph in PENMAN."""
 _ACE_TREES = re.compile(r"\s*;.*")
 """ACE prints the derivation after an MRS, on the same line."""
 _INDEXED = re.compile(r"<\s*(?:h\d+\s*,\s*)?[a-z]+\d+(?:\s*:\s*[^\s,:]+)*+\s*,\s*\{\s*(?:\}|[^\s(){},]+\s*[:(])")
@@ -50,21 +58,33 @@ _CHANGE_OF_DEPTH = {"open": 1, "close": -1, None: 0}
 _LEADING = re.compile(rf"(?:[\s\ufeff]+|%.*|{_ACE_LINE})*")
 _SIMPLEMRS = re.compile(r'\[\s*(?:[<"“”„«»\]]|[^\s:<>\[\]]+:)')
 _COMMENT = re.compile(rf"({STRING})|%.*")
-_EMPTY_XML = re.compile(r"<mrs\b[^<>]*/>")
+_EMPTY_XML = re.compile(r"<d?mrs\b[^<>]*/>")
+_BY_OPENING = [
+    (format, re.compile(pattern, re.DOTALL))
+    for format, pattern in {
+        "simpledmrs": _DMRS_OPENER,
+        "eds": rf"{_EDS_IDENTIFIER}\{{|\{{\s*(?:[(|:]|{_EDS_NAME}++:\s*(?:[(|}}]|{_EDS_NAME}++\s*[:<(\[{{]))",
+        "dmrsjson": r'(?:\[\s*)?\{.*"(?:nodes|links)"\s*:\s*\[',
+        "edsjson": r'(?:\[\s*)?\{.*"nodes"\s*:\s*\{',
+        "mrsjson": r"(?:\[\s*)?\{",
+        "dmrx": rf"(?:\s|{_XML_WRAPPING})*?<dmrs(?:-list|(?=/?>|\s+\w+\s*=|\s*$))",
+        "mrx": f"{_XML_WRAPPING}|{_XML_OPENER}",
+        "dmrspenman": rf"{_PENMAN_OPENER}.*\s:(?:cvarsort|[\w-]+-(?:N?EQ|H|HEQ)(?:-of)?)\s",
+        "edspenman": rf'{_PENMAN_OPENER}.*\s:(?:lnk\s+"<|carg\s+"|BV(?:-of)?\s|type\s+[exipu][\s)])',
+    }.items()
+]
 
 
 def recognise(text: str) -> str | None:
-    """Return the MRS format that a text is in, or None for the list notation.
+    """Return the format of MRS, DMRS or EDS that a text is in, or None for the list notation.
 
     >>> from tfs.semantics.codecs import recognise
     >>> recognise("[ TOP: h0 RELS: < > ]"), recognise('{"top": "h0"}'), recognise("< date[HD #h] >")
     ('simplemrs', 'mrsjson', None)
     """
     text = text[_skip(_LEADING, text, 0) :]
-    if re.match(r"\{|\[\s*\{", text):
-        return "mrsjson"
-    if re.match(f"{_XML_WRAPPING}|{_XML_OPENER}", text):
-        return "mrx"
+    if format := next((format for format, opening in _BY_OPENING if opening.match(text)), None):
+        return format
     if _INDEXED.match(text):
         return "indexedmrs"
     return "simplemrs" if _SIMPLEMRS.match(text) else None
@@ -81,7 +101,7 @@ def split(lines: Iterable[str], format: str | None = None) -> Iterator[tuple[int
     >>> list(split(["< a,", "  b >. < c >", "< broken[", "[ TOP: h0 ]"]))
     [(1, '< a,\\n  b >.'), (2, '< c >'), (3, '< broken['), (4, '[ TOP: h0 ]')]
     """
-    return _Splitter(format).split(lines, 1)
+    return _Splitter(format and _CUT_LIKE.get(format, format)).split(lines, 1)
 
 
 class _Splitter:
@@ -120,7 +140,7 @@ class _Splitter:
         if self.pieces and self._opens_array(line):
             self.pieces = []
         elif self.pieces and self._starts_afresh(line):
-            if re.match(r"\s*<(?!mrs)", line) and self._awaits_value():
+            if re.match(r"\s*<(?!d?mrs)", line) and self._awaits_value():
                 self._has_nested = True
             else:
                 yield from self._give_up()
@@ -142,7 +162,7 @@ class _Splitter:
             self.pieces.append(written[at:end])
             if end is None:
                 return
-            self._punctuation = {_LIST: ".", "mrsjson": ",]"}.get(self._format, "")
+            self._punctuation = {_LIST: ".", "mrsjson": ",]", "eds": ",]"}.get(self._format, "")
             yield self.take()
             at = _skip(_ACE_TREES, line, end) if self._format == "simplemrs" else end
 
@@ -176,6 +196,8 @@ class _Splitter:
         return not last.endswith(("[", "]", ">", ".", ")", '"'))
 
     def _starts_afresh(self, line: str) -> bool:
+        if self._format == "eds" and not self._depth:  # so far there is only an identifier
+            return not line.lstrip().startswith("{")
         if not self.pieces[-1].strip():
             line = line.lstrip()
         formats = (name for name in self._formats if (name, self._format) != (_LIST, "mrx") or line.startswith("< "))
