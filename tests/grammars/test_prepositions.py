@@ -42,7 +42,7 @@ bei:inst_loc_coll:human=at
 bei:meal_food=at bei:institution=at bei:mental_property=with für=for für:human+suit=perspective
 nach=to nach:meeting=after nach:info_content=according_to zu=to zu:human=to zu:human+pron=to_place_of zu:meeting=to
 zu:feast_period=at zu:meal_food=for zu:info_content=about von=of von:time=from von:settlement_area=from
-von:human&~collective:info_medium=from aus=from ab=from ab:time=from bis=until bis:time+start=to bis:location=to
+von:human&~collective:info_medium=from aus=from ab=from ab:time=from bis=until bis:time+start=to_end bis:location=to
 bis:time:fixing_sit=by um=around um:clock_time=at um:feast_period=around um:time_unit=by gegen=against
 gegen:clock_time=around seit=since seit:time_unit=for seit:time_unit+this=since während=during
 mit=with mit:public_transport=by mit:hand_tool=with mit:communication_means:room_space=with durch=through
@@ -98,6 +98,7 @@ def test_english_to_german(grammar, case):
     assert translations(grammar, representation("en", source), reverse=True) == [target]
 
 
+@pytest.mark.slow
 def test_a_word_selects_its_preposition():
     pairs = list(enumerate(zip(GERMAN_SELECTED, ENGLISH_SELECTED, strict=True)))
     text = 'use "transfer/de-en".'
