@@ -43,7 +43,7 @@ def _lark() -> lark.Lark:
     # Lark's own cache is neither written atomically nor checked for damage.
     if (stored := folder.read(lark.__version__, ".tables")) is not None:
         return lark.Lark.load(io.BytesIO(stored))
-    starts, stream = ["file", "lone_term", "lone_table"], io.BytesIO()
+    starts, stream = ["file", "lone_term", "lone_side", "lone_table"], io.BytesIO()
     parser = lark.Lark(grammar, parser="lalr", start=starts, lexer=ContextualLexer, transformer=TreeBuilder())
     parser.save(stream)
     folder.write(lark.__version__, ".tables", stream.getvalue)
@@ -92,6 +92,11 @@ def escape_warnings(source: Source) -> Iterator[Diagnostic]:
 def parse_term(source: Source) -> syntax.Term:
     """Parse a text that is one term, with or without a full stop. Raise `ReadError` for a syntax error."""
     return _parse(plain_tfs(source.text), "lone_term", source)  # type: ignore[no-any-return]
+
+
+def parse_side(source: Source) -> syntax.Side:
+    """Parse a text that is one side of a rule, with its conditions. Raise `ReadError` for a syntax error."""
+    return _parse(plain_tfs(source.text), "lone_side", source)  # type: ignore[no-any-return]
 
 
 def parse_table(source: Source) -> syntax.Table:

@@ -1,0 +1,107 @@
+"""Finds the matches of a pattern in one representation, by subsumption alone.
+
+`[CASE nom]` matches a word whose case is `nom`, but not a word of which no case is known. The relations of a match are
+distinct. The relations of `if` and `unless` are looked for among the remaining ones, as they are for a rule.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from tfs.errors import LimitError
+from tfs.limits import Budget, Limits
+from tfs.logic.prover import Prover
+from tfs.search.pattern import Alternative, Conjunction, Pattern
+from tfs.structure.goals import all_nodes
+from tfs.structure.kernel import Workspace
+from tfs.structure.lists import items_of
+from tfs.structure.matching import assignments
+
+
+class Found(NamedTuple):
+    """One match. Nodes are offsets in the graph of the input."""
+
+    places: tuple[int, ...]
+    """The index of each matched relation among the relations of the input."""
+    relations: tuple[int, ...]
+    tags: Mapping[str, int | bytes]
+    """The node of each tag, or the graph of a value that a call has computed."""
+
+
+def find(pattern: Pattern, graph: bytes, limits: Limits) -> list[Found]:
+    """Return the matches in a list of relations, in the order of those relations. Raises `tfs.LimitError`."""
+    found: dict[tuple[int, ...], Found] = {}
+    with pattern.signature.workspace() as workspace:
+        search = _Search(workspace, graph, limits)
+        if any(conjunction.calls for conjunction in pattern.conjunctions()):
+            workspace.fix(search.relations)  # so that no call can refine the input
+        for alternative in pattern.alternatives:
+            for match in search.matches(alternative):
+                found.setdefault(match.places, match)
+                if len(found) > limits.solutions:
+                    raise LimitError("solutions", limits.solutions, "the pattern has too many matches in this input")
+    return [found[places] for places in sorted(found)]
+
+
+class _Search:
+    def __init__(self, workspace: Workspace, graph: bytes, limits: Limits) -> None:
+        self._workspace, self._size = workspace, len(all_nodes(graph)) // 4
+        self.relations = items_of(workspace, workspace.copy_in(graph))  # in an empty workspace, addresses are offsets
+        self._types = list(map(workspace.type_of, self.relations))
+        self._subsumed: dict[int, list[int]] = {}
+        self._budget, self._prover = Budget(limits, "steps", "the search for a match"), Prover.for_rules(limits)
+
+    def matches(self, alternative: Alternative) -> Iterator[Found]:
+        workspace, (required, exceptions) = self._workspace, alternative
+        named = [(tag, node) for tag, node in required.tags.items() if isinstance(tag, str)]  # not those of templates
+        start = workspace.mark()
+        base = workspace.copy_in(required.graph)
+        for places in self._assignments(required.sources, base, ()):
+            mark = workspace.mark()
+            for _ in self._proofs(required, base, places):
+                if not any(self._holds(exception, required, base, places) for exception in exceptions):
+                    tags = {tag: self._value(base + node) for tag, node in named}
+                    yield Found(places, tuple([self.relations[place] for place in places]), tags)
+                    self._budget.renew()
+                    self._prover.budget.renew()
+                    break
+            workspace.undo(mark)
+        workspace.undo(start)
+
+    def _value(self, node: int) -> int | bytes:
+        node = self._workspace.find(node)
+        return node if node < self._size else self._workspace.extract(node) or b""
+
+    def _assignments(self, offsets: Sequence[int], base: int, excluded: Sequence[int]) -> Iterator[tuple[int, ...]]:
+        """Yield each way in which some relations of the pattern subsume distinct relations of the input."""
+        workspace, patterns = self._workspace, [base + offset for offset in offsets]
+        options = [self._subsumed_by(workspace.type_of(pattern)) for pattern in patterns]
+        if not all(options):
+            return iter(())
+        return assignments(workspace, workspace.entailed, patterns, options, self.relations, excluded, self._budget)
+
+    def _subsumed_by(self, general: int) -> list[int]:
+        if general not in self._subsumed:
+            fitting = {type_ for type_ in set(self._types) if self._workspace.type_subsumes(general, type_)}
+            self._subsumed[general] = [place for place, type_ in enumerate(self._types) if type_ in fitting]
+        return self._subsumed[general]
+
+    def _proofs(self, conjunction: Conjunction, base: int, matched: Sequence[int]) -> Iterator[None]:
+        """Yield once for each way in which the conditions and the calls of a conjunction hold."""
+        workspace = self._workspace
+        for _ in self._assignments(conjunction.conditions, base, matched):
+            if conjunction.calls:
+                yield from self._prover.tester(workspace).solutions(conjunction.calls, base)
+            else:
+                yield
+
+    def _holds(self, exception: Conjunction, required: Conjunction, required_base: int, matched: Sequence[int]) -> bool:
+        workspace, mark = self._workspace, self._workspace.mark()
+        base = workspace.copy_in(exception.graph)
+        shared = [(node, required.tags[tag]) for tag, node in exception.tags.items() if tag in required.tags]
+        holds = all(workspace.entailed(base + own, required_base + other) for own, other in shared) and any(
+            True for _ in self._proofs(exception, base, matched)
+        )
+        workspace.undo(mark)
+        return holds
