@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterable
 from typing import Any, Generic, TypeVar
 
 from tfs.batch.work import Job, Outcome
-from tfs.batch.worker import Worker, can_fork
 from tfs.cli import console
 from tfs.errors import LimitError
 from tfs.limits import Limits
@@ -27,6 +26,9 @@ class Supervisor(Generic[Input]):
     def __init__(
         self, task: Callable[[Input], Any], on_outcome: Callable[[Outcome[Input]], None], in_worker: bool = True
     ) -> None:
+        from tfs.batch.worker import Worker, can_fork  # importing takes a while, and `tfs search` seldom needs it
+
+        self._new_worker = Worker
         self._job, self._on_outcome = Job(task, 1), on_outcome
         self._in_worker = in_worker and can_fork() and sys.stdout is sys.__stdout__
         self._worker: Worker | None = None
@@ -52,7 +54,7 @@ class Supervisor(Generic[Input]):
         """Process the queued inputs. The reader must call this before it blocks to wait for more input."""
         inputs, self._waiting = self._waiting, []
         while inputs:
-            self._worker = self._worker or Worker(self._job)
+            self._worker = self._worker or self._new_worker(self._job)
             number = 0
             for number, done in self._worker.do(inputs):
                 self._on_outcome(Outcome(inputs[number], *done))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from tfs.errors import Source
 from tfs.limits import Limits
@@ -11,12 +12,13 @@ from tfs.semantics.interface import MrsCodec
 from tfs.semantics.mrs.tfs_adapter import read_mrs, write_mrs
 from tfs.semantics.representation import Representation
 from tfs.text.names import fold
-from tfs.transfer.decisions import Preference
 from tfs.transfer.interface import LanguagePair, Transfer
 from tfs.transfer.mint.rule_set import RuleSet
-from tfs.transfer.mint.search import transfer
-from tfs.transfer.recursion import Recursion, Tree
-from tfs.transfer.results import Result
+
+if TYPE_CHECKING:
+    from tfs.transfer.decisions import Preference
+    from tfs.transfer.recursion import Tree
+    from tfs.transfer.results import Result
 
 
 class MintTransfer(Transfer):
@@ -29,6 +31,8 @@ class MintTransfer(Transfer):
     def results(
         self, source: Representation, languages: LanguagePair | None, partial: bool, limits: Limits
     ) -> Iterator[Result]:
+        from tfs.transfer.mint.search import transfer  # importing takes a while
+
         return transfer(self.rule_set.direction(languages), source, partial, limits)
 
     def preferred(
@@ -39,6 +43,9 @@ class MintTransfer(Transfer):
         limits: Limits,
         tree: Tree | None = None,
     ) -> Iterator[Result]:
+        from tfs.transfer.mint.search import transfer
+        from tfs.transfer.recursion import Recursion
+
         recursion = None if tree is None else Recursion(tree, preference)
         results = transfer(self.rule_set.direction(languages), source, False, limits, None, preference, recursion)
         return results if recursion is None else map(recursion.annotated, results)

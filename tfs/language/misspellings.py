@@ -9,12 +9,13 @@ from tfs.errors import Diagnostic
 from tfs.hierarchy.axioms import Name
 from tfs.hierarchy.base import Hierarchy
 from tfs.text.files import Files, is_tdl
+from tfs.text.lazy_patterns import lazy_pattern
 from tfs.text.names import fold
 from tfs.text.tokens import COMMENT, NAME, QUOTED_NAME, STRING
 
 # Shorter names are one letter apart by chance too often.
 _SHORTEST = 4
-_NAMES = re.compile(f"{STRING}|{COMMENT}|#{NAME}|({QUOTED_NAME}|{NAME})")
+_NAMES = lazy_pattern(f"{STRING}|{COMMENT}|#{NAME}|({QUOTED_NAME}|{NAME})")
 
 
 def likely_misspellings(files: Files, hierarchy: Hierarchy, members: set[Name]) -> list[Diagnostic]:

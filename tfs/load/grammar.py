@@ -11,9 +11,7 @@ from attrs import evolve
 
 from tfs.arguments import checks_arguments
 from tfs.errors import Diagnostic, Error, NotFoundError, ReadError, Source, enumeration, suggestion
-from tfs.grammar.generation.generator import Sentences
 from tfs.grammar.interface import LanguageGrammar
-from tfs.grammar.parsing.parser import Parses
 from tfs.grammar.roots import with_roots
 from tfs.hierarchy.base import BOTTOM, Hierarchy
 from tfs.language.adapters import MintTransfer
@@ -34,9 +32,11 @@ from tfs.text.decoding import tidied
 from tfs.text.names import fold
 from tfs.text.sizes import check_mrs, check_relations
 from tfs.transfer.mint.rule import Rule
-from tfs.transfer.results import Result
 
 if TYPE_CHECKING:
+    from tfs.grammar.generation.generator import Sentences
+    from tfs.grammar.parsing.parser import Parses
+    from tfs.transfer.results import Result
     from tfs.workbench.why.explanation import Explanation
 
 
@@ -415,6 +415,8 @@ class Grammar:
         >>> print(next(g.parse("Kim sleeps.")))
         (clause (kim "Kim") (sleeps "sleeps"))
         """
+        from tfs.grammar.parsing.parser import Parses  # importing takes a while
+
         return Parses(self.grammar_of(language), tidied(text, "<input>"), limits or self.limits, prune)
 
     @checks_arguments
@@ -436,6 +438,8 @@ class Grammar:
         >>> list(g.generate("< rain >"))
         ['it rains']
         """
+        from tfs.grammar.generation.generator import Sentences  # importing takes a while
+
         syntax = self.grammar_of(language, True)
         return Sentences(syntax, self.representation_in(meaning, language or syntax.language), limits or self.limits)
 

@@ -8,35 +8,36 @@ from __future__ import annotations
 
 import re
 
+from tfs.text.lazy_patterns import lazy_pattern
 from tfs.text.tokens import OPAQUE
 
 _DOUBLE, _SINGLE = "“”„‟«»", "‘’‚‛"
 _SPACES = "\u00a0\u2007\u2009\u202f"
 _PLAIN = str.maketrans(dict.fromkeys(_DOUBLE, '"') | dict.fromkeys(_SINGLE, "'") | dict.fromkeys("\t" + _SPACES, " "))
-_TYPOGRAPHIC = re.compile(f"[{_DOUBLE}{_SINGLE}{_SPACES}]")
-_QUOTES = re.compile(f"[{_DOUBLE}{_SINGLE}]")
+_TYPOGRAPHIC = lazy_pattern(f"[{_DOUBLE}{_SINGLE}{_SPACES}]")
+_QUOTES = lazy_pattern(f"[{_DOUBLE}{_SINGLE}]")
 
 _STRING = r'"(?:[^"\\]|\\.)*+"'
 _CURLY = r'(?:[“”„‟](?:[^"“”„‟\\\n]|\\.)*+["“”]|[«»](?:[^"«»\\\n]|\\.)*+[«»])'
 _HALF_CURLY = r'"(?:[^"“”\\\n]|\\.)*+[“”]'
 # Whoever typed the quotes around a string also got its apostrophes curled.
-_CURLED = re.compile(rf"\A.|.\Z|[{_SINGLE}]|\\.")
+_CURLED = lazy_pattern(rf"\A.|.\Z|[{_SINGLE}]|\\.")
 
-_TFS = re.compile(rf"{OPAQUE}|(?P<string>{_CURLY}|{_HALF_CURLY})")
+_TFS = lazy_pattern(rf"{OPAQUE}|(?P<string>{_CURLY}|{_HALF_CURLY})")
 # In TDL and MRS a name may hold such quotes, so they count only at the start of a token.
-_TDL = re.compile(
+_TDL = lazy_pattern(
     rf'''"""(?:[^"\\]|\\.|"(?!""))*+"""|{_STRING}|;[^\n]*|\#\|.*?\|\#|\^(?:[^$\\]|\\.)*+\$|\((?:[^()\\]|\\.)*+\)
     |(?P<marks>[“”„]{{3}}(?:[^"“”]|["“”](?![“”]{{2}}))*+[“”]{{3}})
     |(?<![^\s<,&=!])(?:(?P<string>{_CURLY})(?=[\s\]>,.&!;]|\Z)|(?P<symbol>[‘’]\w[^\s\]>,.&!;]*+))''',
     re.VERBOSE | re.DOTALL,
 )
-_TDL_OPENING = re.compile(rf"[{_DOUBLE}{_SINGLE}](?:(?<![^\s<,&=!].)|[“”„]{{2}})[^\n]*")
+_TDL_OPENING = lazy_pattern(rf"[{_DOUBLE}{_SINGLE}](?:(?<![^\s<,&=!].)|[“”„]{{2}})[^\n]*")
 # These may end something that began on an earlier line, so that a `;` before them starts no comment.
-_TDL_CLOSING = re.compile(r'["$)]|\|#|[“”]{2}')
-_TDL_DEFINED = re.compile(rf"(?<!\S)([{_DOUBLE}{_SINGLE}][^\s:]*+)\s*:[=<+]")
-_MRS = re.compile(rf"{_STRING}|(?<![^\s\[{{:,>])(?P<string>{_CURLY})(?=[\s\]}}:,<]|\Z)|(?P<marks>[\t{_SPACES}])")
-_XML = re.compile(r"<[^<>]*>")
-_IN_TAG = re.compile(rf"""{_STRING}|'[^']*'|(?P<string>{_CURLY})|(?P<marks>[‘’][^‘’]*[‘’]|[{_SPACES}])""")
+_TDL_CLOSING = lazy_pattern(r'["$)]|\|#|[“”]{2}')
+_TDL_DEFINED = lazy_pattern(rf"(?<!\S)([{_DOUBLE}{_SINGLE}][^\s:]*+)\s*:[=<+]")
+_MRS = lazy_pattern(rf"{_STRING}|(?<![^\s\[{{:,>])(?P<string>{_CURLY})(?=[\s\]}}:,<]|\Z)|(?P<marks>[\t{_SPACES}])")
+_XML = lazy_pattern(r"<[^<>]*>")
+_IN_TAG = lazy_pattern(rf"""{_STRING}|'[^']*'|(?P<string>{_CURLY})|(?P<marks>[‘’][^‘’]*[‘’]|[{_SPACES}])""")
 
 
 def plain_tfs(text: str) -> str:

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from tfs.errors import Error, NotFoundError, enumeration, suggestion
 from tfs.limits import Limits
 from tfs.semantics.representation import Representation
 from tfs.text.names import fold
-from tfs.transfer.decisions import Preference
-from tfs.transfer.recursion import Tree
-from tfs.transfer.results import Result
+
+if TYPE_CHECKING:
+    from tfs.transfer.decisions import Preference
+    from tfs.transfer.recursion import Tree
+    from tfs.transfer.results import Result
 
 LanguagePair = tuple[str, str]
 """A source language and a target language."""

@@ -5,13 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 
+from tfs.text.lazy_patterns import lazy_pattern
 from tfs.text.tokens import NAME
 
 Binding = Mapping[str, str | int]
 
-_PIECE = re.compile(rf"\{{\{{|\}}\}}|\{{(?P<name>{NAME})(?::(?P<kind>[^{{}}]+))?\}}|[{{}}]")
-_LETTERS = re.compile(r"\[\^?(?:[^\\\[\]]|\\.)+\][+*?]?")
-_DIGITS = re.compile(r"integer|natural|0+|1(?P<separator>\W)000")
+_PIECE = lazy_pattern(rf"\{{\{{|\}}\}}|\{{(?P<name>{NAME})(?::(?P<kind>[^{{}}]+))?\}}|[{{}}]")
+_LETTERS = lazy_pattern(r"\[\^?(?:[^\\\[\]]|\\.)+\][+*?]?")
+_DIGITS = lazy_pattern(r"integer|natural|0+|1(?P<separator>\W)000")
 # Each variable multiplies the ways to split a string, so matching a long one against several would not end.
 _LONGEST_MATCHED = 200
 _MOST_VARIABLES = 6

@@ -16,21 +16,22 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from tfs.errors import Error
+from tfs.text.lazy_patterns import lazy_pattern
 from tfs.text.names import quote
 
 Spell = Callable[[str], str | None]
 """A function that returns a text as it must stand in the output, or None if the format cannot hold the text."""
 
 # PyDelphin's readers take a text apart into lines first, and no encoding has a lone surrogate.
-_ONE_LINE = re.compile("[^\n\r\x0b\x0c\x1c-\x1e\x85\u2028\u2029\ud800-\udfff]*")
-_XML_TEXT = re.compile("[^\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]*")
+_ONE_LINE = lazy_pattern("[^\n\r\x0b\x0c\x1c-\x1e\x85\u2028\u2029\ud800-\udfff]*")
+_XML_TEXT = lazy_pattern("[^\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]*")
 _NOT_IN_A_SYMBOL = r"\s\0-\x1f\ud800-\udfff"
 
 
 def _bare(pattern: str, otherwise: Spell = lambda _: None) -> Spell:
     """Return a spelling that leaves a text as it is if it fits the pattern, and else spells it `otherwise`."""
-    fits = re.compile(pattern).fullmatch
-    return functools.lru_cache(4096)(lambda text: text if fits(text) else otherwise(text))
+    form = lazy_pattern(pattern)
+    return functools.lru_cache(4096)(lambda text: text if form.fullmatch(text) else otherwise(text))
 
 
 def _in_quotes(text: str) -> str | None:

@@ -15,12 +15,13 @@ from typing import Any
 from tfs.errors import Source
 from tfs.semantics.mrs.bridge import MRS
 from tfs.semantics.mrs.values import CARG, normalise
+from tfs.text.lazy_patterns import lazy_pattern
 
 _STRING = r'"(?:[^"\\]|\\.)*"'
-_ROLE = re.compile(r"(\[\s*)?([^\s,\[\]{}]+)\s+([^\s,\[\]{}.]+)\s*(?:\{[^}]*\})?")
+_ROLE = lazy_pattern(r"(\[\s*)?([^\s,\[\]{}]+)\s+([^\s,\[\]{}.]+)\s*(?:\{[^}]*\})?")
 _SORTS_BELOW = {"u": "uiphex", "i": "iex", "p": "phx"}
-_WITHOUT_TOP = re.compile(r"<\s*[^\s,]+\s*,\s*\{")
-_WITHOUT_LABEL = re.compile(rf'{_STRING}|\([^()"]*\)|([{{,]\s*)(?=[^\s,:(){{}}"<]+(?:<[-\d:]+>)?\s*\()')
+_WITHOUT_TOP = lazy_pattern(r"<\s*[^\s,]+\s*,\s*\{")
+_WITHOUT_LABEL = lazy_pattern(rf'{_STRING}|\([^()"]*\)|([{{,]\s*)(?=[^\s,:(){{}}"<]+(?:<[-\d:]+>)?\s*\()')
 _UNUSED_HANDLE = 1_000_000
 
 

@@ -9,11 +9,12 @@ from typing import NamedTuple
 from xml.parsers import expat
 
 from tfs.errors import Diagnostic, Note, ReadError, Source
+from tfs.text.lazy_patterns import lazy_pattern
 
 _STRING = r'"(?:[^"\\]|\\.)*"'
-_SIMPLE_TOKEN = re.compile(rf"{_STRING}|[\[\]<>]|(?P<name>[^\s:<>\[\]]+):|(?P<symbol>[^\s\]<]+)")
-_PREDICATION_HEAD = re.compile(rf"(?:{_STRING}|.)*?(?=LBL:)", re.DOTALL)
-_JSON_TOKEN = re.compile(rf"(?P<key>{_STRING})\s*:\s*(?P<value>{_STRING})?|{_STRING}|[{{}}]")
+_SIMPLE_TOKEN = lazy_pattern(rf"{_STRING}|[\[\]<>]|(?P<name>[^\s:<>\[\]]+):|(?P<symbol>[^\s\]<]+)")
+_PREDICATION_HEAD = lazy_pattern(rf"(?:{_STRING}|.)*?(?=LBL:)", re.DOTALL)
+_JSON_TOKEN = lazy_pattern(rf"(?P<key>{_STRING})\s*:\s*(?P<value>{_STRING})?|{_STRING}|[{{}}]")
 
 
 class _Mention(NamedTuple):

@@ -26,6 +26,7 @@ from tfs.structure.kernel import Workspace
 from tfs.structure.lists import elements, make_list
 from tfs.structure.signature import Signature
 from tfs.structure.structure import FeatureStructure
+from tfs.text.lazy_patterns import lazy_pattern
 from tfs.text.names import fold, unquote
 from tfs.text.tokens import NAME, QUOTED_NAME
 
@@ -39,9 +40,9 @@ _RESERVED = ("lbl", "carg", "lnk", "surface", "base", "pred", "other-roles", "va
 """The features of relations and variables that are neither arguments nor properties."""
 _FEATURES = (*_RESERVED, *_ROLE_FEATURES.values(), "arg0", "rstr", "body", "attribute", "value", "identifier", "reln")
 
-_LNK = re.compile(r"<(?:-?\d+[:#]-?\d+|@\d+|\d+(?: +\d+)*)>")
-_LANGUAGE_OR_QUOTED = re.compile(rf"(?:{NAME}|{QUOTED_NAME})/|({QUOTED_NAME})")
-_PART_OF_SPEECH = re.compile(r"_[^_]+_([a-z])(?:_|$)")
+_LNK = lazy_pattern(r"<(?:-?\d+[:#]-?\d+|@\d+|\d+(?: +\d+)*)>")
+_LANGUAGE_OR_QUOTED = lazy_pattern(rf"(?:{NAME}|{QUOTED_NAME})/|({QUOTED_NAME})")
+_PART_OF_SPEECH = lazy_pattern(r"_[^_]+_([a-z])(?:_|$)")
 _SORT_OF_ARG0 = {"n": "x", "q": "x", "v": "e", "a": "e", "j": "e", "r": "e", "p": "e"}
 _HANDLE_ROLES = ("RSTR", "BODY", "L-HNDL", "R-HNDL")
 

@@ -12,18 +12,19 @@ from typing import Any
 
 from tfs.semantics.mrs.bridge import MRS, VARIABLE_NAME
 from tfs.semantics.mrs.values import CARG
+from tfs.text.lazy_patterns import lazy_pattern
 
 _STRING = r'"(?:[^"\\]|\\.)*"'
 _LINK = r"<[-\d:#@ ]+>"
 # PyDelphin's lexer stops after a part of speech, so that it takes `_dot_conj` for `_dot_c` and `onj`.
-_UNQUOTED_PREDICATE = re.compile(rf'{_STRING}|(\[\s*)(_[^\s"]+?)(?=(?:{_LINK})?(?:\s*{_STRING}\s*|\s+)LBL:)')
-_PROPERTIES = re.compile(rf'{_STRING}|(\d\s*\[(?:{_STRING}|[^\[\]"])*+\])')
-_SPACE_BEFORE_COLON = re.compile(rf"({_STRING})|(?<=\w)\s++(?=:)")
-_SORT_OF_HANDLE = re.compile(rf"({_STRING})|((?<!\S)(?i:L?TOP|LBL):\s*\w+)\s*\[\s*\w+\s*\]")
-_CONSTANT = re.compile(
+_UNQUOTED_PREDICATE = lazy_pattern(rf'{_STRING}|(\[\s*)(_[^\s"]+?)(?=(?:{_LINK})?(?:\s*{_STRING}\s*|\s+)LBL:)')
+_PROPERTIES = lazy_pattern(rf'{_STRING}|(\d\s*\[(?:{_STRING}|[^\[\]"])*+\])')
+_SPACE_BEFORE_COLON = lazy_pattern(rf"({_STRING})|(?<=\w)\s++(?=:)")
+_SORT_OF_HANDLE = lazy_pattern(rf"({_STRING})|((?<!\S)(?i:L?TOP|LBL):\s*\w+)\s*\[\s*\w+\s*\]")
+_CONSTANT = lazy_pattern(
     rf'{_STRING}|(?<!\S)(?:(?i:CARG):\s*(?P<bare>[^\s"\]:>]+)(?=[\s\]])|(?P<role>[\w-]+):\s*(?P<quoted>{_STRING}))'
 )
-_ROLE_OF_VARIABLE = re.compile(r"ARG\d*|RSTR|BODY|LBL|L?TOP|INDEX|[LR]-(?:INDEX|HNDL)", re.IGNORECASE)
+_ROLE_OF_VARIABLE = lazy_pattern(r"ARG\d*|RSTR|BODY|LBL|L?TOP|INDEX|[LR]-(?:INDEX|HNDL)", re.IGNORECASE)
 
 
 def read_simplemrs(codec: Any, text: str) -> MRS:
