@@ -36,12 +36,15 @@ if TYPE_CHECKING:
     from tfs.grammar.trees import Tree as Tree
     from tfs.limits import Limits as Limits
     from tfs.load.grammar import Grammar as Grammar
+    from tfs.logic.functions import Solution as Solution
+    from tfs.logic.functions import relation as relation
     from tfs.logic.propagation import Event as Event
     from tfs.pipeline.results import Segment as Segment
     from tfs.pipeline.results import Translation as Translation
     from tfs.pipeline.results import TranslationError as TranslationError
     from tfs.ranking.model import Model as Model
     from tfs.semantics.representation import Representation as Representation
+    from tfs.structure.identity import NodeId as NodeId
     from tfs.structure.structure import FeatureStructure as FeatureStructure
     from tfs.structure.structure import default_unify as default_unify
     from tfs.structure.structure import generalize as generalize
@@ -65,9 +68,11 @@ _HOMES = {
     "grammar.trees": "Parse Sentence Tree",
     "limits": "Limits",
     "load.grammar": "Grammar",
+    "logic.functions": "Solution relation",
     "logic.propagation": "Event",
     "ranking.model": "Model",
     "semantics.representation": "Representation",
+    "structure.identity": "NodeId",
     "structure.structure": "FeatureStructure default_unify generalize unify",
     "structure.types": "Type",
     "training.learning": "Training train",

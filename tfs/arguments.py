@@ -58,7 +58,7 @@ def check_argument(name: str, value: Any, annotation: str) -> None:
     kind: type = type(value)
     admitted, holds_texts = _admits(annotation, kind)
     if not admitted:
-        wanted = " or ".join(option for option in _names(annotation) if option != "Source")
+        wanted = " or ".join(option for option in class_names(annotation) if option != "Source")
         raise TypeError(f"the argument `{name}` must be {wanted}, not {'None' if value is None else kind.__name__}")
     if holds_texts:
         parts = (
@@ -73,12 +73,12 @@ def check_argument(name: str, value: Any, annotation: str) -> None:
 def _admits(annotation: str, kind: type) -> tuple[bool, bool]:
     """Tell whether an annotation admits a class, and whether the instances of that class must hold only strings."""
     ancestors = {base.__name__ for base in kind.__mro__}
-    admitted = any(name in ancestors or issubclass(kind, _KINDS.get(name, ())) for name in _names(annotation))
+    admitted = any(name in ancestors or issubclass(kind, _KINDS.get(name, ())) for name in class_names(annotation))
     is_container = issubclass(kind, Mapping | Sequence) and not issubclass(kind, str)
     return admitted, is_container and _HOLDS_TEXTS.search(annotation) is not None
 
 
-def _names(annotation: str) -> list[str]:
+def class_names(annotation: str) -> list[str]:
     """The alternatives of an annotation, without their modules and parameters."""
     while "[" in annotation:
         annotation = re.sub(r"\[[^\[\]]*\]", "", annotation)

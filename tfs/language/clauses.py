@@ -70,7 +70,10 @@ def compile_relations(
         except NotFoundError as error:
             report.unknown(delay.name, error, position)
             continue
-        if key not in definitions.clauses:
+        if key in definitions.computed:
+            hint = "say when it may run with @tfs.relation(known=[...])"
+            report.error(f"{spell(delay.name)} is a Python function, and can have no delay", position, hint)
+        elif key not in definitions.clauses:
             report.error(f"{spell(delay.name)} is built in, and can have no delay", position)
         head = [*delay.arguments, delay.result or syntax.Tag(None, delay.at)]
         until = compile_clause(head, delay.until, context, position, f"the delay of {spell(delay.name)}", True)
@@ -85,6 +88,8 @@ def compile_relations(
             position = context.source.at(clause.at)
             if key == SUBSUMES:
                 report.error("subsumes is built in, and can have no clauses", position)
+            if key in definitions.computed:
+                report.error(f"{spell(clause.name)} is a Python function, and can have no clauses", position)
             head, body = [*clause.arguments, clause.result], syntax.Conditions([clause.where], clause.at)
             subject, declared = f"this clause of {spell(clause.name)}", definitions.signature_of(key, context)
             clauses += compile_clause(head, body, context, position, subject, False, declared)

@@ -17,7 +17,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from tfs.cache.lazy_table import LazyTable
-from tfs.errors import Diagnostic, GrammarError, LimitError, Report
+from tfs.errors import Diagnostic, GrammarError, LimitError, ReadError, Report
 from tfs.grammar.interface import LanguageGrammar
 from tfs.hierarchy.axioms import Name
 from tfs.language.adapters import DeclaredMrsCodec
@@ -35,6 +35,8 @@ from tfs.language.rules import compile_rules
 from tfs.language.signs import compile_languages
 from tfs.language.templates import Definitions
 from tfs.logic.builtins import WORD_RULE
+from tfs.logic.function_calls import define
+from tfs.logic.functions import ByName
 from tfs.logic.satisfiability import check_goals
 from tfs.logic.theory import Theory
 from tfs.structure.consistency import check_constraints
@@ -62,16 +64,22 @@ class CompiledProgram(NamedTuple):
         return self.warnings + likely_misspellings(self.files, self.reader.signature.hierarchy, set(self.members))
 
 
-def compile_program(files: Files, read_tdl: TdlTypeReader | None = None, use_cache: bool = False) -> CompiledProgram:
+def compile_program(
+    files: Files, read_tdl: TdlTypeReader | None = None, use_cache: bool = False, functions: ByName | None = None
+) -> CompiledProgram:
     """Compile a grammar. Raise `GrammarError` with the faults of every stage that the earlier faults let run."""
     report = Report()
     try:
-        return _compile(Program(files, report, read_tdl, use_cache), report)
+        return _compile(Program(files, report, read_tdl, use_cache), report, functions or {})
     except LimitError as error:
         raise GrammarError(*report.found("error"), Diagnostic(str(error), files.sources[0].at(0))) from error
+    except GrammarError:
+        raise
+    except ReadError as error:  # a goal has run into a fault while the grammar was being checked
+        raise GrammarError(*report.found("error"), *error.diagnostics) from error.__cause__
 
 
-def _compile(program: Program, report: Report) -> CompiledProgram:
+def _compile(program: Program, report: Report, functions: ByName) -> CompiledProgram:
     axioms, limits = Axioms(program, report), program.files.limits
     notation = Notation({name.text for name in axioms.names})
     hierarchy = axioms.hierarchy(notation.names, limits)
@@ -80,10 +88,11 @@ def _compile(program: Program, report: Report) -> CompiledProgram:
         axioms = Axioms(program, Report())  # the warnings about the axioms have been reported
         hierarchy = axioms.hierarchy(notation.names, limits)
     signature = Signature(hierarchy, limits)
-    definitions, theory = Definitions(program), Theory(signature)
+    definitions, theory = Definitions(program, functions), Theory(signature)
     declare_signatures(program, signature.hierarchy, definitions, report)
     declarations = declare_features(program, signature, definitions, report)
     notation.declare(signature)
+    define(signature, functions)
     signature.declare_constraints(declarations)
     check_constraints(signature, report)
     theory.relations.update(compile_relations(program, signature, definitions, report))

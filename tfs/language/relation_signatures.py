@@ -39,7 +39,10 @@ def _check_clauses(
 ) -> None:
     """Report a signature that no clause belongs to."""
     name, arity, position = statement.name, len(statement.arguments), context.source.at(statement.at)
-    if definitions.clauses.get(definitions.key(name, arity, context.languages)):
+    if (
+        definitions.clauses.get(definitions.key(name, arity, context.languages))
+        or (name, arity) in definitions.computed
+    ):
         return
     if (name, arity) in definitions.clauses:
         report.error(f"{spell(name)} has a signature, but no clause in the language {context.language}", position)

@@ -11,6 +11,7 @@ from tfs.language import syntax
 from tfs.language.program import Context, Program
 from tfs.logic.builtins import BUILT_IN
 from tfs.logic.clauses import Key
+from tfs.logic.functions import ByName, keys_of
 from tfs.text.names import spell
 
 
@@ -33,7 +34,10 @@ class Definitions:
     A language also gets its own relation if it has a signature for clauses that are not all its own.
     """
 
-    def __init__(self, program: Program | None = None) -> None:
+    def __init__(self, program: Program | None = None, functions: ByName | None = None) -> None:
+        self.functions = functions or {}
+        """The Python functions that define further relations."""
+        self.computed = frozenset(keys_of(self.functions))
         statements, delays = (program.each(syntax.Clause), program.each(syntax.Delay)) if program else ([], [])
         self.clauses: dict[Key, list[tuple[syntax.Clause, Context]]] = defaultdict(list)
         for clause, context in statements:
@@ -92,8 +96,8 @@ class Definitions:
 
     def check(self, key: Key) -> None:
         """Raise `NotFoundError`, with a message and a hint as its arguments, if a relation is not defined."""
-        if key not in self.clauses and key not in BUILT_IN:
-            known = {*BUILT_IN, *self.clauses}
+        if key not in self.clauses and key not in BUILT_IN and key not in self.computed:
+            known = {*BUILT_IN, *self.clauses, *self.computed}
             arities = [str(arity) for name, arity in sorted(known) if name == key[0]]
             if arities:
                 plural = "" if arities == ["1"] else "s"

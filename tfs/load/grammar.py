@@ -84,8 +84,9 @@ class Grammar:
 
     @functools.cached_property
     def fingerprint(self) -> str:
-        """A digest of the grammar's files. Structures of two grammars with the same digest can be mixed."""
-        return self.internal.files.fingerprint()
+        """A digest of the grammar's files and functions. Structures of grammars with the same digest can be mixed."""
+        functions = sorted(self.internal.reader.definitions.functions.items())
+        return " ".join([self.internal.files.fingerprint(), *(f"{name}={one.fingerprint}" for name, one in functions)])
 
     def counts(self) -> dict[str, int]:
         """Return the numbers of types, lexical entries, rules and relations that the grammar declares."""

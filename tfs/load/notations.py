@@ -20,6 +20,8 @@ from tfs.language.reading import Reader
 from tfs.language.templates import Definitions
 from tfs.limits import Limits, collector_paused
 from tfs.load import cache
+from tfs.logic.function_calls import define
+from tfs.logic.functions import ByName
 from tfs.text.files import Files, is_tdl
 from tfs.transfer.interface import Transfer
 from tfs.transfer.mint.rule_set import RuleSet
@@ -57,35 +59,42 @@ class GrammarParts:
         return self.transfer.rule_set
 
 
-def compile_files(files: Files, limits: Limits, use_cache: bool) -> GrammarParts:
+def compile_files(files: Files, limits: Limits, use_cache: bool, functions: ByName) -> GrammarParts:
     """Compile the grammar whose root file is the first of `files`. Raise `GrammarError` with all faults found."""
     files.limits = limits
     try:
         with collector_paused():
-            parts = _compile_tdl(files) if is_tdl(files.sources[0]) else _compile_tfs(files, use_cache)
+            parts = (
+                _compile_tdl(files, functions)
+                if is_tdl(files.sources[0])
+                else _compile_tfs(files, use_cache, functions)
+            )
             return evolve(parts, uses_cache=use_cache)
     except LimitError as error:
         raise GrammarError(Diagnostic(str(error), files.sources[0].at(0))) from error
 
 
-def _compile_tdl(files: Files) -> GrammarParts:
+def _compile_tdl(files: Files, functions: ByName) -> GrammarParts:
     from tfs.tdl.grammar import TdlGrammar  # importing takes a while, and `.tfs` grammars do without
 
     tdl = TdlGrammar(files, files.limits)
-    reader = Reader(tdl.model.signature, Definitions())
+    define(tdl.model.signature, functions)
+    reader = Reader(tdl.model.signature, Definitions(None, functions))
     return GrammarParts(
         files, reader, tdl.transfer, tdl.languages, tdl.catalogue, tdl.lint, (), tdl.ignored_settings, (), tdl.sem_i
     )
 
 
-def _compile_tfs(files: Files, use_cache: bool) -> GrammarParts:
-    program: CompiledProgram | None = cache.fetch(files.root_only()) if use_cache and not files.unsaved else None
+def _compile_tfs(files: Files, use_cache: bool, functions: ByName) -> GrammarParts:
+    # Storing an editor's unsaved text at each pause in typing would push the useful files out of the cache. Python
+    # functions run while a grammar is compiled, and no digest could tell whether their answers have changed since.
+    is_cached = use_cache and not files.unsaved and not functions
+    program: CompiledProgram | None = cache.fetch(files.root_only()) if is_cached else None
     if program is None:
         start = time.process_time()
-        program = compile_program(files, _tdl_types, use_cache)
-        # Storing an editor's unsaved text at each pause in typing would push the useful files out of the cache.
-        is_worth_storing = time.process_time() - start > _SECONDS_WORTH_CACHING and not files.unsaved
-        if use_cache and is_worth_storing and not any(map(is_tdl, files.sources)):
+        program = compile_program(files, _tdl_types, use_cache, functions)
+        is_worth_storing = time.process_time() - start > _SECONDS_WORTH_CACHING
+        if is_cached and is_worth_storing and not any(map(is_tdl, files.sources)):
             cache.store(program)
         if use_cache:
             folder.evict()

@@ -19,6 +19,7 @@ from tfs.errors import Source
 from tfs.limits import Limits
 from tfs.load.grammar import Grammar
 from tfs.load.notations import compile_files
+from tfs.logic.functions import ByName
 from tfs.text.files import Files, is_tdl
 
 _NOTATION = 2
@@ -29,9 +30,11 @@ _tokens: weakref.WeakKeyDictionary[Grammar, str] = weakref.WeakKeyDictionary()
 _compressed_texts: weakref.WeakKeyDictionary[Grammar, bytes] = weakref.WeakKeyDictionary()
 
 
-def picklable_grammar(files: Files, limits: Limits | None, use_cache: bool, token: str | None = None) -> Grammar:
+def picklable_grammar(
+    files: Files, limits: Limits | None, use_cache: bool, token: str | None = None, functions: ByName | None = None
+) -> Grammar:
     """Compile a grammar, and register the grammar under `token` or under a new token."""
-    grammar = Grammar(compile_files(files, limits or Limits(), use_cache))
+    grammar = Grammar(compile_files(files, limits or Limits(), use_cache, functions or {}))
     _tokens[grammar] = token or uuid.uuid4().hex
     _grammars[_tokens[grammar]] = grammar
     return grammar
@@ -42,20 +45,23 @@ def _reduce(grammar: Grammar) -> tuple[Any, ...]:
         return grammar.made_by
     if grammar not in _compressed_texts:
         _compressed_texts[grammar] = zlib.compress(grammar.internal.files.to_json().encode())
-    return revive, (_tokens[grammar], _compressed_texts[grammar], attrs.asdict(grammar.limits), _NOTATION)
+    functions = grammar.internal.reader.definitions.functions
+    return revive, (_tokens[grammar], _compressed_texts[grammar], attrs.asdict(grammar.limits), _NOTATION, functions)
 
 
 copyreg.pickle(Grammar, _reduce)
 
 
-def revive(token: str, packed: bytes, limits: dict[str, Any], notation: int = 1) -> Grammar:
+def revive(
+    token: str, packed: bytes, limits: dict[str, Any], notation: int = 1, functions: ByName | None = None
+) -> Grammar:
     """Return the grammar of a pickle. Stored pickles name this function, so its name and arguments must stay."""
     if (grammar := _grammars.get(token)) is not None:
         return grammar
     files = Files.from_json(zlib.decompress(packed).decode())
     if notation == 1 and not is_tdl(files.sources[0]):
         files.sources = [source if is_tdl(source) else _migrate_escapes(source) for source in files.sources]
-    return picklable_grammar(files, Limits(**limits), False, token)
+    return picklable_grammar(files, Limits(**limits), False, token, functions)
 
 
 def _migrate_escapes(source: Source) -> Source:

@@ -22,7 +22,7 @@ Facts = Iterable[tuple[Any, Any, Any]] | None
 _MOST_DIGITS = 4000  # the longest integer that the rule language accepts
 _TOO_LARGE = 10**_MOST_DIGITS
 # A value occupies memory as long as its grammar is loaded, so a long value counts as several steps.
-_BYTES_PER_STEP = 64
+BYTES_PER_STEP = 64
 
 
 def _plus(a: int | None, b: int | None, total: int | None) -> Facts:
@@ -87,19 +87,44 @@ class Copy(Relation):
     """The relation `copy(#x)`, whose result has all that is known of #x, and shares no node with #x."""
 
 
-class Builtin(Relation):
-    """One of the relations `plus`, `times`, `less` and `concat`."""
+class Computed(Relation):
+    """A relation that has no clauses, but computes the facts for each goal once enough of the goal is known."""
 
     is_tried_anyway = False
+    lookahead = 2
+    """If a goal has fewer facts than this, the facts are tried at once, to see whether they leave a choice."""
+    hint = "give more of its values"
+    """What to do about a goal that waits to the end."""
+
+    def constrain(self, workspace: Workspace, nodes: Sequence[int]) -> bool:
+        """Narrow a goal's nodes to the types that all facts have, and return whether that succeeded."""
+        return True
+
+    def facts(
+        self, workspace: Workspace, nodes: Sequence[int], position: Position, budget: Budget
+    ) -> Iterator[Clause] | None:
+        """Return the solutions of a goal that `constrain` has accepted, or None if the goal must wait."""
+        raise NotImplementedError
+
+    def watched(self, workspace: Workspace, nodes: Sequence[int]) -> list[int]:
+        """Return the nodes whose change can change the facts of a goal."""
+        return [below for node in nodes for below in workspace.reachable(node)]
+
+    def undecided(self, workspace: Workspace, nodes: Sequence[int], mark: int) -> list[int]:
+        """Return the fixed nodes that could supply what a goal waits for. The proof has started at `mark`."""
+        return list(filter(workspace.is_fixed, self.watched(workspace, nodes)))
+
+
+class Builtin(Computed):
+    """One of the relations `plus`, `times`, `less` and `concat`."""
 
     def __init__(self, signature: Signature, key: Key) -> None:
         super().__init__(signature, key, ())
         self._table = _TABLES[key]
-        self.some_value = signature.atom("" if self._table is _concat else 0)
-        self._type = signature.proper_type(self.some_value)
+        self._some_value = signature.atom("" if self._table is _concat else 0)
+        self._type = signature.proper_type(self._some_value)
 
     def constrain(self, workspace: Workspace, nodes: Sequence[int]) -> bool:
-        """Narrow a goal's nodes to `integer` or `string`, and return whether that succeeded."""
         if self._table is _less and not workspace.unify(nodes[0], nodes[2]):
             return False
         return all(workspace.narrow(node, self._type) for node in nodes)
@@ -107,9 +132,17 @@ class Builtin(Relation):
     def facts(
         self, workspace: Workspace, nodes: Sequence[int], position: Position, budget: Budget
     ) -> Iterator[Clause] | None:
-        """Return the solutions of a goal that `constrain` has accepted, or None if the goal must wait."""
         facts = self._table(*[self._signature.value_of(workspace.type_of(node)) for node in nodes])
         return None if facts is None else (self._clause(fact, position, budget) for fact in facts)
+
+    def undecided(self, workspace: Workspace, nodes: Sequence[int], mark: int) -> list[int]:
+        found = []
+        for node in nodes:  # narrowing reveals whether the node belongs to the input
+            before = workspace.mark()
+            workspace.narrow(node, self._some_value)
+            found += workspace.refined_since(mark)
+            workspace.undo(before)
+        return found
 
     def _clause(self, fact: Sequence[str | int | None], position: Position, budget: Budget) -> Clause:
         cells = array("i")
@@ -117,7 +150,7 @@ class Builtin(Relation):
             if isinstance(value, int) and abs(value) >= _TOO_LARGE:
                 raise ReadError(Diagnostic(f"{self.key[0]} makes an integer of over {_MOST_DIGITS} digits", position))
             if value:
-                budget.spend((len(value) if isinstance(value, str) else value.bit_length() // 8) // _BYTES_PER_STEP)
+                budget.spend((len(value) if isinstance(value, str) else value.bit_length() // 8) // BYTES_PER_STEP)
             cells.extend((self._type if value is None else self._signature.atom(value), 0))
         return Clause(cells.tobytes(), (0, 2, 4), (), position)
 

@@ -17,7 +17,7 @@ from functools import partial
 
 from tfs.limits import Budget
 from tfs.logic.agenda import Goal, store_of
-from tfs.logic.builtins import Builtin, Subsumes
+from tfs.logic.builtins import Computed, Subsumes
 from tfs.logic.constraints import Branch, Constraint
 from tfs.logic.store import Store
 from tfs.structure.kernel import Workspace
@@ -116,7 +116,7 @@ class _Search:
 
     def _next_goal(self) -> Goal | None:
         for goal in reversed(self._conflicts):
-            if goal.pending and not (goal.waits and isinstance(goal.relation, Builtin)):
+            if goal.pending and not (goal.waits and isinstance(goal.relation, Computed)):
                 return goal
         return next(filter(_has_choices, self._store.agenda), None)
 

@@ -20,7 +20,7 @@ from tfs.errors import LimitError, Position
 from tfs.hierarchy.bitsets import bits
 from tfs.limits import Budget
 from tfs.logic.agenda import Agenda, Goal, store_of, theory_of
-from tfs.logic.builtins import Builtin, Copy, Subsumes
+from tfs.logic.builtins import Computed, Copy, Subsumes
 from tfs.logic.clauses import Clause, Key, Relation
 from tfs.logic.printing import format_goal
 from tfs.structure.description import Call
@@ -121,7 +121,7 @@ class Propagator:
         relation = goal.relation
         if type(relation) is Relation:
             return self.run_if_determinate(goal)
-        if isinstance(relation, Builtin):
+        if isinstance(relation, Computed):
             return self._run_builtin(goal, relation)
         if isinstance(relation, Subsumes):
             return self._run_subsumes(goal)
@@ -134,7 +134,7 @@ class Propagator:
 
     def candidates(self, goal: Goal) -> Iterator[Clause]:
         """Return the clauses that the index does not rule out for a goal."""
-        if isinstance(goal.relation, Builtin):
+        if isinstance(goal.relation, Computed):
             return self._facts(goal, goal.relation) or iter(())
         clauses, mask = goal.relation.clauses, goal.relation.candidates(self.workspace, goal.nodes)
         return (clauses[number] for number in bits(mask))
@@ -214,11 +214,11 @@ class Propagator:
 
     # ---- the built-in relations
 
-    def _facts(self, goal: Goal, relation: Builtin) -> Iterator[Clause] | None:
+    def _facts(self, goal: Goal, relation: Computed) -> Iterator[Clause] | None:
         assert goal.position is not None
         return relation.facts(self.workspace, goal.nodes, goal.position, self.budget)
 
-    def _run_builtin(self, goal: Goal, relation: Builtin) -> list[Goal] | None:
+    def _run_builtin(self, goal: Goal, relation: Computed) -> list[Goal] | None:
         workspace, mark = self.workspace, self.workspace.mark()
         if not relation.constrain(workspace, goal.nodes) or self._is_forbidden(mark):
             workspace.undo(mark)
@@ -227,10 +227,12 @@ class Propagator:
         facts = self._facts(goal, relation)
         if facts is None:
             self._report("wait", goal, goal.position)
-        elif len(first := list(islice(facts, 2))) < 2:
-            successors = self.resolve(goal, first[0], "resolve") if first else None
-            return None if successors is None else woken + successors
-        self.agenda.suspend(goal, map(workspace.find, goal.nodes), waits=facts is None)
+        elif len(first := list(islice(facts, relation.lookahead))) < relation.lookahead:
+            fitting = [fact for fact in first if len(first) == 1 or self.changes_by(goal, fact) is not None]
+            if len(fitting) < 2:
+                successors = self.resolve(goal, fitting[0], "resolve") if fitting else None
+                return None if successors is None else woken + successors
+        self.agenda.suspend(goal, relation.watched(workspace, goal.nodes), waits=facts is None)
         return woken
 
     def _run_copy(self, goal: Goal) -> list[Goal] | None:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from tfs.errors import Diagnostic, LimitError
 from tfs.limits import Budget
 from tfs.logic.agenda import Cause, Goal, store_of
-from tfs.logic.builtins import Builtin
+from tfs.logic.builtins import Computed
 from tfs.logic.clauses import Clause
 from tfs.logic.propagation import Event, Propagator
 from tfs.structure.description import Call
@@ -114,7 +114,7 @@ class Solver(Propagator):
     def _remaining_goals_hold(self) -> bool:
         """Return whether the goals hold that remain when no choice is left."""
         goals = list(self.agenda)
-        waiting = [goal for goal in goals if goal.relation.is_tried_anyway or isinstance(goal.relation, Builtin)]
+        waiting = [goal for goal in goals if goal.relation.is_tried_anyway or isinstance(goal.relation, Computed)]
         if waiting and (self._leaves_waiting or any(map(self._stays, waiting))):
             left = [(goal.relation, goal.nodes, Cause(goal.position, is_due=self._leaves_waiting)) for goal in goals]
             return store_of(self.workspace).add(left)
@@ -125,16 +125,12 @@ class Solver(Propagator):
     def _flounder(self, goal: Goal) -> None:
         """Record that a built-in goal has floundered, and which fixed nodes could have supplied its values."""
         workspace, relation = self.workspace, goal.relation
-        assert isinstance(relation, Builtin)
+        assert isinstance(relation, Computed)
         self._report("fail", goal, goal.position)
         if self.stuck is None:
             message = f"too little is known to decide {self.show(goal)}"
-            self.stuck = Diagnostic(message, goal.position, "give more of its values")
-        for node in goal.nodes:  # narrowing reveals whether the node belongs to the input
-            mark = workspace.mark()
-            workspace.narrow(node, relation.some_value)
-            self.undecided.update(workspace.refined_since(self._start))
-            workspace.undo(mark)
+            self.stuck = Diagnostic(message, goal.position, relation.hint)
+        self.undecided.update(relation.undecided(workspace, goal.nodes, self._start))
 
     def _holds_in_the_end(self, goal: Goal) -> bool:
         """Decide a goal of the built-in `subsumes`."""

@@ -17,7 +17,7 @@ from tfs.errors import Error, ReadError, enumeration, suggestion
 from tfs.hierarchy.base import TOP
 from tfs.limits import Budget
 from tfs.logic.agenda import theory_of
-from tfs.logic.clauses import Key
+from tfs.logic.clauses import NOWHERE, Key
 from tfs.logic.completion import has_full_solution
 from tfs.logic.defaults.filling import filled
 from tfs.logic.propagation import Event
@@ -139,9 +139,8 @@ def first_result(
     trace: Callable[[Event], object] | None = None,
 ) -> FeatureStructure | None:
     """Call the relation `key` on some nodes, and return the result of its first solution, if it has one."""
-    call = Call(
-        key, tuple(arguments), workspace.create(TOP), theory_of(workspace.signature).relations[key].clauses[0].position
-    )
+    clauses = theory_of(workspace.signature).relations[key].clauses
+    call = Call(key, tuple(arguments), workspace.create(TOP), clauses[0].position if clauses else NOWHERE)
     for _ in Solver(workspace, budget, trace).solutions([call]):
         if has_full_solution(workspace, budget) and (graph := workspace.extract(call.result)) is not None:
             return FeatureStructure(workspace.signature, filled(workspace.signature, graph))
