@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given, settings
 
 import tfs
-from tfs.strategies import structures
+from tfs.strategies import representations, structures
 
 G = tfs.loads("""
     num = sg | pl.  index :: [NUM num].  pair :: [L top, R top].
@@ -91,3 +91,16 @@ def test_two_values_are_one_object_exactly_if_their_paths_are_reentrant(a):
     paths = [path for length in range(3) for path in product("LR", repeat=length) if path in a]
     for one, other in product(paths, repeat=2):
         assert (a[one] is a[other[:1]][other[1:]]) == a.shares(one, other)
+
+
+@settings(max_examples=15)
+@given(representations(G, negations=True))
+def test_iteration_gives_each_relation_the_goals_that_its_path_gives(source):
+    again = G.term(str(source))
+    assert list(source) == [again[["REST"] * number + ["FIRST"]] for number in range(len(source))]
+
+
+def test_a_relation_keeps_the_goals_that_concern_it_alone():
+    source = G.read('< chase[ARG1 #x, ARG2 ~#x], dog[INST #y & ~#x], pair[L #s, R concat(concat(#s, "a"), "b")] >')
+    expected = ["chase[ARG1 #x, ARG2 ~#x]", "dog", 'pair[L #s, R concat(concat(#s, "a"), "b")]']
+    assert list(source) == [G.term(text) for text in expected]

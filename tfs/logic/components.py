@@ -44,6 +44,13 @@ class Component(NamedTuple):
         return not all(cause.of_type for _, _, cause in self.goals)
 
     @property
+    def visible(self) -> set[int]:
+        """The offsets of the skeleton's nodes that the goals or the hidden nodes mention."""
+        mentioned = [place for _, _, places in self.calls for place in places]
+        mentioned += [place for _, values in self.nodes for _, place in values]
+        return {place for place in mentioned if place >= 0}
+
+    @property
     def has_visible_subject(self) -> bool:
         return any(places[-1] >= 0 for _, _, places in self.calls)
 

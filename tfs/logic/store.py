@@ -11,6 +11,7 @@ kernel's `undo` also undoes the store.
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence, Set
 from contextlib import contextmanager
 from typing import NamedTuple
@@ -202,6 +203,25 @@ class Store(Propagator):
         return self._extract(
             part, lambda found: outside.isdisjoint(found.hidden) or (keeps_explicit and found.is_explicit)
         )
+
+    def extract_parts(self, parts: Sequence[int], whole: int) -> list[bytes | None]:
+        """Extract many parts of one whole. Each looks only at the goals on its own nodes, so the work is linear."""
+        workspace, outside = self.workspace, set(self.workspace.reachable(whole))
+        self.extract_skeleton(whole)
+        addresses = {workspace.offset_of(node): node for node in outside}
+        groups, by_node = components(workspace, self.waiting(), b""), defaultdict(list)
+        for number, group in enumerate(groups):
+            for offset in group.visible:
+                by_node[addresses[offset]].append(number)
+        graphs = []
+        for part in parts:
+            near = {number for node in workspace.reachable(part) for number in by_node.get(node, ())}
+            graph = self.extract_skeleton(part)
+            found = components(workspace, [goal for number in sorted(near) for goal in groups[number].goals], b"")
+            graphs.append(
+                graph and attached(self.theory, graph, [one for one in found if outside.isdisjoint(one.hidden)])
+            )
+        return graphs
 
     def extract_skeleton(self, node: int) -> bytes | None:
         """Extract a node without any goals."""

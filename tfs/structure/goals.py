@@ -73,6 +73,13 @@ def extract_part(workspace: Workspace, part: int, wholes: Sequence[int], keeps_e
     return workspace.store().extract_part(part, wholes, keeps_explicit)
 
 
+def extract_parts(workspace: Workspace, parts: Sequence[int], whole: int) -> list[bytes | None]:
+    """Do for each of several nodes what `extract_part` does for one."""
+    if not workspace.has_goals():
+        return [workspace.extract(part) for part in parts]
+    return workspace.store().extract_parts(parts, whole)
+
+
 class Failure(NamedTuple):
     """Why a goal about `node` has failed. Each of `attempts` has a name, and repeats one option that clashes."""
 
@@ -100,6 +107,8 @@ class GoalStore(Protocol):
     def attach(self, graph: bytes, restrictor: bytes) -> bytes: ...
 
     def extract_part(self, part: int, wholes: Sequence[int], keeps_explicit: bool) -> bytes | None: ...
+
+    def extract_parts(self, parts: Sequence[int], whole: int) -> list[bytes | None]: ...
 
     def failure(self) -> Failure | None: ...
 

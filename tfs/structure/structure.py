@@ -105,7 +105,7 @@ class FeatureStructure:
         """Return the known elements of a list. A value that two of them share is one object."""
         with self.signature.workspace() as workspace:
             root = workspace.copy_in(self.graph)
-            graphs = [goals.extract_part(workspace, item, [root]) for item in lists.items_of(workspace, root)]
+            graphs = goals.extract_parts(workspace, lists.items_of(workspace, root), root)
         whole, cell = identity.place_of(self)
         parts = []
         for graph in graphs:
