@@ -13,6 +13,7 @@ from tfs.cli.records import Answer
 from tfs.errors import Source
 from tfs.load.grammar import Grammar
 from tfs.semantics import codecs
+from tfs.semantics.graph_formats import GRAPH_FORMATS
 from tfs.semantics.representation import Representation
 
 LIST_NOTATION = "tfs"
@@ -22,7 +23,7 @@ def _read_format(context: click.Context, parameter: click.Parameter, name: str |
     if name is None:
         return None
     known = (*codecs.READABLE, codecs.INDEXED) if parameter.name == "input_format" else codecs.FORMATS
-    return click.Choice([LIST_NOTATION, *known], case_sensitive=False).convert(name, parameter, context)
+    return click.Choice([LIST_NOTATION, *known, *GRAPH_FORMATS], case_sensitive=False).convert(name, parameter, context)
 
 
 input_format_option = click.option(
@@ -39,7 +40,7 @@ output_format_options = combine(
         "output_format",
         metavar="FORMAT",
         callback=_read_format,
-        help="tfs for the list notation, or an MRS format such as simplemrs. Default: that of the input.",
+        help="tfs for the list notation, conllu, or an MRS format such as simplemrs. Default: that of the input.",
     ),
     indent_option,
 )
@@ -74,6 +75,5 @@ class Formats(NamedTuple):
     ) -> Answer:
         """Write a result in the output format, or in `default` if the user asked for none."""
         format_ = self.output or ("simplemrs" if default == codecs.INDEXED else default)
-        if format_ == LIST_NOTATION:
-            return Answer(f"{result.format() if self.indent else result}.", problems, details, comment_mark="%")
-        return Answer(codecs.encode(result.to_mrs(), format_, indent=self.indent), problems, details)
+        text = result.write(format_, indent=self.indent).removesuffix("\n")
+        return Answer(text, problems, details, comment_mark="%" if format_ == LIST_NOTATION else None)

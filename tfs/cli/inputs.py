@@ -14,7 +14,7 @@ from tfs.limits.allowance import uncounted
 from tfs.text import decoding
 from tfs.text.decoding import checked as checked
 from tfs.text.decoding import legible as legible
-from tfs.text.sizes import with_short_lines
+from tfs.text.sizes import open_unpacked, with_short_lines
 
 Splitter = Callable[[Iterable[str]], Iterable[tuple[int, str]]]
 """Cuts a stream of lines into inputs, each with the number of its first line."""
@@ -114,7 +114,7 @@ def _lines(path: str, limits: Limits, before_reading: Callable[[], None]) -> Ite
     """Yield the decoded lines of a file, or of standard input for `-`, as they arrive."""
     encoding = decoding.named_encoding()
     if path != "-":
-        with open(path, "rb") as file:
+        with open_unpacked(path) as file:
             yield from decoding.lines(with_short_lines(file, path, limits, before_reading), path, encoding)
     elif sys.stdin is not None:
         yield from decoding.lines(

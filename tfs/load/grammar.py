@@ -24,6 +24,7 @@ from tfs.logic.propagation import Event
 from tfs.ranking.mem import read_model
 from tfs.ranking.model import OF_TRANSLATIONS, Model
 from tfs.semantics import codecs
+from tfs.semantics.graph_formats import GRAPH_FORMATS, Original, graph_codec
 from tfs.semantics.representation import Representation
 from tfs.structure.explain import explain_type
 from tfs.structure.structure import FeatureStructure
@@ -219,8 +220,8 @@ class Grammar:
         """Read a semantic representation.
 
         Args:
-            text: A list of relations in the `.tfs` notation, the text of an MRS, or a PyDelphin MRS.
-            format: `tfs`, or a format such as `simplemrs`, `dmrsjson` or `eds`. By default the format is recognised.
+            text: A list of relations in the `.tfs` notation, the text of an MRS or of a graph, or a PyDelphin MRS.
+            format: `tfs`, or a format such as `simplemrs`, `eds` or `conllu`. By default the format is recognised.
             language: The language in which to read a predicate that several languages declare. For an MRS, the
                 default is the source language of the transfer that the representation is later given to.
 
@@ -240,6 +241,10 @@ class Grammar:
         format = format or codecs.recognise(source.text)
         if format in (None, "tfs"):
             return self.internal.reader.representation(tidied(text, "<input>"), language and fold(language))
+        if format in GRAPH_FORMATS:
+            source = Source(source.name, source.text.removeprefix("\ufeff"), source.first_line)
+            structure = graph_codec(self.signature, format).read(source, language and fold(language))
+            return Representation(structure, original=Original(format, source))
         check_mrs(source.text, self.limits)
         return self.signature.mrs_codec.read(codecs.decode(source, str(format), self.internal.sem_i), source, language)
 

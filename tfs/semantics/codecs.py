@@ -7,20 +7,22 @@ from __future__ import annotations
 
 import contextlib
 import importlib
+import itertools
 import json
 import re
 import threading
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from tfs.errors import Diagnostic, Error, Position, ReadError, Source, enumeration, suggestion
+from tfs.semantics.graph_formats import GRAPH_FORMATS, graph_format_of
+from tfs.semantics.mrs import stream
 from tfs.semantics.mrs.bridge import MRS, VARIABLE_NAME
 from tfs.semantics.mrs.dependencies import read_dependencies
 from tfs.semantics.mrs.escaping import Escaper
 from tfs.semantics.mrs.indexed import read_indexed
 from tfs.semantics.mrs.repetitions import check_repetitions
-from tfs.semantics.mrs.stream import recognise, split
 from tfs.semantics.mrs.variants import read_json, read_simplemrs
 from tfs.text.quotes import plain_mrs
 
@@ -40,6 +42,28 @@ FORMATS: tuple[str, ...] = (*READABLE, "mrsprolog", "dmrstikz")
 _SURFACE_AFTER_LINK = re.compile(r'\d>"')
 """PyDelphin would take both for a part of the predicate."""
 _WARNINGS_LOCK = threading.Lock()  # two threads that restore the filters out of order would silence all warnings
+
+
+def recognise(text: str) -> str | None:
+    """Return the graph format or the MRS format that a text is in, or None for the list notation."""
+    return graph_format_of(text) or stream.recognise(text)
+
+
+def split(lines: Iterable[str], format: str | None = None) -> Iterator[tuple[int, str]]:
+    """Yield each input with the number of its first line. A stream that opens in a graph format stays in it."""
+    lines, opening = iter(lines), list[str]()
+    blank_lines = 0  # they are only counted, since an idle stream may send them for ever
+    if format is None:
+        for line in lines:
+            if not opening and not line.strip():
+                blank_lines += 1
+                continue
+            opening.append(line)
+            if line.strip() and not line.lstrip().startswith("#"):
+                break
+        format = graph_format_of("\n".join(line.rstrip("\r\n") for line in opening))
+    lines = itertools.chain(itertools.repeat("\n", blank_lines), opening, lines)
+    yield from GRAPH_FORMATS[format].split(lines) if format in GRAPH_FORMATS else stream.split(lines, format)
 
 
 def decode(source: Source, format: str, sem_i: Callable[[], Iterable[Source]] = tuple) -> MRS:

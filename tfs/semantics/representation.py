@@ -12,7 +12,8 @@ from tfs.errors import Error
 from tfs.limits import Budget, Limits, collector_paused
 from tfs.logic.blame import own_goals
 from tfs.logic.comparison import entails_goals
-from tfs.semantics.codecs import MRS
+from tfs.semantics.codecs import MRS, encode
+from tfs.semantics.graph_formats import GRAPH_FORMATS, Original, graph_codec
 from tfs.semantics.isomorphism import Bag
 from tfs.semantics.readings import readings
 from tfs.structure.goals import all_nodes, has_goals
@@ -35,7 +36,7 @@ class Representation:
     (True, False)
     """
 
-    __slots__ = ("_bag", "assumed_language", "spans", "structure")
+    __slots__ = ("_bag", "assumed_language", "original", "spans", "structure")
 
     @checks_arguments
     def __init__(
@@ -43,6 +44,7 @@ class Representation:
         structure: FeatureStructure,
         spans: Sequence[tuple[int, int] | None] = (),
         assumed_language: str | None = None,
+        original: Original | None = None,
     ) -> None:
         self.structure = structure
         """The list of the relations, as one feature structure in which they share nodes."""
@@ -50,6 +52,8 @@ class Representation:
         """Under a TDL grammar, the span of characters that each member of the list stems from, if it is known."""
         self.assumed_language = assumed_language
         """For an MRS that was read without naming a language, the language that its predicates were looked up in."""
+        self.original = original
+        """For a graph such as a CoNLL-U sentence, the format and the text that it stems from."""
         self._bag: Bag | None = None
 
     @property
@@ -67,7 +71,7 @@ class Representation:
         ours, theirs = self.signature.owner, signature.owner
         if ours is None or theirs is None or ours.fingerprint != theirs.fingerprint:
             raise Error("the representation belongs to another grammar; pass its text to this grammar's read()")
-        return Representation(theirs.term(str(self)), self.spans, self.assumed_language)
+        return Representation(theirs.term(str(self)), self.spans, self.assumed_language, self.original)
 
     def _as_bag(self) -> Bag:
         if self._bag is None:
@@ -123,7 +127,7 @@ class Representation:
         return self._as_bag().fingerprint()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Representation, (self.structure, self.spans, self.assumed_language)
+        return Representation, (self.structure, self.spans, self.assumed_language, self.original)
 
     @checks_arguments
     def format(self, *, full: bool = False, width: int | None = 100) -> str:
@@ -157,6 +161,30 @@ class Representation:
                 seen.add(reading)
                 yield reading
                 budget.renew()
+
+    @checks_arguments
+    def write(self, format: str | None = None, *, indent: bool = False) -> str:
+        r"""Return the representation as text that `Grammar.read` or another program can read.
+
+        Args:
+            format: `tfs`, `conllu`, or any other name that `--format` takes. The default is the format of the graph
+                that the representation stems from, and otherwise `tfs`.
+            indent: Whether to use several lines, if the format leaves that open.
+
+        Raises:
+            Error: The format is unknown or cannot hold these relations, as CoNLL-U holds only a tree.
+
+        >>> import tfs
+        >>> sentence = tfs.load("hierarchy/ud").read('< root[DEP [ID 1, FORM "Go", UPOS verb]] >')
+        >>> sentence.write("conllu")
+        '# text = Go\n1\tGo\t_\tVERB\t_\t_\t0\troot\t_\t_\n\n'
+        """
+        format = format or (self.original.format if self.original else "tfs")
+        if format in GRAPH_FORMATS:
+            return graph_codec(self.signature, format).write(self, indent)
+        if format == "tfs":
+            return f"{self.format() if indent else self}."
+        return encode(self.to_mrs(), format, indent=indent)
 
     def to_mrs(self) -> MRS:
         """Return the representation as a PyDelphin MRS.

@@ -83,6 +83,8 @@ class Signature:
         self.declarations: Mapping[int, Sequence[Description]] = {}
         self.constraints: dict[int, bytes] = {}
         self.idle: list[Workspace] = []
+        self.graph_codecs: dict[str, object] = {}
+        """The converters for formats such as CoNLL-U, each made on first use."""
         self.paths: dict[str, Path] = {}
         self._lock = threading.RLock()
         self._atoms: dict[str | int, int] = {}

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import contextlib
+import importlib
 import io
 import re
-from collections.abc import Callable
+import zlib
+from collections.abc import Callable, Iterator
 from os import PathLike
 from typing import Any, BinaryIO
 
-from tfs.errors import LimitError, Source
+from tfs.errors import Error, LimitError, Source
 from tfs.limits import Limits
 from tfs.text.saving import note_input
 from tfs.text.tokens import OPAQUE, OPEN_STRING
 
 _BLOCK = 1 << 20
+_PACKERS = {"gz": "gzip", "bz2": "bz2", "xz": "lzma"}
 _BRACKETS = re.compile(rf"{OPEN_STRING}|{OPAQUE}|<=>?|[=-]>|(?P<open>[\[(<])|(?P<close>[\])>])|(?P<end>\.\s)")
 _MRS_RELATION = re.compile(
     r'\bLBL:|"label"\s*:|<ep\b|\(\s*[a-z]\d+\s*[,:)]'
@@ -34,6 +38,22 @@ def read_file(path: str | PathLike[str], limits: Limits) -> bytes:
                 raise LimitError(limit, getattr(limits, limit), f"the file {path} is too large")
             blocks.append(block)
     return b"".join(blocks)
+
+
+@contextlib.contextmanager
+def open_unpacked(path: str) -> Iterator[BinaryIO]:
+    """Open a file of inputs. A file whose name ends in `.gz`, `.bz2` or `.xz` is unpacked as it is read."""
+    library = _PACKERS.get(path.rpartition(".")[2].lower())
+    with open(path, "rb") as file:
+        if library is None:
+            yield file
+            return
+        module = importlib.import_module(library)
+        try:
+            with module.open(file) as unpacked:
+                yield unpacked
+        except (EOFError, OSError, zlib.error, getattr(module, "LZMAError", OSError)) as error:
+            raise Error(f"{path} cannot be unpacked: {error}") from None
 
 
 def with_short_lines(

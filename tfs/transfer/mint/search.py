@@ -358,7 +358,8 @@ class _Search:
             if graph is not None and self._observer is not None:
                 self._observer.fail(last, None)
             return DeadEnd(last, first(len(last.relations)))
-        target = Representation(FeatureStructure(workspace.signature, filled(workspace.signature, graph)))
+        structure = FeatureStructure(workspace.signature, filled(workspace.signature, graph))
+        target = Representation(structure, original=self._source.original if self._source else None)
         problems = checks.untranslated(last) + problems if last.due else problems
         passes = [(state.parents, [step.match.relations for step in state.made_by]) for state in last.lineage()[1:]]
         applied = [step for state in last.lineage() for step in state.made_by] if self._decided else []
