@@ -45,12 +45,22 @@ _WARNINGS_LOCK = threading.Lock()  # two threads that restore the filters out of
 
 
 def recognise(text: str) -> str | None:
-    """Return the graph format or the MRS format that a text is in, or None for the list notation."""
+    """Return the graph format or the MRS format that a text is in, or None for the list notation.
+
+    >>> from tfs.semantics.codecs import recognise
+    >>> recognise("[ TOP: h0 RELS: < > ]"), recognise("# sent_id = 1"), recognise("< date >")
+    ('simplemrs', 'conllu', None)
+    """
     return graph_format_of(text) or stream.recognise(text)
 
 
 def split(lines: Iterable[str], format: str | None = None) -> Iterator[tuple[int, str]]:
-    """Yield each input with the number of its first line. A stream that opens in a graph format stays in it."""
+    """Yield each input with the number of its first line. A stream that opens in a graph format stays in it.
+
+    >>> from tfs.semantics.codecs import split
+    >>> list(split(["< a >. < b >"]))
+    [(1, '< a >.'), (1, '< b >')]
+    """
     lines, opening = iter(lines), list[str]()
     blank_lines = 0  # they are only counted, since an idle stream may send them for ever
     if format is None:
