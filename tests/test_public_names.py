@@ -13,6 +13,7 @@ ROOT = Path(__file__).parent.parent
 MODULES = [
     "tfs",
     "tfs.batch",
+    "tfs.builder",
     "tfs.delphin",
     "tfs.draw",
     "tfs.draw.matrix",

@@ -18,6 +18,7 @@ from tfs.version import VERSION
 
 if TYPE_CHECKING:
     from tfs import batch as batch
+    from tfs import builder as builder
     from tfs import delphin as delphin
     from tfs import draw as draw
     from tfs import strategies as strategies
@@ -81,7 +82,7 @@ _HOMES = {
     "pipeline.results": "Segment Translation TranslationError",
     "workbench.check": "Finding",
 }
-_SUBPACKAGES = ("batch", "delphin", "draw", "strategies")
+_SUBPACKAGES = ("batch", "builder", "delphin", "draw", "strategies")
 
 if not TYPE_CHECKING:
     __all__ = ["__version__", "load", "loads", "translate", *_SUBPACKAGES, *" ".join(_HOMES.values()).split()]

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import bisect
 import difflib
 import unicodedata
 from collections.abc import Iterable, Sequence
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from attrs import field, frozen
 
@@ -31,6 +32,24 @@ class Source:
         return Position(self, min(len(self.text), sum(len(text) + 1 for text in before) + column - 1))
 
 
+class PythonCall(NamedTuple):
+    """A call in a user's program: its file, its line's number and text, and what the call states."""
+
+    file: str
+    line: int
+    code: str
+    subject: str
+
+
+@frozen(eq=False)
+class BuiltSource(Source):
+    """A text that was written from Python calls. The user has not seen the text, so its positions show those calls."""
+
+    starts: Sequence[int] = ()
+    """The offset at which the text of each call begins."""
+    calls: Sequence[PythonCall] = field(default=(), repr=False)
+
+
 @frozen(repr=False)
 class Position:
     """A place in a source. It prints as `file:line:column`.
@@ -44,22 +63,35 @@ class Position:
     offset: int
 
     @property
+    def _call(self) -> PythonCall | None:
+        if not isinstance(self.source, BuiltSource) or not self.source.calls:
+            return None
+        return self.source.calls[max(0, bisect.bisect(self.source.starts, self.offset) - 1)]
+
+    @property
     def file(self) -> str:
         """The name of the source."""
-        return self.source.name
+        return call.file if (call := self._call) else self.source.name
 
     @property
     def line(self) -> int:
         """The line, counted from 1."""
+        if call := self._call:
+            return call.line
         return self.source.first_line + self.source.text.count("\n", 0, self.offset)
 
     @property
     def column(self) -> int:
         """The column in characters, counted from 1."""
+        if call := self._call:
+            return len(call.code) - len(call.code.lstrip()) + 1
         return self.offset - self.source.text.rfind("\n", 0, self.offset)
 
     def excerpt(self) -> str:
         """The line, shortened around the position if it is long, with a caret below."""
+        if call := self._call:
+            code = Source(call.file, call.code.strip())
+            return f"{code.at(0).excerpt()} {call.subject}" if code.text else f"    {call.subject}"
         text = self.source.text
         start = self.offset - self.column + 1
         end = text.find("\n", self.offset)

@@ -13,7 +13,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from tfs.cache.lazy_table import LazyTable
@@ -68,9 +69,24 @@ def compile_program(
     files: Files, read_tdl: TdlTypeReader | None = None, use_cache: bool = False, functions: ByName | None = None
 ) -> CompiledProgram:
     """Compile a grammar. Raise `GrammarError` with the faults of every stage that the earlier faults let run."""
+    with _reporting(files) as report:
+        return _compile(Program(files, report, read_tdl, use_cache), report, functions or {})
+
+
+def declared_signature(files: Files, read_tdl: TdlTypeReader, functions: ByName) -> Signature:
+    """Compile only the types, features and constraints of a grammar. Raise `GrammarError` with their faults."""
+    with _reporting(files) as report:
+        signature = _declare(Program(files, report, read_tdl, False), report, functions)[0]
+        report.stop_on_errors()
+        return signature
+
+
+@contextmanager
+def _reporting(files: Files) -> Iterator[Report]:
+    """Give a new report. A fault that ends the compilation is raised together with the report's errors."""
     report = Report()
     try:
-        return _compile(Program(files, report, read_tdl, use_cache), report, functions or {})
+        yield report
     except LimitError as error:
         raise GrammarError(*report.found("error"), Diagnostic(str(error), files.sources[0].at(0))) from error
     except GrammarError:
@@ -79,7 +95,7 @@ def compile_program(
         raise GrammarError(*report.found("error"), *error.diagnostics) from error.__cause__
 
 
-def _compile(program: Program, report: Report, functions: ByName) -> CompiledProgram:
+def _declare(program: Program, report: Report, functions: ByName) -> tuple[Signature, Theory, Definitions, Axioms, Notation]:
     axioms, limits = Axioms(program, report), program.files.limits
     notation = Notation({name.text for name in axioms.names})
     hierarchy = axioms.hierarchy(notation.names, limits)
@@ -95,6 +111,11 @@ def _compile(program: Program, report: Report, functions: ByName) -> CompiledPro
     define(signature, functions)
     signature.declare_constraints(declarations)
     check_constraints(signature, report)
+    return signature, theory, definitions, axioms, notation
+
+
+def _compile(program: Program, report: Report, functions: ByName) -> CompiledProgram:
+    signature, theory, definitions, axioms, notation = _declare(program, report, functions)
     theory.relations.update(compile_relations(program, signature, definitions, report))
     check_goals(signature, report)
     reader = Reader(signature, definitions)

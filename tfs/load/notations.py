@@ -13,7 +13,7 @@ from tfs.grammar.catalogue import Catalogue
 from tfs.grammar.interface import LanguageGrammar
 from tfs.language import syntax
 from tfs.language.adapters import MintTransfer
-from tfs.language.compiler import CompiledProgram, compile_program
+from tfs.language.compiler import CompiledProgram, compile_program, declared_signature
 from tfs.language.examples import Example
 from tfs.language.logical_parts import Placed
 from tfs.language.reading import Reader
@@ -22,6 +22,7 @@ from tfs.limits import Limits, collector_paused
 from tfs.load import cache
 from tfs.logic.function_calls import define
 from tfs.logic.functions import ByName
+from tfs.structure.signature import Signature
 from tfs.text.files import Files, is_tdl
 from tfs.transfer.interface import Transfer
 from tfs.transfer.mint.rule_set import RuleSet
@@ -72,6 +73,13 @@ def compile_files(files: Files, limits: Limits, use_cache: bool, functions: ByNa
             return evolve(parts, uses_cache=use_cache)
     except LimitError as error:
         raise GrammarError(Diagnostic(str(error), files.sources[0].at(0))) from error
+
+
+def compile_declarations(files: Files, limits: Limits, functions: ByName) -> Signature:
+    """Compile only the types, features and constraints of a `.tfs` grammar. Raise `GrammarError` for their faults."""
+    files.limits = limits
+    with collector_paused():
+        return declared_signature(files, _tdl_types, functions)
 
 
 def _compile_tdl(files: Files, functions: ByName) -> GrammarParts:

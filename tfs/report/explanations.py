@@ -122,7 +122,8 @@ def words_of(segment: Segment) -> list[Word]:
 
 def statement_at(position: Position) -> str:
     """Return the source text of the statement at a position, up to the first line that ends in a full stop."""
-    lines = position.source.text[position.offset - position.column + 1 :].split("\n", _MAX_RULE_LINES)
+    text = position.source.text
+    lines = text[text.rfind("\n", 0, position.offset) + 1 :].split("\n", _MAX_RULE_LINES)
     for count, line in enumerate(lines[:_MAX_RULE_LINES], 1):
         if _STATEMENT_END.fullmatch(line):
             return textwrap.dedent("\n".join(lines[:count]))

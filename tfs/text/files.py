@@ -12,7 +12,17 @@ from os import PathLike
 from pathlib import Path
 
 from tfs import library
-from tfs.errors import Diagnostic, GrammarError, LimitError, NotFoundError, ReadError, Source, suggestion
+from tfs.errors import (
+    BuiltSource,
+    Diagnostic,
+    GrammarError,
+    LimitError,
+    NotFoundError,
+    PythonCall,
+    ReadError,
+    Source,
+    suggestion,
+)
 from tfs.limits import Limits
 from tfs.text.decoding import decode, tidy
 from tfs.text.quotes import plain_tdl
@@ -95,12 +105,17 @@ class Files:
 
     def to_json(self) -> str:
         sources = [[source.name, source.text] for source in self.sources]
-        return json.dumps({"sources": sources, "links": [*self.links.items()]})
+        root = self.sources[0]
+        built = {"starts": root.starts, "calls": root.calls} if isinstance(root, BuiltSource) else {}
+        return json.dumps({"sources": sources, "links": [*self.links.items()], **built})
 
     @classmethod
     def from_json(cls, text: str) -> Files:
         content = json.loads(text)
-        files = cls(Source(*content["sources"][0]))
+        root = Source(*content["sources"][0])
+        if "calls" in content:
+            root = BuiltSource(root.name, root.text, 1, content["starts"], [*map(PythonCall._make, content["calls"])])
+        files = cls(root)
         files.sources += [Source(*pair) for pair in content["sources"][1:]]
         files._paths *= len(files.sources)
         files.links = {(user, name): used for (user, name), used in content["links"]}
