@@ -92,9 +92,7 @@ def test_words_and_phrases(b):
     b.phrase("nothing", {"_type": "noun", "NUM": "sg"}, [], where=[Call("plus", 1, 2)], only="generate")
     b.start("s", {"_type": Not("noun"), "NUM": "pl"})
     b.setting("read", ("&", "and"))
-    assert [str(parse.tree) for parse in b.compile().parse("& sheep")] == [
-        '(both (pro "") (and "&") (sheep "sheep"))'
-    ]
+    assert [str(parse.tree) for parse in b.compile().parse("& sheep")] == ['(both (pro "") (and "&") (sheep "sheep"))']
 
 
 @pytest.fixture

@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import re
 import reprlib
+import unicodedata
 from importlib import resources
 
 from tfs.text.names import capitals, fold, quote, spell
@@ -50,7 +51,8 @@ def name(text: object, is_feature: bool = False) -> str:
     if not folded:
         raise UnfitError("a name cannot be empty")
     if is_feature:
-        return spell(capitals(folded))
+        upper = capitals(folded)
+        return spell(upper if unicodedata.is_normalized("NFC", upper) else folded)  # a reader would compose the accents
     return quote(folded, "`") if _keywords().fullmatch(folded) else spell(folded)
 
 

@@ -95,7 +95,9 @@ def _reporting(files: Files) -> Iterator[Report]:
         raise GrammarError(*report.found("error"), *error.diagnostics) from error.__cause__
 
 
-def _declare(program: Program, report: Report, functions: ByName) -> tuple[Signature, Theory, Definitions, Axioms, Notation]:
+def _declare(
+    program: Program, report: Report, functions: ByName
+) -> tuple[Signature, Theory, Definitions, Axioms, Notation]:
     axioms, limits = Axioms(program, report), program.files.limits
     notation = Notation({name.text for name in axioms.names})
     hierarchy = axioms.hierarchy(notation.names, limits)
