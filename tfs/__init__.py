@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from tfs import delphin as delphin
     from tfs import draw as draw
     from tfs import strategies as strategies
+    from tfs.errors import DataError as DataError
     from tfs.errors import Diagnostic as Diagnostic
     from tfs.errors import Error as Error
     from tfs.errors import GrammarError as GrammarError
@@ -48,9 +49,11 @@ if TYPE_CHECKING:
     from tfs.structure.identity import NodeId as NodeId
     from tfs.structure.structure import FeatureStructure as FeatureStructure
     from tfs.structure.structure import default_unify as default_unify
+    from tfs.structure.structure import from_nltk as from_nltk
     from tfs.structure.structure import generalize as generalize
     from tfs.structure.structure import unify as unify
     from tfs.structure.types import Type as Type
+    from tfs.structure.values import Variable as Variable
     from tfs.training.learning import Training as Training
     from tfs.training.learning import train as train
     from tfs.transfer.results import Problem as Problem
@@ -63,7 +66,7 @@ __version__ = VERSION
 
 # Each name is imported when it is first used, so that `import tfs` and `tfs --help` stay quick.
 _HOMES = {
-    "errors": "Diagnostic Error GrammarError LimitError NotFoundError Position ReadError UnificationError",
+    "errors": "DataError Diagnostic Error GrammarError LimitError NotFoundError Position ReadError UnificationError",
     "grammar.generation.generator": "GenerationError",
     "grammar.parsing.parser": "ParseError",
     "grammar.trees": "Parse Sentence Tree",
@@ -74,8 +77,9 @@ _HOMES = {
     "ranking.model": "Model",
     "semantics.representation": "Representation",
     "structure.identity": "NodeId",
-    "structure.structure": "FeatureStructure default_unify generalize unify",
+    "structure.structure": "FeatureStructure default_unify from_nltk generalize unify",
     "structure.types": "Type",
+    "structure.values": "Variable",
     "training.learning": "Training train",
     "transfer.results": "Problem Result Step",
     "translate.pipeline": "Translator",

@@ -12,6 +12,7 @@ from attrs import field, frozen
 
 _EXCERPT_WIDTH = 160
 _DIAGNOSTICS_SHOWN = 25
+_STEPS_SHOWN = 24
 
 
 @frozen(eq=False)
@@ -209,6 +210,30 @@ class GrammarError(ReadError):
     ...     print(error.diagnostics[0].message)
     unknown type num
     """
+
+
+class DataError(ReadError):
+    """A dict, a list or some JSON that describes no structure. `path` has the keys and indices that lead to the fault.
+
+    >>> import tfs
+    >>> g = tfs.loads("num = sg | pl.  pair :: [L num, R num].")
+    >>> try:
+    ...     g.term({"L": "dual"})
+    ... except tfs.DataError as error:
+    ...     print(error.path, error.diagnostics[0].message)
+    ('L',) at L: unknown type dual
+    """
+
+    def __init__(
+        self, path: tuple[str | int, ...], message: str, hint: str | None = None, notes: tuple[Note, ...] = ()
+    ) -> None:
+        steps = [f"[{step}]" if isinstance(step, int) else f".{step}" for step in path]
+        if len(steps) > _STEPS_SHOWN:
+            steps[_STEPS_SHOWN // 2 : -_STEPS_SHOWN // 2] = [f".({len(steps) - _STEPS_SHOWN} more)"]
+        where = "".join(steps).removeprefix(".") if steps else "the root"
+        super().__init__(Diagnostic(f"at {where}: {message}", None, hint, notes))
+        self.args = (path, message, hint, notes)
+        self.path = path
 
 
 class NotFoundError(Error, KeyError):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 from collections.abc import Callable, Iterator, Mapping
 from os import PathLike
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from attrs import evolve
 
@@ -26,6 +26,7 @@ from tfs.ranking.model import OF_TRANSLATIONS, Model
 from tfs.semantics import codecs
 from tfs.semantics.graph_formats import GRAPH_FORMATS, Original, graph_codec
 from tfs.semantics.representation import Representation
+from tfs.structure import from_data, json_form
 from tfs.structure.explain import explain_type
 from tfs.structure.structure import FeatureStructure
 from tfs.structure.types import Type
@@ -130,13 +131,40 @@ class Grammar:
         return [Type(self.signature, number) for number in numbers]
 
     @checks_arguments
-    def term(self, text: str | Source) -> FeatureStructure:
-        """Return the most general feature structure that a term describes.
+    def term(
+        self, text: str | Source | Mapping[Any, Any] | list[Any] | tuple[Any, ...] | FeatureStructure
+    ) -> FeatureStructure:
+        """Return the most general feature structure that a term, a dict or a list describes.
+
+        In a dict, the key `_type` gives the type, and the other keys are features. One dict or list in two places is
+        one node. A string is the name of a type where the feature takes no string.
 
         Raises:
             ReadError: The text is no term of this grammar, or the term contradicts itself.
+            DataError: The data does not fit the grammar. The error is a `ReadError`, and has the path of the fault.
+
+        >>> import tfs
+        >>> g = tfs.loads("num = sg | pl.  noun :: [FORM string, NUM num].")
+        >>> print(g.term({"FORM": "sg", "NUM": "sg"}))
+        noun[FORM "sg", NUM sg]
         """
-        return self.internal.reader.term(tidied(text, "<term>"))
+        if isinstance(text, str | Source):
+            return self.internal.reader.term(tidied(text, "<term>"))
+        return FeatureStructure(self.signature, from_data.graph_of(self.signature, text))
+
+    @checks_arguments
+    def from_json(self, text: str | bytes) -> FeatureStructure:
+        """Read a structure from JSON, as `FeatureStructure.to_json` writes it. The JSON is checked as a dict is.
+
+        Raises:
+            ReadError: The text is no JSON, or the JSON does not fit the grammar.
+
+        >>> import tfs
+        >>> g = tfs.loads("num = sg | pl.  pair :: [L num, R num].")
+        >>> print(g.from_json('{"L": {"$id": 1, "_type": "sg"}, "R": {"$ref": 1}}'))
+        pair[L #1 & sg, R #1]
+        """
+        return FeatureStructure(self.signature, from_data.graph_of(self.signature, json_form.loads(text)))
 
     @checks_arguments
     def query(

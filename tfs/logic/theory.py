@@ -183,6 +183,9 @@ class Theory:
     def generalized(self, common: bytes, a: bytes, b: bytes) -> bytes:
         return comparison.generalized(self, common, a, b)
 
+    def without_implied_goals(self, graph: bytes) -> bytes:
+        return residue.without_implied_goals(self, graph)
+
     def format(self, graph: bytes, full: bool, width: int | None) -> str:
         return residue.format_with_goals(self, graph, full, width)
 

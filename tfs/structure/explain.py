@@ -16,7 +16,7 @@ from tfs.errors import Diagnostic, Note, Position, UnificationError
 from tfs.hierarchy.base import TOP
 from tfs.structure.description import ARC, CALL, TAG, TYPE, Builder, ClashError, Description, Mention
 from tfs.structure.goals import Failure
-from tfs.structure.graph import Node, Path, decode, shortest_path
+from tfs.structure.graph import Node, Path, decode, follow, shortest_path
 from tfs.structure.kernel import ATOM, Workspace
 from tfs.structure.signature import Signature
 from tfs.text.names import spell
@@ -197,14 +197,6 @@ def _at(path: tuple[str, ...]) -> str:
     return f"at {'.'.join(path)}" if path else "at the root"
 
 
-def _follow(nodes: Mapping[int, Node], offset: int, path: Path) -> int | None:
-    for feature in path:
-        if feature not in nodes[offset].arcs:
-            return None
-        offset = nodes[offset].arcs[feature]
-    return offset
-
-
 def mentions_in(signature: Signature, nodes: Mapping[int, Node], origins: Sequence[Origin]) -> Iterator[Mention]:
     """Yield the places where a graph's origins, and the constraints on its types, give types to its nodes."""
     for description, inner, outer in origins:
@@ -213,7 +205,7 @@ def mentions_in(signature: Signature, nodes: Mapping[int, Node], origins: Sequen
             starts = {
                 to for kind, at, what, to, _ in description.steps if (kind, what) == (ARC, feature) and at in starts
             }
-        offset = _follow(nodes, 0, outer)
+        offset = follow(nodes, outer)
         if offset is not None:
             yield from _mentions_in_description(signature, nodes, description, dict.fromkeys(starts, offset))
     for offset, node in nodes.items():

@@ -45,6 +45,16 @@ def encode(nodes: Sequence[Node]) -> bytes:
     return cells.tobytes()
 
 
+def follow(nodes: Mapping[int, Node], path: Path) -> int | None:
+    """Return the offset of the node that a path leads to from the root, or None if the graph lacks the path."""
+    offset = 0
+    for feature in path:
+        if feature not in nodes[offset].arcs:
+            return None
+        offset = nodes[offset].arcs[feature]
+    return offset
+
+
 def root_type(graph: bytes) -> int:
     """Return the type of a graph's root."""
     return memoryview(graph).cast("i")[0]

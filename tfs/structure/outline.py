@@ -36,7 +36,10 @@ class Outline:
         self._defaults: dict[int, dict[int, int]] = {}
         self._shown: dict[int, dict[int, int]] = {}
         for offset, node in reversed(self.nodes.items()):  # an unshared value is stored after its parent
-            self._shown[offset] = {f: value for f, value in node.arcs.items() if not self._is_implied(node, f, value)}
+            arcs = node.arcs
+            self._shown[offset] = {
+                f: arcs[f] for f in signature.in_order(arcs) if not self._is_implied(node, f, arcs[f])
+            }
 
     def _is_implied(self, node: Node, feature: int, value: int) -> bool:
         return value not in self._always_shown and not self._shown[value] and self.has_implied_type(node, feature)

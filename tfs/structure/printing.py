@@ -113,7 +113,7 @@ class TermWriter:
             if tail is not None:
                 values.append((Group("", separator=" |"), tail, outline.has_implied_type(nodes[cells[-1]], REST)))
             return ("< ", " >", values) if values else ("< >", "", values)
-        text = "" if implied or node.type == TOP else signature.describe(node.type)
+        text = "" if implied or node.type == TOP else signature.heading(node)
         values = [
             (Group(f"{signature.feature_names[feature]} "), value, outline.has_implied_type(node, feature))
             for feature, value in outline.arcs(offset).items()

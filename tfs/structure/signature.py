@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import re
 import threading
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from tfs.arguments import check_argument
 from tfs.errors import Diagnostic, Error, GrammarError, Note, NotFoundError, suggestion
@@ -152,6 +152,10 @@ class Signature:
     def path_names(self, path: Path) -> tuple[str, ...]:
         return tuple(self.feature_names[feature] for feature in path)
 
+    def in_order(self, features: Iterable[int]) -> Iterable[int]:
+        """Return the features of a node in the order in which they are shown."""
+        return features
+
     def atom(self, value: str | int) -> int:
         """Return the type number that stands for a string or an integer."""
         found = self._atoms.get(value)
@@ -172,6 +176,10 @@ class Signature:
             return self._compact_atoms[type_ - _FIRST_COMPACT]
         return self._values[type_ - ATOM] if type_ >= ATOM else None
 
+    def python_value(self, type_: int) -> Any:
+        """Return an atom as a user gets it. Without a grammar, that may also be a Boolean, a float or None."""
+        return self.value_of(type_)
+
     def proper_type(self, type_: int) -> int:
         """Return `string` or `integer` for the number of an atom, and any other type unchanged."""
         if type_ < ATOM:
@@ -184,6 +192,10 @@ class Signature:
         if value is None:
             return self.hierarchy.describe(type_)
         return quote(value) if isinstance(value, str) else str(value)
+
+    def heading(self, node: Node) -> str:
+        """Return what is written of a node before its features."""
+        return self.describe(node.type)
 
     # ---- types
 

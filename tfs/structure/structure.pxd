@@ -7,6 +7,7 @@ from tfs.structure cimport kernel
 cdef int _ORIGINS_KEPT
 
 
+@cython.collection_type("mapping")
 cdef class FeatureStructure:
     cdef readonly object signature
     cdef readonly bytes graph

@@ -2,38 +2,88 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from tfs import notebook
 from tfs.arguments import check_argument
 from tfs.errors import Error, NotFoundError
-from tfs.structure import explain, generalization, goals, identity, kernel, lists, printing
+from tfs.structure import (
+    changes,
+    explain,
+    generalization,
+    goals,
+    identity,
+    json_form,
+    kernel,
+    lists,
+    nltk_data,
+    paths,
+    printing,
+    to_data,
+    untyped_data,
+)
 from tfs.structure.explain import Mismatch, Origin
 from tfs.structure.graph import Path, decode, root_type
+from tfs.structure.paths import GivenPath
 from tfs.structure.signature import Owner, Signature
 from tfs.structure.types import Type
+from tfs.structure.untyped import UNTYPED
+from tfs.structure.values import trail_of
 
 # Origins serve only to explain clashes, so a long chain of operations keeps just the latest ones.
 _ORIGINS_KEPT = 16
+_LEAF_SIZE = 8
+"""The number of bytes in the graph of a node without features."""
 
 
 class FeatureStructure:
-    """An immutable, well-typed feature structure. Get one from `Grammar.term`.
+    """An immutable feature structure. `Grammar.term` makes one that is checked against a grammar.
+
+    The class itself makes a structure that needs no grammar, and that unifies as NLTK's `FeatStruct` does. Any string
+    can name a feature. A value is a dict, a list, a string, a number, a Boolean, None, a `tfs.Variable` or another such
+    structure. One dict or list in two places is one node.
+
+    Args:
+        data: A dict or a list. A string is read by NLTK, in NLTK's notation. The next two arguments serve the engine.
+        features: Further features with their values.
+
+    Raises:
+        DataError: The data has a key that is no string, or a value of another class.
 
     >>> import tfs
+    >>> b = tfs.FeatureStructure({"AGR": {"NUM": "sg"}}, CAT="np") & tfs.FeatureStructure(AGR={"PER": 3})
+    >>> b.to_dict()
+    {'AGR': {'NUM': 'sg', 'PER': 3}, 'CAT': 'np'}
+    >>> match b:
+    ...     case {"CAT": "np", "AGR": {"PER": person}}:
+    ...         print(person.value)
+    3
     >>> g = tfs.loads("num = sg | pl.  pair :: [L num, R num].")
-    >>> a = g.term("[L #x, R #x]") & g.term("[L sg]")
+    >>> a = g.term("[L #x, R #x]") & g.term({"L": "sg"})
     >>> print(a)
     pair[L #1 & sg, R #1]
     >>> a["R"].type, a.node_count, a == g.term("[R #y & sg, L #y]")
     (<Type sg>, 2, True)
     """
 
-    def __init__(self, signature: Signature, graph: bytes, origins: tuple[Origin, ...] = ()) -> None:
-        self.signature = signature
+    __match_args__ = ("type", "_itself")
+
+    def __init__(
+        self, data: object = None, graph: bytes = b"", origins: tuple[Origin, ...] = (), /, **features: object
+    ) -> None:
+        if not isinstance(data, Signature):
+            if graph != b"" or origins:
+                raise TypeError("FeatureStructure takes one dict or list, and keywords")
+            graph, origins = untyped_data.graph_of(_with_features(data, features))
+        self.signature: Signature = data if isinstance(data, Signature) else UNTYPED
         self.graph = graph
         self.origins = origins
+
+    @property
+    def _itself(self) -> FeatureStructure:
+        """Lets a `match` statement test both the type and the features: `case FeatureStructure("pair", {"L": x})`."""
+        return self
 
     @property
     def type(self) -> Type:
@@ -41,15 +91,16 @@ class FeatureStructure:
         return Type(self.signature, self.signature.proper_type(root_type(self.graph)))
 
     @property
-    def value(self) -> str | int | None:
-        """The string or integer that the structure consists of, or None for any other structure."""
-        return self.signature.value_of(root_type(self.graph))
+    def value(self) -> str | int | float | None:
+        """The string, number or Boolean that the structure consists of, or None for any other structure."""
+        atom: str | int | float | None = self.signature.python_value(root_type(self.graph))
+        return atom
 
     @property
     def features(self) -> tuple[str, ...]:
         """The features of the root."""
         cells = memoryview(self.graph).cast("i")
-        return self.signature.path_names(tuple(cells[2 : 2 + cells[1] : 2]))
+        return self.signature.path_names(tuple(self.signature.in_order(cells[2 : 2 + cells[1] : 2])))
 
     @property
     def node_count(self) -> int:
@@ -68,31 +119,30 @@ class FeatureStructure:
         """
         return identity.NodeId(self)
 
-    def get(self, path: str | Sequence[str]) -> FeatureStructure | None:
-        """Return the value at a path such as `"INST.NUM"`, or None if the structure lacks the path.
+    def get(self, path: GivenPath, default: FeatureStructure | None = None) -> FeatureStructure | None:
+        """Return the value at a path such as `"INST.NUM"` or `("ARGS", 0)`, or `default` if there is no such path.
 
         Raises:
             tfs.Error: The path has a feature that the grammar does not declare.
         """
-        features = self.signature.path(path)
+        features = paths.resolve(self.signature, self.graph, path)
         with self.signature.workspace() as workspace:
             root = workspace.copy_in(self.graph)
             node = workspace.follow(root, features)
             graph = None if node < 0 else goals.extract_part(workspace, node, [root])
         if graph is None:
-            return None
+            return default
         whole, offset = identity.place_of(self)
         offset = identity.follow(whole.graph, offset, features)
         return identity.registered(_Part(whole, offset, graph, _origins_of_value(self.origins, features)))
 
-    def __getitem__(self, path: str | Sequence[str]) -> FeatureStructure:
+    def __getitem__(self, path: GivenPath) -> FeatureStructure:
         found = self.get(path)
         if found is None:
-            names = self.signature.path_names(self.signature.path(path))
-            raise NotFoundError(f"this {self.type} has no path {'.'.join(names)}")
+            raise _no_path(self, path)
         return found
 
-    def __contains__(self, path: str | Sequence[str]) -> bool:
+    def __contains__(self, path: GivenPath) -> bool:
         try:
             return self.get(path) is not None
         except NotFoundError:
@@ -100,6 +150,125 @@ class FeatureStructure:
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.features)
+
+    def __len__(self) -> int:
+        return len(self.features)
+
+    def keys(self) -> tuple[str, ...]:
+        """Return the features of the root, as a dict does."""
+        return self.features
+
+    def values(self) -> list[FeatureStructure]:
+        """Return the values of the root's features."""
+        return [value for _, value in self.items()]
+
+    def items(self) -> list[tuple[str, FeatureStructure]]:
+        """Return each feature of the root with its value.
+
+        >>> import tfs
+        >>> [(feature, value.value) for feature, value in tfs.FeatureStructure(NUM="sg", PER=3).items()]
+        [('NUM', 'sg'), ('PER', 3)]
+        """
+        return [(feature, self[(feature,)]) for feature in self.features]
+
+    def paths(self) -> Iterator[tuple[str | int, ...]]:
+        """Yield each path that ends in a value without features, or that closes a cycle.
+
+        >>> import tfs
+        >>> list(tfs.FeatureStructure(AGR={"NUM": "sg"}, ARGS=["np"]).paths())
+        [('AGR', 'NUM'), ('ARGS', 0)]
+        """
+        return paths.leaf_paths(self.signature, self.graph)
+
+    def replace(self, path: GivenPath, value: object) -> FeatureStructure:
+        """Return a copy with another value at a path. The value is a structure, or anything that a dict may hold.
+
+        Another path that shared the old value keeps that value, unless the grammar demands the sharing.
+
+        Raises:
+            DataError: The value does not fit at the path.
+
+        >>> import tfs
+        >>> g = tfs.loads("num = sg | pl.  pair :: [L num, R num].")
+        >>> print(g.term("[L #x & sg, R #x]").replace("L", "pl"))
+        pair[L pl, R sg]
+        """
+        signature, features = self.signature, paths.resolve(self.signature, self.graph, path)
+        steps = paths.steps_of(signature, self.graph, path)
+        if not steps:
+            raise Error("a change needs a path with at least one feature")
+        if signature is UNTYPED:
+            return _without_grammar(changes.changed_data(self.to_dict(), steps, value))
+        return FeatureStructure(
+            signature, changes.changed_graph(signature, self.graph, features, value, trail_of(steps))
+        )
+
+    def without(self, path: GivenPath) -> FeatureStructure:
+        """Return a copy without the value at a path. Under a grammar, the feature gets its most general value.
+
+        Raises:
+            NotFoundError: The structure lacks the path.
+
+        >>> import tfs
+        >>> print(tfs.FeatureStructure(CAT="np", AGR={"NUM": "sg", "PER": 3}).without("AGR.PER"))
+        [AGR [NUM "sg"], CAT "np"]
+        """
+        if self.get(path) is None:
+            raise _no_path(self, path)
+        return self.replace(path, changes.NOTHING)
+
+    def to_dict(self, *, full: bool = True) -> Any:
+        """Return the structure as new dicts and lists, from which `Grammar.term` or this class builds it again.
+
+        A shared node is one object in several places. Goals that wait with the structure go under the key `_term`.
+
+        Args:
+            full: Whether to include what the constraints on the types imply.
+
+        >>> import tfs
+        >>> g = tfs.loads("num = sg | pl.  pair :: [L num, R num].")
+        >>> g.term("[L sg]").to_dict(), g.term("[L sg]").to_dict(full=False)
+        ({'_type': 'pair', 'L': 'sg', 'R': 'num'}, {'_type': 'pair', 'L': 'sg'})
+        """
+        if self.signature is UNTYPED:
+            return untyped_data.data_of(self.graph, self.origins)
+        return to_data.data_of(self.signature, self.graph, full)
+
+    def to_json(self, *, full: bool = True, indent: int | None = None) -> str:
+        """Return the data of `to_dict` as JSON, in which `$id` and `$ref` mark the shared nodes.
+
+        >>> import tfs
+        >>> agr = {"NUM": "sg"}
+        >>> print(tfs.FeatureStructure(SUBJ=agr, VERB=agr).to_json())
+        {"SUBJ": {"$id": 1, "NUM": "sg"}, "VERB": {"$ref": 1}}
+        """
+        return json_form.dumps(self.to_dict(full=full), indent)
+
+    @staticmethod
+    def from_json(text: str | bytes) -> FeatureStructure:
+        """Read a structure without a grammar from JSON. `Grammar.from_json` reads one under a grammar.
+
+        Raises:
+            ReadError: The text is no JSON, or has a `$ref` without its `$id`.
+
+        >>> import tfs
+        >>> print(tfs.FeatureStructure.from_json('{"NUM": "sg", "AUX": false}'))
+        [AUX False, NUM "sg"]
+        """
+        check_argument("text", text, "str | bytes")
+        return _without_grammar(json_form.loads(text))
+
+    def to_nltk(self) -> Any:
+        """Return the structure as an NLTK `FeatStruct`. The types of a grammar are written as `to_dict` writes them.
+
+        Raises:
+            tfs.Error: NLTK is not installed, or a structure without a grammar has an open list.
+
+        >>> import tfs
+        >>> tfs.FeatureStructure(NUM="sg", PER=tfs.Variable("p"), AUX=True).to_nltk()
+        [+AUX, NUM='sg', PER=?p]
+        """
+        return nltk_data.featstruct_of(self.to_dict())
 
     def elements(self) -> list[FeatureStructure]:
         """Return the known elements of a list. A value that two of them share is one object."""
@@ -115,12 +284,12 @@ class FeatureStructure:
             cell = identity.follow(whole.graph, cell, (lists.REST,))
         return parts
 
-    def shares(self, path: str | Sequence[str], other_path: str | Sequence[str]) -> bool:
+    def shares(self, path: GivenPath, other_path: GivenPath) -> bool:
         """Return whether two paths are reentrant, that is, lead to the same node."""
         with self.signature.workspace() as workspace:
             root = workspace.copy_in(self.graph)
-            a = workspace.follow(root, self.signature.path(path))
-            b = workspace.follow(root, self.signature.path(other_path))
+            a = workspace.follow(root, paths.resolve(self.signature, self.graph, path))
+            b = workspace.follow(root, paths.resolve(self.signature, self.graph, other_path))
             return a >= 0 and b >= 0 and (a == b or workspace.type_of(a) == workspace.type_of(b) >= kernel.ATOM)
 
     def subsumes(self, other: FeatureStructure) -> bool:
@@ -135,12 +304,12 @@ class FeatureStructure:
         """Return the first place where this structure fails to subsume `other`, or None if there is none."""
         return explain.explain_mismatch(self.signature, self.graph, _in_same_signature(self, other).graph)
 
-    def unified(self, other: FeatureStructure, at: str | Sequence[str] | None = None) -> FeatureStructure:
+    def unified(self, other: FeatureStructure, at: GivenPath | None = None) -> FeatureStructure:
         """Unify like `tfs.unify`, but raise `tfs.UnificationError` on a clash. `a & b` is `a.unified(b)`."""
         result = unify(self, other, at)
         if result is None:
             other = _in_same_signature(self, other)
-            path = self.signature.path(at or ())
+            path = paths.resolve(self.signature, self.graph, () if at is None else at)
             raise explain.explain_unification(
                 self.signature, self.graph, self.origins, other.graph, other.origins, path
             )
@@ -154,14 +323,17 @@ class FeatureStructure:
         >>> print(g.term("noun").with_defaults(), g.term("noun[PLURAL irregular]").with_defaults())
         noun[PLURAL regular] noun[PLURAL irregular]
         """
+        if self.signature is UNTYPED:
+            return self
         return FeatureStructure(self.signature, self.signature.theory.with_defaults(self.graph), self.origins)
 
     def __and__(self, other: FeatureStructure) -> FeatureStructure:
         return self.unified(other) if isinstance(other, FeatureStructure) else NotImplemented
 
     def __eq__(self, other: object) -> bool:
+        """Compare with a structure. A structure without features also equals its atom, or the name of its type."""
         if not isinstance(other, FeatureStructure):
-            return NotImplemented
+            return bool(_plain_value(self) == other) if len(self.graph) == _LEAF_SIZE else NotImplemented
         if not self.signature.is_like(other.signature):
             return False
         ours, theirs = self.graph, _in_same_signature(self, other).graph
@@ -170,6 +342,8 @@ class FeatureStructure:
         return goals.skeleton(ours) == goals.skeleton(theirs) and self.subsumes(other) and other.subsumes(self)
 
     def __hash__(self) -> int:
+        if len(goals.skeleton(self.graph)) == _LEAF_SIZE:
+            return hash(_plain_value(self))
         # Two loads of one grammar number their types differently, and their structures can be equal.
         describe = self.signature.describe
         return hash(tuple([(describe(node.type), *node.arcs.values()) for node in decode(self.graph).values()]))
@@ -178,6 +352,8 @@ class FeatureStructure:
         return True
 
     def __reduce__(self) -> tuple[Any, ...]:
+        if self.signature is UNTYPED:
+            return _revive_without_grammar, (json_form.as_tree(self.to_dict()),)
         return _revive, (self.signature.owner, str(self))
 
     def __copy__(self) -> FeatureStructure:
@@ -214,7 +390,24 @@ class _Part(FeatureStructure):
         self.place = whole, offset
 
 
-def unify(a: FeatureStructure, b: FeatureStructure, at: str | Sequence[str] | None = None) -> FeatureStructure | None:
+Mapping.register(FeatureStructure)  # type: ignore[attr-defined]  # so that `match` statements take it for a dict
+
+
+def from_nltk(featstruct: Mapping[Any, Any] | list[Any]) -> FeatureStructure:
+    """Return an NLTK `FeatStruct` as a structure without a grammar, with the same variables, sharing and cycles.
+
+    Raises:
+        DataError: A formula, tuple or set in the structure has a variable such as `?x` inside.
+
+    >>> import nltk, tfs
+    >>> print(tfs.from_nltk(nltk.FeatStruct("[SUBJ=(1)[NUM=?n], TOPIC->(1), NUM=?n]")))
+    [NUM #1, SUBJ #2 & [NUM #1], TOPIC #2]
+    """
+    check_argument("featstruct", featstruct, "FeatStruct | Mapping | list")
+    return _without_grammar(featstruct)
+
+
+def unify(a: FeatureStructure, b: FeatureStructure, at: GivenPath | None = None) -> FeatureStructure | None:
     """Unify two structures.
 
     Args:
@@ -238,9 +431,9 @@ def unify(a: FeatureStructure, b: FeatureStructure, at: str | Sequence[str] | No
     signature = a.signature
     path: Path | None = ()
     if at is not None:
-        path = signature.paths.get(at) if isinstance(at, str) else None
+        path = signature.paths.get(at) if isinstance(at, str) and signature is not UNTYPED else None
     if path is None:
-        path = signature.path(() if at is None else at)
+        path = paths.resolve(signature, a.graph, () if at is None else at)
     workspace = _acquire(signature)
     node = root = workspace.copy_in(a.graph)
     for feature in path:
@@ -315,13 +508,50 @@ def _in_same_signature(a: FeatureStructure, b: FeatureStructure) -> FeatureStruc
     if a is None or b is None:
         raise TypeError("expected a FeatureStructure, not None (which tfs.unify returns for a clash)")
     if not isinstance(a, FeatureStructure) or not isinstance(b, FeatureStructure):
-        raise TypeError("expected a FeatureStructure; Grammar.term makes one from a text")
+        raise TypeError("expected a FeatureStructure; Grammar.term makes one from a text or a dict")
     if a.signature is b.signature:
         return b
     owner = a.signature.owner
     if owner is None or not a.signature.is_like(b.signature):
+        if UNTYPED in (a.signature, b.signature):
+            raise Error("only one of the two structures has a grammar; that grammar's `term` converts the other one")
         raise Error("the two structures belong to different grammars")
     return owner.term(str(b))
+
+
+def _with_features(data: object, features: dict[str, object]) -> object:
+    """Return the data that the arguments of `FeatureStructure` stand for."""
+    given: Any = nltk_data.read_text(data) if isinstance(data, str) else data
+    if given is None or not features:
+        return features if given is None else given
+    if isinstance(given, FeatureStructure) and given.signature is UNTYPED:
+        given = given.to_dict()
+    if not isinstance(given, Mapping):
+        raise TypeError("keywords can be added only to a dict")
+    return {**given, **features}
+
+
+def _without_grammar(data: object) -> FeatureStructure:
+    graph, origins = untyped_data.graph_of(data)
+    return FeatureStructure(UNTYPED, graph, origins)
+
+
+def _plain_value(leaf: FeatureStructure) -> object:
+    """Return the atom that a structure without features is, or else the name of its type."""
+    type_, signature = root_type(leaf.graph), leaf.signature
+    if type_ >= kernel.ATOM:
+        return signature.python_value(type_)
+    return leaf.graph if signature is UNTYPED else to_data.type_text(signature, type_)
+
+
+def _no_path(structure: FeatureStructure, path: GivenPath) -> NotFoundError:
+    steps = paths.steps_of(structure.signature, structure.graph, path)
+    return NotFoundError(f"this {structure.type} has no path {'.'.join(map(str, steps))}")
+
+
+def _revive_without_grammar(tree: object) -> FeatureStructure:
+    """Unpickle a structure without a grammar. Stored pickles name this function too."""
+    return _without_grammar(json_form.from_tree(tree))
 
 
 def _revive(owner: Owner, text: str) -> FeatureStructure:

@@ -1,0 +1,70 @@
+"""What Python's dicts and lists lack for describing structures: variables, and paths for error messages."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Mapping
+from typing import Any
+
+from attrs import field, frozen, validators
+
+from tfs.errors import DataError
+
+TYPE_KEY, VALUE_KEY, TERM_KEY = "_type", "_value", "_term"
+"""The keys of a dict that are no features under a grammar."""
+
+Trail = tuple["Trail", str | int] | None
+"""The way from the root to a value: the trail of the value's container, and the value's key or index there."""
+
+
+@frozen(repr=False)
+class Variable:
+    """A value that is not yet known. Within one dict, variables of the same name are one node.
+
+    >>> import tfs
+    >>> agreeing = tfs.FeatureStructure(SUBJ=tfs.Variable("n"), VERB=tfs.Variable("n"))
+    >>> print(agreeing & tfs.FeatureStructure(SUBJ="sg"))
+    [SUBJ "sg", VERB "sg"]
+    """
+
+    name: str = field(validator=validators.instance_of(str))
+
+    def __repr__(self) -> str:
+        return f"Variable({self.name!r})"
+
+
+def variable_name(value: object) -> str | None:
+    """Return the name of one of our variables or of NLTK's, without NLTK's question mark. Return None for others."""
+    if isinstance(value, Variable):
+        return value.name
+    logic = sys.modules.get("nltk.sem.logic")
+    return value.name.removeprefix("?") if logic and isinstance(value, logic.Variable) else None
+
+
+def named_items(mapping: Mapping[Any, Any], trail: Trail) -> list[tuple[str, Any]]:
+    """Return the items of a mapping. NLTK's special features get the names that NLTK prints, such as `*type*`."""
+    featstruct = sys.modules.get("nltk.featstruct")
+    for key in mapping:
+        if not isinstance(key, str) and not (featstruct and isinstance(key, featstruct.Feature)):
+            raise fault(trail, f"the name of a feature must be a string, not {key!r}")
+    return [(str.__str__(key) if isinstance(key, str) else repr(key), value) for key, value in mapping.items()]
+
+
+def fault(trail: Trail, message: str, hint: str | None = None) -> DataError:
+    """Return an error about the value at the end of a trail."""
+    return DataError(path_of(trail), message, hint)
+
+
+def path_of(trail: Trail) -> tuple[str | int, ...]:
+    steps = []
+    while trail is not None:
+        trail, step = trail
+        steps.append(step)
+    return tuple(reversed(steps))
+
+
+def trail_of(path: tuple[str | int, ...]) -> Trail:
+    trail: Trail = None
+    for step in path:
+        trail = trail, step
+    return trail
