@@ -28,6 +28,16 @@ from tfs.structure.structure import FeatureStructure
 _CONSTRAINT_TYPES = ("qeq", "outscopes", "mrs_top", "mrs_index", "mrs_source")
 
 
+def _character_spans(tree: InstantiatedDerivation) -> dict[int, tuple[int, int] | None]:
+    """Return the characters that each node of a parse covers, by the node's `id`. An empty category covers none."""
+    spans: dict[int, tuple[int, int] | None] = {}
+    for node in reversed(tree.walk()):
+        parts = [token.link for token in node.derivation.tokens]
+        parts = parts or [span for daughter in node.daughters if (span := spans[id(daughter)])]
+        spans[id(node)] = (parts[0][0], parts[-1][1]) if parts else None
+    return spans
+
+
 class BagSemantics(Semantics):
     def __init__(self, signature: Signature) -> None:
         self._features = SemanticFeatures(signature)
@@ -37,12 +47,13 @@ class BagSemantics(Semantics):
         self._constraint_types = [types[Name(name)] for name in _CONSTRAINT_TYPES if Name(name) in types]
 
     def of_tree(self, workspace: Workspace, tree: InstantiatedDerivation) -> Representation:
-        relations = dict.fromkeys(workspace.find(relation) for node in tree.walk() for relation in node.relations)
+        spans = _character_spans(tree)
+        relations = {workspace.find(relation): spans[id(node)] for node in tree.walk() for relation in node.relations}
         signs = [node.sign for node in tree.walk()] if workspace.has_goals() else []
         graph = extract_part(workspace, make_list(workspace, list(relations)), signs)
         if graph is None:
             raise Error("the semantics of this parse contains itself")
-        return Representation(FeatureStructure(workspace.signature, graph))
+        return Representation(FeatureStructure(workspace.signature, graph), list(relations.values()))
 
     def predicate(self, workspace: Workspace, relation: int) -> int:
         return workspace.type_of(relation)

@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from tfs.errors import Source
+from tfs.errors import Error, Source
 from tfs.limits import Limits
 from tfs.semantics.codecs import MRS
 from tfs.semantics.interface import MrsCodec
-from tfs.semantics.mrs.tfs_adapter import read_mrs, write_mrs
+from tfs.semantics.mrs.tfs_adapter import has_mrs_types, read_mrs, write_mrs
+from tfs.semantics.mrs.umrs_adapter import write_umrs
+from tfs.semantics.mrs.umrs_relations import is_umrs
 from tfs.semantics.representation import Representation
 from tfs.text.names import fold
 from tfs.transfer.interface import LanguagePair, Transfer
@@ -52,7 +54,7 @@ class MintTransfer(Transfer):
 
 
 class DeclaredMrsCodec(MrsCodec):
-    """MRS conversion by the types and features that `hierarchy/mrs` declares."""
+    """MRS conversion by the types and features that `hierarchy/mrs` declares. A UMRS can only be written."""
 
     is_native = False
 
@@ -60,7 +62,15 @@ class DeclaredMrsCodec(MrsCodec):
         self._signature = rule_set.signature
         self._default_language = rule_set.pairs[0][0] if rule_set.pairs else None
 
+    def _has_umrs(self) -> bool:
+        return is_umrs(self._signature) and not has_mrs_types(self._signature)
+
     def read(self, mrs: MRS, source: Source | None, language: str | None) -> Representation:
+        if self._has_umrs():
+            raise Error(
+                "this grammar's semantics is UMRS, which can be written as an MRS but not read from one; "
+                "give the list notation, or use a grammar that builds on hierarchy/mrs"
+            )
         if language is None:
             assumed = self._default_language
             return Representation(read_mrs(self._signature, mrs, assumed, source), assumed_language=assumed)
@@ -68,4 +78,6 @@ class DeclaredMrsCodec(MrsCodec):
         return Representation(read_mrs(self._signature, mrs, fold(language), source))
 
     def write(self, representation: Representation) -> MRS:
+        if self._has_umrs():
+            return write_umrs(self._signature, representation.graph, representation.spans)
         return write_mrs(self._signature, representation.graph)

@@ -29,6 +29,11 @@ def model(direction: str) -> Path | None:
     return path if path.is_file() else None
 
 
+def table(name: str) -> Path:
+    """Return the path of a bundled table that goes with the hierarchy, such as `umrs-as-mrs`."""
+    return _folder("hierarchy") / f"{name}.toml"
+
+
 def names() -> list[str]:
     """The names of all bundled files."""
     return sorted(

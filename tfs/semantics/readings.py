@@ -32,6 +32,14 @@ def readings(signature: Signature, graph: bytes, budget: Budget) -> Iterator[byt
                     yield reading
 
 
+def attach_as_preferred(workspace: Workspace, features: SemanticFeatures, relations: list[int]) -> dict[int, int]:
+    """Attach each modifier at the first of its sites that fits. Return the scope chosen for each operator's hole."""
+    attachments = _Attachments(workspace, features, relations)
+    for modifier in attachments.sites:
+        next(attachments.choose(modifier), None)
+    return attachments.domains
+
+
 class _Attachments:
     """Chooses an attachment site for each relation that has PAIRS."""
 

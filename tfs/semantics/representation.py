@@ -49,7 +49,7 @@ class Representation:
         self.structure = structure
         """The list of the relations, as one feature structure in which they share nodes."""
         self.spans = tuple(spans)
-        """Under a TDL grammar, the span of characters that each member of the list stems from, if it is known."""
+        """The span of characters that each member of the list stems from, if it is known."""
         self.assumed_language = assumed_language
         """For an MRS that was read without naming a language, the language that its predicates were looked up in."""
         self.original = original
@@ -189,9 +189,11 @@ class Representation:
     def to_mrs(self) -> MRS:
         """Return the representation as a PyDelphin MRS.
 
+        A UMRS, such as a parse by a bundled grammar, is converted, and each modifier gets its preferred attachment.
+
         Raises:
-            Error: The grammar is neither written in TDL nor uses `hierarchy/mrs`, or the relations form no MRS,
-                or a negation or another goal that no type implies still waits.
+            Error: The grammar is not written in TDL and uses neither `hierarchy/mrs` nor `hierarchy/umrs`, or the
+                relations form no MRS, or a negation or another goal that no type implies still waits.
 
         >>> import tfs
         >>> g = tfs.loads('use "hierarchy/mrs".  _rain_v_1 : relation.')

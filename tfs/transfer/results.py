@@ -11,7 +11,7 @@ from attrs import frozen
 
 from tfs import notebook
 from tfs.errors import Position
-from tfs.hierarchy.bitsets import mask_of
+from tfs.hierarchy.bitsets import bits, mask_of
 from tfs.semantics.representation import Representation
 from tfs.structure.graph import decode
 from tfs.structure.lists import elements
@@ -20,6 +20,8 @@ from tfs.transfer.mint.rule import Rule
 
 Record = tuple[Rule, tuple[int, ...], tuple[int, ...], int | None]
 """A rule that was applied, the predicates that it consumed and those that it produced, and its round if any."""
+
+Span = tuple[int, int]
 
 PassRecord = tuple[Sequence[int], Sequence[Sequence[int]]]
 """For each output relation of a pass, the bit set of its source relations; and the relations that each rule took."""
@@ -113,6 +115,21 @@ class Problem:
         return f"{self.message} (rule {self.rule}, {self.position.file}:{self.position.line})"
 
 
+def _carried_spans(spans: Sequence[Span | None], passes: Sequence[PassRecord]) -> tuple[Span | None, ...]:
+    """Return the characters that each relation of the target stems from, given the `spans` of the source."""
+    for parents, _ in passes:
+        spans = [
+            spans[mask.bit_length() - 1] if mask.bit_count() == 1 else _covering([spans[n] for n in bits(mask)])
+            for mask in parents
+        ]
+    return tuple(spans)
+
+
+def _covering(spans: Sequence[Span | None]) -> Span | None:
+    known = [span for span in spans if span]
+    return (min(start for start, _ in known), max(end for _, end in known)) if known else None
+
+
 class Result:
     """One result of transfer: its `target`, the `trace` of rules that made it, and its `problems` if incomplete.
 
@@ -138,6 +155,8 @@ class Result:
         self.source = target if source is None else source
         """The representation that was transferred."""
         self._passes = passes
+        if passes and any(self.source.spans) and len(self.source.spans) == len(self.source):
+            target.spans = _carried_spans(self.source.spans, passes)
         self.problems = tuple(problems)
         self._records = records
         self.warnings = tuple(warnings)
