@@ -40,7 +40,7 @@ output_format_options = combine(
         "output_format",
         metavar="FORMAT",
         callback=_read_format,
-        help="tfs for the list notation, conllu, or an MRS format such as simplemrs. Default: that of the input.",
+        help="tfs for the list notation, or a format such as conllu, penman or simplemrs. Default: the input's.",
     ),
     indent_option,
 )

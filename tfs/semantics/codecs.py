@@ -51,7 +51,8 @@ def recognise(text: str) -> str | None:
     >>> recognise("[ TOP: h0 RELS: < > ]"), recognise("# sent_id = 1"), recognise("< date >")
     ('simplemrs', 'conllu', None)
     """
-    return graph_format_of(text) or stream.recognise(text)
+    format = graph_format_of(text)
+    return (stream.recognise(text) or format) if format in (None, "penman") else format  # PENMAN may hold DMRS or EDS
 
 
 def split(lines: Iterable[str], format: str | None = None) -> Iterator[tuple[int, str]]:

@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, NamedTuple, Protocol, cast
 
 from tfs.errors import Source
+from tfs.semantics.amr.reading import split as split_penman
 
 if TYPE_CHECKING:
     from tfs.semantics.representation import Representation
@@ -75,6 +76,11 @@ class GraphFormat(NamedTuple):
 
 
 GRAPH_FORMATS = {
+    "penman": GraphFormat(
+        re.compile(r"\s*+(?:#.*\n\s*+)*?(?:# ?::|\(\s*(?:[^\s()/]+\s*/|[a-z]\d*(?:\s+:|\)\s*$)))"),
+        "tfs.semantics.amr.codec:PenmanCodec",
+        split_penman,
+    ),
     "conllu": GraphFormat(
         re.compile(
             r"\s*+(?:#.*\n\s*+)*?(?:# ?(?:sent_id|text|global\.columns) ?=|(?![<\[{(%#])(?:[\d.-]+[ \t]|(?:.*?\t){4}))"
