@@ -191,7 +191,24 @@ def test_an_exception_in_a_generator_or_while_loading_is_as_clear():
         tfs.loads("a :: [F inverse(0)].", relations=[inverse])
 
 
-@pytest.mark.parametrize("answer", [1.5, object(), tfs.Solution(other=1), tfs.loads("x < top.").term("x")])
+@pytest.mark.parametrize(
+    ("answer", "expected"),
+    [([1, "a"], '< 1, "a" >'), ({"NUM": "pl"}, "noun[NUM pl]"), ({"_type": "sg"}, "sg"), ([], "< >"), ("", '""')],
+)
+def test_an_answer_is_read_like_a_value_in_a_dict(answer, expected):
+    assert solve("f()", tfs.loads(TYPES, relations={"f": lambda: answer})) == [expected]
+
+
+def test_a_changed_copy_of_an_argument_shares_the_other_values():
+    change = tfs.relation(known=["pair.L"])(lambda pair: pair.replace("L", pair["L"].value + 1))
+    assert solve("< #p & [L 1], f(#p) >", tfs.loads(TYPES, relations={"f": change})) == [
+        "< pair[L 1, R #1], pair[L 2, R #1] >"
+    ]
+
+
+@pytest.mark.parametrize(
+    "answer", [{"_type": "b"}, 1.5, object(), tfs.Solution(other=1), tfs.loads("x < top.").term("x")]
+)
 def test_an_answer_that_is_no_value_is_an_error(answer):
     with pytest.raises(tfs.ReadError, match=r"f\(\) gave .*, which is no value of this grammar"):
         solve("f()", tfs.loads("a < top.", relations={"f": lambda: answer}))

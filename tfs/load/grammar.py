@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from os import PathLike
 from typing import TYPE_CHECKING, Any, cast
 
@@ -23,12 +23,12 @@ from tfs.logic.listing import with_goals_run
 from tfs.logic.propagation import Event
 from tfs.ranking.mem import read_model
 from tfs.ranking.model import OF_TRANSLATIONS, Model
-from tfs.semantics import codecs
+from tfs.semantics import building, codecs
 from tfs.semantics.graph_formats import GRAPH_FORMATS, Original, graph_codec
 from tfs.semantics.representation import Representation
 from tfs.structure import from_data, json_form
 from tfs.structure.explain import explain_type
-from tfs.structure.structure import FeatureStructure
+from tfs.structure.structure import FeatureStructure, with_lineage
 from tfs.structure.types import Type
 from tfs.text.decoding import tidied
 from tfs.text.names import fold
@@ -150,7 +150,7 @@ class Grammar:
         """
         if isinstance(text, str | Source):
             return self.internal.reader.term(tidied(text, "<term>"))
-        return FeatureStructure(self.signature, from_data.graph_of(self.signature, text))
+        return with_lineage(self.signature, *from_data.graph_of(self.signature, text))
 
     @checks_arguments
     def from_json(self, text: str | bytes) -> FeatureStructure:
@@ -164,7 +164,7 @@ class Grammar:
         >>> print(g.from_json('{"L": {"$id": 1, "_type": "sg"}, "R": {"$ref": 1}}'))
         pair[L #1 & sg, R #1]
         """
-        return FeatureStructure(self.signature, from_data.graph_of(self.signature, json_form.loads(text)))
+        return with_lineage(self.signature, *from_data.graph_of(self.signature, json_form.loads(text)))
 
     @checks_arguments
     def query(
@@ -243,29 +243,43 @@ class Grammar:
 
     @checks_arguments
     def read(
-        self, text: str | Source | codecs.MRS, format: str | None = None, language: str | None = None
+        self, text: str | Source | codecs.MRS | Iterable[object], format: str | None = None, language: str | None = None
     ) -> Representation:
-        """Read a semantic representation.
+        """Read a semantic representation, or build one from relations.
+
+        Relations that were taken from a representation still share their nodes, and so do changed copies of them. A
+        change below the root of a relation holds for all the relations that share the changed node.
 
         Args:
             text: A list of relations in the `.tfs` notation, the text of an MRS or of a graph, or a PyDelphin MRS.
+                Or relations as structures or dicts, or the JSON that `Representation.to_json` writes.
             format: `tfs`, or a format such as `simplemrs`, `eds` or `conllu`. By default the format is recognised.
             language: The language in which to read a predicate that several languages declare. For an MRS, the
                 default is the source language of the transfer that the representation is later given to.
 
         Raises:
-            ReadError: The text is no representation of this grammar.
+            ReadError: The text is no representation of this grammar. For wrong data, this is a `DataError`.
 
         >>> import tfs
         >>> g = tfs.loads('use "hierarchy/mrs".  _rain_v_1 : relation.')
         >>> [str(member.type) for member in g.read("[ TOP: h0 RELS: < [ _rain_v_1 LBL: h0 ARG0: e1 ] > ]")]
         ['mrs_top', '_rain_v_1']
+        >>> g = tfs.loads("num = sg | pl.  index :: [NUM num].  relation :: [INST index].  old, dog : relation.")
+        >>> [dog] = g.read("< dog[INST.NUM sg] >")
+        >>> print(g.read([dog.replace("INST.NUM", "pl"), {"_type": "old", "INST": dog["INST"]}]))
+        < dog[INST #1 & [NUM pl]], old[INST #1] >
         """
+        if isinstance(text, bytes | bytearray):
+            raise TypeError("the argument `text` must be str, not bytes")
+        if isinstance(text, Iterable) and not isinstance(text, str):
+            return building.representation_of(self.signature, text, language and fold(language))
         if not isinstance(text, str | Source):
             check_relations(len(text.rels), self.limits)
             return self.signature.mrs_codec.read(text, None, language)
         # The text of an MRS is not normalised, so that its constants leave as they came.
         source = text if isinstance(text, Source) else Source("<input>", text.replace("\r\n", "\n"))
+        if format is None and building.is_json(source.text):
+            return building.representation_of(self.signature, json_form.loads(source.text), language and fold(language))
         format = format or codecs.recognise(source.text)
         if format in (None, "tfs"):
             return self.internal.reader.representation(tidied(text, "<input>"), language and fold(language))

@@ -32,13 +32,15 @@ from tfs.logic.builtins import BYTES_PER_STEP, Computed
 from tfs.logic.clauses import Clause, Key, make_clause
 from tfs.logic.functions import RESULT, ByName, Need, PythonRelation, Solution, keys_of
 from tfs.structure import graph
-from tfs.structure.joining import Joiner
+from tfs.structure.from_data import graph_of, takes_atoms_like
+from tfs.structure.joining import joined
 from tfs.structure.kernel import ATOM, SKOLEM, Workspace
 from tfs.structure.lists import FIRST, REST, items_of
 from tfs.structure.signature import Signature
 from tfs.structure.structure import FeatureStructure
 from tfs.structure.types import Type
-from tfs.text.names import spell
+from tfs.structure.values import TYPE_KEY
+from tfs.text.names import fold, spell
 
 _PLAIN_CLASSES = {"str", "int", "list", "None"}
 _LONGEST_VALUE_SHOWN = 80
@@ -140,14 +142,19 @@ class FunctionRelation(Computed):
         given = answer.values if isinstance(answer, Solution) else {} if answer is True else {RESULT: answer}
         for name in given.keys() - self._places.keys():
             raise Error(f"{spell(self.key[0])} has no argument {name}, only {enumeration(list(self._places))}")
-        with self._signature.workspace(dormant=True) as workspace:
-            joiner = Joiner(workspace)
-            head = [joiner.node_of(one) for one in goal.structures()] or [workspace.create(TOP) for _ in types]
-            for name, value in given.items():
-                place = self._places[name]
-                if value is not None and not workspace.unify(head[place], joiner.build(value, types[place])):
-                    return None
-            return make_clause(workspace, head, (), position) if joiner.join() else None
+        signature = self._signature
+        copies: list[object] = [*goal.structures()] or [{} for _ in types]
+        values = {self._places[name]: value for name, value in given.items() if value is not None}
+        for place, value in values.items():
+            is_name = isinstance(value, str) and not takes_atoms_like(signature, types[place], value)
+            if is_name and signature.hierarchy.homonyms(fold(str(value))):
+                values[place] = {TYPE_KEY: value}
+        whole = joined(signature, *graph_of(signature, [*copies, *values.values()]))
+        with signature.workspace(dormant=True) as workspace:
+            nodes = items_of(workspace, workspace.copy_in(whole))
+            head, parts = nodes[: len(types)], nodes[len(types) :]
+            fits = all(workspace.unify(head[place], node) for place, node in zip(values, parts, strict=True))
+            return make_clause(workspace, head, (), position) if fits else None
 
     @contextmanager
     def _blamed(self, values: dict[str, object], position: Position) -> Iterator[None]:

@@ -27,6 +27,9 @@ from tfs.structure.structure import FeatureStructure
 class Representation:
     """An immutable bag of relations. Get one from `Grammar.read`. Equality ignores order and the names of tags.
 
+    Iteration gives the relations. If two relations share a node, their values at that node are one object, so `is` and
+    `node_id` show the sharing.
+
     >>> import tfs
     >>> g = tfs.loads("handle < top.  relation :: [HD handle].  quick, date : relation.")
     >>> source = g.read("< quick[HD #h], date[HD #h] >")
@@ -34,6 +37,9 @@ class Representation:
     ['quick', 'date']
     >>> source == g.read("< date[HD #1], quick[HD #1] >"), source == g.read("< quick, date >")
     (True, False)
+    >>> quick, date = source
+    >>> quick["HD"] is date["HD"]
+    True
     """
 
     __slots__ = ("_bag", "assumed_language", "original", "spans", "structure")
@@ -80,7 +86,11 @@ class Representation:
         return self._bag
 
     def __iter__(self) -> Iterator[FeatureStructure]:
-        return iter(self.structure.elements())
+        relations = self.structure.elements()
+        for number, relation in enumerate(relations):
+            if hasattr(relation, "place"):  # a representation that is built from the relation takes over its span
+                vars(relation)["membership"] = self, number
+        return iter(relations)
 
     def __len__(self) -> int:
         return len(elements(decode(self.graph))[0])
@@ -185,6 +195,35 @@ class Representation:
         if format == "tfs":
             return f"{self.format() if indent else self}."
         return encode(self.to_mrs(), format, indent=indent)
+
+    @checks_arguments
+    def to_dict(self, *, full: bool = True) -> Any:
+        """Return a list with a dict for each relation, from which `Grammar.read` builds the representation again.
+
+        A shared node is one object in several places. If goals wait with the relations, the list is given as a dict
+        with `FIRST`, `REST` and `_term`. The `spans` and the `original` are left out.
+
+        Args:
+            full: Whether to include what the constraints on the types imply.
+
+        >>> import tfs
+        >>> g = tfs.loads("index < top.  relation :: [INST index].  old, dog : relation.")
+        >>> old, dog = g.read("< old[INST #x], dog[INST #x] >").to_dict()
+        >>> dog, old["INST"] is dog["INST"]
+        ({'_type': 'dog', 'INST': {'_type': 'index'}}, True)
+        """
+        return self.structure.to_dict(full=full)
+
+    @checks_arguments
+    def to_json(self, *, full: bool = True, indent: int | None = None) -> str:
+        """Return the data of `to_dict` as JSON, which `Grammar.read` reads. `$id` and `$ref` mark the shared nodes.
+
+        >>> import tfs
+        >>> g = tfs.loads("relation :: [INST top].  old, dog : relation.")
+        >>> print(g.read("< old[INST #x], dog[INST #x] >").to_json())
+        [{"_type": "old", "INST": {"$id": 1}}, {"_type": "dog", "INST": {"$ref": 1}}]
+        """
+        return self.structure.to_json(full=full, indent=indent)
 
     def to_mrs(self) -> MRS:
         """Return the representation as a PyDelphin MRS.

@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tfs.hierarchy.base import TOP
 from tfs.structure import goals
 from tfs.structure.from_data import DataReader, MisfitError, built
 from tfs.structure.graph import Node, Path, decode, follow
 from tfs.structure.kernel import ATOM, Workspace
+from tfs.structure.lineage import Arc, Lineage, carried_over
 from tfs.structure.signature import Signature
 from tfs.structure.values import Trail, Variable, fault
 
+if TYPE_CHECKING:
+    from tfs.structure.structure import FeatureStructure
+
 NOTHING = object()
 """As the new value, this removes the old value."""
-
-_Arc = tuple[int, int]
 
 
 def changed_data(data: Any, steps: Sequence[str | int], value: object) -> Any:
@@ -41,8 +43,9 @@ def changed_data(data: Any, steps: Sequence[str | int], value: object) -> Any:
     return data
 
 
-def changed_graph(signature: Signature, graph: bytes, path: Path, value: object, trail: Trail) -> bytes:
+def changed_graph(structure: FeatureStructure, path: Path, value: object, trail: Trail) -> tuple[bytes, Lineage]:
     """Return a graph with another value at a path, and with all constraints applied again. Raises `DataError`."""
+    signature, graph = structure.signature, structure.graph
     nodes = decode(graph)
     parent = follow(nodes, path[:-1])
     arcs = [] if parent is None or path[-1] not in nodes[parent].arcs else _tied(signature, graph, nodes, parent, path)
@@ -57,10 +60,12 @@ def changed_graph(signature: Signature, graph: bytes, path: Path, value: object,
         if value is not NOTHING:
             reader.read(value, ends[0] if arcs else node, trail)
 
-    return built(signature, build)
+    copy, added = built(signature, build)
+    sources, changed = carried_over(structure, copy, arcs)
+    return copy, Lineage(sources | added.sources, changed)
 
 
-def _tied(signature: Signature, graph: bytes, nodes: Mapping[int, Node], parent: int, path: Path) -> list[_Arc]:
+def _tied(signature: Signature, graph: bytes, nodes: Mapping[int, Node], parent: int, path: Path) -> list[Arc]:
     """Return the last arc of a path, followed by the other arcs that the grammar makes share their value with it."""
     own = parent, path[-1]
     old = nodes[parent].arcs[path[-1]]
@@ -80,7 +85,7 @@ def _tied(signature: Signature, graph: bytes, nodes: Mapping[int, Node], parent:
         ]
 
 
-def _cut(workspace: Workspace, base: int, arcs: Iterable[_Arc], nodes: Mapping[int, Node]) -> list[int]:
+def _cut(workspace: Workspace, base: int, arcs: Iterable[Arc], nodes: Mapping[int, Node]) -> list[int]:
     """Lead each arc to a new node, apply the constraints on the types of `nodes` again, and return the new nodes."""
     ends = []
     for offset, feature in arcs:
@@ -92,7 +97,7 @@ def _cut(workspace: Workspace, base: int, arcs: Iterable[_Arc], nodes: Mapping[i
     return ends
 
 
-def _reachable(nodes: Mapping[int, Node], cut: set[_Arc]) -> set[int]:
+def _reachable(nodes: Mapping[int, Node], cut: set[Arc]) -> set[int]:
     reached, queue = {0}, [0]
     for offset in queue:
         for feature, value in nodes[offset].arcs.items():

@@ -6,10 +6,12 @@ import numbers
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from tfs.errors import DataError, Note, NotFoundError, ReadError
-from tfs.hierarchy.base import BOTTOM, TOP
+from tfs.errors import DataError, Diagnostic, Note, NotFoundError, ReadError
+from tfs.hierarchy.base import ANY_LANGUAGE, BOTTOM, TOP
 from tfs.structure.explain import Explainer
+from tfs.structure.goals import extract_part
 from tfs.structure.kernel import ATOM, Workspace
+from tfs.structure.lineage import Lineage, lineage_of
 from tfs.structure.lists import FIRST, REST
 from tfs.structure.signature import Signature
 from tfs.structure.untyped import UNTYPED
@@ -26,12 +28,17 @@ class MisfitError(Exception):
         self.trail, self.what = trail, what
 
 
-def graph_of(signature: Signature, data: object) -> bytes:
-    """Return the graph of some data. Raises `DataError`."""
-    return built(signature, lambda reader: reader.read(data, reader.start(reader.workspace.create(TOP))))
+def graph_of(signature: Signature, data: object, language: str | None = None) -> tuple[bytes, Lineage]:
+    """Return the graph and the lineage of some data. `language` settles ambiguous names. Raises `DataError`."""
+
+    def build(reader: DataReader) -> None:
+        reader.language = language
+        reader.read(data, reader.start(reader.workspace.create(TOP)))
+
+    return built(signature, build)
 
 
-def built(signature: Signature, build: Callable[[DataReader], object]) -> bytes:
+def built(signature: Signature, build: Callable[[DataReader], object]) -> tuple[bytes, Lineage]:
     """Return the graph that `build` makes with a reader. After a clash, `build` is repeated to explain the clash."""
     workspace = signature.acquire()
     try:
@@ -53,13 +60,17 @@ def built(signature: Signature, build: Callable[[DataReader], object]) -> bytes:
         raise DataError(path_of(misfit.trail), f"{misfit.what} does not fit here", None, notes) from None
 
 
-def type_named(signature: Signature, text: str) -> int:
+def type_named(signature: Signature, text: str, language: str | None = None) -> int:
     """Return the type that has a name or, failing that, the type that an expression denotes. Raises `ReadError`."""
     hierarchy, name = signature.hierarchy, fold(text)
     homonyms = hierarchy.homonyms(name)
     if len(homonyms) == 1:
         return hierarchy.types[homonyms[0]]
-    assert signature.owner is not None
+    if signature.owner is None or (homonyms and language):  # a grammar that is still loading reads no expressions
+        try:
+            return hierarchy.find(name, None, (language, ANY_LANGUAGE) if language else ())
+        except NotFoundError as error:
+            raise ReadError(Diagnostic(error.args[0], hint=error.args[1])) from None
     return signature.owner.type(text).number
 
 
@@ -69,6 +80,10 @@ class DataReader:
     def __init__(self, workspace: Workspace) -> None:
         self.workspace, self.signature = workspace, workspace.signature
         self.root = -1
+        self.language: str | None = None
+        self.surroundings: list[int] = []
+        """The roots of further structures in the workspace. The result gets no goal that is about their other nodes."""
+        self._structures: list[tuple[int, Any]] = []
         self._seen: dict[int | str, tuple[int, object]] = {}
         self._todo: list[tuple[Any, int, Trail]] = []
         self._atoms: list[tuple[str | int, int, Trail]] = []
@@ -77,17 +92,20 @@ class DataReader:
         self.root = root
         return root
 
-    def finish(self, build: Callable[[DataReader], object]) -> bytes:
+    def finish(self, build: Callable[[DataReader], object]) -> tuple[bytes, Lineage]:
         workspace = self.workspace
         mark, workspace.dormant = workspace.mark(), True  # the goals run once, when all the data is known
         build(self)
         workspace.dormant = False
         if workspace.has_goals() and not workspace.store().propagate(mark):
             raise MisfitError
-        graph = workspace.extract(self.root)
+        graph = extract_part(workspace, self.root, self.surroundings)
         if graph is None:
             raise MisfitError
-        return graph
+        sources = {workspace.offset_of(workspace.find(node)): structure for node, structure in self._structures}
+        return graph, Lineage(
+            {at: one for at, one in sources.items() if at > 0 or (at == 0 and lineage_of(one).sources)}
+        )
 
     def read(self, data: object, node: int, trail: Trail = None) -> None:
         """Unify data into a node. Strings come last, since the rest may decide whether a string names a type."""
@@ -176,13 +194,16 @@ class DataReader:
         """Read a type, a structure or a representation."""
         if not hasattr(value, "graph"):
             self._read_type(value, node, trail)
-        elif not self._is_new(id(value), value, node, trail):
             return
-        elif value.signature is UNTYPED:
+        if not self._is_new(id(value), value, node, trail):
+            return
+        if value.signature is UNTYPED:
             self._todo.append((value.to_dict(), node, trail))
-        elif not self.signature.is_like(value.signature):
+            return
+        self._structures.append((node, getattr(value, "structure", value)))
+        if not self.signature.is_like(value.signature):
             raise fault(trail, "this structure belongs to another grammar", "convert the structure with to_dict()")
-        elif value.signature is not self.signature:
+        if value.signature is not self.signature:
             self._read_term(str(getattr(value, "structure", value)), node, trail)
         elif not self.workspace.unify(node, self.workspace.copy_in(value.graph)):
             raise MisfitError(trail, "the structure")
@@ -207,7 +228,7 @@ class DataReader:
         if not isinstance(given, str):
             raise fault(trail, f"{TYPE_KEY} must be the name of a type, not {given!r}")
         try:
-            type_ = type_named(self.signature, given)
+            type_ = type_named(self.signature, given, self.language)
         except ReadError as error:
             first, wanted = error.diagnostics[0], self.signature.describe(self.workspace.type_of(node))
             is_name = first.message.startswith("unknown type") or self.signature.hierarchy.homonyms(fold(given))

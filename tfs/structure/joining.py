@@ -1,42 +1,72 @@
-"""Puts several structures into one workspace, so that they still share the nodes that they shared in their wholes."""
+"""Restores the sharing among structures that were taken from larger ones, and have been put into one graph.
+
+A list of the relations `chase` and `dog` first holds a separate copy of each. Its lineage leads to the representation
+in which the two relations shared a variable, and unifying each copy with that representation joins the two again. A
+value that a changed copy has replaced is first replaced in all other copies of the same node.
+"""
 
 from __future__ import annotations
 
-from tfs.errors import Error, NotFoundError
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import partial
+
+from tfs.structure.from_data import DataReader, MisfitError, built
 from tfs.structure.identity import place_of
 from tfs.structure.kernel import Workspace
-from tfs.structure.structure import FeatureStructure
-from tfs.structure.types import Type
-from tfs.text.names import fold
+from tfs.structure.lineage import Arc, Lineage, counterparts, lineage_of
+from tfs.structure.signature import Signature
 
 
-class Joiner:
-    def __init__(self, workspace: Workspace) -> None:
-        self._workspace = workspace
-        self._bases: dict[int, tuple[FeatureStructure, int]] = {}
+def joined(signature: Signature, graph: bytes, lineage: Lineage) -> bytes:
+    """Return a graph in which all nodes that stand for one node are one. Raises `DataError` if their values clash."""
+    return built(signature, partial(_join, graph, lineage))[0] if lineage.sources else graph
 
-    def node_of(self, structure: FeatureStructure) -> int:
-        whole, offset = place_of(structure)
-        if whole.signature is not self._workspace.signature:
-            raise Error("the structure belongs to another grammar")
-        if id(whole) not in self._bases:
-            self._bases[id(whole)] = whole, self._workspace.copy_in(whole.graph)
-        return self._bases[id(whole)][1] + offset
 
-    def build(self, value: object, expected: int) -> int:
-        workspace, signature = self._workspace, self._workspace.signature
-        if isinstance(value, FeatureStructure):
-            return self.node_of(value)
-        if isinstance(value, Type):
-            return workspace.create(value.number)
-        if not isinstance(value, str | int):
-            raise Error(f"a {type(value).__name__} is no value")
-        if isinstance(value, str) and workspace.meet(signature.proper_type(expected), signature.hierarchy.string) < 0:
-            try:
-                return workspace.create(signature.hierarchy.find(fold(value)))
-            except NotFoundError:
-                pass
-        return workspace.create(signature.atom(value))
+def _join(graph: bytes, lineage: Lineage, reader: DataReader) -> None:
+    workspace, owner = reader.workspace, reader.signature.owner
+    root = reader.start(workspace.copy_in(graph))
+    wholes: dict[int, tuple[int, bytes]] = {}
+    pairs: list[tuple[int, int]] = []
+    changed: list[Arc] = []
+    todo = [(root, graph, lineage)]
+    for base, own, (sources, cut) in todo:
+        changed += [(base + offset, feature) for offset, feature in sorted(cut)]
+        for offset, source in sources.items():
+            whole, start = place_of(source)
+            if id(whole) not in wholes:
+                is_of_other_load = whole.signature is not reader.signature
+                other = owner.term(str(whole)).graph if is_of_other_load and owner else whole.graph
+                wholes[id(whole)] = workspace.copy_in(other), other
+                todo.append((*wholes[id(whole)], lineage_of(whole)))
+            other_base, other = wholes[id(whole)]
+            found = [(offset, start)] * bool(offset) + counterparts(own, offset, other, start, cut)
+            pairs += [(base + node, other_base + counterpart) for node, counterpart in found]
+    reader.surroundings = [base for base, _ in wholes.values()] + _overwrite(workspace, pairs, changed)
+    if not all(workspace.unify(*pair) for pair in pairs):
+        raise MisfitError
+    for node in workspace.reachable(root) if changed else ():  # a new value must also fit the other relations
+        if workspace.arcs(node) and not workspace.unify(node, workspace.create(workspace.type_of(node))):
+            raise MisfitError
 
-    def join(self) -> bool:
-        return True
+
+def _overwrite(workspace: Workspace, pairs: Iterable[tuple[int, int]], changed: list[Arc]) -> list[int]:
+    """Give the value of each changed arc to all unchanged copies of its node. Return the values that they have lost."""
+    neighbours = defaultdict(list)
+    for one, other in pairs if changed else ():
+        neighbours[one].append(other)
+        neighbours[other].append(one)
+    done, lost = set(), []
+    changed_arcs = set(changed)
+    for arc in changed:
+        if arc in done:
+            continue
+        done.add(arc)
+        copies, feature, value = [arc[0]], arc[1], workspace.value(*arc)
+        for node in copies:
+            copies += [other for other in neighbours[node] if (other, feature) not in done]
+            done.update((other, feature) for other in neighbours[node])
+            if (node, feature) not in changed_arcs and (old := workspace.value(node, feature)) >= 0 and value >= 0:
+                lost.append(old)
+                workspace.replace(node, feature, value)
+    return lost

@@ -16,6 +16,7 @@ from tfs.structure import (
     identity,
     json_form,
     kernel,
+    lineage,
     lists,
     nltk_data,
     paths,
@@ -25,6 +26,7 @@ from tfs.structure import (
 )
 from tfs.structure.explain import Mismatch, Origin
 from tfs.structure.graph import Path, decode, root_type
+from tfs.structure.lineage import Lineage
 from tfs.structure.paths import GivenPath
 from tfs.structure.signature import Owner, Signature
 from tfs.structure.types import Type
@@ -199,9 +201,7 @@ class FeatureStructure:
             raise Error("a change needs a path with at least one feature")
         if signature is UNTYPED:
             return _without_grammar(changes.changed_data(self.to_dict(), steps, value))
-        return FeatureStructure(
-            signature, changes.changed_graph(signature, self.graph, features, value, trail_of(steps))
-        )
+        return with_lineage(signature, *changes.changed_graph(self, features, value, trail_of(steps)))
 
     def without(self, path: GivenPath) -> FeatureStructure:
         """Return a copy without the value at a path. Under a grammar, the feature gets its most general value.
@@ -325,7 +325,8 @@ class FeatureStructure:
         """
         if self.signature is UNTYPED:
             return self
-        return FeatureStructure(self.signature, self.signature.theory.with_defaults(self.graph), self.origins)
+        graph = self.signature.theory.with_defaults(self.graph)
+        return with_lineage(self.signature, graph, lineage.carried_over(self, graph), self.origins)
 
     def __and__(self, other: FeatureStructure) -> FeatureStructure:
         return self.unified(other) if isinstance(other, FeatureStructure) else NotImplemented
@@ -390,6 +391,23 @@ class _Part(FeatureStructure):
         self.place = whole, offset
 
 
+class _Copy(FeatureStructure):
+    """A structure that was made from parts of others. `tfs.structure.lineage` reads its `lineage`."""
+
+    lineage: Lineage
+
+
+def with_lineage(
+    signature: Signature, graph: bytes, known: Lineage, origins: tuple[Origin, ...] = ()
+) -> FeatureStructure:
+    """Return a structure that remembers which nodes of other structures its own nodes stand for."""
+    if not known.sources:
+        return FeatureStructure(signature, graph, origins)
+    copy = _Copy(signature, graph, origins)
+    copy.lineage = known
+    return copy
+
+
 Mapping.register(FeatureStructure)  # type: ignore[attr-defined]  # so that `match` statements take it for a dict
 
 
@@ -444,10 +462,13 @@ def unify(a: FeatureStructure, b: FeatureStructure, at: GivenPath | None = None)
     if graph is None:
         return None
     origins = a.origins + (_origins_embedded_at(b.origins, path) if path else b.origins)
+    origins = origins if len(origins) <= _ORIGINS_KEPT else origins[-_ORIGINS_KEPT:]
+    if (type(a) is not FeatureStructure or type(b) is not FeatureStructure) and signature is not UNTYPED:
+        return with_lineage(signature, graph, lineage.of_unification(a, b, path, graph), origins)
     result = FeatureStructure.__new__(FeatureStructure)
     result.signature = signature
     result.graph = graph
-    result.origins = origins if len(origins) <= _ORIGINS_KEPT else origins[-_ORIGINS_KEPT:]
+    result.origins = origins
     return result
 
 
@@ -468,7 +489,8 @@ def default_unify(strict: FeatureStructure, default: FeatureStructure) -> Featur
     if unified is not None:
         return unified
     graph = strict.signature.theory.default_unified(strict.graph, default.graph)
-    return FeatureStructure(strict.signature, graph, (strict.origins + default.origins)[-_ORIGINS_KEPT:])
+    origins = (strict.origins + default.origins)[-_ORIGINS_KEPT:]
+    return with_lineage(strict.signature, graph, lineage.carried_over(strict, graph), origins)
 
 
 def generalize(a: FeatureStructure, b: FeatureStructure) -> FeatureStructure:
