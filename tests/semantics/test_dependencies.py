@@ -55,6 +55,11 @@ def test_a_file_of_pydelphin_is_cut_into_its_graphs(format, indent):
         assert [len(codecs.decode(Source("in", text), format).rels) for text in texts] == [8] * 3
 
 
+def test_a_grammar_without_rules_converts_between_formats():
+    [result] = tfs.load("hierarchy/mrs").transfer("{e2: e2:_rain_v_1{e TENSE past}[]}")
+    assert result.target.write("simpledmrs") == "dmrs { [top=10000 index=10000] 10000 [_rain_v_1 e TENSE=past]; }"
+
+
 def test_an_unfinished_graph_costs_no_other():
     lines = ["dmrs { 1 [a e];", "{e2: e2:a[]", "(e1 / a :cvarsort e", "dmrs { 1 [a e]; }"]
     assert list(codecs.split(lines)) == list(enumerate(lines, 1))
@@ -76,7 +81,7 @@ def test_the_top_is_not_confused_with_a_node_that_looks_the_same():
         ("{e2: e2:a[ARG1 x9]}", r"(?s)1:16.*no node has the name: x9"),
         ("(e1 / a :cvarsort e :ARG1-NEQ x9)", "no node has the name: x9"),
         ("(e1 / a :cvarsort e :ARG1 (x2 / b))", "expected a link such as"),
-        ("(e1 / a :cvarsort e\n :ARG1-EQ (x2 / b)", "<input>:2:"),
+        ("(e1 / a :cvarsort e\n :ARG1-EQ (x2 / b)", "1:1: .*never closed"),
         ('{"nodes": [{"nodeid": 1}]}', "the key 'predicate' is missing"),
     ],
 )

@@ -16,6 +16,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from tfs.errors import Diagnostic, Error, Position, ReadError, Source, enumeration, suggestion
+from tfs.semantics.amr.reading import checked_tokens
 from tfs.semantics.graph_formats import GRAPH_FORMATS, graph_format_of
 from tfs.semantics.mrs import stream
 from tfs.semantics.mrs.bridge import MRS, VARIABLE_NAME
@@ -97,6 +98,8 @@ def decode(source: Source, format: str, sem_i: Callable[[], Iterable[Source]] = 
     if not inputs:
         raise ReadError(Diagnostic(f"there is no MRS in this {format}", source.at(start)))
     start = max(0, text.find(inputs[0].partition("\n")[0]))
+    if format.endswith("penman"):
+        checked_tokens(source)
     try:
         plain = plain_mrs(inputs[0], is_xml=format.endswith("mrx"))
         mrs = _decode(plain, format, sem_i)

@@ -17,9 +17,13 @@ SYMBOL = re.compile(r'[^\s"()/:~#][^\s"()/:~]*')
 """A variable, concept or constant that needs no quotes."""
 
 _TOKEN = re.compile(
-    r'(?P<comment>#.*)|"[^"\\\n]*(?:\\.[^"\\\n]*)*"|(?P<open>\()|(?P<close>\))|(?P<role>:[^\s"()/:~]*)|[^\s"()/:~]+'
+    r'(?P<comment>#.*)|"[^"\\\n]*(?:\\.[^"\\\n]*)*"|(?P<open>\()|(?P<close>\))|(?P<role>:[^\s"()/:~]*)'
+    r'|(?P<slash>/)|[^\s"()/:~]+',
+    re.ASCII,  # the library knows no other white space
 )
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
+_NO_VALUE = re.compile(r"\s*+(?:~[\w.,]*\s*)?[:)]")
+_NO_CONCEPT = re.compile(r'\s*+(?![^:()/~"#]|".*")')
 _ALIGNED = re.compile(r'(".*"|[^~]*)(.*)', re.DOTALL)
 
 
@@ -124,9 +128,8 @@ def read(source: Source, is_declared: Callable[[str], bool]) -> Layout:
     Raises:
         ReadError: The text is not one graph.
     """
-    tokens = list(_TOKEN.finditer(text := _plain(source.text)))
-    _check_brackets(source, tokens)
-    start = tokens[0].start()
+    tokens = checked_tokens(source)
+    text, start = tokens[0].string, tokens[0].start()
     root = _parse(source, text, start)
     comments = source.text[:start].lstrip().split("\n")[:-1]
     graph = Graph(root[0])
@@ -138,8 +141,6 @@ def read(source: Source, is_declared: Callable[[str], bool]) -> Layout:
     while todo:
         host, (role, value), depth = todo.pop()
         offset, (role, _, alignment), nests = next(roles), role[1:].partition("~"), isinstance(value, tuple)
-        if value is None:
-            raise _error(f"the role :{role} has no value", source, offset)
         if nests:
             inner = _add_node(layout, value, source, next(openings))
             todo += [(value[0], branch, depth + 1) for branch in reversed(inner)]
@@ -196,6 +197,18 @@ def _check_brackets(source: Source, tokens: list[re.Match[str]]) -> None:
         raise _error("this bracket is never closed", source, opened[-1])
 
 
+def checked_tokens(source: Source) -> list[re.Match[str]]:
+    """Return the tokens of a graph. Raise `ReadError` for the faults that the library would pass over or only log."""
+    tokens = list(_TOKEN.finditer(text := _plain(source.text)))
+    _check_brackets(source, tokens)
+    for token in tokens:
+        if token["role"] and _NO_VALUE.match(text, token.end()):
+            raise _error(f"the role {token[0]} has no value", source, token.start())
+        if token["slash"] and _NO_CONCEPT.match(text, token.end()):
+            raise _error("the concept is missing after the slash", source, token.start())
+    return tokens
+
+
 def _parse(source: Source, text: str, start: int) -> Any:
     import penman
 
@@ -216,8 +229,6 @@ def _add_node(layout: Layout, node: Any, source: Source, offset: int) -> list[An
     layout.offsets.setdefault(variable, offset)
     if not branches or branches[0][0] != "/":
         return list(branches)
-    if branches[0][1] is None:
-        raise _error(f"the concept of {variable} is missing after the slash", source, offset)
     if variable in layout.concepts:
         raise _error(f"two nodes have the variable {variable}", source, offset + 1)
     layout.concepts[variable] = unaligned(branches[0][1])

@@ -44,7 +44,7 @@ def _read_penman(codec: Any, text: str) -> Any:
     is_dmrs = codec.__name__.endswith("dmrspenman")
     for name, role, value in triples:
         if value is None:
-            raise ValueError(f"the {'predicate' if role == ':instance' else role} is missing in the node: {name}")
+            raise ValueError(f"the predicate is missing in the node: {name}")
         if is_dmrs and not role.islower() and "-" not in role:
             raise ValueError(f"expected a link such as :ARG1-NEQ, found: {role}")
     graph = codec.from_triples(triples)

@@ -193,7 +193,7 @@ class Direction:
         self.semantic_features = SemanticFeatures(signature)
         is_bilingual = languages is not None and languages[0] != languages[1]
         # Rules within one language translate nothing, so they may leave an undeclared predicate alone.
-        self._untranslated_types = [self.semantic_features.undeclared] if is_bilingual or not passes else []
+        self._untranslated_types = [self.semantic_features.undeclared] if is_bilingual else []
         if languages is not None and is_bilingual:
             self._untranslated_types.append(signature.hierarchy.languages[languages[0]])
         self._deadlines: dict[int, int] = {}
