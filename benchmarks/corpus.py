@@ -27,7 +27,7 @@ def shared(name: str) -> Path:
 
 @functools.cache
 def unpacked(name: str) -> Path:
-    """The folder of `erg`, `jacy` or `jaen`, which lasts as long as the process."""
+    """The folder of `erg`, `jacy`, `jaen` or `nltk`, which lasts as long as the process."""
     folder = tempfile.mkdtemp()
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     with tarfile.open(shared(f"corpus/{name}.tar.xz")) as archive:

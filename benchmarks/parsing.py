@@ -1,12 +1,15 @@
-"""Parsing: one agreement grammar beside NLTK's FeatureChartParser, and time against ambiguity."""
+"""Parsing: .tfs and .fcfg grammars beside NLTK's FeatureChartParser, and time against ambiguity."""
 
+import contextlib
+import random
 from collections.abc import Iterator
 
 from nltk.grammar import FeatureGrammar
 from nltk.parse import FeatureChartParser
 
 import tfs
-from benchmarks.table import Row, race
+from benchmarks.corpus import MissingError, unpacked
+from benchmarks.table import Row, once, race
 
 RULES = [
     ("s", "np[NUM #n, PER #p, CASE nom]", "vp[NUM #n, PER #p]"),
@@ -45,6 +48,7 @@ SENTENCES = {
     "these dog sleeps": 0,
     "them see the big dogs": 0,
 }
+BOOK_GRAMMARS = ("feat0", "feat1", "german", "sql1", "sem2", "storage")
 
 
 def ours() -> tfs.Grammar:
@@ -53,17 +57,21 @@ def ours() -> tfs.Grammar:
     return tfs.loads("\n".join([TYPES, *rules, *words]))
 
 
-def peer() -> FeatureChartParser:
+def fcfg_text() -> str:
     def category(sign: str) -> str:
         return sign.replace(", ", ",").replace(" ", "=").replace("#", "?")
 
     rules = [f"{category(mother)} -> {' '.join(map(category, daughters))}" for mother, *daughters in RULES]
     words = [f"{category(sign)} -> '{word}'" for sign, words in WORDS.items() for word in words.split()]
-    return FeatureChartParser(FeatureGrammar.fromstring("\n".join(["% start s", *rules, *words])))
+    return "\n".join(["% start s", *rules, *words])
+
+
+def peer(text: str) -> FeatureChartParser:
+    return FeatureChartParser(FeatureGrammar.fromstring(text))
 
 
 def run() -> Iterator[Row]:
-    grammar, parser = ours(), peer()
+    grammar, parser = ours(), peer(fcfg_text())
 
     def our_readings() -> list[int]:
         return [len(list(grammar.parse(text))) for text in SENTENCES]
@@ -82,3 +90,31 @@ def run() -> Iterator[Row]:
     short, long = race(lambda: next(grammar.parse(six)).tree, lambda: next(grammar.parse(twelve)).tree)
     yield Row("first reading with 6 stacked PPs", short)
     yield Row("first reading with 12, beside ten times that", long, 10 * short, goal=1)
+    yield from fcfg_rows()
+
+
+def fcfg_rows() -> Iterator[Row]:
+    """Both parsers read the same `.fcfg` text, and go from a string to all its parses."""
+    grammar, parser = tfs.loads(fcfg_text()), peer(fcfg_text())
+    readings, trees, theirs = race(
+        lambda: [list(grammar.parse(text)) for text in SENTENCES],
+        lambda: [[parse.to_nltk() for parse in grammar.parse(text)] for text in SENTENCES],
+        lambda: [list(parser.parse(text.split())) for text in SENTENCES],
+    )
+    yield Row(f"the same {len(SENTENCES)} sentences with an .fcfg grammar", readings, theirs, goal=20)
+    yield Row("the same, as NLTK's trees", trees, theirs, goal=20)
+    with contextlib.suppress(MissingError):  # the other rows need no data
+        for name in BOOK_GRAMMARS:
+            yield from book_rows(name, (unpacked("nltk") / f"{name}.fcfg").read_text(encoding="utf-8"))
+
+
+def book_rows(name: str, text: str) -> Iterator[Row]:
+    """Each sentence is parsed once, and by a newly loaded grammar, which has therefore remembered no unification."""
+    listed = list(tfs.loads(text).sentences(n=3000))
+    sentences = random.Random(0).sample(listed, min(100, len(listed)))
+    first, second, parser = tfs.loads(text), tfs.loads(text), peer(text)
+    readings = once(lambda: [list(first.parse(sentence)) for sentence in sentences])
+    trees = once(lambda: [[parse.to_nltk() for parse in second.parse(sentence)] for sentence in sentences])
+    theirs = once(lambda: [list(parser.parse(sentence.split())) for sentence in sentences])
+    yield Row(f"{len(sentences)} different sentences of {name}.fcfg", readings, theirs, goal=20)
+    yield Row("the same, as NLTK's trees", trees, theirs)

@@ -86,7 +86,7 @@ grammar_option = click.option(
     "grammar_name",
     metavar="G",
     required=True,
-    help="A .tfs file, a TDL grammar's config.tdl or LKB script, or a bundled file such as transfer/de-en.",
+    help="A .tfs or .fcfg file, a TDL grammar's config.tdl or LKB script, or a bundled file such as transfer/de-en.",
 )
 loading_options = combine(
     click.option(

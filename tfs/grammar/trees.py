@@ -6,11 +6,13 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
+from typing import Any
 
 from attrs import field, frozen
 
 from tfs import notebook
 from tfs.errors import Error
+from tfs.extras import require_nltk
 from tfs.grammar.derivation import Derivation, Deriver, InstantiatedDerivation, instantiate
 from tfs.grammar.interface import LanguageGrammar
 from tfs.grammar.numbering import Numbering
@@ -85,6 +87,26 @@ class Tree:
     def to_udf(self, indent: bool = False) -> str:
         """The derivation in the format of [incr tsdb()], which `delphin.derivation` reads."""
         return self._bracket(True, indent)
+
+    def to_nltk(self) -> Any:
+        """Return the tree as an `nltk.Tree`. Under an `.fcfg` grammar, its labels are NLTK's feature structures.
+
+        Raises:
+            Error: NLTK is not installed.
+
+        >>> import tfs
+        >>> print(next(tfs.loads("NP[NUM=sg] -> 'Kim'").parse("Kim")).tree.to_nltk())
+        (NP[NUM='sg'] Kim)
+        """
+        make, made = require_nltk("to_nltk").Tree, dict[Tree, Any]()
+        for node in reversed(list(self.walk())):
+            below = [node.form] if node.form else [made[daughter] for daughter in node.daughters]
+            made[node] = node.form if (label := node._nltk_label()) is None else make(label, below)
+        return made[self]
+
+    def _nltk_label(self) -> Any:
+        """Return the node's label in an `nltk.Tree`, or None if the node is only a word there."""
+        return self.label
 
     def __str__(self) -> str:
         return self.format(indent=False)
@@ -196,6 +218,10 @@ class Analysis:
             return tree
         below = ("\n" + tree).replace("\n", "\n  ") if indent else " " + tree
         return f"({udf_name(self._start.name)}{below})"
+
+    def to_nltk(self) -> Any:
+        """Return the tree as an `nltk.Tree`, as `Tree.to_nltk` does."""
+        return self.tree.to_nltk()
 
     def _repr_svg_(self) -> str:
         return self.tree._repr_svg_()

@@ -1,4 +1,4 @@
-"""Loading a `Grammar` from files in either notation.
+"""Loading a `Grammar` from files in any notation.
 
 The functions here import the compiler when they are first called, so that `import tfs` stays quick.
 """
@@ -31,8 +31,8 @@ def load(
     """Load a grammar from a file.
 
     Args:
-        path: A `.tfs` file, the name of a bundled file such as `transfer/de-en`, or a TDL grammar's `config.tdl`
-            or LKB script.
+        path: A `.tfs` file, the name of a bundled file such as `transfer/de-en`, a TDL grammar's `config.tdl`
+            or LKB script, or an `.fcfg` file of NLTK's.
         limits: The bounds on loading, and the default bounds on all later work with the grammar.
         cache: Whether a large `.tfs` grammar is kept in compiled form in the user's cache folder.
         encoding: The encoding of files that are not UTF-8 and have no `coding:` comment. The default is Windows-1252.
@@ -64,7 +64,7 @@ def loads(
     """Load a grammar from a string. Its `use` statements look for files in the working directory.
 
     Args:
-        text: The grammar.
+        text: The grammar, in the `.tfs` notation or in that of NLTK's `.fcfg` files.
         name: The file name that error messages show.
         limits: The bounds on loading, and the default bounds on all later work with the grammar.
         relations: Python functions that the grammar can call, as a list or by their names. See `tfs.relation`.

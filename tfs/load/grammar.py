@@ -1,9 +1,10 @@
-"""`Grammar`, the main public class. It is the same for grammars in the `.tfs` notation and in TDL."""
+"""`Grammar`, the main public class. It is the same for `.tfs`, TDL and `.fcfg` grammars."""
 
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Iterable, Iterator, Mapping
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from os import PathLike
 from typing import TYPE_CHECKING, Any, cast
 
@@ -30,7 +31,7 @@ from tfs.structure import from_data, json_form
 from tfs.structure.explain import explain_type
 from tfs.structure.structure import FeatureStructure, with_lineage
 from tfs.structure.types import Type
-from tfs.text.decoding import tidied
+from tfs.text.decoding import tidied, tidy
 from tfs.text.names import fold
 from tfs.text.sizes import check_mrs, check_relations
 from tfs.transfer.mint.rule import Rule
@@ -440,12 +441,17 @@ class Grammar:
 
     @checks_arguments
     def parse(
-        self, text: str | Source, *, language: str | None = None, limits: Limits | None = None, prune: bool = False
+        self,
+        text: str | Source | Sequence[str],
+        *,
+        language: str | None = None,
+        limits: Limits | None = None,
+        prune: bool = False,
     ) -> Parses:
         """Parse a sentence.
 
         Args:
-            text: The sentence, or its tokens in the YY format.
+            text: The sentence, a list of its words, or its tokens in the YY format.
             language: Its language. The default is the grammar's only language, or the source language of transfer.
             limits: The bounds on the search.
             prune: Leave out the words and phrases that the model's tagger finds improbable, unless no reading is left.
@@ -463,9 +469,55 @@ class Grammar:
         >>> print(next(g.parse("Kim sleeps.")))
         (clause (kim "Kim") (sleeps "sleeps"))
         """
+        words = None if isinstance(text, str | Source) else list(map(tidy, text))
+        source = tidied(text if isinstance(text, str | Source) else " ".join(words or ()))
+        if (fcfg := self.internal.fcfg) is not None and not prune:
+            return fcfg.parse(self.internal.languages[None], source, words, limits or self.limits)
         from tfs.grammar.parsing.parser import Parses  # importing takes a while
 
-        return Parses(self.grammar_of(language), tidied(text, "<input>"), limits or self.limits, prune)
+        return Parses(self.grammar_of(language), source, limits or self.limits, prune)
+
+    @checks_arguments
+    def sentences(
+        self,
+        start: str | Source | None = None,
+        depth: int | None = None,
+        n: int | None = None,
+        *,
+        limits: Limits | None = None,
+    ) -> Iterator[str]:
+        """List the sentences of an `.fcfg` grammar, as `nltk.parse.generate` does, but only those whose features agree.
+
+        Args:
+            start: A category such as `NP[NUM=pl]`, to list its phrases. The default is the start symbol.
+            depth: The greatest depth of a tree, counted with the words. By default there is no bound.
+            n: The greatest number of sentences.
+            limits: The bounds on the search.
+
+        Returns:
+            A lazy iterator over the sentences, each once, in the order of the productions. If the grammar is recursive
+            and no `depth` is given, the shallow sentences come first.
+
+        Raises:
+            Error: The grammar is no `.fcfg` grammar, or does not have the category.
+
+        >>> import tfs
+        >>> g = tfs.loads('''
+        ...     S -> N[NUM=?n] V[NUM=?n]
+        ...     N[NUM=sg] -> 'Kim'
+        ...     N[NUM=pl] -> 'dogs'
+        ...     V[NUM=sg] -> 'sleeps'
+        ...     V[NUM=pl] -> 'sleep' ''')
+        >>> list(g.sentences())
+        ['Kim sleeps', 'dogs sleep']
+        """
+        if self.internal.fcfg is None:
+            raise Error(f"{self.name} is no .fcfg grammar, so it generates only from a meaning")
+        if not all(bound is None or (isinstance(bound, int) and bound >= 0) for bound in (depth, n)):
+            raise Error("the depth and the number of sentences must be whole numbers, and not negative")
+        limits = limits or self.limits
+        found = self.internal.fcfg.sentences(None if start is None else tidied(start, "<start>"), depth, limits)
+        return limits.allowance().over(itertools.islice(found, n))
 
     @checks_arguments
     def generate(

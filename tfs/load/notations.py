@@ -1,9 +1,10 @@
-"""Compiles the files of a grammar, in either notation, into the parts that a `Grammar` works with."""
+"""Compiles the files of a grammar, in any notation, into the parts that a `Grammar` works with."""
 
 from __future__ import annotations
 
 import time
 from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING
 
 from attrs import evolve, frozen
 
@@ -23,9 +24,12 @@ from tfs.load import cache
 from tfs.logic.function_calls import define
 from tfs.logic.functions import ByName
 from tfs.structure.signature import Signature
-from tfs.text.files import Files, is_tdl
-from tfs.transfer.interface import Transfer
+from tfs.text.files import Files, is_fcfg, is_tdl
+from tfs.transfer.interface import NoTransfer, Transfer
 from tfs.transfer.mint.rule_set import RuleSet
+
+if TYPE_CHECKING:
+    from tfs.fcfg.grammar import FcfgGrammar
 
 _SECONDS_WORTH_CACHING = 0.25
 
@@ -51,12 +55,15 @@ class GrammarParts:
     """Gives the files of the SEM-I."""
     uses_cache: bool = False
     """Whether the grammar was loaded with the cache folder in use."""
+    fcfg: FcfgGrammar | None = None
+    """What parses and lists sentences, if the grammar is one of NLTK's."""
 
     @property
     def rule_set(self) -> RuleSet:
         """The `rule` and `law` statements, for the tools that work on `.tfs` grammars only."""
         if not isinstance(self.transfer, MintTransfer):
-            raise Error(f"{self.files.sources[0].name} is a TDL grammar, and this needs rules in the .tfs notation")
+            kind = "an .fcfg" if self.fcfg else "a TDL"
+            raise Error(f"{self.files.sources[0].name} is {kind} grammar, and this needs rules in the .tfs notation")
         return self.transfer.rule_set
 
 
@@ -65,6 +72,8 @@ def compile_files(files: Files, limits: Limits, use_cache: bool, functions: ByNa
     files.limits = limits
     try:
         with collector_paused():
+            if is_fcfg(files.sources[0]):
+                return _compile_fcfg(files, functions)
             parts = (
                 _compile_tdl(files, functions)
                 if is_tdl(files.sources[0])
@@ -91,6 +100,16 @@ def _compile_tdl(files: Files, functions: ByName) -> GrammarParts:
     return GrammarParts(
         files, reader, tdl.transfer, tdl.languages, tdl.catalogue, tdl.lint, (), tdl.ignored_settings, (), tdl.sem_i
     )
+
+
+def _compile_fcfg(files: Files, functions: ByName) -> GrammarParts:
+    from tfs.fcfg.grammar import FcfgGrammar  # imported late, like `TdlGrammar`
+
+    if functions:
+        raise Error(f"{files.sources[0].name} is an .fcfg grammar, which can call no Python functions")
+    fcfg = FcfgGrammar(files.sources[0], files.limits)
+    reader = Reader(fcfg.signature, Definitions())
+    return GrammarParts(files, reader, NoTransfer(), {None: fcfg.language}, fcfg.catalogue, fcfg.lint, fcfg=fcfg)
 
 
 def _compile_tfs(files: Files, use_cache: bool, functions: ByName) -> GrammarParts:

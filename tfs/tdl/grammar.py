@@ -22,11 +22,10 @@ from tfs.tdl.reading.settings import NOT_FOLLOWED
 from tfs.tdl.reading.slips import SLIP
 from tfs.tdl.runtime.labels import TemplateLabeller
 from tfs.text.files import Files
-from tfs.transfer.interface import LanguagePair, Transfer
+from tfs.transfer.interface import NoTransfer
 from tfs.transfer.ordered.cascade import Cascade
 from tfs.transfer.ordered.index import RuleIndex
 from tfs.transfer.ordered.listing import RuleStructure
-from tfs.transfer.results import Result
 
 
 class TdlGrammar:
@@ -36,7 +35,7 @@ class TdlGrammar:
         self.model = model = TdlModel(files, limits)
         self._cascade = cascade = _cascade(model) if model.config.is_on("transfer") else None
         self.languages, self.catalogue = _Languages(model), _InstanceCatalogue(model, cascade)
-        self.transfer, model.signature.mrs_codec = cascade or _NoTransfer(), cascade or _LazyCodec(model)
+        self.transfer, model.signature.mrs_codec = cascade or NoTransfer(), cascade or _LazyCodec(model)
         self.ignored_settings = [finding for finding in model.diagnostics if finding.code in (NOT_FOLLOWED, SLIP)]
         model.signature.labeller = TemplateLabeller(model)
 
@@ -77,15 +76,6 @@ def _cascade(model: TdlModel) -> Cascade:
     both = None if model.source("input-vpm") else model.source("bidir-vpm")
     vpms = both or model.source("input-vpm"), both or model.source("output-vpm")
     return Cascade(index, [rule.position for rule in rules], model.geometry.mrs, prefix, vpms, keeps_icons, bool(both))
-
-
-class _NoTransfer(Transfer):
-    """The transfer of a grammar without transfer rules, which gives its input back."""
-
-    def results(
-        self, source: Representation, languages: LanguagePair | None, partial: bool, limits: Limits
-    ) -> Iterator[Result]:
-        yield Result(source, (), ())
 
 
 class _LazyCodec(MrsCodec):

@@ -127,6 +127,16 @@ def is_tdl(source: Source) -> bool:
     return source.name.lower().endswith(".tdl") or is_lkb_script(source)
 
 
+def is_fcfg(source: Source) -> bool:
+    """Whether a source is a grammar of NLTK's: by its name, or else since it has productions and no full stops."""
+    name = source.name.lower()
+    if name.endswith((".fcfg", ".tfs", ".tdl")):
+        return name.endswith(".fcfg")
+    lines = re.findall(r"(?m)^[ \t]*([^\s#%].*)", source.text)
+    is_production = lines and re.match(r"[\w-]+(?:[\[/].*)?\s*->", lines[0])
+    return bool(is_production) and not any(line.partition("%")[0].rstrip().endswith(".") for line in lines)
+
+
 def is_lkb_script(source: Source) -> bool:
     """Whether a source starts as Lisp does, and has one of the LKB's loading calls. A script may have any name."""
     is_lisp = not source.name.lower().endswith((".tfs", ".tdl")) and re.match(r"\s*(?:[(;]|#[|+-])", source.text)

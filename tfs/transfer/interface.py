@@ -91,3 +91,14 @@ def unknown_rule(name: str, known: Iterable[str]) -> NotFoundError:
     """Return the error for a rule name that is not among the `known` ones, with a suggestion if one is close."""
     hint = suggestion(fold(name), set(known))
     return NotFoundError(f"there is no rule {name}" + (f"; {hint}" if hint else ""))
+
+
+class NoTransfer(Transfer):
+    """The transfer of a grammar without transfer rules, which gives its input back."""
+
+    def results(
+        self, source: Representation, languages: LanguagePair | None, partial: bool, limits: Limits
+    ) -> Iterator[Result]:
+        from tfs.transfer.results import Result  # importing takes a while
+
+        yield Result(source, (), ())

@@ -86,6 +86,8 @@ class SuiteParser:
             yield outcomes[0] if error is None else Outcome(item, 0, reason=str(error), is_finished=False)
 
     def reading(self, parse: Parse) -> Reading:
+        if self.grammar.internal.fcfg is not None:
+            return Reading(parse.to_udf(), None)
         signature = self.grammar.signature
         is_mrs = signature.mrs_codec.is_native or has_mrs_types(signature)
         meaning = codecs.encode(parse.semantics.to_mrs(), "simplemrs") if is_mrs else str(parse.semantics)
