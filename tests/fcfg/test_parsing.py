@@ -20,7 +20,7 @@ N[NUM=pl] -> 'dogs'
 VP[NUM=sg] -> 'sleeps'
 VP[NUM=pl] -> 'sleep'
 """
-MEANINGS = r"""
+MEANINGS = r"""% start S
 S[SEM=<app(?np, ?vp)>, ALL=(?a + and + ?b), SET={?c + ?c}] -> NP[SEM=?np, ALL=?a, SET=?c] VP[SEM=?vp, ALL=?b]
 NP[SEM=<\P.P(kim)>, ALL=(k, i), SET={k}] -> 'Kim'
 NP[SEM=who, ALL=(/), SET={/}] -> 'who'
@@ -49,7 +49,7 @@ def test_a_list_of_words_is_not_split_again():
 def test_productions_that_become_equal_give_one_tree():
     assert len(trees(AGREEMENT, "dogs sleep")) == 1
     assert len(trees("S -> A[F=a] | A[G=b]\nA -> 'a' | 'a'", "a")) == 2
-    assert len(trees("S[SEM=<a>] -> 'a'\nS[SEM=<b>] -> 'a'\nS[SEM=<b>] -> 'a'", "a")) == 2
+    assert len(trees("% start S\nS[SEM=<a>] -> 'a'\nS[SEM=<b>] -> 'a'\nS[SEM=<b>] -> 'a'", "a")) == 2
 
 
 def test_a_category_without_a_slash_has_none_and_a_variable_passes_on_only_the_name():
@@ -84,6 +84,20 @@ def test_a_tree_has_names_spans_and_signs():
     assert nodes[1:7] == [("np-4", 0, 4), ("np-1", 0, 1), ("kim", 0, 1), ("and", 1, 2), ("np-2", 2, 4), ("the", 2, 3)]
     assert (parse.tree.label, str(parse.tree.daughters[0].sign)) == ("S", 'np[NUM "pl"]')
     assert [word.form[0] for word in parse.derivation.words()] == parse.text.split()
+
+
+def test_a_sign_has_only_its_own_features_and_reads_back():
+    grammar = tfs.loads("% start S\nS[A=[B=?x, C=[a, 1]], D=?x, E=?y, +F, G=(a, b)]/S -> 'a'\nS[H=a] -> S/S")
+    sign = next(grammar.parse("a")).tree.daughters[0].sign
+    assert grammar.term(str(sign)) == grammar.term(sign.to_dict()) == sign
+    assert grammar.term("s[F true]").subsumes(sign)
+    assert "H" not in sign.features
+
+
+def test_the_first_left_side_is_the_start_symbol_with_all_its_values():
+    grammar = tfs.loads("S[F=(a)] -> 'a'\nS[F=(b)] -> 'b'")
+    assert list(grammar.sentences()) == ["a"]
+    assert [warning.hint for warning in grammar.check()] == ["add the line % start S"]
 
 
 def test_a_model_ranks_the_parses():
@@ -147,9 +161,10 @@ def test_nltk_reduces_lambda_terms():
     assert parse.sign["SEM"].value == "walk(kim)"
     with pytest.raises(tfs.ReadError, match=r"2:7: error: .* the value 'who', which is no term"):
         str(next(grammar.parse("who walks")))
-    [fault] = tfs.loads("S[SEM=<a(>] -> 'a'").check()
+    assert parse.sign.to_nltk() == expected.label()
+    [fault] = tfs.loads("S[SEM=<a(>] -> 'a'\n% start S").check()
     assert (fault.position.column, fault.severity) == (7, "error")
-    assert len(trees("S -> A[F=<f(a)>]\nA[F=<?x(a)>] -> B[F=?x]\nB[F=<\\y.f(y)>] -> 'a'\nB[F=<g>] -> 'a'", "a")) == 1
+    assert len(trees("S -> A[F=<fun(a)>]\nA[F=<?x(a)>] -> B[F=?x]\nB[F=<\\y.fun(y)>] -> 'a'\nB[F=<g>] -> 'a'", "a")) == 1
 
 
 @pytest.mark.slow

@@ -13,7 +13,7 @@ from tfs.fcfg.labels import Labels
 from tfs.fcfg.parses import FcfgParses, lattice_of
 from tfs.fcfg.reader import read_category, read_grammar
 from tfs.fcfg.rules import Rule, Rules
-from tfs.fcfg.values import CATEGORY, Structure, format_value, within
+from tfs.fcfg.values import CATEGORY, Opaque, Structure, format_value, within
 from tfs.grammar.catalogue import Catalogue, Listing, SignRule
 from tfs.grammar.interface import Detokenizer, LanguageGrammar, Lattice, Lexicon, Semantics, Tokenizer
 from tfs.grammar.productions import Parts, Production
@@ -89,6 +89,13 @@ class FcfgGrammar:
                 missing.remove(name)
                 message = f"no production has {name} on its left side"
                 found.append(Diagnostic(message, position, _hint(name, made), severity="warning"))
+        if rules.start is rules.all[0].mother and any(isinstance(value, Opaque) for value in within([rules.start])):
+            message = (
+                "without % start, this category is the start symbol, and a sentence must have the very same values"
+            )
+            found.append(
+                Diagnostic(message, rules.start_position, f"add the line % start {made[0]}", severity="warning")
+            )
         spellings: dict[str, dict[str, None]] = {}
         for rule in rules.all:
             for value in within([rule.mother, *rule.phrases]):

@@ -14,10 +14,12 @@ from tfs.errors import Position
 from tfs.fcfg import values
 from tfs.fcfg.reader import WrittenGrammar
 from tfs.fcfg.values import CATEGORY, SLASH, LambdaTerm, Opaque, Structure, Value, ValueList, Variable
+from tfs.hierarchy.axioms import Name
 from tfs.hierarchy.base import TOP
 from tfs.hierarchy.tdl import TdlHierarchy
 from tfs.limits import Limits
 from tfs.logic.theory import Theory
+from tfs.structure.graph import Node, encode
 from tfs.structure.kernel import Workspace
 from tfs.structure.labels import Labeller
 from tfs.structure.lists import items_of, make_list
@@ -25,6 +27,7 @@ from tfs.structure.signature import Signature
 from tfs.text.names import fold
 
 _BUILT_IN = ("string", "integer", "list", "cons", "null")
+_WITH = "structure with "
 _CONSTANTS = {"true": True, "false": False, "none": None}
 _COLLECTIONS = {(False, False): "tuple", (False, True): "concatenation", (True, False): "set", (True, True): "union"}
 _KINDS = {name: kind for kind, name in _COLLECTIONS.items()}
@@ -51,47 +54,64 @@ def _folded(names: Iterable[str], taken: set[str]) -> dict[str, str]:
     return found
 
 
+class _Hierarchy(TdlHierarchy):
+    """Has a hidden type to introduce each feature, so that the term `np[NUM "sg"]` gets no feature but NUM.
+
+    No node has such a type, because the type's constraint is a plain `structure` with the feature.
+    """
+
+    def _declare(self, name: Name, type_: int) -> None:
+        if name.text.startswith(_WITH):
+            self._names[type_] = name
+        else:
+            super()._declare(name, type_)
+
+
 class Encoding(Labeller):
     """The types and features of a grammar. It labels a sign with its category, spelt as in the file."""
 
     def __init__(self, grammar: WrittenGrammar, limits: Limits) -> None:
         super().__init__()
-        placed = [(one.mother, one.position) for one in grammar.productions]
-        placed += [pair for one in grammar.productions for pair in zip(one.daughters, one.places, strict=True)]  # type: ignore[misc]
+        placed: list[tuple[Structure | str, Position]] = [(one.mother, one.position) for one in grammar.productions]
+        placed += [pair for one in grammar.productions for pair in zip(one.daughters, one.places, strict=True)]
         placed.append((grammar.start, grammar.start_position))
         positions = dict[str, Position]()
         for category, position in placed:
             if isinstance(category, Structure):
                 positions.setdefault(str(category.features[CATEGORY]), position)
+        inside = values.within(category for category, _ in placed)
+        used = [name for value in inside if isinstance(value, Structure) for name in value.features]
         taken: set[str] = set()
-        names, own = _folded(positions, taken), _folded(_OWN_TYPES, taken)
+        features = _folded((name for name in used if name not in (CATEGORY, SLASH)), taken)
+        own = _folded(["first", "rest", "text", "parts", "category", "slash"], taken)
+        features = {CATEGORY: own["category"], **features} | ({SLASH: own["slash"]} if SLASH in used else {})
+        self.signature = signature = Signature(self._hierarchy(positions, features.values()), limits)
+        signature.labeller = self
+        Theory(signature)
+        for name, type_ in ("first", "cons"), ("rest", "cons"), ("text", "lambda_term"), ("parts", "opaque"):
+            signature.declare_feature(own[name], self.types[type_])
+        for name in features.values():
+            signature.declare_feature(name, introducer := self._introducers[name])
+            with_feature = Node(self.types["structure"], {signature.features[name]: 1})
+            signature.constraints[introducer] = encode([with_feature, Node(TOP, {})])
+        signature.declare_constraints({})
+        self.text, self.parts = signature.features[own["text"]], signature.features[own["parts"]]
+        self.features = {name: signature.features[folded] for name, folded in features.items()}
+        self.feature_names = {number: name for name, number in self.features.items()}
+
+    def _hierarchy(self, categories: Mapping[str, Position], features: Collection[str]) -> TdlHierarchy:
+        taken: set[str] = set()
+        names, own = _folded(categories, taken), _folded(_OWN_TYPES, taken)
         parents = {own[name]: [own[parent] for parent in above] for name, above in _OWN_TYPES.items()}
-        parents |= {name: [own["structure"]] for name in names.values()}
-        places = {names[name]: position for name, position in positions.items()}
-        hierarchy = TdlHierarchy(parents, places, [own[name] for name in _BUILT_IN])
+        parents |= {name: [own["structure"]] for name in [*names.values(), *(_WITH + one for one in features)]}
+        positions = {names[name]: position for name, position in categories.items()}
+        hierarchy = _Hierarchy(parents, positions, [own[name] for name in _BUILT_IN])
         self.categories = {name: hierarchy.numbers[folded] for name, folded in names.items()}
         self.category_names = {number: name for name, number in self.categories.items()}
         self.types = {name: hierarchy.numbers[folded] for name, folded in own.items()}
         self.type_names = {number: name for name, number in self.types.items()}
-        self.signature = Signature(hierarchy, limits)
-        self.signature.labeller = self
-        Theory(self.signature)
-        inside = values.within(category for category, _ in placed)
-        self._declare_features([name for value in inside if isinstance(value, Structure) for name in value.features])
-
-    def _declare_features(self, used: list[str]) -> None:
-        signature, types, taken = self.signature, self.types, set[str]()
-        names = _folded((name for name in used if name not in (CATEGORY, SLASH)), taken)
-        own = _folded(["first", "rest", "text", "parts", "category", "slash"], taken)
-        for name, type_ in ("first", "cons"), ("rest", "cons"), ("text", "lambda_term"), ("parts", "opaque"):
-            signature.declare_feature(own[name], types[type_])
-        self.text, self.parts = signature.features[own["text"]], signature.features[own["parts"]]
-        names = {CATEGORY: own["category"], **names} | ({SLASH: own["slash"]} if SLASH in used else {})
-        for folded in names.values():
-            signature.declare_feature(folded, types["structure"])
-        signature.declare_constraints({})
-        self.features = {name: signature.features[folded] for name, folded in names.items()}
-        self.feature_names = {number: name for name, number in self.features.items()}
+        self._introducers = {name: hierarchy.numbers[_WITH + name] for name in features}
+        return hierarchy
 
     def label(self, workspace: Workspace, sign: int) -> str:
         return self.category_names.get(workspace.type_of(sign)) or super().label(workspace, sign)

@@ -11,6 +11,7 @@ from tfs.errors import Error
 from tfs.fcfg.graphs import GraphBuilder, GraphReader
 from tfs.fcfg.rules import Rule, Rules
 from tfs.fcfg.values import LambdaTerm, Opaque, Structure, Value, ValueList, Variable, format_value, within
+from tfs.structure.signature import Signature
 from tfs.structure.structure import FeatureStructure
 
 _LABELS_REMEMBERED = 4096
@@ -52,7 +53,18 @@ class Label:
 
         with _within_stack(), rules.signature.workspace() as workspace:
             node = GraphBuilder(rules.encoding, workspace, plain).category(self.category)
-            return FeatureStructure(rules.signature, workspace.extract(node) or b"")
+            return _Sign(self, rules.signature, workspace.extract(node) or b"")
+
+
+class _Sign(FeatureStructure):
+    """The sign of a node in a tree, which converts to the node's label in NLTK."""
+
+    def __init__(self, label: Label, signature: Signature, graph: bytes) -> None:
+        super().__init__(signature, graph)
+        self._label = label
+
+    def to_nltk(self) -> Any:
+        return self._label.nltk
 
 
 class Labels:

@@ -6,16 +6,13 @@ import re
 from types import ModuleType
 from typing import Any
 
-from tfs.errors import Diagnostic, Error, ReadError, Source
+from tfs.errors import Diagnostic, ReadError, Source
+from tfs.extras import require_nltk
 from tfs.structure.values import Trail, Variable, fault
 
 
 def featstruct_module() -> ModuleType:
-    try:
-        from nltk import featstruct
-    except ImportError:
-        raise Error("this needs NLTK; install it with: pip install 'tfs-transfer[nltk]'") from None
-    module: ModuleType = featstruct
+    module: ModuleType = require_nltk("this").featstruct
     return module
 
 
