@@ -8,7 +8,7 @@ from pathlib import Path
 ROOT = Path(__file__).parent.parent
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 EXTRAS = PROJECT["optional-dependencies"]
-REQUIREMENTS = PROJECT["dependencies"] + EXTRAS["cluster"] + EXTRAS["lsp"] + EXTRAS["pictures"] + EXTRAS["train"]
+REQUIREMENTS = PROJECT["dependencies"] + [one for name in EXTRAS if name != "dev" for one in EXTRAS[name]]
 
 # Pygments is what loads our lexer, and pygls fixes the version of lsprotocol.
 PROVIDED_BY = {"delphin": "pydelphin", "lsprotocol": "pygls", "pygments": "rich", "vl_convert": "vl_convert_python"}
