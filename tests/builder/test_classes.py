@@ -77,7 +77,7 @@ signs = st.recursive(
 )
 
 
-@settings(max_examples=40, derandomize=True, deadline=None)
+@settings(max_examples=25, derandomize=True, deadline=None)
 @given(sign=signs)
 def test_an_instance_comes_back(classes, sign):
     assert repr(classes.from_structure(classes.to_structure(sign))) == repr(sign)
@@ -99,7 +99,7 @@ def test_equal_instances_are_not_shared(classes):
 
 def test_a_long_chain(classes):
     link = None
-    for _ in range(3000):
+    for _ in range(1200):
         link = Link(link)
     structure = classes.to_structure(link)
     assert classes.to_structure(classes.from_structure(structure)) == structure

@@ -43,7 +43,7 @@ cycle["ANY"] = cycle
     [
         ({"NUM": "sg", "ORTH": "sg", "ANY": "sg"}, '[NUM sg, ORTH "sg", ANY "sg"]'),
         ({"_type": "noun", "ANY": "sg"}, "noun[ANY sg]"),
-        ({"ANY": Name("sg"), "OTHER": ("sg", -1, None, [])}, '[ANY sg, OTHER < "sg", -1, _, < > >]'),
+        ({"ANY": Name("sg"), "OTHER": ("sg", -1, {}, [])}, '[ANY sg, OTHER < "sg", -1, _, < > >]'),
         ({"ANY.NUM": "sg", ("other", "orth"): "x"}, '[ANY.NUM sg, OTHER.ORTH "x"]'),
         ({"NUM": one, "ANY": one}, "[NUM #1 & sg, ANY #1]"),
         ({"ANY": items, "OTHER": items}, "[ANY #1 & < 1 >, OTHER #1]"),
@@ -60,13 +60,46 @@ def test_the_term_of_a_value(b, value, text):
     assert statements(b)[-1] == f"start s: {text}."
 
 
-def test_a_structure_is_copied_for_each_place(b):
+def test_a_structure_keeps_its_tags_to_itself(b):
     g, node = b.compile(), {}
     shared = g.term('[ANY #x, OTHER #x, ORTH "#1"]')
-    b.word("w", {"ANY": [shared, shared, node, node, g.type("sg") | g.type("sign")]})
+    b.word("w", {"ANY": [shared, g.term(str(shared)), node, node, g.type("sg") | g.type("sign")]})
     g = b.compile()
     expected = '[ANY < [ANY #a, OTHER #a, ORTH "#1"], [ANY #b, OTHER #b, ORTH "#1"], #c, #c, sg ; sign >]'
     assert g.instance("w") == g.term(expected)
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        {"NUM": "~sg", "ANY": {"_type": "sg ; noun"}, "OTHER": {"_value": "sg"}},
+        {"_type": "noun & sign", "ANY": "sg"},
+        {"ANY": "sg", "PERSON": 3, "PLUS": True, "OTHER": 3},
+        {"ANY": ["a", ...], "OTHER": [...]},
+        {"ANY": tfs.Variable("x"), "OTHER": [tfs.Variable("x"), tfs.Variable("y")]},
+        {"ANY": (untyped := tfs.FeatureStructure({"NUM": "sg", "ORTH": "sg"})), "OTHER": untyped},
+    ],
+)
+def test_a_dict_means_what_it_means_to_term(b, data):
+    b.partition("person", ["1", "3"])
+    b.partition("truth", ["+", "-"])
+    b.constraint("noun", {"PERSON": "person", "PLUS": "truth"})
+    b.word("w", data)
+    g = b.compile()
+    assert g.instance("w") == g.term(data)
+
+
+def test_a_long_statement_fills_its_lines():
+    b, names = GrammarBuilder(), [f"word{number}" for number in range(100, 120)]
+    b.members("relation", names)
+    assert statements(b) == [", ".join(names[:11]) + ",", f"    {', '.join(names[11:])} : relation."]
+
+
+def test_a_lexical_rule(b):
+    b.word("fly", {"NUM": "sg"})
+    b.lexical("plural", {"NUM": "pl"}, {"NUM": "sg"}, spellings={"{x}y": "{x}ies", "{x}": "{x}s"})
+    b.start("s", {"NUM": "pl"})
+    assert [node.name for node in next(b.compile().parse("flies")).tree.walk()] == ["plural", "fly"]
 
 
 def test_a_call_copies_its_values(b):
@@ -188,7 +221,12 @@ def test_a_pickled_grammar_still_names_the_calls(b):
     ("call", "message"),
     [
         (lambda b: b.word("w", {"ANY": [1, {"ANY": 1.5}]}), "at ANY.1.ANY: 1.5 cannot be part of a term"),
-        (lambda b: b.word("w", {"ANY": True}), "the class bool of True is not declared"),
+        (lambda b: b.word("w", {"ANY": True}), "no type for True"),
+        (lambda b: b.word("w", {"ANY": None}), "at ANY: None is no value"),
+        (lambda b: b.word("w", {"NUM": "sg. a < b"}), "unknown type `sg. a < b`"),
+        (lambda b: b.word("w", {"_term": "noun"}), "never reads"),
+        (lambda b: b.members("t", "a b"), "expected a list of types"),
+        (lambda b: b.constraint("noun", {"_type": "sg"}), r"hint: declare a subtype with type\("),
         (lambda b: b.word("w", {3: 1}), "the key 3 is no feature"),
         (lambda b: b.word("w", {"ANY.": 1}), "the key 'ANY.' is no feature"),
         (lambda b: b.word("w", {"_type": 3}), "_type must be a type"),

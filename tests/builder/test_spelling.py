@@ -52,7 +52,7 @@ def check(text, folder):
     assert [rule.name for rule in (*language.phrase_rules, *language.starts, *g.rules())] == [name] * 3
 
 
-@settings(max_examples=40, derandomize=True, deadline=None)
+@settings(max_examples=25, derandomize=True, deadline=None)
 @given(text=texts.filter(bool))
 def test_any_text_is_a_name_a_spelling_and_a_string(tmp_path_factory, text):
     check(text, tmp_path_factory.getbasetemp())

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import os
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -32,6 +33,14 @@ if TYPE_CHECKING:
 
 # The notation cannot leave a language or a transfer again, so the sections stand in this order.
 _ORDER = ("shared", "stage", "language", "transfer")
+_HINTS = {
+    "unknown type": "declare the type, or write String(...) if a string is meant",
+    "a constraint cannot make": "declare a subtype with type(..., under=...)",
+    "a rule with .* needs a `transfer`": "add the rule to the section that transfer(left, right) returns",
+    "the grammar has no feature RELS": 'declare RELS in a constraint, or call setting("relations", "PATH")',
+    ".* is a shared type that is not of this class": "give the predicate another name with name=...",
+    ".* is a type of several languages|the current language": "choose the language with Name(..., language=...)",
+}
 
 
 class GrammarBuilder(Declarations, Rules):
@@ -95,7 +104,7 @@ class GrammarBuilder(Declarations, Rules):
         with _hints_for_python():
             # Only the declarations tell whether a feature takes strings, so they are compiled first.
             signature = None
-            if any(node.kind == "str" for section in sections for one in section for node in one.nodes):
+            if any(node.kind in ("open", "open type") for section in sections for one in section for node in one.nodes):
                 signature = compile_declarations(Files(declarations(sections)), limits or Limits(), self._functions)
             return compile_grammar(Files(write(sections, signature)), limits, relations=self._functions)
 
@@ -122,13 +131,12 @@ class GrammarBuilder(Declarations, Rules):
 
 @contextmanager
 def _hints_for_python() -> Iterator[None]:
-    """Add a hint to each unknown type in a constraint, since the user may have meant a string."""
+    """Give the faults of a built grammar hints that speak of Python calls, and not of the notation."""
 
     def hinted(fault: Diagnostic) -> Diagnostic:
         is_built = fault.position is not None and isinstance(fault.position.source, BuiltSource)
-        if is_built and fault.hint is None and fault.message.startswith("unknown type"):
-            return evolve(fault, hint="declare the type, or write String(...) if a string is meant")
-        return fault
+        hints = (hint for beginning, hint in _HINTS.items() if is_built and re.match(beginning, fault.message))
+        return fault if (fault.hint or "").startswith("did you mean") else evolve(fault, hint=next(hints, fault.hint))
 
     try:
         yield

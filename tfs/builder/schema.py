@@ -13,8 +13,8 @@ import attrs
 
 from tfs.builder.annotations import Shape, is_declarable, shapes_of_fields
 from tfs.builder.spelling import UnfitError, checked_text, shown
-from tfs.builder.statements import TYPE_KEY
 from tfs.builder.values import AllOf, AnyOf, Name
+from tfs.structure.values import TYPE_KEY
 from tfs.text.names import fold
 
 if TYPE_CHECKING:

@@ -81,12 +81,12 @@ class Declarations(Section):
         """Declare that each object of the type `whole` is of exactly one of the types in `parts`."""
         with self._statement("the partition of", whole) as draft:
             draft.types("", [whole])
-            draft.types(" =", _at_least(1, one_or_many(parts)), " |")
+            draft.types(" =", _at_least(1, _listed(parts)), " |")
 
     def members(self, whole: Any, names: Iterable[str]) -> None:
         """Declare subtypes of `whole` that overlap with no other member of any type. Use members for predicates."""
         with self._statement("the members of", whole) as draft:
-            draft.types("", _at_least(1, one_or_many(names)))
+            draft.types("", _at_least(1, _listed(names)))
             draft.types(" :", [whole])
 
     def disjoint(self, *types: Any) -> None:
@@ -142,7 +142,8 @@ class Declarations(Section):
             _rank(draft, weight, only)
             if forms is not None:
                 _forms(draft, forms)
-            if any("{spelling}" in node.text for node in draft.statement.nodes if node.kind != "name"):
+            nodes = draft.statement.nodes
+            if any("{spelling}" in f"{node.text} {node.value}" for node in nodes if node.name is None):
                 raise UnfitError("a string in a word cannot hold {spelling}, which the notation replaces by the lemma")
 
     def phrase(
@@ -181,6 +182,35 @@ class Declarations(Section):
             draft.terms(" where", one_or_many(where))
             _rank(draft, weight, only)
 
+    def lexical(
+        self,
+        name: str,
+        mother: Any,
+        daughter: Any,
+        *,
+        spellings: Mapping[str, str] | None = None,
+        where: Sequence[Any] = (),
+        weight: int = 0,
+        only: Only = None,
+    ) -> None:
+        """Add a lexical rule, which makes the word `mother` from the word `daughter`.
+
+        Args:
+            spellings: Patterns for the daughter's spelling, each with one for the mother's, as in `{"{x}": "{x}s"}`.
+                The first that fits is used. By default, the spelling does not change.
+            name, where, weight, only: As for `phrase`.
+        """
+        with self._statement("the lexical rule", name) as draft:
+            if not isinstance(spellings, Mapping | None):
+                raise UnfitError(f"spellings must be a dict of patterns, and not {shown(spellings)}")
+            draft.statement.declaring_parts = 0
+            draft.term("", f"lexical {spelling.name(name)}: ", mother)
+            draft.term(" ->", "", daughter)
+            for number, pair in enumerate((spellings or {}).items()):
+                draft.text("," if number else " as", _respelling(pair))
+            draft.terms(" where", one_or_many(where))
+            _rank(draft, weight, only)
+
     def start(self, name: str, sign: Any) -> None:
         """Add a start symbol: a term that the sign of a whole sentence must fit."""
         with self._statement("the start symbol", name) as draft:
@@ -190,8 +220,7 @@ class Declarations(Section):
     def setting(self, name: str, *values: str | tuple[str, str]) -> None:
         """Add a setting, as in `setting("relations", "SEM.RELS")`. Pairs are patterns, as they are in `set`."""
         with self._statement("the setting", name) as draft:
-            pairs = [value if isinstance(value, tuple | list) and len(value) == 2 else [value] for value in values]
-            texts = [" -> ".join(map(spelling.string, pair)) for pair in _at_least(1, pairs, "value")]
+            texts = map(_respelling, _at_least(1, list(values), "value"))
             draft.text("", f"set {spelling.name(name)} {', '.join(texts)}")
 
 
@@ -258,9 +287,9 @@ class Rules(Section):
                 if (tests or exceptions) and not (is_source[side] and relations):
                     names = ("when and unless", "reverse_when and reverse_unless")[side]
                     raise UnfitError(f"{names} need a rule that consumes relations on its {('left', 'right')[side]}")
-                if side:
+                if side and not relations:
                     draft.text("", arrow)
-                draft.terms("", relations)
+                draft.terms(arrow if side else "", relations)
                 draft.conditions(" if", tests)
                 draft.conditions(" unless", exceptions)
                 draft.conditions(" where", where if is_source[side] and relations else ())
@@ -297,6 +326,17 @@ def _at_least(count: int, values: list[Any], kind: str = "type") -> list[Any]:
     if len(values) < count:
         raise UnfitError(f"this needs at least {count} {kind}{'s' if count > 1 else ''}")
     return values
+
+
+def _listed(types: Iterable[Any]) -> list[Any]:
+    if isinstance(types, str):
+        raise UnfitError(f"expected a list of types, and not the one text {shown(types)}")
+    return one_or_many(types)
+
+
+def _respelling(value: object) -> str:
+    """Return a string, or a pair of patterns with an arrow between them."""
+    return " -> ".join(map(spelling.string, value if isinstance(value, tuple | list) and len(value) == 2 else [value]))
 
 
 def _lemma(text: str, name: str | None, has_class: bool) -> str:

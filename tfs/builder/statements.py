@@ -11,6 +11,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from enum import Enum
+from numbers import Integral
 from types import FrameType
 from typing import Any, Literal, NamedTuple
 
@@ -22,16 +23,36 @@ from tfs.builder.values import AllOf, AnyOf, Call, Changed, Default, Name, Not, 
 from tfs.errors import BuiltSource, Diagnostic, GrammarError, PythonCall
 from tfs.structure.structure import FeatureStructure
 from tfs.structure.types import Type
-from tfs.text.names import fold
+from tfs.structure.untyped import UNTYPED
+from tfs.structure.values import TERM_KEY, TYPE_KEY, VALUE_KEY, Trail, Variable, path_of, variable_name
+from tfs.text.names import fold, spell
 
-TYPE_KEY = "_type"
 MOST_VALUES = 1_000_000
 _STEPS_SHOWN = 12
 _OWN_MODULES = ("tfs.builder.", "tfs.arguments", "contextlib")
-_CONTAINERS = ("list", "call")
+_OWN_VALUES = (AllOf, AnyOf, Call, Changed, Default, Name, Not, String, Variable)
+_CONTAINERS = ("list", "open list", "call")
 
-Kind = Literal["text", "name", "str", "printed", "matrix", "list", "call", "with", "&", ";", "~", "/", "or", ","]
-"""A `text` is finished, a `str` is yet to become a string or a name, and `printed` is a structure's own text."""
+Kind = Literal[
+    "text",
+    "name",
+    "open",
+    "open type",
+    "printed",
+    "matrix",
+    "list",
+    "open list",
+    "call",
+    "with",
+    "&",
+    ";",
+    "~",
+    "/",
+    "or",
+    ",",
+]
+"""A `text` is finished, and `printed` is a structure's own text. The declarations decide whether an `open` value names
+a type, and whether an `open type` is a name or a type expression. An `open list` may go on after its items."""
 Path = tuple[str, ...]
 Strings = Literal["names", "strings", "by feature"]
 """How a plain `str` is read."""
@@ -48,6 +69,8 @@ class Node:
     children: list[tuple[Path, int]] = attrs.Factory(list)
     name: Name | None = None
     """The type that a `name` stands for."""
+    value: str | int = ""
+    """The Python value of a node that is `open` or an `open type`."""
     is_shared: bool = False
 
 
@@ -58,13 +81,6 @@ class Part(NamedTuple):
     text: str
     node: int | None = None
     language: str | None = None
-
-
-class _Place(NamedTuple):
-    """The way to a value, as a linked list."""
-
-    step: str
-    outer: _Place | None
 
 
 def caller(subject: str) -> PythonCall:
@@ -104,8 +120,8 @@ class Draft:
     def __init__(self, statement: Statement, unpack: Unpacker, language: str | None = None) -> None:
         self.statement, self.language, self._unpack = statement, language, unpack
         self._nodes = statement.nodes
-        self._known: dict[int, tuple[int, object]] = {}
-        """The node of each dict, list and instance, with the value itself, so that its identity is not reused."""
+        self._known: dict[int | str | None, tuple[int, object]] = {}
+        """The node of each value that has an identity, with the value itself, so that its identity is not reused."""
 
     def text(self, separator: str, text: str) -> None:
         self.statement.parts.append(Part(separator, text))
@@ -151,31 +167,44 @@ class Draft:
     def _add(self, root: object, strings: Strings) -> int:
         """Copy a value with all its parts, and return the number of its node."""
         holder = Node("text")
-        todo: list[tuple[object, Strings, Node, Path, _Place | None]] = [(root, strings, holder, (), None)]
+        todo: list[tuple[object, Strings, Node, Path, Trail]] = [(root, strings, holder, (), None)]
         while todo:
-            value, strings, parent, path, place = todo.pop()
-            if (known := self._known.get(id(value))) is not None:
-                self._nodes[known[0]].is_shared = True
-                parent.children.append((path, known[0]))
+            value, strings, parent, path, trail = todo.pop()
+            identity = _identity(value)
+            if identity in self._known:
+                self._nodes[self._known[identity][0]].is_shared = True
+                parent.children.append((path, self._known[identity][0]))
                 continue
             if len(self._nodes) >= MOST_VALUES:
                 raise UnfitError(f"a statement may hold at most {MOST_VALUES:,} values")
-            is_instance = attrs.has(type(value)) and type(value).__module__ != String.__module__
-            if is_instance or isinstance(value, Mapping | list):
-                self._known[id(value)] = len(self._nodes), value
+            if identity is not None:
+                self._known[identity] = len(self._nodes), value
             try:
-                if is_instance or isinstance(value, Enum | bool):
+                if isinstance(value, FeatureStructure) and value.signature is UNTYPED:
+                    value = value.to_dict()
+                elif _is_instance(value) or isinstance(value, Enum) or (strings == "strings" and type(value) is bool):
                     value, strings = self._unpack(value), "strings"
-                is_string = strings == "strings" or (strings == "names" and parent.kind in _CONTAINERS)
-                node, parts = _node(value, is_string, strings == "names" or parent is holder)
+                node, parts = _node(value, strings, parent.kind in _CONTAINERS, parent is holder)
             except UnfitError as error:
-                raise UnfitError(_located(error.message, place), error.hint) from None
+                raise UnfitError(_located(error.message, trail), error.hint) from None
             parent.children.append((path, len(self._nodes)))
             self._nodes.append(node)
             for number, (key, part) in reversed(list(enumerate(parts))):
                 step = ".".join(key) or (str(number) if node.kind in _CONTAINERS else "")
-                todo.append((part, strings, node, key, _Place(step, place) if step else place))
+                todo.append((part, strings, node, key, (trail, step) if step else trail))
         return holder.children[0][1]
+
+
+def _is_instance(value: object) -> bool:
+    """Tell whether a value is an instance of a user's `attrs` class."""
+    return attrs.has(type(value)) and not isinstance(value, _OWN_VALUES)
+
+
+def _identity(value: object) -> int | str | None:
+    """Return what a value has in common with each other place of its node. None means that no place shares the node."""
+    if isinstance(value, Mapping | list | FeatureStructure) or _is_instance(value):
+        return id(value)
+    return variable_name(value)
 
 
 def one_or_many(value: object) -> list[Any]:
@@ -186,38 +215,55 @@ def one_or_many(value: object) -> list[Any]:
     return [value] if is_one or attrs.has(type(value)) else list(value)  # type: ignore[call-overload]
 
 
-def _located(message: str, place: _Place | None) -> str:
-    steps = []
-    while place is not None:
-        steps.append(place.step)
-        place = place.outer
-    path = ("..." if len(steps) > _STEPS_SHOWN else "") + ".".join(reversed(steps[:_STEPS_SHOWN]))
+def _located(message: str, trail: Trail) -> str:
+    steps = path_of(trail)
+    path = ("..." if len(steps) > _STEPS_SHOWN else "") + ".".join(map(str, steps[-_STEPS_SHOWN:]))
     return f"at {path}: {message}" if path else message
 
 
-def _node(value: object, is_string: bool, is_name: bool) -> tuple[Node, list[tuple[Path, object]]]:
-    """Return the node for a value, and the parts that are yet to be copied. The flags say how to read a `str`."""
+class _TypeText(NamedTuple):
+    """The `str` after `_type`."""
+
+    text: str
+
+
+def _node(value: object, strings: Strings, is_item: bool, is_root: bool) -> tuple[Node, list[tuple[Path, object]]]:
+    """Return the node for a value, and the parts that are yet to be copied. An item is that of a list or a call."""
+    is_open = strings == "by feature"
     match value:
-        case None:
+        case None if strings == "strings":
             return Node("text", "_"), []
-        case str() if is_string:
+        case None:
+            raise UnfitError("None is no value here", "write {} for any value")
+        case str() if strings == "strings" or (is_item and not is_open):
             return Node("text", spelling.string(value)), []
-        case str() if is_name:
-            return _named(Name(value)), []
-        case str():
-            return Node("str", spelling.checked_text(value)), []
-        case int():
-            return Node("text", spelling.integer(value)), []
+        case str() if is_open and not is_root:
+            return Node("open", value=spelling.checked_text(value)), []
+        case (str() as text) | _TypeText(text):
+            node = _named(Name(text))
+            if is_open and spell(text) != text:
+                node.kind, node.value = "open type", spelling.checked_text(text)
+            return node, []
+        case bool():
+            return (Node("open", value=value) if is_open else _named(Name(str(value)))), []
+        case Integral():
+            return Node("open" if is_open else "text", spelling.integer(int(value)), value=int(value)), []
         case String(text):
             return Node("text", spelling.string(text)), []
         case Name():
             return _named(value), []
         case FeatureStructure() | Type():
             return Node("printed", str(value)), []
+        case Mapping() if VALUE_KEY in value:
+            return _value(value), []
         case Mapping():
             return Node("matrix"), [_pair(key, part) for key, part in value.items()]
+        case list() | tuple() if value and value[-1] is ...:
+            return Node("open list"), [((), item) for item in value[:-1]]
         case list() | tuple():
             return Node("list"), [((), item) for item in value]
+        case _ if variable_name(value) is not None:
+            return Node("matrix"), []
         case Not(term) | Default(term):
             return Node("~" if isinstance(value, Not) else "/"), [((), term)]
         case AllOf() | AnyOf() if value.terms:
@@ -239,12 +285,22 @@ def _named(name: Name) -> Node:
     return Node("name", text, name=Name(fold(name.text), name.language and fold(name.language)))
 
 
+def _value(mapping: Mapping[Any, Any]) -> Node:
+    """Read a dict that stands for a string or an integer."""
+    if len(mapping) > 1:
+        raise UnfitError(f"a dict with {VALUE_KEY} can have no other key")
+    value = mapping[VALUE_KEY]
+    return Node("text", spelling.string(value) if isinstance(value, str) else spelling.integer(value))
+
+
 def _pair(key: object, value: object) -> tuple[Path, object]:
     """Read an item of a dict. The type has the empty path."""
     if key == TYPE_KEY:
         if not isinstance(value, str | Name | Type | Not | AllOf | AnyOf):
             raise UnfitError(f"{TYPE_KEY} must be a type, and not {shown(value)}")
-        return (), Name(value) if isinstance(value, str) else value
+        return (), _TypeText(value) if isinstance(value, str) else value
+    if key == TERM_KEY:
+        raise UnfitError(f"{TERM_KEY} holds notation, which a builder never reads", "give the structure itself")
     names = key.split(".") if isinstance(key, str) else key
     if not isinstance(names, tuple | list) or not names or not all(isinstance(name, str) and name for name in names):
         raise UnfitError(f"the key {shown(key)} is no feature and no path", 'write "NUM", "AGR.NUM" or ("AGR", "NUM")')

@@ -7,27 +7,22 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from tfs.builder import spelling
+from tfs.builder.declared import ANYTHING, Declared, Demands
 from tfs.builder.spelling import UnfitError
-from tfs.builder.statements import MOST_VALUES, Node, Path, Statement, blaming
-from tfs.errors import BuiltSource, NotFoundError
-from tfs.hierarchy.base import ANY_LANGUAGE, BOTTOM, TOP
-from tfs.structure import graph
+from tfs.builder.statements import MOST_VALUES, Node, Statement, blaming
+from tfs.errors import BuiltSource
 from tfs.structure.lists import FIRST, REST
 from tfs.structure.printing import Group, lay_out
 from tfs.structure.signature import Signature
 from tfs.text.names import fold
-from tfs.text.tokens import NAME, OPAQUE, QUOTED_NAME
+from tfs.text.tokens import NAME, OPAQUE, QUOTED_NAME, STRING
 
 _WIDTH = 100
 _HEADING = "% A grammar from tfs.builder.\n"
 _TAG = re.compile(rf"{OPAQUE}|(?P<tag>#{NAME})")
-_ONE_NAME = re.compile(f"{NAME}|{QUOTED_NAME}")
+_ONE_TOKEN = re.compile(f"-?{NAME}|{QUOTED_NAME}|{STRING}")
 # How tightly a term binds, and so where it needs parentheses.
 _ALTERNATIVES, _CONJUNCTION, _SUFFIXED, _ATOM = range(4)
-
-_Demands = Sequence[tuple[dict[int, graph.Node], int]]
-"""What the constraints say of a node: the node's offset in each decoded constraint that reaches it."""
 
 
 def declarations(sections: Iterable[Sequence[Statement]]) -> BuiltSource:
@@ -40,14 +35,14 @@ def write(
 ) -> BuiltSource:
     """Return the text of some statements. The signature tells which features take strings."""
     texts, starts, calls, length = [_HEADING], [], [], len(_HEADING)
-    features = _Features(signature)
+    declared = Declared(signature)
     for section in sections:
         for number, statement in enumerate(section):
             count = statement.declaring_parts if only_declarations else None
             if count == 0:
                 continue
             with blaming(statement.call):
-                text = _Writer(statement, features).text(count) + (" = _" if count else "")
+                text = _Writer(statement, declared).text(count) + (" = _" if count else "")
             texts.append(f"{text}.\n" if number else f"\n{text}.\n")
             starts.append(length)
             calls.append(statement.call)
@@ -57,54 +52,7 @@ def write(
 
 def write_term(statement: Statement) -> BuiltSource:
     """Return the text of a statement that is only a term, and in which each `str` is a string."""
-    return BuiltSource("<instance>", _Writer(statement, _Features(None)).text(), 1, [0], [statement.call])
-
-
-class _Features:
-    """Tells whether a feature takes strings. Without a signature, none does."""
-
-    def __init__(self, signature: Signature | None) -> None:
-        self._signature = signature
-        self._constraints: dict[int, _Demands] = {}
-
-    def of_type(self, node: Node, language: str | None) -> _Demands:
-        """Return what the type that a node names demands. An unknown name is reported when the text is compiled."""
-        if self._signature is None or (name := node.name) is None:
-            return []
-        reading = (language, ANY_LANGUAGE) if language else ()
-        try:
-            return self._constraint(self._signature.hierarchy.find(name.text, name.language, reading))
-        except NotFoundError:
-            return []
-
-    def below(self, demands: _Demands, path: Path | int) -> _Demands:
-        """Return what is demanded of the value at a path, or at the feature with that number."""
-        if (signature := self._signature) is None:
-            return []
-        try:
-            features = (path,) if isinstance(path, int) else signature.path(path)
-        except NotFoundError:
-            return []
-        for feature in features:
-            reached = [*demands, *self._constraint(signature.introducing_type[feature])]
-            arcs = ((nodes, nodes[at].arcs.get(feature)) for nodes, at in reached)
-            demands = list({(id(nodes), at): (nodes, at) for nodes, at in arcs if at is not None}.values())
-        return demands
-
-    def take_strings(self, demands: _Demands) -> bool:
-        if (signature := self._signature) is None or not demands:
-            return False
-        types = [signature.proper_type(nodes[at].type) for nodes, at in demands]
-        return all(signature.hierarchy.subsumes(type_, signature.hierarchy.string) for type_ in types)
-
-    def _constraint(self, type_: int) -> _Demands:
-        if type_ not in self._constraints and self._signature is not None:
-            expanded = None if type_ == BOTTOM else self._signature.constraint(type_)
-            self._constraints[type_] = [(graph.decode(expanded), 0)] if expanded else []
-        return self._constraints[type_]
-
-
-_ANYTHING: _Demands = [({0: graph.Node(TOP, {})}, 0)]
+    return BuiltSource("<instance>", _Writer(statement, Declared(None)).text(), 1, [0], [statement.call])
 
 
 class _Task(NamedTuple):
@@ -114,7 +62,7 @@ class _Task(NamedTuple):
     node: int
     binding: int
     """How tightly the text must bind."""
-    demands: _Demands
+    demands: Demands
     written: tuple[set[int], ...]
     """The shared nodes that are written in full, for the statement and for each alternative or condition around."""
 
@@ -122,8 +70,8 @@ class _Task(NamedTuple):
 class _Writer:
     """Writes one statement. A shared node is written in full once, and elsewhere as its tag."""
 
-    def __init__(self, statement: Statement, features: _Features) -> None:
-        self._statement, self._nodes, self._features = statement, statement.nodes, features
+    def __init__(self, statement: Statement, declared: Declared) -> None:
+        self._statement, self._nodes, self._declared = statement, statement.nodes, declared
         self._numbers = itertools.count(1)
         self._tags: dict[int, str] = {}
         self._language: str | None = None
@@ -139,7 +87,7 @@ class _Writer:
                 todo += reversed(self._write(todo.pop()))
                 if (room := room - 1) < 0:
                     raise UnfitError("the alternatives of this statement make it too long to write")
-        return lay_out(Group("", groups), _WIDTH)
+        return _filled(groups)
 
     def _write(self, task: _Task) -> list[_Task]:
         """Put a node's own text into its group, and return the tasks for its parts."""
@@ -161,9 +109,9 @@ class _Writer:
 
     def _pieces(self, node: Node, task: _Task) -> tuple[str, str, int, list[_Task]]:
         """Return the text before a node's parts, the text after them, how tightly the whole binds, and the parts."""
-        features, demands = self._features, task.demands
+        declared, demands = self._declared, task.demands
 
-        def part(child: int, binding: int, demands: _Demands = demands, separator: str = ",") -> _Task:
+        def part(child: int, binding: int, demands: Demands = demands, separator: str = ",") -> _Task:
             is_local = node.kind in (";", "~", "/")  # what such a part says of a node need not hold elsewhere
             written = (*task.written, set()) if is_local else task.written
             return _Task(Group("", separator=separator), child, binding, demands, written)
@@ -172,19 +120,20 @@ class _Writer:
         match node.kind:
             case "text" | "name":
                 return node.text, "", _ATOM, []
-            case "str":
-                is_string = features.take_strings(demands)
-                return spelling.string(node.text) if is_string else spelling.name(node.text), "", _ATOM, []
-            case "printed":
-                return self._with_new_tags(node.text), "", _ATOM if _ONE_NAME.fullmatch(node.text) else 0, []
-            case "list":
-                items = []
+            case "open" | "open type" | "printed":
+                is_printed = node.kind == "printed"
+                text = self._with_new_tags(node.text) if is_printed else declared.text_of(node, demands, self._language)
+                return text, "", _ATOM if _ONE_TOKEN.fullmatch(text) else _ALTERNATIVES, []
+            case "open list" if not children:
+                return "list", "", _ATOM, []
+            case "list" | "open list":
+                items, closing = [], " >" if node.kind == "list" else " | list >"
                 for child in children:
-                    items.append(part(child, _ALTERNATIVES, features.below(demands, FIRST)))
-                    demands = features.below(demands, REST)
-                return ("< ", " >", _ATOM, items) if items else ("< >", "", _ATOM, [])
+                    items.append(part(child, _ALTERNATIVES, declared.below(demands, FIRST)))
+                    demands = declared.below(demands, REST)
+                return ("< ", closing, _ATOM, items) if items else ("< >", "", _ATOM, [])
             case "call":
-                return f"{node.text}(", ")", _ATOM, [part(child, _ALTERNATIVES, _ANYTHING) for child in children]
+                return f"{node.text}(", ")", _ATOM, [part(child, _ALTERNATIVES, ANYTHING) for child in children]
             case "~":
                 return "~", "", _ATOM, [part(children[0], _ATOM)]
             case "/":
@@ -204,9 +153,11 @@ class _Writer:
         """Like `_pieces`, for a dict or a changed copy. Its child without a path is its type, or the original node."""
         head = next((child for path, child in node.children if not path), None)
         named = self._nodes[head] if head is not None and self._nodes[head].kind == "name" else None
-        demands = [*task.demands, *(self._features.of_type(named, self._language) if named else ())]
+        demands = [*task.demands, *self._declared.of_features(path for path, _ in node.children)]
+        if head is not None:
+            demands += self._declared.of_type(self._nodes[head], self._language)
         values = [
-            _Task(Group(".".join(path) + " "), child, _ALTERNATIVES, self._features.below(demands, path), task.written)
+            _Task(Group(".".join(path) + " "), child, _ALTERNATIVES, self._declared.below(demands, path), task.written)
             for path, child in node.children
             if path
         ]
@@ -231,3 +182,22 @@ class _Writer:
             return tags[found["tag"]] if found["tag"] else found[0]
 
         return _TAG.sub(renamed, text)
+
+
+def _filled(parts: Sequence[Group]) -> str:
+    """Join the parts of a statement into lines. A sign such as `if` or `->` goes to the line of the part after it."""
+    lines = [""]
+    for number, part in enumerate(parts):
+        first, *others = lay_out(part, _WIDTH - 6).split("\n")
+        if part.separator == ",":
+            lines[-1] += ","
+        elif part.separator:
+            first = f"{part.separator.strip()} {first}"
+        if not number:
+            lines[0] = first
+        elif len(lines[-1]) + len(first) < _WIDTH:
+            lines[-1] += f" {first}"
+        else:
+            lines.append(f"    {first}")
+        lines += [f"    {line}" for line in others]
+    return "\n".join(lines)

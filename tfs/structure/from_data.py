@@ -18,7 +18,7 @@ from tfs.structure.untyped import UNTYPED
 from tfs.structure.values import TERM_KEY, TYPE_KEY, VALUE_KEY, Trail, fault, named_items, path_of, variable_name
 from tfs.text.names import fold, spell
 
-_BOOLEAN_TYPES = {True: ("+", "true", "plus", "yes"), False: ("-", "false", "minus", "no")}
+BOOLEAN_TYPES = {True: ("+", "true", "plus", "yes"), False: ("-", "false", "minus", "no")}
 
 
 class MisfitError(Exception):
@@ -240,7 +240,7 @@ class DataReader:
         self._narrow(node, type_, trail)
 
     def _read_boolean(self, value: bool, node: int, trail: Trail) -> None:
-        hierarchy, names = self.signature.hierarchy, _BOOLEAN_TYPES[value]
+        hierarchy, names = self.signature.hierarchy, BOOLEAN_TYPES[value]
         types = [hierarchy.types[found] for name in names for found in hierarchy.homonyms(name)]
         if not types:
             raise fault(trail, f"the grammar has no type for {value}", f"declare one of {', '.join(map(spell, names))}")
