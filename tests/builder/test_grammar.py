@@ -1,6 +1,7 @@
 """A grammar that is built from Python values is the grammar of the text that it saves."""
 
 import copyreg
+import enum
 import pickle
 
 import pytest
@@ -75,6 +76,7 @@ def test_a_structure_keeps_its_tags_to_itself(b):
         {"NUM": "~sg", "ANY": {"_type": "sg ; noun"}, "OTHER": {"_value": "sg"}},
         {"_type": "noun & sign", "ANY": "sg"},
         {"ANY": "sg", "PERSON": 3, "PLUS": True, "OTHER": 3},
+        {"NUM": enum.StrEnum("Num", "SG PL").PL},
         {"ANY": ["a", ...], "OTHER": [...]},
         {"ANY": tfs.Variable("x"), "OTHER": [tfs.Variable("x"), tfs.Variable("y")]},
         {"ANY": (untyped := tfs.FeatureStructure({"NUM": "sg", "ORTH": "sg"})), "OTHER": untyped},
@@ -154,6 +156,18 @@ def test_conditions_in_both_directions(pair):
     assert best(b, "< groß[INST place], de/okay >") == "< tall[INST place], en/okay >"
     assert best(b, "< big >", reverse=True) == "< de/okay >"
     assert best(b, "< big, tall >", reverse=True) == "< groß, groß >"
+
+
+def test_a_representation_as_a_side_keeps_its_shared_nodes(pair):
+    b, rules = pair
+    rules.rule(b.compile().read("< groß[INST #i], de/okay[INST #i] >"), "tall")
+    assert statements(b)[-1] == "rule groß[INST #1 & sort], de/okay[INST #1] <=> tall."
+
+
+def test_an_implication(b):
+    orth = {}
+    b.constraint({"_type": "noun", "NUM": "pl", "ORTH": orth}, {"OTHER": orth})
+    assert b.compile().term('noun[NUM pl, ORTH "x"]')["OTHER"].value == "x"
 
 
 def test_where_holds_in_both_directions(pair):
@@ -245,6 +259,9 @@ def test_a_pickled_grammar_still_names_the_calls(b):
         (lambda b: b.constraint("t", {"MOOD": "unreal"}), r"write String\(...\)"),
         (lambda b: b.rule("noun", "noun", reverse_when="noun"), "reverse_when and reverse_unless need"),
         (lambda b: b.rule("noun", "noun", arrow="."), "the arrow must be"),
+        (lambda b: b.rule([["noun"]], "noun"), "a relation must be a type"),
+        (lambda b: b.rule(AllOf(Default("noun"), "sign"), "noun"), "a relation must be a type"),
+        (lambda b: b.constraint({}, {"NUM": "sg"}), "the left side of a constraint must be"),
         (lambda b: b.language(""), "a name cannot be empty"),
         (lambda b: b.use("nowhere"), "there is no file"),
     ],

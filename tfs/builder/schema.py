@@ -84,6 +84,8 @@ class Schema:
     def term_of(self, value: Any) -> object:
         """Return the term for a member, or for an instance, whose fields are yet to be converted."""
         cls = type(value)
+        if cls not in self.names and isinstance(value, enum.Enum) and isinstance(value, str | int):
+            return value.value
         if cls not in self.names:
             hint = "give the class to Classes, and those to GrammarBuilder.classes"
             raise UnfitError(f"the class {cls.__name__} of {shown(value)} is not declared", hint)

@@ -107,7 +107,7 @@ class Declarations(Section):
         With a dict in place of the type, the constraint is an implication.
         """
         with self._statement("the constraint on", type) as draft:
-            draft.term("", "", type, "names")
+            draft.typed_term("", type, "names", "the left side of a constraint")
             draft.term(" ::", "", term, "names")
 
     def word(
@@ -289,7 +289,8 @@ class Rules(Section):
                     raise UnfitError(f"{names} need a rule that consumes relations on its {('left', 'right')[side]}")
                 if side and not relations:
                     draft.text("", arrow)
-                draft.terms(arrow if side else "", relations)
+                for number, relation in enumerate(relations):
+                    draft.typed_term("," if number else arrow if side else "", relation, "by feature", "a relation")
                 draft.conditions(" if", tests)
                 draft.conditions(" unless", exceptions)
                 draft.conditions(" where", where if is_source[side] and relations else ())

@@ -21,6 +21,7 @@ from tfs.builder import spelling
 from tfs.builder.spelling import UnfitError, shown
 from tfs.builder.values import AllOf, AnyOf, Call, Changed, Default, Name, Not, String
 from tfs.errors import BuiltSource, Diagnostic, GrammarError, PythonCall
+from tfs.semantics.representation import Representation
 from tfs.structure.structure import FeatureStructure
 from tfs.structure.types import Type
 from tfs.structure.untyped import UNTYPED
@@ -139,6 +140,20 @@ class Draft:
         for number, value in enumerate(values):
             self.term("," if number else separator, "", value)
 
+    def typed_term(self, separator: str, value: object, strings: Strings, role: str) -> None:
+        """Add a term that describes a node by its type and features, as a relation does. `role` names its place."""
+        self.term(separator, "", value, strings)
+        todo, seen = [self.statement.parts[-1].node or 0], set[int]()
+        while todo:
+            seen.add(number := todo.pop())
+            node = self._nodes[number]
+            is_empty = strings == "names" and node.kind == "matrix" and not node.children
+            is_value = node.kind in ("text", "open", "list", "open list", "/") or node.text.startswith(("<", "/", '"'))
+            if is_value or is_empty or (strings == "names" and node.kind in ("call", "with")):
+                raise UnfitError(f"{role} must be a type, or a dict with a type or features, and not {shown(value)}")
+            if node.kind != "call":
+                todo += [child for path, child in node.children if not path and child not in seen]
+
     def types(self, separator: str, values: Iterable[object], between: str = ",") -> None:
         for number, value in enumerate(values):
             first = len(self._nodes)
@@ -182,8 +197,10 @@ class Draft:
             try:
                 if isinstance(value, FeatureStructure) and value.signature is UNTYPED:
                     value = value.to_dict()
-                elif _is_instance(value) or isinstance(value, Enum) or (strings == "strings" and type(value) is bool):
+                elif _is_instance(value):
                     value, strings = self._unpack(value), "strings"
+                elif isinstance(value, Enum) or (strings == "strings" and type(value) is bool):
+                    value = self._unpack(value)
                 node, parts = _node(value, strings, parent.kind in _CONTAINERS, parent is holder)
             except UnfitError as error:
                 raise UnfitError(_located(error.message, trail), error.hint) from None
@@ -209,6 +226,8 @@ def _identity(value: object) -> int | str | None:
 
 def one_or_many(value: object) -> list[Any]:
     """Return the items of a list, a tuple or an iterator, or else the one value. Sets have no order, and are sorted."""
+    if isinstance(value, Representation):
+        return list(value.structure.to_dict(full=False))  # iterating would lose the nodes that the relations share
     if isinstance(value, set | frozenset):
         return sorted(value, key=repr)
     is_one = isinstance(value, str | bytes | Mapping | FeatureStructure) or not isinstance(value, Iterable)

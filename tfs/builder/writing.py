@@ -20,7 +20,7 @@ from tfs.text.tokens import NAME, OPAQUE, QUOTED_NAME, STRING
 _WIDTH = 100
 _HEADING = "% A grammar from tfs.builder.\n"
 _TAG = re.compile(rf"{OPAQUE}|(?P<tag>#{NAME})")
-_ONE_TOKEN = re.compile(f"-?{NAME}|{QUOTED_NAME}|{STRING}")
+_ONE_TOKEN = re.compile(f"-?{NAME}|{QUOTED_NAME}|{STRING}|{NAME}/{NAME}")
 # How tightly a term binds, and so where it needs parentheses.
 _ALTERNATIVES, _CONJUNCTION, _SUFFIXED, _ATOM = range(4)
 
@@ -152,7 +152,6 @@ class _Writer:
     def _matrix(self, node: Node, task: _Task) -> tuple[str, str, int, list[_Task]]:
         """Like `_pieces`, for a dict or a changed copy. Its child without a path is its type, or the original node."""
         head = next((child for path, child in node.children if not path), None)
-        named = self._nodes[head] if head is not None and self._nodes[head].kind == "name" else None
         demands = [*task.demands, *self._declared.of_features(path for path, _ in node.children)]
         if head is not None:
             demands += self._declared.of_type(self._nodes[head], self._language)
@@ -163,8 +162,10 @@ class _Writer:
         ]
         if head is None:
             return ("[", "]", _ATOM, values) if values else ("_", "", _ATOM, [])
-        if named and node.kind == "matrix":
-            return (f"{named.text}[", "]", _SUFFIXED, values) if values else (named.text, "", _ATOM, [])
+        type_ = self._nodes[head]
+        name = self._declared.text_of(type_, [], self._language) if type_.kind == "open type" else type_.text
+        if node.kind == "matrix" and (type_.kind == "name" or _ONE_TOKEN.fullmatch(name)):
+            return (f"{name}[", "]", _SUFFIXED, values) if values else (name, "", _ATOM, [])
         first = _Task(Group(""), head, _ATOM, [], task.written)
         if not values:
             return "", "", _ATOM, [first]
