@@ -199,6 +199,12 @@ def test_an_answer_is_read_like_a_value_in_a_dict(answer, expected):
     assert solve("f()", tfs.loads(TYPES, relations={"f": lambda: answer})) == [expected]
 
 
+def test_a_change_deep_in_a_copy_leaves_the_argument_as_it_is():
+    change = tfs.relation(known=["pair.L.L"])(lambda pair: pair.replace("L.L", 2))
+    found = solve("< #p & [L.L 1], f(#p) >", tfs.loads(TYPES, relations={"f": change}))
+    assert found == ["< pair[L pair[L 1, R #1], R #2], pair[L pair[L 2, R #1], R #2] >"]
+
+
 def test_a_changed_copy_of_an_argument_shares_the_other_values():
     change = tfs.relation(known=["pair.L"])(lambda pair: pair.replace("L", pair["L"].value + 1))
     assert solve("< #p & [L 1], f(#p) >", tfs.loads(TYPES, relations={"f": change})) == [

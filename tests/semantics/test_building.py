@@ -1,6 +1,7 @@
 """Representations that are built from relations, dicts and JSON."""
 
 import json
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -140,3 +141,20 @@ def test_a_relation_keeps_its_span():
 
 def test_the_json_is_a_list_with_an_object_for_each_relation():
     assert [one["_type"] for one in json.loads(G.read(CHASE).to_json())] == ["chase", "dog", "old", "cat"]
+
+
+@settings(max_examples=25)
+@given(representations(G), st.data())
+def test_changing_one_relation_is_changing_the_list_at_that_relation(source, data):
+    relations = list(source)
+    number = data.draw(st.integers(0, len(relations) - 1))
+    path, value = data.draw(st.sampled_from([("INST.NAME", "Rex"), ("INST", {"NUM": "sg"}), ("HD", {})]))
+    relations[number] = relations[number].replace(path, value)
+    assert G.read(relations).structure == source.structure.replace((number, *path.split(".")), value)
+
+
+def test_an_mrs_of_a_tdl_grammar_is_built_again_with_its_spans():
+    g = tfs.load(Path(__file__).parents[2] / "examples/tdl/config.tdl")
+    meaning = next(g.parse("the cat slept")).semantics
+    assert g.read(list(meaning)).write("simplemrs") == meaning.write("simplemrs")
+    assert g.read(meaning.to_json()).structure == meaning.structure

@@ -64,8 +64,12 @@ class FunctionRelation(Computed):
             {need: self._path(need) for need in needs if need.parameter in self._places}
             for needs in function.conditions
         ]
+        for need in (need for needs in self._conditions for need in needs if need.path):
+            self._classes[need.parameter] = {"FeatureStructure"}
         options = [enumeration([*map(str, needs)]) for needs in self._conditions]
         self.hint = f"the function {function.label} waits for the value of {', or of '.join(options)}"
+        if function.known is None:
+            self.hint += "; @tfs.relation(known=[...]) states another condition"
 
     def _path(self, need: Need) -> graph.Path:
         try:
@@ -83,24 +87,22 @@ class FunctionRelation(Computed):
     def facts(
         self, workspace: Workspace, nodes: Sequence[int], position: Position, budget: Budget
     ) -> Iterator[Clause] | None:
-        met = {
-            need: self._is_known(workspace, workspace.follow(nodes[self._places[need.parameter]], path))
-            for needs in self._conditions
-            for need, path in needs.items()
-        }
-        if not any(all(met[need] for need in needs) for needs in self._conditions):
+        def is_met(need: Need, path: graph.Path) -> bool:
+            return self._is_known(workspace, workspace.follow(nodes[self._places[need.parameter]], path))
+
+        if not any(all(map(is_met, needs, needs.values())) for needs in self._conditions):
             return None
         goal, values = _Snapshot(workspace, nodes), dict[str, object]()
         for name, classes in self._classes.items():
-            place, is_partly_known = self._places[name], any(met[need] for need in met if need.parameter == name)
-            if "FeatureStructure" not in classes and self._is_known(workspace, nodes[place]):
-                values[name] = goal.plain(nodes[place])
+            node = nodes[self._places[name]]
+            if "FeatureStructure" in classes:
+                values[name] = goal.structure(node)
+            elif self._is_known(workspace, node):
+                values[name] = goal.plain(node)
                 if classes and classes <= _PLAIN_CLASSES and type(values[name]).__name__ not in classes:
                     return iter(())
             else:
-                values[name] = (
-                    goal.structure(nodes[place]) if is_partly_known or "FeatureStructure" in classes else None
-                )
+                values[name] = None
         budget.spend(goal.size // BYTES_PER_STEP)
         return self._solutions(values, goal, [workspace.type_of(node) for node in nodes], position, budget)
 
@@ -143,13 +145,13 @@ class FunctionRelation(Computed):
         for name in given.keys() - self._places.keys():
             raise Error(f"{spell(self.key[0])} has no argument {name}, only {enumeration(list(self._places))}")
         signature = self._signature
-        copies: list[object] = [*goal.structures()] or [{} for _ in types]
         values = {self._places[name]: value for name, value in given.items() if value is not None}
         for place, value in values.items():
             is_name = isinstance(value, str) and not takes_atoms_like(signature, types[place], value)
             if is_name and signature.hierarchy.homonyms(fold(str(value))):
                 values[place] = {TYPE_KEY: value}
-        whole = joined(signature, *graph_of(signature, [*copies, *values.values()]))
+        copies: list[object] = [*(goal.structures() if values else ())] or [{} for _ in types]
+        whole = joined(signature, *graph_of(signature, [*copies, *values.values()]), spreads_changes=False)
         with signature.workspace(dormant=True) as workspace:
             nodes = items_of(workspace, workspace.copy_in(whole))
             head, parts = nodes[: len(types)], nodes[len(types) :]

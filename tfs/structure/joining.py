@@ -12,18 +12,22 @@ from collections.abc import Iterable
 from functools import partial
 
 from tfs.structure.from_data import DataReader, MisfitError, built
+from tfs.structure.graph import decode
 from tfs.structure.identity import place_of
 from tfs.structure.kernel import Workspace
 from tfs.structure.lineage import Arc, Lineage, counterparts, lineage_of
 from tfs.structure.signature import Signature
 
 
-def joined(signature: Signature, graph: bytes, lineage: Lineage) -> bytes:
-    """Return a graph in which all nodes that stand for one node are one. Raises `DataError` if their values clash."""
-    return built(signature, partial(_join, graph, lineage))[0] if lineage.sources else graph
+def joined(signature: Signature, graph: bytes, lineage: Lineage, spreads_changes: bool = True) -> bytes:
+    """Return a graph in which all nodes that stand for one node are one. Raises `DataError` if their values clash.
+
+    Unless the join `spreads_changes`, each node that leads to a replaced value is a new node, as it is after `with`.
+    """
+    return built(signature, partial(_join, graph, lineage, spreads_changes))[0] if lineage.sources else graph
 
 
-def _join(graph: bytes, lineage: Lineage, reader: DataReader) -> None:
+def _join(graph: bytes, lineage: Lineage, spreads_changes: bool, reader: DataReader) -> None:
     workspace, owner = reader.workspace, reader.signature.owner
     root = reader.start(workspace.copy_in(graph))
     wholes: dict[int, tuple[int, bytes]] = {}
@@ -31,7 +35,8 @@ def _join(graph: bytes, lineage: Lineage, reader: DataReader) -> None:
     changed: list[Arc] = []
     todo = [(root, graph, lineage)]
     for base, own, (sources, cut) in todo:
-        changed += [(base + offset, feature) for offset, feature in sorted(cut)]
+        changed += [(base + offset, feature) for offset, feature in sorted(cut) if spreads_changes]
+        new = _leading_to(own, cut) if cut and not spreads_changes else ()
         for offset, source in sources.items():
             whole, start = place_of(source)
             if id(whole) not in wholes:
@@ -41,13 +46,25 @@ def _join(graph: bytes, lineage: Lineage, reader: DataReader) -> None:
                 todo.append((*wholes[id(whole)], lineage_of(whole)))
             other_base, other = wholes[id(whole)]
             found = [(offset, start)] * bool(offset) + counterparts(own, offset, other, start, cut)
-            pairs += [(base + node, other_base + counterpart) for node, counterpart in found]
+            pairs += [(base + node, other_base + counterpart) for node, counterpart in found if node not in new]
     reader.surroundings = [base for base, _ in wholes.values()] + _overwrite(workspace, pairs, changed)
     if not all(workspace.unify(*pair) for pair in pairs):
         raise MisfitError
     for node in workspace.reachable(root) if changed else ():  # a new value must also fit the other relations
         if workspace.arcs(node) and not workspace.unify(node, workspace.create(workspace.type_of(node))):
             raise MisfitError
+
+
+def _leading_to(graph: bytes, arcs: Iterable[Arc]) -> set[int]:
+    """Return the nodes from which a path goes through one of some arcs."""
+    parents = defaultdict(list)
+    for offset, node in decode(graph).items():
+        for value in node.arcs.values():
+            parents[value].append(offset)
+    found = [offset for offset, _ in arcs]
+    for offset in found:
+        found += parents.pop(offset, ())
+    return set(found)
 
 
 def _overwrite(workspace: Workspace, pairs: Iterable[tuple[int, int]], changed: list[Arc]) -> list[int]:
