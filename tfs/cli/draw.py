@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import sys
 
 import click
@@ -12,16 +13,21 @@ from tfs.cli.inputs import argument, checked, standard_input
 from tfs.cli.options import direction_options, full_option, given_limits, language_option, with_grammar, with_one_input
 from tfs.cli.transfer import language_pair
 from tfs.draw import Subject, subjects
+from tfs.draw.dependencies import diagrams
 from tfs.draw.output import format_of, save
 from tfs.errors import Diagnostic, ReadError, Source, suggestion
 from tfs.grammar.trees import Parse
 from tfs.load.grammar import Grammar
 from tfs.semantics import codecs
+from tfs.semantics.graph_formats import graph_format_of
 from tfs.semantics.representation import Representation
 from tfs.structure.structure import FeatureStructure
 from tfs.text.names import fold
 from tfs.text.saving import note_input
 from tfs.transfer.results import Result
+
+_OF_SEMANTICS = ("scope", "transfer", *diagrams.STYLES)
+"""The styles that need a representation."""
 
 
 @click.command()
@@ -36,8 +42,9 @@ from tfs.transfer.results import Result
 )
 @click.option(
     "--style",
-    type=click.Choice(["graph", "tree", "matrix", "scope", "transfer", "clash"]),
-    help="Default: a matrix in text and LaTeX, else a graph; for a parse, its tree; for two terms, their clash.",
+    type=click.Choice(subjects.STYLES),
+    help="Default: a matrix in text and LaTeX, else a graph; for a parse, its tree; for two terms, their clash; "
+    "for CoNLL-U, PENMAN, DMRS or EDS, the style of that name.",
 )
 @click.option("--format", "format_", type=click.Choice(["text", "latex", "svg", "dot"]), help="The output format.")
 @click.option("--standalone", is_flag=True, help="Write LaTeX as a whole document.")
@@ -73,8 +80,8 @@ def draw(
 ) -> None:
     """Draw a structure, a rule, a tree or the hierarchy.
 
-    NAME-OR-TERM is the name of a rule or an entry, a term, a representation or an MRS; - reads it from standard input.
-    With OTHER-TERM, the clash of the two is drawn.
+    NAME-OR-TERM is the name of a rule or an entry, a term, a representation, an MRS, a sentence in CoNLL-U or a graph;
+    - reads it from standard input. With OTHER-TERM, the clash of the two is drawn.
     """
     file = None if output == "-" else output
     if "-" in (what, other):
@@ -85,7 +92,7 @@ def draw(
         raise click.UsageError("--reverse, --from and --to need --style transfer.")
     if (other is not None) != (style == "clash") and (style is not None or hierarchy):
         raise click.UsageError("--style clash needs two terms, and every other picture needs one.")
-    if path is not None and (other is not None or hierarchy or style in ("scope", "transfer")):
+    if path is not None and (other is not None or hierarchy or style in _OF_SEMANTICS):
         raise click.UsageError("--path picks a part of one matrix or graph; use --fold or --unfold here.")
     languages = None
     if style == "transfer":
@@ -106,16 +113,16 @@ def draw(
         subject = grammar.type(_source(what).text)
     elif other is not None:
         subject = _structure(grammar, _source(what, "<first>")), _structure(grammar, _source(other, "<second>"))
-    elif style in ("scope", "transfer"):
-        representation = grammar.read(_source(what), language=language)
-        subject = representation if style == "scope" else _best_result(grammar, representation, languages)
+    elif style in _OF_SEMANTICS:
+        representation = grammar.read(_first_graph(_source(what)), language=language)
+        subject = _best_result(grammar, representation, languages) if style == "transfer" else representation
     else:
-        subject = _subject(grammar, _source(what))
+        subject = _subject(grammar, _first_graph(_source(what)))
     if path is not None:
         subject = _root_structure(subject)[path]
 
     if format_ is None:
-        is_graph = other is None and style in (None, "graph")
+        is_graph = other is None and (style == "graph" or (style is None and not diagrams.usual(subject)))
         format_ = format_of(file) if file else "latex" if standalone else "dot" if is_graph else "text"
     data = subjects.render(
         subject, format_, style=style, full=full, depth=depth, fold=fold, unfold=unfold, standalone=standalone
@@ -166,12 +173,25 @@ def _source(what: str, name: str = "<term>") -> Source:
     return checked(argument(standard_input(given_limits()), "<stdin>") if what == "-" else argument(what, name))
 
 
+def _first_graph(source: Source) -> Source:
+    """Return the first sentence or graph of a corpus, and say that there are more. Any other text stays as it is."""
+    if graph_format_of(source.text) is None:
+        return source
+    graphs = list(itertools.islice(codecs.split(source.text.split("\n")), 2))
+    if len(graphs) < 2:
+        return source
+    console.print_message("note: only the first graph of the input is drawn")
+    return Source(source.name, graphs[0][1], graphs[0][0])
+
+
 def _subject(grammar: Grammar, source: Source) -> Subject:
     """Read an argument as the name of a rule or entry, or else as a representation or a term."""
     if rules := grammar.rules(source.text):
         return rules
     if listings := grammar.internal.catalogue.named(fold(source.text)):
         return listings[0].structure
+    if graph_format_of(source.text) == "conllu":
+        return grammar.read(source)
     try:
         structure = grammar.term(source)
     except ReadError as error:

@@ -1,12 +1,13 @@
-"""Draw feature structures, scope, clashes, transfers, rules, trees and type hierarchies.
+"""Draw feature structures, scope, clashes, transfers, rules, trees, dependency graphs and type hierarchies.
 
 The drawing code and Graphviz are imported on first use. All functions take the same arguments.
 
 Args:
     subject: What to draw. A pair of structures is drawn as their clash, and a type with its super- and subtypes.
-    style: `graph`, `tree`, `matrix`, `scope`, `transfer` or `clash`. The default depends on the subject and the format.
-    full: Also draw the values that type constraints imply, the built-in types of a hierarchy, and the names of the
-        rules in a LaTeX tree.
+    style: `graph`, `tree`, `matrix`, `scope`, `transfer` or `clash`; or, for dependencies, `conllu`, `penman`, `dmrs`
+        or `eds`. The default depends on the subject and the format.
+    full: Also draw the values that type constraints imply, the built-in types of a hierarchy, the names of the
+        rules in a LaTeX tree, and the lemmas, features and properties in a picture of dependencies.
     depth: How many levels of features to show.
     fold: Paths whose values are shown only by their type, such as `"*.CONT"`.
     unfold: Paths to show although they lie below `depth`.
@@ -95,7 +96,7 @@ def text(subject: Subject, **options: Unpack[_Options]) -> str:
 def latex(subject: Subject, *, standalone: bool = False, **options: Unpack[_Options]) -> str:
     r"""Return the picture as a displayed LaTeX formula that needs only amsmath, or as a document if `standalone`.
 
-    A tree is no formula, but an environment of the package `forest`.
+    A tree is no formula, but an environment of the package `forest`. Dependencies need `tikz-dependency`.
 
     >>> import tfs
     >>> from tfs import draw

@@ -35,14 +35,14 @@ class _Span(NamedTuple):
     y: int
 
 
-def _text_width(text: str, role: Role) -> int:
+def text_width(text: str, size: int) -> int:
     """Estimate a text's width. The viewer's font is unknown, so `textLength` later scales the text to this width."""
     ems = sum(_EMS.get(char) or (0.0, 0.72 if char.isupper() else 0.57, 1.0)[cell_len(char)] for char in text)
-    return math.ceil(ems * _SIZES[role])
+    return math.ceil(ems * size)
 
 
 def _width(text: str, role: Role) -> int:
-    return _text_width(text, role) + 8 * (role == "tag")
+    return text_width(text, _SIZES[role]) + 8 * (role == "tag")
 
 
 _LAYOUT = Layout(Metrics(_width, _LINE, 5, 8, 3, is_centred=True))
@@ -72,7 +72,11 @@ def write(figure: Figure) -> str:
         for remark in map(_LAYOUT.word, remarks):
             elements.append(_text(_MARGIN, y, remark, colour))
             width, y = max(width, remark.width), y + _LINE
-    width, height = width + 2 * _MARGIN, y + _MARGIN - _GAP
+    return document(width + 2 * _MARGIN, y + _MARGIN - _GAP, elements)
+
+
+def document(width: int, height: int, elements: list[str]) -> str:
+    """Return an SVG document that has some elements on a white ground."""
     return "\n".join(
         [
             '<?xml version="1.0" encoding="UTF-8"?>',
@@ -169,7 +173,7 @@ def _text(x: int, y: int, box: Box, colour: str | None = None) -> str:
     look = f'font-size="{_SIZES[box.role]}"' + (f' fill="{colour}"' if colour else "")
     look += ' font-style="italic"' * (box.role == "type") + ' font-weight="bold"' * box.is_marked
     if len(box.text) > 1:
-        look += f' textLength="{_text_width(box.text, box.role)}" lengthAdjust="spacingAndGlyphs"'
+        look += f' textLength="{text_width(box.text, _SIZES[box.role])}" lengthAdjust="spacingAndGlyphs"'
     kind = f"{box.role} path" if box.is_marked else box.role
     return f'<text class="{kind}" x="{x}" y="{y + 14}" {look}>{html.escape(box.text, quote=False)}</text>'
 

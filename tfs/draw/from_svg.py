@@ -16,8 +16,8 @@ def convert(svg: str, format_: str) -> bytes:
     try:
         import vl_convert
     except ImportError:
-        hint = "install it with pip install 'tfs-transfer[pictures]', or draw the matrix as SVG"
-        raise Error(f"a matrix as {format_.upper()} needs the package vl-convert-python; {hint}") from None
+        hint = "install it with pip install 'tfs-transfer[pictures]', or draw it as SVG"
+        raise Error(f"this picture as {format_.upper()} needs the package vl-convert-python; {hint}") from None
     size = ElementTree.fromstring(svg).attrib
     scale = min(_SCALE, _LONGEST_SIDE / max(int(size["width"]), int(size["height"])))
     try:

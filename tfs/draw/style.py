@@ -47,13 +47,16 @@ def canvas() -> Digraph:
 
 def text(content: str, colour: str | None = None, *, bold: bool = False, size: int | None = None) -> str:
     """Escape and style a text for an HTML-like Graphviz label, and shorten it if it is long."""
-    if len(content) > _LONGEST_TEXT:
-        content = content[: _LONGEST_TEXT - 1] + "…"
     # Graphviz expands backslash sequences such as \N even in HTML-like labels.
-    result = html.escape(escape_controls(content).replace("\\", "\\\\")) or " "
+    result = html.escape(escape_controls(shortened(content)).replace("\\", "\\\\")) or " "
     result = f"<b>{result}</b>" if bold else result
     attributes = (f' color="{colour}"' if colour else "") + (f' point-size="{size}"' if size else "")
     return f"<font{attributes}>{result}</font>" if attributes else result
+
+
+def shortened(content: str) -> str:
+    """Cut off the end of a text that is too long for a label."""
+    return content[: _LONGEST_TEXT - 1] + "…" if len(content) > _LONGEST_TEXT else content
 
 
 def wrapped(content: str) -> list[str]:

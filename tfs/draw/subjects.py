@@ -8,6 +8,7 @@ from typing import TypeGuard, cast
 from graphviz import Digraph
 
 from tfs.draw import as_latex, as_svg, as_text, clashes, figures, from_svg, output, scope_graphs, scopes, transfers
+from tfs.draw.dependencies import diagrams, rendering
 from tfs.draw.folding import Folding, Paths
 from tfs.draw.hierarchies import draw_hierarchy
 from tfs.draw.rules import draw_ordered_rule, draw_rules
@@ -26,7 +27,7 @@ from tfs.transfer.mint.rule import Rule
 from tfs.transfer.ordered.listing import RuleStructure
 from tfs.transfer.results import Result
 
-STYLES = ("graph", "tree", "matrix", "scope", "transfer", "clash")
+STYLES = ("graph", "tree", "matrix", "scope", "transfer", "clash", *diagrams.STYLES)
 
 
 def render(
@@ -42,6 +43,8 @@ def render(
 ) -> bytes:
     """Draw a subject as `svg`, `png`, `pdf`, `dot`, `text` or `latex`. `tfs.draw` describes the other arguments."""
     folding = Folding(depth, fold, unfold)
+    if found := _diagrams(subject, style, full, folding):
+        return rendering.render(found, format_, standalone)
     style = style or _default_style(subject, format_, folding)
     if isinstance(subject, Rule):
         subject = [subject]
@@ -71,6 +74,18 @@ def render(
     if format_ in ("png", "pdf"):
         return from_svg.convert(as_svg.write(figure), format_)
     return (as_svg.write(figure) if format_ == "svg" else as_text.write(figure)).encode()
+
+
+def _diagrams(subject: object, style: str | None, full: bool, folding: Folding) -> list[diagrams.Diagram]:
+    """Return the dependency trees or graphs of a subject, if they are what the style asks for."""
+    if style not in diagrams.STYLES:
+        is_usual = not folding and (style is None or (style == "transfer" and isinstance(subject, Result)))
+        return diagrams.usual(subject, full) if is_usual else []
+    if folding:
+        raise Error(f"the style {style} cannot be folded; use the style matrix for that")
+    if isinstance(subject, Result):
+        return diagrams.before_and_after(*(diagrams.read(one, style, full) for one in (subject.source, subject.target)))
+    return [diagrams.read(_semantics(subject, f"the style {style}"), style, full)]
 
 
 def _tree(subject: object, format_: str, full: bool, folding: Folding, standalone: bool) -> bytes:
@@ -132,7 +147,7 @@ def _figure(subject: object, style: str, view: figures.ViewOptions) -> figures.F
     raise _unsupported(subject)
 
 
-def _semantics(subject: object) -> Representation:
+def _semantics(subject: object, picture: str = "a scope graph") -> Representation:
     match subject:
         case Representation():
             return subject
@@ -140,7 +155,7 @@ def _semantics(subject: object) -> Representation:
             return subject.target
         case Parse():
             return subject.semantics
-    raise Error("a scope graph needs a representation, a parse or a result of transfer")
+    raise Error(f"{picture} needs a representation, a parse or a result of transfer")
 
 
 def _graph(subject: object, full: bool, folding: Folding) -> Digraph:

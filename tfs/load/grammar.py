@@ -289,7 +289,11 @@ class Grammar:
             structure = graph_codec(self.signature, format).read(source, language and fold(language))
             return Representation(structure, original=Original(format, source))
         check_mrs(source.text, self.limits)
-        return self.signature.mrs_codec.read(codecs.decode(source, str(format), self.internal.sem_i), source, language)
+        mrs = codecs.decode(source, str(format), self.internal.sem_i)
+        representation = self.signature.mrs_codec.read(mrs, source, language)
+        if format not in (*codecs.MRS_FORMATS, codecs.INDEXED):  # a DMRS or an EDS is drawn and written as such
+            representation.original = Original(str(format), source)
+        return representation
 
     def representation_in(self, meaning: Representation | str | codecs.MRS, language: str | None) -> Representation:
         """Internal. Return an input as a representation of this grammar, with its predicates read in `language`."""

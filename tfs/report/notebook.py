@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from tfs.arguments import checks_arguments
+from tfs.draw.dependencies import diagrams, rendering
 from tfs.pipeline.results import Translation, TranslationError
 from tfs.report.explanations import explain
 from tfs.report.matrices import matrix
@@ -18,7 +19,8 @@ def fragment(subject: FeatureStructure | Representation | Result | Translation |
 
     Args:
         subject: A structure or representation, which is shown as matrices; or a result of transfer, a translation or
-            a translation error, which is shown step by step.
+            a translation error, which is shown step by step. A dependency tree or graph is shown as a picture,
+            with that view folded below it.
 
     Returns:
         One HTML element that includes its own style and script.
@@ -33,4 +35,10 @@ def fragment(subject: FeatureStructure | Representation | Result | Translation |
         view = matrix(subject)
     else:
         view = render("explanation.html", explanation=explain(subject))
-    return str(render("notebook.html", sections=[view], has_searches=False))
+    html = str(render("notebook.html", sections=[view], has_searches=False))
+    if not (found := diagrams.usual(subject)):
+        return html
+    svg = rendering.render(found, "svg", standalone=False).decode()
+    picture = f'<div style="overflow-x: auto">{svg[svg.index("<svg") :]}</div>'
+    summary = "The rules and the relations" if isinstance(subject, Result) else "The relations"
+    return f"<div>{picture}<details><summary>{summary}</summary>{html}</details></div>"

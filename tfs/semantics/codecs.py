@@ -207,11 +207,16 @@ def encode(mrs: MRS, format: str, indent: bool = False) -> str:
         raise Error(f"this MRS cannot be written as {format} ({error!r}); mrsjson can hold any") from None
 
 
-def _dependencies(mrs: MRS, format: str, escaper: Escaper) -> Any:
-    """Convert an MRS to DMRS or EDS, and mend what the format's writer would lose or its reader would refuse."""
+def as_graph(mrs: MRS, format: str) -> Any:
+    """Convert an MRS to PyDelphin's `EDS` if `format` is one for EDS, and otherwise to its `DMRS`."""
     # PyDelphin warns of the parts of an MRS that these formats drop by design.
     with _WARNINGS_LOCK, warnings.catch_warnings(action="ignore"):
-        graph = importlib.import_module("delphin.eds" if format in _EDS else "delphin.dmrs").from_mrs(mrs)
+        return importlib.import_module("delphin.eds" if format in _EDS else "delphin.dmrs").from_mrs(mrs)
+
+
+def _dependencies(mrs: MRS, format: str, escaper: Escaper) -> Any:
+    """Convert an MRS to DMRS or EDS, and mend what the format's writer would lose or its reader would refuse."""
+    graph = as_graph(mrs, format)
     for node in graph.nodes:
         if format == "dmrspenman" and node.cfrom < 0:
             node.lnk = None

@@ -90,6 +90,10 @@ class PenmanCodec:
         arcs = ((workspace.value(node, self.features[name]), value) for name, value in values.items())
         return node if node >= 0 and all(workspace.unify(*arc) for arc in arcs) else -1
 
+    def graph(self, representation: Representation) -> Graph:
+        """Return the graph that `write` writes, with the same variables."""
+        return self._layout(Source("<graph>", self.write(representation, False))).graph
+
     def write(self, representation: Representation, indent: bool) -> str:
         original = representation.original
         if original is not None and original.format == "penman":

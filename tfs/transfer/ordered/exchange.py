@@ -34,7 +34,7 @@ class MrsRepresentation(Representation):
 
     def __init__(self, types: VariableTypes, mrs: FlatMrs) -> None:
         self.types, self.mrs, self.spans = types, mrs, (None, *[relation.span for relation in mrs.relations])
-        self.assumed_language = self._bag = None
+        self.assumed_language = self.original = self._bag = None
         self._structure: FeatureStructure | None = None
 
     @property

@@ -1,0 +1,1 @@
+"""Pictures of dependency trees, and of graphs in PENMAN, DMRS and EDS."""
