@@ -68,6 +68,7 @@ def test_shared_and_cyclic_structures_and_lists_unify():
     grammar = "S[V=?v] -> A[F=[G=a], H=[G=?v]] | B[L=[a, ?v]] | C[F=[F=[G=?v]]]\n"
     grammar += "A[F=(1)[], H->(1)] -> 'a'\nB[L=[?x, ?x]] -> 'b'\nB[L=[a]] -> 'b'\n(1)C[F->(1), G=a] -> 'c'"
     assert [[tree[:9] for tree in trees(grammar, word)] for word in "abc"] == [["(S[V='a']"]] * 3
+    assert [len(trees(f"S -> C[F={name}[]]\n(1)C[F->(1)] -> 'c'", "c")) for name in "CD"] == [1, 0]
 
 
 def test_the_empty_sentence_and_cycles_have_trees():
@@ -126,6 +127,23 @@ def test_a_search_names_its_limit(grammar, limit, value):
     assert caught.value.limit == limit
 
 
+def test_a_huge_or_deep_label_is_an_error():
+    doubling = tfs.loads("% start S\nS[F=(?x, ?x)] -> 'a' S[F=?x]\nS[F=b] -> 'b'", limits=tfs.Limits(nodes=100_000))
+    with pytest.raises(tfs.LimitError, match="too large"):
+        str(next(doubling.parse("a " * 60 + "b")))
+    with pytest.raises(tfs.Error, match="nested too deeply"):
+        trees("% start S\nS[F=" + "[G=" * 50 + "?x" + "]" * 51 + " -> 'a' S[F=?x]\nS -> 'b'", "a " * 30 + "b")
+
+
+def test_a_grammar_has_no_relations_and_is_no_part_of_another(tmp_path):
+    (tmp_path / "g.fcfg").write_text(AGREEMENT, encoding="utf-8")
+    (tmp_path / "g.tfs").write_text('use "g.fcfg".', encoding="utf-8")
+    with pytest.raises(tfs.GrammarError, match="cannot be a part of another"):
+        tfs.load(tmp_path / "g.tfs")
+    with pytest.raises(tfs.Error, match="`sentences` lists"):
+        tfs.loads(AGREEMENT).generate("< >")
+
+
 def test_tuples_and_sets_are_compared_by_their_joined_values():
     grammar = tfs.loads("""
         S -> A[F=?x] B[F=?x]
@@ -164,7 +182,8 @@ def test_nltk_reduces_lambda_terms():
     assert parse.sign.to_nltk() == expected.label()
     [fault] = tfs.loads("S[SEM=<a(>] -> 'a'\n% start S").check()
     assert (fault.position.column, fault.severity) == (7, "error")
-    assert len(trees("S -> A[F=<fun(a)>]\nA[F=<?x(a)>] -> B[F=?x]\nB[F=<\\y.fun(y)>] -> 'a'\nB[F=<g>] -> 'a'", "a")) == 1
+    comparing = "S -> A[F=<fun(a)>]\nA[F=<?x(a)>] -> B[F=?x]\nB[F=<\\y.fun(y)>] -> 'a'\nB[F=<other>] -> 'a'"
+    assert len(trees(comparing, "a")) == 1
 
 
 @pytest.mark.slow
@@ -194,14 +213,15 @@ def test_generation_copes_with_recursion():
         list(tfs.loads("S -> S | 'a'").sentences(limits=tfs.Limits(resolutions=500)))
 
 
-def test_a_grammar_and_its_signs_pickle():
+def test_a_grammar_and_its_trees_pickle():
     grammar = tfs.loads(AGREEMENT)
-    sign = next(grammar.parse("Kim sleeps")).tree.daughters[0].sign
-    stored = pickle.dumps((grammar, sign))
+    tree = next(grammar.parse("Kim sleeps")).tree
+    stored = pickle.dumps((grammar, tree))
     pickling._grammars.clear()
-    again, its_sign = pickle.loads(stored)
+    again, its_tree = pickle.loads(stored)
     assert again is not grammar
-    assert next(again.parse("Kim sleeps")).tree.daughters[0].sign == its_sign
+    assert next(again.parse("Kim sleeps")).tree.daughters[0].sign == its_tree.daughters[0].sign
+    assert str(its_tree) == str(tree)
 
 
 def test_threads_share_a_grammar_whose_table_is_renewed(monkeypatch):

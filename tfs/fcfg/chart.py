@@ -11,16 +11,18 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Sequence
 
+from tfs.errors import LimitError
 from tfs.fcfg.graphs import GraphReader
 from tfs.fcfg.rules import Rule, Rules, Symbol
-from tfs.fcfg.values import Opaque, format_value, within
+from tfs.fcfg.values import Opaque, format_value, within, within_stack
 from tfs.grammar.chart import self_feeding
 from tfs.limits import Budget, Limits
 from tfs.structure.kernel import Workspace
 from tfs.structure.lists import FIRST, REST, make_list
 
-_STEPS_IN_A_BATCH = 256
+_STEPS_BETWEEN_CHECKS = 256
 _LARGEST_TABLE = 50_000_000
+"""The bytes beyond which a grammar starts a new table for its next sentence."""
 _BYTES_OF_AN_ENTRY = 200
 
 
@@ -107,16 +109,22 @@ class Table:
         state = DottedRule(rule, dot, graph)
         self._size += 2 * len(graph)
         if state.wanted is None:
-            if rule.has_twin:
-                opaque = [format_value(value) for value in within([rule.mother]) if isinstance(value, Opaque)]
-                text = format_value(GraphReader(rules.encoding, workspace).value(rest))
-                state.identity = (text, rule.symbols, *opaque * (not rules.compares_opaque_values))
             mother = workspace.value(rest, FIRST)
+            if rule.has_twin:
+                state.identity = self._identity(workspace, rule, rest)
             if rules.compares_opaque_values:
-                mother = rules.builder(workspace).category(GraphReader(rules.encoding, workspace).structure(mother))
+                with within_stack():  # reading and building the mother again joins its sums and reduces its terms
+                    mother = rules.builder(workspace).category(GraphReader(rules.encoding, workspace).structure(mother))
             sign = Sign(workspace.extract(mother) or b"", rule.category)
             state.sign = self._signs.setdefault(sign.graph, sign)
         return self._dotted.setdefault((rule, dot, graph), state)
+
+    def _identity(self, workspace: Workspace, rule: Rule, categories: int) -> Hashable:
+        """Return a production's text with its variables' values, and with the values that the chart leaves out."""
+        left_out = [] if self._rules.compares_opaque_values else within([rule.mother])
+        with within_stack():
+            text = format_value(GraphReader(self._rules.encoding, workspace).value(categories))
+        return text, rule.symbols, *(format_value(value) for value in left_out if isinstance(value, Opaque))
 
     def is_sentence(self, sign: Sign) -> bool:
         if sign.is_sentence is None:
@@ -148,7 +156,7 @@ def whole_phrases(table: Table, words: Sequence[str], limits: Limits) -> list[Ph
     """Fill a chart from left to right, and return the phrases that cover all the words. Raises `LimitError`."""
     waiting: list[dict[Symbol | None, list[Edge]]] = []
     phrases: dict[tuple[Sign, int], Phrase] = {}
-    empty_rules, steps, budget = table.unbegun(None), 0, None
+    empty_rules, steps, edges, budget = table.unbegun(None), 0, 0, None
     for end in range(len(words) + 1):
         agenda: list[Edge] = [(state, end, ()) for state in empty_rules] if empty_rules else []
         if end:
@@ -165,9 +173,8 @@ def whole_phrases(table: Table, words: Sequence[str], limits: Limits) -> list[Ph
         phrases, empty_phrases = {}, list[Phrase]() if empty_rules else None
         for edge in agenda:
             steps += 1
-            if not steps % _STEPS_IN_A_BATCH:
+            if not steps % _STEPS_BETWEEN_CHECKS:
                 budget = budget or Budget(limits, "edges", "parsing")
-                budget.spend(_STEPS_IN_A_BATCH)
                 budget.check_time()
             state, start, found = edge
             sign = state.sign
@@ -177,6 +184,9 @@ def whole_phrases(table: Table, words: Sequence[str], limits: Limits) -> list[Ph
                     if empty.sign.category == state.wanted and (after := table.move(state, empty.sign)):
                         agenda.append((after, start, (*found, empty)))
                 continue
+            edges += 1
+            if edges > limits.edges:
+                raise LimitError("edges", limits.edges, "parsing")
             if (phrase := phrases.get((sign, start))) is not None:
                 phrase.ways.setdefault((state.identity, found), state.rule)
                 continue
@@ -196,8 +206,6 @@ def whole_phrases(table: Table, words: Sequence[str], limits: Limits) -> list[Ph
                     agenda.append((after, first, (*found, phrase)))
             if start == end and empty_phrases is not None:
                 empty_phrases.append(phrase)
-    if steps > limits.edges:
-        Budget(limits, "edges", "parsing").spend(steps)
     return [phrase for phrase in phrases.values() if not phrase.start]
 
 

@@ -13,7 +13,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from tfs.errors import Position
 from tfs.fcfg import values
 from tfs.fcfg.reader import WrittenGrammar
-from tfs.fcfg.values import CATEGORY, SLASH, LambdaTerm, Opaque, Structure, Value, ValueList, Variable
+from tfs.fcfg.values import CATEGORY, SLASH, Complex, LambdaTerm, Opaque, Structure, Value, ValueList, Variable
 from tfs.hierarchy.axioms import Name
 from tfs.hierarchy.base import TOP
 from tfs.hierarchy.tdl import TdlHierarchy
@@ -127,18 +127,21 @@ class GraphBuilder:
     def __init__(self, encoding: Encoding, workspace: Workspace, replace: Callable[[Opaque], Value] | None) -> None:
         self._encoding, self._workspace, self._replace = encoding, workspace, replace
         self.variables: dict[str, int] = {}
-        self._built: dict[Structure | ValueList, int] = {}
+        self._built: dict[Complex, int] = {}
+        self._shared: set[Complex] = set()
 
     def category(self, category: Structure | str) -> int:
         """Build a mother or a daughter. The sign of a word that stands among the daughters is its string."""
-        self._built = {}
+        self._built, self._shared = {}, set()
         if isinstance(category, str):
             return self._value(category)
         features = dict(category.features)
-        type_ = self._encoding.categories[str(features[CATEGORY])]
-        if not any(value is category for value in values.within(features.values())):
-            del features[CATEGORY]
-        return self._structure(category, type_, features)
+        name = features.pop(CATEGORY)
+        node = self._structure(category, self._encoding.categories[str(name)], features)
+        if category in self._shared:  # the category is a value inside itself, where it needs its name as a string
+            workspace = self._workspace
+            workspace.unify(workspace.descend(node, self._encoding.features[CATEGORY]), self._value(name))
+        return node
 
     def _structure(self, structure: Structure, type_: int, features: Mapping[str, Value]) -> int:
         workspace, numbers = self._workspace, self._encoding.features
@@ -167,6 +170,7 @@ class GraphBuilder:
         if isinstance(value, str | int):
             return workspace.bare(encoding.signature.atom(value), ())
         if value in self._built:
+            self._shared.add(value)
             return self._built[value]
         if isinstance(value, Structure):
             return self._structure(value, encoding.types["structure"], value.features)

@@ -3,26 +3,28 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import Any
 
-from tfs.errors import Error
+from tfs.errors import LimitError
 from tfs.fcfg.graphs import GraphBuilder, GraphReader
 from tfs.fcfg.rules import Rule, Rules
-from tfs.fcfg.values import LambdaTerm, Opaque, Structure, Value, ValueList, Variable, format_value, within
+from tfs.fcfg.values import (
+    LambdaTerm,
+    Opaque,
+    Structure,
+    Value,
+    ValueList,
+    Variable,
+    format_value,
+    within,
+    within_stack,
+    written_size,
+)
 from tfs.structure.signature import Signature
 from tfs.structure.structure import FeatureStructure
 
 _LABELS_REMEMBERED = 4096
-
-
-@contextmanager
-def _within_stack() -> Iterator[None]:
-    try:
-        yield
-    except RecursionError:
-        raise Error("a label of this tree is nested too deeply for Python's stack") from None
 
 
 class Label:
@@ -33,12 +35,12 @@ class Label:
 
     @functools.cached_property
     def text(self) -> str:
-        with _within_stack():
+        with within_stack():
             return format_value(self.category, self._rules.logic.text)
 
     @functools.cached_property
     def nltk(self) -> Any:
-        with _within_stack():
+        with within_stack():
             return self._rules.logic.nltk_label(self.category)
 
     @functools.cached_property
@@ -51,9 +53,17 @@ class Label:
                 return rules.logic.text(value)
             return value if value.is_sum else ValueList(list(value.items))
 
-        with _within_stack(), rules.signature.workspace() as workspace:
+        with within_stack(), rules.signature.workspace() as workspace:
             node = GraphBuilder(rules.encoding, workspace, plain).category(self.category)
             return _Sign(self, rules.signature, workspace.extract(node) or b"")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _revive, (self._rules.signature.owner, self.category)
+
+
+def _revive(grammar: Any, category: Structure) -> Label:
+    """Unpickle a label. Stored pickles name this function, so it must keep its name and module."""
+    return Label(grammar.internal.fcfg.rules, category)
 
 
 class _Sign(FeatureStructure):
@@ -85,10 +95,12 @@ class Labels:
         return labels[::-1]
 
     def _apply(self, rule: Rule, *daughters: Label) -> Label:
-        with _within_stack():
+        with within_stack():
             category = self._mother(rule, daughters) if daughters else rule.mother
-            label = Label(self._rules, category)
+            label, most = Label(self._rules, category), self._rules.signature.limits.nodes
             if any(isinstance(value, Opaque) for value in within([category])):
+                if written_size(category, {}) > most // 20:
+                    raise LimitError("nodes", most, "a label of this sentence is too large")
                 return label
         if len(self._plain) > _LABELS_REMEMBERED:
             self._plain.clear()

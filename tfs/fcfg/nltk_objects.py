@@ -9,7 +9,18 @@ from typing import Any
 
 from tfs.errors import Diagnostic, Position, ReadError
 from tfs.extras import require_nltk
-from tfs.fcfg.values import CATEGORY, SLASH, Collection, LambdaTerm, Structure, Value, ValueList, Variable, format_value
+from tfs.fcfg.values import (
+    CATEGORY,
+    SLASH,
+    Collection,
+    Complex,
+    LambdaTerm,
+    Structure,
+    Value,
+    ValueList,
+    Variable,
+    format_value,
+)
 
 _TERMS_REMEMBERED = 4096
 
@@ -68,11 +79,11 @@ class Logic:
     def nltk_label(self, category: Structure) -> Any:
         """Return a category as a frozen `nltk.grammar.FeatStructNonterminal`."""
         nltk = require_nltk("to_nltk")
-        module, made = nltk.featstruct, dict[Structure | ValueList, Any]()
+        module, made = nltk.featstruct, dict[Complex, Any]()
         special = {CATEGORY: module.TYPE, SLASH: module.SLASH}
 
         def convert(value: Value) -> Any:
-            if isinstance(value, Structure | ValueList):
+            if isinstance(value, Complex):
                 if value not in made and isinstance(value, ValueList):
                     made[value] = module.FeatList()
                     made[value].extend(map(convert, value.items))

@@ -19,6 +19,7 @@ from tfs.errors import Diagnostic, GrammarError, Position, ReadError, Report, So
 from tfs.fcfg.values import (
     CATEGORY,
     SLASH,
+    Complex,
     LambdaTerm,
     Opaque,
     Structure,
@@ -112,7 +113,7 @@ class _Line:
     def __init__(self, source: Source, offset: int, text: str, terms: dict[str, Position]) -> None:
         self._source, self._offset, self._text, self._terms = source, offset, text, terms
         self._at = self._depth = 0
-        self._tagged: dict[str, Structure | ValueList] = {}
+        self._tagged: dict[str, Complex] = {}
 
     def _position(self) -> Position:
         self._match(_SPACE)
@@ -194,7 +195,7 @@ class _Line:
             self._fail(message, "such a value is never taken apart; a list such as [a, ?x] is", position)
         return category
 
-    def _structure(self) -> Structure | ValueList:
+    def _structure(self) -> Complex:
         position, tag = self._position(), self._match(_TAG)
         self._match(_SPACE)
         name, has_bracket = self._match(_CATEGORY), self._text.startswith("[", self._at)

@@ -13,7 +13,7 @@ from functools import cached_property
 from tfs.fcfg.graphs import Encoding, GraphBuilder
 from tfs.fcfg.nltk_objects import Logic
 from tfs.fcfg.reader import WrittenGrammar, WrittenProduction
-from tfs.fcfg.values import CATEGORY, LambdaTerm, Opaque, Structure, Value, ValueList, Variable, within
+from tfs.fcfg.values import CATEGORY, Complex, LambdaTerm, Opaque, Structure, Value, ValueList, Variable, within
 from tfs.grammar.productions import Parts, Production, freeze
 from tfs.limits import Limits
 from tfs.structure.kernel import Workspace
@@ -110,9 +110,7 @@ def _compares_opaque_values(rules: Sequence[Rule], start: Structure) -> bool:
                 spreads[inner].add(feature)
         uses = Counter(value for value in within(tested[number]) if isinstance(value, Variable))
         linking |= {(number, variable) for variable, count in uses.items() if count > 1}
-        if len(set(shared := [v for v in within(tested[number]) if isinstance(v, Structure | ValueList)])) < len(
-            shared
-        ):
+        if len(set(shared := [v for v in within(tested[number]) if isinstance(v, Complex)])) < len(shared):
             linking.add(Opaque)  # a tag links two values as a variable does
     reached: list[object] = [Opaque] if Opaque in spreads else []
     for place in reached:

@@ -5,8 +5,11 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 
 from attrs import Factory, define, frozen
+
+from tfs.errors import Error
 
 CATEGORY, SLASH = "*type*", "*slash*"
 """The features in which `S/NP` holds its name `S` and its gap `NP`. NLTK gives these features the same names."""
@@ -70,6 +73,8 @@ class LambdaTerm:
 
 
 Value = Structure | ValueList | Collection | LambdaTerm | Variable | str | int | None
+Complex = Structure | ValueList
+"""The values that two features can share."""
 Opaque = Collection | LambdaTerm
 """The values that unification does not look into. Two of them unify only if they are equal."""
 
@@ -100,26 +105,46 @@ def parts_of(value: Value) -> Iterable[Value]:
         return value.features.values()
     if isinstance(value, LambdaTerm):
         return value.arguments
-    return value.items if isinstance(value, ValueList | Collection) else ()
+    return value.items if isinstance(value, (ValueList, Collection)) else ()
 
 
 def within(values: Iterable[Value]) -> list[Value]:
     """Return some values and all values inside them. A shared structure is listed for each place, but entered once."""
     found, entered = list(values), set()
     for value in found:
-        if id(value) not in entered:
+        if not isinstance(value, str) and id(value) not in entered:
             entered.add(id(value))
             found += parts_of(value)
     return found
 
 
+def written_size(root: Value, sizes: dict[int, int]) -> int:
+    """Count the values in the text of a value, where a tuple or a term is repeated for each place that shares it."""
+    if id(root) in sizes:
+        return sizes[id(root)]
+    sizes[id(root)] = 1
+    size = 1 + sum([1 if isinstance(part, str) else written_size(part, sizes) for part in parts_of(root)])
+    if isinstance(root, Opaque):
+        sizes[id(root)] = size
+    return size
+
+
+@contextmanager
+def within_stack() -> Iterator[None]:
+    """Give a clear error for a value that a long sentence has nested too deeply."""
+    try:
+        yield
+    except RecursionError:
+        raise Error("a label of this sentence is nested too deeply for Python's stack") from None
+
+
 def format_value(root: Value, term_text: Callable[[LambdaTerm], str] = LambdaTerm.unreduced) -> str:
     """Return a value as NLTK prints it, such as `S[-INV]/NP[]`."""
-    uses = Counter(value for value in within([root]) if isinstance(value, Structure | ValueList))
-    tags: dict[Structure | ValueList, int] = {}
+    uses = Counter(value for value in within([root]) if isinstance(value, Complex))
+    tags: dict[Complex, int] = {}
 
     def text_of(value: Value, lead: str = "") -> str:
-        if isinstance(value, Structure | ValueList):
+        if isinstance(value, Complex):
             if value in tags:
                 return f"->({tags[value]})"
             if uses[value] > 1:

@@ -179,7 +179,11 @@ class Program:
     def _follow(self, user: int, use: syntax.Use) -> int | None:
         """Return the number of the file that a `use` statement in the file `user` names, or None after an error."""
         try:
-            return self.files.used(user, use.file)
+            used = self.files.used(user, use.file)
+            if not use.file.lower().endswith(".fcfg"):
+                return used
+            message = "an .fcfg file is a whole grammar, and cannot be a part of another"
+            self._report.error(message, self.files.sources[user].at(use.at), "load that file by itself")
         except NotFoundError as error:
             self._report.error(error.args[0], self.files.sources[user].at(use.at), error.args[1])
         except LimitError as error:

@@ -544,6 +544,8 @@ class Grammar:
         """
         from tfs.grammar.generation.generator import Sentences  # importing takes a while
 
+        if self.internal.fcfg is not None:
+            raise Error(f"{self.name} cannot generate from a meaning; the method `sentences` lists its sentences")
         syntax = self.grammar_of(language, True)
         return Sentences(syntax, self.representation_in(meaning, language or syntax.language), limits or self.limits)
 
