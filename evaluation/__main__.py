@@ -21,6 +21,7 @@ from evaluation import (
     speech,
     strategies,
     tense,
+    treebank,
 )
 
 # Each module has `passes(folder)`, which prints the faults and a summary.
@@ -35,6 +36,7 @@ MODULES = {
     "speech": speech,
     "strategies": strategies,
     "tense": tense,
+    "treebank": treebank,
 }
 
 

@@ -61,8 +61,8 @@ def why(
 ) -> None:
     """Explain which rules applied, or which step failed.
 
-    Each INPUT is a list of relations, an MRS, a sentence or a stored derivation. Without arguments, inputs are read
-    from --input or from standard input. --all is the same as --verbose.
+    Each INPUT is a list of relations, an MRS, a graph, a sentence or a stored derivation. Without arguments, inputs are
+    read from --input or from standard input. --all is the same as --verbose.
 
     To ask why a phrase rule does not join some phrases, put them in brackets: --rule clause '[the dog] [bark]'.
     """
@@ -102,12 +102,13 @@ def _split(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
     lines, head = iter(lines), []
     for line in lines:
         head.append(line)
-        if line.strip() and not line.lstrip().startswith("%"):
+        if line.strip() and not line.lstrip().startswith(("%", "#")):
             break
     whole, first = itertools.chain(head, lines), "".join(head[-1:]).lstrip()
     if is_derivation(first):
         return split_derivations(whole)
-    return codecs.split(whole, None) if first.startswith(("[", "{")) or is_representation(first) else each_line(whole)
+    is_meaning = first.startswith(("[", "{")) or is_representation(first) or is_representation("".join(head))
+    return codecs.split(whole, None) if is_meaning else each_line(whole)
 
 
 class _WhyHandler:

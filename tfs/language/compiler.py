@@ -24,6 +24,7 @@ from tfs.hierarchy.axioms import Name
 from tfs.language.adapters import DeclaredMrsCodec
 from tfs.language.axioms import Axioms
 from tfs.language.clauses import compile_relations
+from tfs.language.colon_names import with_colon_names
 from tfs.language.constraints import declare_features
 from tfs.language.examples import Example, read_examples
 from tfs.language.homonyms import with_words_apart
@@ -99,7 +100,10 @@ def _declare(
     program: Program, report: Report, functions: ByName
 ) -> tuple[Signature, Theory, Definitions, Axioms, Notation]:
     axioms, limits = Axioms(program, report), program.files.limits
-    notation = Notation({name.text for name in axioms.names})
+    names = {name.text for name in axioms.names}
+    if any(":" in name for name in names):
+        program.take(with_colon_names(program.statements, names))
+    notation = Notation(names)
     hierarchy = axioms.hierarchy(notation.names, limits)
     if renamed := with_words_apart(program, hierarchy, axioms.shared | {"top"}):
         program.take(renamed)

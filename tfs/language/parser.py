@@ -143,6 +143,7 @@ def _misplaced_token(source: Source, error: UnexpectedToken) -> Diagnostic:
 def _describe(terminals: Iterable[str]) -> str:
     """Name some of Lark's terminals for a message."""
     names, words = {name.removeprefix("_SURE") for name in terminals}, []
+    names -= {"COLON_NAME", "DECLARED_COLON_NAME", "LABEL_BEFORE_COLON"}  # kinds of NAME
     if "RULE" in names:
         return "a statement"
     if "TAG" in names:

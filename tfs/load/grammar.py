@@ -31,9 +31,10 @@ from tfs.structure import from_data, json_form
 from tfs.structure.explain import explain_type
 from tfs.structure.structure import FeatureStructure, with_lineage
 from tfs.structure.types import Type
+from tfs.text import decoding
 from tfs.text.decoding import tidied, tidy
 from tfs.text.names import fold
-from tfs.text.sizes import check_mrs, check_relations
+from tfs.text.sizes import check_mrs, check_relations, open_unpacked, with_short_lines
 from tfs.transfer.mint.rule import Rule
 
 if TYPE_CHECKING:
@@ -294,6 +295,38 @@ class Grammar:
         if format not in (*codecs.MRS_FORMATS, codecs.INDEXED):  # a DMRS or an EDS is drawn and written as such
             representation.original = Original(str(format), source)
         return representation
+
+    @checks_arguments
+    def read_all(
+        self, path: str | PathLike[str], format: str | None = None, *, on_error: Callable[[Error], object] | None = None
+    ) -> Iterator[Representation]:
+        r"""Read the representations in a file one at a time, such as the sentences of a treebank.
+
+        Args:
+            path: The file, which may be packed as `.gz`, `.bz2` or `.xz`.
+            format: As for `read`.
+            on_error: A function, such as `print`, that is given the error for each faulty input. That input is then
+                left out. By default the error is raised.
+
+        >>> import pathlib, tempfile, tfs
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "go.conllu")
+        ...     _ = path.write_text("1\tGo\tgo\tVERB\t_\t_\t0\troot\t_\t_\n\n" * 2)
+        ...     [len(sentence) for sentence in tfs.load("hierarchy/ud").read_all(path)]
+        [1, 1]
+        """
+        name = str(path)
+        with open_unpacked(name) as file:
+            lines = decoding.lines(with_short_lines(file, name, self.limits, lambda: None), name, None)
+            for line, text in codecs.split(lines, format):
+                try:
+                    representation = self.read(decoding.checked(Source(name, text, line)), format)
+                except Error as error:
+                    if on_error is None:
+                        raise
+                    on_error(error)
+                else:
+                    yield representation
 
     def representation_in(self, meaning: Representation | str | codecs.MRS, language: str | None) -> Representation:
         """Internal. Return an input as a representation of this grammar, with its predicates read in `language`."""

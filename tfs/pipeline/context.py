@@ -22,6 +22,7 @@ from tfs.logic.completion import has_full_solution
 from tfs.logic.defaults.filling import filled
 from tfs.logic.propagation import Event
 from tfs.logic.solver import Solver
+from tfs.semantics.graph_formats import Original
 from tfs.semantics.representation import Representation
 from tfs.structure.description import Call
 from tfs.structure.kernel import Workspace
@@ -152,7 +153,7 @@ def add(meaning: Representation, context: Sequence[FeatureStructure]) -> Represe
     if not context:
         return meaning
     with meaning.signature.workspace() as workspace:
-        return _bag(workspace, _relations(workspace, [meaning.structure, *context]))
+        return _bag(workspace, _relations(workspace, [meaning.structure, *context]), meaning.original)
 
 
 def remove(meaning: Representation, context: Sequence[FeatureStructure]) -> Representation:
@@ -162,7 +163,8 @@ def remove(meaning: Representation, context: Sequence[FeatureStructure]) -> Repr
     with meaning.signature.workspace() as workspace:
         own, added = _relations(workspace, [meaning.structure]), _relations(workspace, context)
         predicates = set(map(workspace.type_of, added))
-        return _bag(workspace, [relation for relation in own if workspace.type_of(relation) not in predicates])
+        kept = [relation for relation in own if workspace.type_of(relation) not in predicates]
+        return _bag(workspace, kept, meaning.original)
 
 
 def handed_on(segment: Segment) -> Representation | None:
@@ -177,7 +179,7 @@ def _relations(workspace: Workspace, lists: Sequence[FeatureStructure]) -> list[
     return [node for structure in lists for node in items_of(workspace, workspace.copy_in(structure.graph))]
 
 
-def _bag(workspace: Workspace, relations: list[int]) -> Representation:
+def _bag(workspace: Workspace, relations: list[int], original: Original | None = None) -> Representation:
     graph = workspace.extract(make_list(workspace, relations))
     assert graph is not None, "listing relations makes no new cycle"
-    return Representation(FeatureStructure(workspace.signature, graph))
+    return Representation(FeatureStructure(workspace.signature, graph), original=original)

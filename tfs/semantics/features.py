@@ -38,6 +38,8 @@ class SemanticFeatures:
         """The type of a relation that says more of a word, such as its tense, and is no word itself."""
         self.undeclared = types.get(Name("undeclared_relation"), BOTTOM)
         """The type of a relation whose predicate the grammar does not know, and which has it as a string in PRED."""
+        self._dependent = features.get("dep", -1) if "upos" in features else -1
+        self._form_and_id = features.get("form", -1), features.get("id", -1)
         self._mrs_handle = types.get(Name("h"), BOTTOM) if self.is_mrs else BOTTOM
         self._not_arguments = {*self.handles, *self.instances, self.pairs}
         self._scope_constraints: dict[int, bool] = {}
@@ -99,7 +101,17 @@ class SemanticFeatures:
             return name_of(signature, workspace.type_of(predicate)).removesuffix("_rel")
         is_undeclared = predicate >= 0 and self.is_a(workspace, relation, self.undeclared)
         text = signature.value_of(workspace.type_of(predicate)) if is_undeclared else None
-        return signature.describe(workspace.type_of(relation)) if text is None else str(text)
+        if text is not None:
+            return str(text)
+        return signature.describe(workspace.type_of(relation)) + self._word(workspace, relation)
+
+    def _word(self, workspace: Workspace, relation: int) -> str:
+        """Return the dependent of an edge in a treebank, such as `(dog-3)`, or nothing for any other relation."""
+        word = workspace.value(relation, self._dependent)
+        nodes = [workspace.value(word, feature) for feature in self._form_and_id] if word >= 0 else []
+        values = [workspace.signature.value_of(workspace.type_of(node)) for node in nodes if node >= 0]
+        text = "-".join(str(value) for value in values if value is not None)
+        return text and f"({text})"
 
 
 def _first_value(workspace: Workspace, relation: int, features: tuple[int, ...]) -> int:

@@ -28,10 +28,10 @@ class Tree:
         """For each word, its head and the label of its dependency."""
         self.enhanced: dict[int, list[tuple[int, str]]] = defaultdict(list)
         self._moves: list[int] = []
-        for member in dict.fromkeys(elements(self.nodes)[0]):
+        for member in sorted(dict.fromkeys(elements(self.nodes)[0]), key=lambda member: self._is_a(member, "enhanced")):
             self._add(member)
         self._check(roots)
-        self.empty_nodes = [node for node in self.enhanced if node not in self.heads and self._is_a(node, "empty_node")]
+        self.empty_nodes = [node for node in self.enhanced if node not in self.heads]
         self.order = self._ordered([*self.heads, *self.empty_nodes])
         """The words and the empty nodes, from left to right."""
 
@@ -72,7 +72,12 @@ class Tree:
                 raise Error(f"the result is no tree: {self.name(word)} has two heads, as {labels}")
             self.heads[word] = (NO_HEAD, ABSENT) if self._is_a(member, "unattached") else (head, self._label(member))
         elif self._is_a(member, "enhanced"):
-            self.enhanced[self.value(member, "dep")].append((self._head(member), self._label(member)))
+            word = self.value(member, "dep")
+            if word in self.heads or self._is_a(word, "empty_node"):  # a removed word takes its enhanced edges along
+                is_open = word in self.heads and self.text(member, "label") is None
+                self.enhanced[word].append(
+                    (self._head(member), self.heads[word][1] if is_open else self._label(member))
+                )
         elif self._is_a(member, "move"):
             self._moves.append(member)
         else:

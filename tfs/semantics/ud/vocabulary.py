@@ -108,7 +108,7 @@ class Vocabulary:
         if (value := self.signature.value_of(type_)) is not None:
             return str(value)
         if type_ not in self._values and not self._hierarchy.subsumes(type_, self._hierarchy.string):
-            parts = {part: text for part, text in self._values.items() if self._hierarchy.subsumes(part, type_)}
+            parts = {part: text for part, text in self._values.items() if self._hierarchy.subsumes(type_, part)}
             if parts and self._hierarchy.join(*parts) == type_:
                 return ",".join(sorted(parts.values(), key=str.lower))
         return self._values.get(type_)

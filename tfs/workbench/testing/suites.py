@@ -118,7 +118,10 @@ def _run(runner: Runner, limits: Limits, item: Item) -> Record:
         is_text = item.kind == "sentence"
         with limits.allowance():
             given = item.text if is_text else runner.grammar.read(item.source, language=runner.source)
-            return Record(item.kind, item.text, str(next(runner.outputs(given, is_text)).value), None)
+            result = next(runner.outputs(given, is_text)).value
+            if not isinstance(result, str) and result.original is not None:
+                result = result.write().rstrip("\n")
+            return Record(item.kind, item.text, str(result), None)
     except Error as error:
         return Record(item.kind, item.text, None, reason(error))
 
@@ -150,7 +153,7 @@ def _are_equal_bags(runner: Runner, *records: Record) -> bool:
     if records[0].kind == "sentence":
         return False
     try:
-        before, after = (runner.grammar.read(str(record.result), "tfs", runner.target) for record in records)
+        before, after = (runner.grammar.read(str(record.result), None, runner.target) for record in records)
         return before == after
     except Error:  # the saved result has a name that the grammar has since lost
         return False

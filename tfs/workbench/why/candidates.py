@@ -13,7 +13,7 @@ from tfs.logic.blame import conflict, lacks_full_solution
 from tfs.pipeline import context as contexts
 from tfs.pipeline.results import Segment
 from tfs.pipeline.search import Grammars
-from tfs.semantics import codecs
+from tfs.semantics.graph_formats import GRAPH_FORMATS
 from tfs.semantics.representation import Representation
 from tfs.structure.structure import FeatureStructure
 from tfs.transfer.decisions import Preference, repeating
@@ -43,7 +43,19 @@ class Candidate(NamedTuple):
     @property
     def text(self) -> str:
         """The target, in the format of the input."""
-        return str(self.target) if self.format is None else codecs.encode(self.target.to_mrs(), self.format)
+        if self.format is None or self.unwritable is not None:
+            return str(self.target)
+        return self.target.write(self.format).rstrip("\n")
+
+    @property
+    def unwritable(self) -> Failure | None:
+        """Why the graph format of the input cannot hold the target, as CoNLL-U cannot if the target is no tree."""
+        try:
+            if self.format in GRAPH_FORMATS:
+                self.target.write(self.format)
+        except Error as error:
+            return Failure("transfer", str(error))
+        return None
 
 
 class Reading(NamedTuple):

@@ -22,6 +22,7 @@ from tfs.pipeline.search import Grammars
 from tfs.pipeline.sentences import TextSpan, split
 from tfs.pipeline.texts import Pipeline
 from tfs.semantics import codecs
+from tfs.semantics.graph_formats import GRAPH_FORMATS
 from tfs.semantics.mrs.bridge import to_pydelphin
 from tfs.semantics.representation import Representation
 from tfs.structure.structure import FeatureStructure
@@ -82,7 +83,7 @@ class Inquiry:
         self._rule, self._ordered_rules = rule, self._candidates.ordered_rules
         self._narrator = Narrator(self._candidates, rule)
         contexts.Context(grammar).given(self._context)
-        self._expects_mrs = isinstance(expect, str) and _mrs_format(expect) is not None
+        self._expected_format = _mrs_format(expect) if isinstance(expect, str) else None
         self._expected_tree = None
         if isinstance(expect, str) and is_derivation(expect) and self._lacks_transfer():
             self._expected_tree, expect = read_derivation(Source("<expected>", tidy(expect))), None
@@ -111,7 +112,8 @@ class Inquiry:
         if generates and self._expect is None and self._lacks_transfer():
             return Explanation(text, (self._generation(Account(text), source),), self._rule)
         known = contexts.Context(self._grammar).given(self._context) if self._context else []
-        readings = [Reading(None, contexts.add(source, known), _mrs_format(text))]
+        format_ = source.original.format if source.original else _mrs_format(text)
+        readings = [Reading(None, contexts.add(source, known), format_)]
         return Explanation(text, (self._account(Account(text), readings, known, self._expect),), self._rule)
 
     @functools.cached_property
@@ -218,7 +220,7 @@ class Inquiry:
             )
         if best is None:
             return attrs.evolve(account, failure=self._candidates.dead_end(readings[0].source))
-        failure = incompleteness(best.result) or (self._candidates.unrealised(best) if parses else None)
+        failure = incompleteness(best.result) or (self._candidates.unrealised(best) if parses else best.unwritable)
         others = (f"all {len(readings)} readings that were tried fail; this is the first",) if readings[1:] else ()
         result = None if failure else best.text
         return self._narrator.narrate(attrs.evolve(account, failure=failure, result=result, notes=others), best)
@@ -310,7 +312,12 @@ class Inquiry:
 
     def _nearest(self, goals: Iterable[Representation], target: Representation, loose: bool) -> Difference:
         is_mrs = self._grammar.signature.mrs_codec.is_native
-        if self._expects_mrs and not is_mrs:  # writing an MRS gives each variable a sort, which the expectation has too
+        if self._expected_format in GRAPH_FORMATS:  # writing numbers the words anew, as the expectation has them
+            try:
+                target = self._grammar.read(target.write(self._expected_format), self._expected_format, self._to)
+            except Error as error:
+                return Difference((Reason("differs", str(error)),))
+        elif self._expected_format and not is_mrs:  # writing an MRS gives each variable a sort, as the expectation has
             target = self._grammar.read(target.to_mrs(), language=self._to)
         compare = mrs_difference if is_mrs else difference
         gaps = (compare(goal, target, self._limits, loose) for goal in goals)

@@ -42,7 +42,7 @@ def _account(account: Account, one_rule: bool, verbose: bool) -> Iterator[str]:
         shown = (reason for reason in failure.reasons if reason.message not in failure.message)
         yield from (f"{'    ' if reason.kind == 'origin' else '  '}{reason}" for reason in shown)
     if account.result is not None:
-        yield f"result: {_cut(account.result, verbose)}"
+        yield _labelled("result", account.result, verbose)
     if verbose and account.parse is not None:
         yield f"parse: {account.parse}"
         if account.source is not None:
@@ -50,7 +50,7 @@ def _account(account: Account, one_rule: bool, verbose: bool) -> Iterator[str]:
     if verbose and account.sign is not None:
         yield f"sign: {account.sign}"
     if account.target not in (None, account.result) and (verbose or account.result is None):
-        yield f"after transfer: {_cut(account.target or '', verbose)}"
+        yield _labelled("after transfer", account.target or "", verbose)
     yield from (f"note: {note}" for note in account.notes)
     if account.preference is not None:
         yield from _preference(account.preference, verbose)
@@ -73,6 +73,11 @@ def _preference(preference: Preference, verbose: bool) -> Iterator[str]:
         yield f"  {sum(factor.gain for factor in rest):+.2f}  {len(rest)} more, which --verbose lists"
     if not shown:
         yield "  no weight tells the two apart, so the one that was found first wins"
+
+
+def _labelled(label: str, text: str, verbose: bool) -> str:
+    """Return a structure after its label. A graph with several lines, as in CoNLL-U, stands whole below the label."""
+    return f"{label}:\n{text}" if "\n" in text else f"{label}: {_cut(text, verbose)}"
 
 
 def _cut(text: str, verbose: bool) -> str:
