@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import tfs
+from tfs.semantics.codecs import recognise
 
 EXAMPLES = Path(__file__).parents[2] / "examples/ud"
 
@@ -70,6 +71,14 @@ def test_a_sentence_comes_back_unchanged(ud, text):
 )
 def test_a_sentence_as_people_save_it_is_read_like_a_clean_one(ud, change):
     assert ud.read(change(DOG)).write() == DOG
+
+
+@pytest.mark.parametrize(
+    ("text", "format"),
+    [("1 Go go VERB _ _ 0 root _ _", "conllu"), ("1\tGo\tgo\tVERB", "conllu"), ("3 dogs bark.", None), ("- Yes", None)],
+)
+def test_a_sentence_that_begins_with_a_number_is_no_treebank(text, format):
+    assert recognise(text) == format
 
 
 def test_a_dependency_is_a_relation_between_words(ud):

@@ -75,6 +75,11 @@ class GraphFormat(NamedTuple):
     """Cuts a stream into inputs, each with the number of its first line."""
 
 
+_CONLLU_WORD = (
+    r"\d[\d.-]*(?:\t[^\t\n]*){3}|(?![<\[{(%#])(?:[^\t\n]*\t){9}"
+    r"|1(?:-\d+)?(?: +\S+){5} +(?:\d+|_) +\S+ +(?:_|\d\S*:\S+) "
+)
+"""A line with several tabs, or with spaces between just the right columns. A sentence may begin with a number too."""
 GRAPH_FORMATS = {
     "penman": GraphFormat(
         re.compile(r"\s*+(?:#.*\n\s*+)*?(?:# ?::|\(\s*(?:[^\s()/]+\s*/|[a-z]\d*(?:\s+:|\)\s*$)))"),
@@ -82,9 +87,7 @@ GRAPH_FORMATS = {
         split_penman,
     ),
     "conllu": GraphFormat(
-        re.compile(
-            r"\s*+(?:#.*\n\s*+)*?(?:# ?(?:sent_id|text|global\.columns) ?=|(?![<\[{(%#])(?:[\d.-]+[ \t]|(?:.*?\t){4}))"
-        ),
+        re.compile(rf"\s*+(?:#.*\n\s*+)*?(?:# ?(?:sent_id|text|global\.columns) ?=|{_CONLLU_WORD})"),
         "tfs.semantics.ud.codec:ConlluCodec",
     ),
 }
