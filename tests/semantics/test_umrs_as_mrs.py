@@ -103,6 +103,10 @@ CONSTRUCTIONS = {
         "imper[HD_ARG #v], bark[HD #v, ARG1 [PER per2]]",
         "TOP _bark_v_1, _bark_v_1 ARG1/NEQ pron",
     ),
+    "nouns with the handle of their verb": (
+        "give[HD #h, ARG1 #x, ARG3 #y], pron[HD #h, INST #x], old[HD #h, INST #y], dog[HD #h, INST #y]",
+        "TOP _give_v_1, _give_v_1 ARG1/NEQ pron, _give_v_1 ARG2/NEQ _dog_n_1, _old_a_1 ARG1/EQ _dog_n_1",
+    ),
     "a possessive": (
         "possessive[HD #n, INST #x, ARG3 #p], pron[INST #p], dog[HD #n, INST #x]",
         "TOP unknown, unknown ARG/NEQ _dog_n_1, poss ARG1/EQ _dog_n_1, poss ARG2/NEQ pron",

@@ -51,6 +51,7 @@ class _Rearranged:
         """The ARG0 of each relation other than a quantifier."""
         self.entities = {instance for instance in self.owners if self._is_entity(instance)}
         """The instances that become variables of the sort `x`."""
+        self._set_nouns_apart()
         self.quantifiers: dict[int, Relation] = {}
         self._choose_quantifiers()
         for relation in self.relations:
@@ -174,6 +175,18 @@ class _Rearranged:
                 return False
             instance = owner.arguments.get("L", instance)
         return False
+
+    def _set_nouns_apart(self) -> None:
+        """Give a noun phrase a new handle if it shares one with a verb or another noun. A restriction needs its own."""
+        heads = [owner for owner in self.owners.values() if owner.kind != "operator"]
+        taken = {head.handle for head in heads if head.instance not in self.entities}
+        for noun in (head for head in heads if head.instance in self.entities):
+            if (shared := noun.handle) in taken:
+                own = next(self.new)
+                for relation in self.relations:
+                    if (relation.handle, relation.instance) == (shared, noun.instance):
+                        relation.handle = own
+            taken.add(shared)
 
     def _choose_quantifiers(self) -> None:
         """One determiner of an instance binds it, if possible one with a scope. Any others become modifiers."""
