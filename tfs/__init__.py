@@ -45,6 +45,7 @@ if TYPE_CHECKING:
     from tfs.pipeline.results import Translation as Translation
     from tfs.pipeline.results import TranslationError as TranslationError
     from tfs.ranking.model import Model as Model
+    from tfs.search.match import Match as Match
     from tfs.semantics.representation import Representation as Representation
     from tfs.structure.identity import NodeId as NodeId
     from tfs.structure.structure import FeatureStructure as FeatureStructure
@@ -75,6 +76,7 @@ _HOMES = {
     "logic.functions": "Solution relation",
     "logic.propagation": "Event",
     "ranking.model": "Model",
+    "search.match": "Match",
     "semantics.representation": "Representation",
     "structure.identity": "NodeId",
     "structure.structure": "FeatureStructure default_unify from_nltk generalize unify",

@@ -25,6 +25,7 @@ _SUMMARIES = {
     "lsp": "Run the language server for an editor.",
     "parse": "Parse sentences, with one result for each derivation.",
     "query": "Find the solutions of terms with calls.",
+    "search": "Print or count the matches of a pattern in a corpus.",
     "show": "Print a type, entry, rule or relation in full.",
     "subsumes": "Test whether one term subsumes another.",
     "tau": "Transfer sentences by recursion over their parse trees.",

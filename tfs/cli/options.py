@@ -214,8 +214,15 @@ def worker_options(command: Command) -> Command:
     return check_and_run
 
 
-def with_batch(command: Command) -> Command:
+def with_all_results(command: Command) -> Command:
+    """Like `with_batch`, for a command whose results are not ranked, and are all printed by default."""
+    return with_batch(command, is_ranked=False)
+
+
+def with_batch(command: Command, is_ranked: bool = True) -> Command:
     """Add the arguments and options of a command that takes many inputs. The command receives them as `batch`."""
+    all_help = "Print all results, the best first." if is_ranked else "Take all results. This is the default."
+    count_help = "Print the best N results." if is_ranked else "Take only the first N results of each input."
 
     @click.argument("texts", metavar="[INPUT]...", nargs=-1)
     @click.option(
@@ -227,8 +234,8 @@ def with_batch(command: Command) -> Command:
         type=click.Path(exists=True, dir_okay=False, allow_dash=True),
         help="Read inputs from a file; - is standard input. Repeatable.",
     )
-    @click.option("--all", "every", is_flag=True, help="Print all results, the best first.")
-    @click.option("-n", "count", metavar="N", type=click.IntRange(min=1), help="Print the best N results.")
+    @click.option("--all", "every", is_flag=True, help=all_help)
+    @click.option("-n", "count", metavar="N", type=click.IntRange(min=1), help=count_help)
     @json_option
     @timeout_option
     @worker_options
@@ -244,7 +251,7 @@ def with_batch(command: Command) -> Command:
         **options: Any,
     ) -> None:
         note_inputs(files if texts or files else ["-"])
-        max_results = count or (None if every else 1)
+        max_results = count or (1 if is_ranked and not every else None)
         keeps_state = any(options.get(name) for name in _IN_ONE_PROCESS)
         command(batch=Batch(texts, files, max_results, as_json, jobs, cluster, given_limits(), keeps_state), **options)
 

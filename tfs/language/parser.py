@@ -94,9 +94,9 @@ def parse_term(source: Source) -> syntax.Term:
     return _parse(plain_tfs(source.text), "lone_term", source)  # type: ignore[no-any-return]
 
 
-def parse_side(source: Source) -> syntax.Side:
-    """Parse a text that is one side of a rule, with its conditions. Raise `ReadError` for a syntax error."""
-    return _parse(plain_tfs(source.text), "lone_side", source)  # type: ignore[no-any-return]
+def parse_side(text: str, source: Source) -> syntax.Side:
+    """Parse one side of a rule, with its conditions. A syntax error is a `ReadError` at its place in `source`."""
+    return _parse(text, "lone_side", source)  # type: ignore[no-any-return]
 
 
 def parse_table(source: Source) -> syntax.Table:

@@ -40,6 +40,7 @@ from tfs.transfer.mint.rule import Rule
 if TYPE_CHECKING:
     from tfs.grammar.generation.generator import Sentences
     from tfs.grammar.parsing.parser import Parses
+    from tfs.search.match import Match
     from tfs.transfer.results import Result
     from tfs.workbench.why.explanation import Explanation
 
@@ -367,6 +368,56 @@ class Grammar:
         if not (transfer.is_ordered and isinstance(source, Representation)):  # such rules take any grammar's MRS
             source = self.representation_in(source, languages[0] if languages else None)
         return limits.allowance().over(transfer.results(source, languages, partial, limits))
+
+    @checks_arguments
+    def search(
+        self,
+        pattern: str,
+        corpus: Representation | str | PathLike[str] | codecs.MRS | Iterable[Any],
+        *,
+        format: str | None = None,
+        language: str | None = None,
+        limits: Limits | None = None,
+        on_error: Callable[[Error], object] | None = None,
+    ) -> Iterator[Match]:
+        """Find the matches of a pattern in a corpus, as `tfs search` does.
+
+        Args:
+            pattern: The source side of a rule, with any `if`, `unless` and `where`. It only tests, and adds no value.
+            corpus: The path of a file, an open text file, a text with any number of inputs, a representation or a
+                PyDelphin MRS. Or an iterable of these, such as a list of files.
+            format: As for `read`.
+            language: The language of the pattern and the corpus. The default is the source language of transfer.
+            limits: The bounds on the search of each input.
+            on_error: A function, such as `print`, that is given the error for each input that is faulty or hits a
+                limit. The search then goes on with the next input. By default the error is raised.
+
+        Returns:
+            A lazy iterator over the matches, in the order of the corpus.
+
+        Raises:
+            ReadError: The pattern has a mistake.
+
+        >>> import collections, tfs
+        >>> g = tfs.loads("num = sg | pl.  relation :: [NUM num].  dog, cat : relation.")
+        >>> corpus = "< dog[NUM pl], cat[NUM pl] >.  < dog[NUM pl], dog >."
+        >>> collections.Counter(match.value("#r") for match in g.search("#r & [NUM pl]", corpus))
+        Counter({'dog': 2, 'cat': 1})
+        """
+        from tfs.search.corpus import Searcher  # importing takes a while
+        from tfs.search.pattern import compile_pattern
+
+        language = self.source_language(language)
+        compiled = compile_pattern(self.internal.reader, tidied(pattern, "<pattern>"), language)
+        return Searcher(self, compiled, language, limits or self.limits).matches(corpus, format, on_error)
+
+    def source_language(self, language: str | None = None) -> str | None:
+        """Internal. Return a language that the caller names, or else the source language of the default transfer."""
+        if language is not None and fold(language) not in self.hierarchy.languages:
+            hint = suggestion(fold(language), self.hierarchy.languages)
+            raise NotFoundError(f"unknown language {language}" + (f"; {hint}" if hint else ""))
+        pair = self.internal.transfer.languages()
+        return fold(language) if language else pair and pair[0]
 
     @checks_arguments
     def why(

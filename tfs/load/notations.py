@@ -15,6 +15,7 @@ from tfs.grammar.interface import LanguageGrammar
 from tfs.language import syntax
 from tfs.language.adapters import MintTransfer
 from tfs.language.compiler import CompiledProgram, compile_program, declared_signature
+from tfs.language.editing import is_bundled_file
 from tfs.language.examples import Example
 from tfs.language.logical_parts import Placed
 from tfs.language.reading import Reader
@@ -118,9 +119,9 @@ def _compile_tfs(files: Files, use_cache: bool, functions: ByName) -> GrammarPar
     is_cached = use_cache and not files.unsaved and not functions
     program: CompiledProgram | None = cache.fetch(files.root_only()) if is_cached else None
     if program is None:
-        start = time.process_time()
+        start, name = time.process_time(), files.sources[0].name
         program = compile_program(files, _tdl_types, use_cache, functions)
-        is_worth_storing = time.process_time() - start > _SECONDS_WORTH_CACHING
+        is_worth_storing = time.process_time() - start > _SECONDS_WORTH_CACHING or is_bundled_file(name)
         if is_cached and is_worth_storing and not any(map(is_tdl, files.sources)):
             cache.store(program)
         if use_cache:

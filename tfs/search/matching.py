@@ -22,56 +22,63 @@ from tfs.structure.matching import assignments
 class Found(NamedTuple):
     """One match. Nodes are offsets in the graph of the input."""
 
-    places: tuple[int, ...]
-    """The index of each matched relation among the relations of the input."""
     relations: tuple[int, ...]
-    tags: Mapping[str, int | bytes]
-    """The node of each tag, or the graph of a value that a call has computed."""
+    tags: Mapping[str, int | bytes | None]
+    """The node of each tag, the graph of a value that a call has computed, or None for a tag of another alternative."""
 
 
 def find(pattern: Pattern, graph: bytes, limits: Limits) -> list[Found]:
     """Return the matches in a list of relations, in the order of those relations. Raises `tfs.LimitError`."""
     found: dict[tuple[int, ...], Found] = {}
     with pattern.signature.workspace() as workspace:
-        search = _Search(workspace, graph, limits)
-        if any(conjunction.calls for conjunction in pattern.conjunctions()):
-            workspace.fix(search.relations)  # so that no call can refine the input
+        search = _Search(workspace, pattern, graph, limits)
         for alternative in pattern.alternatives:
-            for match in search.matches(alternative):
-                found.setdefault(match.places, match)
+            for places, match in search.matches(alternative):
+                found.setdefault(places, match)
                 if len(found) > limits.solutions:
                     raise LimitError("solutions", limits.solutions, "the pattern has too many matches in this input")
     return [found[places] for places in sorted(found)]
 
 
 class _Search:
-    def __init__(self, workspace: Workspace, graph: bytes, limits: Limits) -> None:
-        self._workspace, self._size = workspace, len(all_nodes(graph)) // 4
-        self.relations = items_of(workspace, workspace.copy_in(graph))  # in an empty workspace, addresses are offsets
-        self._types = list(map(workspace.type_of, self.relations))
+    def __init__(self, workspace: Workspace, pattern: Pattern, graph: bytes, limits: Limits) -> None:
+        self._workspace, self._pattern, self._size = workspace, pattern, len(all_nodes(graph)) // 4
+        root = workspace.copy_in(graph)  # in an empty workspace, a node's address equals its offset
+        self._relations = relations = list(dict.fromkeys(items_of(workspace, root)))
+        self._relation_count = len(relations)
+        if pattern.node_types:
+            # The second argument of a dependency is its DEP, so the words come in the order of the sentence.
+            arguments = [[value for _, value in workspace.arcs(relation)] for relation in relations]
+            dependents = [own[1] for own in arguments if len(own) > 1]
+            relations[:] = dict.fromkeys([*relations, *dependents, *(value for own in arguments for value in own)])
+        if pattern.has_calls:
+            workspace.fix(relations)  # so that no call can refine the input
+        self._types = list(map(workspace.type_of, relations))
         self._subsumed: dict[int, list[int]] = {}
         self._budget, self._prover = Budget(limits, "steps", "the search for a match"), Prover.for_rules(limits)
 
-    def matches(self, alternative: Alternative) -> Iterator[Found]:
+    def matches(self, alternative: Alternative) -> Iterator[tuple[tuple[int, ...], Found]]:
+        """Yield each match, with the indices of its relations."""
         workspace, (required, exceptions) = self._workspace, alternative
-        named = [(tag, node) for tag, node in required.tags.items() if isinstance(tag, str)]  # not those of templates
         start = workspace.mark()
         base = workspace.copy_in(required.graph)
         for places in self._assignments(required.sources, base, ()):
             mark = workspace.mark()
             for _ in self._proofs(required, base, places):
                 if not any(self._holds(exception, required, base, places) for exception in exceptions):
-                    tags = {tag: self._value(base + node) for tag, node in named}
-                    yield Found(places, tuple([self.relations[place] for place in places]), tags)
+                    tags = {tag: self._value(base, required.tags.get(tag)) for tag in self._pattern.tags}
+                    yield places, Found(tuple([self._relations[place] for place in places]), tags)
                     self._budget.renew()
                     self._prover.budget.renew()
                     break
             workspace.undo(mark)
         workspace.undo(start)
 
-    def _value(self, node: int) -> int | bytes:
-        node = self._workspace.find(node)
-        return node if node < self._size else self._workspace.extract(node) or b""
+    def _value(self, base: int, offset: int | None) -> int | bytes | None:
+        if offset is None:
+            return None
+        node = self._workspace.find(base + offset)
+        return node if node < self._size else self._workspace.extract(node)
 
     def _assignments(self, offsets: Sequence[int], base: int, excluded: Sequence[int]) -> Iterator[tuple[int, ...]]:
         """Yield each way in which some relations of the pattern subsume distinct relations of the input."""
@@ -79,20 +86,20 @@ class _Search:
         options = [self._subsumed_by(workspace.type_of(pattern)) for pattern in patterns]
         if not all(options):
             return iter(())
-        return assignments(workspace, workspace.entailed, patterns, options, self.relations, excluded, self._budget)
+        return assignments(workspace, workspace.entailed, patterns, options, self._relations, excluded, self._budget)
 
     def _subsumed_by(self, general: int) -> list[int]:
         if general not in self._subsumed:
-            fitting = {type_ for type_ in set(self._types) if self._workspace.type_subsumes(general, type_)}
-            self._subsumed[general] = [place for place, type_ in enumerate(self._types) if type_ in fitting]
+            types = self._types if general in self._pattern.node_types else self._types[: self._relation_count]
+            fitting = {type_ for type_ in set(types) if self._workspace.type_subsumes(general, type_)}
+            self._subsumed[general] = [place for place, type_ in enumerate(types) if type_ in fitting]
         return self._subsumed[general]
 
     def _proofs(self, conjunction: Conjunction, base: int, matched: Sequence[int]) -> Iterator[None]:
         """Yield once for each way in which the conditions and the calls of a conjunction hold."""
-        workspace = self._workspace
         for _ in self._assignments(conjunction.conditions, base, matched):
             if conjunction.calls:
-                yield from self._prover.tester(workspace).solutions(conjunction.calls, base)
+                yield from self._prover.tester(self._workspace).solutions(conjunction.calls, base)
             else:
                 yield
 

@@ -6,7 +6,7 @@ all built into one graph, which must subsume a part of the input. Each alternati
 
 from __future__ import annotations
 
-from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence, Set
 from functools import partial
 from typing import NamedTuple
 
@@ -16,15 +16,21 @@ from tfs.language import syntax
 from tfs.language.demands import comes_from_signature
 from tfs.language.reading import Reader
 from tfs.language.terms import TermReader, build_copies
-from tfs.logic.agenda import store_of
-from tfs.search.predicates import with_predicates
-from tfs.structure.description import CALL, Builder, Call, Description, Tags
+from tfs.logic.agenda import store_of, theory_of
+from tfs.logic.builtins import Builtin
+from tfs.logic.clauses import Relation
+from tfs.logic.negation import INEQUATION
+from tfs.search.notation import parse_pattern, terms_of, with_hint
+from tfs.structure.description import ARC, CALL, Builder, Call, Description, Tags
 from tfs.structure.explain import diagnose
 from tfs.structure.goals import skeleton
 from tfs.structure.kernel import ATOM
 from tfs.structure.lists import items_of, make_list
 from tfs.structure.signature import Signature
-from tfs.text.sizes import check_nesting
+
+_NODE_TYPES = ("node", "amr_node")
+"""The types of the words in `hierarchy/ud`, and of the nodes in `hierarchy/amr`."""
+_ON_STRINGS_AND_INTEGERS = ("plus", "times", "less", "concat")
 
 
 class Conjunction(NamedTuple):
@@ -35,6 +41,8 @@ class Conjunction(NamedTuple):
     """The relations before `if`, of which a match consists."""
     conditions: tuple[int, ...]
     """The relations after `if` or `unless`."""
+    predicates: tuple[int, ...]
+    """The types of the sources, and then those of the conditions."""
     calls: tuple[Call, ...]
     tags: Mapping[Hashable, int]
 
@@ -46,21 +54,31 @@ class Alternative(NamedTuple):
     exceptions: Sequence[Conjunction]
 
 
-class Pattern(NamedTuple):
+class Pattern:
     """A compiled pattern. An input matches if it matches any of the alternatives."""
 
-    signature: Signature
-    alternatives: Sequence[Alternative]
+    def __init__(self, signature: Signature, alternatives: Sequence[Alternative], mentioned: Set[int]) -> None:
+        self.signature, self.alternatives = signature, alternatives
+        tags = (tag for required, _ in alternatives for tag in required.tags)
+        self.tags = list(dict.fromkeys(tag for tag in tags if isinstance(tag, str)))
+        """The tags that a match can give a value. Those of templates are left out."""
+        parts = [part for required, exceptions in alternatives for part in (required, *exceptions)]
+        self.predicates = {type_ for part in parts for type_ in part.predicates}
+        """The types of all relations in the pattern."""
+        hierarchy = signature.hierarchy
+        nodes = [hierarchy.types[name] for text in _NODE_TYPES for name in hierarchy.homonyms(text)]
+        self.node_types = {type_ for type_ in self.predicates if any(hierarchy.subsumes(n, type_) for n in nodes)}
+        """Those of the predicates that describe the node of a graph, such as a word, rather than an edge."""
+        called = {call.relation for part in parts for call in part.calls}
+        self.has_calls = bool(called)
+        relations = theory_of(signature).relations
+        sees_all = any(key != INEQUATION and not _computes(relations[key]) for key in called)
+        self.features = None if sees_all else mentioned
+        """The features that the pattern can test, or None if its calls may test any feature."""
 
-    @property
-    def tags(self) -> list[str]:
-        """The names of the tags that a match can give a value, in the order of writing."""
-        tags = (tag for alternative in self.alternatives for tag in alternative.required.tags)
-        return list(dict.fromkeys(tag for tag in tags if isinstance(tag, str)))
 
-    def conjunctions(self) -> Iterator[Conjunction]:
-        for required, exceptions in self.alternatives:
-            yield from (required, *exceptions)
+def _computes(relation: Relation) -> bool:
+    return isinstance(relation, Builtin) and relation.key[0] in _ON_STRINGS_AND_INTEGERS
 
 
 class _Terms(NamedTuple):
@@ -73,13 +91,16 @@ class _Terms(NamedTuple):
 
 def compile_pattern(reader: Reader, source: Source, language: str | None = None) -> Pattern:
     """Compile a pattern, in which a name of several languages is read in `language`. Raises `ReadError`."""
-    from tfs.language.parser import parse_side  # importing Lark takes a while
+    try:
+        return _compile(reader, source, language)
+    except ReadError as error:
+        raise ReadError(*(with_hint(diagnostic, reader.signature) for diagnostic in error.diagnostics)) from None
 
+
+def _compile(reader: Reader, source: Source, language: str | None) -> Pattern:
     signature, report = reader.signature, Report()
-    check_nesting(source, signature.limits)
-    side = with_predicates(_unlisted(parse_side(source), source), signature)
-    all_terms = [*side.relations, *filter(None, (side.conditions, side.exceptions)), *(side.where or ())]
-    terms = reader.terms_in(source, report, all_terms)
+    side = parse_pattern(source, signature)
+    terms = reader.terms_in(source, report, terms_of(side))
     languages = () if language is None else (language, ANY_LANGUAGE)
     copies = terms.faultless_copies(partial(_read_copy, terms, side, languages), source.at(0))
     report.stop_on_errors(ReadError)
@@ -92,19 +113,8 @@ def compile_pattern(reader: Reader, source: Source, language: str | None = None)
             alternatives.append(Alternative(required, exceptions))
     if not alternatives:
         raise _contradiction(signature, copies[0][0], source)
-    return Pattern(signature, alternatives)
-
-
-def _unlisted(side: syntax.Side, source: Source) -> syntax.Side:
-    """Take `< a, b >` for `a, b`, so that a piece of an input can serve as a pattern."""
-    first = side.relations[0]
-    if len(side.relations) == 1 and isinstance(first, syntax.List) and first.items:
-        side.relations = first.items
-    for relation in side.relations:
-        if isinstance(relation, syntax.Value | syntax.List):
-            hint = 'a string or a number is the value of a feature, as in [LEMMA "..."]'
-            raise ReadError(Diagnostic("expected a relation", source.at(relation.at), hint))
-    return side
+    described = (term for required, others in copies for own in (required, *others) for part in own for term in part)
+    return Pattern(signature, alternatives, {step[2] for term in described for step in term.steps if step[0] == ARC})
 
 
 def _read_copy(terms: TermReader, side: syntax.Side, languages: Sequence[str]) -> tuple[_Terms, list[_Terms]]:
@@ -140,6 +150,8 @@ def _build(known: Collection[Hashable], terms: _Terms, builder: Builder) -> Conj
     distinct = dict.fromkeys(map(workspace.find, candidates))
     relations = [node for node in distinct if node not in taken and workspace.type_of(node) < ATOM]
 
+    if any(workspace.type_of(node) >= ATOM for node in sources):
+        raise ReadError(Diagnostic("expected a relation", terms.sources[0].position))
     parts = [sources, relations, list(tags.values()), *(call.nodes for call in builder.calls)]
     graph = workspace.extract(make_list(workspace, [make_list(workspace, part) for part in parts]))
     if graph is None:
@@ -149,7 +161,8 @@ def _build(known: Collection[Hashable], terms: _Terms, builder: Builder) -> Conj
     offsets = [tuple(node - base for node in items_of(workspace, part)) for part in items_of(workspace, base)]
     calls = zip(builder.calls, offsets[3:], strict=True)
     placed = tuple(call._replace(arguments=nodes[:-1], result=nodes[-1]) for call, nodes in calls)
-    return Conjunction(graph, offsets[0], offsets[1], placed, dict(zip(tags, offsets[2], strict=True)))
+    predicates = tuple(map(workspace.type_of, [*sources, *relations]))
+    return Conjunction(graph, offsets[0], offsets[1], predicates, placed, dict(zip(tags, offsets[2], strict=True)))
 
 
 def _is_call(term: Description) -> bool:
