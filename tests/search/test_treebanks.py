@@ -19,7 +19,7 @@ PATTERNS = [
     ("[UPOS noun]", ["Hund", "Katzen", "Hunde"]),
     ("#n & [UPOS noun] if nsubj[DEP #n] unless det[GOV #n]", ["Hunde"]),
     ("nsubj[GOV #v] unless obj[GOV #v]", ["Kim gesehen", "Hunde bellen"]),
-    ("dependency[GOV #v & [UPOS verb], DEP #d] if precedes(#v, #d)", ["sieht Katzen"]),
+    ("dependency[GOV #v & [UPOS verb], DEP #d] if #d & after(#v)", ["sieht Katzen"]),
     ("nsubj[GOV.NUMBER #a, DEP.NUMBER #b & sing] where subsumes(#a, #b)", ["Hund sieht"]),
     ('obj[DEP.MISC < "SpaceAfter=No" >]', ["sieht Katzen"]),
     ('nsubj[DEP.OTHER-FEATS < "Style=Coll" >]', ["Kim gesehen"]),

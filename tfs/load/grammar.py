@@ -27,6 +27,7 @@ from tfs.ranking.model import OF_TRANSLATIONS, Model
 from tfs.semantics import building, codecs
 from tfs.semantics.graph_formats import GRAPH_FORMATS, Original, graph_codec
 from tfs.semantics.representation import Representation
+from tfs.semantics.streams import sources_in_file
 from tfs.structure import from_data, json_form
 from tfs.structure.explain import explain_type
 from tfs.structure.structure import FeatureStructure, with_lineage
@@ -34,7 +35,7 @@ from tfs.structure.types import Type
 from tfs.text import decoding
 from tfs.text.decoding import tidied, tidy
 from tfs.text.names import fold
-from tfs.text.sizes import check_mrs, check_relations, open_unpacked, with_short_lines
+from tfs.text.sizes import check_mrs, check_relations
 from tfs.transfer.mint.rule import Rule
 
 if TYPE_CHECKING:
@@ -316,18 +317,15 @@ class Grammar:
         ...     [len(sentence) for sentence in tfs.load("hierarchy/ud").read_all(path)]
         [1, 1]
         """
-        name = str(path)
-        with open_unpacked(name) as file:
-            lines = decoding.lines(with_short_lines(file, name, self.limits, lambda: None), name, None)
-            for line, text in codecs.split(lines, format):
-                try:
-                    representation = self.read(decoding.checked(Source(name, text, line)), format)
-                except Error as error:
-                    if on_error is None:
-                        raise
-                    on_error(error)
-                else:
-                    yield representation
+        for source in sources_in_file(path, format, self.limits):
+            try:
+                representation = self.read(decoding.checked(source), format)
+            except Error as error:
+                if on_error is None:
+                    raise
+                on_error(error)
+            else:
+                yield representation
 
     def representation_in(self, meaning: Representation | str | codecs.MRS, language: str | None) -> Representation:
         """Internal. Return an input as a representation of this grammar, with its predicates read in `language`."""
