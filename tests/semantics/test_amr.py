@@ -87,6 +87,11 @@ def test_a_node_whose_edge_is_removed_moves_to_another_edge():
     assert rewritten('rule arg0[GOV [CONCEPT "want-01"]] => .', text) == expected + "\n"
 
 
+def test_transfer_names_the_node_and_the_rule_when_a_graph_falls_apart():
+    [result] = tfs.loads('use "hierarchy/amr". rule cut: other_role => .').transfer(WANTS, partial=True)
+    assert str(result.problems[0]).startswith("amr_top(want-01) and instance(leaf) are no longer connected (rule cut")
+
+
 NODES = st.integers(0, 4)
 
 
@@ -154,7 +159,7 @@ def test_a_graph_keeps_its_layout_when_pickled(amr):
 def test_the_example_converts_a_treebank():
     grammar = tfs.load(EXAMPLES / "to-amr.tfs")
     sentences = (EXAMPLES / "to-amr.conllu").read_text().strip().split("\n\n")
-    texts = [next(grammar.transfer(sentence)).target.write("penman") for sentence in sentences]
+    texts = [next(grammar.transfer(sentence)).target.write() for sentence in sentences]
     assert penman.decode(texts[3]).metadata == {"id": "s4", "snt": "Ada asks the owl to leave."}
     assert [text.split("\n")[2] for text in texts] == [
         "(w / want-01 :ARG0 (o2 / owl :mod (o / old)) :ARG1 (s / sleep-01 :ARG0 o2) :polarity -)",

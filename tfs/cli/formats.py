@@ -13,7 +13,7 @@ from tfs.cli.records import Answer
 from tfs.errors import Source
 from tfs.load.grammar import Grammar
 from tfs.semantics import codecs
-from tfs.semantics.graph_formats import GRAPH_FORMATS
+from tfs.semantics.graph_formats import GRAPH_FORMATS, result_format
 from tfs.semantics.representation import Representation
 
 LIST_NOTATION = "tfs"
@@ -74,6 +74,6 @@ class Formats(NamedTuple):
         self, result: Representation, default: str, problems: Sequence[str] = (), **details: Sequence[str]
     ) -> Answer:
         """Write a result in the output format, or in `default` if the user asked for none."""
-        format_ = self.output or ("simplemrs" if default == codecs.INDEXED else default)
+        format_ = self.output or ("simplemrs" if default == codecs.INDEXED else result_format(result, default))
         text = result.write(format_, indent=self.indent).removesuffix("\n")
         return Answer(text, problems, details, comment_mark="%" if format_ == LIST_NOTATION else None)

@@ -38,8 +38,8 @@ class SemanticFeatures:
         """The type of a relation that says more of a word, such as its tense, and is no word itself."""
         self.undeclared = types.get(Name("undeclared_relation"), BOTTOM)
         """The type of a relation whose predicate the grammar does not know, and which has it as a string in PRED."""
-        self._dependent = features.get("dep", -1) if "upos" in features else -1
-        self._form_and_id = features.get("form", -1), features.get("id", -1)
+        self._dependent = features.get("dep", -1) if {"upos", "concept"} & features.keys() else -1
+        self._word_names = [features.get(name, -1) for name in ("form", "id", "concept")]
         self._mrs_handle = types.get(Name("h"), BOTTOM) if self.is_mrs else BOTTOM
         self._not_arguments = {*self.handles, *self.instances, self.pairs}
         self._scope_constraints: dict[int, bool] = {}
@@ -106,9 +106,9 @@ class SemanticFeatures:
         return signature.describe(workspace.type_of(relation)) + self._word(workspace, relation)
 
     def _word(self, workspace: Workspace, relation: int) -> str:
-        """Return the dependent of an edge in a treebank, such as `(dog-3)`, or nothing for any other relation."""
+        """Return the dependent of an edge in a graph, such as `(dog-3)` or `(want-01)`, and otherwise nothing."""
         word = workspace.value(relation, self._dependent)
-        nodes = [workspace.value(word, feature) for feature in self._form_and_id] if word >= 0 else []
+        nodes = [workspace.value(word, feature) for feature in self._word_names] if word >= 0 else []
         values = [workspace.signature.value_of(workspace.type_of(node)) for node in nodes if node >= 0]
         text = "-".join(str(value) for value in values if value is not None)
         return text and f"({text})"

@@ -99,6 +99,13 @@ def graph_format_of(text: str) -> str | None:
     return next((name for name, format_ in GRAPH_FORMATS.items() if format_.opening.match(text)), None)
 
 
+def result_format(result: Representation, input_format: str) -> str:
+    """Return the format in which to write a result: that of the input, unless rules have made an AMR of a sentence."""
+    hierarchy = result.signature.hierarchy
+    tops = {hierarchy.types[name] for name in hierarchy.homonyms("amr_top")} if input_format == "conllu" else ()
+    return "penman" if tops and any(member.type.number in tops for member in result) else input_format
+
+
 def graph_codec(signature: Signature, format: str) -> GraphCodec:
     """Return a grammar's codec for a format. Raise `tfs.Error` if the grammar lacks the format's types."""
     if format not in signature.graph_codecs:

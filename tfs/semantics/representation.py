@@ -13,7 +13,7 @@ from tfs.limits import Budget, Limits, collector_paused
 from tfs.logic.blame import own_goals
 from tfs.logic.comparison import entails_goals
 from tfs.semantics.codecs import MRS, encode
-from tfs.semantics.graph_formats import GRAPH_FORMATS, Original, graph_codec
+from tfs.semantics.graph_formats import GRAPH_FORMATS, Original, graph_codec, result_format
 from tfs.semantics.isomorphism import Bag
 from tfs.semantics.readings import readings
 from tfs.structure.goals import all_nodes, has_goals
@@ -189,7 +189,7 @@ class Representation:
         >>> sentence.write("conllu")
         '# text = Go\n1\tGo\t_\tVERB\t_\t_\t0\troot\t_\t_\n\n'
         """
-        format = format or (self.original.format if self.original else "tfs")
+        format = format or (result_format(self, self.original.format) if self.original else "tfs")
         if format in GRAPH_FORMATS:
             return graph_codec(self.signature, format).write(self, indent)
         if format == "tfs":

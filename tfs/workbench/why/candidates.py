@@ -13,7 +13,7 @@ from tfs.logic.blame import conflict, lacks_full_solution
 from tfs.pipeline import context as contexts
 from tfs.pipeline.results import Segment
 from tfs.pipeline.search import Grammars
-from tfs.semantics.graph_formats import GRAPH_FORMATS
+from tfs.semantics.graph_formats import GRAPH_FORMATS, result_format
 from tfs.semantics.representation import Representation
 from tfs.structure.structure import FeatureStructure
 from tfs.transfer.decisions import Preference, repeating
@@ -45,14 +45,14 @@ class Candidate(NamedTuple):
         """The target, in the format of the input."""
         if self.format is None or self.unwritable is not None:
             return str(self.target)
-        return self.target.write(self.format).rstrip("\n")
+        return self.target.write(result_format(self.target, self.format)).rstrip("\n")
 
     @property
     def unwritable(self) -> Failure | None:
         """Why the graph format of the input cannot hold the target, as CoNLL-U cannot if the target is no tree."""
         try:
             if self.format in GRAPH_FORMATS:
-                self.target.write(self.format)
+                self.target.write(result_format(self.target, self.format))
         except Error as error:
             return Failure("transfer", str(error))
         return None
