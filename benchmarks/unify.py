@@ -1,12 +1,15 @@
 """`tfs.unify` on typed trees, called from Python, beside NLTK's `FeatStruct.unify`.
 
 Every inner node has three features. A third of the leaves of each tree are open, and the other tree fills them.
+The rows "from dicts" time the whole way from two plain dicts to a unified dict. NLTK's `unify` takes plain dicts as
+they are, which is its quickest way.
 """
 
 import itertools
 from collections.abc import Iterator
+from typing import Any
 
-from nltk.featstruct import FeatStruct
+from nltk.featstruct import FeatStruct, unify
 
 import tfs
 from benchmarks.table import Row, race
@@ -39,5 +42,29 @@ def measure(depth: int, goal: float) -> Row:
     return Row(f"unify trees of {filled.node_count} nodes", ours, peer, goal)
 
 
+def nested_dict(depth: int, open_leaf: int | None) -> Any:
+    """A tree as nested dicts. Of each three sister leaves, number `open_leaf` is left out."""
+    if depth > 1:
+        return {feature: nested_dict(depth - 1, open_leaf) for feature in "ABC"}
+    return {feature: "xyz"[number] for number, feature in enumerate("ABC") if number != open_leaf}
+
+
+def measure_from_dicts(depth: int) -> Iterator[Row]:
+    grammar = tfs.loads(GRAMMAR)
+    a, b, filled = (nested_dict(depth, open_leaf) for open_leaf in (0, 1, None))
+    calls = (
+        lambda: (tfs.FeatureStructure(a) & tfs.FeatureStructure(b)).to_dict(),
+        lambda: (grammar.term(a) & grammar.term(b)).to_dict(),
+        lambda: unify(a, b),
+    )
+    assert calls[0]() == filled == calls[2]() and grammar.term(calls[1]()) == grammar.term(filled)
+    untyped, typed, peer = race(*calls)
+    size = grammar.term(filled).node_count
+    yield Row(f"from dicts to a unified dict of {size} nodes", untyped, peer, 1)
+    yield Row(f"the same, checked against a grammar, {size} nodes", typed, peer, 1)
+
+
 def run() -> Iterator[Row]:
-    return itertools.starmap(measure, GOALS.items())
+    yield from itertools.starmap(measure, GOALS.items())
+    for depth in (1, *GOALS):
+        yield from measure_from_dicts(depth)

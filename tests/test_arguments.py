@@ -84,6 +84,9 @@ ALSO_RIGHT = {
     "subject": [TERM, TYPE, BAG, RESULT],
     "inputs": STRANGERS,
 }
+# An integer is an index into a list, and `term` takes data and structures.
+ALSO_RIGHT |= dict.fromkeys(["path", "other_path", "at"], (STRANGERS[0], STRANGERS[3]))
+ALSO_RIGHT_FOR = {G.term: (STRANGERS[3], TERM)}
 
 
 def run(function, arguments):
@@ -97,7 +100,8 @@ def test_an_argument_of_the_wrong_kind_is_refused(function, right):
     accepted = []
     for name, stranger in itertools.product(right, STRANGERS):
         is_like = isinstance(right[name], type(stranger)) and not isinstance(stranger, dict | list)
-        if (is_like and type(stranger) is not object) or any(stranger is one for one in ALSO_RIGHT.get(name, ())):
+        also_right = [*ALSO_RIGHT.get(name, ()), *ALSO_RIGHT_FOR.get(function, ())]
+        if (is_like and type(stranger) is not object) or any(stranger is one for one in also_right):
             continue
         try:
             accepted.append((name, stranger, run(function, {**right, name: stranger})))

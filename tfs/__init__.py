@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from tfs.grammar.trees import Tree as Tree
     from tfs.limits import Limits as Limits
     from tfs.load.grammar import Grammar as Grammar
+    from tfs.logic.defaults.unification import default_unify as default_unify
     from tfs.logic.functions import Solution as Solution
     from tfs.logic.functions import relation as relation
     from tfs.logic.propagation import Event as Event
@@ -49,7 +50,6 @@ if TYPE_CHECKING:
     from tfs.semantics.representation import Representation as Representation
     from tfs.structure.identity import NodeId as NodeId
     from tfs.structure.structure import FeatureStructure as FeatureStructure
-    from tfs.structure.structure import default_unify as default_unify
     from tfs.structure.structure import from_nltk as from_nltk
     from tfs.structure.structure import generalize as generalize
     from tfs.structure.structure import unify as unify
@@ -74,12 +74,13 @@ _HOMES = {
     "limits": "Limits",
     "load.grammar": "Grammar",
     "logic.functions": "Solution relation",
+    "logic.defaults.unification": "default_unify",
     "logic.propagation": "Event",
     "ranking.model": "Model",
     "search.match": "Match",
     "semantics.representation": "Representation",
     "structure.identity": "NodeId",
-    "structure.structure": "FeatureStructure default_unify from_nltk generalize unify",
+    "structure.structure": "FeatureStructure from_nltk generalize unify",
     "structure.types": "Type",
     "structure.values": "Variable",
     "training.learning": "Training train",

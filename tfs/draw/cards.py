@@ -121,7 +121,7 @@ class Cards:
             rows = [(str(n), outline.nodes[cell].arcs[FIRST]) for n, cell in enumerate(cells, 1)]
             return Card("< … >" if rows else "< >", rows if tail is None else [*rows, ("|", tail)])
         rows = [(signature.feature_names[feature], value) for feature, value in outline.arcs(offset).items()]
-        return Card(signature.describe(outline.nodes[offset].type), rows)
+        return Card(signature.heading(outline.nodes[offset]), rows)
 
     def _is_inline(self, offset: int) -> bool:
         return offset in self.inline_lists or (offset not in self._tags and not self._card(offset).rows)

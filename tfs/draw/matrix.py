@@ -225,12 +225,12 @@ class _Builder:
                 if is_implied and value.tag is not None and value.mark is None and node not in self._relations:
                     value.kind = "tag"
                 else:
-                    value.type = signature.describe(type_)
+                    value.type = signature.heading(nodes[node])
             elif arcs and (node in self._folded or (self._open is not None and node not in self._open)):
-                value.kind, value.type = "fold", "" if type_ == TOP else signature.describe(type_)
+                value.kind, value.type = "fold", "" if type_ == TOP else signature.heading(nodes[node])
             else:
                 value.kind = "list" if is_list else "matrix"
-                value.type = "" if is_list or type_ == TOP else signature.describe(type_)
+                value.type = "" if is_list or type_ == TOP else signature.heading(nodes[node])
                 for number, (at, feature) in enumerate(arcs):
                     child = Value(
                         node=nodes[at].arcs[feature], parent=value, list_index=number, list_features=list_features

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Mapping
 
 from tfs.logic.listing import GoalListing
-from tfs.structure.outline import Outline
+from tfs.structure.outline import Outline, in_reading_order
 from tfs.structure.signature import Signature
 from tfs.text.tokens import QUOTED_NAME, STRING
 
@@ -22,7 +22,8 @@ class Tagging:
 
     def __init__(self, signature: Signature, graph: bytes, full: bool, given: Mapping[int, int] | None = None) -> None:
         self.outline = Outline(signature, graph, full, given or ())
-        self.tags = {node: n for n, node in enumerate(sorted(self.outline.shared), 1)} | dict(given or {})
+        shared = [node for node in in_reading_order(signature, self.outline.nodes) if node in self.outline.shared]
+        self.tags = {node: n for n, node in enumerate(shared, 1)} | dict(given or {})
         listing = GoalListing(signature, graph, full)
         if untagged := [node for node in listing.nodes if node not in self.tags]:
             self.tags |= {node: n for n, node in enumerate(untagged, max(self.tags.values(), default=0) + 1)}

@@ -14,7 +14,7 @@ from tfs.logic.builtins import builtins
 from tfs.logic.clauses import Clause, Key, Relation
 from tfs.logic.constraints import Alternatives, Anonymous, Principle
 from tfs.logic.covers import COVER, CoverResolution
-from tfs.logic.defaults import filling, unification
+from tfs.logic.defaults import filling
 from tfs.logic.defaults.pieces import Piece, Sketch
 from tfs.logic.defaults.waiting import Default
 from tfs.logic.negation import INEQUATION, Conditional, Inequation
@@ -145,9 +145,6 @@ class Theory:
 
     def with_defaults(self, graph: bytes) -> bytes:
         return filling.filled(self.signature, graph)
-
-    def default_unified(self, strict: bytes, default: bytes) -> bytes:
-        return unification.default_unified(self.signature, strict, default)
 
     # ---- the numbers by which graphs store goals
 

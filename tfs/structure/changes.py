@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from tfs.errors import DataError
 from tfs.hierarchy.base import TOP
 from tfs.structure import goals
 from tfs.structure.from_data import DataReader, MisfitError, built
@@ -12,7 +13,7 @@ from tfs.structure.graph import Node, Path, decode, follow
 from tfs.structure.kernel import ATOM, Workspace
 from tfs.structure.lineage import Arc, Lineage, carried_over
 from tfs.structure.signature import Signature
-from tfs.structure.values import Trail, Variable, fault
+from tfs.structure.values import Trail, Variable
 
 if TYPE_CHECKING:
     from tfs.structure.structure import FeatureStructure
@@ -24,23 +25,26 @@ NOTHING = object()
 def changed_data(data: Any, steps: Sequence[str | int], value: object) -> Any:
     """Set or delete the value at a path of some dicts and lists, and add the dicts that the path needs."""
     container = data
-    trail: Trail = None
-    for number, step in enumerate(steps, 1):
-        if not isinstance(container, list if isinstance(step, int) else dict):
-            what = "is no list" if isinstance(step, int) else f"cannot have the feature {step}"
-            raise fault(trail, f"this value {what}")
-        if isinstance(step, int) and (step >= len(container) or container[step] is ...):
-            raise fault(trail, f"this list has no element {step}")
-        if number < len(steps):
+    for number, step in enumerate(steps):
+        if not _has_room(container, step):
+            what = f"has no element {step}" if isinstance(step, int) else f"cannot have the feature {step}"
+            raise DataError(tuple(steps[:number]), f"this value {what}")
+        if number + 1 < len(steps):
             old = container[step] if isinstance(step, int) else container.setdefault(step, {})
             if isinstance(old, Variable):
                 container[step] = {}
-            container, trail = container[step], (trail, step)
+            container = container[step]
         elif value is NOTHING:
             del container[step]
         else:
             container[step] = value
     return data
+
+
+def _has_room(container: object, step: str | int) -> bool:
+    if isinstance(step, str):
+        return isinstance(container, dict)
+    return isinstance(container, list) and step < len(container) and container[step] is not ...
 
 
 def changed_graph(structure: FeatureStructure, path: Path, value: object, trail: Trail) -> tuple[bytes, Lineage]:

@@ -21,6 +21,8 @@ from tfs.structure.kernel import ATOM, Workspace
 from tfs.structure.signature import Signature
 from tfs.text.names import spell
 
+ORIGINS_KEPT = 16
+"""Origins serve only to explain clashes, so a long chain of operations keeps just the latest ones."""
 _SOURCES_SHOWN = 3
 _PATH_SHOWN = 24
 _OPTIONS_SHOWN = 4

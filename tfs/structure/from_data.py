@@ -1,4 +1,4 @@
-"""Builds a structure from Python's dicts and lists, and checks the structure against a grammar."""
+"""Builds a structure from Python's dicts and lists, and checks the structure against a grammar. Compiled."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from typing import Any
 
 from tfs.errors import DataError, Diagnostic, Note, NotFoundError, ReadError
 from tfs.hierarchy.base import ANY_LANGUAGE, BOTTOM, TOP
+from tfs.structure import untyped_data
 from tfs.structure.explain import Explainer
 from tfs.structure.goals import extract_part
 from tfs.structure.kernel import ATOM, Workspace
@@ -15,9 +16,11 @@ from tfs.structure.lineage import Lineage, lineage_of
 from tfs.structure.lists import FIRST, REST
 from tfs.structure.signature import Signature
 from tfs.structure.untyped import UNTYPED
-from tfs.structure.values import TERM_KEY, TYPE_KEY, VALUE_KEY, Trail, fault, named_items, path_of, variable_name
+from tfs.structure.values import TERM_KEY, TYPE_KEY, VALUE_KEY, Trail, fault, key_name, path_of, variable_name
 from tfs.text.names import fold, spell
 
+_ATOM = ATOM
+_TEXTS_REMEMBERED = 1 << 14
 BOOLEAN_TYPES = {True: ("+", "true", "plus", "yes"), False: ("-", "false", "minus", "no")}
 
 
@@ -79,6 +82,9 @@ class DataReader:
 
     def __init__(self, workspace: Workspace) -> None:
         self.workspace, self.signature = workspace, workspace.signature
+        self._features: dict[Any, int] = self.signature.feature_keys
+        self._types: dict[Any, int] = self.signature.type_texts
+        self._string, self._integer = self.signature.atom(""), self.signature.atom(0)
         self.root = -1
         self.language: str | None = None
         self.surroundings: list[int] = []
@@ -109,20 +115,31 @@ class DataReader:
 
     def read(self, data: object, node: int, trail: Trail = None) -> None:
         """Unify data into a node. Strings come last, since the rest may decide whether a string names a type."""
-        self._todo = [(data, node, trail)]
-        for task in self._todo:
-            self._read(*task)
-        atoms = [task for task in self._atoms if self._takes(*task[:2]) or self._name_type(*task)]
-        for value, at, where in atoms:
-            if not self._takes(value, at):
-                self._name_type(value, at, where)
+        self._todo.append((data, node, trail))
+        for value, node, trail in self._todo:
+            self._read(value, node, trail)
+        atoms, self._atoms = self._atoms, []
+        for value, node, trail in atoms:
+            self._read_atom(value, node, trail)
+        for value, node, trail in self._atoms:
+            if self._takes(value, node):
+                self._narrow(node, self.signature.atom(value), trail, "")
             else:
-                self._narrow(at, self.signature.atom(value), where)
+                self._name_type(value, node, trail)
+
+    def _read_atom(self, value: str | int, node: int, trail: Trail) -> None:
+        """Read a string or an integer as the name of a type, or leave it for later if the node may be that atom."""
+        if self._takes(value, node):
+            self._atoms.append((value, node, trail))
+        elif value in self._types:
+            self._narrow(node, self._types[value], trail, "")
+        else:
+            self._name_type(value, node, trail)
 
     def _read(self, value: Any, node: int, trail: Trail) -> None:
         kind = type(value)
         if kind is str or kind is int:
-            self._atoms.append((value, node, trail))
+            self._read_atom(value, node, trail)
         elif kind is dict:
             if self._is_new(id(value), value, node, trail):
                 self._read_dict(value, node, trail)
@@ -140,7 +157,7 @@ class DataReader:
         elif isinstance(value, bool):
             self._read_boolean(value, node, trail)
         elif isinstance(value, str | numbers.Integral):
-            self._atoms.append((str.__str__(value) if isinstance(value, str) else int(value), node, trail))
+            self._read_atom(str.__str__(value) if isinstance(value, str) else int(value), node, trail)
         elif value is None or value is ...:
             raise fault(trail, f"{'None' if value is None else '`...`'} is no value here", "write {} for any value")
         else:
@@ -157,23 +174,33 @@ class DataReader:
         return False
 
     def _read_dict(self, mapping: Mapping[Any, Any], node: int, trail: Trail) -> None:
-        items = named_items(mapping, trail)
         if TYPE_KEY in mapping:
             self._read_type(mapping[TYPE_KEY], node, trail)
-        for key, value in items:
-            if key == VALUE_KEY:
-                if type(value) not in (str, int):
-                    raise fault(trail, f"{VALUE_KEY} must be a string or an integer, not {type(value).__name__}")
-                self._narrow(node, self.signature.atom(value), trail)
-            elif key == TERM_KEY:
-                self._read_term(value, node, trail)
-            elif key != TYPE_KEY:
-                try:
-                    feature = self.signature.feature(key)
-                except NotFoundError as error:
-                    hint = f"did you mean {TYPE_KEY}?" if fold(key).strip("_*") == "type" else error.args[1]
-                    raise fault((trail, key), error.args[0], hint) from None
-                self._todo.append((value, self.descend(node, feature, (trail, key)), (trail, key)))
+        for key, value in mapping.items():
+            feature = self._features[key] if key in self._features else self._read_key(key, value, node, trail)
+            if feature >= 0:
+                inner = trail, key
+                self._todo.append((value, self.descend(node, feature, inner), inner))
+
+    def _read_key(self, key: object, value: Any, node: int, trail: Trail) -> int:
+        """Return the feature that a key names. If the key is no feature, read its value and return -1."""
+        name = key_name(key, trail)
+        if name == VALUE_KEY:
+            if type(value) not in (str, int):
+                raise fault(trail, f"{VALUE_KEY} must be a string or an integer, not {type(value).__name__}")
+            self._narrow(node, self.signature.atom(value), trail, "")
+        elif name == TERM_KEY:
+            self._read_term(value, node, trail)
+        elif name != TYPE_KEY:
+            try:
+                feature = self.signature.feature(name)
+            except NotFoundError as error:
+                hint = f"did you mean {TYPE_KEY}?" if fold(name).strip("_*") == "type" else error.args[1]
+                raise fault((trail, name), error.args[0], hint) from None
+            if len(self._features) < _TEXTS_REMEMBERED:
+                self._features[name] = feature
+            return feature
+        return -1
 
     def descend(self, node: int, feature: int, trail: Trail) -> int:
         """Return the value of a feature, and first give the node a type that has the feature."""
@@ -198,7 +225,8 @@ class DataReader:
         if not self._is_new(id(value), value, node, trail):
             return
         if value.signature is UNTYPED:
-            self._todo.append((value.to_dict(), node, trail))
+            data = untyped_data.data_of(value.graph, (), f"{id(value)} ")  # the prefix keeps its variables apart
+            self._todo.append((data, node, trail))
             return
         self._structures.append((node, getattr(value, "structure", value)))
         if not self.signature.is_like(value.signature):
@@ -221,6 +249,8 @@ class DataReader:
             raise MisfitError(trail, f"the {TERM_KEY}")
 
     def _read_type(self, given: Any, node: int, trail: Trail) -> None:
+        if type(given) is str and given in self._types:
+            return self._narrow(node, self._types[given], trail, "")
         if isinstance(getattr(given, "signature", None), Signature) and hasattr(given, "number"):
             if not self.signature.is_like(given.signature):
                 raise fault(trail, f"the type {given} belongs to another grammar")
@@ -237,7 +267,9 @@ class DataReader:
             raise fault(trail, message, hint or f"the value here must be of the type {wanted}") from None
         if type_ == BOTTOM:
             raise fault(trail, f"the type {given} is empty")
-        self._narrow(node, type_, trail)
+        if len(self._types) < _TEXTS_REMEMBERED and len(self.signature.hierarchy.homonyms(fold(given))) < 2:
+            self._types[given] = type_
+        return self._narrow(node, type_, trail, "")
 
     def _read_boolean(self, value: bool, node: int, trail: Trail) -> None:
         hierarchy, names = self.signature.hierarchy, BOOLEAN_TYPES[value]
@@ -245,20 +277,21 @@ class DataReader:
         if not types:
             raise fault(trail, f"the grammar has no type for {value}", f"declare one of {', '.join(map(spell, names))}")
         fitting = [type_ for type_ in types if self.workspace.meet(type_, self.workspace.type_of(node)) >= 0]
-        self._narrow(node, (fitting or types)[0], trail)
+        self._narrow(node, (fitting or types)[0], trail, "")
 
     def _takes(self, value: str | int, node: int) -> bool:
-        return takes_atoms_like(self.signature, self.workspace.type_of(node), value)
+        """Return whether a node can be a string, if `value` is one, or else an integer."""
+        type_ = self.workspace.type_of(node)
+        return type_ >= _ATOM or self.workspace.meet(type_, self._string if type(value) is str else self._integer) >= 0
 
-    def _name_type(self, value: str | int, node: int, trail: Trail) -> bool:
-        """Read a string or an integer as the name of a type. Return False, since nothing is left to do."""
+    def _name_type(self, value: str | int, node: int, trail: Trail) -> None:
         if isinstance(value, int) and not (value.bit_length() < 64 and self.signature.hierarchy.homonyms(str(value))):
             self._narrow(node, self.signature.atom(value), trail, "an integer")
         else:
             self._read_type(str(value), node, trail)
-        return False
 
-    def _narrow(self, node: int, type_: int, trail: Trail, what: str = "") -> None:
+    def _narrow(self, node: int, type_: int, trail: Trail, what: str) -> None:
+        """Give a node a type. If that fails, `what` describes the data, which by default is called as the type is."""
         if not self.workspace.narrow(node, type_):
             if self.signature.constraint(type_) is None:
                 raise fault(trail, f"the constraints on the type {self.signature.describe(type_)} clash")

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from tfs.structure.graph import Path, decode, root_type, shortest_path
 from tfs.structure.kernel import ATOM
+from tfs.structure.paths import steps_for
 
 if TYPE_CHECKING:
     from tfs.structure.structure import FeatureStructure
@@ -56,13 +57,13 @@ class NodeId:
         whole, offset = place_of(self._structure)
         nodes = decode(whole.graph)
         path = shortest_path([0], {offset}, lambda node: nodes[node].arcs.items())
-        return _revive, (whole, whole.signature.path_names(path or ()))
+        return _revive, (whole, steps_for(whole.signature, path or ()))
 
     def __repr__(self) -> str:
         return f"<NodeId of {self._structure.type} at {id(self._structure):#x}>"
 
 
-def _revive(whole: FeatureStructure, path: tuple[str, ...]) -> NodeId:
+def _revive(whole: FeatureStructure, path: tuple[str | int, ...]) -> NodeId:
     """Unpickle an id. Stored pickles name this function, so it must keep its name and module."""
     return whole[path].node_id
 

@@ -40,7 +40,7 @@ def featstruct_of(data: Any) -> Any:
         if value is ...:
             raise fault(trail, "NLTK has no open lists")
         if not isinstance(value, dict | list):
-            return nltk.Variable("?" + value.name.removeprefix("?")) if isinstance(value, Variable) else value
+            return nltk.Variable(value.name) if isinstance(value, Variable) else value
         if id(value) not in made:
             made[id(value)] = nltk.FeatDict() if isinstance(value, dict) else nltk.FeatList()
             unfinished.append((value, trail))

@@ -27,7 +27,7 @@ class Outline:
     ) -> None:
         self.signature = signature
         self.nodes = decode(graph)
-        self._full = full
+        self._full = full or not signature.hides_implied_values
         counts = Counter(value for node in self.nodes.values() for value in node.arcs.values())
         counts[0] += 1
         counts.update(in_goals)
@@ -73,3 +73,14 @@ class Outline:
             cells.append(offset)
             offset = node.arcs[REST]
         return (cells, offset) if cells else None
+
+
+def in_reading_order(signature: Signature, nodes: Mapping[int, Node]) -> list[int]:
+    """Return the nodes of a graph in the order in which a reader meets them."""
+    met: dict[int, None] = {}
+    todo = [0]
+    while todo:
+        if (offset := todo.pop()) not in met:
+            met[offset], arcs = None, nodes[offset].arcs
+            todo += reversed([arcs[feature] for feature in signature.in_order(arcs)])
+    return list(met)

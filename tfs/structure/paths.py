@@ -51,6 +51,17 @@ def steps_of(signature: Signature, graph: bytes, path: GivenPath) -> tuple[str |
     return tuple(steps)
 
 
+def steps_for(signature: Signature, path: Path) -> tuple[str | int, ...]:
+    """Return a path as a user would give it. Without a grammar, the features of a list's cells become an index."""
+    if signature is not UNTYPED:
+        return signature.path_names(path)
+    steps, index = list[str | int](), 0
+    for feature in path:
+        steps += [] if feature == REST else [index if feature == FIRST else UNTYPED.names[feature]]
+        index = index + 1 if feature == REST else 0
+    return tuple(steps)
+
+
 def leaf_paths(signature: Signature, graph: bytes) -> Iterator[tuple[str | int, ...]]:
     """Yield each path that ends in a node without features, or that returns to one of its own nodes."""
     nodes = decode(graph)
@@ -67,11 +78,11 @@ def leaf_paths(signature: Signature, graph: bytes) -> Iterator[tuple[str | int, 
         else:
             above.add(offset)
             todo.append((~offset, None))
-            todo += [(value, (trail, step)) for step, value in reversed(children(signature, nodes, offset))]
+            todo += [(value, (trail, step)) for step, value in reversed(_children(signature, nodes, offset))]
     raise LimitError("nodes", signature.limits.nodes, "the structure has too many paths")
 
 
-def children(signature: Signature, nodes: Mapping[int, Node], offset: int) -> list[tuple[str | int, int]]:
+def _children(signature: Signature, nodes: Mapping[int, Node], offset: int) -> list[tuple[str | int, int]]:
     """Return a node's features with their values. A list without a grammar has indices in the place of features."""
     if signature is UNTYPED and nodes[offset].type == CONS:
         return list(enumerate(elements(nodes, offset)[0]))

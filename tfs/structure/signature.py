@@ -28,6 +28,7 @@ from tfs.text.names import capitals, fold, quote, spell, unquote
 if TYPE_CHECKING:
     from tfs.semantics.interface import MrsCodec
     from tfs.structure.structure import FeatureStructure
+    from tfs.structure.to_data import TypeForm
     from tfs.structure.types import Type
 
 # Expansions nest on Python's stack up to this depth; a deeper one is postponed and started from the top.
@@ -67,6 +68,8 @@ class Signature:
 
     mrs_codec: MrsCodec
     """Converts representations to and from MRSs. The compiler of each notation sets it."""
+    hides_implied_values = True
+    """Whether printing leaves out what the constraints on types imply."""
     covers: Covers
     theory: Theory
     """Runs the goals that wait on nodes. The compiler of each notation sets it."""
@@ -86,6 +89,10 @@ class Signature:
         self.graph_codecs: dict[str, object] = {}
         """The converters for formats such as CoNLL-U, each made on first use."""
         self.paths: dict[str, Path] = {}
+        self.feature_keys: dict[str, int] = {}
+        self.type_texts: dict[str, int] = {}
+        self.type_forms: dict[int, TypeForm] = {}
+        """These three tables remember how features and types are written in dicts (see `from_data` and `to_data`)."""
         self._lock = threading.RLock()
         self._atoms: dict[str | int, int] = {}
         self._values: list[str | int] = []

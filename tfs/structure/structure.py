@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, KeysView, Mapping
 from typing import Any
 
 from tfs import notebook
@@ -30,11 +30,10 @@ from tfs.structure.lineage import Lineage
 from tfs.structure.paths import GivenPath
 from tfs.structure.signature import Owner, Signature
 from tfs.structure.types import Type
-from tfs.structure.untyped import UNTYPED
+from tfs.structure.untyped import CONS, UNTYPED, sorted_by_name
 from tfs.structure.values import trail_of
 
-# Origins serve only to explain clashes, so a long chain of operations keeps just the latest ones.
-_ORIGINS_KEPT = 16
+_ORIGINS_KEPT = explain.ORIGINS_KEPT
 _LEAF_SIZE = 8
 """The number of bytes in the graph of a node without features."""
 
@@ -100,7 +99,9 @@ class FeatureStructure:
 
     @property
     def features(self) -> tuple[str, ...]:
-        """The features of the root."""
+        """The features of the root. A list without a grammar has none, but only elements."""
+        if _is_plain_list(self):
+            return ()
         cells = memoryview(self.graph).cast("i")
         return self.signature.path_names(tuple(self.signature.in_order(cells[2 : 2 + cells[1] : 2])))
 
@@ -150,15 +151,16 @@ class FeatureStructure:
         except NotFoundError:
             return False
 
-    def __iter__(self) -> Iterator[str]:
-        return iter(self.features)
+    def __iter__(self) -> Iterator[Any]:
+        """Yield the features of the root, or the elements of a list without a grammar."""
+        return iter(self.elements() if _is_plain_list(self) else self.features)
 
     def __len__(self) -> int:
-        return len(self.features)
+        return len(self.elements() if _is_plain_list(self) else self.features)
 
-    def keys(self) -> tuple[str, ...]:
+    def keys(self) -> KeysView[str]:
         """Return the features of the root, as a dict does."""
-        return self.features
+        return dict.fromkeys(self.features).keys()
 
     def values(self) -> list[FeatureStructure]:
         """Return the values of the root's features."""
@@ -265,7 +267,7 @@ class FeatureStructure:
             tfs.Error: NLTK is not installed, or a structure without a grammar has an open list.
 
         >>> import tfs
-        >>> tfs.FeatureStructure(NUM="sg", PER=tfs.Variable("p"), AUX=True).to_nltk()
+        >>> tfs.FeatureStructure(NUM="sg", PER=tfs.Variable("?p"), AUX=True).to_nltk()
         [+AUX, NUM='sg', PER=?p]
         """
         return nltk_data.featstruct_of(self.to_dict())
@@ -302,7 +304,8 @@ class FeatureStructure:
 
     def mismatch(self, other: FeatureStructure) -> Mismatch | None:
         """Return the first place where this structure fails to subsume `other`, or None if there is none."""
-        return explain.explain_mismatch(self.signature, self.graph, _in_same_signature(self, other).graph)
+        signature, graphs, _ = sorted_by_name(self.signature, (self.graph, _in_same_signature(self, other).graph))
+        return explain.explain_mismatch(signature, *graphs)
 
     def unified(self, other: FeatureStructure, at: GivenPath | None = None) -> FeatureStructure:
         """Unify like `tfs.unify`, but raise `tfs.UnificationError` on a clash. `a & b` is `a.unified(b)`."""
@@ -310,9 +313,9 @@ class FeatureStructure:
         if result is None:
             other = _in_same_signature(self, other)
             path = paths.resolve(self.signature, self.graph, () if at is None else at)
-            raise explain.explain_unification(
-                self.signature, self.graph, self.origins, other.graph, other.origins, path
-            )
+            signature, (a, b), path = sorted_by_name(self.signature, (self.graph, other.graph), path)
+            a_origins, b_origins = (self.origins, other.origins) if signature is self.signature else ((), ())
+            raise explain.explain_unification(signature, a, a_origins, b, b_origins, path)
         return result
 
     def with_defaults(self) -> FeatureStructure:
@@ -408,7 +411,7 @@ def with_lineage(
     return copy
 
 
-Mapping.register(FeatureStructure)  # type: ignore[attr-defined]  # so that `match` statements take it for a dict
+Mapping.register(FeatureStructure)  # so that a `match` statement takes a structure for a dict
 
 
 def from_nltk(featstruct: Mapping[Any, Any] | list[Any]) -> FeatureStructure:
@@ -470,27 +473,6 @@ def unify(a: FeatureStructure, b: FeatureStructure, at: GivenPath | None = None)
     result.graph = graph
     result.origins = origins
     return result
-
-
-def default_unify(strict: FeatureStructure, default: FeatureStructure) -> FeatureStructure:
-    """Return all of `strict`, and what every maximal compatible part of `default` agrees on (Carpenter 1993).
-
-    Raises:
-        tfs.Error: The structures belong to different grammars.
-        tfs.LimitError: The search ran into the limit `defaults`.
-
-    >>> import tfs
-    >>> g = tfs.loads("num = sg | pl.  pair :: [L num, R num].")
-    >>> print(tfs.default_unify(g.term("[L sg]"), g.term("[L pl, R pl]")))
-    pair[L sg, R pl]
-    """
-    default = _in_same_signature(strict, default)
-    unified = unify(strict, default)
-    if unified is not None:
-        return unified
-    graph = strict.signature.theory.default_unified(strict.graph, default.graph)
-    origins = (strict.origins + default.origins)[-_ORIGINS_KEPT:]
-    return with_lineage(strict.signature, graph, lineage.carried_over(strict, graph), origins)
 
 
 def generalize(a: FeatureStructure, b: FeatureStructure) -> FeatureStructure:
@@ -556,6 +538,10 @@ def _with_features(data: object, features: dict[str, object]) -> object:
 def _without_grammar(data: object) -> FeatureStructure:
     graph, origins = untyped_data.graph_of(data)
     return FeatureStructure(UNTYPED, graph, origins)
+
+
+def _is_plain_list(structure: FeatureStructure) -> bool:
+    return structure.signature is UNTYPED and root_type(structure.graph) == CONS
 
 
 def _plain_value(leaf: FeatureStructure) -> object:

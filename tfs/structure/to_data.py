@@ -1,97 +1,131 @@
-"""Writes a structure of a grammar as Python's dicts and lists, which read back as the same structure."""
+"""Writes a structure of a grammar as dicts and lists that read back as the same structure. Compiled."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any
 
-from tfs.hierarchy.base import TOP
 from tfs.structure.from_data import takes_atoms_like
 from tfs.structure.goals import has_goals, skeleton
 from tfs.structure.kernel import ATOM
-from tfs.structure.lists import FIRST, REST
 from tfs.structure.outline import Outline
 from tfs.structure.printing import format_graph
 from tfs.structure.signature import Signature
 from tfs.structure.values import TERM_KEY, TYPE_KEY, VALUE_KEY
 from tfs.text.names import fold, spell, unquote
 
+_ATOM = ATOM
+_TOP, _FIRST, _REST = 0, 0, 1
+
+FeatureForm = tuple[str, int, bool]
+"""A feature's key in a dict, the type that a constraint gives to its value, and whether that type admits strings."""
+TypeForm = tuple[str, dict[int, FeatureForm], int]
+"""A type's text, the forms of its features, and the type that `[]` gives to a node of this type."""
+
 
 def data_of(signature: Signature, graph: bytes, full: bool) -> Any:
     """Return a graph as a dict or a list, in which a shared node is one object."""
-    term = format_graph(signature, graph) if has_goals(graph) else None
-    if term is not None and term == format_graph(signature, skeleton(graph)):
-        term = None  # the types imply all the goals
-    return _DataWriter(Outline(signature, graph, full)).write(term)
+    outline = None if full else Outline(signature, graph)
+    if not has_goals(graph):
+        return _DataWriter(signature, graph, outline).write(True)
+    needs_term = has_goals(signature.theory.without_implied_goals(graph))
+    data = _DataWriter(signature, skeleton(graph), outline).write(not needs_term)
+    if needs_term:
+        data[TERM_KEY] = format_graph(signature, graph)
+    return data
 
 
 class _DataWriter:
-    def __init__(self, outline: Outline) -> None:
-        self._outline, self._signature, self._nodes = outline, outline.signature, outline.nodes
+    """Reads the cells of a graph, which the module `kernel` describes. An `outline` says which features to write."""
+
+    def __init__(self, signature: Signature, graph: bytes, outline: Outline | None) -> None:
+        self._signature, self._outline, self._forms = signature, outline, signature.type_forms
+        self._cells = memoryview(graph).cast("i").tolist()
         self._made: dict[int, Any] = {}
         self._unfinished: list[int] = []
-        self._types: dict[int, tuple[str, Mapping[int, int]]] = {}
+        self._shared: set[int] = set()
         self._closed: set[int] = set()
         """The list cells whose tails can be written as the rest of a Python list."""
-        for offset, node in reversed(self._nodes.items()):  # an unshared tail is stored after its cell
-            rest = node.arcs.get(REST)
-            is_cell = rest is not None and rest not in outline.shared and node.arcs.keys() == {FIRST, REST}
-            if is_cell and rest is not None and self._is_list(rest, self._about(node.type)[1].get(REST, TOP)):
-                self._closed.add(offset)
+        self._survey()
 
-    def write(self, term: str | None) -> Any:
-        if self._nodes[0].type >= ATOM:
-            return {VALUE_KEY: self._signature.value_of(self._nodes[0].type)}
-        root = self._container(0, term is None and self._is_list(0, TOP))
-        for offset in self._unfinished:
-            container, node = self._made[offset], self._nodes[offset]
-            if isinstance(container, list):
-                while node.arcs:
-                    container.append(self._value(node.arcs[FIRST], self._about(node.type)[1].get(FIRST, TOP)))
-                    node = self._nodes[node.arcs[REST]]
-            elif node.type != TOP:
-                container[TYPE_KEY], expected = self._about(node.type)
-                for feature, value in self._outline.arcs(offset).items():
-                    name = self._signature.feature_names[feature]
-                    container[unquote(name) if name[0] == "`" else name] = self._value(
-                        value, expected.get(feature, TOP)
-                    )
-        if term is not None:
-            root[TERM_KEY] = term
+    def _survey(self) -> None:
+        """Find the shared nodes, and the cells of the closed lists."""
+        cells, reached, list_cells, node = self._cells, {0}, [], 0
+        while node < len(cells):
+            end = node + 2 + cells[node + 1]
+            for arc in range(node + 3, end, 2):
+                value = node + cells[arc]
+                if value in reached:
+                    self._shared.add(value)
+                reached.add(value)
+            if end == node + 6 and cells[node + 2] == _FIRST and cells[node + 4] == _REST:
+                list_cells.append(node)
+            node = end
+        for node in reversed(list_cells):  # an unshared tail is stored after its cell
+            value = node + cells[node + 5]
+            if value not in self._shared and self._is_list(value, self._form(cells[node])[1][_REST][1]):
+                self._closed.add(node)
+
+    def write(self, may_be_list: bool) -> Any:
+        cells = self._cells
+        if cells[0] >= _ATOM:
+            return {VALUE_KEY: self._signature.value_of(cells[0])}
+        root = self._container(0, may_be_list and self._is_list(0, _TOP))
+        for node in self._unfinished:
+            container = self._made[node]
+            if type(container) is list:
+                while cells[node + 1]:
+                    container.append(self._value(node + cells[node + 3], self._form(cells[node])[1][_FIRST]))
+                    node += cells[node + 5]
+            elif cells[node] != _TOP:
+                container[TYPE_KEY], features, _ = self._form(cells[node])
+                for arc in range(node + 2, node + 2 + cells[node + 1], 2):
+                    if self._outline is None or cells[arc] in self._outline.arcs(node):
+                        feature = features[cells[arc]]
+                        container[feature[0]] = self._value(node + cells[arc + 1], feature)
         return root
 
-    def _value(self, offset: int, expected: int) -> Any:
-        """Return the data for a node, to which the type of the node's parent gives the type `expected`."""
-        type_ = self._nodes[offset].type
-        if type_ >= ATOM:
+    def _value(self, node: int, feature: FeatureForm) -> Any:
+        """Return the data for the value of a feature."""
+        type_ = self._cells[node]
+        if type_ >= _ATOM:
             return self._signature.value_of(type_)
-        if offset in self._made:
-            return self._made[offset]
-        is_list = self._is_list(offset, expected)
-        needs_dict = offset in self._outline.shared or self._outline.arcs(offset)
-        if is_list or needs_dict or takes_atoms_like(self._signature, expected, ""):
-            return self._container(offset, is_list)
-        return self._about(type_)[0]
+        if node in self._made:
+            return self._made[node]
+        is_list = self._is_list(node, feature[1])
+        has_features = self._cells[node + 1] != 0 and (self._outline is None or len(self._outline.arcs(node)) > 0)
+        if is_list or has_features or feature[2] or node in self._shared:
+            return self._container(node, is_list)
+        return self._form(type_)[0]
 
-    def _container(self, offset: int, is_list: bool) -> Any:
-        self._made[offset] = [] if is_list else {}
-        self._unfinished.append(offset)
-        return self._made[offset]
+    def _container(self, node: int, is_list: bool) -> Any:
+        self._made[node] = [] if is_list else {}
+        self._unfinished.append(node)
+        return self._made[node]
 
-    def _is_list(self, offset: int, expected: int) -> bool:
-        """Return whether a Python list says all that is known of a node."""
-        node, hierarchy = self._nodes[offset], self._signature.hierarchy
-        if node.arcs and offset not in self._closed:
-            return False
-        return self._signature.meet_code(expected, hierarchy.cons if node.arcs else hierarchy.null) >> 1 == node.type
+    def _is_list(self, node: int, expected: int) -> bool:
+        """Return whether a Python list says all that is known of a node, to which its parent gives a type."""
+        type_ = self._cells[node]
+        if not self._cells[node + 1]:
+            return expected < _ATOM and self._form(expected)[2] == type_
+        return (
+            node in self._closed and self._signature.meet_code(expected, self._signature.hierarchy.cons) >> 1 == type_
+        )
 
-    def _about(self, type_: int) -> tuple[str, Mapping[int, int]]:
-        """Return the text of a type, and the types that its constraint gives to its features."""
-        if type_ not in self._types:
-            graph = self._signature.constraint(type_) if self._signature.appropriate(type_) else None
-            expected = {} if graph is None else _value_types(graph)
-            self._types[type_] = type_text(self._signature, type_), expected
-        return self._types[type_]
+    def _form(self, type_: int) -> TypeForm:
+        if type_ not in self._forms:
+            self._forms[type_] = _form_of(self._signature, type_)
+        return self._forms[type_]
+
+
+def _form_of(signature: Signature, type_: int) -> TypeForm:
+    features = {}
+    graph = signature.constraint(type_)
+    cells = memoryview(graph or bytes(8)).cast("i")
+    for arc in range(2, 2 + cells[1], 2):
+        name, expected = signature.feature_names[cells[arc]], cells[cells[arc + 1]]
+        takes_strings = takes_atoms_like(signature, expected, "")
+        features[cells[arc]] = unquote(name) if name[0] == "`" else name, expected, takes_strings
+    return type_text(signature, type_), features, signature.meet_code(type_, signature.hierarchy.null) >> 1
 
 
 def type_text(signature: Signature, type_: int) -> str:
@@ -103,8 +137,3 @@ def type_text(signature: Signature, type_: int) -> str:
     while hierarchy.homonyms(fold(text)):  # some type is named like this expression
         text = f"({text})"
     return text
-
-
-def _value_types(graph: bytes) -> dict[int, int]:
-    cells = memoryview(graph).cast("i")
-    return {cells[arc]: cells[cells[arc + 1]] for arc in range(2, 2 + cells[1], 2)}

@@ -13,7 +13,7 @@ from tfs.errors import Error
 from tfs.hierarchy.base import TOP
 from tfs.hierarchy.tdl import TdlHierarchy
 from tfs.limits import Limits
-from tfs.structure.graph import Node, encode
+from tfs.structure.graph import Node, Path, decode, encode
 from tfs.structure.kernel import ATOM
 from tfs.structure.lists import FIRST, REST
 from tfs.structure.signature import Signature
@@ -69,6 +69,8 @@ class _NoGrammar:
 
 class UntypedSignature(Signature):
     """Declares each feature when the feature is first used, and keeps the case of its name."""
+
+    hides_implied_values = False
 
     def __init__(self) -> None:
         super().__init__(_Kinds(_PARENTS, {}, ["string", "integer", "list", "cons", "null"]), Limits())
@@ -126,6 +128,27 @@ class UntypedSignature(Signature):
 
     def heading(self, node: Node) -> str:
         return super().heading(node) if node.type != DICT else "" if node.arcs else "[]"
+
+
+def sorted_by_name(
+    signature: Signature, graphs: Sequence[bytes], path: Path = ()
+) -> tuple[Signature, Sequence[bytes], Path]:
+    """Move graphs without a grammar, and a path, to a signature of their own that has the features sorted by name.
+
+    Which clash is found first then depends only on the graphs. Graphs of a grammar are returned unchanged.
+    """
+    if signature is not UNTYPED:
+        return signature, graphs, path
+    own, decoded, moved = UntypedSignature(), [decode(graph) for graph in graphs], []
+    own.value_of = UNTYPED.value_of  # type: ignore[method-assign]  # the atoms keep their numbers
+    used = {*path, *(feature for nodes in decoded for node in nodes.values() for feature in node.arcs)}
+    numbers = {f: own.feature(UNTYPED.names[f]) if f > REST else f for f in UNTYPED.in_order(used)}
+    for nodes in decoded:
+        indices = {offset: index for index, offset in enumerate(nodes)}
+        renumbered = [Node(type_, {numbers[f]: indices[arcs[f]] for f in arcs}) for type_, arcs in nodes.values()]
+        with own.workspace() as workspace:
+            moved.append(workspace.extract(workspace.copy_in(encode(renumbered))) or b"")
+    return own, moved, tuple(numbers[feature] for feature in path)
 
 
 NO_GRAMMAR = _NoGrammar()

@@ -1,4 +1,4 @@
-"""Converts between Python's dicts and lists and the graphs of structures without a grammar."""
+"""Converts between Python's dicts and lists and the graphs of structures without a grammar. Compiled."""
 
 from __future__ import annotations
 
@@ -14,12 +14,13 @@ from tfs.errors import LimitError, Source
 from tfs.hierarchy.base import TOP
 from tfs.structure.description import Description
 from tfs.structure.explain import Origin
-from tfs.structure.graph import decode, follow
+from tfs.structure.graph import Node, decode, follow
 from tfs.structure.kernel import ATOM
 from tfs.structure.lists import FIRST, REST
+from tfs.structure.outline import in_reading_order
 from tfs.structure.signature import Signature
 from tfs.structure.untyped import CONS, DICT, LIST, NULL, UNTYPED
-from tfs.structure.values import Trail, Variable, fault, named_items, variable_name
+from tfs.structure.values import Trail, Variable, fault, key_name, variable_name
 
 _NO_TEXT = Source("<data>", "")
 
@@ -55,21 +56,18 @@ class _CellWriter:
         self._unfinished: list[tuple[int, Any, Trail]] = []
 
     def write(self, data: object) -> bytes:
-        cells, features, atom, add = self.cells, UNTYPED.features, UNTYPED.atom, self._add
-        add(data, None)
+        cells, features, atom = self.cells, UNTYPED.features, UNTYPED.atom
+        self._add(data, None)
         for node, items, trail in self._unfinished:
             if len(cells) > 4 * UNTYPED.limits.nodes:
                 raise LimitError("nodes", UNTYPED.limits.nodes, "the data is too large")
             if cells[node] == CONS:
                 for index, item in enumerate(items):
                     cell = node + 6 * index
-                    cells[cell + 3] = add(item, (trail, index)) - cell
+                    cells[cell + 3] = self._add(item, (trail, index)) - cell
                 continue
-            try:
-                arcs = sorted([(features[name], name) for name in items])
-            except KeyError:
-                items = dict(named_items(items, trail))
-                arcs = sorted([(UNTYPED.feature(name), name) for name in items])
+            arcs = [(features[key] if key in features else UNTYPED.feature(key_name(key, trail)), key) for key in items]
+            arcs.sort()
             slot = node + 2
             for feature, name in arcs:
                 value = items[name]
@@ -78,7 +76,7 @@ class _CellWriter:
                     cells[slot + 1] = len(cells) - node
                     cells += (atom(value), 0)
                 else:
-                    cells[slot + 1] = add(value, (trail, name)) - node
+                    cells[slot + 1] = self._add(value, (trail, name)) - node
                 slot += 2
         return array("i", cells).tobytes()
 
@@ -98,10 +96,10 @@ class _CellWriter:
         elif isinstance(getattr(value, "signature", None), Signature):
             if value.signature is not UNTYPED or not hasattr(value, "origins"):
                 raise fault(trail, f"{value!r} belongs to a grammar", "use that grammar's method `term`")
-            node = self._add(data_of(value.graph, value.origins), trail)
+            cells += memoryview(value.graph).cast("i")  # arcs are relative, so a graph can stand anywhere
             self._seen[id(value)] = node, value
         elif isinstance(value, Mapping):
-            self._add_dict(value, _with_default_slash(dict(named_items(value, trail)), value), trail)
+            self._add_dict(value, _as_dict(value, trail), trail)
         elif isinstance(value, list | tuple) and not _is_nltk_constant(value):
             self._add_list(value, trail)
         else:
@@ -111,7 +109,8 @@ class _CellWriter:
     def _add_dict(self, value: object, items: Mapping[str, Any], trail: Trail) -> None:
         self._seen[id(value)] = len(self.cells), value
         self._unfinished.append((len(self.cells), items, trail))
-        self.cells += (DICT, 2 * len(items), *(0, 0) * len(items))
+        self.cells += (DICT, 2 * len(items))
+        self.cells += (0, 0) * len(items)
 
     def _add_list(self, value: Sequence[Any], trail: Trail) -> None:
         if isinstance(value, list):  # Python may make one object of two equal tuples, so tuples are never shared
@@ -124,8 +123,9 @@ class _CellWriter:
         self.cells += (*(CONS, 4, FIRST, 0, REST, 6) * len(items), LIST if is_open else NULL, 0)
 
 
-def _with_default_slash(items: dict[str, Any], mapping: Mapping[Any, Any]) -> dict[str, Any]:
+def _as_dict(mapping: Mapping[Any, Any], trail: Trail) -> dict[str, Any]:
     """In NLTK, a category without a slash has no gap, and so does not unify with a category that has a slash."""
+    items = {key_name(key, trail): value for key, value in mapping.items()}
     return {"*slash*": False, **items} if "*type*" in items and "*type*" not in mapping else items
 
 
@@ -156,50 +156,63 @@ def _atom(value: Any, trail: Trail) -> int:
     raise fault(trail, f"a value cannot be of the class {type(value).__name__}", hint)
 
 
-def data_of(graph: bytes, origins: Sequence[Origin]) -> Any:
-    """Return a graph as dicts and lists, in which a shared node is one object."""
-    cells, names, value_of = memoryview(graph).cast("i").tolist(), UNTYPED.names, UNTYPED.python_value
-    made: dict[int, Any] = {}
-    unfinished: list[int] = []
-    variables: dict[int, str] | None = None
-    unused = (f"x{number}" for number in itertools.count(1))
+def data_of(graph: bytes, origins: Sequence[Origin], prefix: str = "?x") -> Any:
+    """Return a graph as dicts and lists. A shared node is one object, and a nameless variable gets a numbered name."""
+    return _CellReader(graph, origins, prefix).read()
 
-    def value_at(node: int) -> Any:
-        nonlocal variables
-        type_ = cells[node]
+
+class _CellReader:
+    """Reads the cells of a graph breadth first. A container is made when it is met, and filled later."""
+
+    def __init__(self, graph: bytes, origins: Sequence[Origin], prefix: str) -> None:
+        self._graph, self._origins, self._prefix = graph, origins, prefix
+        self._cells = memoryview(graph).cast("i").tolist()
+        self._made: dict[int, Any] = {}
+        self._unfinished: list[int] = []
+
+    def read(self) -> Any:
+        cells, names, root = self._cells, UNTYPED.names, self._value(0)
+        for node in self._unfinished:
+            container = self._made[node]
+            if cells[node] == DICT:
+                end = node + 2 + cells[node + 1]
+                arcs = [(names[cells[arc]], node + cells[arc + 1]) for arc in range(node + 2, end, 2)]
+                arcs.sort()
+                for name, value in arcs:
+                    container[name] = self._value(value)
+                continue
+            while cells[node] == CONS:
+                container.append(self._value(node + cells[node + 3]))
+                node += cells[node + 5]
+            if cells[node] != NULL:
+                container.append(...)
+        return root
+
+    def _value(self, node: int) -> Any:
+        type_ = self._cells[node]
         if type_ >= ATOM:
-            return value_of(type_)
-        if node not in made and type_ == TOP:
-            variables = _variable_names(graph, origins) if variables is None else variables
-            name = variables.get(node)
-            made[node] = Variable(
-                next(new for new in unused if new not in variables.values()) if name is None else name
-            )
-        elif node not in made:
-            made[node] = {} if type_ == DICT else []
-            unfinished.append(node)
-        return made[node]
-
-    root = value_at(0)
-    for node in unfinished:
-        container = made[node]
-        if cells[node] == DICT:
-            arcs = [(names[cells[arc]], cells[arc + 1]) for arc in range(node + 2, node + 2 + cells[node + 1], 2)]
-            for name, distance in sorted(arcs):
-                container[name] = value_at(node + distance)
-            continue
-        cell = node
-        while cells[cell] == CONS:
-            container.append(value_at(cell + cells[cell + 3]))
-            cell += cells[cell + 5]
-        if cells[cell] != NULL:
-            container.append(...)
-    return root
+            return UNTYPED.python_value(type_)
+        if node not in self._made and type_ == TOP:
+            self._made.update(_variables(self._graph, self._origins, self._prefix))
+        elif node not in self._made:
+            self._made[node] = {} if type_ == DICT else []
+            self._unfinished.append(node)
+        return self._made[node]
 
 
-def _variable_names(graph: bytes, origins: Sequence[Origin]) -> dict[int, str]:
+def _variables(graph: bytes, origins: Sequence[Origin], prefix: str) -> dict[int, Variable]:
+    """Return the variable for each node of which nothing is known."""
+    nodes = decode(graph)
+    names = _variable_names(nodes, origins)
+    taken = set(names.values())
+    unused = (f"{prefix}{number}" for number in itertools.count(1) if f"{prefix}{number}" not in taken)
+    unknown = [offset for offset in in_reading_order(UNTYPED, nodes) if nodes[offset].type == TOP]
+    return {offset: Variable(names[offset] if offset in names else next(unused)) for offset in unknown}
+
+
+def _variable_names(nodes: Mapping[int, Node], origins: Sequence[Origin]) -> dict[int, str]:
     """Return the names that a graph's nodes had in the data. If two nodes had one name, the earlier origin keeps it."""
-    nodes, names, taken = decode(graph), dict[int, str](), set()
+    names, taken = dict[int, str](), set()
     for origin, inner, outer in origins:
         if not isinstance(origin, _VariableNames):
             continue

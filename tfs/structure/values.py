@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Mapping
-from typing import Any
 
 from attrs import field, frozen, validators
 
@@ -34,20 +32,21 @@ class Variable:
 
 
 def variable_name(value: object) -> str | None:
-    """Return the name of one of our variables or of NLTK's, without NLTK's question mark. Return None for others."""
+    """Return the name of one of our variables or of NLTK's, and None for any other value."""
     if isinstance(value, Variable):
         return value.name
     logic = sys.modules.get("nltk.sem.logic")
-    return value.name.removeprefix("?") if logic and isinstance(value, logic.Variable) else None
+    return value.name if logic and isinstance(value, logic.Variable) else None
 
 
-def named_items(mapping: Mapping[Any, Any], trail: Trail) -> list[tuple[str, Any]]:
-    """Return the items of a mapping. NLTK's special features get the names that NLTK prints, such as `*type*`."""
+def key_name(key: object, trail: Trail) -> str:
+    """Return a dict's key as a string. NLTK's special features get the names that NLTK prints, such as `*type*`."""
+    if isinstance(key, str):
+        return str.__str__(key)
     featstruct = sys.modules.get("nltk.featstruct")
-    for key in mapping:
-        if not isinstance(key, str) and not (featstruct and isinstance(key, featstruct.Feature)):
-            raise fault(trail, f"the name of a feature must be a string, not {key!r}")
-    return [(str.__str__(key) if isinstance(key, str) else repr(key), value) for key, value in mapping.items()]
+    if featstruct is None or not isinstance(key, featstruct.Feature):
+        raise fault(trail, f"the name of a feature must be a string, not {key!r}")
+    return repr(key)
 
 
 def fault(trail: Trail, message: str, hint: str | None = None) -> DataError:

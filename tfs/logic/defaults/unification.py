@@ -15,16 +15,43 @@ from tfs.logic.agenda import store_of
 from tfs.logic.components import Component, components_of
 from tfs.logic.defaults.competition import Act, Claim, Competition
 from tfs.logic.defaults.pieces import Piece
+from tfs.structure.explain import ORIGINS_KEPT
 from tfs.structure.goals import all_nodes, has_goals
 from tfs.structure.graph import Node, Path, decode, has_cycle
 from tfs.structure.kernel import Workspace
+from tfs.structure.lineage import carried_over
 from tfs.structure.signature import Signature
+from tfs.structure.structure import FeatureStructure, unify, with_lineage
 
 _Place = tuple[int, Path]
 """A node of the strict structure, and a path from there that the strict structure lacks."""
 
 
-def default_unified(signature: Signature, strict: bytes, default: bytes) -> bytes:
+def default_unify(strict: FeatureStructure, default: FeatureStructure) -> FeatureStructure:
+    """Return all of `strict`, and what every maximal compatible part of `default` agrees on (Carpenter 1993).
+
+    Raises:
+        tfs.Error: The structures belong to different grammars.
+        tfs.LimitError: The search ran into the limit `defaults`.
+
+    >>> import tfs
+    >>> g = tfs.loads("num = sg | pl.  pair :: [L num, R num].")
+    >>> print(tfs.default_unify(g.term("[L sg]"), g.term("[L pl, R pl]")))
+    pair[L sg, R pl]
+    """
+    unified = unify(strict, default)
+    if unified is not None:
+        return unified
+    signature = strict.signature
+    if default.signature is not signature and signature.owner is not None:  # another load of the same files
+        default = signature.owner.term(str(default))
+    graph = _default_unified(signature, strict.graph, default.graph)
+    return with_lineage(
+        signature, graph, carried_over(strict, graph), (strict.origins + default.origins)[-ORIGINS_KEPT:]
+    )
+
+
+def _default_unified(signature: Signature, strict: bytes, default: bytes) -> bytes:
     budget, nodes = Budget(signature.limits, "defaults", "default unification"), decode(default)
     with signature.workspace() as workspace:
         goals = [one for one in components_of(workspace, default) if one.is_explicit] if has_goals(default) else []
