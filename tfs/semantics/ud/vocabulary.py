@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from tfs.errors import Error, Position
 from tfs.hierarchy.axioms import Name
@@ -21,6 +21,7 @@ _TYPES = (
 )
 _COLUMN_FEATURES = ("id", "form", "lemma", "upos", "xpos", "other-feats", "misc", "row")
 _FEATURES = (*_COLUMN_FEATURES, "gov", "dep", "label", "subtype", "moved", "before", "after")
+_REMEMBERED = 4096
 _NUMBER = re.compile(r"0|[1-9][0-9]{0,8}")
 
 
@@ -38,6 +39,9 @@ class Vocabulary:
         self.feats = {feature: word[value].type for feature, value in word[0].arcs.items() if feature not in columns}
         """The features of a word that belong in the column FEATS, each with the type of its values."""
         self.open_to_strings = [feature for feature in self.feats if self.admits(feature, self._hierarchy.string)]
+        """The features in FEATS that get the value "_" in a word that lacks them."""
+        self._feature_value = lru_cache(_REMEMBERED)(self._find_feature_value)
+        self._kinds: dict[tuple[int, str], bool] = {}
 
     def _named(self, text: str, kind: str | None = None) -> int:
         """Return the type of a name, if that is a proper subtype of `kind`, and otherwise BOTTOM."""
@@ -46,7 +50,10 @@ class Vocabulary:
         return type_ if kind is None or (type_ != self.types[kind] and self.is_a(type_, kind)) else BOTTOM
 
     def is_a(self, type_: int, kind: str) -> bool:
-        return type_ != BOTTOM and self._hierarchy.subsumes(self.types[kind], self.signature.proper_type(type_))
+        key = self.signature.proper_type(type_), kind
+        if key not in self._kinds:
+            self._kinds[key] = type_ != BOTTOM and self._hierarchy.subsumes(self.types[kind], key[0])
+        return self._kinds[key]
 
     # ---- from the treebank
 
@@ -58,16 +65,19 @@ class Vocabulary:
         """Yield each entry of FEATS with its feature and value. The feature is None if none can hold the entry."""
         seen = set()
         for entry in items(column):
-            name, _, text = entry.partition("=")
-            feature = self.signature.features.get(fold(name))
-            if feature is None or feature not in self.feats or feature in seen or text in ("", ABSENT):
-                yield entry, None, BOTTOM
-                continue
+            feature, value = self._feature_value(entry)
+            yield entry, None if feature in seen else feature, value
             seen.add(feature)
+
+    def _find_feature_value(self, entry: str) -> tuple[int | None, int]:
+        name, _, text = entry.partition("=")
+        feature = self.signature.features.get(fold(name), -1)
+        if feature in self.feats and text not in ("", ABSENT):
             named = self.signature.atom(int(text)) if _NUMBER.fullmatch(text) else self._named(text)
-            values = (value for value in (named, self.signature.atom(text)) if self.admits(feature, value))
-            value = next(values, BOTTOM)
-            yield entry, None if value == BOTTOM else feature, value
+            for value in (named, self.signature.atom(text)):
+                if self.admits(feature, value):
+                    return feature, value
+        return None, BOTTOM
 
     def admits(self, feature: int, value: int) -> bool:
         """Return whether a type, a string or an integer is one of the values of a feature in FEATS."""
