@@ -1,4 +1,5 @@
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,16 @@ def test_a_bad_sentence_is_named_by_its_line_and_costs_no_other(run):
     result = run("transfer", grammar="hierarchy/ud", stdin="\n" + TREEBANK.replace("\t6\tadvmod", "\t60\tadvmod"))
     assert (result.exit_code, result.stdout) == (1, TREEBANK.replace(SENTENCES[1], ""))
     assert result.stderr.startswith("<stdin>:14:21: error: the head 60 is no word of this sentence")
+
+
+def test_a_faulty_first_line_does_not_hide_the_format(run):
+    result = run("transfer", grammar="hierarchy/ud", stdin="My treebank\n\n" + TREEBANK + "1\tGo\t_\t_\n")
+    assert result.stdout == TREEBANK
+    assert re.findall(r"<stdin>:(\d+)", result.stderr) == ["1", str(TREEBANK.count("\n") + 3)]
+
+
+def test_a_file_that_is_given_as_an_input_gets_a_hint(run):
+    assert "put --input before it" in run("transfer", str(EXAMPLES / "sentences.conllu"), grammar=ACTIVE).stderr
 
 
 def test_json_has_one_line_for_each_sentence(run):

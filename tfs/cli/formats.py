@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
@@ -10,7 +11,7 @@ import click
 
 from tfs.cli.options import combine
 from tfs.cli.records import Answer
-from tfs.errors import Source
+from tfs.errors import Diagnostic, ReadError, Source
 from tfs.load.grammar import Grammar
 from tfs.semantics import codecs
 from tfs.semantics.graph_formats import GRAPH_FORMATS, result_format
@@ -68,6 +69,8 @@ class Formats(NamedTuple):
 
     def read(self, grammar: Grammar, source: Source, language: str | None = None) -> Representation:
         """Read an input as a representation. A predicate that several languages declare is read in `language`."""
+        if source.name.startswith("<argument") and os.path.isfile(source.text):
+            raise ReadError(Diagnostic("this is the name of a file", source.at(0), "to read it, put --input before it"))
         return grammar.read(source, self.of(source.text), language)
 
     def answer(

@@ -42,6 +42,7 @@ FORMATS: tuple[str, ...] = (*READABLE, "mrsprolog", "dmrstikz")
 
 _SURFACE_AFTER_LINK = re.compile(r'\d>"')
 """PyDelphin would take both for a part of the predicate."""
+_MAY_OPEN_AN_INPUT = re.compile(r"[<\[{(]")
 _WARNINGS_LOCK = threading.Lock()  # two threads that restore the filters out of order would silence all warnings
 
 
@@ -63,19 +64,22 @@ def split(lines: Iterable[str], format: str | None = None) -> Iterator[tuple[int
     >>> list(split(["< a >. < b >"]))
     [(1, '< a >.'), (1, '< b >')]
     """
-    lines, opening = iter(lines), list[str]()
-    blank_lines = 0  # they are only counted, since an idle stream may send them for ever
-    if format is None:
-        for line in lines:
-            if not opening and not line.strip():
-                blank_lines += 1
-                continue
-            opening.append(line)
-            if line.strip() and not line.lstrip().startswith("#"):
+    lines, opening, passed = iter(lines), list[str](), 0
+    for line in lines if format is None else ():
+        if not opening and not line.strip():
+            passed += 1  # blank lines are only counted, since an idle stream may send them for ever
+            continue
+        opening.append(line)
+        if line.strip() and not line.lstrip().startswith("#"):
+            format = graph_format_of("\n".join(line.rstrip("\r\n") for line in opening))
+            if format is not None or _MAY_OPEN_AN_INPUT.search(line):
                 break
-        format = graph_format_of("\n".join(line.rstrip("\r\n") for line in opening))
-    lines = itertools.chain(itertools.repeat("\n", blank_lines), opening, lines)
-    yield from GRAPH_FORMATS[format].split(lines) if format in GRAPH_FORMATS else stream.split(lines, format)
+            # A faulty first line does not decide the format of the inputs after it.
+            yield from ((passed + number, text) for number, text in stream.split(opening))
+            opening, passed = [], passed + len(opening)
+    lines = itertools.chain(opening, lines)
+    inputs = GRAPH_FORMATS[format].split(lines) if format in GRAPH_FORMATS else stream.split(lines, format)
+    yield from ((passed + number, text) for number, text in inputs)
 
 
 def decode(source: Source, format: str, sem_i: Callable[[], Iterable[Source]] = tuple) -> MRS:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from tfs.errors import Error, enumeration
 from tfs.semantics.ud.table import ABSENT, on_cycle
@@ -14,6 +15,15 @@ from tfs.text.names import quote
 
 ABOVE_ROOT, NO_HEAD = -1, -2
 """The heads 0 and _. Any other head is a word, which is known by its offset in the graph."""
+
+
+class _Move(NamedTuple):
+    """A word, perhaps with its whole phrase, goes directly before or after the word `mark`."""
+
+    word: int
+    is_phrase: bool
+    mark: int
+    is_after: bool
 
 
 class Tree:
@@ -27,7 +37,7 @@ class Tree:
         self.heads: dict[int, tuple[int, str]] = {}
         """For each word, its head and the label of its dependency."""
         self.enhanced: dict[int, list[tuple[int, str]]] = defaultdict(list)
-        self._moves: list[int] = []
+        self._moves: list[_Move] = []
         for member in sorted(dict.fromkeys(elements(self.nodes)[0]), key=lambda member: self._is_a(member, "enhanced")):
             self._add(member)
         self._check(roots)
@@ -79,7 +89,7 @@ class Tree:
                     (self._head(member), self.heads[word][1] if is_open else self._label(member))
                 )
         elif self._is_a(member, "move"):
-            self._moves.append(member)
+            self._moves.append(self._move(member))
         else:
             name = self._vocabulary.signature.describe(self.nodes[member].type)
             raise Error(f"CoNLL-U cannot hold {name}, which is no dependency; let a later stage remove it")
@@ -115,34 +125,36 @@ class Tree:
 
     def _ordered(self, words: list[int]) -> list[int]:
         """Sort the words by their IDs, and carry out the moves. A removed word can still mark the place to move to."""
-        moves = [(move, self.value(move, "moved"), *self._destination(move)) for move in self._moves]
-        placed = [word for word in {*words, *(mark for *_, mark, _ in moves)} if self.number(word, "id") is not None]
+        marks = (move.mark for move in self._moves)
+        placed = {word for word in (*words, *marks) if self.number(word, "id") is not None}
         order = sorted(placed, key=lambda word: (self.number(word, "id"), self.number(word, "row") or 0, word))
+        moves = sorted(self._moves, key=lambda move: move.is_phrase)
         while moves:
             # A move waits for the moves of the word that marks its place, unless those moves wait for it in turn.
-            moving = {word for _, word, _, _ in moves}
-            ready = [move for move in moves if move[2] in order] or moves
-            moves.remove(chosen := min(ready, key=lambda move: (move[2] in moving, self._is_a(move[0], "move_phrase"))))
-            order = self._moved(order, *chosen)
-        if unplaced := set(words).difference(order):
+            moving, possible = {move.word for move in moves}, [move for move in moves if move.mark in placed]
+            move = next((move for move in possible if move.mark not in moving), (possible or moves)[0])
+            if move.mark not in placed or move.mark == move.word:
+                raise Error(f"{self.name(move.word)} cannot move beside {self.name(move.mark)}, which has no place yet")
+            order = self._moved(order, move)
+            placed.add(move.word)
+            moves.remove(move)
+        if unplaced := set(words) - placed:
             raise Error(f"{self.name(min(unplaced))} has no place in the sentence; give it an ID, or add a move_word")
         present = set(words)
         return [word for word in order if word in present]
 
-    def _destination(self, move: int) -> tuple[int, bool]:
-        """Return the word beside which a move ends, and whether the move ends after that word."""
-        sides = [side for side in ("before", "after") if self._is_a(self.value(move, side), "word")]
+    def _move(self, member: int) -> _Move:
+        word = self.value(member, "moved")
+        sides = [side for side in ("before", "after") if self._is_a(self.value(member, side), "word")]
         if len(sides) != 1:
-            raise Error(f"the move of {self.name(self.value(move, 'moved'))} needs a word in either BEFORE or AFTER")
-        return self.value(move, sides[0]), sides[0] == "after"
+            raise Error(f"the move of {self.name(word)} needs a word in either BEFORE or AFTER")
+        return _Move(word, self._is_a(member, "move_phrase"), self.value(member, sides[0]), sides[0] == "after")
 
-    def _moved(self, order: list[int], move: int, word: int, mark: int, is_after: bool) -> list[int]:
-        if mark not in order or mark == word:
-            raise Error(f"{self.name(word)} cannot move beside {self.name(mark)}, which has no place of its own")
-        phrase = set(self._phrase(word)) - {mark} if self._is_a(move, "move_phrase") else {word}
-        rest = [other for other in order if other not in phrase]
-        place = rest.index(mark) + is_after
-        return [*rest[:place], *([other for other in order if other in phrase] or [word]), *rest[place:]]
+    def _moved(self, order: list[int], move: _Move) -> list[int]:
+        phrase = set(self._phrase(move.word)) - {move.mark} if move.is_phrase else {move.word}
+        moved, rest = [word for word in order if word in phrase], [word for word in order if word not in phrase]
+        place = rest.index(move.mark) + move.is_after
+        return [*rest[:place], *moved, *([] if move.word in moved else [move.word]), *rest[place:]]
 
     def _phrase(self, word: int) -> Iterator[int]:
         dependents = defaultdict(list)
