@@ -65,6 +65,12 @@ def test_an_unfinished_graph_costs_no_other():
     assert list(codecs.split(lines)) == list(enumerate(lines, 1))
 
 
+@pytest.mark.parametrize("format", ["simpledmrs", "dmrsjson", "dmrx"])
+def test_a_quantifier_without_a_restriction_stays_a_quantifier(grammar, format):
+    text = codecs.encode(simplemrs.decode(OWLS.replace("h14 qeq h16", "")), format)
+    assert grammar.read(text).write(format) == text
+
+
 def test_the_top_is_not_confused_with_a_node_that_looks_the_same():
     mrs = codecs.decode(Source("in", "dmrs { [top=2] 1 [a e]; 2 [a e]; 2:ARG1/H -> 1; }"), "simpledmrs")
     assert mrs.hcons[0].lo == mrs.rels[1].label

@@ -18,6 +18,7 @@ from typing import Any
 from tfs.semantics.mrs.bridge import MRS, VARIABLE_NAME
 
 _POSTS = ("EQ", "NEQ", "H", "HEQ")
+_QUANTIFIER = re.compile(r"_q(?:_[^_]+)?$")
 _ESCAPE = re.compile(r"\\(.)")
 
 
@@ -110,7 +111,9 @@ def _from_dmrs(dmrs: Any, names: Mapping[int, str]) -> MRS:
     top = None if dmrs.top is None else new("h")
     scopes = _scopes(dmrs)
     labels = {scope: new("h") for scope in dict.fromkeys(scopes.values())}
-    bound = {link.start: link.end for link in dmrs.links if link.role == "RSTR"}
+    # A quantifier whose restriction is open has no link, and is known only by its predicate.
+    bound = {node.id: None for node in dmrs.nodes if not node.sortinfo and _QUANTIFIER.search(node.predicate)}
+    bound |= {link.start: link.end for link in dmrs.links if link.role == "RSTR"}
     variables = {n.id: names.get(n.id) or new(n.type or "u") for n in dmrs.nodes if n.id not in bound}
     properties = {variables[node.id]: dict(node.properties) for node in dmrs.nodes if node.id not in bound}
     variables |= {quantifier: variables.get(noun) or new("x") for quantifier, noun in bound.items()}
@@ -130,8 +133,8 @@ def _from_dmrs(dmrs: Any, names: Mapping[int, str]) -> MRS:
         roles[link.start][link.role] = value
     relations = []
     for node in dmrs.nodes:
-        if node.id in bound and "BODY" not in roles[node.id]:
-            roles[node.id]["BODY"] = new("h")
+        if node.id in bound:
+            roles[node.id] |= {role: new("h") for role in ("RSTR", "BODY") if role not in roles[node.id]}
         arguments = roles[node.id] | ({} if node.carg is None else {"CARG": node.carg})
         relations.append(EP(node.predicate, labels[scopes[node.id]], arguments, node.lnk, node.surface, node.base))
     index = variables.get(dmrs.index)
