@@ -86,7 +86,7 @@ ALSO_RIGHT = {
 }
 # An integer is an index into a list, and `term` takes data and structures.
 ALSO_RIGHT |= dict.fromkeys(["path", "other_path", "at"], (STRANGERS[0], STRANGERS[3]))
-ALSO_RIGHT_FOR = {G.term: (STRANGERS[3], TERM)}
+ALSO_RIGHT_FOR = {G.term: (STRANGERS[3], TERM), G.read: (BAG,)}
 
 
 def run(function, arguments):
