@@ -110,6 +110,17 @@ def test_a_rule_does_not_match_a_feature_that_a_word_lacks():
     assert rewritten("rule nsubj[DEP [CASE nom]] => obj.", DOG) == DOG
 
 
+def test_a_condition_finds_an_entry_in_misc():
+    rule = 'rule punct[DEP #mark] if #mark & [MISC with_entry("SpaceAfter=No")] => .'
+    assert column(rewritten(rule, DOG), 1) == "The dog Rex ) barks ."
+
+
+def test_a_declared_value_in_quotes_gets_a_warning():
+    g = tfs.loads("""use "hierarchy/ud".  % CASE "Nom"
+        rule det[GOV [UPOS "NOUN", PERSON "3", CASE "Odd", FORM "Nom", MOOD "_"], DEP.CASE "Nom"] => amod.""")
+    assert [warning.hint.split()[1] for warning in g.check()] == ["noun,", "3,", "nom,"]
+
+
 def test_relabelling_drops_the_subtype():
     assert column(rewritten("rule nsubj => obl:agent.  rule orphan => list_item.", ODD), 7).split()[1::6] == [
         "obl:agent",

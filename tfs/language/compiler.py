@@ -63,7 +63,13 @@ class CompiledProgram(NamedTuple):
     logical_statements: Sequence[Placed]
 
     def lint(self) -> list[Diagnostic]:
-        return self.warnings + likely_misspellings(self.files, self.reader.signature.hierarchy, set(self.members))
+        signature = self.reader.signature
+        found = self.warnings + likely_misspellings(self.files, signature.hierarchy, set(self.members))
+        if "upos" in signature.features:
+            from tfs.semantics.ud.quoted_values import quoted_values  # other grammars do without `conllu`
+
+            found += quoted_values(signature, self.files.sources)
+        return found
 
 
 def compile_program(

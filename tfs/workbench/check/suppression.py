@@ -11,7 +11,7 @@ from tfs.errors import Diagnostic, Source, suggestion
 from tfs.text.files import is_tdl
 from tfs.workbench.check.findings import CODES, finding
 
-_LOADER_CODES = ("misspelling", "empty-language", "dead-clause", "top-exhausted", "unknown-escape")
+_LOADER_CODES = ("misspelling", "empty-language", "dead-clause", "top-exhausted", "unknown-escape", "quoted-value")
 # These findings concern several rules, and a comment at any one of the rules suppresses them.
 _JOINT = ("gap", "needs-context", "undecided", "tie")
 _EVERY = "*"
