@@ -25,6 +25,11 @@ def test_a_file_that_is_given_as_an_input_gets_a_hint(run):
     assert "put --input before it" in run("transfer", str(EXAMPLES / "sentences.conllu"), grammar=ACTIVE).stderr
 
 
+def test_a_search_warns_of_a_tag_in_quotes(run):
+    result = run("search", 'nsubj[GOV [UPOS "VERB"]]', "--count", grammar="hierarchy/ud", stdin=TREEBANK)
+    assert "hint: write verb, without quotes" in result.stderr
+
+
 def test_json_has_one_line_for_each_sentence(run):
     lines = run("transfer", "--json", grammar="hierarchy/ud", stdin=TREEBANK).stdout.splitlines()
     assert [json.loads(line)["results"][0] + "\n" for line in lines] == SENTENCES

@@ -92,6 +92,11 @@ def search(
         describes=not counts and (batch.as_json or not whole),
     )
     task.prepared  # noqa: B018  (a mistake in the pattern is a wrong call)
+    if "upos" in grammar.signature.features and '"' in pattern:
+        from tfs.semantics.ud.quoted_values import quoted_values  # other grammars do without `conllu`
+
+        for warning in quoted_values(grammar.signature, [task.pattern]):
+            console.print_message(str(warning))
     totals, failures = Counter[tuple[str, ...]](), 0
     progress = Progress(len(batch.texts), batch.files, live=not all(map(os.path.isfile, batch.files or ["-"])))
     with contextlib.closing(progress), contextlib.closing(_outcomes(task, batch)) as outcomes:
