@@ -25,6 +25,8 @@ PATTERNS = [
     ('nsubj[DEP.OTHER-FEATS < "Style=Coll" >]', ["Kim gesehen"]),
     ('enhanced[LABEL "nsubj:pass"]', ["Kim gesehen"]),
     ("root[DEP.ROW 2]", ["bellen"]),
+    ('[FORM "Kim"] ; [LEMMA "Katze"]', ["Katzen", "Kim"]),
+    ("#a & [UPOS noun] if nsubj[DEP ~#a]", ["Katzen"]),
 ]
 
 

@@ -71,15 +71,17 @@ def _sources(name: str, lines: Iterable[str], split: Splitter, limits: Limits) -
 
     def recorded_lines() -> Iterator[str]:
         nonlocal size
+        most_characters, most_lines = limits.file_size, limits.lines
         for number, line in enumerate(lines, 1):
-            if line.isspace() and pending and pending[-1][1].isspace():
+            if not line.isspace():
+                size += len(line.strip())
+            elif pending and pending[-1][1].isspace():
                 pending.pop()  # keep only one of several blank lines, since an idle stream may send them for ever
             pending.append((number, line))
-            size += len(line.strip())
-            if size > limits.file_size:
-                raise LimitError("file_size", limits.file_size, f"an input grows too long at {name}:{number}")
-            if len(pending) > limits.lines:
-                raise LimitError("lines", limits.lines, f"an input grows too long at {name}:{number}")
+            if size > most_characters:
+                raise LimitError("file_size", most_characters, f"an input grows too long at {name}:{number}")
+            if len(pending) > most_lines:
+                raise LimitError("lines", most_lines, f"an input grows too long at {name}:{number}")
             yield line
 
     search_from = 0

@@ -14,7 +14,7 @@ import attrs
 import click
 
 import tfs.batch
-from tfs.batch.work import Job, Outcome
+from tfs.batch.work import Outcome
 from tfs.cli import console, inputs
 from tfs.cli.batch import Batch
 from tfs.cli.destinations import note_inputs
@@ -149,8 +149,9 @@ class _Task:
         pattern = compile_pattern(grammar.internal.reader, self.pattern, language)
         keys, features = [read_key(pattern, key) for key in self.keys], grammar.signature.features
         shown = {feature for key in keys for feature in key.path}
-        if "form" in features and (self.describes or keys):
-            shown.add(features["form"])
+        is_shown = {"id": self.describes, "form": self.describes or not all(key.path for key in keys)}
+        is_shown["form"] |= any(key.path[-1:] in [(features.get("gov"),), (features.get("dep"),)] for key in keys)
+        shown |= {features[name] for name in is_shown if is_shown[name] and name in features}
         return Searcher(grammar, pattern, language, self.limits, shown), keys
 
     def __getstate__(self) -> dict[str, Any]:
@@ -196,14 +197,16 @@ def _outcomes(task: _Task, batch: Batch) -> Generator[Outcome[Source], None, Non
         live = not all(map(os.path.isfile, batch.files or ([] if batch.texts else ["-"])))
         yield from tfs.batch.run(task, sources, jobs=batch.jobs, cluster=batch.cluster, live=live)
         return
-    job = Job(task, 1)
     for source in sources:
-        if len(source.text) <= _SMALL_INPUT:
-            yield Outcome(source, *job.do(source))
+        outcomes: list[Outcome[Source]] = []
+        if len(source.text) > _SMALL_INPUT:
+            Supervisor(task, outcomes.append).run([source])
         else:
-            supervised: list[Outcome[Source]] = []
-            Supervisor(task, supervised.append).run([source])
-            yield from supervised
+            try:
+                outcomes.append(Outcome(source, [task(source)], None))
+            except Exception as error:  # even a bug must not stop the other inputs
+                outcomes.append(Outcome(source, [], error))
+        yield from outcomes
 
 
 def _lines(source: Source, matches: Sequence[_Described]) -> str:

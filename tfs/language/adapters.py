@@ -10,8 +10,6 @@ from tfs.limits import Limits
 from tfs.semantics.codecs import MRS
 from tfs.semantics.interface import MrsCodec
 from tfs.semantics.mrs.tfs_adapter import has_mrs_types, read_mrs, write_mrs
-from tfs.semantics.mrs.umrs_adapter import write_umrs
-from tfs.semantics.mrs.umrs_relations import is_umrs
 from tfs.semantics.representation import Representation
 from tfs.text.names import fold
 from tfs.transfer.interface import LanguagePair, Transfer
@@ -63,6 +61,8 @@ class DeclaredMrsCodec(MrsCodec):
         self._default_language = rule_set.pairs[0][0] if rule_set.pairs else None
 
     def _has_umrs(self) -> bool:
+        from tfs.semantics.mrs.umrs_relations import is_umrs  # importing takes a while
+
         return is_umrs(self._signature) and not has_mrs_types(self._signature)
 
     def read(self, mrs: MRS, source: Source | None, language: str | None) -> Representation:
@@ -79,5 +79,7 @@ class DeclaredMrsCodec(MrsCodec):
 
     def write(self, representation: Representation) -> MRS:
         if self._has_umrs():
+            from tfs.semantics.mrs.umrs_adapter import write_umrs
+
             return write_umrs(self._signature, representation.graph, representation.spans)
         return write_mrs(self._signature, representation.graph)

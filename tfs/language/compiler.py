@@ -13,23 +13,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
 
 from tfs.cache.lazy_table import LazyTable
 from tfs.errors import Diagnostic, GrammarError, LimitError, ReadError, Report
-from tfs.grammar.interface import LanguageGrammar
-from tfs.hierarchy.axioms import Name
 from tfs.language.adapters import DeclaredMrsCodec
 from tfs.language.axioms import Axioms
 from tfs.language.clauses import compile_relations
 from tfs.language.colon_names import with_colon_names
+from tfs.language.compiled import CompiledProgram
 from tfs.language.constraints import declare_features
-from tfs.language.examples import Example, read_examples
+from tfs.language.examples import read_examples
 from tfs.language.homonyms import with_words_apart
-from tfs.language.logical_parts import Placed, statements_with_logical_parts
-from tfs.language.misspellings import likely_misspellings
+from tfs.language.logical_parts import statements_with_logical_parts
 from tfs.language.program import Program, TdlTypeReader
 from tfs.language.reading import Reader
 from tfs.language.relation_signatures import declare_signatures
@@ -45,31 +42,7 @@ from tfs.structure.consistency import check_constraints
 from tfs.structure.signature import Signature
 from tfs.text.files import Files
 from tfs.transfer.mint.notation import Notation
-from tfs.transfer.mint.rule_set import RuleSet
 from tfs.transfer.mint.word_rules import WordRules
-
-
-class CompiledProgram(NamedTuple):
-    """A compiled `.tfs` grammar, as the cache stores it."""
-
-    files: Files
-    reader: Reader
-    rule_set: RuleSet
-    languages: Mapping[str | None, LanguageGrammar]
-    warnings: list[Diagnostic]
-    members: Sequence[Name]
-    """The types that are declared with `:`."""
-    examples: Sequence[Example]
-    logical_statements: Sequence[Placed]
-
-    def lint(self) -> list[Diagnostic]:
-        signature = self.reader.signature
-        found = self.warnings + likely_misspellings(self.files, signature.hierarchy, set(self.members))
-        if "upos" in signature.features:
-            from tfs.semantics.ud.quoted_values import quoted_values  # other grammars do without `conllu`
-
-            found += quoted_values(signature, self.files.sources)
-        return found
 
 
 def compile_program(

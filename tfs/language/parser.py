@@ -32,7 +32,11 @@ _TOKEN_DESCRIPTIONS = {"NAME": "a name", "STRING": "a string", "_BAR": "'|'", "$
 
 
 @functools.cache
-def _lark() -> lark.Lark:
+def _lark(of_patterns: bool) -> lark.Lark:
+    """Return the parser. The patterns of `tfs search` have a smaller one, which is loaded in a third of the time."""
+    # Lark's own cache is neither written atomically nor checked for damage.
+    if (stored := folder.read(key := (lark.__version__, of_patterns), ".tables")) is not None:
+        return lark.Lark.load(io.BytesIO(stored))
     patterns = vars(tokens) | {
         "GAP": rf"(?:\s|{tokens.COMMENT}\n)*",
         "OPERAND": rf'\s+(?:{tokens.LETTER}|[("])|\s*[`#\[~%]',
@@ -40,13 +44,10 @@ def _lark() -> lark.Lark:
     }
     text = resources.files("tfs.language").joinpath("language.lark").read_text(encoding="utf-8")
     grammar = re.sub("@([A-Z_]+)@", lambda found: str(patterns[found[1]]), text)
-    # Lark's own cache is neither written atomically nor checked for damage.
-    if (stored := folder.read(lark.__version__, ".tables")) is not None:
-        return lark.Lark.load(io.BytesIO(stored))
-    starts, stream = ["file", "lone_term", "lone_side", "lone_table"], io.BytesIO()
+    starts, stream = ["lone_side"] if of_patterns else ["file", "lone_term", "lone_table"], io.BytesIO()
     parser = lark.Lark(grammar, parser="lalr", start=starts, lexer=ContextualLexer, transformer=TreeBuilder())
     parser.save(stream)
-    folder.write(lark.__version__, ".tables", stream.getvalue)
+    folder.write(key, ".tables", stream.getvalue)
     return parser
 
 
@@ -94,9 +95,9 @@ def parse_term(source: Source) -> syntax.Term:
     return _parse(plain_tfs(source.text), "lone_term", source)  # type: ignore[no-any-return]
 
 
-def parse_side(text: str, source: Source) -> syntax.Side:
-    """Parse one side of a rule, with its conditions. A syntax error is a `ReadError` at its place in `source`."""
-    return _parse(text, "lone_side", source)  # type: ignore[no-any-return]
+def parse_side(source: Source) -> syntax.Side:
+    """Parse a text that is one side of a rule, with its conditions. Raise `ReadError` for a syntax error."""
+    return _parse(plain_tfs(source.text), "lone_side", source)  # type: ignore[no-any-return]
 
 
 def parse_table(source: Source) -> syntax.Table:
@@ -106,7 +107,7 @@ def parse_table(source: Source) -> syntax.Table:
 
 def _parse(text: str, start: str, source: Source) -> Any:
     try:
-        return _lark().parse(text, start=start)
+        return _lark(start == "lone_side").parse(text, start=start)
     except MalformedError as error:
         raise ReadError(Diagnostic(error.message, source.at(error.at), error.hint)) from None
     except UnexpectedCharacters as error:
@@ -152,6 +153,6 @@ def _describe(terminals: Iterable[str]) -> str:
         if name in _TOKEN_DESCRIPTIONS:
             words.append(_TOKEN_DESCRIPTIONS[name])
         else:
-            pattern = _lark().get_terminal(name).pattern
+            pattern = _lark(False).get_terminal(name).pattern
             words.append(repr(pattern.value if pattern.type == "str" else name.strip("_").lower()))
     return enumeration(words, "or")

@@ -8,21 +8,41 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeVar, cast, dataclass_transform
 
 from tfs.errors import Diagnostic
 
+_Class = TypeVar("_Class", bound=type)
 
-@dataclass(slots=True)
-class Word:
+
+class _Part:
+    """A part of the tree. These methods are written once, because generating them for each class slows the start."""
+
+    __slots__: tuple[str, ...] = ()
+
+    def __eq__(self, other: object) -> bool:
+        return type(self) is type(other) and all(getattr(self, name) == getattr(other, name) for name in self.__slots__)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(f'{name}={getattr(self, name)!r}' for name in self.__slots__)})"
+
+
+@dataclass_transform()
+def _part(class_: _Class) -> _Class:
+    class_.__doc__ = class_.__doc__ or class_.__name__  # or `dataclass` would take its time to make one up
+    return cast(_Class, dataclass(class_, slots=True, eq=False, repr=False))  # type: ignore[call-overload]
+
+
+@_part
+class Word(_Part):
     """A name that is no type, such as a feature or a language, in lower case."""
 
     text: str
     at: int
 
 
-@dataclass(slots=True)
-class Named:
+@_part
+class Named(_Part):
     """A type name, perhaps with its language, as in `de/bank`."""
 
     text: str
@@ -31,8 +51,8 @@ class Named:
     depth: int = 1
 
 
-@dataclass(slots=True)
-class Compound:
+@_part
+class Compound(_Part):
     """A conjunction, alternatives, a negation or a default. The negation of a type is its complement."""
 
     operator: Literal["&", ";", "~", "/"]
@@ -41,8 +61,8 @@ class Compound:
     depth: int
 
 
-@dataclass(slots=True)
-class Tag:
+@_part
+class Tag(_Part):
     """`#name`, or `_` if the name is None."""
 
     name: str | None
@@ -50,44 +70,44 @@ class Tag:
     depth: int = 0
 
 
-@dataclass(slots=True)
-class Value:
+@_part
+class Value(_Part):
     value: str | int
     at: int
     depth: int = 0
 
 
-@dataclass(slots=True)
-class Pair:
+@_part
+class Pair(_Part):
     path: list[Word]
     value: Term
 
 
-@dataclass(slots=True)
-class Matrix:
+@_part
+class Matrix(_Part):
     pairs: list[Pair]
     at: int
     depth: int = 0
 
 
-@dataclass(slots=True)
-class List:
+@_part
+class List(_Part):
     items: list[Term]
     tail: Term | None
     at: int
     depth: int = 0
 
 
-@dataclass(slots=True)
-class Call:
+@_part
+class Call(_Part):
     name: str
     arguments: list[Term]
     at: int
     depth: int = 0
 
 
-@dataclass(slots=True)
-class Revised:
+@_part
+class Revised(_Part):
     """`base with [...]`."""
 
     base: Term
@@ -96,8 +116,8 @@ class Revised:
     depth: int = 0
 
 
-@dataclass(slots=True)
-class Conditions:
+@_part
+class Conditions(_Part):
     """Conjunctions of conditions, joined by `or`."""
 
     alternatives: list[list[Term]]
@@ -105,8 +125,8 @@ class Conditions:
     depth: int = 0
 
 
-@dataclass(slots=True)
-class Qualified:
+@_part
+class Qualified(_Part):
     """`(term where terms)`."""
 
     term: Term
@@ -118,37 +138,37 @@ class Qualified:
 Term = Named | Compound | Tag | Value | Matrix | List | Call | Revised | Conditions | Qualified
 
 
-@dataclass(slots=True)
-class Use:
+@_part
+class Use(_Part):
     file: str
     at: int
     language: str | None = None
     """The language that the file is read in, if the statement names one."""
 
 
-@dataclass(slots=True)
-class Language:
+@_part
+class Language(_Part):
     name: str
     at: int
 
 
-@dataclass(slots=True)
-class Transfer:
+@_part
+class Transfer(_Part):
     left: Word
     right: Word
     at: int
 
 
-@dataclass(slots=True)
-class Stage:
+@_part
+class Stage(_Part):
     name: str
     language: Word | None
     repeats: bool
     at: int
 
 
-@dataclass(slots=True)
-class Axiom:
+@_part
+class Axiom(_Part):
     """`left < right`, `left : right`, `left = right` with `|` between the right ones, or `right` with `|` alone."""
 
     operator: Literal["<", ":", "=", "|"]
@@ -159,8 +179,8 @@ class Axiom:
     """False for the union of a TDL type's subtypes, since TDL never strikes a subtype from a node's type."""
 
 
-@dataclass(slots=True)
-class Constraint:
+@_part
+class Constraint(_Part):
     """`type :: body`. If `type` is no type expression, the statement is an implication."""
 
     type: Term
@@ -168,8 +188,8 @@ class Constraint:
     at: int
 
 
-@dataclass(slots=True)
-class Clause:
+@_part
+class Clause(_Part):
     name: str
     arguments: list[Term]
     result: Term
@@ -177,8 +197,8 @@ class Clause:
     at: int
 
 
-@dataclass(slots=True)
-class RelationSignature:
+@_part
+class RelationSignature(_Part):
     """`name(arguments) -> result`, where the arguments and the result are type expressions."""
 
     name: str
@@ -187,8 +207,8 @@ class RelationSignature:
     at: int
 
 
-@dataclass(slots=True)
-class Delay:
+@_part
+class Delay(_Part):
     """A `delay` statement or, if it `is_strict`, a `wait` statement."""
 
     name: str
@@ -199,8 +219,8 @@ class Delay:
     is_strict: bool = False
 
 
-@dataclass(slots=True)
-class Side:
+@_part
+class Side(_Part):
     """One side of a rule: `relations if conditions unless exceptions where calls`."""
 
     relations: list[Term]
@@ -209,8 +229,8 @@ class Side:
     where: list[Term] | None = None
 
 
-@dataclass(slots=True)
-class Rule:
+@_part
+class Rule(_Part):
     name: str | None
     left: Side
     arrow: str
@@ -220,8 +240,8 @@ class Rule:
     priority: int = 0
 
 
-@dataclass(slots=True)
-class Sample:
+@_part
+class Sample(_Part):
     """One side of an example: a sentence, or a list of relations. `nothing` has no term."""
 
     term: Value | List | None
@@ -229,8 +249,8 @@ class Sample:
     at: int
 
 
-@dataclass(slots=True)
-class Example:
+@_part
+class Example(_Part):
     name: str | None
     left: Sample
     arrow: str
@@ -239,8 +259,8 @@ class Example:
     at: int
 
 
-@dataclass(slots=True)
-class Rank:
+@_part
+class Rank(_Part):
     """`weight N`, `parse-only` or `generate-only`, and `doubtful`."""
 
     weight: int = 0
@@ -249,8 +269,8 @@ class Rank:
     doubtful: bool = False
 
 
-@dataclass(slots=True)
-class Cell:
+@_part
+class Cell(_Part):
     """A cell of a paradigm table: one form, or a call of `paradigm` with `strings` as its stems."""
 
     paradigm: str | None
@@ -260,24 +280,24 @@ class Cell:
     at: int
 
 
-@dataclass(slots=True)
-class Table:
+@_part
+class Table(_Part):
     """The cells after `as` or `=`, and the `exceptions` after `but`."""
 
     cells: list[Cell]
     exceptions: list[Cell]
 
 
-@dataclass(slots=True)
-class Paradigm:
+@_part
+class Paradigm(_Part):
     name: str
     patterns: list[Value]
     table: Table
     at: int
 
 
-@dataclass(slots=True)
-class Entry:
+@_part
+class Entry(_Part):
     """A `word` or `guess` statement. With `of_class`, the entry's name is also declared as its predicate."""
 
     name: str
@@ -298,16 +318,16 @@ class ListedForm(NamedTuple):
     at: int
 
 
-@dataclass(slots=True)
-class FormList:
+@_part
+class FormList(_Part):
     """A UniMorph file: the forms of each lemma."""
 
     lemmas: dict[str, list[ListedForm]]
     at: int
 
 
-@dataclass(slots=True)
-class WordPair:
+@_part
+class WordPair(_Part):
     """A row of a bilingual word list. It becomes rules once all words are known."""
 
     left: Word
@@ -318,8 +338,8 @@ class WordPair:
     at: int
 
 
-@dataclass(slots=True)
-class SignRule:
+@_part
+class SignRule(_Part):
     """A phrase rule, a lexical rule or a start symbol. `key` is the index of the daughter that is marked with `^`."""
 
     kind: Literal["phrase", "lexical", "start"]
@@ -333,8 +353,8 @@ class SignRule:
     at: int
 
 
-@dataclass(slots=True)
-class Setting:
+@_part
+class Setting(_Part):
     name: str
     values: list[tuple[Value, Value | None]]
     at: int
@@ -361,8 +381,8 @@ Statement = (
 )
 
 
-@dataclass(slots=True)
-class File:
+@_part
+class File(_Part):
     """The statements of a file, its syntax errors, and the names in the statements that had such errors."""
 
     statements: list[Statement]

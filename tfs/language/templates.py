@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from tfs.errors import NotFoundError, Position, enumeration, suggestion
 from tfs.language import syntax
-from tfs.language.program import Context, Program
 from tfs.logic.builtins import BUILT_IN
 from tfs.logic.clauses import Key
 from tfs.logic.functions import ByName, keys_of
 from tfs.text.names import spell
+
+if TYPE_CHECKING:
+    from tfs.language.program import Context, Program
 
 
 class RelationSignature(NamedTuple):

@@ -11,8 +11,7 @@ import pickle
 
 from tfs.cache import folder, lazy_table
 from tfs.errors import Error
-from tfs.grammar.filters import Filters
-from tfs.language.compiler import CompiledProgram
+from tfs.language.compiled import CompiledProgram
 from tfs.text.files import Files
 
 _LENGTH_SIZE = 4
@@ -34,6 +33,8 @@ def fetch(files: Files) -> CompiledProgram | None:
 
 def store(program: CompiledProgram) -> None:
     """Store a grammar, with the rule indexes and filters that a first input would need."""
+    from tfs.grammar.filters import Filters  # fetching a grammar does without
+
     files, signature, rule_set = program.files, program.reader.signature, program.rule_set
 
     def pickled() -> bytes:

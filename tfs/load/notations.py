@@ -14,10 +14,8 @@ from tfs.grammar.catalogue import Catalogue
 from tfs.grammar.interface import LanguageGrammar
 from tfs.language import syntax
 from tfs.language.adapters import MintTransfer
-from tfs.language.compiler import CompiledProgram, compile_program, declared_signature
+from tfs.language.compiled import CompiledProgram
 from tfs.language.editing import is_bundled_file
-from tfs.language.examples import Example
-from tfs.language.logical_parts import Placed
 from tfs.language.reading import Reader
 from tfs.language.templates import Definitions
 from tfs.limits import Limits, collector_paused
@@ -31,6 +29,8 @@ from tfs.transfer.mint.rule_set import RuleSet
 
 if TYPE_CHECKING:
     from tfs.fcfg.grammar import FcfgGrammar
+    from tfs.language.examples import Example
+    from tfs.language.logical_parts import Placed
 
 _SECONDS_WORTH_CACHING = 0.25
 
@@ -87,6 +87,8 @@ def compile_files(files: Files, limits: Limits, use_cache: bool, functions: ByNa
 
 def compile_declarations(files: Files, limits: Limits, functions: ByName) -> Signature:
     """Compile only the types, features and constraints of a `.tfs` grammar. Raise `GrammarError` for their faults."""
+    from tfs.language.compiler import declared_signature
+
     files.limits = limits
     with collector_paused():
         return declared_signature(files, _tdl_types, functions)
@@ -119,6 +121,8 @@ def _compile_tfs(files: Files, use_cache: bool, functions: ByName) -> GrammarPar
     is_cached = use_cache and not files.unsaved and not functions
     program: CompiledProgram | None = cache.fetch(files.root_only()) if is_cached else None
     if program is None:
+        from tfs.language.compiler import compile_program  # a grammar from the cache does without
+
         start, name = time.process_time(), files.sources[0].name
         program = compile_program(files, _tdl_types, use_cache, functions)
         is_worth_storing = time.process_time() - start > _SECONDS_WORTH_CACHING or is_bundled_file(name)

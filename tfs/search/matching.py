@@ -30,13 +30,16 @@ class Found(NamedTuple):
 def find(pattern: Pattern, graph: bytes, limits: Limits) -> list[Found]:
     """Return the matches in a list of relations, in the order of those relations. Raises `tfs.LimitError`."""
     found: dict[tuple[int, ...], Found] = {}
-    with pattern.signature.workspace() as workspace:
+    workspace = pattern.signature.acquire()
+    try:
         search = _Search(workspace, pattern, graph, limits)
         for alternative in pattern.alternatives:
             for places, match in search.matches(alternative):
                 found.setdefault(places, match)
                 if len(found) > limits.solutions:
                     raise LimitError("solutions", limits.solutions, "the pattern has too many matches in this input")
+    finally:
+        pattern.signature.release(workspace)
     return [found[places] for places in sorted(found)]
 
 
@@ -55,24 +58,33 @@ class _Search:
             workspace.fix(relations)  # so that no call can refine the input
         self._types = list(map(workspace.type_of, relations))
         self._subsumed: dict[int, list[int]] = {}
-        self._budget, self._prover = Budget(limits, "steps", "the search for a match"), Prover.for_rules(limits)
+        self._budget = Budget(limits, "steps", "the search for a match")
+        self._prover = Prover.for_rules(limits) if pattern.has_calls else None
 
     def matches(self, alternative: Alternative) -> Iterator[tuple[tuple[int, ...], Found]]:
         """Yield each match, with the indices of its relations."""
-        workspace, (required, exceptions) = self._workspace, alternative
+        workspace, required = self._workspace, alternative.required
+        has_conditions = required.conditions or required.calls or alternative.exceptions
         start = workspace.mark()
         base = workspace.copy_in(required.graph)
         for places in self._assignments(required.sources, base, ()):
             mark = workspace.mark()
-            for _ in self._proofs(required, base, places):
-                if not any(self._holds(exception, required, base, places) for exception in exceptions):
-                    tags = {tag: self._value(base, required.tags.get(tag)) for tag in self._pattern.tags}
-                    yield places, Found(tuple([self._relations[place] for place in places]), tags)
-                    self._budget.renew()
+            if not has_conditions or self._conditions_hold(alternative, base, places):
+                tags = {tag: self._value(base, required.tags.get(tag)) for tag in self._pattern.tags}
+                yield places, Found(tuple([self._relations[place] for place in places]), tags)
+                self._budget.renew()
+                if self._prover is not None:
                     self._prover.budget.renew()
-                    break
             workspace.undo(mark)
         workspace.undo(start)
+
+    def _conditions_hold(self, alternative: Alternative, base: int, matched: Sequence[int]) -> bool:
+        """Tell whether the conditions of a match hold. If so, the workspace is left with the first way they do."""
+        required, exceptions = alternative
+        return any(
+            not any(self._holds(exception, required, base, matched) for exception in exceptions)
+            for _ in self._proofs(required, base, matched)
+        )
 
     def _value(self, base: int, offset: int | None) -> int | bytes | None:
         if offset is None:
@@ -91,14 +103,14 @@ class _Search:
     def _subsumed_by(self, general: int) -> list[int]:
         if general not in self._subsumed:
             types = self._types if general in self._pattern.node_types else self._types[: self._relation_count]
-            fitting = {type_ for type_ in set(types) if self._workspace.type_subsumes(general, type_)}
-            self._subsumed[general] = [place for place, type_ in enumerate(types) if type_ in fitting]
+            subsumes = self._workspace.type_subsumes
+            self._subsumed[general] = [place for place, type_ in enumerate(types) if subsumes(general, type_)]
         return self._subsumed[general]
 
     def _proofs(self, conjunction: Conjunction, base: int, matched: Sequence[int]) -> Iterator[None]:
         """Yield once for each way in which the conditions and the calls of a conjunction hold."""
         for _ in self._assignments(conjunction.conditions, base, matched):
-            if conjunction.calls:
+            if conjunction.calls and self._prover is not None:
                 yield from self._prover.tester(self._workspace).solutions(conjunction.calls, base)
             else:
                 yield

@@ -2,7 +2,6 @@
 
 | The pattern         | is read as                   | because                                                      |
 |---------------------|------------------------------|--------------------------------------------------------------|
-| `nsubj:pass`        | that name in backticks       | a pattern has no label, so a colon can mean nothing else     |
 | `obl:cmp`           | `obl[SUBTYPE "cmp"]`         | `hierarchy/ud` keeps an undeclared subtype there             |
 | `_dog_n_1[ARG0 #x]` | `[PRED "_dog_n_1", ARG0 #x]` | TDL keeps any predicate there, and `hierarchy/mrs` a new one |
 | `< dog, bark >`     | `dog, bark`                  | a piece of an input can then serve as a pattern              |
@@ -19,14 +18,10 @@ from tfs.errors import Diagnostic, ReadError, Source
 from tfs.language import syntax
 from tfs.structure.signature import Signature
 from tfs.text.names import quote
-from tfs.text.quotes import plain_tfs
 from tfs.text.sizes import check_nesting
-from tfs.text.tokens import OPAQUE
 
 _DEEPEST = 20
 """Predicates are looked for below this many operators and parentheses."""
-_COLON_AS_LETTER = "\u02d0"
-"""A letter that stands in for the colon of a name while the pattern is parsed, so that no position changes."""
 
 
 def parse_pattern(source: Source, signature: Signature) -> syntax.Side:
@@ -34,12 +29,7 @@ def parse_pattern(source: Source, signature: Signature) -> syntax.Side:
     from tfs.language.parser import parse_side  # importing Lark takes a while
 
     check_nesting(source, signature.limits)
-    text = plain_tfs(source.text)
-    if hides_colons := ":" in text and _COLON_AS_LETTER not in text:
-        text = re.sub(rf"({OPAQUE})|(?<=\w):(?=\w)", lambda found: found[1] or _COLON_AS_LETTER, text)
-    side = parse_side(text, source)
-    for name in syntax.names_in(terms_of(side)) if hides_colons else ():
-        name.text = name.text.replace(_COLON_AS_LETTER, ":")
+    side = parse_side(source)
     first = side.relations[0]
     if len(side.relations) == 1 and isinstance(first, syntax.List) and first.items:
         side.relations = first.items

@@ -16,7 +16,6 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from tfs.errors import Diagnostic, Error, Position, ReadError, Source, enumeration, suggestion
-from tfs.semantics.amr.reading import checked_tokens
 from tfs.semantics.graph_formats import GRAPH_FORMATS, graph_format_of
 from tfs.semantics.mrs import stream
 from tfs.semantics.mrs.bridge import MRS, VARIABLE_NAME
@@ -103,6 +102,8 @@ def decode(source: Source, format: str, sem_i: Callable[[], Iterable[Source]] = 
         raise ReadError(Diagnostic(f"there is no MRS in this {format}", source.at(start)))
     start = max(0, text.find(inputs[0].partition("\n")[0]))
     if format.endswith("penman"):
+        from tfs.semantics.amr.reading import checked_tokens  # importing takes a while
+
         checked_tokens(source)
     try:
         plain = plain_mrs(inputs[0], is_xml=format.endswith("mrx"))

@@ -12,7 +12,6 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, NamedTuple, Protocol, cast
 
 from tfs.errors import Source
-from tfs.semantics.amr.reading import split as split_penman
 
 if TYPE_CHECKING:
     from tfs.semantics.representation import Representation
@@ -64,6 +63,12 @@ def blocks(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
         yield first, "\n".join(block).rstrip()
 
 
+def _penman_graphs(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
+    from tfs.semantics.amr.reading import split  # importing takes a while
+
+    return split(lines)
+
+
 class GraphFormat(NamedTuple):
     """How a format is recognised, cut into inputs and converted."""
 
@@ -84,7 +89,7 @@ GRAPH_FORMATS = {
     "penman": GraphFormat(
         re.compile(r"\s*+(?:#.*\n\s*+)*?(?:# ?::|\(\s*(?:[^\s()/]+\s*/|[a-z]\d*(?:\s+:|\)\s*$)))"),
         "tfs.semantics.amr.codec:PenmanCodec",
-        split_penman,
+        _penman_graphs,
     ),
     "conllu": GraphFormat(
         re.compile(rf"\s*+(?:#.*\n\s*+)*?(?:# ?(?:sent_id|text|global\.columns) ?=|{_CONLLU_WORD})"),

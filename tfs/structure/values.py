@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import sys
 
-from attrs import field, frozen, validators
+from attrs import frozen
 
+from tfs.arguments import check_argument
 from tfs.errors import DataError
 
 TYPE_KEY, VALUE_KEY, TERM_KEY = "_type", "_value", "_term"
@@ -25,7 +26,10 @@ class Variable:
     [SUBJ "sg", VERB "sg"]
     """
 
-    name: str = field(validator=validators.instance_of(str))
+    name: str
+
+    def __attrs_post_init__(self) -> None:
+        check_argument("name", self.name, "str")
 
     def __repr__(self) -> str:
         return f"Variable({self.name!r})"

@@ -97,6 +97,9 @@ def lines(file: io.BufferedReader, name: str, encoding: str | None) -> Iterator[
     has_guessed = False
     text = io.TextIOWrapper(file, wide or "utf-8", _MARK_UNDECODED if wide else "surrogateescape")
     for number, line in enumerate(text, 1):
+        if encoding is None and line.isascii():
+            yield line
+            continue
         line = line.removeprefix("\ufeff")  # on any line, since files get concatenated
         if wide is None and (other := _decode_line(line, encoding)) is not None:
             if encoding is None and not has_guessed:
@@ -120,7 +123,7 @@ def argument(text: str, name: str) -> str:
 
 def _decode_line(line: str, encoding: str | None) -> str | None:
     """Decode a line anew that was read as UTF-8. Return None if the line is valid UTF-8, or fits no encoding."""
-    if (line.isascii() or not _UNDECODED.search(line)) and not (encoding and "\x1b" in line):
+    if _is_decoded(line) and not (encoding and "\x1b" in line):
         return None
     data = line.encode("utf-8", "surrogateescape")
     if encoding is not None:
@@ -130,6 +133,15 @@ def _decode_line(line: str, encoding: str | None) -> str | None:
     # A grammar does not look like prose, so the library's measure of how odd a text is must not refuse the line.
     best = from_bytes(data, cp_isolation=["cp1252"], threshold=math.inf, preemptive_behaviour=False).best()
     return None if best is None else str(best)
+
+
+def _is_decoded(text: str) -> bool:
+    """Whether a text has no undecoded byte. Encoding the text tells so much sooner than a regular expression does."""
+    try:
+        text.encode()
+    except UnicodeEncodeError:
+        return False
+    return True
 
 
 def tidy(text: str) -> str:
@@ -151,7 +163,7 @@ def legible(text: str) -> str:
 
 def checked(source: Source) -> Source:
     """Return the source, or raise `tfs.ReadError` if the source holds bytes that could not be decoded."""
-    if found := _UNDECODED.search(source.text):
+    if not _is_decoded(source.text) and (found := _UNDECODED.search(source.text)):
         position = Source(source.name, legible(source.text), source.first_line).at(found.start())
         hint = "save the file as UTF-8, or name its encoding with --encoding"
         raise ReadError(Diagnostic("this is not UTF-8, nor valid in the encoding that was tried", position, hint))

@@ -1,18 +1,35 @@
 """Reads only that part of a CoNLL-U sentence which a search can see, which is many times as fast as reading it all.
 
 For the pattern `nsubj[DEP [CASE nom]]`, the excerpt has the dependencies `nsubj` and their words, and of each word only
-its ID and its case. The whole sentence is still checked, so a faulty one gets the same error as in any other command.
+its case. The whole sentence is still checked, so a faulty one gets the same error as in any other command.
 """
 
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Set
+from collections.abc import Callable, Iterator, Set
+from itertools import compress
+from operator import itemgetter
 
 from tfs.errors import Source
 from tfs.hierarchy.base import BOTTOM
+from tfs.semantics.ud.plain import NUMBERS, plain_rows
 from tfs.semantics.ud.reading import Reader
-from tfs.semantics.ud.table import ABSENT, DEPREL, DEPS, HEAD, ID, Row, Table, enhanced_heads, items
+from tfs.semantics.ud.table import (
+    ABSENT,
+    COLUMNS,
+    DEPREL,
+    FEATS,
+    HEAD,
+    ID,
+    MISC,
+    UPOS,
+    XPOS,
+    Row,
+    Table,
+    enhanced_heads,
+    items,
+)
 from tfs.semantics.ud.vocabulary import Vocabulary
 from tfs.structure.kernel import Workspace
 from tfs.structure.lists import make_list
@@ -39,45 +56,75 @@ def has_only_bundled_constraints(vocabulary: Vocabulary) -> bool:
 
 
 class ExcerptReader(Reader):
-    """Reads the edges whose types are `wanted`, and of their words the ID and the `features`, or all for None."""
+    """Reads the edges whose types are `wanted`, and of their words the `features`, or all features for None."""
 
     def __init__(self, vocabulary: Vocabulary, wanted: Callable[[int], bool], features: Set[int] | None) -> None:
         super().__init__(vocabulary)
+        numbered, remembered = self._signature.features.items(), functools.lru_cache(_REMEMBERED)
         self._wanted = wanted
-        numbered = self._signature.features.items()
-        self._seen = {name for name, number in numbered if features is None or number in features}
-        self._is_wanted = functools.lru_cache(_REMEMBERED)(self._has_wanted_type)
-        self._seen_feats = functools.lru_cache(_REMEMBERED)(self._without_unseen_feats)
+        self._seen = seen = {name for name, number in numbered if features is None or number in features}
+        self._is_wanted, self._shared_part = remembered(self._has_wanted_type), remembered(self._make_shared_part)
         self._wants_enhanced, self._wants_unattached = (wanted(vocabulary.types[n]) for n in ("enhanced", "unattached"))
-        self._sees = [name in self._seen for name in ("form", "lemma", "upos", "xpos", "misc")]
+        self._strings = [(self._features[name], COLUMNS.index(name.upper())) for name in seen & {"form", "lemma"}]
+        self._sees_place = not seen.isdisjoint(("id", "row"))
+        self._sees = ["upos" in seen, "xpos" in seen, "misc" in seen]
+        self._sees_feats = "other-feats" in seen or any(features is None or f in features for f in vocabulary.feats)
 
-    def excerpt(self, source: Source) -> bytes | None:
-        """Return the graph of the wanted edges, or None if there is none. Raises `tfs.ReadError` as `read` does."""
-        rows, is_wanted = Table(source).rows, self._is_wanted
+    def excerpt(self, source: Source, is_needed: bool = True) -> bytes | None:
+        """Check a sentence, and return the graph of its wanted edges if it has any and the graph `is_needed`.
+
+        Raises `tfs.ReadError` as `read` does.
+        """
+        plain = plain_rows(source.text)
+        rows = plain or Table(source).rows
         check_relations(len(rows), self._signature.limits)
-        edges = []
-        for row in rows:
-            if (self._wants_unattached if row[HEAD] == ABSENT else is_wanted(row[DEPREL])) and "." not in row[ID]:
-                edges.append(("unattached" if row[HEAD] == ABSENT else "dependency", row[DEPREL], row[HEAD], row[ID]))
-            if self._wants_enhanced and row[DEPS] != ABSENT:
-                edges += [("enhanced", label, head, row[ID]) for head, label in enhanced_heads(row)]
+        if not is_needed:
+            return None
+        if plain:
+            chosen = compress(rows, map(self._is_wanted, map(itemgetter(DEPREL), rows)))
+            edges = [("dependency", row[DEPREL], row[HEAD], row[ID]) for row in chosen]
+        else:
+            edges = list(self._wanted_edges(rows))
         if not edges:
             return None
-        numbers = {row[ID]: number for number, row in enumerate(rows, 1)}
-        with self._signature.workspace() as workspace:
+        numbers = NUMBERS if plain else {row[ID]: number for number, row in enumerate(rows, 1)}
+        workspace = self._signature.acquire()
+        try:
             nodes = dict.fromkeys(("0", ABSENT), workspace.create(self._vocabulary.types["above_root"]))
-            for id_ in [id_ for edge in edges for id_ in edge[2:]]:
-                if id_ not in nodes:
-                    nodes[id_] = self._seen_word(workspace, rows[numbers[id_] - 1], numbers[id_])
+            for _, _, *ends in edges:
+                for id_ in ends:
+                    if id_ not in nodes:
+                        nodes[id_] = self._seen_word(workspace, rows[numbers[id_] - 1], numbers[id_])
             built = [self._edge(workspace, kind, label, nodes[head], nodes[id_]) for kind, label, head, id_ in edges]
             return workspace.extract(make_list(workspace, built))
+        finally:
+            self._signature.release(workspace)
+
+    def _wanted_edges(self, rows: list[Row]) -> Iterator[tuple[str, str, str, str]]:
+        """Yield the kind, the label, the head and the dependent of each wanted edge."""
+        for row in rows:
+            is_attached = row[HEAD] != ABSENT
+            if (self._is_wanted(row[DEPREL]) if is_attached else self._wants_unattached) and "." not in row[ID]:
+                yield "dependency" if is_attached else "unattached", row[DEPREL], row[HEAD], row[ID]
+            if self._wants_enhanced:
+                yield from (("enhanced", label, head, row[ID]) for head, label in enhanced_heads(row))
 
     def _seen_word(self, workspace: Workspace, row: Row, number: int) -> int:
-        id_, form, lemma, upos, xpos, feats, _, _, _, misc = row
-        sees_form, sees_lemma, sees_upos, sees_xpos, sees_misc = self._sees
-        seen = [id_, form if sees_form else ABSENT, lemma if sees_lemma else ABSENT, upos if sees_upos else ABSENT]
-        seen += [xpos if sees_xpos else ABSENT, self._seen_feats(feats), "", "", "", misc if sees_misc else ABSENT]
-        return self._word(workspace, seen, number)
+        """Build a word. No constraint restricts its strings and numbers, so they are put in without unification."""
+        (sees_upos, sees_xpos, sees_misc), (place, dot, _) = self._sees, row[ID].partition(".")
+        tags = row[UPOS] if sees_upos else ABSENT, row[XPOS] if sees_xpos else ABSENT
+        lists = row[FEATS] if self._sees_feats else ABSENT, row[MISC] if sees_misc else ABSENT
+        word = workspace.copy_in(self._shared_part(dot, tags, lists))
+        for feature, column in self._strings:
+            workspace.replace(word, feature, workspace.bare(self._string(row[column]), ()))
+        if self._sees_place:
+            for name, value in (("id", int(place)), ("row", number)):
+                workspace.replace(word, self._features[name], workspace.bare(self._signature.atom(value), ()))
+        return word
+
+    def _make_shared_part(self, dot: str, tags: tuple[str, str], lists: tuple[str, str]) -> bytes:
+        """Return what the words with these tags, FEATS and MISC have in common, as far as it is seen."""
+        return self._blank_word(dot, *tags, self._without_unseen_feats(lists[0]), lists[1])
 
     def _has_wanted_type(self, label: str) -> bool:
         return self._wanted(self._vocabulary.dependency(label)[0])
