@@ -30,7 +30,7 @@ class _Part:
 @dataclass_transform()
 def _part(class_: _Class) -> _Class:
     class_.__doc__ = class_.__doc__ or class_.__name__  # or `dataclass` would take its time to make one up
-    return cast(_Class, dataclass(class_, slots=True, eq=False, repr=False))  # type: ignore[call-overload]
+    return cast(_Class, dataclass(class_, slots=True, eq=False, repr=False))
 
 
 @_part
