@@ -76,6 +76,7 @@ AGR, VARIABLE = {"NUM": "sg"}, tfs.Variable("v")
     ("data", "term"),
     [
         ({"form": "sg", "Agr": {"NUM": "SG"}}, '[FORM "sg", AGR [NUM sg]]'),
+        ({"AGR.NUM": "sg", "AGR.PER": 1}, "[AGR [NUM sg, PER `1`]]"),
         ({"L": AGR, "R": AGR}, "[L #1 & [NUM sg], R #1]"),
         ({"L": AGR, "R": dict(AGR)}, "[L [NUM sg], R [NUM sg]]"),
         ({"L": VARIABLE, "R": VARIABLE}, "[L #1, R #1]"),
@@ -124,6 +125,7 @@ def test_a_dict_has_names_for_types_where_no_string_can_stand():
         ({"_type": 3}, (), "must be the name of a type"),
         ({"FORM": 4}, ("FORM",), "an integer does not fit"),
         ({"FORM": None}, ("FORM",), "None is no value"),
+        ({"SIZE": 10**4000}, ("SIZE",), "at most 4,000 digits"),
         ({"SIZE": 1.5}, ("SIZE",), "class float"),
         ({"L": {1: 2}}, ("L",), "must be a string, not 1"),
         ({"FORM": []}, ("FORM",), "a list of length 0 does not fit"),
@@ -146,9 +148,10 @@ def test_wrong_data_gets_an_error_with_its_path(data, path, message):
         ('{"L": 1, "L": 2}', "the key 'L' twice"),
         ('{"L": {"$ref": 7}}', "at L: no object has the $id 7"),
         ('[{"$id": 1}, {"$id": 1}]', "at [1]: two objects have the $id 1"),
+        ('{"L": {"$values": [], "R": 1}}', "at L: an object with $values cannot also have the key R"),
         ("[" * 100_000, "nested too deeply"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_wrong_json_is_explained(text, message):
     with pytest.raises(tfs.ReadError) as caught:

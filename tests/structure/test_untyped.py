@@ -6,7 +6,7 @@ import uuid
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from nltk.featstruct import FeatStruct
 
@@ -43,9 +43,14 @@ def test_round_trips_through_dicts_json_pickles_and_nltk(given):
 @settings(max_examples=60)
 @given(data(has_cycles=False), data(has_cycles=False))
 def test_unification_agrees_with_nltk(left, right):
-    """NLTK can lose features where it unifies cycles, so it is no judge of those."""
+    """NLTK is no judge of cycles, where it can lose features, or of a dict that meets a list of the same length."""
     a, b = FeatureStructure(left), FeatureStructure(right)
-    ours, theirs = tfs.unify(a, b), a.to_nltk().unify(b.to_nltk())
+    try:
+        ours = a & b
+    except tfs.UnificationError as clash:
+        assume(set(clash.types) not in ({"dict", "null"}, {"dict", "cons"}))
+        ours = None
+    theirs = a.to_nltk().unify(b.to_nltk())
     assert ours == (None if theirs is None else tfs.from_nltk(theirs))
 
 
@@ -129,7 +134,8 @@ def test_nothing_shows_in_which_order_features_were_first_used():
     x, y = Variable("x"), Variable("y")
     a, b = FeatureStructure({early: [x, x, 1], late: [y, y, 1]}), FeatureStructure({early: 2, late: 2})
     assert str(a) == f"[{late} < #1, #1, 1 >, {early} < #2, #2, 1 >]" and a.features == (late, early)
-    assert tfs.draw.text(a).split(late)[1].split(early)[0].count("2") == 0
+    picture = tfs.draw.text(a)
+    assert picture.index(late) < picture.index(early) and "2" not in picture.partition(early)[0].replace(late, "")
     assert a.mismatch(b).path == (late,)
     with pytest.raises(tfs.UnificationError) as caught:
         a & b

@@ -170,8 +170,8 @@ class _Builder:
         """Return whether a node is written as a list, and the arcs to the values that it shows."""
         found = self._outline.as_list(node)
         if found is None:
-            shown = self._outline.arcs(node)
-            return False, [(node, f) for f in self._nodes[node].arcs if f in shown or (node, f) in self._forced_arcs]
+            shown, features = self._outline.arcs(node), self._signature.in_order(self._nodes[node].arcs)
+            return False, [(node, f) for f in features if f in shown or (node, f) in self._forced_arcs]
         arcs: list[Arc] = []
         for cell in found[0]:
             arcs.append((cell, FIRST))

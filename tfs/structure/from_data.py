@@ -16,7 +16,17 @@ from tfs.structure.lineage import Lineage, lineage_of
 from tfs.structure.lists import FIRST, REST
 from tfs.structure.signature import Signature
 from tfs.structure.untyped import UNTYPED
-from tfs.structure.values import TERM_KEY, TYPE_KEY, VALUE_KEY, Trail, fault, key_name, path_of, variable_name
+from tfs.structure.values import (
+    TERM_KEY,
+    TYPE_KEY,
+    VALUE_KEY,
+    Trail,
+    checked_integer,
+    fault,
+    key_name,
+    path_of,
+    variable_name,
+)
 from tfs.text.names import fold, spell
 
 _ATOM = ATOM
@@ -139,7 +149,7 @@ class DataReader:
     def _read(self, value: Any, node: int, trail: Trail) -> None:
         kind = type(value)
         if kind is str or kind is int:
-            self._read_atom(value, node, trail)
+            self._read_atom(value if kind is str else checked_integer(value, trail), node, trail)
         elif kind is dict:
             if self._is_new(id(value), value, node, trail):
                 self._read_dict(value, node, trail)
@@ -157,7 +167,9 @@ class DataReader:
         elif isinstance(value, bool):
             self._read_boolean(value, node, trail)
         elif isinstance(value, str | numbers.Integral):
-            self._read_atom(str.__str__(value) if isinstance(value, str) else int(value), node, trail)
+            self._read_atom(
+                str.__str__(value) if isinstance(value, str) else checked_integer(int(value), trail), node, trail
+            )
         elif value is None or value is ...:
             raise fault(trail, f"{'None' if value is None else '`...`'} is no value here", "write {} for any value")
         else:
@@ -191,6 +203,9 @@ class DataReader:
             self._narrow(node, self.signature.atom(value), trail, "")
         elif name == TERM_KEY:
             self._read_term(value, node, trail)
+        elif "." in name and fold(name) not in self.signature.features:
+            first, _, rest = name.partition(".")
+            self._todo.append(({first: {rest: value}}, node, trail))
         elif name != TYPE_KEY:
             try:
                 feature = self.signature.feature(name)

@@ -17,6 +17,8 @@ from tfs.errors import Diagnostic, ReadError, Source
 from tfs.structure.values import Trail, Variable, fault
 
 _DEEPEST = 50
+_COMPANIONS = {"$ref": (), "$variable": (), "$more": (), "$values": ("$id", "$nodes")}
+"""The keys that make an object something other than a dict, each with the other keys that such an object may have."""
 
 
 def dumps(data: object, indent: int | None) -> str:
@@ -106,9 +108,10 @@ def from_tree(tree: Any) -> Any:
     for given, container, key, trail in todo:
         marks = given if type(given) is dict else {}
         value = _list_at(given, "$values", trail) if "$values" in marks else given
+        for mark, companions in _COMPANIONS.items():
+            if mark in marks and (extra := sorted(marks.keys() - {mark, *companions})):
+                raise fault(trail, f"an object with {mark} cannot also have the key {extra[0]}")
         if "$ref" in marks:
-            if len(marks) > 1:
-                raise fault(trail, "an object with $ref can have no other key")
             references.append((_number_at(marks, "$ref", trail), container, key, trail))
         elif "$variable" in marks:
             value = Variable(str(marks["$variable"]))

@@ -20,7 +20,10 @@ def resolve(signature: Signature, graph: bytes, path: GivenPath) -> Path:
     if signature is not UNTYPED and isinstance(path, str):
         return signature.paths.get(path) or signature.path(path)
     features: list[int] = []
-    for step in steps_of(signature, graph, path):
+    steps = steps_of(signature, graph, path)
+    if signature is not UNTYPED and not any(isinstance(step, int) for step in steps):
+        return signature.path([str(step) for step in steps])
+    for step in steps:
         if isinstance(step, str):
             features += [UNTYPED.feature(step)] if signature is UNTYPED else signature.path([step])
             continue

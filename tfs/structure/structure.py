@@ -528,11 +528,11 @@ def _with_features(data: object, features: dict[str, object]) -> object:
     given: Any = nltk_data.read_text(data) if isinstance(data, str) else data
     if given is None or not features:
         return features if given is None else given
-    if isinstance(given, FeatureStructure) and given.signature is UNTYPED:
-        given = given.to_dict()
-    if not isinstance(given, Mapping):
+    copy = given.copy() if type(given) is dict else _without_grammar(given).to_dict()
+    if not isinstance(copy, dict):
         raise TypeError("keywords can be added only to a dict")
-    return {**given, **features}
+    copy.update(features)
+    return copy
 
 
 def _without_grammar(data: object) -> FeatureStructure:

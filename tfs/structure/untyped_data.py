@@ -20,7 +20,7 @@ from tfs.structure.lists import FIRST, REST
 from tfs.structure.outline import in_reading_order
 from tfs.structure.signature import Signature
 from tfs.structure.untyped import CONS, DICT, LIST, NULL, UNTYPED
-from tfs.structure.values import Trail, Variable, fault, key_name, variable_name
+from tfs.structure.values import Trail, Variable, checked_integer, fault, key_name, variable_name
 
 _NO_TEXT = Source("<data>", "")
 
@@ -88,14 +88,16 @@ class _CellWriter:
         if kind is dict:
             self._add_dict(value, value, trail)
         elif kind is str or kind is int:
-            cells += (UNTYPED.atom(value), 0)
+            cells += (UNTYPED.atom(value if kind is str else checked_integer(value, trail)), 0)
         elif (name := variable_name(value)) is not None:
             if self.variables.setdefault(name, node) != node:
                 return self.variables[name]
             cells += (TOP, 0)
         elif isinstance(getattr(value, "signature", None), Signature):
             if value.signature is not UNTYPED or not hasattr(value, "origins"):
-                raise fault(trail, f"{value!r} belongs to a grammar", "use that grammar's method `term`")
+                raise fault(
+                    trail, f"{value!r} belongs to a grammar", "use that grammar's `term`, or convert with `to_dict`"
+                )
             cells += memoryview(value.graph).cast("i")  # arcs are relative, so a graph can stand anywhere
             self._seen[id(value)] = node, value
         elif isinstance(value, Mapping):
@@ -138,7 +140,7 @@ def _atom(value: Any, trail: Trail) -> int:
     if value is None or isinstance(value, bool):
         return UNTYPED.constant(value)
     if isinstance(value, str | numbers.Integral):
-        return UNTYPED.atom(str.__str__(value) if isinstance(value, str) else int(value))
+        return UNTYPED.atom(str.__str__(value) if isinstance(value, str) else checked_integer(int(value), trail))
     if isinstance(value, float):
         if value != value:
             raise fault(trail, "NaN cannot be a value, because NaN is not equal to itself")

@@ -12,6 +12,8 @@ from tfs.errors import DataError
 TYPE_KEY, VALUE_KEY, TERM_KEY = "_type", "_value", "_term"
 """The keys of a dict that are no features under a grammar."""
 
+_TOO_LARGE = 10**4000
+
 Trail = tuple["Trail", str | int] | None
 """The way from the root to a value: the trail of the value's container, and the value's key or index there."""
 
@@ -51,6 +53,13 @@ def key_name(key: object, trail: Trail) -> str:
     if featstruct is None or not isinstance(key, featstruct.Feature):
         raise fault(trail, f"the name of a feature must be a string, not {key!r}")
     return repr(key)
+
+
+def checked_integer(value: int, trail: Trail) -> int:
+    """Return an integer, unless it is longer than the notation allows and Python can print."""
+    if not -_TOO_LARGE < value < _TOO_LARGE:
+        raise fault(trail, "an integer can have at most 4,000 digits")
+    return value
 
 
 def fault(trail: Trail, message: str, hint: str | None = None) -> DataError:
