@@ -50,7 +50,7 @@ def test_unification_agrees_with_nltk(left, right):
     except tfs.UnificationError as clash:
         assume(set(clash.types) not in ({"dict", "null"}, {"dict", "cons"}))
         ours = None
-    theirs = a.to_nltk().unify(b.to_nltk())
+    theirs = a.to_nltk().unify(b.to_nltk(), bindings={})  # without this argument, NLTK can lose a reentrancy
     assert ours == (None if theirs is None else tfs.from_nltk(theirs))
 
 
