@@ -50,8 +50,11 @@ def test_unification_agrees_with_nltk(left, right):
     except tfs.UnificationError as clash:
         assume(set(clash.types) not in ({"dict", "null"}, {"dict", "cons"}))
         ours = None
-    theirs = a.to_nltk().unify(b.to_nltk(), bindings={})  # without this argument, NLTK can lose a reentrancy
-    assert ours == (None if theirs is None else tfs.from_nltk(theirs))
+    theirs = a.to_nltk().unify(b.to_nltk())
+    theirs = None if theirs is None else tfs.from_nltk(theirs)
+    # Within the value of a variable, NLTK can lose a reentrancy. Its result then lacks what an operand says.
+    assume(theirs is None or (a.subsumes(theirs) and b.subsumes(theirs)))
+    assert ours == theirs
 
 
 @given(data(), data())
