@@ -12,7 +12,7 @@ _RUNS = 5
 _SENTENCE = "Das passt mir schlecht."
 
 
-def _process(arguments: list[str], folder: str) -> tuple[float, float, str]:
+def measured(arguments: list[str], folder: str) -> tuple[float, float, str]:
     """The processor time, peak memory and output of a Python process. It has bytecode, as after an installation."""
     environment = {**os.environ, "TFS_CACHE_DIR": f"{folder}/cache", "PYTHONPYCACHEPREFIX": f"{folder}/bytecode"}
     environment.pop("PYTHONDONTWRITEBYTECODE", None)
@@ -30,7 +30,7 @@ def _process(arguments: list[str], folder: str) -> tuple[float, float, str]:
 
 def _warm(arguments: list[str], folder: str) -> tuple[float, float]:
     """The best time and the largest memory of some runs, after one that fills the cache."""
-    cold, *warm = (_process(arguments, folder) for _ in range(1 + _RUNS))
+    cold, *warm = (measured(arguments, folder) for _ in range(1 + _RUNS))
     assert cold[2], "the process prints its result"
     assert all(one[2] == cold[2] for one in warm), "the cache changes no result"
     return min(one[0] for one in warm), max(one[1] for one in warm)

@@ -118,3 +118,9 @@ def test_a_wrong_call_gets_a_hint(run, arguments, words):
     result = run(*arguments)
     assert result.exit_code == 2
     assert words in result.stderr
+
+
+def test_a_tag_in_quotes_gets_a_warning(run):
+    result = run('nsubj[GOV.UPOS "VERB", DEP.LEMMA "Hund"]', "--count", "de.conllu")
+    assert (result.stdout, result.stderr.count("warning")) == ("0\n", 1)
+    assert "write verb, without quotes" in result.stderr

@@ -29,6 +29,7 @@ from tfs.search.corpus import Searcher, names_a_file
 from tfs.search.display import NO_VALUE, Display, sentence_id
 from tfs.search.keys import Key, read_key
 from tfs.search.matching import Found
+from tfs.search.notation import warn_of_quoted_values
 from tfs.search.pattern import compile_pattern
 from tfs.semantics.graph_formats import GRAPH_FORMATS
 from tfs.structure.lists import make_list
@@ -92,11 +93,7 @@ def search(
         describes=not counts and (batch.as_json or not whole),
     )
     task.prepared  # noqa: B018  (a mistake in the pattern is a wrong call)
-    if "upos" in grammar.signature.features and '"' in pattern:
-        from tfs.semantics.ud.quoted_values import quoted_values  # other grammars do without `conllu`
-
-        for warning in quoted_values(grammar.signature, [task.pattern]):
-            console.print_message(str(warning))
+    warn_of_quoted_values(task.pattern, grammar.signature)
     totals, failures = Counter[tuple[str, ...]](), 0
     progress = Progress(len(batch.texts), batch.files, live=not all(map(os.path.isfile, batch.files or ["-"])))
     with contextlib.closing(progress), contextlib.closing(_outcomes(task, batch)) as outcomes:

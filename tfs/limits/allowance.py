@@ -55,12 +55,23 @@ class Allowance:
         self.seconds, self.memory = seconds, memory
         self._spent = self._grown = self._size = 0.0
         self._start = self._stop = self._measured = monotonic()
-        self._for_time = self._for_memory = self
+        # The outer allowances whose bounds count instead of this one's. A reference to itself would make it garbage
+        # that only the collector frees, and a stream makes one allowance for each input.
+        self._outer_for_time: Allowance | None = None
+        self._outer_for_memory: Allowance | None = None
+
+    @property
+    def _for_time(self) -> Allowance:
+        return self._outer_for_time or self
+
+    @property
+    def _for_memory(self) -> Allowance:
+        return self._outer_for_memory or self
 
     def __enter__(self) -> None:
         outer = _running.get()
-        self._for_time = outer._for_time if outer and outer._for_time.seconds is not None else self
-        self._for_memory = outer._for_memory if outer and outer._for_memory.memory is not None else self
+        self._outer_for_time = outer._for_time if outer and outer._for_time.seconds is not None else None
+        self._outer_for_memory = outer._for_memory if outer and outer._for_memory.memory is not None else None
         self._resume()
         if self._spent:
             self.check(WORK)
@@ -103,7 +114,7 @@ class Allowance:
 
     def check(self, what: str) -> None:
         """Raise `tfs.LimitError` if the time or the memory has run out. `what` names the work for the message."""
-        now, timed, measured = monotonic(), self._for_time, self._for_memory
+        now, timed, measured = monotonic(), self._outer_for_time or self, self._outer_for_memory or self
         if timed.seconds is not None and timed._spent + now - timed._start > timed.seconds:
             raise self.out_of_time(what)
         if now - measured._measured > MEASURING_SECONDS:

@@ -403,10 +403,12 @@ class Grammar:
         Counter({'dog': 2, 'cat': 1})
         """
         from tfs.search.corpus import Searcher  # importing takes a while
+        from tfs.search.notation import warn_of_quoted_values
         from tfs.search.pattern import compile_pattern
 
         language = self.source_language(language)
-        compiled = compile_pattern(self.internal.reader, tidied(pattern, "<pattern>"), language)
+        compiled = compile_pattern(self.internal.reader, source := tidied(pattern, "<pattern>"), language)
+        warn_of_quoted_values(source, self.signature)
         return Searcher(self, compiled, language, limits or self.limits).matches(corpus, format, on_error)
 
     def source_language(self, language: str | None = None) -> str | None:

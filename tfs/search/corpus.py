@@ -19,11 +19,11 @@ from tfs.semantics.representation import Representation
 from tfs.semantics.streams import sources_in_file, sources_in_lines
 from tfs.structure.lists import items_of
 from tfs.structure.structure import FeatureStructure
-from tfs.text.decoding import checked, tidy
+from tfs.text.decoding import checked
 
 if TYPE_CHECKING:
     from tfs.load.grammar import Grammar
-    from tfs.semantics.ud.excerpts import ExcerptReader
+    from tfs.search.treebanks import View
 
 
 def names_a_file(text: str) -> bool:
@@ -49,8 +49,8 @@ class Searcher:
 
     def search(self, source: Source, format: str | None) -> Searched:
         """Search an input. The graph may lack whatever is neither tested nor shown. Raises `tfs.Error`."""
-        if format == "conllu" and self._excerpts is not None:
-            graph = self._excerpts.excerpt(source, is_needed=self._has_words(source.text))
+        if format == "conllu" and self._view is not None:
+            graph = self._view.graph(source)
         else:
             graph = _with_all_features(self._grammar.read(source, format, self._language)).graph
         return Searched(graph, find(self._pattern, graph, self._limits)) if graph else Searched(b"", [])
@@ -87,7 +87,7 @@ class Searcher:
     def _matches_in(self, given: Source | Representation | codecs.MRS, format: str | None) -> list[Match]:
         if isinstance(given, Source):
             source, is_conllu = checked(given), (format or codecs.recognise(given.text)) == "conllu"
-            if is_conllu and self._excerpts is not None and not self.search(source, "conllu").found:
+            if is_conllu and self._view is not None and not self.search(source, "conllu").found:
                 return []
             whole = self._grammar.read(source, format, self._language)
         else:
@@ -97,46 +97,15 @@ class Searcher:
         place = source.name, source.first_line, sentence_id(source.text)
         return [Match(whole, found, *place) for found in find(self._pattern, whole.graph, self._limits)]
 
-    def _has_words(self, text: str) -> bool:
-        """Tell whether a sentence has all forms and lemmas that some alternative of the pattern asks for."""
-        if not all(self._words):
-            return True
-        text = tidy(text)
-        return any(all(word in text for word in words) for words in self._words)
-
     @cached_property
-    def _words(self) -> list[list[str]]:
-        """For each alternative of the pattern, the forms and lemmas of the words that it needs."""
-        signature, found = self._pattern.signature, []
-        features = [signature.features["form"], signature.features["lemma"]]
-        with signature.workspace() as workspace:
-            for required, _ in self._pattern.alternatives:
-                base = workspace.copy_in(required.graph)
-                relations = (base + offset for offset in (*required.sources, *required.conditions))
-                arcs = (arc for own in relations for node in workspace.reachable(own) for arc in workspace.arcs(node))
-                values = (
-                    signature.value_of(workspace.type_of(value)) for feature, value in arcs if feature in features
-                )
-                found.append([value for value in values if isinstance(value, str)])
-        return found
-
-    @cached_property
-    def _excerpts(self) -> ExcerptReader | None:
-        """The reader of those parts of a CoNLL-U sentence that the search can see, if the grammar allows for one."""
-        from tfs.semantics.ud.excerpts import ExcerptReader, has_only_bundled_constraints
+    def _view(self) -> View | None:
+        """The part of a CoNLL-U sentence that the search sees, or None if the grammar needs whole sentences."""
+        from tfs.search.treebanks import View  # importing takes a while
+        from tfs.semantics.ud.excerpts import has_only_bundled_constraints
         from tfs.semantics.ud.vocabulary import Vocabulary
 
-        pattern, vocabulary = self._pattern, Vocabulary(self._pattern.signature)
-        if not has_only_bundled_constraints(vocabulary):
-            return None
-
-        def is_wanted(edge: int) -> bool:
-            subsumes = pattern.signature.hierarchy.subsumes
-            return bool(pattern.node_types) or any(subsumes(predicate, edge) for predicate in pattern.predicates)
-
-        place = [vocabulary.features["id"]] if pattern.has_calls else []  # it tells two words apart for `~#x`
-        features = None if pattern.features is None else {*pattern.features, *self._shown, *place}
-        return ExcerptReader(vocabulary, is_wanted, features)
+        vocabulary = Vocabulary(self._pattern.signature)
+        return View(self._pattern, vocabulary, self._shown) if has_only_bundled_constraints(vocabulary) else None
 
 
 def _with_all_features(representation: Representation) -> Representation:

@@ -9,6 +9,7 @@
 
 from __future__ import annotations
 
+import logging
 import re
 from dataclasses import replace
 
@@ -42,6 +43,15 @@ def parse_pattern(source: Source, signature: Signature) -> syntax.Side:
 
 def terms_of(side: syntax.Side) -> list[syntax.Term]:
     return [*side.relations, *filter(None, (side.conditions, side.exceptions)), *(side.where or ())]
+
+
+def warn_of_quoted_values(source: Source, signature: Signature) -> None:
+    """Log a warning for a string such as that in `[UPOS "VERB"]`, with which a pattern matches no word."""
+    if "upos" in signature.features and re.search(r'(?i)(?<!lemma)(?<!form)(?<!\s)\s*"\w+"', source.text):
+        from tfs.semantics.ud.quoted_values import quoted_values  # importing takes a while
+
+        for warning in quoted_values(signature, [source]):
+            logging.getLogger("tfs.search").warning("%s", warning)
 
 
 def with_hint(diagnostic: Diagnostic, signature: Signature) -> Diagnostic:

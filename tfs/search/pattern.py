@@ -62,13 +62,12 @@ class Pattern:
         tags = (tag for required, _ in alternatives for tag in required.tags)
         self.tags = list(dict.fromkeys(tag for tag in tags if isinstance(tag, str)))
         """The tags that a match can give a value. Those of templates are left out."""
-        parts = [part for required, exceptions in alternatives for part in (required, *exceptions)]
-        self.predicates = {type_ for part in parts for type_ in part.predicates}
-        """The types of all relations in the pattern."""
+        self.conjunctions = parts = [part for required, others in alternatives for part in (required, *others)]
+        predicates = {type_ for part in parts for type_ in part.predicates}
         hierarchy = signature.hierarchy
         nodes = [hierarchy.types[name] for text in _NODE_TYPES for name in hierarchy.homonyms(text)]
-        self.node_types = {type_ for type_ in self.predicates if any(hierarchy.subsumes(n, type_) for n in nodes)}
-        """Those of the predicates that describe the node of a graph, such as a word, rather than an edge."""
+        self.node_types = {type_ for type_ in predicates if any(hierarchy.subsumes(n, type_) for n in nodes)}
+        """The types of those relations that describe the node of a graph, such as a word, rather than an edge."""
         called = {call.relation for part in parts for call in part.calls}
         self.has_calls = bool(called)
         relations = theory_of(signature).relations

@@ -56,15 +56,21 @@ def has_only_bundled_constraints(vocabulary: Vocabulary) -> bool:
 
 
 class ExcerptReader(Reader):
-    """Reads the edges whose types are `wanted`, and of their words the `features`, or all features for None."""
+    """Reads the `wanted` edges, and of their words the `features`, or all features for None.
 
-    def __init__(self, vocabulary: Vocabulary, wanted: Callable[[int], bool], features: Set[int] | None) -> None:
+    `wanted` is asked with the type of an edge, and with the tag of the edge's dependent or None for any tag.
+    """
+
+    def __init__(
+        self, vocabulary: Vocabulary, wanted: Callable[[int, int | None], bool], features: Set[int] | None
+    ) -> None:
         super().__init__(vocabulary)
         numbered, remembered = self._signature.features.items(), functools.lru_cache(_REMEMBERED)
         self._wanted = wanted
         self._seen = seen = {name for name, number in numbered if features is None or number in features}
         self._is_wanted, self._shared_part = remembered(self._has_wanted_type), remembered(self._make_shared_part)
-        self._wants_enhanced, self._wants_unattached = (wanted(vocabulary.types[n]) for n in ("enhanced", "unattached"))
+        self._wants_enhanced = wanted(vocabulary.types["enhanced"], None)
+        self._wants_unattached = wanted(vocabulary.types["unattached"], None)
         self._strings = [(self._features[name], COLUMNS.index(name.upper())) for name in seen & {"form", "lemma"}]
         self._sees_place = not seen.isdisjoint(("id", "row"))
         self._sees = ["upos" in seen, "xpos" in seen, "misc" in seen]
@@ -81,7 +87,7 @@ class ExcerptReader(Reader):
         if not is_needed:
             return None
         if plain:
-            chosen = compress(rows, map(self._is_wanted, map(itemgetter(DEPREL), rows)))
+            chosen = compress(rows, map(self._is_wanted, map(itemgetter(DEPREL), rows), map(itemgetter(UPOS), rows)))
             edges = [("dependency", row[DEPREL], row[HEAD], row[ID]) for row in chosen]
         else:
             edges = list(self._wanted_edges(rows))
@@ -104,7 +110,8 @@ class ExcerptReader(Reader):
         """Yield the kind, the label, the head and the dependent of each wanted edge."""
         for row in rows:
             is_attached = row[HEAD] != ABSENT
-            if (self._is_wanted(row[DEPREL]) if is_attached else self._wants_unattached) and "." not in row[ID]:
+            is_wanted = self._is_wanted(row[DEPREL], row[UPOS]) if is_attached else self._wants_unattached
+            if is_wanted and "." not in row[ID]:
                 yield "dependency" if is_attached else "unattached", row[DEPREL], row[HEAD], row[ID]
             if self._wants_enhanced:
                 yield from (("enhanced", label, head, row[ID]) for head, label in enhanced_heads(row))
@@ -126,8 +133,8 @@ class ExcerptReader(Reader):
         """Return what the words with these tags, FEATS and MISC have in common, as far as it is seen."""
         return self._blank_word(dot, *tags, self._without_unseen_feats(lists[0]), lists[1])
 
-    def _has_wanted_type(self, label: str) -> bool:
-        return self._wanted(self._vocabulary.dependency(label)[0])
+    def _has_wanted_type(self, label: str, tag: str) -> bool:
+        return self._wanted(self._vocabulary.dependency(label)[0], self._vocabulary.tag(tag))
 
     def _without_unseen_feats(self, column: str) -> str:
         if "other-feats" in self._seen:
