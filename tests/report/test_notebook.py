@@ -50,13 +50,19 @@ def test_the_tutorial_runs_and_each_value_is_drawn(tmp_path):
 
     notebook = nbformat.read(TUTORIAL, as_version=4)
     client = NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}})
-    client.execute(env={**os.environ, "PYTHONPATH": str(ROOT)})
+    client.execute(env={**os.environ, "PYTHONPATH": str(ROOT), "TMPDIR": str(tmp_path)})
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     # IPython does not fail a cell whose value fails to draw itself.
     assert not [output for output in outputs if output.output_type == "error"]
     values = [output.data for output in outputs if output.output_type == "execute_result"]
-    assert len(values) == sum(cell.cell_type == "code" for cell in notebook.cells) - 1
+    assert len(values) == sum(cell.cell_type == "code" for cell in notebook.cells)
     assert all({"text/html", "image/svg+xml"} & value.keys() for value in values)
-    texts = [value["text/plain"] for value in values]
-    assert "'Mum likes Vienna'" in texts
-    assert "'I would prefer Tuesday.'" in texts
+    printed = "".join(output.text for output in outputs if output.output_type == "stream").splitlines()
+    assert printed[0].startswith("clash at SUBJECT.AGR.NUM")
+    assert [line.split()[:2] for line in printed[1:3]] == [["1", "give"], ["3", "send"]]
+    assert [line.removeprefix("# text = ") for line in printed if line.startswith("# text")] == [
+        "The farmer gave hay to the goats",
+        "Goats climb fences",
+        "She sent a long bill to him",
+    ]
+    assert "<svg" in values[-1]["text/html"]
