@@ -38,6 +38,9 @@ FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 # Their commands compile the bundled grammars again, with additions or for a single language.
 SLOW = {"commands.md", "tables.md", "new-language.md", "adding-words.md", "papers.md"}
 
+# Its examples are those of the docstrings, which test_doctests.py runs.
+API_REFERENCE = ROOT / "docs" / "reference" / "python.md"
+
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
@@ -79,7 +82,12 @@ def run_python(body, variables, page, line):
 
 
 @pytest.mark.parametrize(
-    "page", [pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.name in SLOW)) for page in PAGES]
+    "page",
+    [
+        pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.name in SLOW))
+        for page in PAGES
+        if page != API_REFERENCE
+    ],
 )
 def test_examples_do_as_the_page_says(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")

@@ -1,17 +1,18 @@
 """The reference pages name every command, option and public name."""
 
+import ast
 import importlib
-import inspect
 import re
 from pathlib import Path
 
 import click
 import pytest
 
+from scripts import api_reference
 from tfs.cli import main, subcommand
 
 DOCS = Path(__file__).parent.parent / "docs" / "reference"
-MODULES = ["tfs", "tfs.batch", "tfs.delphin", "tfs.draw", "tfs.report", "tfs.strategies"]
+MODULES = ["tfs", "tfs.batch", "tfs.builder", "tfs.delphin", "tfs.draw", "tfs.report", "tfs.strategies"]
 
 
 def sections(page):
@@ -55,10 +56,29 @@ def test_the_help_lists_a_command_with_its_own_summary(name):
     assert subcommand(name).help.splitlines()[0] == main.commands[name].short_help
 
 
+def test_the_api_reference_is_up_to_date():
+    is_current = (DOCS / "python.md").read_text(encoding="utf-8") == api_reference.page()
+    assert is_current, "a docstring or a signature has changed: run python scripts/api_reference.py"
+
+
 @pytest.mark.parametrize("name", MODULES)
-def test_the_api_reference_lists_the_public_names(name):
-    module, page = importlib.import_module(name), sections("python.md")
-    modules = {public for public in module.__all__ if inspect.ismodule(getattr(module, public))}
-    listed = set(re.findall(r"`(?:tfs\.)?(\w+)[`(]", page[name]))
-    assert set(module.__all__) - modules - listed == set()
-    assert {f"{name}.{public}" for public in modules} <= set(page)
+def test_the_api_reference_has_an_entry_for_each_public_name(name):
+    module = importlib.import_module(name)
+    headings = re.findall(r"^###? (.*)", (DOCS / "python.md").read_text(encoding="utf-8"), re.MULTILINE)
+    assert {f"{name}.{public}" for public in module.__all__ if public != "__version__"} - set(headings) == set()
+
+
+def test_a_signature_keeps_each_kind_of_parameter():
+    function = ast.parse("def f(self, a, /, b: int = 1, *, c: str, d=None, **e) -> bool: ...").body[0]
+    assert "f(a, /, b: int = 1, *, c: str, d = None, **e) -> bool" in api_reference.signature("f", function)
+
+
+def test_the_sections_of_a_docstring_become_lists():
+    docstring = "Add.\n\nArgs:\n    a, b: Two\n        terms.\n\nReturns:\n    The sum.\n\n>>> 1 + 1\n2"
+    assert list(api_reference.markdown(docstring)) == [
+        "Add.",
+        "*Arguments:*",
+        "- `a`, `b`: Two\n  terms.",
+        "*Returns:* The sum.",
+        "```pycon\n>>> 1 + 1\n2\n```",
+    ]

@@ -1,5 +1,8 @@
 """Typed feature structures, and semantic transfer built on them.
 
+Grammars, structures and representations are immutable, and can be pickled. Threads can share a grammar, and several
+grammars can be used side by side. `tfs.__version__` is the version as a string.
+
 >>> import tfs
 >>> g = tfs.loads("num = sg | pl.  per = first | third.  agr :: [NUM num, PER per].")
 >>> print(g.term("[NUM sg]") & g.term("[PER third]"))

@@ -55,9 +55,12 @@ class BuiltSource(Source):
 class Position:
     """A place in a source. It prints as `file:line:column`.
 
-    >>> from tfs.errors import Source
-    >>> str(Source("sorts.tfs", "a < b.\\nc < d.").at(11))
-    'sorts.tfs:2:5'
+    >>> import tfs
+    >>> try:
+    ...     tfs.loads("pair :: [L num].", name="pairs.tfs")
+    ... except tfs.GrammarError as error:
+    ...     print(error.diagnostics[0].position)
+    pairs.tfs:1:12
     """
 
     source: Source
@@ -141,11 +144,14 @@ class Note:
 class Diagnostic:
     """An error, warning or note about a text. `code` names the kind of a warning, so that a comment can silence it.
 
-    >>> from tfs.errors import Diagnostic, Source
-    >>> print(Diagnostic("unknown type nown", Source("g.tfs", "a :: [F nown].").at(8), hint="did you mean noun?"))
-    g.tfs:1:9: error: unknown type nown
-        a :: [F nown].
-                ^
+    >>> import tfs
+    >>> try:
+    ...     tfs.loads("noun < top.").type("nounn")
+    ... except tfs.ReadError as error:
+    ...     print(error.diagnostics[0])
+    <type>:1:1: error: unknown type nounn
+        nounn
+        ^
       hint: did you mean noun?
     """
 
@@ -167,6 +173,9 @@ class Diagnostic:
 
 class Error(Exception):
     """The base of every error that a user's input can cause.
+
+    An error prints as a message for the user. An argument of the wrong kind, such as a number in place of a text,
+    raises `TypeError` instead.
 
     >>> import tfs
     >>> try:
@@ -265,7 +274,7 @@ class UnificationError(Error):
     """
 
     operands: tuple[Any, bytes, bytes, tuple[int, ...]] | None = None
-    """What a picture of the clash needs: the signature, the two graphs, and the path at which they were unified."""
+    """Internal. For a picture of the clash: the signature, the two graphs, and the path at which they were unified."""
 
     def __init__(
         self,

@@ -37,6 +37,13 @@ def run(
 ) -> Generator[Outcome[Input], None, None]:
     """Call `task` on each input.
 
+    To run in other processes, the task, the inputs and the results must be picklable. A grammar's methods are, and so
+    is a `functools.partial` of a module-level function and a grammar. Return text, structures or representations,
+    because a `Result` or a `Parse` cannot leave its process. A script needs the usual `if __name__ == "__main__":`.
+
+    Closing the iterator ends the batch. An executor or a Dask client that you pass stays open. An input that kills its
+    worker gets a `WorkerError`.
+
     Args:
         task: A function of one input. If it returns an iterator, the iterator's elements are the results.
         inputs: The inputs, which are read lazily.

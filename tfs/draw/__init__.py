@@ -2,6 +2,10 @@
 
 The drawing code and Graphviz are imported on first use. All functions take the same arguments.
 
+The subject may be a feature structure, a representation, a result of transfer, a rule or a list of rules, a tree, a
+parse, a generated sentence, a type, `grammar.hierarchy` or a `tfs.UnificationError`. A result is drawn as a transfer in
+SVG, text and LaTeX. In the other formats, its target is drawn. For a notation of your own, use `tfs.draw.matrix`.
+
 Args:
     subject: What to draw. A pair of structures is drawn as their clash, and a type with its super- and subtypes.
     style: `graph`, `tree`, `matrix`, `scope`, `transfer` or `clash`; or, for dependencies, `conllu`, `penman`, `dmrs`

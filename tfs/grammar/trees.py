@@ -136,8 +136,9 @@ class Analysis:
         self.grammar, self.derivation, self._start = grammar, derivation, start
         self._text, self._ending = text, ending
         self.numbering = Numbering()
-        """Gives the identifiers in UDF. The analyses of one input share it."""
+        """Internal. Gives the identifiers in UDF. The analyses of one input share it."""
         self.weight = derivation.weight + (start.weight if start else 0)
+        """The sum of the weights that the grammar gives the entries, the rules and the start symbol."""
 
     def features(self, reach: Reach | None = None) -> list[Feature]:
         """Return the features by which a ranking model scores the derivation, each as often as it occurs."""
@@ -156,7 +157,7 @@ class Analysis:
 
     @contextmanager
     def instantiated(self) -> Iterator[tuple[Workspace, InstantiatedDerivation]]:
-        """Within a `with` block, give a workspace and the whole derivation unified in that workspace."""
+        """Internal. Within a `with` block, give a workspace and the whole derivation unified in that workspace."""
         signature = self.grammar.signature
         prover = Prover.for_rules(signature.limits)
         with signature.workspace() as workspace:
@@ -289,17 +290,21 @@ class Sentence(str):
     """
 
     analysis: Analysis
+    """Internal. The derivation."""
 
     @property
     def tree(self) -> Tree:
+        """The derivation tree."""
         return self.analysis.tree
 
     @property
     def weight(self) -> float:
+        """The weight that the grammar gives the derivation."""
         return self.analysis.weight
 
     @property
     def score(self) -> float:
+        """The `weight`, plus what a ranking model adds."""
         return self.analysis.score
 
     def features(self, reach: Reach | None = None) -> list[Feature]:

@@ -42,6 +42,7 @@ if TYPE_CHECKING:
     from tfs.grammar.generation.generator import Sentences
     from tfs.grammar.parsing.parser import Parses
     from tfs.search.match import Match
+    from tfs.semantics.mrs.protocol import MRS
     from tfs.transfer.results import Result
     from tfs.workbench.why.explanation import Explanation
 
@@ -236,6 +237,8 @@ class Grammar:
     def instance(self, name: str) -> FeatureStructure:
         """Return the first rule or lexical entry called `name`, as a feature structure.
 
+        A phrase rule is given as the list of its mother and its daughters.
+
         Raises:
             NotFoundError: No rule or entry has this name.
         """
@@ -247,7 +250,7 @@ class Grammar:
 
     @checks_arguments
     def read(
-        self, text: str | Source | codecs.MRS | Iterable[object], format: str | None = None, language: str | None = None
+        self, text: str | Source | MRS | Iterable[object], format: str | None = None, language: str | None = None
     ) -> Representation:
         """Read a semantic representation, or build one from relations.
 
@@ -327,7 +330,7 @@ class Grammar:
             else:
                 yield representation
 
-    def representation_in(self, meaning: Representation | str | codecs.MRS, language: str | None) -> Representation:
+    def representation_in(self, meaning: Representation | str | MRS, language: str | None) -> Representation:
         """Internal. Return an input as a representation of this grammar, with its predicates read in `language`."""
         if not isinstance(meaning, Representation):
             return self.read(meaning, language=language)
@@ -339,7 +342,7 @@ class Grammar:
     @checks_arguments
     def transfer(
         self,
-        source: Representation | str | codecs.MRS,
+        source: Representation | str | MRS,
         *,
         reverse: bool = False,
         partial: bool = False,
@@ -349,14 +352,14 @@ class Grammar:
         """Apply the transfer rules to a representation.
 
         Args:
-            source: The representation, or anything that `read` accepts.
+            source: The representation, a text that `read` accepts, or a PyDelphin MRS.
             reverse: Whether to apply the rules from right to left.
             partial: Whether incomplete results follow the complete ones.
             languages: The source and the target language. The default is the first `transfer` statement.
             limits: The bounds on the search.
 
         Returns:
-            A lazy iterator over the results, the best first.
+            A lazy iterator over the results, the best first. Without `partial`, it is empty if no result is complete.
 
         Raises:
             Error: The grammar has no transfer in this direction.
@@ -371,7 +374,7 @@ class Grammar:
     def search(
         self,
         pattern: str,
-        corpus: Representation | str | PathLike[str] | codecs.MRS | Iterable[Any],
+        corpus: Representation | str | PathLike[str] | MRS | Iterable[Any],
         *,
         format: str | None = None,
         language: str | None = None,
@@ -609,12 +612,12 @@ class Grammar:
 
     @checks_arguments
     def generate(
-        self, meaning: Representation | str | codecs.MRS, *, language: str | None = None, limits: Limits | None = None
+        self, meaning: Representation | str | MRS, *, language: str | None = None, limits: Limits | None = None
     ) -> Sentences:
         """Generate the sentences that express exactly a given meaning.
 
         Args:
-            meaning: The representation, or anything that `read` accepts.
+            meaning: The representation, a text that `read` accepts, or a PyDelphin MRS.
             language: The default is the grammar's only language, or the target language of transfer.
             limits: The bounds on the search.
 

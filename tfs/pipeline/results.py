@@ -125,7 +125,7 @@ class Translation(str):
 
     @classmethod
     def joined(cls, parts: Sequence[Translation]) -> Translation:
-        """The translations of some sentences as one."""
+        """Internal. The translations of some sentences as one."""
         segments = [segment for part in parts for segment in part.segments]
         return cls(" ".join(parts), segments, [problem for part in parts for problem in part.problems])
 

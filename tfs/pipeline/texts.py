@@ -60,7 +60,7 @@ class Pipeline:
 
     @checks_arguments
     def check(self, context: Mapping[str, str]) -> None:
-        """Raise `tfs.Error` if the rules do not know one of the keys or values of a context."""
+        """Internal. Raise `tfs.Error` if the rules do not know one of the keys or values of a context."""
         self._context.given(context)
 
     def search(self, known: Sequence[FeatureStructure], limits: Limits) -> Search:
@@ -72,7 +72,7 @@ class Pipeline:
     def known(
         self, context: Mapping[str, str], previous: Representation | None, limits: Limits
     ) -> list[FeatureStructure]:
-        """The lists of relations that a context, and the meaning of the sentence before, add to a sentence's own."""
+        """Internal. The lists of relations that a context and the meaning of the sentence before add to a sentence."""
         if previous is None and context.get(PREVIOUS):
             previous = self._meaning_of(context, limits)
         return self._context.known(context, previous)

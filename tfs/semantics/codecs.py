@@ -26,7 +26,7 @@ from tfs.semantics.mrs.repetitions import check_repetitions
 from tfs.semantics.mrs.variants import read_json, read_simplemrs
 from tfs.text.quotes import plain_mrs
 
-__all__ = ["FORMATS", "INDEXED", "MRS", "MRS_FORMATS", "READABLE", "decode", "encode", "recognise", "split"]
+__all__ = ["FORMATS", "INDEXED", "MRS", "MRS_FORMATS", "READABLE", "as_graph", "decode", "encode", "recognise", "split"]
 
 MRS_FORMATS = ("simplemrs", "mrsjson", "mrx")
 """The formats that hold all of an MRS."""
@@ -192,10 +192,10 @@ def encode(mrs: MRS, format: str, indent: bool = False) -> str:
     Raises:
         Error: The format is unknown, or cannot hold this MRS.
 
-    >>> from tfs.errors import Source
-    >>> from tfs.semantics.codecs import decode, encode
+    >>> from delphin.codecs import simplemrs
+    >>> from tfs.semantics.codecs import encode
     >>> text = '[ TOP: h0 RELS: < [ "_dot_conj" LBL: h1 ARG0: x2 ] > ]'
-    >>> encode(decode(Source("<input>", text), "simplemrs"), "simplemrs") == text
+    >>> encode(simplemrs.decode(text), "simplemrs") == text
     True
     """
     _check_format(format, FORMATS, "written")
@@ -213,7 +213,14 @@ def encode(mrs: MRS, format: str, indent: bool = False) -> str:
 
 
 def as_graph(mrs: MRS, format: str) -> Any:
-    """Convert an MRS to PyDelphin's `EDS` if `format` is one for EDS, and otherwise to its `DMRS`."""
+    """Convert an MRS to PyDelphin's `EDS` if `format` is one for EDS, and otherwise to its `DMRS`.
+
+    >>> from delphin.codecs import simplemrs
+    >>> from tfs.semantics.codecs import as_graph
+    >>> mrs = simplemrs.decode("[ TOP: h1 RELS: < [ _rain_v_1 LBL: h1 ARG0: e2 ] > ]")
+    >>> [node.predicate for node in as_graph(mrs, "simpledmrs").nodes]
+    ['_rain_v_1']
+    """
     # PyDelphin warns of the parts of an MRS that these formats drop by design.
     with _WARNINGS_LOCK, warnings.catch_warnings(action="ignore"):
         return importlib.import_module("delphin.eds" if format in _EDS else "delphin.dmrs").from_mrs(mrs)

@@ -28,7 +28,7 @@ class Representation:
     """An immutable bag of relations. Get one from `Grammar.read`. Equality ignores order and the names of tags.
 
     Iteration gives the relations. If two relations share a node, their values at that node are one object, so `is` and
-    `node_id` show the sharing.
+    `node_id` show the sharing. Two representations with different character spans are not equal.
 
     >>> import tfs
     >>> g = tfs.loads("handle < top.  relation :: [HD handle].  quick, date : relation.")
@@ -71,7 +71,7 @@ class Representation:
         return self.structure.graph
 
     def within(self, signature: Signature) -> Representation:
-        """Return this representation under another load of its grammar. Raises `tfs.Error` for any other grammar."""
+        """Internal. Return this representation under another load of its grammar. Other grammars raise `tfs.Error`."""
         if signature is self.signature:
             return self
         ours, theirs = self.signature.owner, signature.owner

@@ -127,6 +127,9 @@ def representations(
 ) -> st.SearchStrategy[Representation]:
     """Return a strategy for bags of relations that are connected by their roles, handles and instances.
 
+    The predicates are the named types without named subtypes that have a handle or an instance. A failing example
+    shrinks to one bare relation.
+
     Args:
         language: The language whose predicates are used beside the shared ones. By default, the source of transfer.
         max_relations: The most relations in a bag. Every bag has at least one, and no handle embeds itself.
@@ -167,6 +170,9 @@ def matching(
     grammar: Grammar, rule: str | Rule, *, reverse: bool = False, max_extra: int = 2
 ) -> st.SearchStrategy[Representation]:
     """Return a strategy for the inputs that a rule matches. Another rule may still outrank the rule on them.
+
+    The rule's conditions hold of each input, and its calls have a solution. A failing example shrinks to what the rule
+    asks for.
 
     Args:
         rule: One of `Grammar.rules()`, or a name, which stands for all rules of that name in the direction.

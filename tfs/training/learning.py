@@ -30,6 +30,9 @@ from tfs.version import VERSION
 class Training:
     """The `model` that `tfs.train` has learnt, and the `report` on its examples and its accuracy.
 
+    The report prints as the summary of `tfs train`. It has the `findings`, the number of `omitted` examples for each
+    cause, and the `faults` of bad lines.
+
     >>> import pathlib, tfs
     >>> g = tfs.loads("s < top.  word hello = s.  start sentence: s.")
     >>> _ = pathlib.Path("trees.jsonl").write_text('{"input": "hello", "derivation": "(hello \\\\"hello\\\\")"}\\n{')

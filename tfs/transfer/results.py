@@ -152,12 +152,14 @@ class Result:
         decided: Sequence[tuple[Decision, int]] = (),
     ) -> None:
         self.target = target
+        """The representation that the rules made."""
         self.source = target if source is None else source
         """The representation that was transferred."""
         self._passes = passes
         if passes and any(self.source.spans) and len(self.source.spans) == len(self.source):
             target.spans = _carried_spans(self.source.spans, passes)
         self.problems = tuple(problems)
+        """Each `Problem` that makes the result incomplete."""
         self._records = records
         self.warnings = tuple(warnings)
         """Messages about limits that cut the search short, so that a better result may have been missed."""

@@ -104,7 +104,7 @@ class Parses(Iterator[Parse]):
         self._found = self._refused = self._words_met_goals = False
         self._workings: Workings | None = None
         self.doubtful: Parse | None = None
-        """The best reading, once it has turned out to rest on a `doubtful` word or rule."""
+        """Internal. The best reading, once it has turned out to rest on a `doubtful` word or rule."""
 
     def __next__(self) -> Parse:
         reading = next(self._readings)
@@ -222,7 +222,7 @@ class Parses(Iterator[Parse]):
         self._prover.budget.renew()
 
     def with_doubtful(self, span: tuple[int, int] | None = None) -> Iterator[Parse]:
-        """Yield all readings of the sentence or of a span of vertices, including those with a doubtful word or rule."""
+        """Internal. Yield all readings of the sentence or of a span of vertices, also those that are doubtful."""
         for parse in self._unpack(span):
             yield parse
             self._renew_budgets()
@@ -290,7 +290,7 @@ class Parses(Iterator[Parse]):
             spans -= {span for span, parse in parses.items() if parse is None}
 
     def constituents(self) -> list[Constituent]:
-        """Divide the sentence into the fewest phrases. Unlike `pieces`, the phrases need not satisfy a start symbol."""
+        """Internal. Divide the sentence into the fewest phrases, which need not satisfy a start symbol."""
         with self._grammar.signature.workspace() as workspace:
             chart = self._fill(Deriver(self._grammar, workspace, self._prover))
         cells = {key[:2]: edges for key, edges in chart.items() if edges}
@@ -298,7 +298,7 @@ class Parses(Iterator[Parse]):
         return [Constituent(self._source.text[first:last], cells.get(span, ())) for span, first, last in cover]
 
     def empty_phrases(self) -> Sequence[Edge]:
-        """Return the edges that cover no word. The same such edges can stand anywhere in the sentence."""
+        """Internal. Return the edges that cover no word. The same such edges can stand anywhere in the sentence."""
         with self._grammar.signature.workspace() as workspace:
             self._fill(Deriver(self._grammar, workspace, self._prover))
         return self._empty_phrases
@@ -330,7 +330,7 @@ class Parses(Iterator[Parse]):
         return ParseError(Diagnostic(message, position, notes=notes if self._refused or len(cover) == 1 else ()))
 
     def conflicting_goals(self) -> str | None:
-        """Say which goals leave the best derivation that a start symbol accepts without a full solution, if any do."""
+        """Internal. Say which goals, if any, leave the best derivation of a start symbol without a full solution."""
         with self._grammar.signature.workspace() as workspace, contextlib.suppress(LimitError):
             deriver, starts = Deriver(self._grammar, workspace, self._prover), self._grammar.starts
             roots = self._fill(deriver).get((0, self._lattice.final, 0, 0), [])
@@ -348,7 +348,7 @@ class Parses(Iterator[Parse]):
         return None
 
     def best_derivation(self, edge: Edge) -> Derivation | None:
-        """Return the best derivation of one of the chart's edges."""
+        """Internal. Return the best derivation of one of the chart's edges."""
         with self._grammar.signature.workspace() as workspace:
             self._renew_budgets()
             return Forest(Deriver(self._grammar, workspace, self._prover), self._budget).nth(edge, 0)
