@@ -34,6 +34,18 @@ def test_a_category_is_read(written, read):
         ("A -> B [F=a]", 8, "needs a name"),
         ("A -> B # b", 8, "line of its own"),
         ("A -> ‘a’", 6, "plain quotes"),
+        ("A → B", 3, "write the arrow as ->"),
+        ("  | B", 3, "end a line with a backslash"),
+        ("A -> 'a'.", 9, "needs no mark"),
+        ("A -> N' B", 7, "as in Nbar"),
+        ("N' -> B", 2, "as in Nbar"),
+        ("A[F=a G=b] -> B", 7, "put a comma"),
+        ("A[F=a +G] -> B", 7, "put a comma"),
+        ("A[F=3sg] -> B", 6, "put quotes"),
+        ("A[F=a|b] -> B", 6, "a production for each value"),
+        ("A[F=+] -> B", 5, "as in [+AUX]"),
+        ("A[F: a] -> B", 3, "as in [NUM=sg]"),
+        ("A[V-FORM=a] -> B", 4, "no hyphen"),
         ("A[F=a -> B", 7, "expected a comma or ]"),
         ("A[F=a, F=b] -> B", 8, "given twice"),
         ("A[F] -> B", 4, "expected ="),
@@ -77,3 +89,13 @@ def test_a_file_loads_as_people_save_it(tmp_path, encoding):
 def test_a_text_without_a_name_is_recognised_by_its_productions():
     assert list(tfs.loads("# words\n% start S\nS[F=a]/X -> 'a'\nS -> 'b' '.'").sentences()) == ["b ."]
     assert tfs.loads("% start\ns < top.\nphrase p: s -> s,\n s.").counts()["rules"] == 1
+    with pytest.raises(tfs.GrammarError, match="write the arrow as ->"):
+        tfs.loads("S → 'a'")
+
+
+def test_a_word_that_no_sentence_can_have_gets_a_warning():
+    warnings = tfs.loads("S -> 'New York' | '' | 'New' 'York' |").check()
+    assert [(one.position.column, one.hint) for one in warnings] == [
+        (6, "give each word its own quotes"),
+        (19, "an empty production has no quotes"),
+    ]

@@ -89,6 +89,10 @@ class FcfgGrammar:
                 missing.remove(name)
                 message = f"no production has {name} on its left side"
                 found.append(Diagnostic(message, position, _hint(name, made), severity="warning"))
+            elif isinstance(category, str) and category.split() != [category]:
+                message = f"a sentence is split at white space, so none of its words is {category!r}"
+                hint = "give each word its own quotes" if category.strip() else "an empty production has no quotes"
+                found.append(Diagnostic(message, position, hint, severity="warning"))
         if rules.start is rules.all[0].mother and any(isinstance(value, Opaque) for value in within([rules.start])):
             message = (
                 "without % start, this category is the start symbol, and a sentence must have the very same values"

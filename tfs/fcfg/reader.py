@@ -48,6 +48,20 @@ _SYMBOL = re.compile(r"[^\W\d]\w*")
 _APPLICATION = re.compile(r"<app\((\?[a-z]+)\s*,\s*(\?[a-z]+)\)>")
 _TERM = re.compile(r"<(.*?)(?<!-)>")
 _CONSTANTS = {"True": True, "False": False, "None": None}
+_SLIPS = {
+    r"#": "a comment must have a line of its own",
+    r"[‘’“”„]": "write plain quotes, as in 'dog'",
+    r"[→⟶⇒]|=+>|-\s+>|::=": "write the arrow as ->",
+    r"\|": "an alternative follows an arrow; to go on in the next line, end a line with a backslash",
+    r"(?<=[\w\]'\"])[.;]$": "a production ends with its line, and needs no mark there",
+    r"(?<=\w)['′](?=[\s\[]|$)": "a category has only letters, digits, _ and - in its name, as in Nbar",
+}
+"""Patterns for what people type by mistake at the place of a fault, each with its hint."""
+_SLIPS_IN_BRACKETS = {
+    r"(?<=\s)[+-]\w|(?<=\s)\w+\s*=|;": "put a comma between two features",
+    r"\|": "a feature has only one value; write a production for each value",
+    r"(?<==)[+-]": "write the sign before the feature, as in [+AUX]",
+}
 
 
 class WrittenProduction(NamedTuple):
@@ -141,11 +155,14 @@ class _Line:
         raise ReadError(Diagnostic(message, position or self._position(), hint))
 
     def _expected(self, what: str, hint: str | None = None) -> NoReturn:
-        if self._sees("#"):
-            hint = "a comment must have a line of its own"
-        elif self._sees(*"‘’“”„"):
-            hint = "write plain quotes, as in 'dog'"
-        self._fail(f"expected {what}" + ", but the line ends" * self._has_ended(), hint)
+        self._fail(f"expected {what}" + ", but the line ends" * self._has_ended(), self._slip() or hint)
+
+    def _slip(self) -> str | None:
+        """Return the hint for a common mistake, if one comes next."""
+        self._match(_SPACE)
+        is_in_brackets = self._text.count("[", 0, self._at) > self._text.count("]", 0, self._at)
+        slips = _SLIPS | _SLIPS_IN_BRACKETS if is_in_brackets else _SLIPS
+        return next((hint for slip, hint in slips.items() if re.compile(slip).match(self._text, self._at)), None)
 
     def start_symbol(self) -> tuple[Structure, Position]:
         position, word = self._position(), self._match(_SYMBOL)
@@ -176,7 +193,7 @@ class _Line:
 
     def _terminal(self) -> str:
         if (found := self._match(_TERMINAL)) is None:
-            self._fail("this word has no closing quote")
+            self._fail("this word has no closing quote", self._slip())
         return found[0][1:-1]
 
     def _category(self, is_tested: bool) -> Structure:
@@ -240,6 +257,10 @@ class _Line:
             structure.features[name] = self._reference()
         elif self.takes("="):
             structure.features[name] = self._value(name == SLASH)
+        elif ":" in name:
+            self._fail("expected = between a feature and its value", "write it as in [NUM=sg]", position)
+        elif self._sees("-"):
+            self._expected("=", "the name of a feature can have _, but no hyphen")
         else:
             self._expected("=", f"write {name}=value, +{name} or -{name}")
 

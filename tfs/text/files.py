@@ -133,7 +133,7 @@ def is_fcfg(source: Source) -> bool:
     if name.endswith((".fcfg", ".tfs", ".tdl")):
         return name.endswith(".fcfg")
     lines = re.findall(r"(?m)^[ \t]*([^\s#%].*)", source.text)
-    is_production = lines and re.match(r"[\w-]+(?:[\[/].*)?\s*->", lines[0])
+    is_production = lines and re.match(r"[\w-]+(?:[\[/].*)?\s*(?:->|→)", lines[0])
     return bool(is_production) and not any(line.partition("%")[0].rstrip().endswith(".") for line in lines)
 
 
