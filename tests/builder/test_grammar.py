@@ -255,6 +255,7 @@ def test_a_pickled_grammar_still_names_the_calls(b):
         (lambda b: b.phrase("p", "noun", ["noun"], key=1), "key must be the index"),
         (lambda b: b.phrase("p", "noun", [String("")]), "cannot be blank"),
         (lambda b: b.type("a", under={"NUM": "sg"}), "expected a type"),
+        (lambda b: b.partition("per", [1, 2]), 'write the name as "1"'),
         (lambda b: b.partition("t", []), "at least 1 type"),
         (lambda b: b.constraint("t", {"MOOD": "unreal"}), r"write String\(...\)"),
         (lambda b: b.rule("noun", "noun", reverse_when="noun"), "reverse_when and reverse_unless need"),

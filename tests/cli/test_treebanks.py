@@ -30,6 +30,12 @@ def test_a_search_warns_of_a_tag_in_quotes(run):
     assert "hint: write verb, without quotes" in result.stderr
 
 
+def test_check_warns_of_a_rule_that_asks_for_a_word_without_its_edge(run, tmp_path):
+    rules = tmp_path / "words.tfs"
+    rules.write_text('use "hierarchy/ud".  rule #w & [UPOS pron] => #w with [UPOS noun].')
+    assert "reach a word through its edge" in run("check", grammar=str(rules)).stderr
+
+
 def test_json_has_one_line_for_each_sentence(run):
     lines = run("transfer", "--json", grammar="hierarchy/ud", stdin=TREEBANK).stdout.splitlines()
     assert [json.loads(line)["results"][0] + "\n" for line in lines] == SENTENCES

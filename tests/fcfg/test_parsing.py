@@ -230,3 +230,10 @@ def test_threads_share_a_grammar_whose_table_is_renewed(monkeypatch):
     with ThreadPoolExecutor(4) as pool:
         counts = pool.map(lambda n: len(list(grammar.parse("dogs" + " and Kim" * (n % 5) + " sleep"))), range(40))
     assert list(counts) == [1, 1, 2, 5, 14] * 8
+
+
+def test_the_start_of_generation_may_be_a_nonterminal_of_nltk():
+    grammar = pytest.importorskip("nltk.grammar")
+    g = tfs.loads("S -> N\nN[NUM=sg] -> 'dog'\nN[NUM=pl] -> 'dogs'")
+    assert list(g.sentences(grammar.Nonterminal("N"))) == ["dog", "dogs"]
+    assert list(g.sentences(grammar.FeatStructNonterminal("N[NUM=pl]"))) == ["dogs"]

@@ -159,7 +159,8 @@ class Draft:
             first = len(self._nodes)
             self.term(between if number else separator, "", value, "names")
             if any(node.kind not in ("name", "printed", "&", ";", "~") for node in self._nodes[first:]):
-                raise UnfitError(f"expected a type, and not {shown(value)}", "features belong in a constraint")
+                hint = f'write the name as "{value}"' if type(value) is int else "features belong in a constraint"
+                raise UnfitError(f"expected a type, and not {shown(value)}", hint)
 
     def conditions(self, separator: str, values: Iterable[object]) -> None:
         """Add the terms after `if`, `unless` or `where` in a rule. They count in one direction of the rule only."""

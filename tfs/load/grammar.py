@@ -26,8 +26,9 @@ from tfs.ranking.mem import read_model
 from tfs.ranking.model import OF_TRANSLATIONS, Model
 from tfs.semantics import building, codecs
 from tfs.semantics.graph_formats import GRAPH_FORMATS, Original, graph_codec
+from tfs.semantics.library_objects import text_of_object
 from tfs.semantics.representation import Representation
-from tfs.semantics.streams import sources_in_file
+from tfs.semantics.streams import sources_in_file, sources_in_text
 from tfs.structure import from_data, json_form
 from tfs.structure.explain import explain_type
 from tfs.structure.structure import FeatureStructure, with_lineage
@@ -39,6 +40,10 @@ from tfs.text.sizes import check_mrs, check_relations
 from tfs.transfer.mint.rule import Rule
 
 if TYPE_CHECKING:
+    from conllu import TokenList
+    from nltk import Nonterminal
+    from penman import Graph
+
     from tfs.grammar.generation.generator import Sentences
     from tfs.grammar.parsing.parser import Parses
     from tfs.search.match import Match
@@ -250,7 +255,10 @@ class Grammar:
 
     @checks_arguments
     def read(
-        self, text: str | Source | MRS | Iterable[object], format: str | None = None, language: str | None = None
+        self,
+        text: str | Source | MRS | Graph | Iterable[object],
+        format: str | None = None,
+        language: str | None = None,
     ) -> Representation:
         """Read a semantic representation, or build one from relations.
 
@@ -259,7 +267,8 @@ class Grammar:
 
         Args:
             text: A list of relations in the `.tfs` notation, the text of an MRS or of a graph, or a PyDelphin MRS.
-                Or relations as structures or dicts, or the JSON that `Representation.to_json` writes.
+                Or relations as structures or dicts, or the JSON that `Representation.to_json` writes. Or a `TokenList`
+                of the library `conllu`, or a `Graph` of `penman`.
             format: `tfs`, or a format such as `simplemrs`, `eds` or `conllu`. By default the format is recognised.
             language: The language in which to read a predicate that several languages declare. For an MRS, the
                 default is the source language of the transfer that the representation is later given to.
@@ -278,6 +287,8 @@ class Grammar:
         """
         if isinstance(text, bytes | bytearray):
             raise TypeError("the argument `text` must be str, not bytes")
+        if not isinstance(text, str | Source):
+            text = text_of_object(text) or text
         if isinstance(text, Iterable) and not isinstance(text, str):
             return building.representation_of(self.signature, text, language and fold(language))
         if not isinstance(text, str | Source):
@@ -308,7 +319,7 @@ class Grammar:
         r"""Read the representations in a file one at a time, such as the sentences of a treebank.
 
         Args:
-            path: The file, which may be packed as `.gz`, `.bz2` or `.xz`.
+            path: The file, which may be packed as `.gz`, `.bz2` or `.xz`. A string of several lines is the text.
             format: As for `read`.
             on_error: A function, such as `print`, that is given the error for each faulty input. That input is then
                 left out. By default the error is raised.
@@ -320,7 +331,8 @@ class Grammar:
         ...     [len(sentence) for sentence in tfs.load("hierarchy/ud").read_all(path)]
         [1, 1]
         """
-        for source in sources_in_file(path, format, self.limits):
+        is_text = isinstance(path, str) and "\n" in path
+        for source in sources_in_text(str(path), format) if is_text else sources_in_file(path, format, self.limits):
             try:
                 representation = self.read(decoding.checked(source), format)
             except Error as error:
@@ -330,7 +342,9 @@ class Grammar:
             else:
                 yield representation
 
-    def representation_in(self, meaning: Representation | str | MRS, language: str | None) -> Representation:
+    def representation_in(
+        self, meaning: Representation | str | MRS | TokenList | Graph, language: str | None
+    ) -> Representation:
         """Internal. Return an input as a representation of this grammar, with its predicates read in `language`."""
         if not isinstance(meaning, Representation):
             return self.read(meaning, language=language)
@@ -342,7 +356,7 @@ class Grammar:
     @checks_arguments
     def transfer(
         self,
-        source: Representation | str | MRS,
+        source: Representation | str | MRS | TokenList | Graph,
         *,
         reverse: bool = False,
         partial: bool = False,
@@ -374,7 +388,7 @@ class Grammar:
     def search(
         self,
         pattern: str,
-        corpus: Representation | str | PathLike[str] | MRS | Iterable[Any],
+        corpus: Representation | str | PathLike[str] | MRS | Graph | Iterable[Any],
         *,
         format: str | None = None,
         language: str | None = None,
@@ -385,8 +399,8 @@ class Grammar:
 
         Args:
             pattern: The source side of a rule, with any `if`, `unless` and `where`. It only tests, and adds no value.
-            corpus: The path of a file, an open text file, a text with any number of inputs, a representation or a
-                PyDelphin MRS. Or an iterable of these, such as a list of files.
+            corpus: The path of a file, an open text file, a text with any number of inputs, a representation, a
+                PyDelphin MRS, or an object of `conllu` or `penman` as for `read`. Or an iterable of these.
             format: As for `read`.
             language: The language of the pattern and the corpus. The default is the source language of transfer.
             limits: The bounds on the search of each input.
@@ -571,7 +585,7 @@ class Grammar:
     @checks_arguments
     def sentences(
         self,
-        start: str | Source | None = None,
+        start: str | Source | Nonterminal | None = None,
         depth: int | None = None,
         n: int | None = None,
         *,
@@ -580,7 +594,7 @@ class Grammar:
         """List the sentences of an `.fcfg` grammar, as `nltk.parse.generate` does, but only those whose features agree.
 
         Args:
-            start: A category such as `NP[NUM=pl]`, to list its phrases. The default is the start symbol.
+            start: A category such as `NP[NUM=pl]`, as text or from NLTK. The default is the start symbol.
             depth: The greatest depth of a tree, counted with the words. By default there is no bound.
             n: The greatest number of sentences.
             limits: The bounds on the search.
@@ -607,7 +621,8 @@ class Grammar:
         if not all(bound is None or (isinstance(bound, int) and bound >= 0) for bound in (depth, n)):
             raise Error("the depth and the number of sentences must be whole numbers, and not negative")
         limits = limits or self.limits
-        found = self.internal.fcfg.sentences(None if start is None else tidied(start, "<start>"), depth, limits)
+        category = None if start is None else tidied(start if isinstance(start, Source) else str(start), "<start>")
+        found = self.internal.fcfg.sentences(category, depth, limits)
         return limits.allowance().over(itertools.islice(found, n))
 
     @checks_arguments

@@ -15,8 +15,9 @@ from tfs.search.match import Match
 from tfs.search.matching import Found, find
 from tfs.search.pattern import Pattern
 from tfs.semantics import codecs
+from tfs.semantics.library_objects import text_of_object
 from tfs.semantics.representation import Representation
-from tfs.semantics.streams import sources_in_file, sources_in_lines
+from tfs.semantics.streams import sources_in_file, sources_in_lines, sources_in_text
 from tfs.structure.lists import items_of
 from tfs.structure.structure import FeatureStructure
 from tfs.text.decoding import checked
@@ -75,13 +76,13 @@ class Searcher:
         if isinstance(part, os.PathLike) or (isinstance(part, str) and names_a_file(part)):
             return sources_in_file(part, format, self._limits)
         if isinstance(part, str):
-            return sources_in_lines(io.StringIO(part.removeprefix("\ufeff"), None), "<input>", format)
+            return sources_in_text(part, format)
         if isinstance(part, io.TextIOBase):
             return sources_in_lines(part, str(getattr(part, "name", "<input>")), format)
         if isinstance(part, Representation) or hasattr(part, "rels"):
             return [part]
-        if hasattr(part, "serialize"):  # a sentence of the library `conllu`
-            return [Source("<input>", part.serialize())]
+        if (text := text_of_object(part)) is not None:
+            return [Source("<input>", text)]
         raise TypeError(f"a corpus consists of paths, texts and representations, not of {type(part).__name__}")
 
     def _matches_in(self, given: Source | Representation | codecs.MRS, format: str | None) -> list[Match]:

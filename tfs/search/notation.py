@@ -23,6 +23,14 @@ from tfs.text.sizes import check_nesting
 
 _DEEPEST = 20
 """Predicates are looked for below this many operators and parentheses."""
+_OTHER_NOTATIONS = {
+    "-[": "an edge X -[label]-> Y is written label[GOV #x, DEP #y]",
+    "{": "a pattern has no braces; it looks like `type[FEATURE value], type[...] unless type[...]`",
+    "=": "a value follows its feature after a space, as in [FEATURE value]",
+    "'": 'write a string in double quotes, as in "text"',
+    "|": "write ; between alternatives",
+}
+"""Hints for the signs that Grew and other tools have in their patterns."""
 
 
 def parse_pattern(source: Source, signature: Signature) -> syntax.Side:
@@ -66,8 +74,9 @@ def with_hint(diagnostic: Diagnostic, signature: Signature) -> Diagnostic:
             hint = f"write the string as {quote(word[0])}; in a shell, put the whole pattern in single quotes"
         elif hint is None and "pred" in signature.features and not text[:offset].strip():
             hint = f"a predicate that the grammar does not declare is written [PRED {quote(word[0])}]"
-    elif hint is None and diagnostic.message.startswith("unexpected"):
-        hint = "a pattern looks like `type[FEATURE value, FEATURE #tag], type[...] if type[...] unless type[...]`"
+    elif diagnostic.message.startswith("unexpected"):
+        usual = "a pattern looks like `type[FEATURE value, FEATURE #tag], type[...] if type[...] unless type[...]`"
+        hint = next((said for sign, said in _OTHER_NOTATIONS.items() if text.startswith(sign, offset)), hint or usual)
     return evolve(diagnostic, hint=hint)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 from collections.abc import Iterable, Iterator
 from os import PathLike
 
@@ -18,6 +19,11 @@ def sources_in_file(path: str | PathLike[str], format: str | None, limits: Limit
     with open_unpacked(name) as file:
         lines = decoding.lines(with_short_lines(file, name, limits, lambda: None), name, None)
         yield from sources_in_lines(lines, name, format)
+
+
+def sources_in_text(text: str, format: str | None) -> Iterator[Source]:
+    """Yield the inputs of a string."""
+    return sources_in_lines(io.StringIO(text.removeprefix("\ufeff"), None), "<input>", format)
 
 
 def sources_in_lines(lines: Iterable[str], name: str, format: str | None) -> Iterator[Source]:

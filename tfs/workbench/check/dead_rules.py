@@ -126,6 +126,10 @@ class _Supply:
         if is_sort and hierarchy.meet(survey.relation_type, predicate) == BOTTOM:
             name = survey.signature.describe(predicate)
             return _Reason(f"{name} is a sort, not a predicate", f"to test a node, tag it and write `if #x & {name}`")
+        words = hierarchy.homonyms("word") if hierarchy.homonyms("above_root") else ()  # those of `hierarchy/ud`
+        if any(hierarchy.subsumes(hierarchy.types[name], predicate) for name in words):
+            hint = "reach a word through its edge, as in `#e & dependency[DEP #w] => #e with [DEP #w with [...]]`"
+            return _Reason("a sentence consists of dependencies, and not of words", hint)
         return None
 
     def _always_takes(self, rule: Rule, predicate: int) -> bool:
