@@ -80,7 +80,8 @@ class _DataWriter:
                 container[TYPE_KEY], features, _ = self._form(cells[node])
                 for arc in range(node + 2, node + 2 + cells[node + 1], 2):
                     if self._outline is None or cells[arc] in self._outline.arcs(node):
-                        feature = features[cells[arc]]
+                        # A category of an `.fcfg` grammar may have any feature, and declares none.
+                        feature = features.get(cells[arc]) or _feature_form(self._signature, cells[arc], _TOP)
                         container[feature[0]] = self._value(node + cells[arc + 1], feature)
         return root
 
@@ -122,10 +123,13 @@ def _form_of(signature: Signature, type_: int) -> TypeForm:
     graph = signature.constraint(type_)
     cells = memoryview(graph or bytes(8)).cast("i")
     for arc in range(2, 2 + cells[1], 2):
-        name, expected = signature.feature_names[cells[arc]], cells[cells[arc + 1]]
-        takes_strings = takes_atoms_like(signature, expected, "")
-        features[cells[arc]] = unquote(name) if name[0] == "`" else name, expected, takes_strings
+        features[cells[arc]] = _feature_form(signature, cells[arc], cells[cells[arc + 1]])
     return type_text(signature, type_), features, signature.meet_code(type_, signature.hierarchy.null) >> 1
+
+
+def _feature_form(signature: Signature, feature: int, expected: int) -> FeatureForm:
+    name = signature.feature_names[feature]
+    return unquote(name) if name[0] == "`" else name, expected, takes_atoms_like(signature, expected, "")
 
 
 def type_text(signature: Signature, type_: int) -> str:
