@@ -621,8 +621,8 @@ class Grammar:
         if not all(bound is None or (isinstance(bound, int) and bound >= 0) for bound in (depth, n)):
             raise Error("the depth and the number of sentences must be whole numbers, and not negative")
         limits = limits or self.limits
-        category = None if start is None else tidied(start if isinstance(start, Source) else str(start), "<start>")
-        found = self.internal.fcfg.sentences(category, depth, limits)
+        category = start if start is None or isinstance(start, str | Source) else repr(start)
+        found = self.internal.fcfg.sentences(None if category is None else tidied(category, "<start>"), depth, limits)
         return limits.allowance().over(itertools.islice(found, n))
 
     @checks_arguments
