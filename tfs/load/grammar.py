@@ -26,7 +26,7 @@ from tfs.ranking.mem import read_model
 from tfs.ranking.model import OF_TRANSLATIONS, Model
 from tfs.semantics import building, codecs
 from tfs.semantics.graph_formats import GRAPH_FORMATS, Original, graph_codec
-from tfs.semantics.library_objects import text_of_object
+from tfs.semantics.library_objects import Graph, Nonterminal, text_of_object
 from tfs.semantics.representation import Representation
 from tfs.semantics.streams import sources_in_file, sources_in_text
 from tfs.structure import from_data, json_form
@@ -41,8 +41,6 @@ from tfs.transfer.mint.rule import Rule
 
 if TYPE_CHECKING:
     from conllu import TokenList
-    from nltk import Nonterminal
-    from penman import Graph
 
     from tfs.grammar.generation.generator import Sentences
     from tfs.grammar.parsing.parser import Parses
@@ -288,7 +286,7 @@ class Grammar:
         if isinstance(text, bytes | bytearray):
             raise TypeError("the argument `text` must be str, not bytes")
         if not isinstance(text, str | Source):
-            text = text_of_object(text) or text
+            text = text_of_object(text) or cast("MRS | Iterable[object]", text)
         if isinstance(text, Iterable) and not isinstance(text, str):
             return building.representation_of(self.signature, text, language and fold(language))
         if not isinstance(text, str | Source):

@@ -1,8 +1,23 @@
-"""Gives the text of the objects that the libraries `conllu` and `penman` have for sentences and graphs."""
+"""The objects of `conllu`, `penman` and NLTK that a grammar takes in place of a text.
+
+`penman` and NLTK have no types, so their own classes would admit any argument. Protocols stand in for those classes.
+"""
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Protocol
+
+
+class Graph(Protocol):
+    """A `penman.Graph`."""
+
+    def instances(self) -> object: ...
+
+
+class Nonterminal(Protocol):
+    """An `nltk.Nonterminal`, with or without features."""
+
+    def symbol(self) -> object: ...
 
 
 def text_of_object(value: Any) -> str | None:
