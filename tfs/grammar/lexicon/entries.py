@@ -15,7 +15,8 @@ from tfs.cache.lazy_table import LazyDict, LazyTable
 from tfs.errors import Position
 from tfs.grammar.bags import BagSemantics
 from tfs.grammar.derivation import Derivation
-from tfs.grammar.interface import Goal, Guess, Lattice, Lexicon, Span, Token
+from tfs.grammar.interface import Goal, Guess, Lattice, Lexicon, Token
+from tfs.grammar.lexicon.name_rows import name_rows
 from tfs.grammar.lexicon.orthography import Orthography, visible
 from tfs.grammar.lexicon.patterns import Binding, Pattern
 from tfs.grammar.productions import Parts, Production, freeze
@@ -29,7 +30,6 @@ _OTHER_CASE_WEIGHT = -0.5
 _GUESSED_COMPOUND_WEIGHT = -1
 """The penalty for guessing at a word that can also be split into known parts."""
 _WORD_AND_SPACE = re.compile(r"(\S+)\s*")
-_WORD = re.compile(r"\w[\w'’-]*")
 
 
 class Form(NamedTuple):
@@ -171,7 +171,10 @@ class ParadigmLexicon(Lexicon):
         compounds = {(token.first, token.last) for token in lattice.tokens if token.is_compound_part}
         normalise, titles = self._orthography.normalise, self._orthography.titles
         after_title = {word.end() for word in _WORD_AND_SPACE.finditer(lattice.text) if normalise(word[1]) in titles}
-        rows, name_parts = self._name_rows(lattice, compounds), self._orthography.name_parts
+        rows, name_parts = (
+            name_rows(lattice, self._orthography, self._initials, compounds),
+            self._orthography.name_parts,
+        )
         in_names = {span for row in rows for span in row}
         # Doubtful guesses for each word of a long name would only multiply the parses.
         surely_names = {span for row in rows if len(row) > 2 or unknown.issuperset(row) for span in row} - compounds
@@ -189,29 +192,6 @@ class ParadigmLexicon(Lexicon):
             elif span in in_names and normalise(written) == token.form:
                 parts = self._by_pattern(visible(written), True)
                 yield from (Guess(entry, token, "name") for entry in parts if entry.name in name_parts)
-
-    def _name_rows(self, lattice: Lattice, compounds: set[Span]) -> list[list[Span]]:
-        """Return the rows of capitalised words in which the lexicon does not explain the capital of some word.
-
-        The capital at the start of a sentence tells nothing, and a row with a title is the name of a person.
-        """
-        if lattice.is_recased or not self._orthography.name_parts:
-            return []
-        rows: list[list[re.Match[str]]] = []
-        for word in _WORD.finditer(lattice.text):
-            if word[0][0].isupper():
-                is_continued = rows and lattice.text[rows[-1][-1].end() : word.start()] == " "
-                rows.append([*rows.pop(), word] if is_continued else [word])
-        spans: list[list[Span]] = []
-        for row in rows:
-            if any(self._orthography.normalise(word[0]) in self._orthography.titles for word in row):
-                continue
-            is_initial = lattice.text[: row[0].start()].rstrip()[-1:] in ".?!:"
-            inner = row[1:] if is_initial and any(map(str.islower, self._initials(row[0][0]))) else row
-            unexplained = (word for word in inner if not any(map(str.istitle, self._initials(word[0]))))
-            if len(inner) > 1 and any(word.span() not in compounds for word in unexplained):
-                spans.append([word.span() for word in inner])
-        return spans
 
     def _initials(self, written: str) -> list[str]:
         """Return the initial letters with which the entries spell a token."""
