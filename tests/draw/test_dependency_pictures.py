@@ -136,3 +136,10 @@ def test_the_command_draws_the_first_sentence_of_a_corpus(ud):
     run = CliRunner().invoke(main, ["draw", "-g", "hierarchy/ud", "-"], f"{SENTENCE}\n{SENTENCE}")
     assert (run.exit_code, run.stdout) == (0, draw.text(ud.read(SENTENCE)) + "\n")
     assert "only the first" in run.stderr
+
+
+def test_the_name_of_a_file_gets_a_hint(tmp_path):
+    (tmp_path / "one.conllu").write_text(SENTENCE, "utf-8")
+    run = CliRunner().invoke(main, ["draw", "-g", "hierarchy/ud", str(tmp_path / "one.conllu")])
+    assert run.exit_code == 2
+    assert "to draw what the file holds, write - <" in run.stderr

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import itertools
+import os
+import shlex
 import sys
 
 import click
@@ -170,6 +172,9 @@ def _best_parse(grammar: Grammar, sentence: str, language: str | None) -> Parse:
 
 
 def _source(what: str, name: str = "<term>") -> Source:
+    if "." in what and os.path.isfile(what):
+        hint = f"to draw what the file holds, write - < {shlex.quote(what)} in place of its name"
+        raise ReadError(Diagnostic("this is the name of a file", argument(what, name).at(0), hint))
     return checked(argument(standard_input(given_limits()), "<stdin>") if what == "-" else argument(what, name))
 
 
