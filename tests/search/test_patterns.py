@@ -129,3 +129,7 @@ def test_a_graph_in_penman_has_edges_and_nodes():
     found = [(match.sentence_id, match.words) for match in g.search('arg0[DEP [CONCEPT "boy"]]', graph)]
     assert found == [("g1", ["want-01", "boy"]), ("g1", ["go-02", "boy"])]
     assert [match.value("#n") for match in g.search("#n & amr_node unless role[GOV #n]", graph)] == ["boy"]
+
+
+def test_a_value_that_the_input_leaves_open_is_shown_as_missing():
+    assert [match.value("A.NUM") for match in G.search("dog", "< dog, dog[A.NUM pl] >")] == ["_", "pl"]

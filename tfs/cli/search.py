@@ -32,6 +32,7 @@ from tfs.search.matching import Found
 from tfs.search.notation import warn_of_quoted_values
 from tfs.search.pattern import compile_pattern
 from tfs.semantics.graph_formats import GRAPH_FORMATS
+from tfs.structure.graph import Path
 from tfs.structure.lists import make_list
 from tfs.structure.structure import FeatureStructure
 
@@ -101,7 +102,8 @@ def search(
             rows = results[0] if results else []
             message = console.describe(error, f"{source.name}:{source.first_line}") if error else None
             failures += error is not None
-            progress.clear_for([(True, "")] if error else [(False, "")] if not counts else [])
+            if error or (not counts and (rows or batch.as_json)):
+                progress.clear_for([(error is not None, "")])
             if batch.as_json and not counts:
                 console.write(_json_line(source, rows, message))
             elif message:
@@ -138,6 +140,8 @@ class _Task:
     limits: Limits
     most: int | None
     describes: bool
+    texts: dict[tuple[Path, int], str] = attrs.Factory(dict)
+    """The texts of the values that this process has shown."""
 
     @functools.cached_property
     def prepared(self) -> tuple[Searcher, list[Key]]:
@@ -152,7 +156,7 @@ class _Task:
         return Searcher(grammar, pattern, language, self.limits, shown), keys
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "prepared"}
+        return {name: value for name, value in vars(self).items() if name != "prepared"} | {"texts": {}}
 
     def __call__(self, source: Source) -> list[Any]:
         (searcher, keys), format_ = self.prepared, self.formats.of(source.text)
@@ -161,7 +165,7 @@ class _Task:
             found = found[: self.most]
             if not found or not (keys or self.describes):
                 return [()] * len(found)
-            display = Display(self.grammar.signature, graph)
+            display = Display(self.grammar.signature, graph, self.texts)
             if self.describes:
                 return [self._described(graph, display, match, format_) for match in found]
             return [tuple([self._value(display, match, key) for key in keys]) for match in found]
@@ -175,7 +179,7 @@ class _Task:
     def _described(self, graph: bytes, display: Display, match: Found, format_: str) -> _Described:
         tags = {f"#{tag}": self._value(display, match, Key(tag, ())) for tag in match.tags}
         if words := display.words(match.relations):
-            text = " ".join(f"{id_}/{form}" for id_, form in words)
+            text = " ".join([*(f"{id_}/{form}" for id_, form in words), *display.constants(match.relations)])
             return _Described(text, [form for _, form in words], [id_ for id_, _ in words], tags)
         predicates = list(map(display.text, match.relations))
         if format_ != LIST_NOTATION:

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from tfs.errors import Position
 from tfs.grammar.interface import LanguageGrammar
-from tfs.grammar.lexicon.entries import Entry, ParadigmLexicon
 from tfs.grammar.productions import Production
 from tfs.structure.graph import Path
 from tfs.structure.lists import make_list
 from tfs.structure.signature import Signature
 from tfs.structure.structure import FeatureStructure
 from tfs.text.names import quote, spell
+
+if TYPE_CHECKING:
+    from tfs.grammar.lexicon.entries import Entry, ParadigmLexicon
 
 _KINDS = {"phrase": "phrase rule", "lexical": "lexical rule", "start": "start symbol"}
 
@@ -45,6 +47,8 @@ class Catalogue:
         self._grammars = list(grammars)
 
     def _entries(self) -> Iterator[tuple[ParadigmLexicon, int, Entry]]:
+        from tfs.grammar.lexicon.entries import ParadigmLexicon  # a grammar without words does without
+
         for grammar in self._grammars:
             if isinstance(lexicon := grammar.lexicon, ParadigmLexicon):
                 yield from ((lexicon, number, entry) for number, entry in enumerate(lexicon.entries) if entry.position)

@@ -5,11 +5,11 @@ from __future__ import annotations
 import io
 import os
 from collections.abc import Callable, Iterable, Iterator, Set
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from tfs.errors import Error, Source
 from tfs.limits import Limits
+from tfs.limits.allowance import loaded_on_first_use
 from tfs.search.display import sentence_id
 from tfs.search.match import Match
 from tfs.search.matching import Found, find
@@ -98,7 +98,7 @@ class Searcher:
         place = source.name, source.first_line, sentence_id(source.text)
         return [Match(whole, found, *place) for found in find(self._pattern, whole.graph, self._limits)]
 
-    @cached_property
+    @loaded_on_first_use
     def _view(self) -> View | None:
         """The part of a CoNLL-U sentence that the search sees, or None if the grammar needs whole sentences."""
         from tfs.search.treebanks import View  # importing takes a while

@@ -26,21 +26,30 @@ def sentence_id(text: str) -> str | None:
 
 
 class Display:
-    """Shows the nodes of one graph, which are given by their offsets."""
+    """Shows the nodes of one graph, which are given by their offsets.
 
-    def __init__(self, signature: Signature, graph: bytes) -> None:
+    Displays of one grammar may share `known`, where they keep the text for each feature and type without features.
+    """
+
+    def __init__(self, signature: Signature, graph: bytes, known: dict[tuple[Path, int], str] | None = None) -> None:
         self._signature, self._graph, self._cells = signature, graph, memoryview(graph).cast("i")
+        self._known = {} if known is None else known
 
     def text(self, node: int, path: Path = ()) -> str:
         """Show the value at a path: a word by its form, a relation by its predicate, and a list by its members."""
         if (node := follow(self._graph, node, path)) < 0:
             return NO_VALUE
+        if (type_ := self._cells[node]) >= ATOM:
+            return str(self._signature.value_of(type_))
+        if not self._cells[node + 1]:
+            if (key := (path[-1:], type_)) not in self._known:
+                is_missing = type_ == self._signature.hierarchy.null or (path and self._is_open(type_, path[-1]))
+                self._known[key] = NO_VALUE if is_missing else self._name(node)
+            return self._known[key]
         members: dict[int, str] = {}
         while node not in members and (first := follow(self._graph, node, (FIRST,))) >= 0:
             members[node], node = self._name(first), follow(self._graph, node, (REST,))
-        if members or self._cells[node] == self._signature.hierarchy.null:
-            return "|".join(members.values()) or NO_VALUE
-        return self._name(node)
+        return "|".join(members.values()) if members else self._name(node)
 
     def words(self, relations: tuple[int, ...]) -> list[tuple[int | str, str]]:
         """Return the nodes of a graph that are among some relations or their arguments.
@@ -48,14 +57,28 @@ class Display:
         A word of a treebank is given by its ID and its form, and a node of an AMR by its variable and its concept.
         """
         nodes = dict.fromkeys(node for own in relations for node in (own, *self._values(own, "gov", "dep")))
-        forms = [(self._atom(node, "id") or 0, self._atom(node, "form")) for node in nodes]
-        words = sorted((id_, form) for id_, form in forms if isinstance(id_, int) and isinstance(form, str))
-        concepts = [(self._atom(node, "var-name") or NO_VALUE, self._atom(node, "concept")) for node in nodes]
-        return [*words, *((name, concept) for name, concept in concepts if isinstance(concept, str))]
+        words, concepts = [], []
+        for node in nodes:
+            if isinstance(form := self._atom(node, "form"), str) and isinstance(id_ := self._atom(node, "id"), int):
+                words.append((id_, form))
+            elif isinstance(concept := self._atom(node, "concept"), str):
+                concepts.append((self._atom(node, "var-name") or NO_VALUE, concept))
+        return [*sorted(words), *concepts]
+
+    def constants(self, relations: tuple[int, ...]) -> list[str]:
+        """Return the strings and integers that some edges of an AMR lead to."""
+        values = (self._atom(relation, "dep") for relation in relations)
+        return [str(value) for value in values if value is not None]
 
     def span(self, relation: int) -> str:
         """Return the span that `hierarchy/mrs` gives a relation, such as `<0:3>`, or an empty string."""
         return str(self._atom(relation, "lnk") or "")
+
+    def _is_open(self, type_: int, feature: int) -> bool:
+        """Tell whether the type of a value says no more than the grammar says of every value of its feature."""
+        general = self._signature.constraint(self._signature.introducing_type[feature]) or b""
+        value = follow(general, 0, (feature,)) if general else -1
+        return value >= 0 and memoryview(general).cast("i")[value] == type_
 
     def _name(self, node: int) -> str:
         signature, type_ = self._signature, self._cells[node]
@@ -76,5 +99,6 @@ class Display:
         return [value for value in values if value >= 0]
 
     def _atom(self, node: int, name: str) -> str | int | None:
-        values = self._values(node, name)
-        return self._signature.value_of(self._cells[values[0]]) if values else None
+        feature = self._signature.features.get(name)
+        value = -1 if feature is None else follow(self._graph, node, (feature,))
+        return None if value < 0 else self._signature.value_of(self._cells[value])

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from tfs.errors import Diagnostic, NotFoundError, ReadError, Source, enumeration, suggestion
 from tfs.search.pattern import Conjunction, Pattern
 from tfs.structure.graph import Path
+from tfs.structure.identity import follow
 from tfs.structure.kernel import Workspace
 from tfs.text.names import fold, unquote
 
@@ -49,8 +50,9 @@ def read_key(pattern: Pattern, source: Source) -> Key:
 
 
 def _starts_a_path(pattern: Pattern, name: str) -> bool:
-    feature = pattern.signature.features.get(name)
-    return feature is not None and _is_possible(pattern, Key(None, (feature,)))
+    """Tell whether a name is that of a feature which the pattern's first relation is sure to have."""
+    first = pattern.alternatives[0].required
+    return follow(first.graph, first.sources[0], (pattern.signature.features.get(name, -1),)) >= 0
 
 
 def _is_possible(pattern: Pattern, key: Key) -> bool:

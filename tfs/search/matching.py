@@ -50,10 +50,10 @@ class _Search:
         self._relations = relations = list(dict.fromkeys(items_of(workspace, root)))
         self._relation_count = len(relations)
         if pattern.node_types:
-            # The second argument of a dependency is its DEP, so the words come in the order of the sentence.
-            arguments = [[value for _, value in workspace.arcs(relation)] for relation in relations]
-            dependents = [own[1] for own in arguments if len(own) > 1]
-            relations[:] = dict.fromkeys([*relations, *dependents, *(value for own in arguments for value in own)])
+            # Each word is the DEP of one dependency, so taking these first keeps the order of the sentence.
+            ends = [pattern.signature.features.get(name, -1) for name in ("dep", "gov")]
+            nodes = [workspace.value(relation, feature) for feature in ends for relation in relations]
+            relations[:] = [node for node in dict.fromkeys(relations + nodes) if node >= 0]
         if pattern.has_calls:
             workspace.fix(relations)  # so that no call can refine the input
         self._types = list(map(workspace.type_of, relations))

@@ -30,6 +30,8 @@ class View:
 
     def graph(self, source: Source) -> bytes | None:
         """Return the visible part of a sentence, or None if it cannot match. Raises `tfs.ReadError` for any fault."""
+        if source.text.startswith("\ufeff"):
+            source = Source(source.name, source.text[1:], source.first_line)
         text = tidy(source.text) if all(self._words) else ""
         return self._reader.excerpt(source, any(all(word in text for word in words) for words in self._words))
 

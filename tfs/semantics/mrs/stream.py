@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 
+from tfs.text.lazy_patterns import lazy_pattern
 from tfs.text.quotes import plain_mrs, plain_tfs
 from tfs.text.tokens import OPAQUE, STRING
 
@@ -26,10 +27,10 @@ class _Format:
     """The patterns by which the inputs of one format are found."""
 
     def __init__(self, opener: str, brackets: str, fresh_start: str) -> None:
-        self.opener = re.compile(opener)
-        self.brackets = re.compile(brackets)
+        self.opener = lazy_pattern(opener)
+        self.brackets = lazy_pattern(brackets)
         """Finds the groups `open` and `close`, and the strings and comments in which brackets do not count."""
-        self.fresh_start = re.compile(fresh_start)
+        self.fresh_start = lazy_pattern(fresh_start)
         """Fits the first line of an input, but hardly any line inside an input."""
 
 
@@ -50,15 +51,15 @@ _FORMATS = {
 _CUT_LIKE = {"dmrx": "mrx", "dmrsjson": "mrsjson", "edsjson": "mrsjson", "edspenman": "dmrspenman"}
 _ACE_LINE = r"(?m:^)(?:(?:SENT|SKIP|NOTE|WARNING|ERROR):|# ?::).*"
 """What ACE prints between the results of its inputs, and the metadata before a graph in PENMAN."""
-_ACE_TREES = re.compile(r"\s*;.*")
+_ACE_TREES = lazy_pattern(r"\s*;.*")
 """ACE prints the derivation after an MRS, on the same line."""
-_INDEXED = re.compile(r"<\s*(?:h\d+\s*,\s*)?[a-z]+\d+(?:\s*:\s*[^\s,:]+)*+\s*,\s*\{\s*(?:\}|[^\s(){},]+\s*[:(])")
-_BETWEEN_INPUTS = re.compile(rf"(?:[\s\ufeff]+|%.*|{_ACE_LINE}|{_XML_WRAPPING}|\[\])*")
+_INDEXED = lazy_pattern(r"<\s*(?:h\d+\s*,\s*)?[a-z]+\d+(?:\s*:\s*[^\s,:]+)*+\s*,\s*\{\s*(?:\}|[^\s(){},]+\s*[:(])")
+_BETWEEN_INPUTS = lazy_pattern(rf"(?:[\s\ufeff]+|%.*|{_ACE_LINE}|{_XML_WRAPPING}|\[\])*")
 _CHANGE_OF_DEPTH = {"open": 1, "close": -1, None: 0}
-_LEADING = re.compile(rf"(?:[\s\ufeff]+|%.*|{_ACE_LINE})*")
-_SIMPLEMRS = re.compile(r'\[\s*(?:[<"“”„«»\]]|[^\s:<>\[\]]+:)')
-_COMMENT = re.compile(rf"({STRING})|%.*")
-_EMPTY_XML = re.compile(r"<d?mrs\b[^<>]*/>")
+_LEADING = lazy_pattern(rf"(?:[\s\ufeff]+|%.*|{_ACE_LINE})*")
+_SIMPLEMRS = lazy_pattern(r'\[\s*(?:[<"“”„«»\]]|[^\s:<>\[\]]+:)')
+_COMMENT = lazy_pattern(rf"({STRING})|%.*")
+_EMPTY_XML = lazy_pattern(r"<d?mrs\b[^<>]*/>")
 _BY_OPENING = [
     (format, re.compile(pattern, re.DOTALL))
     for format, pattern in {

@@ -101,7 +101,10 @@ class ExcerptReader(Reader):
                 for id_ in ends:
                     if id_ not in nodes:
                         nodes[id_] = self._seen_word(workspace, rows[numbers[id_] - 1], numbers[id_])
-            built = [self._edge(workspace, kind, label, nodes[head], nodes[id_]) for kind, label, head, id_ in edges]
+            built = [workspace.copy_in(self._blank_edge(kind, label)) for kind, label, _, _ in edges]
+            for edge, (_, _, head, id_) in zip(built, edges, strict=True):
+                workspace.replace(edge, self._features["gov"], nodes[head])
+                workspace.replace(edge, self._features["dep"], nodes[id_])
             return workspace.extract(make_list(workspace, built))
         finally:
             self._signature.release(workspace)
