@@ -10,9 +10,10 @@ from tfs.structure.identity import follow
 from tfs.structure.kernel import ATOM
 from tfs.structure.lists import FIRST, REST
 from tfs.structure.signature import Signature
+from tfs.text.lazy_patterns import lazy_pattern
 
 NO_VALUE = "_"
-_SENTENCE_ID = re.compile(r"^[ \t]*#(?:[ \t]*sent_id[ \t]*=[ \t]*(.*\S)|.*?::id[ \t]+(\S+))", re.MULTILINE)
+_SENTENCE_ID = lazy_pattern(r"^[ \t]*#(?:[ \t]*sent_id[ \t]*=[ \t]*(.*\S)|.*?::id[ \t]+(\S+))", re.MULTILINE)
 
 
 def sentence_id(text: str) -> str | None:

@@ -6,14 +6,15 @@ lemmas of their words, and nothing at all in a sentence without the letters `owl
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Set
 
 from tfs.errors import Source
 from tfs.hierarchy.base import TOP
 from tfs.search.pattern import Conjunction, Pattern
-from tfs.semantics.mrs.values import subsumes
 from tfs.semantics.ud.excerpts import ExcerptReader
 from tfs.semantics.ud.vocabulary import Vocabulary
+from tfs.structure.kernel import ATOM
 from tfs.text.decoding import tidy
 
 
@@ -22,6 +23,7 @@ class View:
 
     def __init__(self, pattern: Pattern, vocabulary: Vocabulary, shown: Set[int]) -> None:
         self._pattern, self._features = pattern, vocabulary.features
+        self._subsumes = functools.lru_cache(4096)(self._type_subsumes)
         self._words = [self._needed_words(required) for required, _ in pattern.alternatives]
         self._edges = {edge for conjunction in pattern.conjunctions for edge in self._seen_edges(conjunction)}
         place = [self._features["id"]] if pattern.has_calls else []  # it tells two words apart for `~#x`
@@ -32,16 +34,23 @@ class View:
         """Return the visible part of a sentence, or None if it cannot match. Raises `tfs.ReadError` for any fault."""
         if source.text.startswith("\ufeff"):
             source = Source(source.name, source.text[1:], source.first_line)
-        text = tidy(source.text) if all(self._words) else ""
+        if not all(self._words):
+            return self._reader.excerpt(source)
+        text = tidy(source.text)
         return self._reader.excerpt(source, any(all(word in text for word in words) for words in self._words))
 
     def _sees(self, edge: int, tag: int | None) -> bool:
         """Tell whether the pattern can see an edge whose dependent has a tag. None stands for any tag."""
-        signature = self._pattern.signature
+        subsumes = self._subsumes
         return any(
-            subsumes(signature, own_edge, edge) and (tag is None or subsumes(signature, own_tag, tag))
-            for own_edge, own_tag in self._edges
+            subsumes(own_edge, edge) and (tag is None or subsumes(own_tag, tag)) for own_edge, own_tag in self._edges
         )
+
+    def _type_subsumes(self, general: int, specific: int) -> bool:
+        signature = self._pattern.signature
+        if general >= ATOM:
+            return general == specific
+        return signature.hierarchy.subsumes(general, signature.proper_type(specific))
 
     def _seen_edges(self, conjunction: Conjunction) -> list[tuple[int, int]]:
         """Return the type of each relation, with the tag of its dependent. A word is seen by way of any edge to it."""

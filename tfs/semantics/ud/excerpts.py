@@ -67,6 +67,7 @@ class ExcerptReader(Reader):
         super().__init__(vocabulary)
         numbered, remembered = self._signature.features.items(), functools.lru_cache(_REMEMBERED)
         self._wanted = wanted
+        self._dependency, self._tag = remembered(vocabulary.dependency), remembered(vocabulary.tag)
         self._seen = seen = {name for name, number in numbered if features is None or number in features}
         self._is_wanted, self._shared_part = remembered(self._has_wanted_type), remembered(self._make_shared_part)
         self._wants_enhanced = wanted(vocabulary.types["enhanced"], None)
@@ -137,7 +138,7 @@ class ExcerptReader(Reader):
         return self._blank_word(dot, *tags, self._without_unseen_feats(lists[0]), lists[1])
 
     def _has_wanted_type(self, label: str, tag: str) -> bool:
-        return self._wanted(self._vocabulary.dependency(label)[0], self._vocabulary.tag(tag))
+        return self._wanted(self._dependency(label)[0], self._tag(tag))
 
     def _without_unseen_feats(self, column: str) -> str:
         if "other-feats" in self._seen:
