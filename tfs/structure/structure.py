@@ -307,6 +307,15 @@ class FeatureStructure:
         signature, graphs, _ = sorted_by_name(self.signature, (self.graph, _in_same_signature(self, other).graph))
         return explain.explain_mismatch(signature, *graphs)
 
+    def unify(self, other: FeatureStructure, at: GivenPath | None = None) -> FeatureStructure | None:
+        """Return `tfs.unify(self, other, at)`, which is None on a clash. NLTK's structures have the same method.
+
+        >>> import tfs
+        >>> print(tfs.FeatureStructure(NUM="sg").unify(tfs.FeatureStructure(NUM="pl")))
+        None
+        """
+        return unify(self, other, at)
+
     def unified(self, other: FeatureStructure, at: GivenPath | None = None) -> FeatureStructure:
         """Unify like `tfs.unify`, but raise `tfs.UnificationError` on a clash. `a & b` is `a.unified(b)`."""
         result = unify(self, other, at)
