@@ -28,7 +28,7 @@ class Representation:
     """An immutable bag of relations. Get one from `Grammar.read`. Equality ignores order and the names of tags.
 
     Iteration gives the relations. If two relations share a node, their values at that node are one object, so `is` and
-    `node_id` show the sharing. Two representations with different character spans are not equal.
+    `node_id` show the sharing. The character spans of an MRS are values, so they count for equality.
 
     >>> import tfs
     >>> g = tfs.loads("handle < top.  relation :: [HD handle].  quick, date : relation.")
