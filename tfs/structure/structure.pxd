@@ -16,6 +16,7 @@ cdef class FeatureStructure:
 
     @cython.locals(workspace=kernel.Workspace, offset=int)
     cpdef bint subsumes(self, FeatureStructure other) except -1
+    cpdef FeatureStructure unify(self, FeatureStructure other, at=*)
 
 
 @cython.locals(
