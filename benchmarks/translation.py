@@ -10,7 +10,6 @@ from benchmarks.corpus import records, shared
 from benchmarks.table import Row, once
 
 _DIRECTIONS = (("de", "en"), ("de", "fr"), ("en", "de"))
-_SAMPLE = slice(None, None, 2)
 
 
 def _times(translator: tfs.Translator, texts: Sequence[str]) -> list[float]:
@@ -32,7 +31,7 @@ def run() -> Iterator[Row]:
         yield Row(f"the papers: median of {len(texts)} sentences, {name}", statistics.median(times), goal=0.015)
         yield Row(f"the papers: slowest, {name}", max(times), goal=0.3)
     for source, target in _DIRECTIONS:
-        texts = [case["input"] for case in records(shared(f"text/{source}-{target}-dev.jsonl"))][_SAMPLE]
+        texts = [case["input"] for case in records(shared(f"text/{source}-{target}-dev.jsonl"))]
         times, name = _times(_fresh(source, target), texts), f"Tatoeba, {source}-{target}"
         yield Row(f"{name}: median of {len(texts)} sentences", statistics.median(times), goal=0.025)
         yield Row(f"{name}: 99th percentile", statistics.quantiles(times, n=100)[-1], goal=1)
