@@ -15,7 +15,7 @@ import pytest
 import tfs
 
 # The quick suite runs so many sentences of each file, so that its time stays the same as the files grow.
-QUICK_SENTENCES = 6
+QUICK_SENTENCES = 3
 
 OPEN = "% open:"
 # Any other exception is a crash, and fails the test.

@@ -22,6 +22,7 @@ def grammar():
     return tfs.loads(GRAMMAR)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("before", "after"), [("< " + "1, " * (LONG - 1), " >"), ("[IN " * DEEP, "]" * DEEP)], ids=["long", "deep"]
 )
